@@ -1,0 +1,102 @@
+//! `scd compare`.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::options::Options;
+use super::{Exit, table, warn};
+use crate::detect::Verdict;
+use crate::engine::{Engine, Survey};
+use crate::error::Halt;
+use crate::report::{Findings, Format};
+use crate::source::{Scope, Workspace};
+
+/// Judge two functions, and look for an input that tells them apart
+#[derive(Args)]
+#[command(after_help = "An id is path::name. Any ending of it that fits one function will do.
+
+Examples:
+  scd compare old.py::parse new.py::parse
+  scd compare quick_sort merge_sort
+  scd compare --pairs pairs.tsv --format json")]
+pub struct Compare {
+    /// The id of one function
+    #[arg(required_unless_present = "pairs", requires = "b")]
+    a: Option<String>,
+    /// The id of the other
+    b: Option<String>,
+    /// Judge the pairs in this file: two tab-separated ids a line
+    #[arg(long, value_name = "FILE", conflicts_with = "a")]
+    pairs: Option<PathBuf>,
+}
+
+impl Compare {
+    pub fn run(&self, options: &Options) -> Result<Exit, Halt> {
+        let asked: Vec<[String; 2]> = match &self.pairs {
+            Some(file) => {
+                let rows = table::two_columns(file, |cell| cell.contains("::"))?;
+                rows.into_iter().map(|(_, ids)| ids).collect()
+            }
+            None => vec![[&self.a, &self.b].map(|id| id.clone().unwrap_or_default())],
+        };
+        let files =
+            asked.iter().flatten().filter_map(|id| file_of(id)).filter(|file| file.is_file());
+        let workspace = Workspace::around(&files.map(PathBuf::from).collect::<Vec<_>>())?;
+        let ids: Vec<_> =
+            asked.iter().map(|ids| ids.each_ref().map(|id| from_root(&workspace, id))).collect();
+        options.with_engine(workspace, |engine| {
+            let survey = survey_for(engine, ids.as_flattened())?;
+            if self.pairs.is_none() {
+                ids[0].iter().try_for_each(|id| survey.find(id).map(drop))?;
+            }
+            let (analysis, mut pairs) = engine.compare(&survey, &ids)?;
+            if options.format != Format::Text {
+                for (pair, [a, b]) in pairs.iter_mut().zip(&asked) {
+                    (pair.a, pair.b) = (a.clone(), b.clone());
+                    if pair.verdict == Verdict::Unknown {
+                        warn(&format!("{a} and {b} are not judged: {}", pair.summary));
+                    }
+                }
+            }
+            options.report(engine, Findings::Compare(&analysis, &pairs))?;
+            let fails = |verdict: Verdict| match &options.fail_on {
+                Some(failing) => failing.contains(&verdict),
+                None => verdict != Verdict::Equivalent,
+            };
+            Ok(Exit::flagged_if(pairs.iter().any(|pair| fails(pair.verdict))))
+        })
+    }
+}
+
+fn file_of(id: &str) -> Option<&Path> {
+    id.split_once("::").map(|(path, _)| Path::new(path))
+}
+
+/// An id whose path starts at the working directory, as a shell completes it, from the root.
+pub fn from_root(workspace: &Workspace, id: &str) -> String {
+    match id.split_once("::") {
+        Some((path, name))
+            if Path::new(path).is_file()
+                && (path.starts_with(['.', '/']) || !workspace.root.join(path).is_file()) =>
+        {
+            format!("{}::{name}", workspace.relative(Path::new(path)))
+        }
+        _ => id.into(),
+    }
+}
+
+/// Reads only the files that the ids name, unless one of them is a mere ending.
+pub fn survey_for(engine: &mut Engine, ids: &[String]) -> Result<Survey, Halt> {
+    let workspace = engine.workspace();
+    let named = |id: &String| {
+        Some(file_of(id).filter(|file| workspace.root.join(file).is_file())?.to_str()?.to_string())
+    };
+    let mut paths: BTreeSet<String> = ids.iter().filter_map(named).collect();
+    if ids.iter().any(|id| named(id).is_none()) {
+        paths.insert(String::new());
+    }
+    let scope = Scope(paths.into_iter().collect());
+    Ok(engine.survey(workspace.work_tree(&scope, Engine::wants)?, &scope)?)
+}

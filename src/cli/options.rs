@@ -1,0 +1,138 @@
+//! The options that all commands share, and what follows from them.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anstream::{AutoStream, StripStream};
+use clap::builder::PossibleValue;
+use clap::{Args, ValueEnum};
+
+use super::{progress, warn};
+use crate::detect::Verdict;
+use crate::engine::{Engine, Settings};
+use crate::error::{Deadline, Error, Halt, Result};
+use crate::report::{Findings, Format, Report};
+use crate::source::{Scope, Workspace};
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Options of every command")]
+pub struct Options {
+    /// How to write the result
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub format: Format,
+    /// Write the result to this file instead of standard output
+    #[arg(long, short, global = true, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also list minor classes and every skipped function
+    #[arg(long, short, global = true)]
+    verbose: bool,
+    /// Exit with 1 for pairs with these verdicts
+    #[arg(long, global = true, value_name = "VERDICT,…", value_delimiter = ',')]
+    pub fail_on: Option<Vec<Verdict>>,
+    /// Stop after this long, such as 30s or 5m, and say what went unchecked
+    #[arg(long, global = true, value_name = "DURATION", value_parser = duration)]
+    pub budget: Option<Duration>,
+    /// Keep results in this folder [default: scd in the git directory, or the user's cache]
+    #[arg(long, global = true, value_name = "DIR", overrides_with = "no_cache")]
+    cache: Option<PathBuf>,
+    /// Neither use nor keep earlier results
+    #[arg(long, global = true, overrides_with = "cache")]
+    no_cache: bool,
+    /// Choose other inputs
+    #[arg(long, global = true, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Run this many functions at once [default: the number of processors]
+    #[arg(long, short, global = true, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// How to decide whether two functions are clones
+    #[arg(long, global = true, value_enum, default_value_t)]
+    method: Method,
+    /// Run the code unconfined. Only for code that you trust
+    #[arg(long, global = true)]
+    no_sandbox: bool,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Method {
+    #[default]
+    Default,
+}
+
+impl ValueEnum for Verdict {
+    fn value_variants<'a>() -> &'a [Verdict] {
+        use Verdict::*;
+        &[Equivalent, Conditional, Partial, NearMiss, Distinct, Unknown]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()))
+    }
+}
+
+/// A bare number is seconds.
+fn duration(text: &str) -> Result<Duration, humantime::DurationError> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.map_or_else(|| humantime::parse_duration(text), Ok)
+}
+
+impl Options {
+    /// Gives `work` an engine, and saves what it computed even if it fails.
+    pub fn with_engine<T>(
+        &self,
+        workspace: Workspace,
+        work: impl FnOnce(&mut Engine) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let processors = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        let settings = Settings {
+            seed: self.seed,
+            jobs: self.jobs.unwrap_or_else(processors).get(),
+            confined: !self.no_sandbox,
+            store: self
+                .cache
+                .clone()
+                .or_else(|| workspace.store_folder())
+                .filter(|_| !self.no_cache),
+            deadline: Deadline::after(self.budget),
+        };
+        let mut engine = Engine::new(Arc::new(workspace), settings, progress::on_terminal());
+        let outcome = work(&mut engine);
+        engine.finish().iter().for_each(|warning| warn(warning));
+        outcome
+    }
+
+    pub fn report(&self, engine: &Engine, findings: Findings) -> Result<()> {
+        let report = Report { findings, stats: engine.stats(), verbose: self.verbose };
+        let write = |out: &mut dyn Write| {
+            let mut out = BufWriter::new(out);
+            report.write(self.format, &mut out).and_then(|()| out.flush())
+        };
+        // JSON holds no colours, and stripping would also drop control characters of its texts.
+        let written = match (&self.output, self.format) {
+            (Some(path), Format::Text) => {
+                File::create(path).and_then(|f| write(&mut StripStream::new(f)))
+            }
+            (Some(path), _) => File::create(path).and_then(|mut file| write(&mut file)),
+            (None, Format::Text) => write(&mut AutoStream::auto(io::stdout().lock())),
+            (None, _) => write(&mut io::stdout().lock()),
+        };
+        match written {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                let place =
+                    self.output.as_ref().map_or("the report".into(), |path| path.to_string_lossy());
+                Err(Error::new(
+                    format!("cannot write {place}: {error}"),
+                    "choose another place with --output; the results are in the store",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+pub fn scope(workspace: &Workspace, paths: &[PathBuf]) -> Scope {
+    Scope(paths.iter().map(|path| workspace.relative(path)).collect())
+}

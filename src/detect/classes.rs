@@ -1,0 +1,210 @@
+//! Groups executables around references. Only `equivalent` is transitive, so every member is
+//! judged against its reference, and verdicts are never chained.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::sync::Arc;
+
+use super::index::{Bands, Index};
+use super::link::Affinity;
+use super::sketch::Sketch;
+use super::verdict::Judgement;
+use crate::error::Halt;
+use crate::value::{Digest, Executable};
+
+/// Members that one reference turned away get this many more chances with another.
+const ROUNDS: usize = 4;
+
+/// A traced executable.
+pub struct Candidate<'a> {
+    pub executable: &'a Executable,
+    pub key: Digest,
+    pub sketch: &'a Sketch,
+    pub bands: &'a Bands,
+}
+
+/// Answers questions about pairs of candidates, by their indices.
+pub trait Court {
+    fn affinity(&self, a: usize, b: usize) -> Option<Affinity>;
+    fn judge(&self, pairs: &[(usize, usize)]) -> Result<Vec<Arc<Judgement>>, Halt>;
+}
+
+pub struct Class {
+    pub reference: usize,
+    pub members: Vec<(usize, Arc<Judgement>)>,
+}
+
+/// Candidates in buckets of equal behaviour, and an index over the buckets. Its order comes
+/// from content alone, so that moving code changes no choice.
+pub struct Neighbourhood<'a> {
+    candidates: &'a [Candidate<'a>],
+    court: &'a dyn Court,
+    /// Each holds its best reference first.
+    buckets: Vec<Vec<usize>>,
+    bucket_of: Vec<usize>,
+    index: Index<'a>,
+    /// How many candidates have each main behaviour.
+    popularity: HashMap<Digest, usize>,
+}
+
+type Edges = Vec<(usize, Affinity)>;
+
+impl<'a> Neighbourhood<'a> {
+    pub fn new(candidates: &'a [Candidate<'a>], court: &'a dyn Court) -> Self {
+        let mut by_behaviour: BTreeMap<(Digest, bool), Vec<usize>> = BTreeMap::new();
+        let mut popularity = HashMap::new();
+        for (index, candidate) in candidates.iter().enumerate() {
+            let behaviour = (candidate.sketch.behaviour, is_formula(candidate));
+            by_behaviour.entry(behaviour).or_default().push(index);
+            *popularity.entry(candidate.sketch.main_behaviour).or_default() += 1;
+        }
+        let mut buckets: Vec<_> = by_behaviour.into_values().collect();
+        let mut bucket_of = vec![0; candidates.len()];
+        for (number, bucket) in buckets.iter_mut().enumerate() {
+            bucket.sort_by_key(|&member| preference(&candidates[member]));
+            bucket.iter().for_each(|&member| bucket_of[member] = number);
+        }
+        let index = Index::new(buckets.iter().map(|bucket| candidates[bucket[0]].bands).collect());
+        Neighbourhood { candidates, court, buckets, bucket_of, index, popularity }
+    }
+
+    fn affinity(&self, a: usize, b: usize) -> Option<Affinity> {
+        self.court.affinity(self.buckets[a][0], self.buckets[b][0])
+    }
+
+    /// The candidates that may be clones of this one, the best to reuse first.
+    pub fn suspects(&self, candidate: usize) -> Vec<usize> {
+        let own = self.bucket_of[candidate];
+        let near = self.index.partners(own).into_iter();
+        let near = near.filter_map(|other| Some((other, self.affinity(own, other)?.closeness)));
+        let mut suspects: Vec<_> = (near.chain([(own, 1.0)]))
+            .flat_map(|(bucket, closeness)| {
+                self.buckets[bucket].iter().map(move |&m| (m, closeness))
+            })
+            .filter(|(member, _)| *member != candidate)
+            .collect();
+        suspects.sort_by_key(|&(member, closeness)| {
+            let other = &self.candidates[member];
+            let popularity = self.popularity[&other.sketch.main_behaviour];
+            (Reverse((closeness * 1e6) as u32), Reverse(popularity), preference(other))
+        });
+        suspects.into_iter().map(|(member, _)| member).collect()
+    }
+
+    /// For each bucket, the buckets that look like its clones. Those that the shared rows
+    /// cannot settle are run side by side first.
+    fn edges(&self) -> Result<Vec<Edges>, Halt> {
+        let partners = |a| self.index.partners(a).into_iter().map(move |b| (a.min(b), a.max(b)));
+        let pairs: BTreeSet<(usize, usize)> = (0..self.buckets.len()).flat_map(partners).collect();
+        let close = pairs.into_iter().filter_map(|(a, b)| Some((a, b, self.affinity(a, b)?)));
+        let (presumed, mut close): (Vec<_>, Vec<_>) = close.partition(|edge| edge.2.presumed);
+        let trials: Vec<_> =
+            presumed.iter().map(|e| (self.buckets[e.0][0], self.buckets[e.1][0])).collect();
+        let judged = presumed.into_iter().zip(self.court.judge(&trials)?);
+        close.extend(
+            judged.filter(|(_, judgement)| judgement.verdict.is_clone()).map(|(edge, _)| edge),
+        );
+        let mut edges = vec![Edges::new(); self.buckets.len()];
+        for (a, b, affinity) in close {
+            let [ours, theirs] = affinity.facets;
+            edges[a].push((b, affinity));
+            edges[b].push((a, Affinity { facets: [theirs, ours], ..affinity }));
+        }
+        Ok(edges)
+    }
+
+    pub fn classes(&self) -> Result<Vec<Class>, Halt> {
+        let edges = self.edges()?;
+        let mut free = self.buckets.clone();
+        let mut refused = HashSet::new();
+        let mut classes = Vec::new();
+        for _ in 0..ROUNDS {
+            let stars = self.stars(&edges, &free, &refused);
+            let pairs: Vec<_> =
+                stars.iter().flat_map(|(r, members)| members.iter().map(|&m| (*r, m))).collect();
+            let mut judgements = self.court.judge(&pairs)?.into_iter();
+            for (reference, members) in stars {
+                let (members, turned_away): (Vec<_>, Vec<_>) = members
+                    .into_iter()
+                    .zip(judgements.by_ref())
+                    .partition(|(_, j)| j.verdict.is_clone());
+                refused.extend(
+                    turned_away.iter().flat_map(|(m, _)| [(reference, *m), (*m, reference)]),
+                );
+                if members.is_empty() {
+                    // The next round tries another reference.
+                    free[self.bucket_of[reference]].rotate_left(1);
+                    continue;
+                }
+                let placed: HashSet<_> =
+                    members.iter().map(|member| member.0).chain([reference]).collect();
+                for bucket in
+                    placed.iter().map(|&member| self.bucket_of[member]).collect::<HashSet<_>>()
+                {
+                    free[bucket].retain(|member| !placed.contains(member));
+                }
+                classes.push(Class { reference, members });
+            }
+        }
+        Ok(classes)
+    }
+
+    /// Proposes disjoint classes. The behaviour closest to most others gives the first reference.
+    fn stars(
+        &self,
+        edges: &[Edges],
+        free: &[Vec<usize>],
+        refused: &HashSet<(usize, usize)>,
+    ) -> Vec<(usize, Vec<usize>)> {
+        let mut centres: Vec<_> = (0..free.len())
+            .filter(|&bucket| {
+                !free[bucket].is_empty() && free[bucket].len() + edges[bucket].len() > 1
+            })
+            .map(|bucket| (bucket, self.spokes(bucket, edges, free)))
+            .collect();
+        centres.sort_by_cached_key(|(bucket, spokes)| {
+            let reference = &self.candidates[free[*bucket][0]];
+            let pull: f64 =
+                spokes.iter().map(|(other, a)| free[*other].len() as f64 * a.closeness).sum();
+            let pull = (pull + free[*bucket].len() as f64) * 1e3;
+            let in_part = spokes.first().is_some_and(|(_, affinity)| affinity.facets[0].is_some());
+            (in_part, Reverse(pull as u64), preference(reference))
+        });
+        let mut taken = vec![false; self.candidates.len()];
+        let mut stars = Vec::new();
+        for (bucket, spokes) in centres {
+            let Some(&reference) = free[bucket].iter().find(|&&member| !taken[member]) else {
+                continue;
+            };
+            let buckets = spokes.iter().map(|spoke| spoke.0).chain([bucket]);
+            let members: Vec<_> = (buckets.flat_map(|bucket| free[bucket].iter().copied()))
+                .filter(|&m| m != reference && !taken[m] && !refused.contains(&(reference, m)))
+                .collect();
+            if !members.is_empty() {
+                members.iter().chain([&reference]).for_each(|&member| taken[member] = true);
+                stars.push((reference, members));
+            }
+        }
+        stars
+    }
+
+    /// A bucket's neighbours through one of its facets. Otherwise `divmod` would join a
+    /// quotient and a remainder in one class.
+    fn spokes(&self, bucket: usize, edges: &[Edges], free: &[Vec<usize>]) -> Edges {
+        let mut spokes: Edges =
+            edges[bucket].iter().filter(|e| !free[e.0].is_empty()).copied().collect();
+        let facet = spokes.iter().map(|(_, affinity)| affinity.facets[0]).min();
+        spokes.retain(|(_, affinity)| Some(affinity.facets[0]) == facet);
+        spokes
+    }
+}
+
+fn is_formula(candidate: &Candidate) -> bool {
+    candidate.executable.size.formula && candidate.executable.size.is_one_operation()
+}
+
+/// Lower for a better reference: one that is public and stands on its own.
+fn preference<'a>(candidate: &Candidate<'a>) -> (bool, usize, Digest, &'a str) {
+    let Executable { name, uses, path, .. } = candidate.executable;
+    (name.starts_with('_'), uses.len(), candidate.key, path)
+}

@@ -1,0 +1,29 @@
+//! From traces to verdicts and classes. It runs code only through `Runner`, and knows no
+//! language by name.
+
+mod challenge;
+mod classes;
+mod column;
+mod distribution;
+mod duel;
+mod index;
+mod judge;
+mod link;
+mod probe;
+mod setup;
+mod sketch;
+mod tally;
+mod tracing;
+mod two_sample;
+mod verdict;
+mod widen;
+
+pub use classes::{Candidate, Class, Court, Neighbourhood};
+pub use column::View;
+pub use index::Bands;
+pub use judge::{Bench, Party, Purpose, judge};
+pub use link::{Affinity, affinity};
+pub use setup::{Slot, may_link};
+pub use sketch::{Sketch, Status};
+pub use tracing::{Trace, trace};
+pub use verdict::{Gap, Judgement, Note, Verdict, Witness};

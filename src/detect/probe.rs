@@ -1,0 +1,205 @@
+//! Chooses the signatures of an executable: from its annotations, from its examples, and where
+//! both are silent by trying likely types.
+
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
+use super::setup::{Plan, Setup, Slot, Standing, option, required, retyped, varied};
+use super::tracing::{Stop, Tracer};
+use crate::value::{Budget, Call, Ending, Outcome, Type, Value};
+
+const SIGNATURE_LIMIT: usize = 3;
+const GUESS_LIMIT: usize = 28;
+const PROBE_ROWS: usize = 12;
+/// Probing ends after this many types on which the code only hung.
+const HANG_LIMIT: usize = 3;
+
+/// `accepted` are the examples that the executable returned from.
+pub fn signatures(tracer: &mut Tracer, accepted: &[&Call]) -> Result<Vec<Setup>, Stop> {
+    let parameters = &tracer.interface.parameters;
+    let plan = |number| -> Plan {
+        let entry = |(p, varies): (&crate::value::Parameter, bool)| match varies {
+            true if p.optional => Ok(required(&option(&p.declared, number))),
+            true => Ok(option(&p.declared, number)),
+            false => Err(Slot::Default),
+        };
+        parameters.iter().zip(varied(parameters)).map(entry).collect()
+    };
+    let declared = distinct((0..SIGNATURE_LIMIT).map(plan));
+    let mut stated: Vec<Plan> = Vec::new();
+    let mut guessed = Vec::new();
+    for plan in &declared {
+        let seen = from_examples(plan, accepted);
+        if !is_open(plan) {
+            stated.push(plan.clone());
+        } else if let Some(usual) = seen.iter().find(|seen| !is_open(seen)) {
+            // Examples of a sort on words do not mean that it cannot sort numbers.
+            guessed.extend(guesses(plan).into_iter().take(1).filter(|guess| guess != usual));
+            stated.extend(seen.into_iter().filter(|seen| !is_open(seen)));
+        } else {
+            guessed.extend(guesses(seen.first().unwrap_or(plan)));
+        }
+    }
+    stated.truncate(SIGNATURE_LIMIT);
+    let mut setups: Vec<_> = stated.iter().map(|plan| Setup::new(plan, Standing::Side)).collect();
+    let standing = if setups.is_empty() { Standing::Side } else { Standing::Spare };
+    setups.extend(try_out(tracer, &distinct(guessed), standing)?);
+    // Nothing fits, but the shared rows of the first guess will show why.
+    if setups.is_empty() {
+        setups.extend(guesses(&declared[0]).first().map(|plan| Setup::new(plan, Standing::Side)));
+    }
+    setups[0].standing = Standing::Main;
+    let narrower = |ty: &Type| required(&ty.replace(&Type::Float, &Type::Int));
+    let spares = [retyped(&setups[0].plan(), required), retyped(&setups[0].plan(), narrower)];
+    for spare in spares {
+        if setups.iter().all(|setup| setup.plan() != spare) {
+            setups.push(Setup::new(&spare, Standing::Spare));
+        }
+    }
+    Ok(setups)
+}
+
+fn is_open(plan: &Plan) -> bool {
+    plan.iter().flatten().any(|ty| ty.contains(&Type::Any))
+}
+
+fn distinct(plans: impl IntoIterator<Item = Plan>) -> Vec<Plan> {
+    let mut kept = Vec::new();
+    for plan in plans {
+        if !kept.contains(&plan) {
+            kept.push(plan);
+        }
+    }
+    kept
+}
+
+/// The plan as each example completes it, the most frequent first.
+fn from_examples(plan: &Plan, examples: &[&Call]) -> Vec<Plan> {
+    let complete = |call: &&Call| -> Plan {
+        let entry =
+            |(entry, argument): (&Result<Type, Slot>, &Option<Value>)| match (entry, argument) {
+                (Ok(ty), Some(value)) => Ok(ty.refined(&Type::of(value))),
+                _ => entry.clone(),
+            };
+        plan.iter().zip(call.iter()).map(entry).collect()
+    };
+    let all: Vec<Plan> = examples.iter().map(complete).collect();
+    let mut plans = distinct(all.iter().cloned());
+    plans.sort_by_key(|plan| Reverse(all.iter().filter(|other| *other == plan).count()));
+    plans
+}
+
+/// Ways to close the open types of a plan, the likeliest first.
+fn guesses(plan: &Plan) -> Vec<Plan> {
+    let mut ranked: Vec<(usize, Plan)> = vec![(0, Vec::new())];
+    let options: Vec<Plan> = (plan.iter())
+        .map(|entry| match entry {
+            Ok(ty) => fillings(ty).into_iter().map(Ok).collect(),
+            held => vec![held.clone()],
+        })
+        .collect();
+    for options in &options {
+        let extend = |(cost, start): &(usize, Plan)| {
+            let with = |(rank, entry): (usize, &Result<Type, Slot>)| {
+                // Parameters tend to share a type, so a repeated one costs nothing more.
+                let rank =
+                    if start.contains(entry) { 0 } else { rank + usize::from(!start.is_empty()) };
+                (cost + rank, [&start[..], std::slice::from_ref(entry)].concat())
+            };
+            options.iter().enumerate().map(with).collect::<Vec<_>>()
+        };
+        ranked = ranked.iter().flat_map(extend).collect();
+        ranked.sort_by_key(|(cost, _)| *cost);
+        ranked.truncate(GUESS_LIMIT);
+    }
+    ranked.into_iter().map(|(_, plan)| plan).collect()
+}
+
+fn fillings(ty: &Type) -> Vec<Type> {
+    use Type::*;
+    let numbers = || Type::list(Int);
+    match ty {
+        Any => vec![
+            Int,
+            numbers(),
+            Text,
+            Float,
+            Type::list(Text),
+            Type::list(numbers()),
+            Type::map(Text, Int),
+            Bytes,
+            Set(Box::new(Int)),
+            Type::map(Int, numbers()),
+        ],
+        Optional(inner) => fillings(inner).into_iter().map(|ty| Optional(Box::new(ty))).collect(),
+        _ if ty.contains(&Any) => {
+            let fill = |filling: Type| {
+                let hashable = if filling == numbers() { &Int } else { &filling };
+                let keyed = ty.rewrite(&|part| match part {
+                    Map(key, item) => Type::map(key.replace(&Any, hashable), *item),
+                    Set(item) => Set(Box::new(item.replace(&Any, hashable))),
+                    other => other,
+                });
+                keyed.replace(&Any, &filling)
+            };
+            [Int, Text, Float, numbers()].map(fill).into()
+        }
+        _ => vec![ty.clone()],
+    }
+}
+
+/// Runs a few rows of each plan, and keeps those that the code does most with.
+fn try_out(tracer: &mut Tracer, plans: &[Plan], standing: Standing) -> Result<Vec<Setup>, Stop> {
+    let (mut fitting, mut hangs) = (Vec::new(), 0);
+    for plan in plans {
+        let setup = Setup::new(plan, standing);
+        let rows = tracer.triggers.rows(&setup.types);
+        let step = (rows.len() / 3 / PROBE_ROWS).max(1) | 1;
+        let calls: Vec<_> =
+            rows.iter().step_by(step).take(PROBE_ROWS).map(|r| setup.call(r)).collect();
+        let outcomes =
+            tracer.run(&calls, Budget { heavy_calls: 1, patience: 4, ..Budget::USUAL })?;
+        let returned = outcomes.iter().filter(|outcome| outcome.result().is_some()).count();
+        let hung = outcomes.iter().any(|outcome| matches!(outcome.ending, Ending::Exhausted(_)));
+        hangs += usize::from(returned == 0 && hung);
+        if hangs >= HANG_LIMIT {
+            break;
+        }
+        if returned * 4 > calls.len() {
+            let makes_floats = outcomes
+                .iter()
+                .filter_map(Outcome::result)
+                .any(|result| result.any(&|value| matches!(value, Value::Float(_))));
+            let merit =
+                (does_something(&calls, &outcomes), returned * 4 >= calls.len() * 3 || hung);
+            fitting.push((setup, merit, makes_floats));
+        }
+    }
+    fitting.sort_by_key(|(_, merit, _)| Reverse(*merit));
+    let mut setups: Vec<Setup> = Vec::new();
+    for (setup, (useful, _), _) in &fitting {
+        // Code for whole numbers often runs on floats too, but nobody means it to.
+        let whole = retyped(&setup.plan(), |ty| ty.replace(&Type::Float, &Type::Int));
+        let is_whole_form = |(other, merit, makes_floats): &(Setup, (bool, bool), bool)| {
+            other != setup && other.plan() == whole && merit.0 >= *useful && !makes_floats
+        };
+        let standing = if fitting.iter().any(is_whole_form) { Standing::Spare } else { standing };
+        setups.push(Setup { standing, ..setup.clone() });
+    }
+    setups.truncate(SIGNATURE_LIMIT);
+    Ok(setups)
+}
+
+/// Whether the outcomes vary other than by handing the arguments back.
+fn does_something(calls: &[Call], outcomes: &[Outcome]) -> bool {
+    let mut seen = HashSet::new();
+    let mut echoes = vec![true; calls.first().map_or(0, Vec::len)];
+    for (call, outcome) in calls.iter().zip(outcomes) {
+        let Some(result) = outcome.result() else { continue };
+        seen.insert((result, &outcome.changed, &outcome.printed));
+        for (echo, argument) in echoes.iter_mut().zip(call) {
+            *echo &= argument.as_ref().is_some_and(|a| a.rough_hash() == result.rough_hash());
+        }
+    }
+    seen.len() > 1 && !echoes.contains(&true)
+}

@@ -1,0 +1,249 @@
+//! The ways to feed shared rows to an executable's parameters.
+
+use serde::{Deserialize, Serialize};
+
+use crate::trigger::Row;
+use crate::value::{Call, Interface, Parameter, Type, Value};
+
+const MODE_LIMIT: usize = 4;
+
+/// Where a parameter's argument comes from.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Slot {
+    /// A position of the row.
+    Input(usize),
+    Default,
+    Fixed(Value),
+    /// The length of another parameter's argument.
+    LengthOf(usize),
+}
+
+/// How much a signature says about what its executable is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Standing {
+    Main,
+    Side,
+    /// Traced only to meet executables that take this type in earnest: integers for a float.
+    Spare,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Setup {
+    /// Sorted, so that the order of parameters does not matter.
+    pub types: Vec<Type>,
+    pub slots: Vec<Slot>,
+    pub standing: Standing,
+}
+
+/// For each parameter, the type of its inputs or how it is held still.
+pub type Plan = Vec<Result<Type, Slot>>;
+
+impl Setup {
+    pub fn new(plan: &Plan, standing: Standing) -> Setup {
+        let mut inputs: Vec<_> =
+            plan.iter().enumerate().filter_map(|(p, ty)| Some((ty.as_ref().ok()?, p))).collect();
+        inputs.sort();
+        let position = |p| Slot::Input(inputs.iter().take_while(|input| input.1 != p).count());
+        let slots = plan.iter().enumerate().map(|(p, ty)| ty.clone().err().unwrap_or(position(p)));
+        Setup {
+            slots: slots.collect(),
+            types: inputs.iter().map(|i| i.0.clone()).collect(),
+            standing,
+        }
+    }
+
+    pub fn plan(&self) -> Plan {
+        let entry = |slot: &Slot| match slot {
+            Slot::Input(position) => Ok(self.types[*position].clone()),
+            other => Err(other.clone()),
+        };
+        self.slots.iter().map(entry).collect()
+    }
+
+    pub fn call(&self, row: &[Value]) -> Call {
+        let input = |slot: &Slot| match slot {
+            Slot::Input(position) => Some(self.types[*position].relabel(&row[*position])),
+            _ => None,
+        };
+        let argument = |slot: &Slot| match slot {
+            Slot::Fixed(value) => Some(value.clone()),
+            Slot::LengthOf(other) => {
+                let length = input(&self.slots[*other]).and_then(|value| value.length());
+                Some(Value::Int(length.unwrap_or(0) as i64))
+            }
+            _ => input(slot),
+        };
+        self.slots.iter().map(argument).collect()
+    }
+
+    /// The row that gives this call, if there is one.
+    pub fn row(&self, call: &Call) -> Option<Row> {
+        let value = |(position, ty): (usize, &Type)| {
+            call.get(self.parameter(position))?.clone().filter(|value| ty.admits(value))
+        };
+        let row: Row = self.types.iter().enumerate().map(value).collect::<Option<_>>()?;
+        (self.call(&row) == *call).then_some(row)
+    }
+
+    /// The parameter that takes this position of the row.
+    pub fn parameter(&self, position: usize) -> usize {
+        self.slots.iter().take_while(|slot| **slot != Slot::Input(position)).count()
+    }
+
+    /// The parameters that are held still.
+    pub fn held(&self) -> Vec<(usize, Slot)> {
+        let slots = self.slots.iter().cloned().enumerate();
+        slots.filter(|(_, slot)| !matches!(slot, Slot::Input(_))).collect()
+    }
+
+    /// The setup that takes a row as this one would take it after reordering.
+    pub fn before_reordering(&self, sources: &[usize]) -> Setup {
+        let mut setup = self.clone();
+        for slot in &mut setup.slots {
+            if let Slot::Input(position) = slot {
+                setup.types[sources[*position]] = self.types[*position].clone();
+                *position = sources[*position];
+            }
+        }
+        setup
+    }
+}
+
+/// The parameters that vary in the main setups. Those with defaults keep them, unless that
+/// would leave nothing to vary.
+pub fn varied(parameters: &[Parameter]) -> Vec<bool> {
+    let all_optional = parameters.iter().all(|parameter| parameter.optional);
+    let varies = |(index, parameter): (usize, &Parameter)| {
+        !parameter.optional
+            || (all_optional && index == 0 && unbuildable(&parameter.declared).is_none())
+    };
+    parameters.iter().enumerate().map(varies).collect()
+}
+
+pub fn unbuildable(ty: &Type) -> Option<&Type> {
+    ty.find(&|part| matches!(part, Type::Unsupported(_)))
+}
+
+/// The type with each union replaced by its option of this number, or its last.
+pub fn option(ty: &Type, number: usize) -> Type {
+    ty.rewrite(&|part| match part {
+        Type::Union(mut options) => options.swap_remove(number.min(options.len() - 1)),
+        other => other,
+    })
+}
+
+pub fn required(ty: &Type) -> Type {
+    if let Type::Optional(inner) = ty { (**inner).clone() } else { ty.clone() }
+}
+
+pub fn retyped(plan: &Plan, change: impl Fn(&Type) -> Type) -> Plan {
+    plan.iter().map(|entry| entry.as_ref().map(&change).map_err(Clone::clone)).collect()
+}
+
+/// The main plan with its optional parameters varied too, where their types are known.
+pub fn with_optionals(interface: &Interface, main: &Plan) -> Plan {
+    let entry = |(index, entry): (usize, &Result<Type, Slot>)| {
+        let seen = interface.examples.iter().filter_map(|call| call[index].as_ref());
+        let declared = required(&option(&interface.parameters[index].declared, 0));
+        let ty = seen.fold(declared, |ty, value| ty.refined(&Type::of(value)));
+        let is_known = ty != Type::None && !ty.contains(&Type::Any) && unbuildable(&ty).is_none();
+        entry.clone().or_else(|slot| if is_known { Ok(ty) } else { Err(slot) })
+    };
+    main.iter().enumerate().map(entry).collect()
+}
+
+/// The main plan with one input held still: a switch at each of its settings, or a number
+/// that may be the length of the only collection.
+pub fn reductions(parameters: &[Parameter], main: &Plan) -> Vec<Plan> {
+    let inputs =
+        || main.iter().enumerate().filter_map(|(index, ty)| Some((index, ty.as_ref().ok()?)));
+    let held = |index: usize, slot| {
+        let mut plan = main.clone();
+        plan[index] = Err(slot);
+        plan
+    };
+    let mut plans = Vec::new();
+    for (index, ty) in inputs().filter(|_| inputs().count() > 1) {
+        let settings = settings(&parameters[index], ty).into_iter().take(MODE_LIMIT);
+        plans.extend(settings.map(|value| held(index, Slot::Fixed(value))));
+    }
+    if let [(a, Type::List(_) | Type::Text), (b, Type::Int)]
+    | [(b, Type::Int), (a, Type::List(_) | Type::Text)] = inputs().collect::<Vec<_>>()[..]
+    {
+        plans.push(held(b, Slot::LengthOf(a)));
+    }
+    plans
+}
+
+fn settings(parameter: &Parameter, ty: &Type) -> Vec<Value> {
+    match (ty, &parameter.modes) {
+        (Type::Bool, _) => vec![Value::Bool(false), Value::Bool(true)],
+        (Type::Enum(class, members), _) => members
+            .iter()
+            .map(|name| Value::Enum(Box::new((class.clone(), name.clone()))))
+            .collect(),
+        (_, Some(modes)) => {
+            let other = match ty {
+                Type::Text => Value::text(""),
+                Type::Int | Type::Float => Value::Int(0),
+                _ => Value::None,
+            };
+            let modes = modes.iter().filter(|mode| **mode != other).cloned();
+            [other.clone()].into_iter().chain(modes).filter(|value| ty.admits(value)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Whether values of one declared type may also be values of the other.
+pub fn compatible(a: &Type, b: &Type) -> bool {
+    use Type::*;
+    match (a, b) {
+        (Any, _) | (_, Any) | (Int | Float, Int | Float) => true,
+        (Optional(inner), other) | (other, Optional(inner)) => compatible(inner, other),
+        (Union(options), other) | (other, Union(options)) => {
+            options.iter().any(|option| compatible(option, other))
+        }
+        (TupleOf(item), Tuple(_)) | (Tuple(_), TupleOf(item)) => **item == Any,
+        _ => {
+            let (ours, theirs) = (a.children(), b.children());
+            std::mem::discriminant(a) == std::mem::discriminant(b)
+                && ours.len() == theirs.len()
+                && ours.into_iter().zip(theirs).all(|(a, b)| compatible(a, b))
+        }
+    }
+}
+
+/// The static stage before anything has run: whether `other` could take the rows of a setup.
+pub fn may_link(types: &[Type], other: &Interface) -> bool {
+    fn assign(types: &[Type], parameters: &[Parameter], taken: &mut Vec<usize>) -> bool {
+        let Some((ty, rest)) = types.split_first() else {
+            let left =
+                parameters.iter().enumerate().filter(|(i, p)| !p.optional && !taken.contains(i));
+            let can_be_held = |p: &Parameter| {
+                p.modes.is_some()
+                    || matches!(p.declared, Type::Any | Type::Bool | Type::Enum(..))
+                    || (p.declared == Type::Int && taken.len() == 1)
+            };
+            return match left.collect::<Vec<_>>()[..] {
+                [] => true,
+                [(_, only)] => can_be_held(only),
+                _ => false,
+            };
+        };
+        (0..parameters.len()).any(|index| {
+            if taken.contains(&index) || !compatible(ty, &parameters[index].declared) {
+                return false;
+            }
+            taken.push(index);
+            let assigned = assign(rest, parameters, taken);
+            taken.pop();
+            assigned
+        })
+    }
+    /// Beyond this, trying every assignment would cost more than running the code.
+    const SEARCH_LIMIT: usize = 6;
+    types.len() <= other.parameters.len()
+        && (other.parameters.len() > SEARCH_LIMIT
+            || assign(types, &other.parameters, &mut Vec::new()))
+}

@@ -1,0 +1,184 @@
+//! A trace reduced to what the search needs, so that finding candidates reads no trace.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::column::{Column, View};
+use super::setup::Setup;
+use super::tracing::{Series, Trace};
+use crate::trigger::{Row, Triggers};
+use crate::value::{Digest, Ending, Interface, Limit, Outcome, Type, Value};
+
+/// An executable that does something on fewer shared rows than this is judged on examples.
+const PICKY_BELOW: usize = 10;
+const FEWEST_RETURNS: usize = 3;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Status {
+    Traced,
+    Trivial(String),
+    Skipped(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sketch {
+    pub status: Status,
+    pub random: bool,
+    pub profiles: Vec<Profile>,
+    /// Equal for executables that did the same on all shared rows.
+    pub behaviour: Digest,
+    /// Equal for those that did the same on the rows of their main signature.
+    pub main_behaviour: Digest,
+    /// For code that shared rows cannot match, the forms of what it takes and gives. Two that
+    /// share one are worth running side by side.
+    pub clues: Vec<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Profile {
+    pub setup: Setup,
+    pub columns: Vec<Column>,
+}
+
+impl Profile {
+    pub fn of(series: &Series, trace: &Trace, triggers: &Triggers) -> Profile {
+        let rows = triggers.rows(&series.setup.types);
+        let cases: Vec<_> = rows.iter().zip(&series.outcomes).collect();
+        let own = trace.own.iter().filter(|own| series.setup.row(&own.0).is_some());
+        let own: Vec<_> = own.map(|own| &own.1).collect();
+        let views = View::all_in(&series.setup, series.outcomes.iter().chain(own.iter().copied()));
+        let columns = views.into_iter().map(|view| Column::of(view, &series.setup, &cases));
+        Profile { setup: series.setup.clone(), columns: columns.collect() }
+    }
+
+    fn telling(&self) -> usize {
+        self.columns.iter().map(Column::telling).max().unwrap_or(0)
+    }
+}
+
+impl Sketch {
+    pub fn of(interface: &Interface, trace: &Trace, triggers: &Triggers) -> Sketch {
+        let profiles: Vec<_> =
+            trace.series.iter().map(|s| Profile::of(s, trace, triggers)).collect();
+        let digests: Vec<_> = trace.series.iter().zip(&profiles).map(behaviour).collect();
+        let telling = profiles.iter().map(Profile::telling).max().unwrap_or(0);
+        let picky = trace.random || telling < PICKY_BELOW;
+        let clues = profiles.first().filter(|_| picky).map(|main| clues(main, trace, triggers));
+        let clues = clues.unwrap_or_default();
+        Sketch {
+            status: status(interface, trace, telling > 0 || !clues.is_empty()),
+            random: trace.random,
+            behaviour: Digest::of(&(&digests, picky.then(|| Digest::of(&trace.own)))),
+            main_behaviour: digests.first().copied().unwrap_or_default(),
+            profiles,
+            clues,
+        }
+    }
+
+    pub fn signatures(&self) -> impl Iterator<Item = &[Type]> {
+        self.profiles.iter().map(|profile| &profile.setup.types[..])
+    }
+}
+
+fn behaviour((series, profile): (&Series, &Profile)) -> Digest {
+    let manner = |outcome: &Outcome| {
+        let raised = if let Ending::Raised(name) = &outcome.ending { name.as_str() } else { "" };
+        (raised.to_string(), outcome.changed.len(), outcome.printed.len())
+    };
+    let manners: Vec<_> = series.outcomes.iter().map(manner).collect();
+    let Setup { types, slots, standing } = &series.setup;
+    let types: Vec<_> = types.iter().map(ToString::to_string).collect();
+    Digest::of(&(types, slots, standing, &profile.columns, manners))
+}
+
+fn status(interface: &Interface, trace: &Trace, does_something: bool) -> Status {
+    if let Some(obstacle) = &trace.obstacle {
+        return Status::Skipped(obstacle.clone());
+    }
+    let shared = trace.series.iter().flat_map(|series| &series.outcomes);
+    let outcomes: Vec<_> = shared.chain(trace.own.iter().map(|own| &own.1)).collect();
+    let returned: Vec<_> = outcomes.iter().filter(|outcome| outcome.result().is_some()).collect();
+    let is_constant = returned.iter().all(|outcome| outcome.looks_like(returned[0]));
+    let mostly_cut_off =
+        outcomes.iter().filter(|o| !o.is_evidence()).count() * 10 > outcomes.len() * 9;
+    if returned.len() < FEWEST_RETURNS.min(trace.series[0].outcomes.len()) {
+        Status::Skipped(failure(&outcomes))
+    } else if interface.bare {
+        Status::Trivial("only hands values on".into())
+    } else if does_something {
+        Status::Traced
+    } else if mostly_cut_off {
+        Status::Skipped(failure(&outcomes))
+    } else if is_constant {
+        Status::Trivial("gives one result on every input tried".into())
+    } else {
+        Status::Trivial("gives back its input or one fixed result".into())
+    }
+}
+
+/// Why an executable returned from nearly nothing.
+fn failure(outcomes: &[&Outcome]) -> String {
+    let limit = outcomes.iter().find_map(|outcome| match outcome.ending {
+        Ending::Exhausted(limit) => Some(limit),
+        _ => None,
+    });
+    let mut raised = BTreeMap::new();
+    for outcome in outcomes {
+        if let Ending::Raised(name) = &outcome.ending {
+            *raised.entry(name.as_str()).or_insert(0) += 1;
+        }
+    }
+    match (limit, raised.into_iter().max_by_key(|(_, count)| *count)) {
+        (Some(Limit::Steps | Limit::Time), _) => "does not return within its time budget".into(),
+        (Some(Limit::Depth), _) => "recurses too deeply".into(),
+        (Some(Limit::Memory), _) => "uses too much memory".into(),
+        (Some(Limit::Size), _) => "returns too large a result".into(),
+        (Some(Limit::Output), _) => "floods its output".into(),
+        (None, name) => format!("rejects nearly every input tried: {}", name.map_or("", |n| n.0)),
+    }
+}
+
+fn clues(main: &Profile, trace: &Trace, triggers: &Triggers) -> Vec<u64> {
+    let (setup, view) = (&main.setup, main.columns[0].view);
+    let shared = triggers.rows(&setup.types);
+    let own: Vec<(Row, &Outcome)> =
+        trace.own.iter().filter_map(|(call, outcome)| Some((setup.row(call)?, outcome))).collect();
+    let own = own.iter().map(|(row, outcome)| (row, *outcome));
+    let cases: Vec<_> = own.chain(shared.iter().zip(&trace.series[0].outcomes)).collect();
+    let column = Column::of(view, setup, &cases);
+    let signature: Vec<_> = setup.types.iter().map(ToString::to_string).collect();
+    let mut clues = BTreeSet::new();
+    for ((row, outcome), token) in cases.iter().zip(&column.tokens) {
+        let Some(answer) = view.answer(setup, row, outcome) else { continue };
+        if trace.random {
+            clues.insert(Digest::of(&(&signature, Type::of(&answer).to_string())).seed());
+        } else if token.is_telling() {
+            let mut forms: Vec<_> = row.iter().map(form).collect();
+            forms.sort();
+            clues.insert(Digest::of(&(&signature, forms, form(&answer))).seed());
+        }
+    }
+    clues.into_iter().collect()
+}
+
+/// What a value looks like, whatever its content: `"XIV"` and `"MM"` have one form.
+fn form(value: &Value) -> String {
+    match value {
+        Value::Text(text) => {
+            let class = |c: char| match c {
+                _ if c.is_numeric() => '9',
+                _ if c.is_uppercase() => 'A',
+                _ if c.is_alphabetic() => 'a',
+                other => other,
+            };
+            text.chars().map(class).collect::<BTreeSet<_>>().into_iter().collect()
+        }
+        Value::Bool(flag) => flag.to_string(),
+        Value::Int(_) | Value::Big(_) | Value::Float(_) => "number".into(),
+        _ => {
+            let inner: BTreeSet<_> = value.children().into_iter().map(form).collect();
+            format!("[{}]", inner.into_iter().collect::<String>())
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The dynamic stage for deterministic executables: row by row, corrected for chance.
+//!
+//! Only rows on which a side does something count. Two predicates that both say no, two parsers
+//! that both reject garbage and two clean-ups that both leave plain text alone agree on nothing.
+
+use std::ops::AddAssign;
+
+use super::column::Token;
+
+/// Agreements needed on ordinary rows when there is no disagreement, and when there is.
+const FEWEST_IF_EXACT: u32 = 4;
+const FEWEST_IF_NEAR: u32 = 10;
+/// The share of telling rows that must agree: of the ordinary ones, and of all.
+const ORDINARY_SHARE: f64 = 0.9;
+const OVERALL_SHARE: f64 = 0.6;
+/// Of the rows on which a side does something, the share that the other must accept.
+const COMMON_DOMAIN: f64 = 0.3;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    /// Telling rows on which both returned, as [agreed, differed].
+    all: [u32; 2],
+    ordinary: [u32; 2],
+    /// Rows that are telling for a side, and that the other rejects.
+    rejected: [u32; 2],
+    /// Rows on which both came to an end, and those that gave different tokens.
+    pub compared: u32,
+    pub unequal: u32,
+}
+
+impl Tally {
+    pub fn of(tokens: impl Iterator<Item = (Token, Token)>) -> Tally {
+        let mut tally = Tally::default();
+        for (a, b) in tokens.filter(|(a, b)| !a.is_silent() && !b.is_silent()) {
+            let differs = a.answer() != b.answer();
+            tally.compared += 1;
+            tally.unequal += u32::from(differs);
+            if a.is_rejection() || b.is_rejection() {
+                tally.rejected[0] += u32::from(a.is_telling());
+                tally.rejected[1] += u32::from(b.is_telling());
+            } else if a.is_telling() || b.is_telling() {
+                tally.all[usize::from(differs)] += 1;
+                tally.ordinary[usize::from(differs)] += u32::from(a.is_ordinary());
+            }
+        }
+        tally
+    }
+
+    pub fn is_alike(&self) -> bool {
+        let fewest = if self.all[1] == 0 { FEWEST_IF_EXACT } else { FEWEST_IF_NEAR };
+        self.ordinary[0] >= fewest && !self.speaks_against()
+    }
+
+    /// Whether the rows show the two to differ, as opposed to showing too little.
+    pub fn speaks_against(&self) -> bool {
+        let shared = self.all[0] + self.all[1];
+        let mostly_rejected =
+            |rejected: &u32| share([shared, *rejected]) < COMMON_DOMAIN && *rejected > 2;
+        share(self.ordinary) < ORDINARY_SHARE
+            || share(self.all) < OVERALL_SHARE
+            || self.rejected.iter().any(mostly_rejected)
+    }
+
+    /// Whether one signature alone rules a pair out, whatever its others show.
+    pub fn contradicts(&self) -> bool {
+        self.all[1] >= FEWEST_IF_NEAR && share(self.all) < 0.5
+    }
+
+    /// The share of telling rows that agree.
+    pub fn agreement(&self) -> f64 {
+        share(self.all)
+    }
+
+    pub fn agreed(&self) -> u32 {
+        self.all[0]
+    }
+
+    /// The share of all rows with the same answer or the same refusal.
+    pub fn sameness(&self) -> f64 {
+        share([self.compared - self.unequal, self.unequal])
+    }
+}
+
+fn share([yes, no]: [u32; 2]) -> f64 {
+    if no == 0 { 1.0 } else { f64::from(yes) / f64::from(yes + no) }
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Tally) {
+        for side in 0..2 {
+            self.all[side] += other.all[side];
+            self.ordinary[side] += other.ordinary[side];
+            self.rejected[side] += other.rejected[side];
+        }
+        self.compared += other.compared;
+        self.unequal += other.unequal;
+    }
+}

@@ -1,0 +1,186 @@
+//! Runs one executable on the shared rows of its signatures, and on its own examples.
+
+use serde::{Deserialize, Serialize};
+
+use super::probe;
+use super::setup::{self, Setup, Standing};
+use crate::error::Halt;
+use crate::trigger::{Mutator, Orders, Reach, Row, Triggers, literal_rows, weight};
+use crate::value::{Budget, Call, Ending, Interface, Outcome, Runner};
+
+const SETUP_LIMIT: usize = 9;
+const LITERAL_ROWS: usize = 32;
+const VARIATIONS: usize = 48;
+const REPEATS: usize = 12;
+/// Code that draws random numbers may still give one result, as a quicksort does.
+const REPEATS_IF_RANDOM: usize = 60;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Trace {
+    pub series: Vec<Series>,
+    /// Its examples, then inputs made from them and from its literals.
+    pub own: Vec<(Call, Outcome)>,
+    /// The same input gives different results, by drawing random numbers.
+    pub random: bool,
+    /// Why it cannot be judged by running it.
+    pub obstacle: Option<String>,
+}
+
+/// One outcome for each shared row of the setup's signature.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Series {
+    pub setup: Setup,
+    pub outcomes: Vec<Outcome>,
+}
+
+impl Series {
+    pub fn returned(&self) -> usize {
+        self.outcomes.iter().filter(|outcome| outcome.result().is_some()).count()
+    }
+}
+
+pub enum Stop {
+    Obstacle(String),
+    Halted(Halt),
+}
+
+pub struct Tracer<'a> {
+    pub interface: &'a Interface,
+    pub triggers: &'a Triggers,
+    runner: &'a mut dyn Runner,
+    batches: u64,
+    drew_random: bool,
+}
+
+pub fn trace(
+    interface: &Interface,
+    triggers: &Triggers,
+    runner: &mut dyn Runner,
+) -> Result<Trace, Halt> {
+    match Tracer::new(interface, triggers, runner).trace() {
+        Ok(trace) => Ok(trace),
+        Err(Stop::Obstacle(reason)) => Ok(Trace { obstacle: Some(reason), ..Trace::default() }),
+        Err(Stop::Halted(halt)) => Err(halt),
+    }
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(
+        interface: &'a Interface,
+        triggers: &'a Triggers,
+        runner: &'a mut dyn Runner,
+    ) -> Self {
+        Tracer { interface, triggers, runner, batches: 0, drew_random: false }
+    }
+
+    /// Code that reaches outside itself on any input is not judged by its results alone.
+    pub fn run(&mut self, calls: &[Call], budget: Budget) -> Result<Vec<Outcome>, Stop> {
+        self.batches += 1;
+        let seed = self.triggers.seed.wrapping_add(self.batches);
+        let batch = self.runner.run(calls, budget, seed).map_err(Stop::Halted)?;
+        self.drew_random |= batch.random;
+        match batch.outcomes.iter().find(|outcome| matches!(outcome.ending, Ending::Blocked(_))) {
+            Some(Outcome { ending: Ending::Blocked(reason), .. }) => {
+                Err(Stop::Obstacle(reason.clone()))
+            }
+            _ => Ok(batch.outcomes),
+        }
+    }
+
+    pub fn series(&mut self, setup: Setup) -> Result<Series, Stop> {
+        let rows = self.triggers.rows(&setup.types);
+        let calls: Vec<_> = rows.iter().map(|row| setup.call(row)).collect();
+        // One bad value recurs in every order of its block.
+        let patience = Budget::USUAL.patience + 2 * Orders::of(&setup.types).len() as u32 - 2;
+        let outcomes = self.run(&calls, Budget { patience, ..Budget::USUAL })?;
+        Ok(Series { setup, outcomes })
+    }
+
+    /// A series that may be missing: an obstacle in a side setup does not cost the main one.
+    pub fn side_series(&mut self, setup: Setup) -> Result<Option<Series>, Halt> {
+        match self.series(setup) {
+            Ok(series) => Ok(Some(series)),
+            Err(Stop::Obstacle(_)) => Ok(None),
+            Err(Stop::Halted(halt)) => Err(halt),
+        }
+    }
+
+    fn trace(&mut self) -> Result<Trace, Stop> {
+        let Interface { parameters, examples, .. } = self.interface;
+        let required = parameters.iter().filter(|parameter| !parameter.optional);
+        if let Some(ty) = required.into_iter().find_map(|p| setup::unbuildable(&p.declared)) {
+            return Err(Stop::Obstacle(format!("takes an argument that scd cannot make: {ty}")));
+        }
+        let outcomes = self.run(examples, Budget::USUAL)?;
+        let mut trace =
+            Trace { own: examples.iter().cloned().zip(outcomes).collect(), ..Trace::default() };
+        let accepted = trace.own.iter().filter(|own| own.1.result().is_some()).map(|own| &own.0);
+        let mut setups = probe::signatures(self, &accepted.collect::<Vec<_>>())?;
+        let main = setups.remove(0);
+        let full = setup::with_optionals(self.interface, &main.plan());
+        let plans = [full].into_iter().filter(|full| *full != main.plan());
+        let plans = plans.chain(setup::reductions(parameters, &main.plan()));
+        setups.extend(plans.map(|plan| Setup::new(&plan, Standing::Main)));
+        trace.series.push(self.series(main)?);
+        let only_hangs = trace.series[0].outcomes.iter().all(|outcome| !outcome.is_evidence());
+        if !only_hangs {
+            for setup in setups.into_iter().take(SETUP_LIMIT) {
+                trace.series.extend(self.side_series(setup).map_err(Stop::Halted)?);
+            }
+            self.add_own_inputs(&mut trace)?;
+        }
+        trace.random = self.is_random(&trace)?;
+        Ok(trace)
+    }
+
+    /// Literals, and variations on the examples, reach what the shared rows pass by.
+    fn add_own_inputs(&mut self, trace: &mut Trace) -> Result<(), Stop> {
+        let Series { setup, outcomes } = &trace.series[0];
+        let shared = self.triggers.rows(&setup.types);
+        let accepted = trace.own.iter().filter(|own| own.1.result().is_some());
+        let examples: Vec<Row> = accepted.filter_map(|own| setup.row(&own.0)).collect();
+        let answered = outcomes.iter().position(|outcome| outcome.result().is_some());
+        let base = examples.first().unwrap_or(&shared[answered.unwrap_or(shared.len() / 4)]);
+        let mut rows = literal_rows(&setup.types, base, &self.interface.literals);
+        rows.retain(|row| !row.iter().any(crate::trigger::is_huge));
+        rows.truncate(LITERAL_ROWS);
+        let mut mutator =
+            Mutator::new(self.triggers.rng("own", &setup.types), &[], Reach::default());
+        let finished = outcomes.iter().all(Outcome::is_evidence);
+        let variations = examples.iter().cycle().take(if finished { VARIATIONS } else { 0 });
+        rows.extend(variations.map(|example| mutator.vary(example)));
+        rows.retain(|row| !shared.contains(row) && !examples.contains(row));
+        rows.sort_by_cached_key(|row| (weight(row), row.clone()));
+        rows.dedup();
+        let calls: Vec<_> = rows.iter().map(|row| setup.call(row)).collect();
+        let budget = Budget { batch_steps: 100_000, patience: 2, heavy_calls: 1, ..Budget::USUAL };
+        let outcomes = self.run(&calls, budget)?;
+        trace.own.extend(calls.into_iter().zip(outcomes));
+        Ok(())
+    }
+
+    /// Runs some inputs again.
+    fn is_random(&mut self, trace: &Trace) -> Result<bool, Stop> {
+        let Series { setup, outcomes } = &trace.series[0];
+        let rows = self.triggers.rows(&setup.types);
+        let shared = rows.iter().zip(outcomes).filter(|(_, o)| o.result().is_some());
+        let mut done: Vec<_> = shared.map(|(row, outcome)| (setup.call(row), outcome)).collect();
+        done.extend(
+            trace.own.iter().filter(|own| own.1.result().is_some()).map(|o| (o.0.clone(), &o.1)),
+        );
+        let count = if self.drew_random { REPEATS_IF_RANDOM } else { REPEATS };
+        let again: Vec<_> =
+            done.iter().step_by((done.len() / count).max(1)).cycle().take(count).collect();
+        let calls: Vec<_> = again.iter().map(|(call, _)| call.clone()).collect();
+        let outcomes = self.run(&calls, Budget { batch_steps: 60_000, ..Budget::USUAL })?;
+        let differs = |(second, first): (&Outcome, &&(Call, &Outcome))| {
+            second.is_evidence() && !second.looks_like(first.1)
+        };
+        match outcomes.iter().zip(&again).any(differs) {
+            true if !self.drew_random => {
+                Err(Stop::Obstacle("depends on the clock or on earlier calls".into()))
+            }
+            unsteady => Ok(unsteady),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What scd concludes about a pair. Sides are numbered 0 and 1.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Slot, View};
+use crate::value::{Call, Outcome, Type};
+
+/// From the closest to the farthest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    Equivalent,
+    Conditional,
+    Partial,
+    NearMiss,
+    Distinct,
+    Unknown,
+}
+
+impl Verdict {
+    pub const CLONES: [Verdict; 4] =
+        [Verdict::Equivalent, Verdict::Conditional, Verdict::Partial, Verdict::NearMiss];
+
+    pub fn is_clone(self) -> bool {
+        Verdict::CLONES.contains(&self)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Equivalent => "equivalent",
+            Verdict::Conditional => "conditional",
+            Verdict::Partial => "partial",
+            Verdict::NearMiss => "near-miss",
+            Verdict::Distinct => "distinct",
+            Verdict::Unknown => "unknown",
+        }
+    }
+}
+
+/// A way in which two outcomes differ, from the mildest to the gravest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Gap {
+    ExceptionType,
+    Retyped,
+    Rounded,
+    /// This side raises where the other returns.
+    Rejects(usize),
+    /// This side does not return where the other answers at once.
+    Hangs(usize),
+    /// This side prints, and the other prints less or something else.
+    Prints(usize),
+    /// This side changes an argument, and the other leaves it or changes it differently.
+    Changes(usize),
+    /// The same answer arrives in another place.
+    Delivery,
+    Result,
+}
+
+impl Gap {
+    pub fn verdict(self) -> Verdict {
+        match self {
+            Gap::Result => Verdict::NearMiss,
+            Gap::Delivery | Gap::Changes(_) | Gap::Prints(_) => Verdict::Partial,
+            _ => Verdict::Conditional,
+        }
+    }
+}
+
+/// One thing that stands between a pair and plain equivalence.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Note {
+    Gap(Gap),
+    /// A side's parameter is held still.
+    Fixed(usize, usize, Slot),
+    /// Where each side's answer is found.
+    Views([View; 2]),
+    /// They were compared only on these types, which are not a side's main ones.
+    OnlyFor(Vec<Type>),
+    DefaultsDiffer,
+    /// This side takes the items of a list as separate arguments.
+    Spreads(usize),
+    Reordered,
+    /// Both draw random numbers, and were compared by their distributions.
+    Random,
+    /// Why they could not be compared.
+    Obstacle(String),
+}
+
+impl Note {
+    pub fn verdict(&self) -> Verdict {
+        match self {
+            Note::Gap(gap) => gap.verdict(),
+            Note::Views(_) => Verdict::Partial,
+            Note::Reordered | Note::Random => Verdict::Equivalent,
+            Note::Obstacle(_) => Verdict::Unknown,
+            _ => Verdict::Conditional,
+        }
+    }
+}
+
+/// An input on which the sides differ, as each side takes it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Witness {
+    pub calls: [Call; 2],
+    pub outcomes: [Outcome; 2],
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Judgement {
+    pub verdict: Verdict,
+    /// The gravest first.
+    pub notes: Vec<Note>,
+    pub witness: Option<Witness>,
+    /// `None` when there were too few traces for a model.
+    pub distance: Option<f64>,
+    /// The inputs on which both sides came to an end.
+    pub inputs: usize,
+    /// How many of the shared rows gave different results or one rejection.
+    pub differing: u32,
+}
+
+impl Judgement {
+    pub fn without_evidence(verdict: Verdict, obstacle: &str) -> Judgement {
+        let notes = vec![Note::Obstacle(obstacle.into())];
+        Judgement { verdict, notes, witness: None, distance: None, inputs: 0, differing: 0 }
+    }
+}

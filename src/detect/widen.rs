@@ -1,0 +1,79 @@
+//! Traces two executables on each other's signatures, for a pair that someone asked about.
+
+use super::judge::Party;
+use super::setup::{Plan, Setup, Slot, Standing, compatible};
+use super::sketch::Profile;
+use super::tracing::Tracer;
+use crate::error::Halt;
+use crate::trigger::Triggers;
+use crate::value::{Parameter, Type, Value};
+
+const CONSTANT_LIMIT: usize = 12;
+
+/// With `hold_extras`, a side with one parameter more also tries it fixed at likely constants.
+pub fn widen(parties: &mut [Party; 2], triggers: &Triggers, hold_extras: bool) -> Result<(), Halt> {
+    let plans = [0, 1].map(|side| {
+        let (own, other) = (&parties[side], &parties[1 - side]);
+        let theirs = other.trace.series.iter().map(|series| &series.setup);
+        let mut plans: Vec<_> = (theirs.filter(|setup| setup.standing != Standing::Spare))
+            .filter_map(|setup| borrowed(&own.interface.parameters, &setup.plan()))
+            .collect();
+        plans.extend(hold_extras.then(|| with_constants(own, other)).unwrap_or_default());
+        plans
+    });
+    for (party, plans) in parties.iter_mut().zip(plans) {
+        for plan in plans {
+            if party.trace.series.iter().any(|series| series.setup.plan() == plan) {
+                continue;
+            }
+            let mut tracer = Tracer::new(party.interface, triggers, &mut *party.runner);
+            if let Some(series) = tracer.side_series(Setup::new(&plan, Standing::Spare))? {
+                party.profiles.push(Profile::of(&series, &party.trace, triggers));
+                party.trace.series.push(series);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The other side's plan, parameter by parameter, if these parameters can take it.
+fn borrowed(parameters: &[Parameter], plan: &Plan) -> Option<Plan> {
+    if plan.iter().skip(parameters.len()).any(|entry| *entry != Err(Slot::Default)) {
+        return None;
+    }
+    // Records and enums are built from their owner's classes.
+    let is_portable =
+        |ty: &Type| ty.find(&|t| matches!(t, Type::Record(_) | Type::Enum(..))).is_none();
+    let entry = |(index, parameter): (usize, &Parameter)| match plan.get(index) {
+        Some(Ok(ty)) => {
+            (compatible(ty, &parameter.declared) && is_portable(ty)).then(|| Ok(ty.clone()))
+        }
+        None | Some(Err(Slot::Default)) => parameter.optional.then_some(Err(Slot::Default)),
+        Some(Err(_)) => None,
+    };
+    parameters.iter().enumerate().map(entry).collect()
+}
+
+fn with_constants(own: &Party, other: &Party) -> Vec<Plan> {
+    let (Some(ours), Some(theirs)) = (own.trace.series.first(), other.trace.series.first()) else {
+        return Vec::new();
+    };
+    let usual = [Value::Int(0), Value::Int(1), Value::Int(2), Value::Int(10), Value::text("")];
+    let mut plans = Vec::new();
+    for (position, ty) in ours.setup.types.iter().enumerate() {
+        let mut rest = ours.setup.types.clone();
+        rest.remove(position);
+        let parameter = ours.setup.parameter(position);
+        let seen = own.interface.examples.iter().filter_map(|call| call[parameter].as_ref());
+        let constants =
+            other.interface.literals.iter().take(CONSTANT_LIMIT).chain(&usual).chain(seen);
+        for constant in
+            constants.filter(|c| rest == theirs.setup.types && ty.admits(c)).take(CONSTANT_LIMIT)
+        {
+            let mut plan = ours.setup.plan();
+            plan[parameter] = Err(Slot::Fixed(constant.clone()));
+            plans.push(plan);
+        }
+    }
+    plans
+}

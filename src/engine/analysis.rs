@@ -1,0 +1,134 @@
+//! The result of a scan, as data that every report can print.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::database::Engine;
+use super::survey::{Population, Survey};
+use crate::detect::{Class, Neighbourhood, Purpose, Status, Verdict};
+use crate::error::Halt;
+use crate::source::Aside;
+use crate::value::{Digest, Executable};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Analysis {
+    /// By path, then by line.
+    pub entries: Vec<Entry>,
+    /// Those that could save most code first.
+    pub classes: Vec<ClassReport>,
+    pub problems: BTreeMap<String, String>,
+    pub left_out: BTreeMap<Aside, usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    pub executable: Executable,
+    pub status: Status,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ClassReport {
+    pub id: String,
+    pub reference: String,
+    /// Each other member against the reference, the closest first.
+    pub pairs: Vec<Pair>,
+    /// Each member is one operation.
+    pub minor: bool,
+    /// The lines of the members that repeat the reference instead of calling it.
+    pub savings: u32,
+}
+
+impl ClassReport {
+    pub fn members(&self) -> impl Iterator<Item = &String> {
+        [&self.reference].into_iter().chain(self.pairs.iter().map(|pair| &pair.b))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Pair {
+    pub a: String,
+    pub b: String,
+    pub verdict: Verdict,
+    /// What must hold, or be left aside, for the two to be the same.
+    pub condition: Option<String>,
+    pub delegates: bool,
+    pub distance: Option<f64>,
+    pub witness: Option<WitnessText>,
+    /// The inputs on which both sides came to an end.
+    pub inputs: usize,
+    /// How `b` relates to `a`, in a few words.
+    pub summary: String,
+}
+
+/// A witness in each side's own syntax.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct WitnessText {
+    /// The arguments, as `a` takes them.
+    pub input: String,
+    pub a: String,
+    pub b: String,
+    pub call_a: String,
+    pub call_b: String,
+}
+
+impl Population {
+    pub fn entries(&self) -> Vec<Entry> {
+        let entry = |(unit, status): (&std::sync::Arc<crate::lang::Unit>, &Status)| Entry {
+            executable: unit.executable.clone(),
+            status: status.clone(),
+        };
+        self.units.iter().zip(&self.statuses).map(entry).collect()
+    }
+}
+
+impl Engine {
+    pub fn analyse(&self, survey: Survey) -> Result<Analysis, Halt> {
+        let population = self.run(survey.units)?;
+        let (candidates, court) = (population.candidates(), population.court(self));
+        let found = Neighbourhood::new(&candidates, &court).classes()?;
+        let mut classes: Vec<_> = found.iter().map(|class| report(&population, class)).collect();
+        classes.sort_by(|a, b| {
+            (a.minor, Reverse(a.savings), &a.reference).cmp(&(
+                b.minor,
+                Reverse(b.savings),
+                &b.reference,
+            ))
+        });
+        Ok(Analysis {
+            entries: population.entries(),
+            classes,
+            problems: survey.problems,
+            left_out: survey.left_out,
+        })
+    }
+}
+
+fn report(population: &Population, class: &Class) -> ClassReport {
+    let reference = population.unit(class.reference);
+    let members: Vec<&Executable> =
+        class.members.iter().map(|m| &population.unit(m.0).executable).collect();
+    let ids: std::collections::HashSet<String> = members.iter().map(|member| member.id()).collect();
+    let (mut pairs, mut savings) = (Vec::new(), 0);
+    for (member, judgement) in &class.members {
+        let member = population.unit(*member);
+        let mut pair = Pair::describe([reference, member], judgement, Purpose::Scan);
+        // Calling any member of the class is reuse.
+        pair.delegates |= member.executable.uses.iter().any(|id| ids.contains(id));
+        savings += if pair.delegates { 0 } else { member.executable.size.lines };
+        pairs.push(pair);
+    }
+    pairs.sort_by(|a, b| (a.verdict, &a.b).cmp(&(b.verdict, &b.b)));
+    let id = reference.executable.id();
+    ClassReport {
+        id: format!("c-{}", &Digest::of(&id).to_string()[..6]),
+        reference: id,
+        minor: members
+            .iter()
+            .chain([&&reference.executable])
+            .all(|member| member.size.is_one_operation()),
+        pairs,
+        savings,
+    }
+}

@@ -1,0 +1,114 @@
+//! Judges pairs that the user names.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use super::analysis::{Analysis, Pair};
+use super::database::Engine;
+use super::survey::Survey;
+use crate::detect::{Purpose, Status};
+use crate::error::{Error, Halt, Result};
+use crate::lang::Unit;
+
+const SUGGESTIONS: usize = 5;
+
+impl Survey {
+    /// The executable with this id, or with the only id that ends this way.
+    pub fn find(&self, typed: &str) -> Result<&Arc<Unit>> {
+        let ends_so = |id: &str| {
+            let before = id.strip_suffix(typed);
+            before.is_some_and(|before| before.is_empty() || before.ends_with(['/', ':', '.']))
+        };
+        let ids: Vec<_> = self.units.iter().map(|unit| (unit.executable.id(), unit)).collect();
+        let mut matches: Vec<_> = ids.iter().filter(|(id, _)| id == typed).collect();
+        for test in [&ends_so as &dyn Fn(&str) -> bool, &|id| id.ends_with(typed)] {
+            if matches.is_empty() {
+                matches = ids.iter().filter(|(id, _)| test(id)).collect();
+            }
+        }
+        match matches[..] {
+            [(_, unit)] => Ok(unit),
+            [] => Err(self.not_found(typed, ids.iter().map(|(id, _)| id))),
+            _ => {
+                let some: Vec<_> =
+                    matches.iter().take(SUGGESTIONS).map(|(id, _)| id.as_str()).collect();
+                Err(Error::new(
+                    format!("{typed} is ambiguous: it fits {} executables", matches.len()),
+                    format!("give more of the id, such as {}", some.join(" or ")),
+                ))
+            }
+        }
+    }
+
+    fn not_found<'a>(&self, typed: &str, ids: impl Iterator<Item = &'a String>) -> Error {
+        let cause = format!("no executable has the id {typed}");
+        if let Some((path, problem)) =
+            typed.split_once("::").and_then(|(path, _)| self.problems.get_key_value(path))
+        {
+            return Error::new(format!("{cause}, and {path} {problem}"), "mend that file first");
+        }
+        let distance = |id: &&String| {
+            let ending: String =
+                id.chars().skip(id.chars().count().saturating_sub(typed.chars().count())).collect();
+            strsim::damerau_levenshtein(typed, &ending).min(strsim::damerau_levenshtein(typed, id))
+        };
+        match ids.min_by_key(distance).filter(|id| distance(id) <= 1 + typed.len() / 4) {
+            Some(id) => Error::new(cause, format!("did you mean {id}?")),
+            None => {
+                Error::new(cause, "an id is path::name; `scd scan --format json` lists them all")
+            }
+        }
+    }
+}
+
+impl Engine {
+    /// Gives one pair for each that was asked for, and the executables that took part.
+    pub fn compare(
+        &self,
+        survey: &Survey,
+        asked: &[[String; 2]],
+    ) -> Result<(Analysis, Vec<Pair>), Halt> {
+        let exact: HashMap<String, &Arc<Unit>> =
+            survey.units.iter().map(|u| (u.executable.id(), u)).collect();
+        let find =
+            |typed: &String| exact.get(typed).copied().map_or_else(|| survey.find(typed), Ok);
+        let found: Vec<Result<[&Arc<Unit>; 2]>> =
+            asked.iter().map(|[a, b]| Ok([find(a)?, find(b)?])).collect();
+        let units: BTreeMap<_, _> = (found.iter().flatten().flatten())
+            .map(|&unit| {
+                ((&unit.executable.path, unit.executable.line, &unit.executable.name), unit.clone())
+            })
+            .collect();
+        let population = self.run(units.into_values().collect())?;
+        let entries = population.entries();
+        let obstacles: HashMap<String, String> = (entries.iter())
+            .filter_map(|entry| match &entry.status {
+                Status::Skipped(reason) => {
+                    Some((entry.executable.id(), format!("{} {reason}", entry.executable.name)))
+                }
+                _ => None,
+            })
+            .collect();
+        let runnable = |found: Result<[&'_ Arc<Unit>; 2]>| {
+            let units = found.map_err(|error| error.to_string())?;
+            let obstacle = units.iter().find_map(|unit| obstacles.get(&unit.executable.id()));
+            obstacle.cloned().map_or(Ok(units.map(Arc::clone)), Err)
+        };
+        let runnable: Vec<_> = found.into_iter().map(runnable).collect();
+        let subjects: Vec<_> = runnable
+            .iter()
+            .flatten()
+            .filter_map(|[a, b]| Some([a.subject.as_ref().ok()?, b.subject.as_ref().ok()?]))
+            .collect();
+        let mut judgements = self.judge_in_time(&subjects, Purpose::Compare)?.into_iter();
+        let pair = |([a, b], units): (&[String; 2], &Result<[Arc<Unit>; 2], String>)| match units {
+            Err(reason) => Pair::unknown(a.clone(), b.clone(), reason.clone()),
+            Ok([ours, theirs]) => {
+                let judgement = judgements.next().expect("one for each pair that runs");
+                Pair::describe([ours, theirs], &judgement, Purpose::Compare)
+            }
+        };
+        let pairs: Vec<Pair> = asked.iter().zip(&runnable).map(pair).collect();
+        Ok((Analysis { entries, ..Analysis::default() }, pairs))
+    }
+}

@@ -1,0 +1,183 @@
+//! The database: its inputs, and running its queries on several threads.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+use std::thread;
+
+use salsa::Setter;
+
+use super::lab::{Lab, Progress, Settings, Stats};
+use super::queries::{self, Code, Db, File, Tests};
+use crate::detect::{Affinity, Bands, Judgement, Purpose, Sketch};
+use crate::error::Halt;
+use crate::lang::{Language, Subject};
+use crate::source::{Snapshot, Workspace};
+
+/// Walks over syntax are recursive, up to the adapters' limit on nesting.
+const STACK_BYTES: usize = 64 << 20;
+
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+    lab: Arc<Lab>,
+    snapshot: Arc<Snapshot>,
+    files: Arc<Mutex<HashMap<String, File>>>,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn lab(&self) -> &Lab {
+        &self.lab
+    }
+
+    fn file(&self, path: &str) -> File {
+        let mut files = self.files.lock().expect("no panic under this lock");
+        files.get(path).copied().unwrap_or_else(|| {
+            let file =
+                File::new(self, path.into(), self.lab.workspace.look_up(&self.snapshot, path));
+            files.insert(path.into(), file);
+            file
+        })
+    }
+}
+
+/// One database that moves across revisions.
+pub struct Engine {
+    pub(super) db: Database,
+    pub(super) tests: Tests,
+    progress: Arc<dyn Progress>,
+}
+
+impl Engine {
+    pub fn new(
+        workspace: Arc<Workspace>,
+        settings: Settings,
+        progress: Arc<dyn Progress>,
+    ) -> Engine {
+        Engine::with_storage(salsa::Storage::default(), Lab::new(workspace, settings), progress)
+    }
+
+    pub(super) fn with_storage(
+        storage: salsa::Storage<Database>,
+        lab: Lab,
+        progress: Arc<dyn Progress>,
+    ) -> Engine {
+        let db = Database {
+            storage,
+            lab: Arc::new(lab),
+            snapshot: Arc::default(),
+            files: Arc::default(),
+        };
+        Engine { tests: Tests::new(&db, Vec::new()), db, progress }
+    }
+
+    /// Says by its path whether a file is in a language that scd reads.
+    pub fn wants(path: &str) -> bool {
+        Language::of(path).is_some()
+    }
+
+    pub fn workspace(&self) -> Arc<Workspace> {
+        self.db.lab.workspace.clone()
+    }
+
+    pub fn stats(&self) -> Stats {
+        self.db.lab.stats()
+    }
+
+    /// Saves the work done, and returns the warnings that arose.
+    pub fn finish(&self) -> Vec<String> {
+        self.db.lab.store.finish()
+    }
+
+    /// Points the inputs at another snapshot. Only files whose content differs are touched.
+    pub(super) fn load(&mut self, snapshot: Arc<Snapshot>) {
+        let files: Vec<File> =
+            self.db.files.lock().expect("no panic under this lock").values().copied().collect();
+        for file in files {
+            let blob = self.db.lab.workspace.look_up(&snapshot, file.path(&self.db));
+            if blob != file.blob(&self.db) {
+                file.set_blob(&mut self.db).to(blob);
+            }
+        }
+        self.db.snapshot = snapshot;
+    }
+
+    pub(super) fn set_tests(&mut self, files: Vec<File>) {
+        if self.tests.files(&self.db) != files {
+            self.tests.set_files(&mut self.db).to(files);
+        }
+    }
+
+    /// Maps the items on all threads, keeping their order.
+    pub(super) fn each<T: Sync, R: Send>(
+        &self,
+        task: &'static str,
+        items: &[T],
+        work: impl Fn(&Database, &T) -> R + Sync,
+    ) -> Vec<R> {
+        let (next, progress) = (AtomicUsize::new(0), &*self.progress);
+        progress.begin(task, items.len());
+        let take_turns = |db: Database| {
+            let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            let done = turns.map_while(|index| Some((index, work(&db, items.get(index)?))));
+            done.inspect(|_| progress.advance()).collect::<Vec<_>>()
+        };
+        let mut results: Vec<(usize, R)> = thread::scope(|scope| {
+            let start = |_| {
+                let (db, builder) =
+                    (self.db.clone(), thread::Builder::new().stack_size(STACK_BYTES));
+                builder
+                    .spawn_scoped(scope, || take_turns(db))
+                    .expect("the system can start a thread")
+            };
+            let threads: Vec<_> =
+                (0..self.db.lab.settings.jobs.min(items.len())).map(start).collect();
+            let finish = |thread: thread::ScopedJoinHandle<_>| {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            };
+            threads.into_iter().flat_map(finish).collect()
+        });
+        progress.end();
+        results.sort_by_key(|(index, _)| *index);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    pub(super) fn sketches(
+        &self,
+        subjects: &[&Subject],
+    ) -> Vec<Result<Arc<(Sketch, Bands)>, Halt>> {
+        self.each("Running functions", subjects, |db, subject| {
+            queries::sketch(db, code(db, subject)).clone()
+        })
+    }
+
+    pub(super) fn affinity(&self, a: &Subject, b: &Subject) -> Option<Affinity> {
+        queries::affinity(&self.db, code(&self.db, a), code(&self.db, b))
+    }
+
+    /// Judges each pair. Whichever way round a pair is asked for, it is judged once, so the
+    /// sides of a judgement are those that `is_swapped` says.
+    pub fn judge(
+        &self,
+        pairs: &[[&Subject; 2]],
+        purpose: Purpose,
+    ) -> Vec<Result<Arc<Judgement>, Halt>> {
+        self.each("Comparing pairs", pairs, |db, &[a, b]| {
+            let (a, b) = if is_swapped([a, b], purpose) { (b, a) } else { (a, b) };
+            queries::judgement(db, code(db, a), code(db, b), purpose).clone()
+        })
+    }
+}
+
+pub(super) fn is_swapped([a, b]: [&Subject; 2], purpose: Purpose) -> bool {
+    purpose != Purpose::Revision && a.key > b.key
+}
+
+fn code<'db>(db: &'db Database, subject: &Subject) -> Code<'db> {
+    Code::new(db, subject.clone())
+}

@@ -1,0 +1,184 @@
+//! Puts a judgement into words, with the names and the syntax of its two sides.
+
+use super::analysis::{Pair, WitnessText};
+use super::database::is_swapped;
+use crate::detect::{Gap, Judgement, Note, Purpose, Slot, Verdict, View, Witness};
+use crate::lang::{Subject, Unit};
+use crate::value::{Ending, Outcome, Value};
+
+/// One side of a judgement, and what to call it.
+struct Side<'a> {
+    name: &'a str,
+    subject: &'a Subject,
+    called: String,
+}
+
+impl Pair {
+    /// A pair that could not be judged.
+    pub fn unknown(a: String, b: String, reason: String) -> Pair {
+        let (condition, distance, witness) = (None, None, None);
+        Pair {
+            a,
+            b,
+            verdict: Verdict::Unknown,
+            condition,
+            delegates: false,
+            distance,
+            witness,
+            inputs: 0,
+            summary: reason,
+        }
+    }
+
+    pub fn describe([a, b]: [&Unit; 2], judgement: &Judgement, purpose: Purpose) -> Pair {
+        let ids = [a, b].map(|unit| unit.executable.id());
+        let subjects = match (&a.subject, &b.subject) {
+            (Ok(a), Ok(b)) => [a, b],
+            (Err(reason), _) | (_, Err(reason)) => {
+                let [a, b] = ids;
+                return Pair::unknown(a, b, reason.clone());
+            }
+        };
+        let swapped = is_swapped(subjects, purpose);
+        let names = [&a.executable.name, &b.executable.name];
+        // In the order of the judgement.
+        let sides = |called: [&str; 2]| {
+            [0, 1].map(|side| side ^ usize::from(swapped)).map(|at| Side {
+                name: names[at],
+                subject: subjects[at],
+                called: called[at].into(),
+            })
+        };
+        let called = match purpose {
+            Purpose::Revision => ["the old version", "the new version"],
+            _ if names[0] == names[1] => [a.executable.path.as_str(), b.executable.path.as_str()],
+            _ => names.map(String::as_str),
+        };
+        let phrases = |sides: &[Side; 2], keep: &dyn Fn(&Note) -> bool| {
+            let notes = judgement.notes.iter().filter(|note| keep(note));
+            notes.filter_map(|note| phrase(note, sides)).collect::<Vec<_>>()
+        };
+        let sides = sides(called);
+        let condition = match judgement.verdict {
+            Verdict::Conditional | Verdict::Partial => {
+                phrases(&sides, &|note| note.verdict() != Verdict::Equivalent)
+            }
+            Verdict::NearMiss => {
+                phrases(&sides, &|note| !matches!(note, Note::Gap(_) | Note::Reordered))
+            }
+            _ => Vec::new(),
+        };
+        let [a_id, b_id] = ids;
+        Pair {
+            a: a_id,
+            b: b_id,
+            verdict: judgement.verdict,
+            condition: (!condition.is_empty()).then(|| condition.join("; ")),
+            delegates: judgement.verdict.is_clone()
+                && (a.executable.calls(&b.executable) || b.executable.calls(&a.executable)),
+            distance: judgement.distance.map(|distance| (distance * 1e3).round() / 1e3),
+            witness: judgement
+                .witness
+                .as_ref()
+                .map(|witness| witness_text(witness, &sides, swapped)),
+            inputs: judgement.inputs,
+            summary: summary(judgement, phrases(&sides, &|_| true)),
+        }
+    }
+}
+
+fn summary(judgement: &Judgement, mut phrases: Vec<String>) -> String {
+    let is_random = judgement.notes.contains(&Note::Random);
+    let inputs = crate::value::grouped(judgement.inputs);
+    let lead = match judgement.verdict {
+        Verdict::Equivalent if is_random => Some(format!("same distribution in {inputs} runs")),
+        Verdict::Equivalent => Some(format!("same on {inputs} inputs")),
+        Verdict::Distinct if is_random => return "the distributions differ".into(),
+        Verdict::Distinct if judgement.witness.is_some() => {
+            return "they do different things".into();
+        }
+        Verdict::NearMiss => Some("some results differ".into()),
+        _ => None,
+    };
+    phrases.splice(..0, lead);
+    phrases.truncate(2);
+    phrases.join("; ")
+}
+
+fn phrase(note: &Note, sides: &[Side; 2]) -> Option<String> {
+    let called = |side: &usize| &sides[*side].called;
+    Some(match note {
+        Note::Gap(Gap::ExceptionType) => "they raise different exceptions".into(),
+        Note::Gap(Gap::Retyped) => "the types of the results differ".into(),
+        Note::Gap(Gap::Rounded) => "they round differently".into(),
+        Note::Gap(Gap::Rejects(side)) => format!("only {} rejects some inputs", called(side)),
+        Note::Gap(Gap::Hangs(side)) => format!("{} does not return from some inputs", called(side)),
+        Note::Gap(Gap::Prints(side)) => format!("{} prints something else", called(side)),
+        Note::Gap(Gap::Changes(side)) => format!("{} changes its argument", called(side)),
+        Note::Gap(Gap::Delivery | Gap::Result) | Note::Random => return None,
+        Note::Fixed(side, parameter, slot) => {
+            let Side { subject, .. } = &sides[*side];
+            let name = |parameter: &usize| &subject.interface.parameters[*parameter].name;
+            match slot {
+                Slot::Fixed(value) => {
+                    format!("with {} = {}", name(parameter), subject.language().render(value))
+                }
+                Slot::LengthOf(other) => {
+                    format!("with {} the length of {}", name(parameter), name(other))
+                }
+                _ => format!("with {} at its default", name(parameter)),
+            }
+        }
+        Note::Views(views) => {
+            let places = sides.iter().zip(views).filter_map(|(side, view)| match view {
+                View::Result => None,
+                View::Argument(_) => Some(format!("{} works in place", side.called)),
+                View::Printed => Some(format!("{} prints its answer", side.called)),
+                View::Part(index) => {
+                    Some(format!("{} returns it as item {index} of a tuple", side.called))
+                }
+            });
+            places.collect::<Vec<_>>().join("; ")
+        }
+        Note::OnlyFor(types) => {
+            format!(
+                "for arguments of type {}",
+                types.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+            )
+        }
+        Note::DefaultsDiffer => "their defaults differ".into(),
+        Note::Spreads(side) => format!("{} takes the items as separate arguments", called(side)),
+        Note::Reordered => "the arguments come in another order".into(),
+        Note::Obstacle(reason) => reason.clone(),
+    })
+}
+
+fn witness_text(witness: &Witness, sides: &[Side; 2], swapped: bool) -> WitnessText {
+    let [(input, call_a, a), (_, call_b, b)] = [0, 1].map(|side| {
+        let at = side ^ usize::from(swapped);
+        let Side { name, subject, .. } = &sides[at];
+        let arguments =
+            subject.language().render_arguments(&subject.interface.parameters, &witness.calls[at]);
+        let call = format!("{name}{arguments}");
+        (arguments, call, outcome_text(&witness.outcomes[at], subject))
+    });
+    WitnessText { input, a, b, call_a, call_b }
+}
+
+fn outcome_text(outcome: &Outcome, subject: &Subject) -> String {
+    let render = |value: &Value| subject.language().render(value);
+    let mut parts = vec![match &outcome.ending {
+        Ending::Returned(value) => render(value),
+        Ending::Raised(name) => format!("raises {name}"),
+        Ending::Blocked(reason) => reason.clone(),
+        Ending::Exhausted(_) | Ending::NotRun => "does not return".into(),
+    }];
+    for (parameter, value) in &outcome.changed {
+        let name = subject.interface.parameters.get(*parameter).map_or("", |p| &p.name);
+        parts.push(format!("leaves {name} = {}", render(value)));
+    }
+    if !outcome.printed.is_empty() {
+        parts.push(format!("prints {}", render(&Value::text(&outcome.printed))));
+    }
+    parts.join(", ")
+}

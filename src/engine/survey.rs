@@ -1,0 +1,171 @@
+//! The executables of a snapshot, before and after they have run.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::database::Engine;
+use super::queries::{self, Db};
+use crate::detect::{
+    Affinity, Bands, Candidate, Court, Judgement, Purpose, Sketch, Status, Verdict,
+};
+use crate::error::{Halt, Result};
+use crate::lang::{Subject, Unit};
+use crate::source::{Aside, Scope, Snapshot};
+
+pub const OUT_OF_TIME: &str = "the time budget ran out";
+
+/// What discovery found. Nothing has run.
+#[derive(Clone, Debug, Default)]
+pub struct Survey {
+    /// By path, then by line.
+    pub units: Vec<Arc<Unit>>,
+    /// Files that could not be read, in whole or in part.
+    pub problems: BTreeMap<String, String>,
+    pub left_out: BTreeMap<Aside, usize>,
+}
+
+/// Units with what running them showed.
+pub struct Population {
+    pub units: Vec<Arc<Unit>>,
+    pub statuses: Vec<Status>,
+    /// The traced units, by their index in `units`.
+    traced: Vec<(usize, Arc<(Sketch, Bands)>)>,
+}
+
+impl Engine {
+    pub fn survey(&mut self, snapshot: Snapshot, scope: &Scope) -> Result<Survey> {
+        let snapshot = Arc::new(snapshot);
+        self.load(snapshot.clone());
+        let mut survey = Survey { problems: snapshot.problems.clone(), ..Survey::default() };
+        survey.problems.retain(|path, _| scope.contains(path));
+        let mut read = Vec::new();
+        for path in snapshot
+            .files
+            .keys()
+            .filter(|path| !snapshot.links.contains(*path) || scope.names(path))
+        {
+            match scope.aside(path) {
+                Some(Aside::Vendored) => {
+                    *survey.left_out.entry(Aside::Vendored).or_default() +=
+                        usize::from(scope.contains(path));
+                }
+                aside => read.push((path, self.db.file(path), aside)),
+            }
+        }
+        let summaries = self
+            .each("Reading files", &read, |db, (_, file, _)| queries::summary(db, *file).clone());
+        let (mut tests, mut chosen) = (Vec::new(), Vec::new());
+        for ((path, file, by_folder), summary) in read.into_iter().zip(summaries) {
+            let Some(summary) = summary? else { continue };
+            let by_content = match summary.is_test(path) {
+                true => Some(Aside::Test),
+                false => summary.is_generated().then_some(Aside::Generated),
+            };
+            let aside = by_folder.or(by_content);
+            tests.extend((aside == Some(Aside::Test)).then_some(file));
+            match aside.filter(|_| !scope.names(path)) {
+                _ if !scope.contains(path) => {}
+                Some(aside) => *survey.left_out.entry(aside).or_default() += 1,
+                None => {
+                    survey
+                        .problems
+                        .extend(summary.problem().map(|problem| (path.clone(), problem.into())));
+                    chosen.push(file);
+                }
+            }
+        }
+        survey.left_out.retain(|_, count| *count > 0);
+        self.set_tests(tests);
+        let tests = self.tests;
+        for units in self
+            .each("Following imports", &chosen, |db, &file| queries::units(db, tests, file).clone())
+        {
+            survey.units.extend(units?);
+        }
+        Ok(survey)
+    }
+
+    /// Runs the units. Those that the time budget does not reach are skipped.
+    pub fn run(&self, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
+        let subjects: Vec<_> = units.iter().filter_map(|unit| unit.subject.as_ref().ok()).collect();
+        let mut sketches = self.sketches(&subjects).into_iter();
+        let (mut statuses, mut traced) = (Vec::new(), Vec::new());
+        for (index, unit) in units.iter().enumerate() {
+            statuses.push(
+                match unit.subject.as_ref().map(|_| sketches.next().expect("one for each subject"))
+                {
+                    Err(reason) => Status::Skipped(reason.clone()),
+                    Ok(Err(Halt::OutOfTime)) => Status::Skipped(OUT_OF_TIME.into()),
+                    Ok(Err(halt)) => return Err(halt),
+                    Ok(Ok(sketch)) => {
+                        traced.extend(
+                            (sketch.0.status == Status::Traced).then(|| (index, sketch.clone())),
+                        );
+                        sketch.0.status.clone()
+                    }
+                },
+            );
+        }
+        Ok(Population { units, statuses, traced })
+    }
+
+    /// Like `judge`, but a pair that the time budget does not reach is `unknown`.
+    pub fn judge_in_time(
+        &self,
+        pairs: &[[&Subject; 2]],
+        purpose: Purpose,
+    ) -> Result<Vec<Arc<Judgement>>, Halt> {
+        let late = || Arc::new(Judgement::without_evidence(Verdict::Unknown, OUT_OF_TIME));
+        let forgive = |judged| if judged == Err(Halt::OutOfTime) { Ok(late()) } else { judged };
+        self.judge(pairs, purpose).into_iter().map(forgive).collect()
+    }
+
+    /// Whether the time budget has run out, so that results may be incomplete.
+    pub fn is_late(&self) -> bool {
+        self.db.lab().settings.deadline.check().is_err()
+    }
+}
+
+impl Population {
+    /// The unit behind a candidate's index.
+    pub fn unit(&self, candidate: usize) -> &Arc<Unit> {
+        &self.units[self.traced[candidate].0]
+    }
+
+    pub fn subject(&self, candidate: usize) -> &Subject {
+        self.unit(candidate).subject.as_ref().expect("a traced unit has a subject")
+    }
+
+    pub fn candidates(&self) -> Vec<Candidate<'_>> {
+        let candidate = |index: usize| {
+            let (sketch, bands) = &*self.traced[index].1;
+            Candidate {
+                executable: &self.unit(index).executable,
+                key: self.subject(index).key,
+                sketch,
+                bands,
+            }
+        };
+        (0..self.traced.len()).map(candidate).collect()
+    }
+
+    pub fn court<'a>(&'a self, engine: &'a Engine) -> impl Court + 'a {
+        Hearing { engine, population: self }
+    }
+}
+
+struct Hearing<'a> {
+    engine: &'a Engine,
+    population: &'a Population,
+}
+
+impl Court for Hearing<'_> {
+    fn affinity(&self, a: usize, b: usize) -> Option<Affinity> {
+        self.engine.affinity(self.population.subject(a), self.population.subject(b))
+    }
+
+    fn judge(&self, pairs: &[(usize, usize)]) -> Result<Vec<Arc<Judgement>>, Halt> {
+        let subjects = pairs.iter().map(|&(a, b)| [a, b].map(|side| self.population.subject(side)));
+        self.engine.judge_in_time(&subjects.collect::<Vec<_>>(), Purpose::Scan)
+    }
+}

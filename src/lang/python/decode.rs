@@ -1,0 +1,58 @@
+//! Source bytes to text, by Python's rules for byte-order marks and declared encodings.
+
+use encoding_rs::Encoding;
+
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    let (encoding, body) = match (Encoding::for_bom(bytes), declared_encoding(bytes)) {
+        (Some((encoding, mark)), _) => (encoding, &bytes[mark..]),
+        // The web's Latin-1 is Windows-1252, which differs from Python's in 27 places.
+        (None, Some(name)) if is_latin_1(&name) => {
+            return Ok(unix_lines(&encoding_rs::mem::decode_latin1(bytes)));
+        }
+        (None, Some(name)) => (by_name(&name)?, bytes),
+        (None, None) => (encoding_rs::UTF_8, bytes),
+    };
+    match encoding.decode_without_bom_handling_and_without_replacement(body) {
+        Some(text) if text.contains('\0') => Err("holds NUL bytes; save it as UTF-8".into()),
+        Some(text) => Ok(unix_lines(&text)),
+        None => Err(format!(
+            "is not valid {}; save it as UTF-8 or declare its encoding",
+            encoding.name()
+        )),
+    }
+}
+
+fn unix_lines(text: &str) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<String> {
+    bytes.split(|&byte| byte == b'\n').take(2).find_map(|line| {
+        let line = String::from_utf8_lossy(line);
+        let comment = line.trim_start().strip_prefix('#')?;
+        let (_, rest) = comment.split_once("coding:").or_else(|| comment.split_once("coding="))?;
+        let in_name = |c: &char| c.is_ascii_alphanumeric() || "-_.".contains(*c);
+        let name: String = rest.trim_start().chars().take_while(in_name).collect();
+        (!name.is_empty()).then(|| name.to_lowercase().replace('_', "-"))
+    })
+}
+
+fn is_latin_1(name: &str) -> bool {
+    matches!(name.replace('-', "").as_str(), "latin1" | "latin" | "l1" | "iso88591" | "isolatin1")
+}
+
+fn by_name(name: &str) -> Result<&'static Encoding, String> {
+    let label = match name {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "mac-roman" | "macroman" => "macintosh",
+        "latin-2" => "latin2",
+        "latin-9" | "latin9" => "l9",
+        _ if name.starts_with("utf-8") => "utf-8",
+        _ => name,
+    };
+    Encoding::for_label(label.as_bytes())
+        .ok_or_else(|| format!("declares the unknown encoding {name}; save it as UTF-8"))
+}

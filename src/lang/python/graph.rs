@@ -1,0 +1,269 @@
+//! Follows names across statements and files, to what defines or changes them.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::interpreter::Interpreter;
+use super::modules::{Stem, root_of};
+use super::names::{Import, head};
+use super::summary::{Kind, Part, Statement, Summary};
+use crate::lang::{self, Files};
+use crate::value::Digest;
+
+/// A top-level statement of a module that the graph has opened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    pub module: usize,
+    pub statement: usize,
+}
+
+pub struct Module {
+    pub path: String,
+    pub summary: Arc<Summary>,
+    /// For each name, the statements that bind or change it, in order.
+    writers: HashMap<String, Vec<usize>>,
+}
+
+/// What one name leads to.
+#[derive(Default)]
+pub struct Reach {
+    pub places: Vec<Place>,
+    /// The import statements on the way. They must run, but a fingerprint looks through them,
+    /// so that moving a helper to another file changes nothing.
+    pub imports: Vec<Place>,
+    /// Project modules that must exist, even if none of their statements is needed.
+    pub modules: Vec<Stem>,
+    /// For each importing module and first name of an import, the folder that holds it.
+    pub roots: Vec<(usize, String, Stem)>,
+    /// What it imports from outside the project.
+    pub outside: Vec<Digest>,
+    followed: HashSet<(usize, String)>,
+}
+
+/// The reach of each global name that a part reads, and whether it is read while loading.
+pub type Edges = Vec<(Reach, bool)>;
+
+pub struct Graph<'a> {
+    files: &'a dyn Files,
+    interpreter: &'a Interpreter,
+    pub modules: Vec<Rc<Module>>,
+    opened: HashMap<String, usize>,
+    edges: HashMap<(Place, usize), Rc<Edges>>,
+    roots: HashMap<(usize, String), Option<Stem>>,
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(files: &'a dyn Files, interpreter: &'a Interpreter) -> Graph<'a> {
+        let (opened, edges, roots) = Default::default();
+        Graph { files, interpreter, modules: Vec::new(), opened, edges, roots }
+    }
+
+    pub fn open(&mut self, path: &str) -> Option<usize> {
+        if let Some(&index) = self.opened.get(path) {
+            return Some(index);
+        }
+        let lang::Summary::Python(summary) = self.files.summary(path)?;
+        let writers = writers(&summary);
+        self.modules.push(Rc::new(Module { path: path.into(), summary, writers }));
+        self.opened.insert(path.into(), self.modules.len() - 1);
+        Some(self.modules.len() - 1)
+    }
+
+    pub fn statement(&self, place: Place) -> &Statement {
+        &self.modules[place.module].summary.statements[place.statement]
+    }
+
+    pub fn reach(&mut self, module: usize, path: &str) -> Reach {
+        let mut reach = Reach::default();
+        self.follow(module, path, &mut reach);
+        reach
+    }
+
+    pub fn edges(&mut self, place: Place, part: usize) -> Rc<Edges> {
+        if let Some(edges) = self.edges.get(&(place, part)) {
+            return edges.clone();
+        }
+        let module = self.modules[place.module].clone();
+        let Part { names, .. } = &module.summary.statements[place.statement].parts[part];
+        let mut edges = Edges::new();
+        for (path, &at_load) in &names.reads {
+            let mut reach = self.reach(place.module, path);
+            for import in names.imports.iter().filter(|import| import.bound() == head(path)) {
+                self.follow_import(place.module, import, Some(path), &mut reach);
+            }
+            if ["__name__", "__file__"].contains(&head(path)) {
+                reach.outside.push(Digest::of(&module.path));
+            }
+            edges.push((reach, at_load));
+        }
+        // An import inside a statement must succeed even if nothing reads its name.
+        for import in &names.imports {
+            let mut reach = Reach::default();
+            self.follow_import(place.module, import, None, &mut reach);
+            edges.push((reach, false));
+        }
+        self.edges.entry((place, part)).or_insert(Rc::new(edges)).clone()
+    }
+
+    /// Returns whether the module binds the path's first name.
+    fn follow(&mut self, index: usize, path: &str, reach: &mut Reach) -> bool {
+        if !reach.followed.insert((index, path.into())) {
+            return false;
+        }
+        let (module, name) = (self.modules[index].clone(), head(path));
+        let writers = |name| module.writers.get(name).into_iter().flatten().copied();
+        let mut bound = false;
+        for statement in writers(name) {
+            let Statement { kind, binds, parts, .. } = &module.summary.statements[statement];
+            let place = Place { module: index, statement };
+            bound |= binds.iter().any(|bound| bound == name);
+            if *kind == Kind::Import { &mut reach.imports } else { &mut reach.places }.push(place);
+            for import in parts[0].names.imports.iter().filter(|import| import.bound() == name) {
+                self.follow_import(index, import, Some(path), reach);
+            }
+        }
+        for statement in writers("*").filter(|_| !bound).collect::<Vec<_>>() {
+            let Statement { kind, parts, .. } = &module.summary.statements[statement];
+            for import in parts[0].names.imports.iter().filter(|import| import.is_star()) {
+                if self.follow_star(index, import, path, reach) {
+                    let place = Place { module: index, statement };
+                    if *kind == Kind::Import { &mut reach.imports } else { &mut reach.places }
+                        .push(place);
+                    bound = true;
+                }
+            }
+        }
+        bound
+    }
+
+    fn follow_star(
+        &mut self,
+        index: usize,
+        import: &Import,
+        path: &str,
+        reach: &mut Reach,
+    ) -> bool {
+        let Some(stem) = self.locate(index, import, reach) else {
+            // A package that is missing must not cost the functions that use only built-ins.
+            let package = head(&import.module);
+            return self.interpreter.has(package) || !self.interpreter.is_builtin(head(path));
+        };
+        let source = stem.file(self.files).and_then(|file| self.open(&file));
+        source.is_some_and(|source| self.follow(source, path, reach))
+    }
+
+    /// Follows `path`, which starts with the name that `import` binds. Without a path, only
+    /// makes sure that the import works.
+    fn follow_import(
+        &mut self,
+        index: usize,
+        import: &Import,
+        path: Option<&str>,
+        reach: &mut Reach,
+    ) {
+        let Some(stem) = self.locate(index, import, reach) else { return };
+        let rest = path.map(|path| path.split_once('.').map_or("", |(_, rest)| rest));
+        match (&import.member, rest) {
+            (Some(_), _) if import.is_star() => {}
+            (Some(member), None) => self.follow_in(&stem, member, false, reach),
+            (Some(member), Some("")) => self.follow_in(&stem, member, true, reach),
+            (Some(member), Some(rest)) => {
+                self.follow_in(&stem, &format!("{member}.{rest}"), true, reach);
+            }
+            (None, None) => {}
+            (None, Some(rest)) if import.alias.is_some() => {
+                self.follow_in(&stem, rest, true, reach)
+            }
+            (None, Some(rest)) => {
+                // `import a.b` binds `a`.
+                let top = reach.roots.last().map(|(_, name, root)| root.child(name));
+                self.follow_in(&top.unwrap_or(stem), rest, true, reach);
+            }
+        }
+    }
+
+    /// Follows a path inside a module or package. A module that `escapes`, by being passed
+    /// around as a value, is needed whole.
+    fn follow_in(&mut self, stem: &Stem, path: &str, escapes: bool, reach: &mut Reach) {
+        reach.modules.push(stem.clone());
+        let index = stem.file(self.files).and_then(|file| self.open(&file));
+        if path.is_empty() {
+            let Some(index) = index.filter(|_| escapes) else { return };
+            let names: BTreeSet<_> = self.modules[index].writers.keys().cloned().collect();
+            return names.iter().for_each(|name| _ = self.follow(index, name, reach));
+        }
+        if !index.is_some_and(|index| self.follow(index, path, reach)) {
+            let (name, rest) = path.split_once('.').unwrap_or((path, ""));
+            let child = stem.child(name);
+            if !rest.is_empty() || child.file(self.files).is_some() {
+                self.follow_in(&child, rest, escapes, reach);
+            }
+        }
+    }
+
+    /// The project module that an import names. Notes the import if it is from outside.
+    fn locate(&mut self, index: usize, import: &Import, reach: &mut Reach) -> Option<Stem> {
+        let (module, member) = (import.module.as_str(), import.member.as_deref());
+        let importer = &self.modules[index].path;
+        let root = (self.roots.entry((index, import.statement())))
+            .or_insert_with(|| root_of(self.files, self.interpreter, importer, module, member));
+        let Some(root) = root else {
+            reach.outside.push(Digest::of(&(module, member, self.interpreter.stamp(head(module)))));
+            return None;
+        };
+        let stem = root.child(module.trim_start_matches('.'));
+        if !module.starts_with('.') {
+            reach.roots.push((index, head(module).into(), root.clone()));
+        }
+        if stem.file(self.files).is_some() {
+            reach.modules.push(stem.clone());
+        } else {
+            reach.outside.push(Digest::of("a module without a file"));
+        }
+        Some(stem)
+    }
+}
+
+/// For each name, the statements that bind it, and those that fill or change it while the
+/// module loads, directly or through the functions that they call.
+fn writers(summary: &Summary) -> HashMap<String, Vec<usize>> {
+    let mut binders: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    for (index, statement) in summary.statements.iter().enumerate() {
+        statement.binds.iter().for_each(|name| binders.entry(name).or_default().push(index));
+    }
+    let statements = |name: &str| {
+        binders.get(name).into_iter().flatten().map(|&index| &summary.statements[index])
+    };
+    // A call such as `plt.show()` or `timeit(f)` says nothing about `plt` or `f`.
+    let holds_data = |name: &str| {
+        statements(name).any(|statement| match statement.kind {
+            Kind::Import => statement.parts[0].names.imports[0].member.is_some(),
+            Kind::Function => statement.parts[0].code.starts_with('@'),
+            _ => true,
+        })
+    };
+    let mut writers: HashMap<String, Vec<usize>> = HashMap::new();
+    for (index, statement) in summary.statements.iter().enumerate() {
+        let own = statement.parts.iter().map(|part| &part.names);
+        let mut changes: Vec<_> =
+            own.clone().flat_map(|n| &n.changes).filter(|c| c.at_load).collect();
+        let reads = own.flat_map(|names| &names.reads);
+        let mut pending: Vec<_> = reads.filter(|read| *read.1).map(|read| head(read.0)).collect();
+        let mut called = HashSet::new();
+        while let Some(name) = pending.pop() {
+            if called.insert(name) {
+                let functions = statements(name).filter(|callee| callee.kind != Kind::Other);
+                for part in functions.flat_map(|callee| &callee.parts) {
+                    changes.extend(part.names.changes.iter().filter(|change| !change.at_load));
+                    pending.extend(part.names.reads.keys().map(|path| head(path)));
+                }
+            }
+        }
+        let changed = changes.iter().filter(|change| change.certain || holds_data(&change.name));
+        let names: BTreeSet<_> =
+            changed.map(|change| &change.name).chain(&statement.binds).collect();
+        names.into_iter().for_each(|name| writers.entry(name.clone()).or_default().push(index));
+    }
+    writers
+}

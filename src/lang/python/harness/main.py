@@ -1,0 +1,96 @@
+"""The Python worker: starts once, then forks a fresh process for each slice.
+
+It speaks JSON lines on standard input and output, as `src/lang/wire.rs` describes, and uses
+only the standard library of Python 3.9.
+"""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import json
+import os
+import site
+import sys
+import warnings
+from typing import Any, BinaryIO
+
+import scd_calls
+import scd_guard
+import scd_loader
+
+# Imported before the fork, so that the slices that need them do not each pay for it.
+COMMON_MODULES = """
+    abc base64 bisect cmath collections copy dataclasses datetime decimal enum fractions
+    functools hashlib heapq itertools logging math operator pathlib pprint queue re statistics
+    string struct textwrap typing
+"""
+
+
+class Channel:
+    """The connection to scd, moved off the descriptors that users' code would write to."""
+
+    def __init__(self) -> None:
+        self.reader: BinaryIO = os.fdopen(os.dup(0), "rb")
+        self.writer = os.dup(1)
+
+    def receive(self) -> Any:
+        line = self.reader.readline()
+        return json.loads(line) if line else None
+
+    def send(self, message: Any) -> None:
+        data = json.dumps(message, separators=(",", ":"), check_circular=False).encode() + b"\n"
+        while data:
+            data = data[os.write(self.writer, data) :]
+
+
+def serve_slice(channel: Channel, request: Any, highest_descriptor: int) -> None:
+    """Runs in the fork. Whatever the slice does to the interpreter ends with it."""
+    for descriptor in range(3, highest_descriptor):
+        if descriptor not in (channel.reader.fileno(), channel.writer):
+            scd_guard.close_quietly(descriptor)
+    scd_guard.arm()
+    loaded = scd_loader.load(request)
+    if isinstance(loaded, str):
+        channel.send({"refused": loaded})
+        return
+    channel.send("ready")
+    while (request := channel.receive()) not in (None, "close"):
+        scd_calls.run_batch(loaded, request["run"], channel.send)
+
+
+def prepare(site_folders: list[str]) -> None:
+    del sys.path[0]
+    warnings.simplefilter("ignore")
+    for name in COMMON_MODULES.split():
+        try:
+            importlib.import_module(name)
+        except ImportError:
+            continue
+    for folder in site_folders:
+        site.addsitedir(folder)
+    site.setquit()
+    # Otherwise the collector touches, and so copies, every inherited page in each fork.
+    gc.freeze()
+
+
+def main() -> None:
+    channel = Channel()
+    null = os.open(os.devnull, os.O_RDWR)
+    os.dup2(null, 0)
+    os.dup2(null, 1)
+    prepare(sys.argv[1:])
+    os.dup2(null, 2)
+    highest_descriptor = scd_guard.highest_open_descriptor() + 1
+    channel.send("ready")
+    while (request := channel.receive()) is not None:
+        child = os.fork()
+        if child == 0:
+            try:
+                serve_slice(channel, request["load"], highest_descriptor)
+            finally:
+                os._exit(0)
+        channel.send({"ended": scd_guard.describe_death(os.waitpid(child, 0)[1])})
+
+
+main()

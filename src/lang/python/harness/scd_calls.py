@@ -1,0 +1,105 @@
+"""Calls the loaded executable on a batch of inputs and reports what each call did."""
+
+from __future__ import annotations
+
+import random
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import scd_guard
+from scd_guard import State
+from scd_values import Encoder, build, printable
+
+ROWS_PER_LINE = 32
+# The frames of the harness itself, and of encoding a nested result.
+SPARE_DEPTH = 110
+DEFAULT = {"default": None}
+
+
+@dataclass
+class Target:
+    function: Callable[..., Any]
+    # The name of each parameter, and how it is passed.
+    parameters: list[list[str]]
+    classes: dict[str, Any]
+
+    def call(self, wires: list[Any]) -> dict[str, Any]:
+        positional: list[Any] = []
+        named: dict[str, Any] = {}
+        watched = []
+        by_name = False
+        for index, wire in enumerate(wires):
+            name, passing = self.parameters[index]
+            value = wire
+            if type(wire) is list:
+                value = build(wire, self.classes)
+                watched.append((index, value, wire))
+            elif wire == DEFAULT:
+                by_name = True
+                continue
+            elif type(wire) is dict:
+                value = build(wire, self.classes)
+                watched.append((index, value, Encoder().encode(value)))
+            if passing == "spread":
+                positional.extend(value)
+            elif by_name or passing == "keyword":
+                named[name] = value
+            else:
+                positional.append(value)
+        row = {"returned": Encoder().encode(self.function(*positional, **named))}
+        for index, value, before in watched:
+            after = Encoder().encode(value)
+            if after != before:
+                row.setdefault("changed", []).append((index, after))
+        return row
+
+
+def observe(target: Target, wires: list[Any], steps: int, seconds: float) -> dict[str, Any]:
+    row: dict[str, Any]
+    try:
+        try:
+            scd_guard.begin(steps, seconds)
+            row = target.call(wires)
+        finally:
+            State.running = False
+    except RecursionError:
+        row = {"exhausted": "depth"}
+    except MemoryError:
+        row = {"exhausted": "memory"}
+    except ImportError as error:
+        row = {"blocked": scd_guard.explain_import(error)}
+    except BaseException as error:
+        row = {"raised": type(error).__name__}
+    if State.verdict is not None:
+        row = dict(State.verdict)
+    elif State.printed and "returned" in row:
+        row["printed"] = printable("".join(State.printed))
+    row["steps"] = steps - scd_guard.steps_left()
+    return row
+
+
+def run_batch(target: Target, request: Any, send: Callable[[Any], None]) -> None:
+    budget = request["budget"]
+    steps, seconds = budget["call_steps"], budget["call_millis"] / 1000
+    fuel, heavy_left, streak = budget["batch_steps"], budget["heavy_calls"], 0
+    rows_per_line = 1 if request["eager"] else ROWS_PER_LINE
+    sys.setrecursionlimit(budget["call_depth"] + SPARE_DEPTH)
+    random.seed(request["seed"])
+    randomness = random.getstate()
+    rows = []
+    for wires in request["calls"]:
+        row = observe(target, wires, steps, seconds)
+        rows.append(row)
+        fuel -= row["steps"]
+        limit = row.get("exhausted")
+        streak = streak + 1 if limit else 0
+        heavy_left -= limit not in (None, "steps", "depth")
+        if "blocked" in row or fuel <= 0 or heavy_left <= 0 or streak >= budget["patience"]:
+            break
+        if len(rows) >= rows_per_line:
+            send({"rows": rows})
+            rows = []
+    scd_guard.rest()
+    send({"done": {"rows": rows, "random": random.getstate() != randomness}})

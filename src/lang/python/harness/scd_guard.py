@@ -1,0 +1,240 @@
+"""Budgets and manners for the code under study.
+
+Nothing here is security, which is the sandbox's job. The guard ends a call early and says
+why, so that a function that hangs or writes files costs little and is listed with a reason.
+"""
+
+from __future__ import annotations
+
+import builtins
+import io
+import itertools
+import operator
+import os
+import random
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any, NoReturn
+
+STEP = "__scd_step__"
+OUTPUT_LIMIT = 16_000
+DESCRIPTOR_SEARCH = 256
+IDLE_SECONDS = 2.0
+WRITE_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC
+
+FORBIDDEN = {
+    event: reason
+    for reason, events in {
+        "makes folders": "os.mkdir",
+        "changes files": "os.remove os.rmdir os.rename os.link os.symlink os.truncate os.chmod "
+        "os.chown os.utime os.chdir shutil.rmtree sqlite3.connect",
+        "opens a socket": "socket.__new__ socket.getaddrinfo socket.gethostbyname "
+        "socket.gethostbyaddr",
+        "starts a process": "subprocess.Popen os.system os.fork os.forkpty os.exec "
+        "os.posix_spawn webbrowser.open",
+        "sends a signal": "os.kill os.killpg",
+        "reads standard input": "builtins.input builtins.breakpoint",
+    }.items()
+    for event in events.split()
+}
+
+
+class Stop(BaseException):
+    """Ends a call. It is no `Exception`, so that ordinary handlers let it pass."""
+
+
+class State:
+    # The first reason to stop stands even when the code swallows the exception.
+    verdict: dict[str, str] | None = None
+    running = False
+    fuel: Iterator[bool] = iter(())
+    printed: list[str]
+    output_size = 0
+    cpu_at_last_look = 0.0
+    library_folders: tuple[str, ...] = ()
+
+
+def stop(kind: str, detail: str) -> NoReturn:
+    if State.verdict is None:
+        State.verdict = {kind: detail}
+    raise Stop
+
+
+def block(reason: str) -> NoReturn:
+    stop("blocked", reason)
+
+
+def exhaust(limit: str) -> NoReturn:
+    stop("exhausted", limit)
+
+
+OVERRUN: Iterator[bool] = iter(lambda: exhaust("steps"), None)
+
+
+def begin(steps: int, seconds: float) -> None:
+    """Starts the budget of one call."""
+    State.verdict = None
+    State.printed = []
+    State.output_size = 0
+    State.fuel = itertools.repeat(True, steps)
+    # Counting with iterators keeps each step in C.
+    setattr(builtins, STEP, itertools.chain(State.fuel, OVERRUN).__next__)
+    State.running = True
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    # C code that never looks at signals is ended by this one, which has no handler.
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds * 1.5)
+
+
+def steps_left() -> int:
+    return operator.length_hint(State.fuel)
+
+
+def rest() -> None:
+    """Stops the clocks until the next call."""
+    State.running = False
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
+class Output(io.TextIOBase):
+    encoding = "utf-8"
+
+    def __init__(self, kept: bool) -> None:
+        self.kept = kept
+
+    def write(self, text: str) -> int:
+        State.output_size += str.__len__(text)
+        if State.output_size > OUTPUT_LIMIT:
+            exhaust("output")
+        if self.kept:
+            State.printed.append(text)
+        return len(text)
+
+    @property
+    def buffer(self) -> BinaryOutput:
+        return BinaryOutput(self)
+
+
+class BinaryOutput(io.RawIOBase):
+    def __init__(self, text: Output) -> None:
+        self.text = text
+
+    def write(self, data: Any) -> int:
+        self.text.write(bytes(data).decode("utf-8", "backslashreplace"))
+        return len(data)
+
+
+class Input:
+    def __getattr__(self, name: str) -> NoReturn:
+        block("reads standard input")
+
+    def __iter__(self) -> NoReturn:
+        block("reads standard input")
+
+
+OUTPUT, ERRORS, INPUT = Output(kept=True), Output(kept=False), Input()
+
+
+def audit(event: str, arguments: tuple[Any, ...]) -> None:
+    if event in FORBIDDEN:
+        if not importing():
+            block(FORBIDDEN[event])
+    elif event in ("open", "os.listdir", "os.scandir") and not importing():
+        path = arguments[0]
+        if event == "open" and arguments[2] & WRITE_FLAGS:
+            block("writes files")
+        if path == 0:
+            block("reads standard input")
+        if not str(path).startswith(State.library_folders):
+            block("reads files")
+
+
+def importing() -> bool:
+    """Whether a library's import is under way; libraries look around when they start."""
+    frame: Any = sys._getframe(2)
+    while frame and not frame.f_code.co_filename.startswith("<scd"):
+        if frame.f_code.co_filename.startswith("<frozen importlib"):
+            return True
+        frame = frame.f_back
+    return False
+
+
+def on_cpu_alarm(*_: Any) -> None:
+    if State.running:
+        exhaust("time")
+
+
+def on_wall_alarm(*_: Any) -> None:
+    """A busy machine still grants some processor time; a waiting call uses none."""
+    before, State.cpu_at_last_look = State.cpu_at_last_look, CPU_CLOCK()
+    if State.running and State.cpu_at_last_look - before < 0.002:
+        block("waits forever")
+
+
+CPU_CLOCK = time.process_time
+
+
+def arm() -> None:
+    State.library_folders = (*(folder for folder in sys.path if folder), "/usr/share/zoneinfo")
+    signal.signal(signal.SIGPROF, on_cpu_alarm)
+    signal.signal(signal.SIGALRM, on_wall_alarm)
+    State.cpu_at_last_look = CPU_CLOCK()
+    signal.setitimer(signal.ITIMER_REAL, IDLE_SECONDS, IDLE_SECONDS)
+    sys.argv = ["program"]
+    vars(sys).update(stdout=OUTPUT, stderr=ERRORS, stdin=INPUT)
+    vars(time)["sleep"] = lambda _: block("sleeps")
+    tame_clock()
+    tame_entropy()
+    sys.addaudithook(audit)
+
+
+def tame_clock() -> None:
+    """A clock that moves on every look gives away code that depends on it, in every run."""
+    ticks = itertools.count(1_600_000_000_000_000_000, 1_234_567_891)
+    for name in ("time", "monotonic", "perf_counter", "process_time"):
+        setattr(time, name, lambda: next(ticks) / 1e9)
+        setattr(time, name + "_ns", lambda: next(ticks))
+
+
+def tame_entropy() -> None:
+    """Routes all randomness through the seeded generator, so that runs repeat."""
+    seed = random.Random.seed
+
+    def seed_from_shared(self: random.Random, a: Any = None, version: int = 2) -> None:
+        seed(self, random.getrandbits(64) if a is None else a, version)
+
+    setattr(random.Random, seed.__name__, seed_from_shared)
+    vars(os)["urandom"] = random.randbytes
+    vars(random).update(_urandom=random.randbytes)
+    vars(random).update(seed=seed_from_shared.__get__(vars(random)["_inst"]))
+
+
+def describe_death(status: int) -> dict[str, str]:
+    if not os.WIFSIGNALED(status):
+        return {"blocked": "exits the interpreter"}
+    if os.WTERMSIG(status) == signal.SIGVTALRM:
+        return {"exhausted": "time"}
+    return {"blocked": "crashes the interpreter"}
+
+
+def highest_open_descriptor() -> int:
+    highest = 0
+    for descriptor in range(DESCRIPTOR_SEARCH):
+        try:
+            os.fstat(descriptor)
+        except OSError:
+            continue
+        highest = descriptor
+    return highest
+
+
+def close_quietly(descriptor: int) -> None:
+    os.closerange(descriptor, descriptor + 1)
+
+
+def explain_import(error: ImportError) -> str:
+    package = (error.name or "").partition(".")[0]
+    if isinstance(error, ModuleNotFoundError) and package and not package.startswith("_scd"):
+        return f"needs a package that is not installed: {package}"
+    return "has an import that fails"

@@ -1,0 +1,120 @@
+"""Loads a slice: the few statements of each module that one executable needs."""
+
+from __future__ import annotations
+
+import builtins
+import importlib
+import random
+import sys
+from collections.abc import Mapping, Sequence
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any, NoReturn
+
+import scd_guard
+from scd_calls import Target
+from scd_steps import compile_counted
+from scd_values import PACKAGE
+
+LOAD_STEPS = 5_000_000
+LOAD_SECONDS = 3.0
+ROOTS = "__scd_roots__"
+IMPORT = builtins.__import__
+
+
+class Missing:
+    """Stands for an import that failed, so that only the calls that touch it pay."""
+
+    def __init__(self, reason: str) -> None:
+        def refuse(*_: Any, **__: Any) -> NoReturn:
+            scd_guard.block(reason)
+
+        uses = "getattribute call getitem iter mro_entries instancecheck bool eq repr"
+        sums = "add radd sub rsub mul rmul truediv rtruediv pow rpow or ror neg float index"
+        methods = {f"__{name}__": refuse for name in f"{uses} {sums}".split()}
+        self.__class__ = type("Missing", (Missing,), methods)
+
+
+class SliceFinder(MetaPathFinder, Loader):
+    """Serves the slice's modules under a private package, clear of all installed names."""
+
+    def __init__(self, modules: list[Any]) -> None:
+        self.modules = {module["name"]: module for module in modules}
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        if name in self.modules:
+            return ModuleSpec(name, self, is_package=self.modules[name]["package"])
+        if any(known.startswith(name + ".") for known in self.modules):
+            return ModuleSpec(name, self, is_package=True)
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        source = self.modules.get(module.__name__)
+        if source is None:
+            return
+        namespace = vars(module)
+        namespace.update({ROOTS: source["roots"], "__file__": source["path"]})
+        for statement in source["statements"]:
+            code = compile_counted(statement["code"])
+            try:
+                exec(code, namespace)
+            except ImportError as error:
+                if statement["imports"] is None:
+                    raise
+                namespace[statement["imports"]] = Missing(explain(error))
+
+
+def import_from_slice(
+    name: str,
+    globals: Mapping[str, Any] | None = None,
+    locals: Mapping[str, Any] | None = None,
+    fromlist: Sequence[str] | None = (),
+    level: int = 0,
+) -> ModuleType:
+    """Sends the project's absolute imports to the slice, never to an installed copy."""
+    top = name.partition(".")[0]
+    root = globals.get(ROOTS, {}).get(top) if globals and level == 0 else None
+    if root is None:
+        return IMPORT(name, globals, locals, fromlist, level)
+    module = IMPORT(f"{root}.{name}", globals, locals, fromlist)
+    return module if fromlist else sys.modules[f"{root}.{top}"]
+
+
+def explain(error: BaseException) -> str:
+    if isinstance(error, SyntaxError):
+        return "has syntax that Python {}.{} cannot read".format(*sys.version_info)
+    if isinstance(error, ImportError):
+        return scd_guard.explain_import(error)
+    return f"its module raises {type(error).__name__} while loading"
+
+
+def find(place: list[str]) -> Any:
+    module, name = place
+    found: Any = importlib.import_module(module)
+    for part in name.split("."):
+        found = getattr(found, part)
+    return found
+
+
+def load(request: Any) -> Target | str:
+    """Returns the executable, or the reason why it cannot run."""
+    sys.meta_path.insert(0, SliceFinder(request["modules"]))
+    vars(builtins)["__import__"] = import_from_slice
+    random.seed(0)
+    scd_guard.begin(LOAD_STEPS, LOAD_SECONDS)
+    try:
+        function = find(request["target"])
+        classes = {label: find(place) for label, place in request["classes"].items()}
+        if not callable(function):
+            return "is replaced by a value that cannot be called"
+        if request["conditional"] and not function.__module__.startswith(PACKAGE):
+            return "is a fallback that this interpreter does not use"
+        return Target(function, request["parameters"], classes)
+    except BaseException as error:
+        stopped = scd_guard.State.verdict
+        if stopped is None:
+            return explain(error)
+        return stopped.get("blocked", "its module takes too long to load")
+    finally:
+        scd_guard.rest()

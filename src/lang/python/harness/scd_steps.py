@@ -1,0 +1,30 @@
+"""Compiles users' code with a step counter in every loop and function."""
+
+from __future__ import annotations
+import __future__
+
+import ast
+from types import CodeType
+
+from scd_guard import STEP
+
+COUNTED = (ast.For, ast.AsyncFor, ast.While, ast.FunctionDef, ast.AsyncFunctionDef)
+
+
+def compile_counted(source: str) -> CodeType:
+    """Annotations stay unevaluated, so a name that only they use need not be in the slice."""
+    tree = ast.parse(source, "<scd>")
+    for node in ast.walk(tree):
+        if isinstance(node, COUNTED):
+            node.body.insert(0, ast.copy_location(ast.Expr(step(node)), node))
+        elif isinstance(node, ast.comprehension):
+            node.ifs.insert(0, step(node.iter))
+        elif isinstance(node, ast.Lambda):
+            counted = ast.BoolOp(ast.And(), [step(node), node.body])
+            node.body = ast.copy_location(counted, node)
+    return compile(tree, "<scd>", "exec", __future__.annotations.compiler_flag, True)
+
+
+def step(place: ast.AST) -> ast.expr:
+    name = ast.copy_location(ast.Name(STEP, ast.Load()), place)
+    return ast.copy_location(ast.Call(name, [], []), place)

@@ -1,0 +1,186 @@
+"""Python objects to and from the wire form of scd's values."""
+
+from __future__ import annotations
+
+import collections
+import datetime
+import decimal
+import enum
+import fractions
+import math
+import pathlib
+import re
+import types
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from typing import Any
+
+from scd_guard import block, exhaust
+
+PACKAGE = "_scd"
+SIZE_LIMIT = 2_500
+DEPTH_LIMIT = 30
+SMALL = 2**63
+ADDRESS = re.compile(r" at 0x[0-9a-f]{6,}")
+PRINTABLE = (
+    complex,
+    slice,
+    type,
+    re.Pattern,
+    decimal.Decimal,
+    fractions.Fraction,
+    pathlib.PurePath,
+    datetime.date,
+    datetime.time,
+    datetime.timedelta,
+    datetime.tzinfo,
+)
+
+
+def build(wire: Any, classes: Mapping[str, Any]) -> Any:
+    """Makes a fresh object, which the call may change."""
+    kind = type(wire)
+    if kind is list:
+        return [build(item, classes) if type(item) in (list, dict) else item for item in wire]
+    if kind is not dict:
+        return wire
+    ((tag, content),) = wire.items()
+    if tag == "tuple":
+        return tuple(build(content, classes))
+    if tag == "set":
+        return set(build(content, classes))
+    if tag == "map":
+        return dict(build(content, classes))
+    if tag == "enum":
+        return classes[content[0]][content[1]]
+    if tag == "record":
+        return classes[content[0]](**dict(build(content[1], classes)))
+    return SCALARS[tag](content)
+
+
+SCALARS: dict[str, Any] = {
+    "int": lambda digits: int(digits, 16),
+    "float": float,
+    "bytes": bytes.fromhex,
+    "points": lambda points: "".join(map(chr, points)),
+}
+
+
+class Encoder:
+    """Encodes one value, within a limit on its size."""
+
+    __slots__ = ("inside", "room")
+
+    def __init__(self) -> None:
+        self.room = SIZE_LIMIT
+        self.inside: list[int] = []
+
+    def spend(self, amount: int) -> None:
+        self.room -= amount
+        if self.room < 0:
+            exhaust("size")
+
+    def encode(self, value: Any) -> Any:
+        kind = type(value)
+        if kind is int:
+            if -SMALL <= value < SMALL:
+                return value
+            self.spend(value.bit_length() // 16)
+            return {"int": format(value, "x")}
+        if kind is bool or value is None:
+            return value
+        if kind is float:
+            return value if math.isfinite(value) else {"float": repr(value)}
+        if kind is str:
+            self.spend(len(value) // 4)
+            return encode_text(value)
+        if id(value) in self.inside:
+            return {"other": "..."}
+        if len(self.inside) >= DEPTH_LIMIT:
+            exhaust("size")
+        self.inside.append(id(value))
+        encoded = self.each(value) if kind is list else self.encode_object(value)
+        self.inside.pop()
+        return encoded
+
+    def each(self, items: Iterable[Any]) -> list[Any]:
+        encoded = []
+        for item in items:
+            self.room -= 1
+            if self.room < 0:
+                exhaust("size")
+            small = type(item) is int and -SMALL <= item < SMALL
+            encoded.append(item if small else self.encode(item))
+        return encoded
+
+    def encode_object(self, value: Any) -> Any:
+        kind = type(value)
+        if isinstance(value, tuple):
+            if hasattr(kind, "_fields"):
+                return self.record(value, zip(kind._fields, value))
+            return {"tuple": self.each(value)}
+        if isinstance(value, Mapping):
+            return {"map": [self.each(entry) for entry in value.items()]}
+        if isinstance(value, enum.Enum):
+            return {"enum": [kind.__name__, str(value.name or value.value)]}
+        if isinstance(value, (bytes, bytearray, memoryview)):
+            self.spend(len(value) // 4)
+            return {"bytes": value.hex()}
+        if isinstance(value, str):
+            return self.encode(str.__str__(value))
+        if isinstance(value, (int, float)):
+            return self.encode(int(value) if isinstance(value, int) else float(value))
+        if isinstance(value, Set):
+            return {"set": self.each(value)}
+        if isinstance(value, (Iterator, Sequence, collections.abc.ValuesView)):
+            return self.each(value)
+        if isinstance(value, types.CoroutineType):
+            return self.encode(finish(value))
+        if isinstance(value, PRINTABLE):
+            text = value.__qualname__ if isinstance(value, type) else repr(value)
+            self.spend(len(text) // 4)
+            return {"other": printable(text)}
+        if kind.__module__.startswith(PACKAGE):
+            return self.record(value, fields_of(value))
+        if hasattr(kind, "tolist"):
+            self.spend(getattr(value, "size", 0) // 2)
+            return self.encode(value.tolist())
+        block(f"returns an object that cannot be compared: {kind.__name__}")
+
+    def record(self, value: Any, fields: Iterable[tuple[str, Any]]) -> Any:
+        return {"record": [type(value).__name__, [self.each(field) for field in fields]]}
+
+
+def fields_of(value: Any) -> list[tuple[str, Any]]:
+    slots = [
+        name
+        for owner in reversed(type(value).__mro__)
+        for name, member in vars(owner).items()
+        if isinstance(member, types.MemberDescriptorType)
+    ]
+    in_slots = [(name, getattr(value, name)) for name in slots if hasattr(value, name)]
+    return in_slots + list(getattr(value, "__dict__", {}).items())
+
+
+def finish(coroutine: Any) -> Any:
+    """Runs a coroutine that never needs an event loop."""
+    try:
+        while coroutine.send(None) is None:
+            pass
+    except StopIteration as end:
+        return end.value
+    except RuntimeError as error:
+        if "event loop" not in str(error):
+            raise
+    block("needs an event loop")
+
+
+def encode_text(text: str) -> Any:
+    if " at 0x" in text:
+        text = ADDRESS.sub("", text)
+    if text.isascii() or not any("\ud800" <= letter <= "\udfff" for letter in text):
+        return text
+    return {"points": [ord(letter) for letter in text]}
+
+
+def printable(text: str) -> str:
+    return ADDRESS.sub("", text).encode("utf-8", "backslashreplace").decode()

@@ -1,0 +1,31 @@
+//! The Python adapter.
+
+mod annotation;
+mod decode;
+mod examples;
+mod function;
+mod graph;
+mod interpreter;
+mod listing;
+mod literal;
+mod modules;
+mod names;
+mod recovery;
+pub mod render;
+mod slice;
+mod summary;
+mod syntax;
+mod typing;
+
+pub use examples::Example;
+pub use interpreter::Interpreter;
+pub use listing::{test_calls, units};
+pub use slice::Program;
+pub use summary::Summary;
+
+/// Whether the file's name, with what is in it, marks it as a test module.
+pub fn is_test_file(name: &str, summary: &Summary) -> bool {
+    let named_like_one =
+        name.starts_with("test_") || name.ends_with("_test.py") || name == "tests.py";
+    name == "conftest.py" || (named_like_one && summary.has_tests)
+}

@@ -1,0 +1,78 @@
+//! Finds the file that an import means.
+
+use super::interpreter::Interpreter;
+use super::names::head;
+use crate::lang::Files;
+
+/// A module of the project, by its path without `.py` or `/__init__.py`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Stem(pub String);
+
+impl Stem {
+    pub fn of_file(path: &str) -> Stem {
+        let stem = path.strip_suffix(".py").unwrap_or(path);
+        Stem(if stem.rsplit('/').next() == Some("__init__") { parent(stem) } else { stem }.into())
+    }
+
+    pub fn child(&self, dotted: &str) -> Stem {
+        Stem(join(&self.0, &dotted.replace('.', "/")))
+    }
+
+    /// A package wins over a module of the same name. A namespace package has no file.
+    pub fn file(&self, files: &dyn Files) -> Option<String> {
+        let candidates = [join(&self.0, "__init__.py"), format!("{}.py", self.0)];
+        candidates.into_iter().find(|path| files.exists(path))
+    }
+
+    /// Its name inside the harness, where all of the project lies in one private package.
+    pub fn private_name(&self) -> String {
+        let folders = self.0.split('/').filter(|folder| !folder.is_empty());
+        folders.fold("_scd".into(), |name, folder| name + "." + &folder.replace('.', "_dot_"))
+    }
+}
+
+/// The folder from which `importer` reaches `module`, or `None` if that lies outside the
+/// project. `members` are what is imported from it, which identify a namespace package.
+pub fn root_of(
+    files: &dyn Files,
+    interpreter: &Interpreter,
+    importer: &str,
+    module: &str,
+    member: Option<&str>,
+) -> Option<Stem> {
+    if module.starts_with('.') {
+        let dots = module.len() - module.trim_start_matches('.').len();
+        return folders_above(importer).nth(dots - 1).map(|folder| Stem(folder.into()));
+    }
+    let is_package = |folder: &&str| files.exists(&join(folder, "__init__.py"));
+    let (packages, plain): (Vec<_>, Vec<_>) = folders_above(importer).partition(is_package);
+    let holds_module = |root: &Stem| {
+        let stem = root.child(module);
+        stem.file(files).is_some_and(|file| file != importer)
+            || member.is_some_and(|member| stem.child(member).file(files).is_some())
+    };
+    let is_standard = interpreter.is_standard(head(module));
+    // A script sees its own folder first. Other folders are guesses at the user's search path,
+    // which must not hide the standard library.
+    let own = plain.first().filter(|&&folder| !is_standard || folder == parent(importer));
+    let guesses = plain.iter().flat_map(|folder| [folder.to_string(), join(folder, "src")]);
+    let guesses = guesses.chain(packages.iter().map(ToString::to_string)).filter(|_| !is_standard);
+    own.map(ToString::to_string).into_iter().chain(guesses).map(Stem).find(holds_module)
+}
+
+/// Nearest first, down to the root, which is the empty path.
+fn folders_above(path: &str) -> impl Iterator<Item = &str> {
+    let next = |folder: &&str| !folder.is_empty() && !folder.ends_with("..");
+    std::iter::successors(Some(parent(path)), move |folder| next(folder).then(|| parent(folder)))
+}
+
+fn parent(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(folder, _)| folder)
+}
+
+fn join(folder: &str, name: &str) -> String {
+    match (folder, name) {
+        ("", only) | (only, "") => only.into(),
+        _ => format!("{folder}/{name}"),
+    }
+}

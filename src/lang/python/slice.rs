@@ -1,0 +1,225 @@
+//! A slice: the statements that one executable needs, and their fingerprint.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::sync::Arc;
+
+use serde_json::{Value as Json, json};
+
+use super::function::Function;
+use super::graph::{Graph, Place, Reach};
+use super::modules::Stem;
+use super::names::head;
+use super::summary::{Kind, Summary};
+use crate::value::{Digest, Value};
+
+const LITERAL_LIMIT: usize = 64;
+/// With these, code may reach a method without naming it.
+const REFLECTION: [&str; 5] = ["getattr", "hasattr", "vars", "dir", "eval"];
+
+/// All that a worker needs to load an executable.
+#[derive(Debug)]
+pub struct Program {
+    modules: BTreeMap<Stem, SliceModule>,
+    entry: Json,
+}
+
+#[derive(Debug, Default)]
+struct SliceModule {
+    path: String,
+    summary: Arc<Summary>,
+    /// The chosen parts of each chosen statement.
+    parts: BTreeMap<usize, BTreeSet<usize>>,
+    roots: BTreeMap<String, String>,
+}
+
+pub struct Slice {
+    pub program: Program,
+    pub fingerprint: Digest,
+    pub uses: Vec<String>,
+    pub literals: Vec<Value>,
+}
+
+/// Classes that arguments are built from, by label: their module in the graph and their name.
+pub type Classes = BTreeMap<String, (usize, String)>;
+
+impl Slice {
+    pub fn of(graph: &mut Graph, module: usize, function: &Function, classes: &Classes) -> Slice {
+        let mut cutter = Cutter::new(graph);
+        cutter.mentioned.extend(function.name.split('.').skip(1).map(String::from));
+        cutter.module(module);
+        let roots = classes.values().map(|(module, name)| (*module, name.as_str()));
+        for (module, name) in [(module, head(&function.name))].into_iter().chain(roots) {
+            let reach = cutter.graph.reach(module, name);
+            cutter.include(&reach, None);
+        }
+        cutter.close();
+        let place = |module: usize, name: &str| {
+            json!([Stem::of_file(&cutter.graph.modules[module].path).private_name(), name])
+        };
+        let classes: BTreeMap<_, _> =
+            classes.iter().map(|(label, (module, name))| (label, place(*module, name))).collect();
+        let parameters = function.parameters.iter().map(|(p, _)| json!([p.name, p.passing]));
+        let entry = json!({
+            "target": place(module, &function.name),
+            "parameters": parameters.collect::<Vec<_>>(),
+            "conditional": function.conditional,
+            "classes": classes,
+        });
+        let own_id = format!("{}::{}", cutter.graph.modules[module].path, function.name);
+        Slice {
+            fingerprint: Digest::of(&(&function.name, Digest::of_bytes(&cutter.spelling))),
+            uses: cutter.executables().into_iter().filter(|id| *id != own_id).collect(),
+            literals: cutter.literals(),
+            program: Program { modules: cutter.modules, entry },
+        }
+    }
+}
+
+impl Program {
+    /// The harness's request to load this program.
+    pub fn request(&self) -> Json {
+        let modules = self.modules.iter().map(|(stem, module)| {
+            let statements = module.parts.iter().map(|(&index, parts)| {
+                let statement = &module.summary.statements[index];
+                let code: Vec<_> =
+                    parts.iter().map(|&p| statement.parts[p].code.as_str()).collect();
+                let imports = statement.binds.first().filter(|_| statement.kind == Kind::Import);
+                json!({"code": code.join("\n"), "imports": imports.filter(|name| *name != "*")})
+            });
+            json!({
+                "name": stem.private_name(),
+                "path": module.path,
+                "package": module.path.is_empty() || module.path.ends_with("__init__.py"),
+                "roots": module.roots,
+                "statements": statements.collect::<Vec<_>>(),
+            })
+        });
+        let mut request = self.entry.clone();
+        request["modules"] = modules.collect();
+        request
+    }
+}
+
+/// Walks the graph in an order that depends on names alone, never on positions or files, and
+/// spells out what it meets. The fingerprint is the hash of that spelling.
+struct Cutter<'g, 'a> {
+    graph: &'g mut Graph<'a>,
+    modules: BTreeMap<Stem, SliceModule>,
+    numbers: HashMap<Place, usize>,
+    parts: Vec<(Place, usize)>,
+    /// Methods of included classes that nothing has named yet.
+    waiting: Vec<(String, Place, usize)>,
+    mentioned: HashSet<String>,
+    reflects: bool,
+    spelling: Vec<u8>,
+}
+
+impl<'g, 'a> Cutter<'g, 'a> {
+    fn new(graph: &'g mut Graph<'a>) -> Self {
+        let (modules, numbers, parts, waiting, mentioned, spelling) = Default::default();
+        Cutter { graph, modules, numbers, parts, waiting, mentioned, reflects: false, spelling }
+    }
+
+    fn module(&mut self, index: usize) -> &mut SliceModule {
+        let source = &self.graph.modules[index];
+        let module = self.modules.entry(Stem::of_file(&source.path)).or_default();
+        if module.path.is_empty() {
+            (module.path, module.summary) = (source.path.clone(), source.summary.clone());
+        }
+        module
+    }
+
+    fn choose(&mut self, place: Place, part: usize) {
+        self.module(place.module).parts.entry(place.statement).or_default().insert(part);
+    }
+
+    /// `loading` is the statement that reads the name while its module loads, if any. Only
+    /// then does the order of statements matter.
+    fn include(&mut self, reach: &Reach, loading: Option<Place>) {
+        for &place in &reach.places {
+            let number = self.numbers.get(&place).copied().unwrap_or_else(|| self.admit(place));
+            self.spelling.extend((number as u32).to_le_bytes());
+        }
+        let comes_later = |place: &&Place| {
+            loading.is_some_and(|at| at.module == place.module && at.statement < place.statement)
+        };
+        let late = reach.places.iter().chain(&reach.imports).filter(comes_later).count();
+        self.spelling.extend(reach.outside.iter().flat_map(|digest| digest.0));
+        self.spelling.extend([late as u8, u8::MAX]);
+        reach.imports.iter().for_each(|&import| self.choose(import, 0));
+        for stem in &reach.modules {
+            self.modules.entry(stem.clone()).or_default();
+        }
+        for (importer, name, root) in &reach.roots {
+            self.module(*importer).roots.insert(name.clone(), root.private_name());
+        }
+    }
+
+    fn admit(&mut self, place: Place) -> usize {
+        let number = self.numbers.len();
+        self.numbers.insert(place, number);
+        for (index, part) in self.graph.statement(place).parts.iter().enumerate() {
+            match &part.method {
+                Some(name) => self.waiting.push((name.clone(), place, index)),
+                None => self.parts.push((place, index)),
+            }
+        }
+        number
+    }
+
+    fn close(&mut self) {
+        let mut next = 0;
+        while next < self.parts.len() || self.admit_methods() {
+            let (place, index) = self.parts[next];
+            next += 1;
+            self.choose(place, index);
+            let part = &self.graph.statement(place).parts[index];
+            self.spelling.extend(part.digest.0);
+            self.spelling.extend((self.numbers[&place] as u32).to_le_bytes());
+            self.reflects |= REFLECTION.iter().any(|name| part.names.reads.contains_key(*name));
+            self.mentioned.extend(part.names.attributes.iter().cloned());
+            for (reach, at_load) in self.graph.edges(place, index).iter() {
+                self.include(reach, at_load.then_some(place));
+            }
+        }
+    }
+
+    /// Takes in the methods that may be called. Returns whether there were any.
+    fn admit_methods(&mut self) -> bool {
+        let mut needed: Vec<_> = (self.waiting)
+            .extract_if(.., |(name, place, _)| {
+                self.reflects
+                    || name.starts_with("__") && name.ends_with("__")
+                    || self.mentioned.contains(name)
+                    || self.graph.statement(*place).kind == Kind::Class { open: true }
+            })
+            .collect();
+        needed.sort_by(|a, b| (self.numbers[&a.1], &a.0).cmp(&(self.numbers[&b.1], &b.0)));
+        self.parts.extend(needed.iter().map(|&(_, place, index)| (place, index)));
+        !needed.is_empty()
+    }
+
+    /// The ids of the functions and named methods in the slice.
+    fn executables(&self) -> BTreeSet<String> {
+        let id = |&(place, index): &(Place, usize)| {
+            let statement = self.graph.statement(place);
+            let (path, name) = (&self.graph.modules[place.module].path, statement.binds.first()?);
+            match &statement.parts[index].method {
+                Some(method) if self.mentioned.contains(method) => {
+                    Some(format!("{path}::{name}.{method}"))
+                }
+                _ => (statement.kind == Kind::Function).then(|| format!("{path}::{name}")),
+            }
+        };
+        self.parts.iter().filter_map(id).collect()
+    }
+
+    /// Nearest first: the executable's own, then those of its helpers.
+    fn literals(&self) -> Vec<Value> {
+        let mut seen = HashSet::new();
+        let parts =
+            self.parts.iter().map(|&(place, part)| &self.graph.statement(place).parts[part]);
+        let literals = parts.flat_map(|part| &part.names.literals);
+        literals.filter(|literal| seen.insert(*literal)).take(LITERAL_LIMIT).cloned().collect()
+    }
+}

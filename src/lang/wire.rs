@@ -1,0 +1,167 @@
+//! The messages between scd and a harness, one JSON value a line.
+//!
+//! A worker says `"ready"` when it has started. `{"load": …}` opens a slice, and is answered by
+//! `"ready"` or `{"refused": reason}`. `{"run": …}` is answered by any number of `{"rows": …}`
+//! and one `{"done": …}`. `"close"` ends the slice. However a slice ends, the worker then says
+//! `{"ended": …}`.
+//!
+//! Null, booleans, 64-bit integers, finite floats, text and lists are plain JSON. Every other
+//! value is an object whose one key names its kind.
+
+use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value as Json, json};
+
+use crate::value::{Budget, Call, Ending, Label, Limit, Outcome, Value};
+
+/// Reasons and exception names come from the worker, and end up in reports.
+const NAME_LIMIT: usize = 120;
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Request<'a> {
+    Load(&'a Json),
+    /// With `eager`, each row is sent at once, which shows the call that kills a worker.
+    Run {
+        calls: Vec<Vec<Json>>,
+        budget: Budget,
+        seed: u64,
+        eager: bool,
+    },
+    Close,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Reply {
+    Ready,
+    Refused(String),
+    Rows(Vec<Row>),
+    Done { rows: Vec<Row>, random: bool },
+    Ended(Row),
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Row {
+    returned: Json,
+    raised: Option<String>,
+    exhausted: Option<Limit>,
+    blocked: Option<String>,
+    changed: Vec<(usize, Json)>,
+    printed: String,
+    steps: u64,
+}
+
+impl Row {
+    /// `None` when the row is malformed.
+    pub fn into_outcome(self, call: &Call) -> Option<Outcome> {
+        let ending = match (self.blocked, self.exhausted, self.raised) {
+            (Some(reason), ..) => Ending::Blocked(shorten(&reason)),
+            (_, Some(limit), _) => Ending::Exhausted(limit),
+            (.., Some(name)) => Ending::Raised(shorten(&name)),
+            _ => Ending::Returned(decode(self.returned)?),
+        };
+        let mut changed = Vec::new();
+        for (index, after) in self.changed {
+            let after = decode(after)?;
+            // A harness cannot tell a reordered set from a changed one.
+            if call.get(index)?.as_ref() != Some(&after) {
+                changed.push((index, after));
+            }
+        }
+        Some(Outcome { ending, changed, printed: self.printed, steps: self.steps })
+    }
+}
+
+pub fn shorten(text: &str) -> String {
+    text.chars().take(NAME_LIMIT).collect()
+}
+
+pub fn encode_call(call: &Call) -> Vec<Json> {
+    call.iter()
+        .map(|value| value.as_ref().map_or_else(|| json!({"default": null}), encode))
+        .collect()
+}
+
+fn encode(value: &Value) -> Json {
+    let each = |items: &[Value]| Json::Array(items.iter().map(encode).collect());
+    match value {
+        Value::None => Json::Null,
+        Value::Bool(flag) => Json::from(*flag),
+        Value::Int(number) => Json::from(*number),
+        Value::Big(number) => json!({"int": number.to_str_radix(16)}),
+        Value::Float(number) if number.get().is_finite() => Json::from(number.get()),
+        Value::Float(number) => json!({"float": number.get().to_string()}),
+        Value::Text(text) => Json::from(text.as_str()),
+        Value::CodePoints(points) => json!({"points": points}),
+        Value::Bytes(bytes) => {
+            json!({"bytes": bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>()})
+        }
+        Value::List(items) => each(items),
+        Value::Tuple(items) => json!({"tuple": each(items)}),
+        Value::Set(items) => json!({"set": each(items)}),
+        Value::Map(entries) => {
+            json!({"map": entries.iter().map(|(k, v)| [encode(k), encode(v)]).collect::<Vec<_>>()})
+        }
+        Value::Enum(member) => json!({"enum": [member.0.0, member.1]}),
+        Value::Record(record) => {
+            let fields = record.fields.iter().map(|(name, value)| json!([name.0, encode(value)]));
+            json!({"record": [record.class.0, fields.collect::<Vec<_>>()]})
+        }
+        Value::Other(text) => json!({"other": text}),
+    }
+}
+
+fn decode(json: Json) -> Option<Value> {
+    Some(match json {
+        Json::Null => Value::None,
+        Json::Bool(flag) => Value::Bool(flag),
+        Json::Number(number) if number.is_f64() => Value::float(number.as_f64()?),
+        Json::Number(number) => Value::Int(number.as_i64()?),
+        Json::String(text) => Value::Text(text),
+        Json::Array(_) => Value::List(each(json, decode)?),
+        Json::Object(object) => {
+            let (kind, content) = object.into_iter().next()?;
+            decode_tagged(&kind, content)?
+        }
+    })
+}
+
+fn decode_tagged(kind: &str, content: Json) -> Option<Value> {
+    let label = |json: Json| Some(Label(json.as_str()?.into()));
+    Some(match kind {
+        "int" => Value::big(BigInt::parse_bytes(content.as_str()?.as_bytes(), 16)?),
+        "float" => Value::float(content.as_str()?.parse().ok()?),
+        "points" => Value::CodePoints(serde_json::from_value(content).ok()?),
+        "bytes" => {
+            let byte = |digits| u8::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok();
+            Value::Bytes(content.as_str()?.as_bytes().chunks(2).map(byte).collect::<Option<_>>()?)
+        }
+        "tuple" => Value::Tuple(each(content, decode)?),
+        "set" => Value::set(each(content, decode)?),
+        "map" => Value::map(each(content, |entry| pair(entry, decode, decode))?),
+        "enum" => Value::Enum(Box::new(pair(content, label, |name| Some(label(name)?.0))?)),
+        "record" => {
+            let fields = |json| each(json, |field| pair(field, label, decode));
+            let (class, fields) = pair(content, label, fields)?;
+            Value::record(class, fields)
+        }
+        "other" => Value::Other(content.as_str()?.into()),
+        _ => return None,
+    })
+}
+
+fn each<T>(json: Json, read: impl Fn(Json) -> Option<T>) -> Option<Vec<T>> {
+    let Json::Array(items) = json else { return None };
+    items.into_iter().map(read).collect()
+}
+
+fn pair<A, B>(
+    json: Json,
+    first: impl Fn(Json) -> Option<A>,
+    second: impl Fn(Json) -> Option<B>,
+) -> Option<(A, B)> {
+    let [a, b] = <[Json; 2]>::try_from(each(json, Some)?).ok()?;
+    Some((first(a)?, second(b)?))
+}

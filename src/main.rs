@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    scd::run(std::env::args_os())
+}

@@ -1,0 +1,56 @@
+//! Probabilistic models of an executable's inputs and outputs. No IO.
+
+mod encoding;
+mod flow;
+mod lanes;
+mod ratio;
+mod train;
+
+use fastrand::Rng;
+use ndarray::{Array1, Array2, Axis};
+use serde::{Deserialize, Serialize};
+
+pub use encoding::{Scale, Table, features};
+use flow::Flow;
+pub use ratio::{Comparison, compare};
+
+/// Fewer traces than this cannot both train a flow and test it.
+pub const FEWEST_TRACES: usize = 8;
+
+/// A flow with the standardisation of its columns: a density over one scale of a table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Density {
+    mean: Vec<f64>,
+    spread: Vec<f64>,
+    flow: Flow,
+}
+
+impl Density {
+    /// Trains on three quarters of the table. The rest is held out for `compare`.
+    pub fn train(table: &Table, scale: Scale, seed: u64) -> Density {
+        let mut rng = Rng::with_seed(seed);
+        let points = table.training_points(scale, &mut rng);
+        let mean = points.mean_axis(Axis(0)).expect("a table has rows");
+        let spread = encoding::spread(&points);
+        let noise = (scale.noise(&spread) / &spread).mapv(|share| share as f32);
+        let standard = ((points - &mean) / &spread).mapv(|number| number as f32);
+        let flow = train::train(&standard, &noise, table.inputs, &mut rng);
+        Density { mean: mean.to_vec(), spread: spread.to_vec(), flow }
+    }
+
+    fn standardise(&self, points: &Array2<f64>) -> Array2<f32> {
+        let (mean, spread) = (Array1::from(self.mean.clone()), Array1::from(self.spread.clone()));
+        ((points - &mean) / &spread).mapv(|number| number.clamp(-1e6, 1e6) as f32)
+    }
+
+    /// The log density at each row of `points`, the standardisation's Jacobian included.
+    pub fn log_density(&self, points: &Array2<f64>) -> Array1<f64> {
+        let jacobian: f64 = self.spread.iter().map(|spread| spread.ln()).sum();
+        self.flow.log_density(&self.standardise(points)).mapv(|own| f64::from(own) - jacobian)
+    }
+}
+
+/// A standard normal number, by the Box-Muller transform.
+fn normal(rng: &mut Rng) -> f64 {
+    (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos()
+}

@@ -1,0 +1,46 @@
+//! Colours and wording that the text reports share. The writer strips the colours unless it is
+//! a terminal.
+
+use std::fmt::Display;
+
+use anstyle::{AnsiColor, Style};
+
+use crate::detect::Verdict;
+use crate::value::grouped;
+
+pub const BOLD: Style = Style::new().bold();
+pub const DIM: Style = Style::new().dimmed();
+
+pub fn of_verdict(verdict: Verdict) -> Style {
+    match verdict {
+        Verdict::Equivalent => AnsiColor::Green.on_default(),
+        Verdict::Conditional | Verdict::Partial => AnsiColor::Cyan.on_default(),
+        Verdict::NearMiss => AnsiColor::Yellow.on_default(),
+        Verdict::Distinct => AnsiColor::Red.on_default(),
+        Verdict::Unknown => DIM,
+    }
+}
+
+pub fn painted(style: Style, text: impl Display) -> String {
+    format!("{style}{text}{style:#}")
+}
+
+/// Names and values come from strangers: this spells out whatever could steer a terminal or
+/// reorder a line.
+pub fn plain(text: &str) -> String {
+    let steers =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
+}
+
+/// "1 class", "2 classes".
+pub fn counted(count: usize, noun: &str) -> String {
+    let ending = match count {
+        1 => "",
+        _ if noun.ends_with('s') => "es",
+        _ => "s",
+    };
+    format!("{} {noun}{ending}", grouped(count))
+}

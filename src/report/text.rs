@@ -1,0 +1,226 @@
+//! The report for a terminal.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
+use std::io::{self, Write};
+
+use super::style::{BOLD, DIM, counted, of_verdict, painted, plain};
+use super::{Findings, Report};
+use crate::detect::Status;
+use crate::engine::{Analysis, ClassReport, Entry, Pair, WitnessText};
+use crate::source::Aside;
+use crate::value::{Executable, grouped};
+
+/// Results are cut to this many characters. Calls never are, so that they can be pasted.
+const RESULT_WIDTH: usize = 100;
+/// A reason with this few executables names them.
+const NAMED_SKIPS: usize = 3;
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    match report.findings {
+        Findings::Scan(analysis) => scan(analysis, report, out),
+        Findings::Compare(analysis, pairs) => {
+            let places = Places::of(&analysis.entries);
+            pairs.iter().try_for_each(|pair| compared(pair, &places, out))
+        }
+    }
+}
+
+/// Turns ids into `path:line name`.
+pub struct Places<'a>(HashMap<String, &'a Executable>);
+
+impl<'a> Places<'a> {
+    pub fn of(entries: impl IntoIterator<Item = &'a Entry>) -> Places<'a> {
+        Places(
+            entries.into_iter().map(|entry| (entry.executable.id(), &entry.executable)).collect(),
+        )
+    }
+
+    pub fn show(&self, id: &str) -> String {
+        self.0.get(id).map_or_else(|| plain(id), |executable| place(executable))
+    }
+}
+
+fn place(Executable { path, line, name, .. }: &Executable) -> String {
+    format!("{}:{line} {}", plain(path), painted(BOLD, plain(name)))
+}
+
+fn scan(analysis: &Analysis, report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let places = Places::of(&analysis.entries);
+    let (minor, major): (Vec<_>, Vec<_>) = analysis.classes.iter().partition(|class| class.minor);
+    let (reuse, copies): (Vec<&ClassReport>, Vec<_>) =
+        major.iter().partition(|class| class.savings == 0);
+    for shown in analysis.classes.iter().filter(|class| report.verbose || !class.minor) {
+        class(shown, &places, out)?;
+    }
+    let savings: u32 = copies.iter().map(|class| class.savings).sum();
+    let mut headline = match copies.len() {
+        0 => "No duplicated code found".to_string(),
+        count => format!(
+            "{} could save {}",
+            counted(count, "clone class"),
+            counted(savings as usize, "line")
+        ),
+    };
+    if !reuse.is_empty() {
+        headline += &format!("; in {} more, wrappers reuse their clone", grouped(reuse.len()));
+    }
+    writeln!(out, "{}.", painted(BOLD, headline))?;
+    if !minor.is_empty() && !report.verbose {
+        let minor = counted(minor.len(), "minor class");
+        writeln!(out, "{minor} of one-operation functions not shown; --verbose lists all.")?;
+    }
+    coverage(analysis, report.verbose, out)
+}
+
+fn class(class: &ClassReport, places: &Places, out: &mut dyn Write) -> io::Result<()> {
+    let worth = match class.savings {
+        _ if class.minor => "minor".into(),
+        0 => "already reused".into(),
+        lines => format!("could save {}", counted(lines as usize, "line")),
+    };
+    let size = counted(class.pairs.len() + 1, "function");
+    writeln!(out, "{}  {}", painted(BOLD, format!("{size}, {worth}")), painted(DIM, &class.id))?;
+    writeln!(out, "  {:<12} {}", "reference", places.show(&class.reference))?;
+    for pair in &class.pairs {
+        member(pair, &places.show(&pair.b), out)?;
+    }
+    writeln!(out)
+}
+
+/// One line with the verdict, the place and the difference, then the witness.
+pub fn member(pair: &Pair, place: &str, out: &mut dyn Write) -> io::Result<()> {
+    let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
+    let reuse = if pair.delegates { "delegates; " } else { "" };
+    writeln!(
+        out,
+        "  {verdict} {place}  {}",
+        painted(DIM, format!("{reuse}{}", plain(&pair.summary)))
+    )?;
+    pair.witness.iter().try_for_each(|shown| witness(shown, ["reference", "this one"], 17, out))
+}
+
+/// Two calls that can be pasted, each with what it does as a comment.
+pub fn witness(
+    witness: &WitnessText,
+    labels: [&str; 2],
+    indent: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let calls = [&witness.call_a, &witness.call_b].map(|call| plain(call));
+    let width = calls.iter().map(|call| call.chars().count()).max().unwrap_or(0);
+    for ((call, outcome), label) in calls.iter().zip([&witness.a, &witness.b]).zip(labels) {
+        let mut outcome = plain(outcome);
+        if let Some((end, _)) = outcome.char_indices().nth(RESULT_WIDTH) {
+            outcome.replace_range(end.., "…");
+        }
+        let label = if calls[0] == calls[1] { format!("{label}: ") } else { String::new() };
+        writeln!(
+            out,
+            "{:indent$}{call:width$}  {}{outcome}",
+            "",
+            painted(DIM, format!("# {label}"))
+        )?;
+    }
+    Ok(())
+}
+
+fn compared(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
+    let verdict = painted(of_verdict(pair.verdict).bold(), pair.verdict.name());
+    writeln!(out, "{verdict}: {} and {}", places.show(&pair.a), places.show(&pair.b))?;
+    writeln!(out, "  {}", plain(&pair.summary))?;
+    if let Some(condition) = pair.condition.as_ref().filter(|c| !pair.summary.contains(*c)) {
+        writeln!(out, "  in full: {}", plain(condition))?;
+    }
+    if pair.delegates {
+        writeln!(out, "  one calls the other")?;
+    }
+    pair.witness.iter().try_for_each(|shown| witness(shown, ["first", "second"], 4, out))?;
+    let distance =
+        pair.distance.map(|distance| format!(", model distance {distance}")).unwrap_or_default();
+    if pair.inputs > 0 {
+        writeln!(
+            out,
+            "  {}",
+            painted(DIM, format!("{} tried{distance}", counted(pair.inputs, "input")))
+        )?;
+    }
+    Ok(())
+}
+
+/// What ran, what did not, and why.
+fn coverage(analysis: &Analysis, verbose: bool, out: &mut dyn Write) -> io::Result<()> {
+    let count =
+        |test: fn(&Status) -> bool| analysis.entries.iter().filter(|e| test(&e.status)).count();
+    writeln!(
+        out,
+        "{}: {} traced, {} trivial, {} skipped.",
+        counted(analysis.entries.len(), "function"),
+        grouped(count(|status| *status == Status::Traced)),
+        grouped(count(|status| matches!(status, Status::Trivial(_)))),
+        grouped(count(|status| matches!(status, Status::Skipped(_)))),
+    )?;
+    skipped(&analysis.entries, verbose, out)?;
+    for (path, problem) in &analysis.problems {
+        writeln!(out, "Not read in full: {} {}.", plain(path), plain(problem))?;
+    }
+    let kinds = analysis.left_out.iter().map(|(aside, &count)| match aside {
+        Aside::Test => counted(count, "test file"),
+        Aside::Vendored => counted(count, "vendored file"),
+        Aside::Generated => counted(count, "generated file"),
+    });
+    let kinds: Vec<_> = kinds.collect();
+    if !kinds.is_empty() {
+        writeln!(out, "Left out: {}. Name a path to scan it anyway.", kinds.join(", "))?;
+    }
+    Ok(())
+}
+
+/// One line for each reason. What follows a colon in a reason is its detail, such as a package.
+pub fn skipped(entries: &[Entry], verbose: bool, out: &mut dyn Write) -> io::Result<()> {
+    let mut reasons: BTreeMap<&str, Vec<(&Executable, &str)>> = BTreeMap::new();
+    for Entry { executable, status } in entries {
+        if let Status::Skipped(reason) = status {
+            let (kind, detail) = reason.split_once(": ").unwrap_or((reason, ""));
+            reasons.entry(kind).or_default().push((executable, detail));
+        }
+    }
+    let mut reasons: Vec<_> = reasons.into_iter().collect();
+    reasons.sort_by_key(|(_, group)| Reverse(group.len()));
+    for (reason, group) in reasons {
+        let mut details: BTreeMap<&str, usize> = BTreeMap::new();
+        group
+            .iter()
+            .filter(|one| !one.1.is_empty())
+            .for_each(|one| *details.entry(one.1).or_default() += 1);
+        let mut details: Vec<_> = details.into_iter().collect();
+        details.sort_by_key(|(_, count)| Reverse(*count));
+        let mut commonest: Vec<_> =
+            details.iter().take(NAMED_SKIPS).map(|(detail, _)| *detail).collect();
+        commonest.extend((details.len() > NAMED_SKIPS).then_some("…"));
+        let colon = if commonest.is_empty() { "" } else { ": " };
+        write!(
+            out,
+            "  {:>6}  {}{colon}{}",
+            grouped(group.len()),
+            plain(reason),
+            plain(&commonest.join(", "))
+        )?;
+        if verbose {
+            for (executable, detail) in &group {
+                write!(
+                    out,
+                    "\n{:10}{}",
+                    "",
+                    format!("{} {}", place(executable), plain(detail)).trim_end()
+                )?;
+            }
+        } else if group.len() <= NAMED_SKIPS {
+            let names: Vec<_> =
+                group.iter().map(|(executable, _)| plain(&executable.id())).collect();
+            write!(out, " {}", painted(DIM, format!("({})", names.join(", "))))?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! Confined worker processes. Users' code runs nowhere else.
+
+#[cfg(target_os = "linux")]
+mod linux;
+#[cfg(not(target_os = "linux"))]
+mod unsupported;
+mod worker;
+
+use std::ffi::OsString;
+use std::fs;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use crate::error::{Error, Result};
+#[cfg(target_os = "linux")]
+use linux as platform;
+#[cfg(not(target_os = "linux"))]
+use unsupported as platform;
+pub use worker::{Silence, Worker};
+
+const FILE_SIZE_LIMIT: u64 = 16 << 20;
+const OPEN_FILES_LIMIT: u64 = 256;
+const STACK_LIMIT: u64 = 64 << 20;
+
+/// Starts workers, and owns the folder that holds all that they write.
+pub struct Sandbox {
+    confined: bool,
+    scratch: TempDir,
+}
+
+/// A program to start, and what it needs beyond the system's libraries.
+#[derive(Clone, Debug)]
+pub struct Launch {
+    pub program: PathBuf,
+    pub arguments: Vec<OsString>,
+    pub environment: Vec<(&'static str, &'static str)>,
+    pub readable: Vec<PathBuf>,
+    pub address_space: u64,
+}
+
+impl Sandbox {
+    pub fn new(confined: bool) -> Result<Sandbox> {
+        if confined {
+            platform::check().map_err(|cause| {
+                Error::new(
+                    format!("this system cannot confine the code that scd runs: {cause}"),
+                    "use Linux 5.13 or later with Landlock on, or pass --no-sandbox if you trust \
+                     all of the code",
+                )
+            })?;
+        }
+        let scratch = tempfile::Builder::new().prefix("scd-").tempdir().map_err(scratch_error)?;
+        Ok(Sandbox { confined, scratch })
+    }
+
+    /// Writes a harness into a folder that workers cannot change.
+    pub fn install(&self, name: &str, files: &[(&str, &str)]) -> Result<PathBuf> {
+        let folder = self.scratch.path().join(name);
+        fs::create_dir_all(&folder).map_err(scratch_error)?;
+        for (name, text) in files {
+            fs::write(folder.join(name), text).map_err(scratch_error)?;
+        }
+        Ok(folder)
+    }
+
+    pub fn spawn(&self, launch: &Launch) -> Result<Worker> {
+        let home =
+            TempDir::with_prefix_in("worker-", self.scratch.path()).map_err(scratch_error)?;
+        let mut command = Command::new(&launch.program);
+        command.args(&launch.arguments).current_dir(home.path()).process_group(0);
+        command.env_clear().envs(launch.environment.iter().copied());
+        command.env("HOME", home.path()).env("TMPDIR", home.path());
+        command.env("LC_ALL", "C.UTF-8").env("TZ", "UTC");
+        limit_resources(&mut command, launch.address_space);
+        let failed = |error| start_error(&launch.program, &error);
+        let lifeline = platform::Lifeline::attach(&mut command).map_err(failed)?;
+        if self.confined {
+            platform::confine(&mut command, launch, home.path()).map_err(failed)?;
+        }
+        Worker::start(command, home, lifeline).map_err(failed)
+    }
+}
+
+fn limit_resources(command: &mut Command, address_space: u64) {
+    let limits = [
+        (libc::RLIMIT_AS, address_space),
+        (libc::RLIMIT_FSIZE, FILE_SIZE_LIMIT),
+        (libc::RLIMIT_NOFILE, OPEN_FILES_LIMIT),
+        (libc::RLIMIT_STACK, STACK_LIMIT),
+        (libc::RLIMIT_CORE, 0),
+    ];
+    // SAFETY: the closure makes only system calls, which is allowed between fork and exec.
+    unsafe {
+        command.pre_exec(move || {
+            for (resource, wanted) in limits {
+                let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+                libc::getrlimit(resource, &mut limit);
+                let value = limit.rlim_max.min(wanted);
+                let limit = libc::rlimit { rlim_cur: value, rlim_max: value };
+                if libc::setrlimit(resource, &limit) != 0 {
+                    return Err(std::io::Error::last_os_error());
+                }
+            }
+            Ok(())
+        });
+    }
+}
+
+fn scratch_error(error: std::io::Error) -> Error {
+    Error::new(
+        format!("cannot write a scratch folder: {error}"),
+        "free some space, or point TMPDIR at a folder that you can write",
+    )
+}
+
+fn start_error(program: &Path, error: &std::io::Error) -> Error {
+    Error::new(
+        format!("cannot start {} in the sandbox: {error}", program.display()),
+        "check that it runs by itself, or pass --no-sandbox if you trust all of the code",
+    )
+}

@@ -1,0 +1,61 @@
+//! Which files a command looks at, and which it leaves out by default.
+
+use serde::{Deserialize, Serialize};
+
+const TEST_FOLDERS: [&str; 4] = ["test", "tests", "__tests__", "testdata"];
+const VENDOR_FOLDERS: [&str; 8] = [
+    "vendor",
+    "_vendor",
+    "vendored",
+    "third_party",
+    "third-party",
+    "thirdparty",
+    "node_modules",
+    "site-packages",
+];
+
+/// Code that is not the project's own to maintain, or that repeats itself on purpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Aside {
+    Test,
+    Vendored,
+    Generated,
+}
+
+/// The paths that the user named, from the root. None means the whole tree.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Scope(pub Vec<String>);
+
+impl Scope {
+    /// What remains of the path below the nearest named folder; empty for a named file.
+    fn below<'a>(&self, path: &'a str) -> Option<&'a str> {
+        let rest = |named: &String| match path.strip_prefix(named.as_str())? {
+            rest if rest.is_empty() || named.is_empty() => Some(rest),
+            rest => rest.strip_prefix('/'),
+        };
+        if self.0.is_empty() {
+            Some(path)
+        } else {
+            self.0.iter().filter_map(rest).min_by_key(|r| r.len())
+        }
+    }
+
+    pub fn contains(&self, path: &str) -> bool {
+        self.below(path).is_some()
+    }
+
+    /// Naming a file overrides every reason to leave it out.
+    pub fn names(&self, path: &str) -> bool {
+        self.below(path) == Some("")
+    }
+
+    /// Whether a folder between the named path and the file sets it aside.
+    pub fn aside(&self, path: &str) -> Option<Aside> {
+        let (folders, _) = self.below(path).unwrap_or(path).rsplit_once('/')?;
+        folders.split('/').find_map(|folder| {
+            let test = TEST_FOLDERS.contains(&folder).then_some(Aside::Test);
+            test.or(VENDOR_FOLDERS.contains(&folder).then_some(Aside::Vendored))
+        })
+    }
+}

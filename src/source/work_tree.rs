@@ -1,0 +1,118 @@
+//! Lists the files on disk, under git's ignore rules.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use git2::{ObjectType, Oid};
+use ignore::{DirEntry, WalkBuilder};
+
+use super::{BlobId, Scope, Snapshot, Wanted, Workspace, from_root};
+use crate::error::{Error, Result};
+
+/// Far above any source file. Larger ones are not even read.
+const READ_LIMIT: u64 = 64 << 20;
+const NEVER_ENTERED: [&str; 4] = [".git", "node_modules", "site-packages", "__pycache__"];
+
+impl Workspace {
+    /// In git, lists the whole tree, for its tests. Outside git the working directory may be
+    /// huge, so only the scope is listed.
+    pub fn work_tree(&self, scope: &Scope, wanted: Wanted) -> Result<Snapshot> {
+        let mut starts = Vec::new();
+        for named in &scope.0 {
+            starts.push(self.root.join(named).canonicalize().map_err(|error| {
+                Error::new(
+                    format!("cannot read {named}: {error}"),
+                    "check the path; with none, scd scans the whole project",
+                )
+            })?);
+        }
+        if let Some(git) = &self.git {
+            git.require_work_tree()?;
+        }
+        if self.git.is_some() || starts.is_empty() {
+            starts.retain(|start| *start != self.root);
+            starts.push(self.root.clone());
+        }
+        let mut snapshot = Snapshot { partial: self.git.is_none(), ..Snapshot::default() };
+        let mut found = self.walk(&starts, &mut snapshot);
+        // Ignore rules do not apply to what git tracks.
+        for (path, _) in self.git.iter().flat_map(|git| git.tracked(wanted).unwrap_or_default()) {
+            let place = self.root.join(&path);
+            found.extend(place.symlink_metadata().is_ok().then_some((path, place)));
+        }
+        let mut found: Vec<_> = found.into_iter().filter(|(path, _)| wanted(path)).collect();
+        // A file goes by its own name, not by that of a link to it.
+        found.sort_by_cached_key(|(_, place)| place.is_symlink());
+        let mut seen = HashSet::new();
+        for (path, place) in found {
+            match self.load(&place, &starts) {
+                Ok((blob, identity)) => {
+                    snapshot.links.extend((!seen.insert(identity)).then(|| path.clone()));
+                    snapshot.files.insert(path, blob);
+                }
+                Err(problem) => _ = snapshot.problems.insert(path, problem),
+            }
+        }
+        Ok(snapshot)
+    }
+
+    /// The content of a file that an import may mean.
+    pub fn look_up(&self, snapshot: &Snapshot, path: &str) -> Option<BlobId> {
+        snapshot.files.get(path).copied().or_else(|| {
+            let place = snapshot.partial.then(|| self.root.join(path)).filter(|p| p.is_file())?;
+            let folder = place.parent()?.canonicalize().ok().filter(|_| path.starts_with("../"));
+            Some(self.load(&place, folder.as_slice()).ok()?.0)
+        })
+    }
+
+    fn walk(&self, starts: &[PathBuf], snapshot: &mut Snapshot) -> BTreeMap<String, PathBuf> {
+        let in_git = self.git.is_some();
+        let enters = move |entry: &DirEntry| {
+            let holds = |name: &str| entry.path().join(name).exists();
+            entry.file_type().is_some_and(|kind| !kind.is_dir())
+                || !(NEVER_ENTERED.iter().any(|name| entry.file_name() == *name)
+                    || holds("pyvenv.cfg")
+                    || (in_git && holds(".git")))
+        };
+        let mut walker = WalkBuilder::new(&starts[0]);
+        starts[1..].iter().for_each(|start| _ = walker.add(start));
+        walker.hidden(false).ignore(false).require_git(in_git).parents(in_git).filter_entry(enters);
+        let mut found = BTreeMap::new();
+        for entry in walker.build() {
+            match entry {
+                Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {}
+                Ok(entry) => {
+                    _ = found.insert(from_root(&self.root, entry.path()), entry.into_path())
+                }
+                Err(ignore::Error::WithPath { path, err }) => {
+                    let problem = format!("cannot be read: {err}");
+                    snapshot.problems.insert(from_root(&self.root, &path), problem);
+                }
+                Err(error) => _ = snapshot.problems.insert(".".into(), error.to_string()),
+            }
+        }
+        found
+    }
+
+    /// Reads a file, and gives its device and inode. A link on a stranger's branch must not
+    /// lead scd to the user's own files.
+    fn load(&self, place: &Path, also: &[PathBuf]) -> Result<(BlobId, (u64, u64)), String> {
+        let unreadable = |error: std::io::Error| format!("cannot be read: {error}");
+        let real = place.canonicalize().map_err(unreadable)?;
+        if !also.iter().chain([&self.root]).any(|folder| real.starts_with(folder)) {
+            return Err("is a link that leads out of the project".into());
+        }
+        let facts = fs::metadata(&real).map_err(unreadable)?;
+        if !facts.is_file() {
+            return Err("is not a regular file".into());
+        } else if facts.len() > READ_LIMIT {
+            return Err(format!("is larger than {} MiB", READ_LIMIT >> 20));
+        }
+        let bytes = fs::read(&real).map_err(unreadable)?;
+        let blob = BlobId(Oid::hash_object(ObjectType::Blob, &bytes).map_err(|e| e.to_string())?);
+        self.loose.lock().expect("no panic under this lock").insert(blob, bytes.into());
+        Ok((blob, (facts.dev(), facts.ino())))
+    }
+}

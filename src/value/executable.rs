@@ -1,0 +1,82 @@
+//! A function or method as discovery sees it, before anything has run.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Digest, Type, Value};
+
+/// One argument for each parameter. `None` leaves a parameter at its default.
+pub type Call = Vec<Option<Value>>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Executable {
+    pub path: String,
+    /// Qualified by its classes.
+    pub name: String,
+    pub line: u32,
+    pub size: Size,
+    /// Covers the syntax of the executable and of all that it uses, but no position.
+    pub fingerprint: Digest,
+    /// Covers its own syntax without its name, to follow it through a rename.
+    pub body: Digest,
+    /// The ids of the executables that it reaches, directly or not.
+    pub uses: Vec<String>,
+}
+
+impl Executable {
+    pub fn id(&self) -> String {
+        format!("{}::{}", self.path, self.name)
+    }
+
+    pub fn calls(&self, other: &Executable) -> bool {
+        !self.uses.is_empty() && self.uses.contains(&other.id())
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Size {
+    /// Lines of code, without comments and documentation.
+    pub lines: u32,
+    /// Operators, calls, branches and loops, apart from checks that only reject input.
+    pub operations: u32,
+    /// The body is arithmetic on its parameters and nothing else.
+    pub formula: bool,
+}
+
+impl Size {
+    pub fn is_one_operation(self) -> bool {
+        self.operations <= 1
+    }
+}
+
+/// What the detector knows of an executable without running it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Interface {
+    pub parameters: Vec<Parameter>,
+    /// The declared type of the result.
+    pub returns: Option<Type>,
+    /// Calls that its author wrote in doctests and tests.
+    pub examples: Vec<Call>,
+    /// The numbers and texts in its code and in its helpers.
+    pub literals: Vec<Value>,
+    /// The body has no operation at all, so a few runs show all that it does.
+    pub bare: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Parameter {
+    pub name: String,
+    pub declared: Type,
+    pub passing: Passing,
+    pub optional: bool,
+    /// For a parameter that only selects a mode: the values that the body tests it against.
+    pub modes: Option<Vec<Value>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Passing {
+    Position,
+    Keyword,
+    /// A list whose items become separate arguments.
+    Spread,
+}
