@@ -10,7 +10,7 @@ class Parcel(NamedTuple):
 
 
 def has_february_29(year: int) -> bool:
-    if year % 100 == 0:
+    if year and year % 100 == 0:
         return False
     return not year & 3
 

@@ -13,16 +13,13 @@ const SEEDS: usize = 48;
 /// The search gives up after this many rounds that were cut short.
 const SLOW_ROUNDS: usize = 3;
 
-/// Runs each side's examples and own inputs on both. The result says whose example a case is.
-pub fn exchange(
-    duel: &mut Duel,
-    with_variations: bool,
-) -> Result<Vec<(Case, Option<usize>)>, Halt> {
+/// Runs each side's examples and own inputs on both.
+pub fn exchange(duel: &mut Duel, with_variations: bool) -> Result<Vec<Case>, Halt> {
     let mut cases = Vec::new();
     for lane in 0..duel.setups.len() {
         let mut rows: Vec<(Row, Option<usize>)> = Vec::new();
         for (side, party) in duel.parties.iter().enumerate() {
-            let examples = party.interface.examples.len();
+            let examples = party.trace.examples;
             let own = party.trace.own.iter().enumerate().filter(|(_, own)| own.1.is_evidence());
             for (index, (call, _)) in own.filter(|(index, _)| with_variations || *index < examples)
             {
@@ -35,7 +32,8 @@ pub fn exchange(
         rows.sort_by_cached_key(|(row, _)| weight(row));
         let (rows, owners): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
         let budget = Budget { patience: 3, heavy_calls: 1, ..Budget::USUAL };
-        cases.extend(duel.run(lane, rows, budget)?.into_iter().zip(owners));
+        let run = duel.run(lane, rows, budget)?.into_iter().zip(owners);
+        cases.extend(run.map(|(case, author)| Case { author, ..case }));
     }
     Ok(cases)
 }

@@ -149,7 +149,7 @@ impl<'a> Neighbourhood<'a> {
         Ok(classes)
     }
 
-    /// Proposes disjoint classes. The behaviour closest to most others gives the first reference.
+    /// Proposes disjoint classes. The behaviour near to most others gives the first reference.
     fn stars(
         &self,
         edges: &[Edges],
@@ -168,7 +168,11 @@ impl<'a> Neighbourhood<'a> {
                 spokes.iter().map(|(other, a)| free[*other].len() as f64 * a.closeness).sum();
             let pull = (pull + free[*bucket].len() as f64) * 1e3;
             let in_part = spokes.first().is_some_and(|(_, affinity)| affinity.facets[0].is_some());
-            (in_part, Reverse(pull as u64), preference(reference))
+            // Among those that reach as many, the most common behaviour wins.
+            let reach: usize = spokes.iter().map(|spoke| free[spoke.0].len()).sum();
+            let popularity = self.popularity[&reference.sketch.main_behaviour];
+            let rank = (reach + free[*bucket].len(), popularity, pull as u64);
+            (in_part, Reverse(rank), preference(reference))
         });
         let mut taken = vec![false; self.candidates.len()];
         let mut stars = Vec::new();
@@ -177,9 +181,14 @@ impl<'a> Neighbourhood<'a> {
                 continue;
             };
             let buckets = spokes.iter().map(|spoke| spoke.0).chain([bucket]);
-            let members: Vec<_> = (buckets.flat_map(|bucket| free[bucket].iter().copied()))
+            let mut members: Vec<_> = (buckets.flat_map(|bucket| free[bucket].iter().copied()))
                 .filter(|&m| m != reference && !taken[m] && !refused.contains(&(reference, m)))
                 .collect();
+            // Force and area are one product, but neither is a copy of long multiplication.
+            let formula = |member: &usize| is_formula(&self.candidates[*member]);
+            if members.iter().chain([&reference]).filter(|member| formula(member)).count() > 1 {
+                members.retain(|member| formula(member) == formula(&reference));
+            }
             if !members.is_empty() {
                 members.iter().chain([&reference]).for_each(|&member| taken[member] = true);
                 stars.push((reference, members));
@@ -203,8 +212,9 @@ fn is_formula(candidate: &Candidate) -> bool {
     candidate.executable.size.formula && candidate.executable.size.is_one_operation()
 }
 
-/// Lower for a better reference: one that is public and stands on its own.
-fn preference<'a>(candidate: &Candidate<'a>) -> (bool, usize, Digest, &'a str) {
+/// Lower for a better reference: one that returns its answer, is public and stands on its own.
+fn preference<'a>(candidate: &Candidate<'a>) -> impl Ord + use<'a> {
     let Executable { name, uses, path, .. } = candidate.executable;
-    (name.starts_with('_'), uses.len(), candidate.key, path)
+    let view = candidate.sketch.profiles[0].columns[0].view;
+    (view, name.starts_with('_'), uses.len(), candidate.key, path)
 }

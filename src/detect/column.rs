@@ -1,16 +1,14 @@
 //! One answer of an executable over a run of rows, reduced to a token for each row.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::habit;
 use super::setup::{Setup, Slot};
-use crate::trigger::{Row, is_ordinary};
+use crate::trigger::{Regime, Row};
 use crate::value::{Outcome, Value};
 
-/// An answer that this share of the rows gives is the executable's way of doing nothing.
-const DULL_SHARE: f64 = 0.25;
 const PART_LIMIT: usize = 4;
 
 /// Where an executable's answer is found.
@@ -68,19 +66,17 @@ impl View {
     }
 }
 
-/// The rough hash of an answer, and two flags.
+/// The rough hash of an answer, the regime of its row, and whether it is telling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Token([u8; 4]);
 
 impl Token {
     const SILENT: Token = Token([0; 4]);
-    const REJECTED: Token = Token([4, 0, 0, 0]);
-    const TELLING: u32 = 1;
-    const ORDINARY: u32 = 2;
+    const REJECTED: Token = Token([8, 0, 0, 0]);
 
-    fn new(hash: u64, telling: bool, ordinary: bool) -> Token {
-        let flags = u32::from(telling) * Token::TELLING + u32::from(ordinary) * Token::ORDINARY;
-        Token((((hash as u32) << 2).max(8) | flags).to_le_bytes())
+    fn new(hash: u64, telling: bool, regime: Regime) -> Token {
+        let flags = (regime as u32) << 1 | u32::from(telling);
+        Token((((hash as u32) << 3).max(16) | flags).to_le_bytes())
     }
 
     fn bits(self) -> u32 {
@@ -88,7 +84,7 @@ impl Token {
     }
 
     pub fn answer(self) -> u32 {
-        self.bits() >> 2
+        self.bits() >> 3
     }
 
     pub fn is_silent(self) -> bool {
@@ -99,13 +95,13 @@ impl Token {
         self == Token::REJECTED
     }
 
-    /// The executable did something here: the answer is neither its usual one nor its input.
+    /// The executable did something here, as `habit` decides.
     pub fn is_telling(self) -> bool {
-        self.bits() & Token::TELLING != 0
+        self.bits() & 1 == 1
     }
 
-    pub fn is_ordinary(self) -> bool {
-        self.bits() & Token::ORDINARY != 0
+    pub fn lies_in(self, regime: Regime) -> bool {
+        self.bits() >> 1 & 3 == regime as u32
     }
 }
 
@@ -115,59 +111,35 @@ pub struct Column {
     pub tokens: Vec<Token>,
 }
 
+/// A row and what an executable did with it.
+pub type Run<'a> = (&'a Row, &'a Outcome);
+
 impl Column {
-    pub fn of(view: View, setup: &Setup, cases: &[(&Row, &Outcome)]) -> Column {
-        let answers: Vec<Option<u64>> = (cases.iter())
-            .map(|(row, outcome)| {
-                view.answer(setup, row, outcome).map(|answer| answer.rough_hash())
-            })
-            .collect();
-        let enough = (answers.iter().flatten().count() as f64 * DULL_SHARE).ceil() as usize;
-        let usual = commonest(answers.iter().flatten().copied(), enough);
-        // Which of its inputs the executable hands back most, if it often does.
-        let echoes: Vec<Vec<usize>> = (cases.iter().zip(&answers))
-            .map(|((row, _), answer)| {
-                let sources = answer.iter().flat_map(|_| echo_sources(row)).enumerate();
-                sources.filter(|(_, source)| Some(*source) == *answer).map(|(i, _)| i).collect()
-            })
-            .collect();
-        let echo = commonest(echoes.iter().flatten().copied(), enough);
-        let token = |(index, (row, outcome)): (usize, &(&Row, &Outcome))| match answers[index] {
-            Some(hash) => {
-                let is_dull =
-                    usual == Some(hash) || echo.is_some_and(|e| echoes[index].contains(&e));
-                Token::new(hash, !is_dull, is_ordinary(row))
-            }
-            None if outcome.is_rejection() => Token::REJECTED,
-            None => Token::SILENT,
-        };
-        Column { view, tokens: cases.iter().enumerate().map(token).collect() }
+    /// `examples` are the executable's own, which show what it is meant for.
+    pub fn of<'a>(view: View, setup: &Setup, runs: &[Run<'a>], examples: &[Run<'a>]) -> Column {
+        let answers = [runs, examples].map(|runs| {
+            let answer = |(row, outcome): &Run<'a>| (*row, view.answer(setup, row, outcome));
+            runs.iter().map(answer).collect::<Vec<_>>()
+        });
+        let [answered, meant] = answers.each_ref().map(|answers| {
+            answers
+                .iter()
+                .filter_map(|(row, answer)| Some((*row, answer.as_deref()?)))
+                .collect::<Vec<_>>()
+        });
+        let mut telling = habit::telling(&answered, &meant).into_iter();
+        let token =
+            |((_, outcome), (row, answer)): (&Run, &(&Row, Option<Cow<Value>>))| match answer {
+                Some(answer) => {
+                    Token::new(answer.rough_hash(), telling.next() == Some(true), Regime::of(row))
+                }
+                None if outcome.is_rejection() => Token::REJECTED,
+                None => Token::SILENT,
+            };
+        Column { view, tokens: runs.iter().zip(&answers[0]).map(token).collect() }
     }
 
     pub fn telling(&self) -> usize {
         self.tokens.iter().filter(|token| token.is_telling()).count()
     }
-}
-
-/// The hashes of what an executable could hand back without doing anything.
-fn echo_sources(row: &Row) -> Vec<u64> {
-    let fields =
-        row.iter().filter(|value| matches!(value, Value::Record(_))).flat_map(Value::children);
-    let as_text = row.iter().map(|value| match value {
-        Value::Int(number) => Value::text(number.to_string()).rough_hash(),
-        Value::Text(text) => Value::Bytes(text.clone().into_bytes()).rough_hash(),
-        Value::Bytes(bytes) => Value::text(String::from_utf8_lossy(bytes)).rough_hash(),
-        _ => 0,
-    });
-    row.iter().map(Value::rough_hash).chain(as_text).chain(fields.map(Value::rough_hash)).collect()
-}
-
-fn commonest<T: Copy + Ord + std::hash::Hash>(
-    items: impl Iterator<Item = T>,
-    least: usize,
-) -> Option<T> {
-    let mut counts = HashMap::new();
-    items.for_each(|item| *counts.entry(item).or_insert(0) += 1);
-    let best = counts.into_iter().max_by_key(|&(item, count)| (count, std::cmp::Reverse(item)));
-    best.filter(|(_, count)| *count >= least).map(|(item, _)| item)
 }

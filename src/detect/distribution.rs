@@ -9,7 +9,7 @@ use super::two_sample::{chi_square, kolmogorov_smirnov};
 use super::verdict::{Judgement, Note, Verdict};
 use crate::error::Halt;
 use crate::model::features;
-use crate::trigger::{Row, is_ordinary, weight};
+use crate::trigger::{Regime, Row, weight};
 use crate::value::{Budget, Value};
 
 /// The chance that two executables with one distribution are called distinct.
@@ -81,7 +81,9 @@ fn judge_link(bench: &Bench, duel: &mut Duel) -> Result<Judgement, Halt> {
 /// Inputs of several sizes. First comes the smallest with a fair number of results, such as
 /// three items to shuffle, because there a slight bias shows soonest.
 fn choose_inputs(duel: &mut Duel) -> Result<Vec<Sample>, Halt> {
-    let usable = |case: &Case| case.lane == 0 && case.both_returned() && is_ordinary(&case.row);
+    let usable = |case: &Case| {
+        case.lane == 0 && case.both_returned() && Regime::of(&case.row) != Regime::Edge
+    };
     let mut rows: Vec<Row> =
         duel.shared_cases().into_iter().filter(usable).map(|c| c.row).collect();
     rows.sort_by_cached_key(weight);

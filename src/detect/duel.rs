@@ -1,17 +1,17 @@
 //! Two executables run side by side under one link.
 
-use super::column::{Column, View};
+use super::column::{Column, Token, View};
 use super::judge::Party;
 use super::link::{Link, Matching};
 use super::setup::Setup;
 use super::tally::Tally;
 use super::verdict::{Gap, Witness};
 use crate::error::Halt;
-use crate::trigger::{Orders, Row, Triggers, simpler, weight};
+use crate::trigger::{Orders, Regime, Row, Triggers, simpler, weight};
 use crate::value::{Budget, Ending, Likeness, Limit, Outcome, Type};
 
 /// A side that ends within this many steps answers at once.
-const AT_ONCE: u64 = 2_000;
+const AT_ONCE: u64 = 1_000;
 const SHRINK_ROUNDS: usize = 40;
 const SHRINK_BATCH: usize = 48;
 
@@ -21,6 +21,8 @@ pub struct Case {
     pub lane: usize,
     pub row: Row,
     pub outcomes: [Outcome; 2],
+    /// The side whose author wrote this input down as an example.
+    pub author: Option<usize>,
 }
 
 impl Case {
@@ -72,7 +74,7 @@ impl<'d, 'a> Duel<'d, 'a> {
             let orders = Orders::of(self.types(index));
             for (at, row) in self.triggers.rows(self.types(index)).iter().enumerate() {
                 let outcomes = [a[at].clone(), b[orders.partner(lane.order, at)].clone()];
-                cases.push(Case { lane: index, row: row.clone(), outcomes });
+                cases.push(Case { lane: index, row: row.clone(), outcomes, author: None });
             }
         }
         cases
@@ -96,22 +98,30 @@ impl<'d, 'a> Duel<'d, 'a> {
             );
         }
         let [a, b] = outcomes;
-        let case = |(row, (a, b))| Case { lane, row, outcomes: [a, b] };
+        let case = |(row, (a, b))| Case { lane, row, outcomes: [a, b], author: None };
         Ok(rows.into_iter().zip(a.into_iter().zip(b)).map(case).collect())
     }
 
-    /// The tally of cases that are not among the shared rows.
-    pub fn tally(&self, cases: &[&Case]) -> Tally {
-        let mut tally = Tally::default();
+    /// The tokens of the cases, lane by lane.
+    pub fn tokens<'c>(&self, cases: &'c [Case]) -> Vec<(&'c Case, [Token; 2])> {
+        let mut tokens = Vec::new();
         for (lane, setups) in self.setups.iter().enumerate() {
+            let own = cases.iter().filter(|case| case.lane == lane);
             let [a, b] = [0, 1].map(|side| {
-                let own = cases.iter().filter(|case| case.lane == lane);
-                let own: Vec<_> = own.map(|case| (&case.row, &case.outcomes[side])).collect();
-                Column::of(self.matching.views[side], &setups[side], &own).tokens
+                let runs: Vec<_> =
+                    own.clone().map(|case| (&case.row, &case.outcomes[side])).collect();
+                let examples = self.parties[side].trace.examples_in(&setups[side]);
+                let examples: Vec<_> =
+                    examples.iter().map(|(row, outcome)| (row, *outcome)).collect();
+                Column::of(self.matching.views[side], &setups[side], &runs, &examples).tokens
             });
-            tally += Tally::of(a.into_iter().zip(b));
+            tokens.extend(own.zip(a.into_iter().zip(b).map(|(a, b)| [a, b])));
         }
-        tally
+        tokens
+    }
+
+    pub fn tally(&self, cases: &[Case]) -> Tally {
+        Tally::of(self.tokens(cases).into_iter().map(|(_, [a, b])| (a, b)))
     }
 
     /// Every way in which the sides differ on this case. A hang is only a suspicion, until
@@ -154,7 +164,12 @@ impl<'d, 'a> Duel<'d, 'a> {
         };
         let [a, b] = &case.outcomes;
         if !self.matching.has_one_view() {
-            gaps.extend((!a.looks_like(b)).then_some(Gap::Delivery));
+            // A witness should show the answer arrive, which an empty list does not.
+            let shows = |side: usize| {
+                !matches!(views[side], View::Argument(_)) || !case.outcomes[side].changed.is_empty()
+            };
+            let is_plain = shows(0) && shows(1) && Regime::of(&case.row) != Regime::Edge;
+            gaps.extend((is_plain && !a.looks_like(b)).then_some(Gap::Delivery));
             return gaps;
         }
         if views[0] != View::Result && a.ending != b.ending {
@@ -175,7 +190,7 @@ impl<'d, 'a> Duel<'d, 'a> {
 
     /// The lightest case with this gap that small steps lead to.
     pub fn shrink(&mut self, mut case: Case, gap: Gap) -> Result<Case, Halt> {
-        let budget = Budget { batch_steps: 100_000, heavy_calls: 1, ..Budget::USUAL };
+        let budget = Budget { batch_steps: 50_000, heavy_calls: 1, ..Budget::USUAL };
         for _ in 0..SHRINK_ROUNDS {
             let mut lighter = None;
             for rows in simpler(self.types(case.lane), &case.row).chunks(SHRINK_BATCH).take(4) {
@@ -199,7 +214,7 @@ impl<'d, 'a> Duel<'d, 'a> {
         let replayed = self.run(case.lane, vec![case.row.clone()], Budget::GENEROUS)?.pop();
         let is_steady = |again: &Case| {
             let mut sides = again.outcomes.iter().zip(&case.outcomes);
-            sides.all(|(again, first)| !first.is_evidence() || again.looks_like(first))
+            sides.all(|(again, first)| !first.is_evidence() || again.ending == first.ending)
         };
         Ok(replayed.filter(|again| self.gaps(again).contains(&gap) && is_steady(again)))
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::column::Token;
 use super::sketch::Sketch;
-use crate::trigger::Orders;
+use crate::trigger::{Orders, Regime};
 use crate::value::Digest;
 
 /// Telling rows in a band. One row is shared by chance; more would miss near clones.
@@ -52,7 +52,7 @@ fn keys_of(signature: u64, tokens: impl Iterator<Item = Token>) -> Vec<u64> {
     let mix =
         |hash: u64, next: u64| (hash.rotate_left(23) ^ next).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let telling: Vec<u64> = (tokens.enumerate())
-        .filter(|(_, token)| token.is_telling() && token.is_ordinary())
+        .filter(|(_, token)| token.is_telling() && !token.lies_in(Regime::Edge))
         .map(|(row, token)| (row as u64) << 32 | u64::from(token.answer()))
         .collect();
     let mut keys: Vec<u64> =

@@ -13,11 +13,13 @@ use super::verdict::{Gap, Judgement, Note, Verdict, Witness};
 use super::widen::widen;
 use crate::error::Halt;
 use crate::model::{self, Comparison, Density, Scale, Table};
-use crate::trigger::{Triggers, is_huge, weight};
-use crate::value::{Interface, Passing, Runner};
+use crate::trigger::{Regime, Triggers, is_huge, weight};
+use crate::value::{Call, Interface, Passing, Runner, Value};
 
 /// Above this agreement, two examples that clash are taken for edge cases, not for intent.
 const EDGE_CASES_ONLY: f64 = 0.95;
+/// With this many convincing rows, one failed example does not part a pair.
+const WELL_SHOWN: u32 = 20;
 
 /// Why a pair is judged, which sets how hard scd looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -151,15 +153,11 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     let mut cases = duel.shared_cases();
     let shared = cases.len();
     let mut alike = link.is_alike();
-    if link.is_possible() {
-        let exchanged = if bench.identical && alike {
-            Vec::new()
-        } else {
-            challenge::exchange(&mut duel, !alike)?
-        };
-        alike = alike && !authors_disagree(&duel, link, &exchanged);
-        cases.extend(exchanged.into_iter().map(|(case, _)| case));
-        alike |= !link.is_alike() && duel.tally(&cases.iter().collect::<Vec<_>>()).is_alike();
+    let mut disowned = false;
+    if link.is_possible() && !(bench.identical && alike) {
+        cases.extend(challenge::exchange(&mut duel, !alike)?);
+        disowned = examples_speak_against(&duel, link, &cases);
+        alike = (alike || duel.tally(&cases).is_alike()) && !disowned;
     }
     let asked_for = matches!(bench.purpose, Purpose::Compare | Purpose::Revision);
     if !alike && !asked_for {
@@ -176,11 +174,17 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     let self_evident = bench.identical
         || bench.purpose == Purpose::Revision
         || duel.parties.iter().all(|party| party.interface.bare);
-    let verdict = if alike
-        || (self_evident && closest < Verdict::NearMiss && cases.iter().any(Case::both_returned))
-    {
-        closest
-    } else if link.is_possible() && duel.tally(&cases.iter().collect::<Vec<_>>()).is_alike() {
+    let unshaken =
+        self_evident && closest < Verdict::NearMiss && cases.iter().any(Case::both_returned);
+    // The search may have reached what the shared rows passed by.
+    let shown_late = || link.is_possible() && !disowned && duel.tally(&cases).is_alike();
+    // A count that is mostly 0 or 1 is no faulty copy of a test.
+    let is_test = |side: usize| {
+        let mut results = cases.iter().filter_map(|case| case.outcomes[side].result());
+        results.all(|result| matches!(result, Value::Bool(_)))
+    };
+    let unlike_kinds = closest == Verdict::NearMiss && is_test(0) != is_test(1);
+    let verdict = if !unlike_kinds && (alike || unshaken || shown_late()) {
         closest
     } else if witness.is_some() {
         Verdict::Distinct
@@ -203,15 +207,39 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     })
 }
 
-/// Whether each author has pinned down, in an example, a result that the other side does not
-/// give. Then the difference is what the two are for, as with `max` and the largest magnitude.
-fn authors_disagree(duel: &Duel, link: &Link, exchanged: &[(Case, Option<usize>)]) -> bool {
-    let pins = |side| {
-        exchanged
-            .iter()
-            .any(|(case, owner)| *owner == Some(side) && duel.gaps(case).contains(&Gap::Result))
+/// Examples say what their author meant the code for. They speak against a pair when one side
+/// fails most of the other's, when all of them use an option that the link leaves out, or when each author has pinned down a result that the other side
+/// does not give, as with `max` and the largest magnitude.
+fn examples_speak_against(duel: &Duel, link: &Link, cases: &[Case]) -> bool {
+    let (mut met, mut missed, mut pinned) = ([0; 2], [0; 2], [false; 2]);
+    for (case, tokens) in duel.tokens(cases).into_iter().filter(|(case, _)| case.is_evidence()) {
+        let Some(side) = case.author else { continue };
+        let (regime, differs) = (Regime::of(&case.row), duel.gaps(case).contains(&Gap::Result));
+        pinned[side] |=
+            differs && (regime != Regime::Edge || link.tally.agreement() < EDGE_CASES_ONLY);
+        if regime == Regime::Ordinary && tokens[side].is_telling() {
+            let count = if differs || !case.both_returned() { &mut missed } else { &mut met };
+            count[side] += 1;
+        }
+    }
+    // A lone example may be the test for a bug that only one copy had mended.
+    let least = if link.tally.convincing >= WELL_SHOWN { 2 } else { 1 };
+    let ignores_purpose = |side: usize| {
+        let trace = &duel.parties[side].trace;
+        let mut examples =
+            trace.own[..trace.examples].iter().filter(|own| own.1.result().is_some()).peekable();
+        let is_unused = |call: &Call| {
+            link.matching.held[side]
+                .iter()
+                .any(|(at, slot)| *slot == Slot::Default && call[*at].is_some())
+        };
+        examples.peek().is_some() && examples.all(|(call, _)| is_unused(call))
     };
-    link.tally.agreement() < EDGE_CASES_ONLY && pins(0) && pins(1)
+    // Two that keep the same parameters at their defaults are compared fairly all the same.
+    let lopsided = link.matching.held[0].len() != link.matching.held[1].len();
+    pinned == [true; 2]
+        || (lopsided && (0..2).any(ignores_purpose))
+        || (0..2).any(|side| missed[side] > met[side] && missed[side] >= least)
 }
 
 /// The kinds of difference, the gravest first, and a shrunk witness of that one.

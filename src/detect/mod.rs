@@ -6,6 +6,7 @@ mod classes;
 mod column;
 mod distribution;
 mod duel;
+mod habit;
 mod index;
 mod judge;
 mod link;

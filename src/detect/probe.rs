@@ -176,6 +176,15 @@ fn try_out(tracer: &mut Tracer, plans: &[Plan], standing: Standing) -> Result<Ve
         }
     }
     fitting.sort_by_key(|(_, merit, _)| Reverse(*merit));
+    // Code that takes a number, a list and a text alike turns whatever it gets into text.
+    let takes = |ty: Type| fitting.iter().any(|fit| fit.0.types.iter().all(|own| *own == ty));
+    if takes(Type::Int)
+        && takes(Type::list(Type::Int))
+        && takes(Type::Text)
+        && takes(Type::map(Type::Text, Type::Int))
+    {
+        fitting.retain(|fit| fit.0.types.iter().all(|own| *own == Type::Text));
+    }
     let mut setups: Vec<Setup> = Vec::new();
     for (setup, (useful, _), _) in &fitting {
         // Code for whole numbers often runs on floats too, but nobody means it to.

@@ -153,8 +153,9 @@ pub fn with_optionals(interface: &Interface, main: &Plan) -> Plan {
 }
 
 /// The main plan with one input held still: a switch at each of its settings, or a number
-/// that may be the length of the only collection.
-pub fn reductions(parameters: &[Parameter], main: &Plan) -> Vec<Plan> {
+/// that the examples show to be the length of the only collection.
+pub fn reductions(interface: &Interface, main: &Plan) -> Vec<Plan> {
+    let Interface { parameters, examples, .. } = interface;
     let inputs =
         || main.iter().enumerate().filter_map(|(index, ty)| Some((index, ty.as_ref().ok()?)));
     let held = |index: usize, slot| {
@@ -170,7 +171,12 @@ pub fn reductions(parameters: &[Parameter], main: &Plan) -> Vec<Plan> {
     if let [(a, Type::List(_) | Type::Text), (b, Type::Int)]
     | [(b, Type::Int), (a, Type::List(_) | Type::Text)] = inputs().collect::<Vec<_>>()[..]
     {
-        plans.push(held(b, Slot::LengthOf(a)));
+        let is_length = |call: &&Call| {
+            call[a].as_ref().and_then(Value::length).map(|n| Value::Int(n as i64)) == call[b]
+        };
+        if examples.iter().filter(is_length).count() * 4 > examples.len() * 3 {
+            plans.push(held(b, Slot::LengthOf(a)));
+        }
     }
     plans
 }

@@ -45,10 +45,11 @@ impl Profile {
     pub fn of(series: &Series, trace: &Trace, triggers: &Triggers) -> Profile {
         let rows = triggers.rows(&series.setup.types);
         let cases: Vec<_> = rows.iter().zip(&series.outcomes).collect();
-        let own = trace.own.iter().filter(|own| series.setup.row(&own.0).is_some());
-        let own: Vec<_> = own.map(|own| &own.1).collect();
-        let views = View::all_in(&series.setup, series.outcomes.iter().chain(own.iter().copied()));
-        let columns = views.into_iter().map(|view| Column::of(view, &series.setup, &cases));
+        let examples = trace.examples_in(&series.setup);
+        let examples: Vec<_> = examples.iter().map(|(row, outcome)| (row, *outcome)).collect();
+        let views = View::all_in(&series.setup, cases.iter().chain(&examples).map(|run| run.1));
+        let columns =
+            views.into_iter().map(|view| Column::of(view, &series.setup, &cases, &examples));
         Profile { setup: series.setup.clone(), columns: columns.collect() }
     }
 
@@ -146,7 +147,7 @@ fn clues(main: &Profile, trace: &Trace, triggers: &Triggers) -> Vec<u64> {
         trace.own.iter().filter_map(|(call, outcome)| Some((setup.row(call)?, outcome))).collect();
     let own = own.iter().map(|(row, outcome)| (row, *outcome));
     let cases: Vec<_> = own.chain(shared.iter().zip(&trace.series[0].outcomes)).collect();
-    let column = Column::of(view, setup, &cases);
+    let column = Column::of(view, setup, &cases, &cases[..trace.examples_in(setup).len()]);
     let signature: Vec<_> = setup.types.iter().map(ToString::to_string).collect();
     let mut clues = BTreeSet::new();
     for ((row, outcome), token) in cases.iter().zip(&column.tokens) {

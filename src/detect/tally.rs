@@ -6,8 +6,9 @@
 use std::ops::AddAssign;
 
 use super::column::Token;
+use crate::trigger::Regime;
 
-/// Agreements needed on ordinary rows when there is no disagreement, and when there is.
+/// Agreements needed away from the edges when there is no disagreement, and when there is.
 const FEWEST_IF_EXACT: u32 = 4;
 const FEWEST_IF_NEAR: u32 = 10;
 /// The share of telling rows that must agree: of the ordinary ones, and of all.
@@ -21,6 +22,10 @@ pub struct Tally {
     /// Telling rows on which both returned, as [agreed, differed].
     all: [u32; 2],
     ordinary: [u32; 2],
+    /// Rows away from the edges on which both did the same thing, and did something.
+    pub convincing: u32,
+    /// Rows on which only one side came to an end.
+    one_sided: u32,
     /// Rows that are telling for a side, and that the other rejects.
     rejected: [u32; 2],
     /// Rows on which both came to an end, and those that gave different tokens.
@@ -31,7 +36,11 @@ pub struct Tally {
 impl Tally {
     pub fn of(tokens: impl Iterator<Item = (Token, Token)>) -> Tally {
         let mut tally = Tally::default();
-        for (a, b) in tokens.filter(|(a, b)| !a.is_silent() && !b.is_silent()) {
+        for (a, b) in tokens {
+            if a.is_silent() || b.is_silent() {
+                tally.one_sided += u32::from(a != b);
+                continue;
+            }
             let differs = a.answer() != b.answer();
             tally.compared += 1;
             tally.unequal += u32::from(differs);
@@ -40,7 +49,9 @@ impl Tally {
                 tally.rejected[1] += u32::from(b.is_telling());
             } else if a.is_telling() || b.is_telling() {
                 tally.all[usize::from(differs)] += 1;
-                tally.ordinary[usize::from(differs)] += u32::from(a.is_ordinary());
+                tally.ordinary[usize::from(differs)] += u32::from(a.lies_in(Regime::Ordinary));
+                let is_deed = a.is_telling() && b.is_telling() && !a.lies_in(Regime::Edge);
+                tally.convincing += u32::from(is_deed && !differs);
             }
         }
         tally
@@ -48,7 +59,7 @@ impl Tally {
 
     pub fn is_alike(&self) -> bool {
         let fewest = if self.all[1] == 0 { FEWEST_IF_EXACT } else { FEWEST_IF_NEAR };
-        self.ordinary[0] >= fewest && !self.speaks_against()
+        self.convincing >= fewest && !self.speaks_against()
     }
 
     /// Whether the rows show the two to differ, as opposed to showing too little.
@@ -56,7 +67,9 @@ impl Tally {
         let shared = self.all[0] + self.all[1];
         let mostly_rejected =
             |rejected: &u32| share([shared, *rejected]) < COMMON_DOMAIN && *rejected > 2;
-        share(self.ordinary) < ORDINARY_SHARE
+        // Where the ordinary rows show too little, the others must do in their place.
+        let home = if self.ordinary[0] < FEWEST_IF_NEAR { self.all } else { self.ordinary };
+        share(home).min(share(self.ordinary)) < ORDINARY_SHARE
             || share(self.all) < OVERALL_SHARE
             || self.rejected.iter().any(mostly_rejected)
     }
@@ -71,13 +84,9 @@ impl Tally {
         share(self.all)
     }
 
-    pub fn agreed(&self) -> u32 {
-        self.all[0]
-    }
-
     /// The share of all rows with the same answer or the same refusal.
     pub fn sameness(&self) -> f64 {
-        share([self.compared - self.unequal, self.unequal])
+        share([self.compared - self.unequal, self.unequal + self.one_sided])
     }
 }
 
@@ -92,6 +101,8 @@ impl AddAssign for Tally {
             self.ordinary[side] += other.ordinary[side];
             self.rejected[side] += other.rejected[side];
         }
+        self.convincing += other.convincing;
+        self.one_sided += other.one_sided;
         self.compared += other.compared;
         self.unequal += other.unequal;
     }

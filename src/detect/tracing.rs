@@ -6,7 +6,7 @@ use super::probe;
 use super::setup::{self, Setup, Standing};
 use crate::error::Halt;
 use crate::trigger::{Mutator, Orders, Reach, Row, Triggers, literal_rows, weight};
-use crate::value::{Budget, Call, Ending, Interface, Outcome, Runner};
+use crate::value::{Budget, Call, Ending, Interface, Outcome, Runner, Value};
 
 const SETUP_LIMIT: usize = 9;
 const LITERAL_ROWS: usize = 32;
@@ -20,6 +20,8 @@ pub struct Trace {
     pub series: Vec<Series>,
     /// Its examples, then inputs made from them and from its literals.
     pub own: Vec<(Call, Outcome)>,
+    /// How many of `own` are examples.
+    pub examples: usize,
     /// The same input gives different results, by drawing random numbers.
     pub random: bool,
     /// Why it cannot be judged by running it.
@@ -33,9 +35,11 @@ pub struct Series {
     pub outcomes: Vec<Outcome>,
 }
 
-impl Series {
-    pub fn returned(&self) -> usize {
-        self.outcomes.iter().filter(|outcome| outcome.result().is_some()).count()
+impl Trace {
+    /// The examples that are rows of this setup.
+    pub fn examples_in(&self, setup: &Setup) -> Vec<(Row, &Outcome)> {
+        let examples = self.own[..self.examples].iter();
+        examples.filter_map(|(call, outcome)| Some((setup.row(call)?, outcome))).collect()
     }
 }
 
@@ -112,15 +116,22 @@ impl<'a> Tracer<'a> {
             return Err(Stop::Obstacle(format!("takes an argument that scd cannot make: {ty}")));
         }
         let outcomes = self.run(examples, Budget::USUAL)?;
-        let mut trace =
-            Trace { own: examples.iter().cloned().zip(outcomes).collect(), ..Trace::default() };
+        let mut trace = Trace {
+            own: examples.iter().cloned().zip(outcomes).collect(),
+            examples: examples.len(),
+            ..Trace::default()
+        };
         let accepted = trace.own.iter().filter(|own| own.1.result().is_some()).map(|own| &own.0);
         let mut setups = probe::signatures(self, &accepted.collect::<Vec<_>>())?;
         let main = setups.remove(0);
-        let full = setup::with_optionals(self.interface, &main.plan());
-        let plans = [full].into_iter().filter(|full| *full != main.plan());
-        let plans = plans.chain(setup::reductions(parameters, &main.plan()));
-        setups.extend(plans.map(|plan| Setup::new(&plan, Standing::Main)));
+        let reductions = setup::reductions(self.interface, &main.plan());
+        let earnest = [&main].into_iter().chain(&setups).filter(|s| s.standing != Standing::Spare);
+        let full = |narrow: &Setup| {
+            let plan = setup::with_optionals(self.interface, &narrow.plan());
+            (plan != narrow.plan()).then(|| Setup::new(&plan, narrow.standing))
+        };
+        setups.extend(earnest.filter_map(full).collect::<Vec<_>>());
+        setups.extend(reductions.iter().map(|plan| Setup::new(plan, Standing::Main)));
         trace.series.push(self.series(main)?);
         let only_hangs = trace.series[0].outcomes.iter().all(|outcome| !outcome.is_evidence());
         if !only_hangs {
@@ -153,7 +164,7 @@ impl<'a> Tracer<'a> {
         rows.sort_by_cached_key(|row| (weight(row), row.clone()));
         rows.dedup();
         let calls: Vec<_> = rows.iter().map(|row| setup.call(row)).collect();
-        let budget = Budget { batch_steps: 100_000, patience: 2, heavy_calls: 1, ..Budget::USUAL };
+        let budget = Budget { batch_steps: 40_000, patience: 2, heavy_calls: 1, ..Budget::USUAL };
         let outcomes = self.run(&calls, budget)?;
         trace.own.extend(calls.into_iter().zip(outcomes));
         Ok(())
@@ -172,9 +183,16 @@ impl<'a> Tracer<'a> {
         let again: Vec<_> =
             done.iter().step_by((done.len() / count).max(1)).cycle().take(count).collect();
         let calls: Vec<_> = again.iter().map(|(call, _)| call.clone()).collect();
-        let outcomes = self.run(&calls, Budget { batch_steps: 60_000, ..Budget::USUAL })?;
+        let outcomes = self.run(&calls, Budget { batch_steps: 20_000, ..Budget::USUAL })?;
         let differs = |(second, first): (&Outcome, &&(Call, &Outcome))| {
-            second.is_evidence() && !second.looks_like(first.1)
+            // What becomes of the arguments is the answer only where nothing is returned.
+            let returns = first.1.result().is_some_and(|result| *result != Value::None);
+            second.is_evidence()
+                && if returns {
+                    second.ending != first.1.ending
+                } else {
+                    !second.looks_like(first.1)
+                }
         };
         match outcomes.iter().zip(&again).any(differs) {
             true if !self.drew_random => {

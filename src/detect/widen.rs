@@ -64,15 +64,21 @@ fn with_constants(own: &Party, other: &Party) -> Vec<Plan> {
         let mut rest = ours.setup.types.clone();
         rest.remove(position);
         let parameter = ours.setup.parameter(position);
+        let with = |slot| {
+            let mut plan = ours.setup.plan();
+            plan[parameter] = Err(slot);
+            plan
+        };
+        if let (Type::Int, [Type::List(_) | Type::Text]) = (ty, &rest[..]) {
+            plans.push(with(Slot::LengthOf(ours.setup.parameter(1 - position))));
+        }
         let seen = own.interface.examples.iter().filter_map(|call| call[parameter].as_ref());
         let constants =
             other.interface.literals.iter().take(CONSTANT_LIMIT).chain(&usual).chain(seen);
         for constant in
             constants.filter(|c| rest == theirs.setup.types && ty.admits(c)).take(CONSTANT_LIMIT)
         {
-            let mut plan = ours.setup.plan();
-            plan[parameter] = Err(Slot::Fixed(constant.clone()));
-            plans.push(plan);
+            plans.push(with(Slot::Fixed(constant.clone())));
         }
     }
     plans

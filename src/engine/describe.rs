@@ -56,7 +56,10 @@ impl Pair {
         };
         let phrases = |sides: &[Side; 2], keep: &dyn Fn(&Note) -> bool| {
             let notes = judgement.notes.iter().filter(|note| keep(note));
-            notes.filter_map(|note| phrase(note, sides)).collect::<Vec<_>>()
+            let mut phrases: Vec<_> =
+                notes.clone().filter_map(|note| phrase(note, sides)).collect();
+            phrases.extend(defaults(notes, sides));
+            phrases
         };
         let sides = sides(called);
         let condition = match judgement.verdict {
@@ -126,7 +129,7 @@ fn phrase(note: &Note, sides: &[Side; 2]) -> Option<String> {
                 Slot::LengthOf(other) => {
                     format!("with {} the length of {}", name(parameter), name(other))
                 }
-                _ => format!("with {} at its default", name(parameter)),
+                _ => return None,
             }
         }
         Note::Views(views) => {
@@ -151,6 +154,21 @@ fn phrase(note: &Note, sides: &[Side; 2]) -> Option<String> {
         Note::Reordered => "the arguments come in another order".into(),
         Note::Obstacle(reason) => reason.clone(),
     })
+}
+
+/// One phrase for all the parameters that keep their defaults.
+fn defaults<'n>(notes: impl Iterator<Item = &'n Note>, sides: &[Side; 2]) -> Option<String> {
+    let mut names: Vec<&str> = Vec::new();
+    for note in notes {
+        if let Note::Fixed(side, parameter, Slot::Default) = note {
+            let name = sides[*side].subject.interface.parameters[*parameter].name.as_str();
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+    }
+    match names.split_last()? {
+        (only, []) => Some(format!("with {only} at its default")),
+        (last, rest) => Some(format!("with {} and {last} at their defaults", rest.join(", "))),
+    }
 }
 
 fn witness_text(witness: &Witness, sides: &[Side; 2], swapped: bool) -> WitnessText {

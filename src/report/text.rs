@@ -50,11 +50,15 @@ fn scan(analysis: &Analysis, report: &Report, out: &mut dyn Write) -> io::Result
     let (minor, major): (Vec<_>, Vec<_>) = analysis.classes.iter().partition(|class| class.minor);
     let (reuse, copies): (Vec<&ClassReport>, Vec<_>) =
         major.iter().partition(|class| class.savings == 0);
-    for shown in analysis.classes.iter().filter(|class| report.verbose || !class.minor) {
+    for shown in analysis
+        .classes
+        .iter()
+        .filter(|class| report.verbose || (!class.minor && class.savings > 0))
+    {
         class(shown, &places, out)?;
     }
     let savings: u32 = copies.iter().map(|class| class.savings).sum();
-    let mut headline = match copies.len() {
+    let headline = match copies.len() {
         0 => "No duplicated code found".to_string(),
         count => format!(
             "{} could save {}",
@@ -62,13 +66,16 @@ fn scan(analysis: &Analysis, report: &Report, out: &mut dyn Write) -> io::Result
             counted(savings as usize, "line")
         ),
     };
-    if !reuse.is_empty() {
-        headline += &format!("; in {} more, wrappers reuse their clone", grouped(reuse.len()));
-    }
     writeln!(out, "{}.", painted(BOLD, headline))?;
-    if !minor.is_empty() && !report.verbose {
-        let minor = counted(minor.len(), "minor class");
-        writeln!(out, "{minor} of one-operation functions not shown; --verbose lists all.")?;
+    let hidden = [
+        (minor.len(), "of minor, one-operation functions"),
+        (reuse.len(), "of wrappers that reuse their clone"),
+    ];
+    let hidden = hidden.iter().filter(|(count, _)| *count > 0 && !report.verbose);
+    let hidden: Vec<_> =
+        hidden.map(|(count, what)| format!("{} {what}", counted(*count, "class"))).collect();
+    if !hidden.is_empty() {
+        writeln!(out, "Shown only with --verbose: {}.", hidden.join(", "))?;
     }
     coverage(analysis, report.verbose, out)
 }

@@ -24,15 +24,33 @@ pub fn is_huge(value: &Value) -> bool {
     })
 }
 
-/// Whether the row lies where authors think of their code as defined: no argument is empty,
-/// null, zero or negative, and no item is negative.
-pub fn is_ordinary(row: &[Value]) -> bool {
-    let is_negative =
-        |v: &Value| !matches!(v, Value::Bool(_)) && v.as_number().is_some_and(|n| n < 0.0);
-    row.iter().all(|value| {
-        let is_zero = matches!(value, Value::Int(0) | Value::None) || *value == Value::float(0.0);
-        !is_zero && value.length() != Some(0) && !value.any(&is_negative)
-    })
+/// Where a row lies. Authors think of their code as defined on the ordinary rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Regime {
+    Ordinary,
+    /// A collection holds a negative number.
+    Signed,
+    /// An argument is empty, null, zero or negative, or no collection has two items.
+    Edge,
+}
+
+impl Regime {
+    pub fn of(row: &[Value]) -> Regime {
+        let number = |value: &Value| value.as_number().filter(|_| !matches!(value, Value::Bool(_)));
+        let is_edge = |value: &Value| {
+            *value == Value::None
+                || value.length() == Some(0)
+                || number(value).is_some_and(|n| n <= 0.0)
+        };
+        let collections = row.iter().filter(|value| !matches!(value, Value::Text(_)));
+        if row.iter().any(is_edge) || collections.filter_map(Value::length).max() == Some(1) {
+            Regime::Edge
+        } else if row.iter().any(|value| value.any(&|item| number(item).is_some_and(|n| n < 0.0))) {
+            Regime::Signed
+        } else {
+            Regime::Ordinary
+        }
+    }
 }
 
 pub(super) fn edges(ty: &Type, reach: Reach) -> Vec<Value> {

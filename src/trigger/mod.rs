@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex};
 use fastrand::Rng;
 
 use crate::value::{Digest, Type, Value};
-pub use edge::{Reach, edge_rows, is_huge, is_ordinary, literal_rows};
+pub use edge::{Reach, Regime, edge_rows, is_huge, literal_rows};
 use generate::Generator;
 pub use mutate::Mutator;
 pub use order::Orders;

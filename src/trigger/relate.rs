@@ -71,7 +71,8 @@ fn alike_text(generator: &mut Generator, choice: u8, own: &Value, text: &str) ->
     let (rng, mut letters) = (&mut *generator.rng, text.chars().collect::<Vec<_>>());
     match choice {
         1..5 => return Some((0..choice).fold(text.into(), |text, _| text::edit(rng, &text))),
-        5..8 => rng.shuffle(&mut letters),
+        5 if !letters.is_empty() => letters.rotate_left(1),
+        6..8 => rng.shuffle(&mut letters),
         8..13 if !letters.is_empty() => {
             let start = rng.usize(..letters.len());
             letters = letters.into_iter().skip(start).take(rng.usize(1..5)).collect();

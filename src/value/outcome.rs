@@ -102,20 +102,20 @@ pub struct Budget {
 
 impl Budget {
     pub const USUAL: Budget = Budget {
-        call_steps: 20_000,
-        call_millis: 250,
+        call_steps: 10_000,
+        call_millis: 150,
         call_depth: 400,
-        batch_steps: 500_000,
+        batch_steps: 200_000,
         patience: 6,
         heavy_calls: 2,
     };
 
     /// For the one call that must show that a side does not return.
     pub const GENEROUS: Budget = Budget {
-        call_steps: 1_000_000,
+        call_steps: 500_000,
         call_millis: 1_000,
         call_depth: 5_000,
-        batch_steps: 1_000_000,
+        batch_steps: 500_000,
         patience: 1,
         heavy_calls: 1,
     };

@@ -8,6 +8,8 @@ use crate::value::{Call, Parameter, Passing, Value};
 
 /// About 250 items. Larger examples are data sets, and slow to run.
 const WEIGHT_LIMIT: u64 = 150_000;
+/// The turns of a loop over literals that give examples.
+const LOOP_LIMIT: usize = 12;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Example {
@@ -53,20 +55,40 @@ pub fn in_doctests(owner: &Node) -> Vec<Example> {
 }
 
 pub fn in_code(code: &Node) -> Vec<Example> {
-    let (mut examples, mut known) = (Vec::new(), Known::new());
+    let mut examples = Vec::new();
+    mine(code, &mut Known::new(), &mut examples, true);
+    examples
+}
+
+fn mine<'a>(code: &Node<'a>, known: &mut Known<'a>, examples: &mut Vec<Example>, unroll: bool) {
+    // Without the limit, `a = [a, a]` repeated would fill the memory.
+    let literal = |node: &Node, known: &Known| {
+        evaluate(node.field("right")?, known).filter(|value| value.weight() <= WEIGHT_LIMIT)
+    };
     code.walk(&mut |node| {
-        if node.kind == "call" {
-            examples.extend(example(node, &known));
-        } else if node.kind == "assignment"
-            && let Some(value) = node.field("right").and_then(|right| evaluate(right, &known))
-            // Without the limit, `a = [a, a]` repeated would fill the memory.
-            && value.weight() <= WEIGHT_LIMIT
-        {
-            known.insert(node.field_text("left"), value);
+        let clause = node.parts().find(|part| part.kind == "for_in_clause").unwrap_or(node);
+        match clause.kind {
+            "call" => examples.extend(example(node, known)),
+            "assignment" => {
+                known.extend(literal(node, known).map(|v| (node.field_text("left"), v)))
+            }
+            "for_statement" | "for_in_clause" if unroll => {
+                let (Some(items), Some(body)) = (literal(clause, known), node.field("body")) else {
+                    return true;
+                };
+                for item in items.children().into_iter().take(LOOP_LIMIT) {
+                    let names = clause.field_text("left").split(',').map(str::trim);
+                    let values =
+                        if names.clone().count() > 1 { item.children() } else { vec![item] };
+                    known.extend(names.zip(values.into_iter().cloned()));
+                    mine(body, known, examples, false);
+                }
+                return false;
+            }
+            _ => {}
         }
         true
     });
-    examples
 }
 
 fn example(call: &Node, known: &Known) -> Option<Example> {

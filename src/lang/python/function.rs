@@ -177,7 +177,6 @@ fn count(node: &Node, in_product: bool, size: &mut Size) {
         | "for_in_clause"
         | "if_clause"
         | "case_clause"
-        | "except_clause"
         | "lambda"
         | "delete_statement" => {
             size.operations += 1;

@@ -19,6 +19,8 @@ from collections.abc import Iterator
 from typing import Any, NoReturn
 
 STEP = "__scd_step__"
+EXPONENT = "__scd_exponent__"
+EXPONENT_LIMIT = 20_000
 OUTPUT_LIMIT = 16_000
 DESCRIPTOR_SEARCH = 256
 IDLE_SECONDS = 2.0
@@ -85,6 +87,13 @@ def begin(steps: int, seconds: float) -> None:
     signal.setitimer(signal.ITIMER_PROF, seconds)
     # C code that never looks at signals is ended by this one, which has no handler.
     signal.setitimer(signal.ITIMER_VIRTUAL, seconds * 1.5)
+
+
+def checked_exponent(exponent: Any) -> Any:
+    """One step can make a number that fills the memory, so that is refused beforehand."""
+    if type(exponent) is int and abs(exponent) > EXPONENT_LIMIT:
+        exhaust("size")
+    return exponent
 
 
 def steps_left() -> int:
@@ -181,6 +190,7 @@ def arm() -> None:
     signal.signal(signal.SIGALRM, on_wall_alarm)
     State.cpu_at_last_look = CPU_CLOCK()
     signal.setitimer(signal.ITIMER_REAL, IDLE_SECONDS, IDLE_SECONDS)
+    setattr(builtins, EXPONENT, checked_exponent)
     sys.argv = ["program"]
     vars(sys).update(stdout=OUTPUT, stderr=ERRORS, stdin=INPUT)
     vars(time)["sleep"] = lambda _: block("sleeps")

@@ -6,7 +6,7 @@ import __future__
 import ast
 from types import CodeType
 
-from scd_guard import STEP
+from scd_guard import EXPONENT, STEP
 
 COUNTED = (ast.For, ast.AsyncFor, ast.While, ast.FunctionDef, ast.AsyncFunctionDef)
 
@@ -16,15 +16,18 @@ def compile_counted(source: str) -> CodeType:
     tree = ast.parse(source, "<scd>")
     for node in ast.walk(tree):
         if isinstance(node, COUNTED):
-            node.body.insert(0, ast.copy_location(ast.Expr(step(node)), node))
+            node.body.insert(0, ast.copy_location(ast.Expr(call(STEP, node)), node))
         elif isinstance(node, ast.comprehension):
-            node.ifs.insert(0, step(node.iter))
+            node.ifs.insert(0, call(STEP, node.iter))
         elif isinstance(node, ast.Lambda):
-            counted = ast.BoolOp(ast.And(), [step(node), node.body])
+            counted = ast.BoolOp(ast.And(), [call(STEP, node), node.body])
             node.body = ast.copy_location(counted, node)
+        elif isinstance(node, ast.BinOp) and isinstance(node.op, (ast.Pow, ast.LShift)):
+            if not isinstance(node.right, ast.Constant):
+                node.right = call(EXPONENT, node, node.right)
     return compile(tree, "<scd>", "exec", __future__.annotations.compiler_flag, True)
 
 
-def step(place: ast.AST) -> ast.expr:
-    name = ast.copy_location(ast.Name(STEP, ast.Load()), place)
-    return ast.copy_location(ast.Call(name, [], []), place)
+def call(builtin: str, place: ast.AST, *arguments: ast.expr) -> ast.expr:
+    name = ast.copy_location(ast.Name(builtin, ast.Load()), place)
+    return ast.copy_location(ast.Call(name, list(arguments), []), place)

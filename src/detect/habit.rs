@@ -1,0 +1,168 @@
+//! What an executable does when it does nothing special: its usual answer, handing back an
+//! input, or falling back on one elementary operation. Agreement there is agreement by chance.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
+
+use crate::trigger::{Regime, Row};
+use crate::value::{Digest, Value};
+
+/// An answer that this share of the rows gives is the usual one.
+const USUAL_SHARE: f64 = 0.25;
+/// An operation is a fallback when it explains this share of the other rows…
+const FALLBACK_SHARE: f64 = 0.4;
+/// …and the executable is more than that operation: it departs from it this often, or in an
+/// example. A pattern matcher is plain equality on most texts, and a best subarray is the
+/// whole sum on positive numbers.
+const DEPARTURE_SHARE: f64 = 0.1;
+/// Operations on two arguments are tried among this many.
+const PAIRED_ARGUMENTS: usize = 3;
+/// A frame is small. Larger answers are not searched through.
+const FRAME_NODES: usize = 24;
+
+/// A row with its answer.
+pub type Answered<'a> = (&'a Row, &'a Value);
+
+/// For each of `answered`, whether the executable did something there.
+pub fn telling(answered: &[Answered], examples: &[Answered]) -> Vec<bool> {
+    let enough = (answered.len() as f64 * USUAL_SHARE).ceil() as usize;
+    let hashes: Vec<u64> = answered.iter().map(|(_, answer)| answer.rough_hash()).collect();
+    let usual = commonest(hashes.iter().copied(), enough);
+    let frames: Vec<Vec<u64>> = answered.iter().map(frames).collect();
+    let frame = commonest(frames.iter().flatten().copied(), enough);
+    let mut telling: Vec<bool> = (hashes.iter().zip(&frames))
+        .map(|(hash, own)| usual != Some(*hash) && !frame.is_some_and(|f| own.contains(&f)))
+        .collect();
+    let explain = |(row, answer): &Answered| positions(&elementary(row), answer.rough_hash());
+    let explained: Vec<Vec<usize>> = answered.iter().map(explain).collect();
+    let active = explained.iter().zip(&telling).filter(|(_, telling)| **telling);
+    let count = active.clone().count() as f64;
+    let fallback = commonest(
+        active.clone().flat_map(|(by, _)| by.clone()),
+        (count * FALLBACK_SHARE).ceil() as usize,
+    );
+    let Some(fallback) = fallback else { return telling };
+    let departures = active.filter(|(by, _)| !by.contains(&fallback)).count() as f64;
+    let is_meant = |example: &Answered| {
+        Regime::of(example.0) != Regime::Edge
+            && usual != Some(example.1.rough_hash())
+            && !explain(example).contains(&fallback)
+    };
+    if departures > count * DEPARTURE_SHARE || examples.iter().any(is_meant) {
+        telling
+            .iter_mut()
+            .zip(&explained)
+            .for_each(|(telling, by)| *telling &= !by.contains(&fallback));
+    }
+    telling
+}
+
+fn positions(values: &[Option<u64>], answer: u64) -> Vec<usize> {
+    (0..values.len()).filter(|&index| values[index] == Some(answer)).collect()
+}
+
+/// For each input that the answer holds unchanged, a hash of what surrounds it. An executable
+/// that only hands an input back, bare or wrapped, has one such frame on every row.
+fn frames((row, answer): &Answered) -> Vec<u64> {
+    let sources = echo_sources(row);
+    let mut nodes = Vec::new();
+    let mut pending = vec![*answer];
+    while let Some(value) = pending.pop().filter(|_| nodes.len() < FRAME_NODES) {
+        let children = value.children();
+        let is_echo = sources.contains(&Some(value.rough_hash()));
+        nodes.push(match children.len() {
+            _ if is_echo => (true, value.rough_hash()),
+            0 => (false, value.rough_hash()),
+            count => (false, count as u64),
+        });
+        pending.extend(children.into_iter().filter(|_| !is_echo).take(FRAME_NODES));
+    }
+    if nodes.len() == FRAME_NODES {
+        return Vec::new();
+    }
+    let frame = |(index, source): (usize, &Option<u64>)| {
+        let hole = (true, (*source)?);
+        let with_holes = nodes.iter().map(|node| (*node != hole).then_some(node.1));
+        nodes.contains(&hole).then(|| Digest::of(&(index, with_holes.collect::<Vec<_>>())).seed())
+    };
+    sources.iter().enumerate().filter_map(frame).collect()
+}
+
+/// What an executable could hand back without doing anything: an argument, the same in another
+/// type, or a fixed part of it.
+fn echo_sources(row: &Row) -> Vec<Option<u64>> {
+    let forms = |value: &Value| -> [Option<Value>; 5] {
+        let mut items: Vec<Value> = match value {
+            Value::Text(text) => text.chars().map(Value::text).collect(),
+            Value::Bytes(bytes) => bytes.iter().map(|&byte| Value::Int(byte.into())).collect(),
+            Value::Map(entries) => entries.iter().map(|entry| entry.0.clone()).collect(),
+            _ => value.children().into_iter().cloned().collect(),
+        };
+        let converted = match value {
+            Value::Int(number) => Some(Value::text(number.to_string())),
+            Value::Text(text) => Some(Value::Bytes(text.clone().into_bytes())),
+            Value::Bytes(bytes) => Some(Value::text(String::from_utf8_lossy(bytes))),
+            _ => None,
+        };
+        let (first, last) = (items.first().cloned(), items.last().cloned());
+        let listed = (!items.is_empty()).then(|| Value::List(std::mem::take(&mut items)));
+        [Some(value.clone()), converted, listed, first, last]
+    };
+    let fields =
+        row.iter().filter(|value| matches!(value, Value::Record(_))).flat_map(Value::children);
+    let all = row.iter().flat_map(forms).map(|form| form.as_ref().map(Value::rough_hash));
+    all.chain(fields.map(|field| Some(field.rough_hash()))).collect()
+}
+
+/// The results of the elementary operations on a row, each in a fixed place.
+fn elementary(row: &Row) -> Vec<Option<u64>> {
+    let paired = &row[..row.len().min(PAIRED_ARGUMENTS)];
+    let pairs = (0..paired.len())
+        .flat_map(|a| (0..paired.len()).filter(move |b| *b != a).map(move |b| (a, b)));
+    let results =
+        row.iter().flat_map(on_one).chain(pairs.flat_map(|(a, b)| on_two(&row[a], &row[b])));
+    results.map(|result| result.as_ref().map(Value::rough_hash)).collect()
+}
+
+fn on_one(value: &Value) -> [Option<Value>; 5] {
+    let length = value.length().map(|length| Value::Int(length as i64));
+    if let Value::Text(text) = value {
+        let number = text.trim().parse().ok().map(Value::float);
+        let cleaned = [text.to_lowercase(), text.to_uppercase(), text.trim().into()];
+        let [lower, upper, trimmed] = cleaned.map(|text| Some(Value::Text(text)));
+        return [length, number, lower, upper, trimmed];
+    }
+    let items = value.children();
+    let sum = items.iter().map(|item| item.as_number()).sum::<Option<f64>>();
+    let [least, most] = [items.iter().min(), items.iter().max()].map(|item| item.copied().cloned());
+    let distinct =
+        length.as_ref().map(|_| Value::Int(items.iter().collect::<HashSet<_>>().len() as i64));
+    [length.clone(), length.and(sum).map(Value::float), least, most, distinct]
+}
+
+/// A test counts only where it says yes: any predicate says no by chance.
+fn on_two(a: &Value, b: &Value) -> [Option<Value>; 5] {
+    let yes = |holds: bool| holds.then_some(Value::Bool(true));
+    let inside = match (a, b) {
+        (Value::Text(part), Value::Text(whole)) => whole.contains(part.as_str()),
+        _ => b.children().contains(&a),
+    };
+    let item = match (a, b) {
+        (Value::Int(index), Value::List(items)) => {
+            usize::try_from(*index).ok().and_then(|i| items.get(i))
+        }
+        _ => None,
+    };
+    let numbers = a.as_number().zip(b.as_number());
+    let [sum, product] =
+        [numbers.map(|(a, b)| a + b), numbers.map(|(a, b)| a * b)].map(|n| n.map(Value::float));
+    [yes(a == b), yes(inside), item.cloned(), sum, product]
+}
+
+fn commonest<T: Copy + Ord + Hash>(items: impl Iterator<Item = T>, least: usize) -> Option<T> {
+    let mut counts = HashMap::new();
+    items.for_each(|item| *counts.entry(item).or_insert(0) += 1);
+    let best = counts.into_iter().max_by_key(|&(item, count)| (count, Reverse(item)));
+    best.filter(|(_, count)| *count >= least).map(|(item, _)| item)
+}
