@@ -7,6 +7,7 @@ mod cli;
 mod detect;
 mod engine;
 mod error;
+mod evolution;
 mod lang;
 mod model;
 mod report;

@@ -98,5 +98,5 @@ pub fn survey_for(engine: &mut Engine, ids: &[String]) -> Result<Survey, Halt> {
         paths.insert(String::new());
     }
     let scope = Scope(paths.into_iter().collect());
-    Ok(engine.survey(workspace.work_tree(&scope, Engine::wants)?, &scope)?)
+    engine.survey(workspace.work_tree(&scope, Engine::wants)?, &scope)
 }

@@ -1,7 +1,11 @@
 //! The command line: one file a command.
 
 mod compare;
+mod diff;
+mod history;
+mod hook;
 mod options;
+mod pre_push;
 mod progress;
 mod scan;
 mod table;
@@ -30,6 +34,10 @@ struct Arguments {
 enum Command {
     Scan(scan::Scan),
     Compare(compare::Compare),
+    Diff(diff::Diff),
+    #[command(subcommand)]
+    Hook(hook::Hook),
+    History(history::History),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +78,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let outcome = match command {
         Command::Scan(scan) => scan.run(&options),
         Command::Compare(compare) => compare.run(&options),
+        Command::Diff(diff) => diff.run(&options),
+        Command::Hook(hook) => hook.run(&options),
+        Command::History(history) => history.run(&options),
     };
     ExitCode::from(outcome.unwrap_or_else(explain) as u8)
 }

@@ -53,7 +53,7 @@ pub struct Options {
     method: Method,
     /// Run the code unconfined. Only for code that you trust
     #[arg(long, global = true)]
-    no_sandbox: bool,
+    pub no_sandbox: bool,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

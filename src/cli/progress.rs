@@ -16,12 +16,16 @@ pub fn on_terminal() -> Arc<dyn Progress> {
     if !io::stderr().is_terminal() {
         return Arc::new(());
     }
-    let style =
-        ProgressStyle::with_template("{msg} {bar:30} {pos}/{len}").expect("a valid template");
+    let style = ProgressStyle::with_template("{prefix}{msg} {bar:30} {pos}/{len}")
+        .expect("a valid template");
     Arc::new(Bar(ProgressBar::hidden().with_style(style)))
 }
 
 impl Progress for Bar {
+    fn stage(&self, name: String) {
+        self.0.set_prefix(name + ": ");
+    }
+
     fn begin(&self, task: &'static str, total: usize) {
         self.0.reset();
         self.0.set_length(total as u64);
@@ -29,7 +33,8 @@ impl Progress for Bar {
     }
 
     fn advance(&self) {
-        if self.0.is_hidden() && self.0.elapsed() > QUIET_FOR {
+        // Stages are many and short, so their bar shows at once.
+        if self.0.is_hidden() && (self.0.elapsed() > QUIET_FOR || !self.0.prefix().is_empty()) {
             self.0.set_draw_target(ProgressDrawTarget::stderr());
         }
         self.0.inc(1);

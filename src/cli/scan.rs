@@ -16,21 +16,31 @@ use crate::source::Workspace;
 #[command(after_help = "Examples:
   scd scan                         the whole project
   scd scan src/billing src/tax.py  some of it
+  scd scan --rev v2.0              a commit, without checking it out
   scd scan --fail-on equivalent    exit with 1 if there is an exact duplicate")]
 pub struct Scan {
     /// Files and folders to look at [default: the whole project]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// Scan this commit instead of the work tree
+    #[arg(long, value_name = "REV")]
+    rev: Option<String>,
 }
 
 impl Scan {
     pub fn run(&self, options: &Options) -> Result<Exit, Halt> {
         let workspace = Workspace::around(&self.paths)?;
         let scope = scope(&workspace, &self.paths);
-        let snapshot = workspace.work_tree(&scope, Engine::wants)?;
+        let snapshot = match &self.rev {
+            Some(name) => {
+                let git = workspace.git()?;
+                let snapshot = git.snapshot(git.resolve(name)?, Engine::wants)?;
+                scope.require_in([&snapshot]).map(|()| snapshot)?
+            }
+            None => workspace.work_tree(&scope, Engine::wants)?,
+        };
         options.with_engine(workspace, |engine| {
-            let survey = engine.survey(snapshot, &scope)?;
-            let analysis = engine.analyse(survey)?;
+            let analysis = engine.scan(snapshot, &scope)?;
             if options.format != Format::Text {
                 analysis
                     .problems

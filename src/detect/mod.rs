@@ -24,7 +24,7 @@ pub use column::View;
 pub use index::Bands;
 pub use judge::{Bench, Party, Purpose, judge};
 pub use link::{Affinity, affinity};
-pub use setup::{Slot, may_link};
+pub use setup::{Slot, may_answer_alike, may_link};
 pub use sketch::{Sketch, Status};
 pub use tracing::{Trace, trace};
 pub use verdict::{Gap, Judgement, Note, Verdict, Witness};

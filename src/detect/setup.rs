@@ -253,3 +253,16 @@ pub fn may_link(types: &[Type], other: &Interface) -> bool {
         && (other.parameters.len() > SEARCH_LIMIT
             || assign(types, &other.parameters, &mut Vec::new()))
 }
+
+/// Whether two declared result types leave it open that the answers are alike.
+pub fn may_answer_alike(a: &Option<Type>, b: &Option<Type>) -> bool {
+    // Any other type may be, hold or stand in for one of these.
+    let kind = |declared: &Option<Type>| match declared.as_ref()? {
+        Type::Bool | Type::Int | Type::Float => Some("number"),
+        Type::Text => Some("text"),
+        Type::List(_) => Some("list"),
+        Type::Map(..) => Some("map"),
+        _ => None,
+    };
+    kind(a).zip(kind(b)).is_none_or(|(a, b)| a == b)
+}

@@ -1,16 +1,18 @@
 //! The result of a scan, as data that every report can print.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::database::Engine;
 use super::survey::{Population, Survey};
-use crate::detect::{Class, Neighbourhood, Purpose, Status, Verdict};
+use crate::detect::{Class, Judgement, Neighbourhood, Purpose, Status, Verdict};
 use crate::error::Halt;
+use crate::lang::Unit;
 use crate::source::Aside;
-use crate::value::{Digest, Executable};
+use crate::value::{Digest, Executable, Size};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Analysis {
@@ -41,6 +43,28 @@ pub struct ClassReport {
 }
 
 impl ClassReport {
+    pub fn new<'e>(
+        reference: &str,
+        mut pairs: Vec<Pair>,
+        find: impl Fn(&str) -> Option<&'e Executable>,
+    ) -> ClassReport {
+        pairs.sort_by(|a, b| (a.verdict, &a.b).cmp(&(b.verdict, &b.b)));
+        let size = |id: &str| find(id).map(|executable| executable.size).unwrap_or_default();
+        let members = pairs.iter().map(|pair| pair.b.as_str()).chain([reference]);
+        let minor = members.map(size).all(Size::is_one_operation);
+        ClassReport {
+            id: format!("c-{}", &Digest::of(reference).to_string()[..6]),
+            reference: reference.into(),
+            minor,
+            savings: pairs
+                .iter()
+                .filter(|pair| !pair.delegates)
+                .map(|pair| size(&pair.b).lines)
+                .sum(),
+            pairs,
+        }
+    }
+
     pub fn members(&self) -> impl Iterator<Item = &String> {
         [&self.reference].into_iter().chain(self.pairs.iter().map(|pair| &pair.b))
     }
@@ -58,6 +82,8 @@ pub struct Pair {
     pub witness: Option<WitnessText>,
     /// The inputs on which both sides came to an end.
     pub inputs: usize,
+    /// The shared rows on which they gave different results, or only one gave any.
+    pub differing: u32,
     /// How `b` relates to `a`, in a few words.
     pub summary: String,
 }
@@ -75,7 +101,7 @@ pub struct WitnessText {
 
 impl Population {
     pub fn entries(&self) -> Vec<Entry> {
-        let entry = |(unit, status): (&std::sync::Arc<crate::lang::Unit>, &Status)| Entry {
+        let entry = |(unit, status): (&Arc<Unit>, &Status)| Entry {
             executable: unit.executable.clone(),
             status: status.clone(),
         };
@@ -84,7 +110,7 @@ impl Population {
 }
 
 impl Engine {
-    pub fn analyse(&self, survey: Survey) -> Result<Analysis, Halt> {
+    pub(super) fn analyse(&self, survey: Survey) -> Result<Analysis, Halt> {
         let population = self.run(survey.units)?;
         let (candidates, court) = (population.candidates(), population.court(self));
         let found = Neighbourhood::new(&candidates, &court).classes()?;
@@ -106,29 +132,17 @@ impl Engine {
 }
 
 fn report(population: &Population, class: &Class) -> ClassReport {
-    let reference = population.unit(class.reference);
-    let members: Vec<&Executable> =
-        class.members.iter().map(|m| &population.unit(m.0).executable).collect();
-    let ids: std::collections::HashSet<String> = members.iter().map(|member| member.id()).collect();
-    let (mut pairs, mut savings) = (Vec::new(), 0);
-    for (member, judgement) in &class.members {
-        let member = population.unit(*member);
-        let mut pair = Pair::describe([reference, member], judgement, Purpose::Scan);
+    let executable = |candidate: usize| &population.unit(candidate).executable;
+    let all = class.members.iter().map(|member| member.0).chain([class.reference]).map(executable);
+    let by_id: HashMap<String, &Executable> = all.map(|member| (member.id(), member)).collect();
+    let pair = |(member, judgement): &(usize, Arc<Judgement>)| {
+        let sides = [class.reference, *member];
+        let subjects = sides.map(|side| population.subject(side));
+        let mut pair = Pair::describe(sides.map(executable), subjects, judgement, Purpose::Scan);
         // Calling any member of the class is reuse.
-        pair.delegates |= member.executable.uses.iter().any(|id| ids.contains(id));
-        savings += if pair.delegates { 0 } else { member.executable.size.lines };
-        pairs.push(pair);
-    }
-    pairs.sort_by(|a, b| (a.verdict, &a.b).cmp(&(b.verdict, &b.b)));
-    let id = reference.executable.id();
-    ClassReport {
-        id: format!("c-{}", &Digest::of(&id).to_string()[..6]),
-        reference: id,
-        minor: members
-            .iter()
-            .chain([&&reference.executable])
-            .all(|member| member.size.is_one_operation()),
-        pairs,
-        savings,
-    }
+        pair.delegates |= executable(*member).uses.iter().any(|id| by_id.contains_key(id));
+        pair
+    };
+    let pairs = class.members.iter().map(pair).collect();
+    ClassReport::new(&executable(class.reference).id(), pairs, |id| by_id.get(id).copied())
 }

@@ -9,21 +9,18 @@ use super::survey::Survey;
 use crate::detect::{Purpose, Status};
 use crate::error::{Error, Halt, Result};
 use crate::lang::Unit;
+use crate::value::ends_id;
 
 const SUGGESTIONS: usize = 5;
 
 impl Survey {
     /// The executable with this id, or with the only id that ends this way.
     pub fn find(&self, typed: &str) -> Result<&Arc<Unit>> {
-        let ends_so = |id: &str| {
-            let before = id.strip_suffix(typed);
-            before.is_some_and(|before| before.is_empty() || before.ends_with(['/', ':', '.']))
-        };
         let ids: Vec<_> = self.units.iter().map(|unit| (unit.executable.id(), unit)).collect();
         let mut matches: Vec<_> = ids.iter().filter(|(id, _)| id == typed).collect();
-        for test in [&ends_so as &dyn Fn(&str) -> bool, &|id| id.ends_with(typed)] {
+        for test in [ends_id, |id: &str, typed: &str| id.ends_with(typed)] {
             if matches.is_empty() {
-                matches = ids.iter().filter(|(id, _)| test(id)).collect();
+                matches = ids.iter().filter(|(id, _)| test(id, typed)).collect();
             }
         }
         match matches[..] {
@@ -89,26 +86,20 @@ impl Engine {
                 _ => None,
             })
             .collect();
-        let runnable = |found: Result<[&'_ Arc<Unit>; 2]>| {
-            let units = found.map_err(|error| error.to_string())?;
-            let obstacle = units.iter().find_map(|unit| obstacles.get(&unit.executable.id()));
-            obstacle.cloned().map_or(Ok(units.map(Arc::clone)), Err)
-        };
-        let runnable: Vec<_> = found.into_iter().map(runnable).collect();
-        let subjects: Vec<_> = runnable
-            .iter()
-            .flatten()
-            .filter_map(|[a, b]| Some([a.subject.as_ref().ok()?, b.subject.as_ref().ok()?]))
+        let runnable: Vec<Result<[&Arc<Unit>; 2], String>> = (found.into_iter())
+            .map(|found| {
+                let units = found.map_err(|error| error.to_string())?;
+                let obstacle = units.iter().find_map(|unit| obstacles.get(&unit.executable.id()));
+                obstacle.cloned().map_or(Ok(units), Err)
+            })
             .collect();
-        let mut judgements = self.judge_in_time(&subjects, Purpose::Compare)?.into_iter();
-        let pair = |([a, b], units): (&[String; 2], &Result<[Arc<Unit>; 2], String>)| match units {
-            Err(reason) => Pair::unknown(a.clone(), b.clone(), reason.clone()),
-            Ok([ours, theirs]) => {
-                let judgement = judgements.next().expect("one for each pair that runs");
-                Pair::describe([ours, theirs], &judgement, Purpose::Compare)
-            }
+        let trials: Vec<_> = runnable.iter().flatten().copied().collect();
+        let mut judged = self.pairs(&trials, Purpose::Compare)?.into_iter();
+        let pair = |(ids, units): (&[String; 2], Result<_, String>)| match units {
+            Err(reason) => Pair::unknown(ids.clone(), reason),
+            Ok(_) => judged.next().expect("one for each pair that runs"),
         };
-        let pairs: Vec<Pair> = asked.iter().zip(&runnable).map(pair).collect();
+        let pairs = asked.iter().zip(runnable).map(pair).collect();
         Ok((Analysis { entries, ..Analysis::default() }, pairs))
     }
 }

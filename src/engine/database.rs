@@ -85,6 +85,10 @@ impl Engine {
         self.db.lab.workspace.clone()
     }
 
+    pub fn progress(&self) -> &dyn Progress {
+        &*self.progress
+    }
+
     pub fn stats(&self) -> Stats {
         self.db.lab.stats()
     }
@@ -162,7 +166,7 @@ impl Engine {
 
     /// Judges each pair. Whichever way round a pair is asked for, it is judged once, so the
     /// sides of a judgement are those that `is_swapped` says.
-    pub fn judge(
+    pub(super) fn judge(
         &self,
         pairs: &[[&Subject; 2]],
         purpose: Purpose,

@@ -3,8 +3,8 @@
 use super::analysis::{Pair, WitnessText};
 use super::database::is_swapped;
 use crate::detect::{Gap, Judgement, Note, Purpose, Slot, Verdict, View, Witness};
-use crate::lang::{Subject, Unit};
-use crate::value::{Ending, Outcome, Value};
+use crate::lang::Subject;
+use crate::value::{Ending, Executable, Outcome, Value};
 
 /// One side of a judgement, and what to call it.
 struct Side<'a> {
@@ -15,7 +15,7 @@ struct Side<'a> {
 
 impl Pair {
     /// A pair that could not be judged.
-    pub fn unknown(a: String, b: String, reason: String) -> Pair {
+    pub fn unknown([a, b]: [String; 2], reason: String) -> Pair {
         let (condition, distance, witness) = (None, None, None);
         Pair {
             a,
@@ -26,21 +26,19 @@ impl Pair {
             distance,
             witness,
             inputs: 0,
+            differing: 0,
             summary: reason,
         }
     }
 
-    pub fn describe([a, b]: [&Unit; 2], judgement: &Judgement, purpose: Purpose) -> Pair {
-        let ids = [a, b].map(|unit| unit.executable.id());
-        let subjects = match (&a.subject, &b.subject) {
-            (Ok(a), Ok(b)) => [a, b],
-            (Err(reason), _) | (_, Err(reason)) => {
-                let [a, b] = ids;
-                return Pair::unknown(a, b, reason.clone());
-            }
-        };
+    pub(super) fn describe(
+        [a, b]: [&Executable; 2],
+        subjects: [&Subject; 2],
+        judgement: &Judgement,
+        purpose: Purpose,
+    ) -> Pair {
         let swapped = is_swapped(subjects, purpose);
-        let names = [&a.executable.name, &b.executable.name];
+        let names = [&a.name, &b.name];
         // In the order of the judgement.
         let sides = |called: [&str; 2]| {
             [0, 1].map(|side| side ^ usize::from(swapped)).map(|at| Side {
@@ -51,7 +49,7 @@ impl Pair {
         };
         let called = match purpose {
             Purpose::Revision => ["the old version", "the new version"],
-            _ if names[0] == names[1] => [a.executable.path.as_str(), b.executable.path.as_str()],
+            _ if names[0] == names[1] => [a.path.as_str(), b.path.as_str()],
             _ => names.map(String::as_str),
         };
         let phrases = |sides: &[Side; 2], keep: &dyn Fn(&Note) -> bool| {
@@ -71,20 +69,20 @@ impl Pair {
             }
             _ => Vec::new(),
         };
-        let [a_id, b_id] = ids;
+
         Pair {
-            a: a_id,
-            b: b_id,
+            a: a.id(),
+            b: b.id(),
             verdict: judgement.verdict,
             condition: (!condition.is_empty()).then(|| condition.join("; ")),
-            delegates: judgement.verdict.is_clone()
-                && (a.executable.calls(&b.executable) || b.executable.calls(&a.executable)),
+            delegates: judgement.verdict.is_clone() && (a.calls(b) || b.calls(a)),
             distance: judgement.distance.map(|distance| (distance * 1e3).round() / 1e3),
             witness: judgement
                 .witness
                 .as_ref()
                 .map(|witness| witness_text(witness, &sides, swapped)),
             inputs: judgement.inputs,
+            differing: judgement.differing,
             summary: summary(judgement, phrases(&sides, &|_| true)),
         }
     }

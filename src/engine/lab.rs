@@ -41,6 +41,8 @@ pub struct Stats {
 
 /// Hears how far the work has come.
 pub trait Progress: Send + Sync {
+    /// Names the larger step that the next tasks belong to.
+    fn stage(&self, _name: String) {}
     fn begin(&self, _task: &'static str, _total: usize) {}
     fn advance(&self) {}
     fn end(&self) {}

@@ -1,6 +1,7 @@
 //! The salsa database and its queries: from a snapshot to classes, redoing only what changed.
 
 mod analysis;
+mod commit;
 mod compare;
 mod database;
 mod describe;
@@ -11,4 +12,4 @@ mod survey;
 pub use analysis::{Analysis, ClassReport, Entry, Pair, WitnessText};
 pub use database::Engine;
 pub use lab::{Progress, Settings, Stats};
-pub use survey::{Population, Survey};
+pub use survey::Survey;

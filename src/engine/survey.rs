@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::analysis::Pair;
 use super::database::Engine;
 use super::queries::{self, Db};
 use crate::detect::{
@@ -33,7 +34,7 @@ pub struct Population {
 }
 
 impl Engine {
-    pub fn survey(&mut self, snapshot: Snapshot, scope: &Scope) -> Result<Survey> {
+    pub fn survey(&mut self, snapshot: Snapshot, scope: &Scope) -> Result<Survey, Halt> {
         let snapshot = Arc::new(snapshot);
         self.load(snapshot.clone());
         let mut survey = Survey { problems: snapshot.problems.clone(), ..Survey::default() };
@@ -52,8 +53,10 @@ impl Engine {
                 aside => read.push((path, self.db.file(path), aside)),
             }
         }
-        let summaries = self
-            .each("Reading files", &read, |db, (_, file, _)| queries::summary(db, *file).clone());
+        let summaries = self.each("Reading files", &read, |db, (_, file, _)| {
+            db.lab().settings.deadline.check()?;
+            queries::summary(db, *file).clone().map_err(Halt::from)
+        });
         let (mut tests, mut chosen) = (Vec::new(), Vec::new());
         for ((path, file, by_folder), summary) in read.into_iter().zip(summaries) {
             let Some(summary) = summary? else { continue };
@@ -110,7 +113,7 @@ impl Engine {
     }
 
     /// Like `judge`, but a pair that the time budget does not reach is `unknown`.
-    pub fn judge_in_time(
+    pub(super) fn judge_in_time(
         &self,
         pairs: &[[&Subject; 2]],
         purpose: Purpose,
@@ -120,9 +123,26 @@ impl Engine {
         self.judge(pairs, purpose).into_iter().map(forgive).collect()
     }
 
+    /// Judges and describes each pair. One that cannot run is `unknown`, with the reason.
+    pub fn pairs(&self, pairs: &[[&Arc<Unit>; 2]], purpose: Purpose) -> Result<Vec<Pair>, Halt> {
+        fn subjects<'u>([a, b]: &[&'u Arc<Unit>; 2]) -> Result<[&'u Subject; 2], &'u String> {
+            Ok([a.subject.as_ref()?, b.subject.as_ref()?])
+        }
+        let runnable: Vec<_> = pairs.iter().flat_map(subjects).collect();
+        let mut judgements = self.judge_in_time(&runnable, purpose)?.into_iter();
+        let describe = |units: &[&Arc<Unit>; 2]| match subjects(units) {
+            Err(reason) => Pair::unknown(units.map(|unit| unit.executable.id()), reason.clone()),
+            Ok(subjects) => {
+                let judgement = judgements.next().expect("one for each pair that runs");
+                Pair::describe(units.map(|unit| &unit.executable), subjects, &judgement, purpose)
+            }
+        };
+        Ok(pairs.iter().map(describe).collect())
+    }
+
     /// Whether the time budget has run out, so that results may be incomplete.
     pub fn is_late(&self) -> bool {
-        self.db.lab().settings.deadline.check().is_err()
+        self.db.lab().settings.deadline.check() == Err(Halt::OutOfTime)
     }
 }
 

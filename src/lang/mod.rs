@@ -19,6 +19,12 @@ use session::{Pool, Session};
 /// Larger files are data, not code that someone maintains.
 const FILE_SIZE_LIMIT: usize = 4 << 20;
 
+pub const IGNORED: &str = "is marked `scd: ignore`";
+
+fn is_ignore_comment(comment: &str) -> bool {
+    comment.contains("scd: ignore") || comment.contains("scd:ignore")
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Language {
     Python,

@@ -3,10 +3,12 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
+use serde_json::{Value as Json, json};
 
 use super::{Findings, Report};
 use crate::detect::Status;
 use crate::engine::{Analysis, ClassReport, Entry, Pair, Stats};
+use crate::evolution::{History, Lineage, Review};
 use crate::lang::Language;
 
 const SCHEMA: u32 = 1;
@@ -19,6 +21,25 @@ struct Document<'a> {
     pairs: Vec<&'a Pair>,
     unreadable: Vec<FileRow<'a>>,
     left_out: &'a std::collections::BTreeMap<crate::source::Aside, usize>,
+    #[serde(flatten)]
+    review: Option<ReviewRows<'a>>,
+    stats: Stats,
+}
+
+#[derive(Serialize)]
+struct ReviewRows<'a> {
+    new: &'a [Pair],
+    gone: &'a [Pair],
+    changed: Vec<Json>,
+    left_behind: Vec<Json>,
+    unchecked: &'a [String],
+}
+
+#[derive(Serialize)]
+struct HistoryDocument<'a> {
+    schema: u32,
+    commits: usize,
+    lineages: &'a [Lineage],
     stats: Stats,
 }
 
@@ -48,15 +69,40 @@ struct FileRow<'a> {
     reason: &'a str,
 }
 
-pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let document = match report.findings {
-        Findings::Scan(analysis) => {
-            document(analysis, analysis.classes.iter().flat_map(|class| &class.pairs), report.stats)
+pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
+    let members = |analysis: &'a Analysis| analysis.classes.iter().flat_map(|class| &class.pairs);
+    let stats = report.stats;
+    match report.findings {
+        Findings::Scan(analysis) => print(&document(analysis, members(analysis), stats), out),
+        Findings::Compare(analysis, pairs) => print(&document(analysis, pairs, stats), out),
+        Findings::Review(review) => {
+            let common = document(&review.analysis, members(&review.analysis), stats);
+            print(&Document { review: Some(review_rows(review)), ..common }, out)
         }
-        Findings::Compare(analysis, pairs) => document(analysis, pairs, report.stats),
-    };
-    serde_json::to_writer_pretty(&mut *out, &document)?;
+        Findings::History(History { lineages, commits, .. }) => {
+            print(&HistoryDocument { schema: SCHEMA, commits: *commits, lineages, stats }, out)
+        }
+    }
+}
+
+fn print(document: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, document)?;
     writeln!(out)
+}
+
+fn review_rows(review: &Review) -> ReviewRows<'_> {
+    let change = |pair: &Pair| {
+        let Pair { a, b, verdict, witness, inputs, summary, .. } = pair;
+        json!({"id": b, "verdict": verdict, "witness": witness, "was": a, "inputs": inputs, "summary": summary})
+    };
+    let left = |(id, siblings)| json!({"id": id, "siblings": siblings});
+    ReviewRows {
+        new: &review.new,
+        gone: &review.gone,
+        changed: review.changed.iter().map(change).collect(),
+        left_behind: review.left_behind.iter().map(left).collect(),
+        unchecked: &review.unchecked,
+    }
 }
 
 fn document<'a>(
@@ -75,6 +121,7 @@ fn document<'a>(
             .map(|(path, reason)| FileRow { path, reason })
             .collect(),
         left_out: &analysis.left_out,
+        review: None,
         stats,
     }
 }

@@ -3,10 +3,13 @@
 mod json;
 mod style;
 mod text;
+mod text_history;
+mod text_review;
 
 use std::io::{self, Write};
 
 use crate::engine::{Analysis, Pair, Stats};
+use crate::evolution::{History, Review};
 pub use style::plain;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -20,6 +23,8 @@ pub enum Format {
 pub enum Findings<'a> {
     Scan(&'a Analysis),
     Compare(&'a Analysis, &'a [Pair]),
+    Review(&'a Review),
+    History(&'a History),
 }
 
 pub struct Report<'a> {

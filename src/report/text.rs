@@ -19,6 +19,8 @@ const NAMED_SKIPS: usize = 3;
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     match report.findings {
         Findings::Scan(analysis) => scan(analysis, report, out),
+        Findings::Review(review) => super::text_review::write(review, report.verbose, out),
+        Findings::History(history) => super::text_history::write(history, report.verbose, out),
         Findings::Compare(analysis, pairs) => {
             let places = Places::of(&analysis.entries);
             pairs.iter().try_for_each(|pair| compared(pair, &places, out))
@@ -96,7 +98,7 @@ fn class(class: &ClassReport, places: &Places, out: &mut dyn Write) -> io::Resul
 }
 
 /// One line with the verdict, the place and the difference, then the witness.
-pub fn member(pair: &Pair, place: &str, out: &mut dyn Write) -> io::Result<()> {
+fn member(pair: &Pair, place: &str, out: &mut dyn Write) -> io::Result<()> {
     let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
     let reuse = if pair.delegates { "delegates; " } else { "" };
     writeln!(
@@ -168,9 +170,7 @@ fn coverage(analysis: &Analysis, verbose: bool, out: &mut dyn Write) -> io::Resu
         grouped(count(|status| matches!(status, Status::Skipped(_)))),
     )?;
     skipped(&analysis.entries, verbose, out)?;
-    for (path, problem) in &analysis.problems {
-        writeln!(out, "Not read in full: {} {}.", plain(path), plain(problem))?;
-    }
+    problems(analysis, out)?;
     let kinds = analysis.left_out.iter().map(|(aside, &count)| match aside {
         Aside::Test => counted(count, "test file"),
         Aside::Vendored => counted(count, "vendored file"),
@@ -181,6 +181,13 @@ fn coverage(analysis: &Analysis, verbose: bool, out: &mut dyn Write) -> io::Resu
         writeln!(out, "Left out: {}. Name a path to scan it anyway.", kinds.join(", "))?;
     }
     Ok(())
+}
+
+pub fn problems(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
+    let mut files = analysis.problems.iter();
+    files.try_for_each(|(path, problem)| {
+        writeln!(out, "Not read in full: {} {}.", plain(path), plain(problem))
+    })
 }
 
 /// One line for each reason. What follows a colon in a reason is its detail, such as a package.

@@ -1,6 +1,7 @@
 //! The files of a work tree or a revision. The only user of git2.
 
 mod git;
+mod revision;
 mod scope;
 mod work_tree;
 
@@ -12,6 +13,7 @@ use std::sync::{Arc, Mutex};
 use crate::error::{Error, Result};
 use crate::value::Digest;
 pub use git::{CommitId, Git};
+pub use revision::{Commit, split_range};
 pub use scope::{Aside, Scope};
 
 /// Git's name for a file's content.

@@ -119,6 +119,15 @@ impl Store {
         }
     }
 
+    /// Stores a value under its own digest, unless it is there already.
+    pub fn share(&self, shelf: Shelf, value: &impl Serialize) -> Digest {
+        let key = Digest::of(value);
+        if self.state().read((shelf as u8, key.0)).is_none() {
+            self.put(shelf, key, value);
+        }
+        key
+    }
+
     /// Writes what is pending, and returns all that went wrong with the store.
     pub fn finish(&self) -> Vec<String> {
         let mut state = self.state();

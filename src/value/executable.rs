@@ -80,3 +80,8 @@ pub enum Passing {
     /// A list whose items become separate arguments.
     Spread,
 }
+
+/// Whether `typed` is the id, or an ending of it that starts at a folder, file, class or name.
+pub fn ends_id(id: &str, typed: &str) -> bool {
+    id.strip_suffix(typed).is_some_and(|rest| rest.is_empty() || rest.ends_with(['/', ':', '.']))
+}

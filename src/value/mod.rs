@@ -14,7 +14,7 @@ use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 pub use digest::Digest;
-pub use executable::{Call, Executable, Interface, Parameter, Passing, Size};
+pub use executable::{Call, Executable, Interface, Parameter, Passing, Size, ends_id};
 pub use likeness::Likeness;
 pub use outcome::{Batch, Budget, Ending, Limit, Outcome, Runner};
 pub use types::{RecordType, Type};

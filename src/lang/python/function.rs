@@ -1,6 +1,7 @@
 //! What the text of one function tells: its parameters, its size and its examples.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +19,8 @@ const CONVERSIONS: [&str; 5] = ["float", "round", "bool", "list", "tuple"];
 pub struct Function {
     pub name: String,
     pub line: u32,
+    /// The rows of its decorators and its signature.
+    pub heading: Range<usize>,
     /// Why it cannot run, where the text alone says so.
     pub obstacle: Option<String>,
     /// Defined under an `if` or a `try`.
@@ -44,6 +47,8 @@ impl Function {
             None
         };
         let mut function = Function::unreadable(format!("{owner}{own_name}"), node.row + first_row);
+        let colon = node.children.iter().rfind(|child| child.kind == ":").unwrap_or(node);
+        function.heading = first_row + definition.row..first_row + colon.row + 1;
         function.obstacle = obstacle.map(String::from);
         function.body = definition.digest_without_name(own_name);
         if obstacle.is_none() {
@@ -63,6 +68,7 @@ impl Function {
         Function {
             name,
             line: row as u32 + 1,
+            heading: row..row + 1,
             obstacle: Some("does not parse".into()),
             conditional: false,
             parameters: Vec::new(),

@@ -9,6 +9,7 @@ use super::function::Function;
 use super::names::{Import, Names, bindings, is_import};
 use super::recovery;
 use super::syntax::{DEPTH_LIMIT, Node, parse};
+use crate::lang::{IGNORED, is_ignore_comment};
 use crate::value::Digest;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,6 +75,7 @@ impl Summary {
             summary.add_all(&module, &source, 0);
         }
         summary.keep_last_definitions();
+        summary.honour_ignore_comments(&source);
         summary.lend_examples(&examples::in_doctests(&module));
         summary
     }
@@ -109,6 +111,25 @@ impl Summary {
             }
             "expression_statement" => {}
             _ => node.parts().for_each(|part| self.add_functions(part, owner, first_row, true)),
+        }
+    }
+
+    /// The comment may stand on the `def` line, or among the decorators and comments above it.
+    fn honour_ignore_comments(&mut self, source: &str) {
+        let asks = |line: &str| {
+            line.split_once('#').is_some_and(|(_, comment)| is_ignore_comment(comment))
+        };
+        let lines: Vec<&str> =
+            if is_ignore_comment(source) { source.lines().collect() } else { return };
+        for function in &mut self.functions {
+            let heading = &lines
+                [function.heading.start.min(lines.len())..function.heading.end.min(lines.len())];
+            let above = lines.iter().take(function.heading.start).rev();
+            let mut marked =
+                above.take_while(|line| line.trim_start().starts_with('#')).chain(heading);
+            if marked.any(|line| asks(line)) {
+                function.obstacle = Some(IGNORED.into());
+            }
         }
     }
 

@@ -1,0 +1,9 @@
+- id: scd
+  name: scd
+  description: Stops a push that brings a function which the project already has.
+  entry: scd hook pre-push
+  language: rust
+  stages: [pre-push]
+  pass_filenames: false
+  always_run: true
+  minimum_pre_commit_version: "3.2.0"

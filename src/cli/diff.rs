@@ -1,0 +1,82 @@
+//! `scd diff`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::options::{Options, scope};
+use super::{Exit, warn};
+use crate::engine::Engine;
+use crate::error::{Error, Halt, Result};
+use crate::evolution::{Review, review};
+use crate::report::{Findings, Format};
+use crate::source::{Scope, Snapshot, Workspace, split_range};
+
+/// Review a branch: new clones, changed behaviour, and copies left behind
+#[derive(Args)]
+#[command(after_help = "Examples:
+  scd diff main..feature  the branch, from where it left main
+  scd diff main           the work tree, from where it left main
+  scd diff --staged       what the next commit would hold")]
+pub struct Diff {
+    /// BASE..HEAD for a branch, or BASE for the work tree [default: HEAD]
+    #[arg(value_name = "RANGE")]
+    range: Option<String>,
+    /// Review the index instead of the work tree
+    #[arg(long, visible_alias = "cached")]
+    staged: bool,
+    /// Review only the changes under these paths
+    #[arg(last = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+}
+
+impl Diff {
+    pub fn run(&self, options: &Options) -> Result<Exit, Halt> {
+        let workspace = Workspace::around(&[])?;
+        let (base, head) = self.snapshots(&workspace)?;
+        let scope = scope(&workspace, &self.paths);
+        scope.require_in([&base, &head])?;
+        options.with_engine(workspace, |engine| {
+            let review = review(engine, base, head, &scope)?;
+            report(options, engine, &review)
+        })
+    }
+
+    fn snapshots(&self, workspace: &Workspace) -> Result<(Snapshot, Snapshot)> {
+        let git = workspace.git()?;
+        let at = |commit| git.snapshot(commit, Engine::wants);
+        let base = match self.range.as_deref().map(|range| (range, split_range(range))) {
+            Some((range, Some(_))) if self.staged => {
+                let cause = format!("--staged reviews the index, so it cannot review {range}");
+                return Err(Error::new(cause, "give only a base, or leave --staged out"));
+            }
+            Some((_, Some((base, head)))) => {
+                return Ok((at(git.merge_base(base, head)?)?, at(git.resolve(head)?)?));
+            }
+            Some((base, None)) => at(git.merge_base(base, "HEAD")?)?,
+            // Before the first commit, everything is new.
+            None => git.resolve("HEAD").map_or(Ok(Snapshot::default()), at)?,
+        };
+        let head = match self.staged {
+            true => git.staged(Engine::wants)?,
+            false => workspace.work_tree(&Scope::default(), Engine::wants)?,
+        };
+        Ok((base, head))
+    }
+}
+
+pub fn report(options: &Options, engine: &Engine, review: &Review) -> Result<Exit, Halt> {
+    if options.format != Format::Text {
+        review
+            .analysis
+            .problems
+            .iter()
+            .for_each(|(path, problem)| warn(&format!("{path} {problem}")));
+    }
+    if engine.is_late() {
+        warn("the time budget ran out, so the review is incomplete; finished work is kept");
+    }
+    options.report(engine, Findings::Review(review))?;
+    let failing = |verdict| options.fail_on.as_ref().is_none_or(|listed| listed.contains(&verdict));
+    Ok(Exit::flagged_if(review.new.iter().any(|pair| failing(pair.verdict))))
+}

@@ -1,0 +1,102 @@
+//! The store's entry for a commit, which leads to all that a scan of it found.
+//!
+//! Neighbouring commits differ in a few files, so an entry is a list of pieces that are stored
+//! by their content and shared.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::analysis::{Analysis, Entry};
+use super::database::Engine;
+use super::queries::Db;
+use super::survey::Survey;
+use crate::error::{Halt, Result};
+use crate::lang::Language;
+use crate::source::{Aside, Scope, Snapshot};
+use crate::store::Shelf;
+use crate::value::Digest;
+
+const PIECES: u8 = 64;
+
+#[derive(Serialize, Deserialize)]
+struct CommitEntry {
+    executables: Vec<Digest>,
+    classes: Vec<Digest>,
+    problems: BTreeMap<String, String>,
+    left_out: BTreeMap<Aside, usize>,
+}
+
+impl Engine {
+    /// Scans a snapshot. A commit that was scanned before is not even parsed.
+    pub fn scan(&mut self, snapshot: Snapshot, scope: &Scope) -> Result<Analysis, Halt> {
+        let key = self.commit_key(&snapshot, scope)?;
+        if let Some(known) = key.and_then(|key| self.recall(key)) {
+            return Ok(known);
+        }
+        let survey = self.survey(snapshot, scope)?;
+        self.analyse_and_keep(survey, key)
+    }
+
+    /// Like `scan`, for a caller that needs the units too.
+    pub fn scan_with_survey(
+        &mut self,
+        snapshot: Snapshot,
+        scope: &Scope,
+    ) -> Result<(Analysis, Survey), Halt> {
+        let key = self.commit_key(&snapshot, scope)?;
+        let survey = self.survey(snapshot, scope)?;
+        let known = key.and_then(|key| self.recall(key));
+        Ok((known.map_or_else(|| self.analyse_and_keep(survey.clone(), key), Ok)?, survey))
+    }
+
+    fn commit_key(&self, snapshot: &Snapshot, scope: &Scope) -> Result<Option<Digest>> {
+        let (lab, Some(commit)) = (self.db.lab(), snapshot.commit) else { return Ok(None) };
+        let paths = snapshot.files.keys().filter(|path| scope.contains(path));
+        let languages: BTreeSet<_> = paths.filter_map(|path| Language::of(path)).collect();
+        let runtimes = languages.into_iter().map(|language| lab.runtimes.environment(language));
+        Ok(Some(lab.key(&(commit.to_string(), scope, runtimes.collect::<Result<Vec<_>>>()?))))
+    }
+
+    fn recall(&self, key: Digest) -> Option<Analysis> {
+        let store = &self.db.lab().store;
+        let CommitEntry { executables, classes, problems, left_out } =
+            store.get(Shelf::Commit, key)?;
+        let mut entries = Vec::new();
+        for piece in executables {
+            entries.extend(store.get::<Vec<Entry>>(Shelf::CommitPiece, piece)?);
+        }
+        // A file's entries share a piece, where they stand in order.
+        entries.sort_by(|a, b| a.executable.path.cmp(&b.executable.path));
+        let classes = classes.into_iter().map(|class| store.get(Shelf::CommitPiece, class));
+        Some(Analysis { entries, classes: classes.collect::<Option<_>>()?, problems, left_out })
+    }
+
+    fn analyse_and_keep(&self, survey: Survey, key: Option<Digest>) -> Result<Analysis, Halt> {
+        let analysis = self.analyse(survey)?;
+        let Some(key) = key.filter(|_| !self.is_late()) else { return Ok(analysis) };
+        let store = &self.db.lab().store;
+        let mut pieces: BTreeMap<u8, Vec<&Entry>> = BTreeMap::new();
+        for file in analysis.entries.chunk_by(|a, b| a.executable.path == b.executable.path) {
+            pieces
+                .entry(Digest::of(&file[0].executable.path).0[0] % PIECES)
+                .or_default()
+                .extend(file);
+        }
+        let entry = CommitEntry {
+            executables: pieces
+                .values()
+                .map(|piece| store.share(Shelf::CommitPiece, piece))
+                .collect(),
+            classes: analysis
+                .classes
+                .iter()
+                .map(|class| store.share(Shelf::CommitPiece, class))
+                .collect(),
+            problems: analysis.problems.clone(),
+            left_out: analysis.left_out.clone(),
+        };
+        store.put(Shelf::Commit, key, &entry);
+        Ok(analysis)
+    }
+}

@@ -1,0 +1,349 @@
+//! What a branch does to clones: those that it brings or removes, the behaviour that it changes,
+//! and the copies that it leaves behind.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
+
+use super::matching::predecessors;
+use super::relatives::suspects;
+use crate::detect::{Purpose, Status, Verdict};
+use crate::engine::{Analysis, ClassReport, Engine, Entry, Pair, Survey};
+use crate::error::Halt;
+use crate::lang::Unit;
+use crate::source::{Scope, Snapshot};
+
+/// The suspects tried for one executable before it counts as having no clone.
+const ATTEMPTS: usize = 8;
+const SIBLING_LIMIT: usize = 64;
+
+#[derive(Clone, Debug, Default)]
+pub struct Review {
+    /// The executables that the branch touched or that a finding names, and the classes of
+    /// its new clones, wrappers and minor ones included.
+    pub analysis: Analysis,
+    /// The executables of the base that `gone` names.
+    pub former: Vec<Entry>,
+    /// `b` is the side that the branch added or changed.
+    pub new: Vec<Pair>,
+    pub gone: Vec<Pair>,
+    /// `a` is the old version and `b` the new one.
+    pub changed: Vec<Pair>,
+    pub left_behind: BTreeMap<String, Vec<String>>,
+    /// Touched executables that the time budget did not reach.
+    pub unchecked: Vec<String>,
+    /// How many executables the branch added or changed.
+    pub touched: usize,
+}
+
+impl Review {
+    /// Whether a hook should speak up.
+    pub fn is_worth_a_word(&self) -> bool {
+        !(self.new.is_empty()
+            && self.left_behind.is_empty()
+            && self.unchecked.is_empty()
+            && self.analysis.problems.is_empty())
+    }
+
+    /// Keeps only what the review of the same code against another base found too.
+    pub fn narrow_to(&mut self, other: &Review) {
+        self.unchecked.extend(
+            self.new.iter().map(|pair| pair.b.clone()).filter(|id| other.unchecked.contains(id)),
+        );
+        self.new.retain(|pair| other.new.iter().any(|same| same.b == pair.b));
+        self.changed.retain(|pair| other.changed.iter().any(|same| same.b == pair.b));
+        self.left_behind.retain(|id, _| other.left_behind.contains_key(id));
+    }
+}
+
+type Units = Vec<Arc<Unit>>;
+
+struct Reviewer<'e> {
+    engine: &'e Engine,
+    /// By id: each executable's version in the other revision.
+    before: HashMap<String, Arc<Unit>>,
+    after: HashMap<String, Arc<Unit>>,
+}
+
+pub fn review(
+    engine: &mut Engine,
+    base: Snapshot,
+    head: Snapshot,
+    scope: &Scope,
+) -> Result<Review, Halt> {
+    let whole = Scope::default();
+    let (old, new) = (engine.survey(base, &whole)?, engine.survey(head, &whole)?);
+    let mut reviewer = Reviewer::new(engine, &old, &new);
+    let in_scope = |unit: &&Arc<Unit>| scope.contains(&unit.executable.path);
+    let is_touched = |unit: &&Arc<Unit>| {
+        reviewer
+            .old(unit)
+            .is_none_or(|old| old.executable.fingerprint != unit.executable.fingerprint)
+    };
+    let touched: Units = new.units.iter().filter(in_scope).filter(is_touched).cloned().collect();
+    let mut removed: Units = old.units.iter().filter(in_scope).cloned().collect();
+    // A function in a file that no longer parses is broken, not gone.
+    removed.retain(|unit| {
+        reviewer.now(unit).is_none() && !new.problems.contains_key(&unit.executable.path)
+    });
+    reviewer.match_by_behaviour(&touched, &mut removed)?;
+
+    let edits: Vec<_> =
+        touched.iter().filter_map(|unit| Some([reviewer.old(unit)?, unit])).collect();
+    let changed = engine.pairs(&edits, Purpose::Revision)?;
+    let steady = changed.iter().filter(|pair| pair.verdict == Verdict::Equivalent);
+    let steady: HashSet<&String> = steady.map(|pair| &pair.b).collect();
+    // Code that behaves as before has the clones that it had, unless it gave up calling one.
+    let may_bring = |unit: &&Arc<Unit>| {
+        let called = reviewer.old(unit).map_or(0, |old| old.executable.uses.len());
+        !steady.contains(&unit.executable.id()) || unit.executable.uses.len() < called
+    };
+    let seekers: Units = touched.iter().filter(may_bring).cloned().collect();
+    let brought = reviewer.brought(&new.units, &seekers)?;
+    let mut unchecked: Vec<_> =
+        touched.iter().filter(|_| engine.is_late()).map(|u| u.executable.id()).collect();
+    unchecked.retain(|id| brought.iter().all(|(pair, _)| pair.b != *id));
+
+    let altered = edits.iter().zip(&changed).filter(|(_, pair)| pair.verdict != Verdict::Unknown);
+    let altered = altered.filter(|([old, new], pair)| {
+        pair.verdict != Verdict::Equivalent || new.executable.uses.len() > old.executable.uses.len()
+    });
+    let leavers: Units =
+        removed.iter().cloned().chain(altered.map(|([old, _], _)| (*old).clone())).collect();
+    let former_suspects = suspects(engine, &old.units, &leavers)?;
+    let gone = reviewer.gone(&leavers, &former_suspects)?;
+    let left_behind = reviewer.left_behind(&changed, &former_suspects)?;
+
+    let named: HashSet<String> = (touched.iter().map(|unit| unit.executable.id()))
+        .chain(brought.iter().map(|(pair, _)| pair.a.clone()))
+        .chain(left_behind.values().flatten().cloned())
+        .collect();
+    let entries = |survey: &Survey, keep: &dyn Fn(&String) -> bool| {
+        let units = survey.units.iter().filter(|unit| keep(&unit.executable.id()));
+        engine.run(units.cloned().collect()).map(|population| population.entries())
+    };
+    let mut problems = new.problems.clone();
+    problems.retain(|path, _| scope.contains(path) && !old.problems.contains_key(path));
+    let entries_now = entries(&new, &|id| named.contains(id))?;
+    Ok(Review {
+        former: entries(&old, &|id| gone.iter().any(|pair| pair.a == *id || pair.b == *id))?,
+        new: brought
+            .iter()
+            .filter(|(pair, minor)| !minor && !pair.delegates)
+            .map(|b| b.0.clone())
+            .collect(),
+        analysis: Analysis {
+            classes: classes(&brought, &entries_now),
+            entries: entries_now,
+            problems,
+            ..Analysis::default()
+        },
+        gone,
+        changed,
+        left_behind,
+        unchecked,
+        touched: touched.len(),
+    })
+}
+
+impl<'e> Reviewer<'e> {
+    fn new(engine: &'e Engine, old: &Survey, new: &Survey) -> Self {
+        let mut reviewer = Reviewer { engine, before: HashMap::new(), after: HashMap::new() };
+        let [then, now] =
+            [old, new].map(|s| s.units.iter().map(|u| &u.executable).collect::<Vec<_>>());
+        for (unit, predecessor) in new.units.iter().zip(predecessors(&then, &now)) {
+            predecessor.into_iter().for_each(|index| reviewer.connect(&old.units[index], unit));
+        }
+        reviewer
+    }
+
+    fn connect(&mut self, old: &Arc<Unit>, new: &Arc<Unit>) {
+        self.before.insert(new.executable.id(), old.clone());
+        self.after.insert(old.executable.id(), new.clone());
+    }
+
+    fn old(&self, unit: &Unit) -> Option<&Arc<Unit>> {
+        self.before.get(&unit.executable.id())
+    }
+
+    fn now(&self, unit: &Unit) -> Option<&Arc<Unit>> {
+        self.after.get(&unit.executable.id())
+    }
+
+    /// An added executable that behaves like a removed one is that one, renamed and rewritten.
+    fn match_by_behaviour(
+        &mut self,
+        touched: &[Arc<Unit>],
+        removed: &mut Units,
+    ) -> Result<(), Halt> {
+        let added = touched.iter().filter(|unit| !removed.is_empty() && self.old(unit).is_none());
+        let (added, lost) =
+            (self.engine.run(added.cloned().collect())?, self.engine.run(removed.clone())?);
+        let mut lost_ones: Vec<_> = lost.candidates().into_iter().enumerate().collect();
+        for (index, candidate) in added.candidates().iter().enumerate() {
+            let behaviour = candidate.sketch.main_behaviour;
+            if let Some(at) =
+                lost_ones.iter().position(|(_, old)| old.sketch.main_behaviour == behaviour)
+            {
+                self.connect(lost.unit(lost_ones.remove(at).0), added.unit(index));
+            }
+        }
+        removed.retain(|unit| self.now(unit).is_none());
+        Ok(())
+    }
+
+    /// For each unit, the first of its suspects that proves to be its clone. Units take their
+    /// turns together, so that all threads are busy.
+    fn first_clones(
+        &self,
+        mut open: Vec<(Arc<Unit>, Units)>,
+    ) -> Result<Vec<([Arc<Unit>; 2], Pair)>, Halt> {
+        let mut found = Vec::new();
+        for attempt in 0..ATTEMPTS {
+            open.retain(|(_, suspects)| attempt < suspects.len());
+            let trials: Vec<_> =
+                open.iter().map(|(unit, suspects)| [&suspects[attempt], unit]).collect();
+            let pairs = self.engine.pairs(&trials, Purpose::Review)?;
+            let mut settled =
+                pairs.iter().map(|pair| pair.verdict.is_clone()).collect::<Vec<_>>().into_iter();
+            let proven = trials.iter().zip(pairs).filter(|(_, pair)| pair.verdict.is_clone());
+            found.extend(proven.map(|(units, pair)| (units.map(Arc::clone), pair)));
+            open.retain(|_| settled.next() == Some(false));
+        }
+        found.sort_by(|a, b| a.1.b.cmp(&b.1.b));
+        Ok(found)
+    }
+
+    /// One pair for each seeker that has become a clone, and whether that pair is minor.
+    fn brought(&self, all: &[Arc<Unit>], seekers: &[Arc<Unit>]) -> Result<Vec<(Pair, bool)>, Halt> {
+        let mut suspects = suspects(self.engine, all, seekers)?;
+        let turn: HashMap<String, usize> =
+            seekers.iter().map(|unit| unit.executable.id()).zip(0..).collect();
+        let open = seekers.iter().filter_map(|unit| {
+            let (own, mut others) = (&unit.executable, suspects.remove(&unit.executable.id())?);
+            let turn_of = |unit: &Unit| {
+                turn.get(&unit.executable.id()).map(|&at| (self.old(unit).is_none(), at))
+            };
+            // Of two seekers, only the later one reports their pair. An old function that has
+            // become a wrapper shows that its body merely moved out.
+            let is_reuse = |other: &Unit| {
+                own.calls(&other.executable)
+                    || (other.executable.calls(own) && self.old(other).is_some())
+            };
+            others.retain(|other| {
+                is_reuse(other) || (turn_of(other) < turn_of(unit) && !other.executable.calls(own))
+            });
+            others.sort_by_key(|other| {
+                (!is_reuse(other), !is_minor([other, unit]), turn_of(other).is_some())
+            });
+            Some((unit.clone(), others))
+        });
+        let found = self.first_clones(open.collect())?;
+        let earlier = |(units, _): &([Arc<Unit>; 2], Pair)| {
+            Some([self.old(&units[0])?, self.old(&units[1])?])
+        };
+        let mut then = self
+            .engine
+            .pairs(&found.iter().filter_map(earlier).collect::<Vec<_>>(), Purpose::Review)?
+            .into_iter();
+        let is_new = |one: &&([Arc<Unit>; 2], Pair)| {
+            let pair = earlier(one).and_then(|_| then.next());
+            !pair.is_some_and(|pair| {
+                (pair.verdict.is_clone() && !pair.delegates) || self.engine.is_late()
+            })
+        };
+        Ok(found
+            .iter()
+            .filter(is_new)
+            .map(|([a, b], pair)| (pair.clone(), is_minor([a, b])))
+            .collect())
+    }
+
+    fn gone(
+        &self,
+        leavers: &[Arc<Unit>],
+        suspects: &HashMap<String, Units>,
+    ) -> Result<Vec<Pair>, Halt> {
+        let open = leavers
+            .iter()
+            .filter_map(|unit| Some((unit.clone(), suspects.get(&unit.executable.id())?.clone())));
+        let mut found = self.first_clones(open.collect())?;
+        let mut seen = HashSet::new();
+        found.retain(|([a, b], pair)| {
+            let ids = [(&pair.a).min(&pair.b).clone(), (&pair.a).max(&pair.b).clone()];
+            !pair.delegates && !is_minor([a, b]) && seen.insert(ids)
+        });
+        let later = |(units, _): &([Arc<Unit>; 2], Pair)| {
+            Some([self.now(&units[0])?, self.now(&units[1])?])
+        };
+        let mut now = self
+            .engine
+            .pairs(&found.iter().filter_map(later).collect::<Vec<_>>(), Purpose::Review)?
+            .into_iter();
+        let is_gone = |one: &&([Arc<Unit>; 2], Pair)| {
+            later(one)
+                .and_then(|_| now.next())
+                .is_none_or(|pair| pair.verdict == Verdict::Distinct || pair.delegates)
+        };
+        Ok(found.iter().filter(is_gone).map(|(_, pair)| pair.clone()).collect())
+    }
+
+    /// The clones of each altered executable that stayed as they were, and that the change
+    /// moved it away from. A fix that brings it into line with them leaves nothing behind.
+    fn left_behind(
+        &self,
+        changed: &[Pair],
+        suspects: &HashMap<String, Units>,
+    ) -> Result<BTreeMap<String, Vec<String>>, Halt> {
+        let altered =
+            changed.iter().filter(|p| !matches!(p.verdict, Verdict::Equivalent | Verdict::Unknown));
+        let altered: HashSet<&String> = altered.map(|pair| &pair.a).collect();
+        let mut trials = Vec::new();
+        for (&id, siblings) in altered.iter().filter_map(|id| Some((id, suspects.get(*id)?))) {
+            let new = &self.after[id];
+            let old = &self.before[&new.executable.id()];
+            let stayed =
+                siblings.iter().filter(|sibling| !altered.contains(&sibling.executable.id()));
+            let stayed = stayed.filter(|sibling| !is_minor([sibling, old])).take(SIBLING_LIMIT);
+            trials.extend(
+                stayed.filter_map(|sibling| Some([[old, sibling], [new, self.now(sibling)?]])),
+            );
+        }
+        let pairs = self.engine.pairs(trials.as_flattened(), Purpose::Review)?;
+        let mut left: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        for [then, now] in pairs.as_chunks().0 {
+            let is_farther = then.verdict == Verdict::Equivalent
+                || (now.verdict, now.differing) > (then.verdict, then.differing);
+            if then.verdict.is_clone()
+                && !then.delegates
+                && now.verdict != Verdict::Unknown
+                && is_farther
+            {
+                left.entry(now.a.clone()).or_default().push(now.b.clone());
+            }
+        }
+        left.values_mut().for_each(|siblings| siblings.sort());
+        Ok(left)
+    }
+}
+
+fn is_minor(units: [&Unit; 2]) -> bool {
+    units.iter().all(|unit| unit.executable.size.is_one_operation())
+}
+
+/// The brought pairs, grouped by the executable that they repeat.
+fn classes(brought: &[(Pair, bool)], entries: &[Entry]) -> Vec<ClassReport> {
+    let traced = entries.iter().filter(|entry| entry.status == Status::Traced);
+    let executables: HashMap<String, _> =
+        traced.map(|entry| (entry.executable.id(), &entry.executable)).collect();
+    let mut groups: BTreeMap<&String, Vec<Pair>> = BTreeMap::new();
+    let members: HashSet<&String> =
+        brought.iter().filter(|b| !b.0.delegates).map(|b| &b.0.b).collect();
+    // Each executable is in one class at most.
+    for (pair, _) in brought.iter().filter(|(pair, _)| !members.contains(&pair.a)) {
+        groups.entry(&pair.a).or_default().push(pair.clone());
+    }
+    let class = |(reference, pairs): (&String, Vec<Pair>)| {
+        ClassReport::new(reference, pairs, |id| executables.get(id).copied())
+    };
+    groups.into_iter().map(class).collect()
+}

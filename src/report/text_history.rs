@@ -1,0 +1,65 @@
+//! The timeline of each lineage.
+
+use std::io::{self, Write};
+
+use super::style::{BOLD, DIM, counted, painted, plain};
+use super::text::witness;
+use crate::evolution::{Event, EventKind, History, Lineage};
+
+const NAMED_MEMBERS: usize = 3;
+const AUTHOR_WIDTH: usize = 18;
+
+pub fn write(history: &History, verbose: bool, out: &mut dyn Write) -> io::Result<()> {
+    let is_old = |event: &Event| Some(&event.commit) == history.start.as_ref();
+    let (minor, major): (Vec<_>, Vec<_>) =
+        history.lineages.iter().partition(|lineage| lineage.minor);
+    let is_still = |lineage: &Lineage| lineage.events.iter().all(is_old);
+    let still = major.iter().filter(|lineage| is_still(lineage)).count();
+    for lineage in history.lineages.iter().filter(|l| verbose || !(l.minor || is_still(l))) {
+        let name =
+            lineage.events.last().and_then(|event| event.members.first()).map_or("", |id| id);
+        let name = name.rsplit("::").next().unwrap_or(name);
+        writeln!(out, "{}  {}", painted(BOLD, plain(name)), painted(DIM, &lineage.id))?;
+        lineage.events.iter().try_for_each(|one| event(one, is_old(one), out))?;
+        writeln!(out)?;
+    }
+    let headline =
+        format!("{} in {}", counted(major.len(), "lineage"), counted(history.commits, "commit"));
+    writeln!(out, "{}.", painted(BOLD, headline))?;
+    if !verbose && still + minor.len() > 0 {
+        let minor = minor.len();
+        writeln!(
+            out,
+            "Shown only with --verbose: {still} that did not change, {minor} minor or of wrappers."
+        )?;
+    }
+    Ok(())
+}
+
+fn event(event: &Event, is_old: bool, out: &mut dyn Write) -> io::Result<()> {
+    let (kind, sign) = match event.kind {
+        EventKind::Born if is_old => ("present", ""),
+        EventKind::Born => ("born", ""),
+        EventKind::Grew => ("grew", "+ "),
+        EventKind::Shrank => ("shrank", "- "),
+        EventKind::Changed => ("changed", ""),
+        EventKind::Diverged => ("diverged", ""),
+        EventKind::Merged => ("merged", ""),
+        EventKind::Split => ("split", ""),
+        EventKind::Died => ("died", "- "),
+    };
+    let mut about: Vec<_> = event
+        .affected
+        .iter()
+        .take(NAMED_MEMBERS)
+        .map(|id| format!("{sign}{}", plain(id)))
+        .collect();
+    if event.affected.len() > NAMED_MEMBERS {
+        about.push(format!("and {} more", event.affected.len() - NAMED_MEMBERS));
+    }
+    about.extend(event.related.iter().map(|id| format!("see {id}")));
+    let author: String = plain(&event.author).chars().take(AUTHOR_WIDTH).collect();
+    let origin = painted(DIM, format!("{:.9} {} {author:AUTHOR_WIDTH$}", event.commit, event.date));
+    writeln!(out, "  {origin} {kind:<8} {}", about.join(", "))?;
+    event.witness.iter().try_for_each(|shown| witness(shown, ["before", "after"], 6, out))
+}

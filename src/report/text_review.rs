@@ -1,0 +1,120 @@
+//! The text report of a review.
+
+use std::io::{self, Write};
+
+use super::style::{BOLD, DIM, counted, of_verdict, painted, plain};
+use super::text::{Places, skipped, witness};
+use crate::detect::Verdict;
+use crate::engine::Pair;
+use crate::evolution::Review;
+
+/// Longer lists of good news are only counted.
+const LISTED: usize = 10;
+
+pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<()> {
+    let places = Places::of(&review.analysis.entries);
+    section("New clones", &review.new, out, |pair, out| {
+        line(pair, &places, out)?;
+        writeln!(out, "{:15}reuse {}", "", places.show(&pair.a))?;
+        pair.witness.iter().try_for_each(|shown| witness(shown, ["existing", "new"], 17, out))
+    })?;
+    let with = |test: fn(Verdict) -> bool| {
+        review.changed.iter().filter(|p| test(p.verdict)).collect::<Vec<_>>()
+    };
+    let altered = with(|verdict| !matches!(verdict, Verdict::Equivalent | Verdict::Unknown));
+    section("Changed behaviour", &altered, out, |pair, out| {
+        line(pair, &places, out)?;
+        pair.witness.iter().try_for_each(|shown| witness(shown, ["before", "now"], 17, out))?;
+        let mut siblings = review.left_behind.get(&pair.b).into_iter().flatten();
+        let warning = painted(of_verdict(Verdict::NearMiss), "left behind");
+        siblings.try_for_each(|id| {
+            writeln!(out, "{:15}{warning}: its clone {} did not change", "", places.show(id))
+        })
+    })?;
+    let steady = with(|verdict| verdict == Verdict::Equivalent);
+    let shown = if verbose || steady.len() <= LISTED { &steady[..] } else { &[] };
+    section("Edited", shown, out, |pair, out| {
+        let evidence = format!("behaves as before on {}", counted(pair.inputs, "input"));
+        writeln!(out, "  {}  {}", places.show(&pair.b), painted(DIM, evidence))
+    })?;
+    section(
+        "Edited, but not compared with the old version",
+        &with(|v| v == Verdict::Unknown),
+        out,
+        |pair, out| {
+            writeln!(out, "  {}  {}", places.show(&pair.b), painted(DIM, plain(&pair.summary)))
+        },
+    )?;
+    let former = Places::of(&review.former);
+    section("Clones removed", &review.gone, out, |pair, out| {
+        writeln!(out, "  {} no longer repeats {}", former.show(&pair.b), former.show(&pair.a))
+    })?;
+    section("Unchecked, because the time budget ran out", &review.unchecked, out, |id, out| {
+        writeln!(out, "  {}", places.show(id))
+    })?;
+    closing(review, [altered.len(), steady.len()], verbose, out)
+}
+
+fn section<T>(
+    title: &str,
+    items: &[T],
+    out: &mut dyn Write,
+    write: impl Fn(&T, &mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    if items.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "{}", painted(BOLD, title))?;
+    items.iter().try_for_each(|item| write(item, out))?;
+    writeln!(out)
+}
+
+fn line(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
+    let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
+    writeln!(out, "  {verdict} {}  {}", places.show(&pair.b), painted(DIM, plain(&pair.summary)))
+}
+
+fn closing(
+    review: &Review,
+    [altered, steady]: [usize; 2],
+    verbose: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let found = if review.new.is_empty() {
+        "No new clones".into()
+    } else {
+        counted(review.new.len(), "new clone")
+    };
+    write!(
+        out,
+        "{} in {} added or changed",
+        painted(BOLD, found),
+        counted(review.touched, "function")
+    )?;
+    let brought = review
+        .analysis
+        .classes
+        .iter()
+        .flat_map(|class| class.pairs.iter().map(move |p| (class, p)));
+    let counts = [
+        (altered, "with changed behaviour"),
+        (steady, "as before"),
+        (brought.clone().filter(|(_, pair)| pair.delegates).count(), "reusing a clone"),
+        (brought.filter(|(class, pair)| class.minor && !pair.delegates).count(), "minor"),
+    ];
+    for (count, what) in counts.into_iter().filter(|(count, _)| *count > 0) {
+        write!(out, "; {count} {what}")?;
+    }
+    writeln!(out, ".")?;
+    let entries = review.analysis.entries.iter();
+    let is_listed = |id: String| {
+        review.changed.iter().any(|pair| pair.b == id) || review.unchecked.contains(&id)
+    };
+    let unlisted: Vec<_> =
+        entries.filter(|entry| !is_listed(entry.executable.id())).cloned().collect();
+    if unlisted.iter().any(|entry| matches!(entry.status, crate::detect::Status::Skipped(_))) {
+        writeln!(out, "Added, but skipped:")?;
+        skipped(&unlisted, verbose, out)?;
+    }
+    super::text::problems(&review.analysis, out)
+}
