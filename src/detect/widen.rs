@@ -18,7 +18,9 @@ pub fn widen(parties: &mut [Party; 2], triggers: &Triggers, hold_extras: bool) -
         let mut plans: Vec<_> = (theirs.filter(|setup| setup.standing != Standing::Spare))
             .filter_map(|setup| borrowed(&own.interface.parameters, &setup.plan()))
             .collect();
-        plans.extend(hold_extras.then(|| with_constants(own, other)).unwrap_or_default());
+        if hold_extras {
+            plans.extend(with_constants(own, other));
+        }
         plans
     });
     for (party, plans) in parties.iter_mut().zip(plans) {

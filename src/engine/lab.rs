@@ -21,7 +21,7 @@ use crate::value::Digest;
 /// Set by `build.rs`.
 const METHOD: &str = env!("SCD_METHOD");
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub seed: u64,
     pub jobs: usize,

@@ -8,6 +8,8 @@ mod describe;
 mod lab;
 mod queries;
 mod survey;
+#[cfg(test)]
+mod tests;
 
 pub use analysis::{Analysis, ClassReport, Entry, Pair, WitnessText};
 pub use database::Engine;

@@ -56,6 +56,8 @@ impl Review {
 }
 
 type Units = Vec<Arc<Unit>>;
+/// Two clones, and the evidence.
+type Proven = ([Arc<Unit>; 2], Pair);
 
 struct Reviewer<'e> {
     engine: &'e Engine,
@@ -175,16 +177,19 @@ impl<'e> Reviewer<'e> {
         touched: &[Arc<Unit>],
         removed: &mut Units,
     ) -> Result<(), Halt> {
-        let added = touched.iter().filter(|unit| !removed.is_empty() && self.old(unit).is_none());
-        let (added, lost) =
-            (self.engine.run(added.cloned().collect())?, self.engine.run(removed.clone())?);
-        let mut lost_ones: Vec<_> = lost.candidates().into_iter().enumerate().collect();
-        for (index, candidate) in added.candidates().iter().enumerate() {
-            let behaviour = candidate.sketch.main_behaviour;
-            if let Some(at) =
-                lost_ones.iter().position(|(_, old)| old.sketch.main_behaviour == behaviour)
-            {
-                self.connect(lost.unit(lost_ones.remove(at).0), added.unit(index));
+        let is_added = |unit: &&Arc<Unit>| !removed.is_empty() && self.old(unit).is_none();
+        let added: Units = touched.iter().filter(is_added).cloned().collect();
+        let mut suspects = suspects(self.engine, &[&added[..], removed].concat(), &added)?;
+        let among_removed = |unit: &Arc<Unit>| {
+            let mut others = suspects.remove(&unit.executable.id())?;
+            others.retain(|other| removed.iter().any(|lost| Arc::ptr_eq(lost, other)));
+            Some((unit.clone(), others))
+        };
+        for ([old, new], _) in
+            self.first_clones(added.iter().filter_map(among_removed).collect())?
+        {
+            if self.now(&old).is_none() {
+                self.connect(&old, &new);
             }
         }
         removed.retain(|unit| self.now(unit).is_none());
@@ -193,10 +198,7 @@ impl<'e> Reviewer<'e> {
 
     /// For each unit, the first of its suspects that proves to be its clone. Units take their
     /// turns together, so that all threads are busy.
-    fn first_clones(
-        &self,
-        mut open: Vec<(Arc<Unit>, Units)>,
-    ) -> Result<Vec<([Arc<Unit>; 2], Pair)>, Halt> {
+    fn first_clones(&self, mut open: Vec<(Arc<Unit>, Units)>) -> Result<Vec<Proven>, Halt> {
         let mut found = Vec::new();
         for attempt in 0..ATTEMPTS {
             open.retain(|(_, suspects)| attempt < suspects.len());
@@ -238,14 +240,12 @@ impl<'e> Reviewer<'e> {
             Some((unit.clone(), others))
         });
         let found = self.first_clones(open.collect())?;
-        let earlier = |(units, _): &([Arc<Unit>; 2], Pair)| {
-            Some([self.old(&units[0])?, self.old(&units[1])?])
-        };
+        let earlier = |(units, _): &Proven| Some([self.old(&units[0])?, self.old(&units[1])?]);
         let mut then = self
             .engine
             .pairs(&found.iter().filter_map(earlier).collect::<Vec<_>>(), Purpose::Review)?
             .into_iter();
-        let is_new = |one: &&([Arc<Unit>; 2], Pair)| {
+        let is_new = |one: &&Proven| {
             let pair = earlier(one).and_then(|_| then.next());
             !pair.is_some_and(|pair| {
                 (pair.verdict.is_clone() && !pair.delegates) || self.engine.is_late()
@@ -272,14 +272,12 @@ impl<'e> Reviewer<'e> {
             let ids = [(&pair.a).min(&pair.b).clone(), (&pair.a).max(&pair.b).clone()];
             !pair.delegates && !is_minor([a, b]) && seen.insert(ids)
         });
-        let later = |(units, _): &([Arc<Unit>; 2], Pair)| {
-            Some([self.now(&units[0])?, self.now(&units[1])?])
-        };
+        let later = |(units, _): &Proven| Some([self.now(&units[0])?, self.now(&units[1])?]);
         let mut now = self
             .engine
             .pairs(&found.iter().filter_map(later).collect::<Vec<_>>(), Purpose::Review)?
             .into_iter();
-        let is_gone = |one: &&([Arc<Unit>; 2], Pair)| {
+        let is_gone = |one: &&Proven| {
             later(one)
                 .and_then(|_| now.next())
                 .is_none_or(|pair| pair.verdict == Verdict::Distinct || pair.delegates)

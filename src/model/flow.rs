@@ -171,10 +171,12 @@ impl Flow {
         densities.into_iter().take(points.nrows()).collect()
     }
 
+    #[cfg(test)]
     pub fn to_latent(&self, points: &Array2<f32>) -> Array2<f32> {
         self.in_batches(points, |tape| _ = self.forward(tape))
     }
 
+    #[cfg(test)]
     pub fn to_points(&self, latent: &Array2<f32>) -> Array2<f32> {
         self.in_batches(latent, |tape| {
             (0..COUPLINGS).rev().for_each(|i| self.couple(i, tape, true))

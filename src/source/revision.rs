@@ -21,8 +21,7 @@ pub struct Commit {
 /// Splits `A..B` or `A...B`. A side that is left out is `HEAD`, as in git.
 pub fn split_range(range: &str) -> Option<(&str, &str)> {
     let (from, to) = range.split_once("...").or_else(|| range.split_once(".."))?;
-    let or_head = |name| if name == "" { "HEAD" } else { name };
-    Some((or_head(from), or_head(to)))
+    Some([from, to].map(|name| if name.is_empty() { "HEAD" } else { name }).into())
 }
 
 impl Git {

@@ -58,7 +58,8 @@ pub fn filter(may_signal: bool) -> Result<BpfProgram, BackendError> {
     let signals = if may_signal { SIGNALS } else { &[] };
     let mut rules: BTreeMap<i64, Vec<SeccompRule>> =
         ALLOWED.iter().chain(LEGACY).chain(signals).map(|&call| (call, Vec::new())).collect();
-    let requests = [TCGETS as u64, FIOCLEX as u64, FIONCLEX as u64, FIONREAD as u64];
+    // The type of these constants depends on the C library.
+    let requests = [TCGETS, FIOCLEX, FIONCLEX, FIONREAD].map(|request| u64::from(request as u32));
     rules.insert(SYS_ioctl, one_of(1, &requests)?);
     let commands = [F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL];
     rules.insert(SYS_fcntl, one_of(1, &commands.map(|command| command as u64))?);

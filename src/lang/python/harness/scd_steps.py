@@ -25,7 +25,8 @@ def compile_counted(source: str) -> CodeType:
         elif isinstance(node, ast.BinOp) and isinstance(node.op, (ast.Pow, ast.LShift)):
             if not isinstance(node.right, ast.Constant):
                 node.right = call(EXPONENT, node, node.right)
-    return compile(tree, "<scd>", "exec", __future__.annotations.compiler_flag, True)
+    code: CodeType = compile(tree, "<scd>", "exec", __future__.annotations.compiler_flag, True)
+    return code
 
 
 def call(builtin: str, place: ast.AST, *arguments: ast.expr) -> ast.expr:

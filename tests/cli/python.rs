@@ -1,0 +1,74 @@
+//! Slices, imports, examples and interpreters.
+
+use std::fs;
+
+use crate::support::*;
+
+#[test]
+fn a_slice_follows_imports_and_leaves_the_rest_of_a_module() {
+    let tables = "\
+import missing_package
+raise SystemExit('a script')
+WEIGHTS = {}
+for digit in range(10):
+    WEIGHTS[str(digit)] = digit
+";
+    let user = "\
+from ..tables import WEIGHTS
+import shop.signs
+def weigh(n: int) -> int:
+    return sum(WEIGHTS[digit] for digit in str(shop.signs.unsigned(n)))
+";
+    let project = Project::new(&[
+        ("src/shop/__init__.py", ""),
+        ("src/shop/tables.py", tables),
+        ("src/shop/signs.py", "def unsigned(n):\n    return -n if n < 0 else n\n"),
+        ("src/shop/inner/__init__.py", ""),
+        ("src/shop/inner/user.py", user),
+        ("other.py", DIVIDING_DIGIT_SUM),
+    ]);
+    assert_eq!(classes(&project.json("scan")), ["cross_total weigh"]);
+    project.write("src/shop/tables.py", tables.replace("= digit", "= digit * 2"));
+    assert!(classes(&project.json("scan")).is_empty(), "a constant is part of the fingerprint");
+}
+
+#[test]
+fn doctests_and_tests_give_inputs_to_code_that_rejects_the_shared_rows() {
+    let documented = r#"
+def order_number(code: str) -> int:
+    """
+    >>> order_number("ORD#123/77")
+    200
+    >>> order_number("ORD#40/2")
+    42
+    """
+    kind, numbers = code.split("D#")
+    first, second = numbers.split("/")
+    return int(first) + int(second)
+"#;
+    let tested = r#"
+import re
+def add_parts(code: str) -> int:
+    return sum(map(int, re.fullmatch(r".*D#(\d+)/(\d+)", code).groups()))
+"#;
+    let test = "from b import add_parts\ndef test_it():\n    assert add_parts('ORD#15/61') == 76\n";
+    let project = Project::new(&[("a.py", documented), ("b.py", tested), ("test_b.py", test)]);
+    assert_eq!(classes(&project.json("scan")), ["add_parts order_number"]);
+}
+
+#[test]
+fn the_projects_environment_lends_its_packages_but_not_its_copy_of_the_project() {
+    let user =
+        "import helper, own\ndef total(n: int) -> int:\n    return helper.add(own.digits(n))\n";
+    let own = "def digits(n):\n    return [int(d) for d in str(abs(n))]\n";
+    let project = Project::new(&[("a.py", user), ("own.py", own), ("b.py", DIVIDING_DIGIT_SUM)]);
+    assert!(status(&project.json("scan"), "total").ends_with("not installed: helper"));
+
+    let made = Run::of(project.command(&*PYTHON).args(["-m", "venv", "--without-pip", ".venv"]));
+    assert_eq!(made.code, 0, "{made:?}");
+    let library = fs::read_dir(project.root.join(".venv/lib")).unwrap().next().unwrap().unwrap();
+    let site = library.path().join("site-packages");
+    fs::write(site.join("helper.py"), "add = sum\n").unwrap();
+    fs::write(site.join("own.py"), "def digits(n):\n    return []\n").unwrap();
+    assert_eq!(classes(&project.json("scan")), ["cross_total total"]);
+}
