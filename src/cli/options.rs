@@ -33,7 +33,7 @@ pub struct Options {
     /// Exit with 1 for pairs with these verdicts
     #[arg(long, global = true, value_name = "VERDICT,…", value_delimiter = ',')]
     pub fail_on: Option<Vec<Verdict>>,
-    /// Stop after this long, such as 30s or 5m, and say what went unchecked
+    /// Stop after this long, such as 30s or 5m, and say what went unchecked. `compare` searches for that long
     #[arg(long, global = true, value_name = "DURATION", value_parser = duration)]
     pub budget: Option<Duration>,
     /// Keep results in this folder [default: scd in the git directory, or the user's cache]
@@ -51,6 +51,9 @@ pub struct Options {
     /// How to decide whether two functions are clones
     #[arg(long, global = true, value_enum, default_value_t)]
     method: Method,
+    /// Jars and class folders that Java code needs [default: CLASSPATH, and what a build left]
+    #[arg(long, global = true, value_name = "PATH:…")]
+    class_path: Option<std::ffi::OsString>,
     /// Run the code unconfined. Only for code that you trust
     #[arg(long, global = true)]
     pub no_sandbox: bool,
@@ -96,6 +99,8 @@ impl Options {
                 .clone()
                 .or_else(|| workspace.store_folder())
                 .filter(|_| !self.no_cache),
+            class_path: self.class_path.iter().flat_map(std::env::split_paths).collect(),
+            budget: self.budget,
             deadline: Deadline::after(self.budget),
         };
         let mut engine = Engine::new(Arc::new(workspace), settings, progress::on_terminal());

@@ -1,113 +1,265 @@
-//! The search for an input that tells two executables apart.
+//! The search for an input that tells two executables apart. It mutates the rows that reached
+//! new ground on either side, and steers by the operands of their comparisons.
 
 use std::collections::HashSet;
+use std::time::Instant;
 
+use super::ceiling::{Ceiling, magnitude};
 use super::duel::{Case, Duel};
 use super::verdict::Gap;
 use crate::error::Halt;
-use crate::trigger::{Mutator, Reach, Row, edge_rows, is_huge, literal_rows, weight};
-use crate::value::{Budget, Type, Value};
+use crate::trigger::{Mutator, Reach, Row, edge_rows, literal_rows, toward_operands, weight};
+use crate::value::{Budget, Ending, Limit, Manner, Sharing, Type, Value};
 
 const ROUND: usize = 128;
 const SEEDS: usize = 48;
-/// The search gives up after this many rounds that were cut short.
-const SLOW_ROUNDS: usize = 3;
+/// The steps that the average input may take.
+const STEPS_AN_INPUT: u64 = 400;
+/// The rows that one lead's operands may propose, and that may wait for a round.
+const PROPOSALS: usize = 32;
+const WAITING: usize = 2_000;
+/// Uneventful cases beyond these are only counted.
+const KEPT: usize = 600;
+const SHARING_ROWS: usize = 256;
 
-/// Runs each side's examples and own inputs on both.
-pub fn exchange(duel: &mut Duel, with_variations: bool) -> Result<Vec<Case>, Halt> {
-    let mut cases = Vec::new();
-    for lane in 0..duel.setups.len() {
-        let mut rows: Vec<(Row, Option<usize>)> = Vec::new();
-        for (side, party) in duel.parties.iter().enumerate() {
-            let examples = party.trace.examples;
-            let own = party.trace.own.iter().enumerate().filter(|(_, own)| own.1.is_evidence());
-            for (index, (call, _)) in own.filter(|(index, _)| with_variations || *index < examples)
-            {
-                let row = duel.setups[lane][side].row(call);
-                let is_earlier = |earlier: usize| duel.setups[earlier][side].row(call).is_some();
-                let owner = (index < examples).then_some(side);
-                rows.extend(row.filter(|_| !(0..lane).any(is_earlier)).map(|row| (row, owner)));
+/// How long to search.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    pub inputs: usize,
+    /// The search ends at this moment even if inputs are left.
+    pub until: Option<Instant>,
+}
+
+#[derive(Default)]
+pub struct Search {
+    /// Inputs on which both sides came to an end, and that are not among the cases.
+    pub uneventful: usize,
+    /// The clock ended it, so another run could find more.
+    pub hurried: bool,
+}
+
+/// Adds cases to those known, until the effort is spent or one shows different results.
+pub fn search(duel: &mut Duel, cases: &mut Vec<Case>, effort: Effort) -> Result<Search, Halt> {
+    let (lanes, mut search) = (duel.setups.len(), Search::default());
+    for lane in 0..lanes {
+        if duel.shows_other_results(cases) {
+            break;
+        }
+        let effort = Effort { inputs: effort.inputs / lanes, ..effort };
+        Hunt::new(duel, lane, cases).run(duel, cases, effort, &mut search)?;
+    }
+    Ok(search)
+}
+
+/// The search on one signature.
+struct Hunt {
+    lane: usize,
+    types: Vec<Type>,
+    mutator: Mutator,
+    ceiling: Ceiling,
+    /// The rows to mutate.
+    corpus: Vec<Row>,
+    waiting: Vec<Row>,
+    seen: HashSet<Row>,
+}
+
+impl Hunt {
+    fn new(duel: &Duel, lane: usize, cases: &[Case]) -> Hunt {
+        let types = duel.exact_types(lane);
+        let known: Vec<_> = cases.iter().filter(|case| case.lane == lane).collect();
+        let interfaces = duel.parties.each_ref().map(|party| party.interface);
+        let literals: Vec<Value> = interfaces.iter().flat_map(|i| i.literals.clone()).collect();
+        let reach = Reach {
+            special_floats: interfaces.iter().all(|interface| {
+                interface
+                    .parameters
+                    .iter()
+                    .any(|p| p.exact.as_ref().unwrap_or(&p.declared).contains(&Type::Float))
+            }),
+            surrogates: interfaces.iter().all(|interface| interface.utf16),
+        };
+        let mut ceiling = Ceiling::new(types.len());
+        ceiling.learn(&known);
+        let corpus = seeds(&known);
+        let mut seen: HashSet<Row> = known.iter().map(|case| case.row.clone()).collect();
+        // The seeds run again, this time watched.
+        corpus.iter().for_each(|row| _ = seen.remove(row));
+        let mut waiting = corpus.clone();
+        if let Some(base) = corpus.get(corpus.len() / 3) {
+            waiting.extend(
+                [edge_rows(&types, base, reach), literal_rows(&types, base, &literals)].concat(),
+            );
+        }
+        let mutator = Mutator::new(duel.triggers.rng("challenge", &types), &literals, reach);
+        Hunt { lane, types, mutator, ceiling, corpus, waiting, seen }
+    }
+
+    fn run(
+        mut self,
+        duel: &mut Duel,
+        cases: &mut Vec<Case>,
+        effort: Effort,
+        search: &mut Search,
+    ) -> Result<(), Halt> {
+        let mut known: HashSet<Row> = self.corpus.iter().cloned().collect();
+        let mut fuel = (effort.inputs as u64 * STEPS_AN_INPUT).max(Budget::USUAL.batch_steps / 2);
+        let mut heavy_left = 1 + (effort.inputs / 1_500).min(4);
+        let (mut tried, mut twins) = (0, Vec::new());
+        duel.parties.iter_mut().for_each(|party| party.runner.reset());
+        // A short search goes on for a while if comparisons have pointed somewhere.
+        while !self.corpus.is_empty()
+            && fuel > 0
+            && heavy_left > 0
+            && (tried < effort.inputs
+                || (!self.waiting.is_empty() && tried < effort.inputs + 3 * ROUND))
+        {
+            search.hurried = effort.until.is_some_and(|end| tried > 0 && Instant::now() >= end);
+            let rows = self.next_round(if tried == 0 { WAITING } else { ROUND });
+            if rows.is_empty() || search.hurried {
+                break;
+            }
+            let budget = Budget { patience: 3, heavy_calls: 1, batch_steps: fuel, ..Budget::USUAL };
+            let mut round = duel.run_in(
+                self.lane,
+                rows.clone(),
+                budget,
+                Manner { watched: true, ..Manner::default() },
+            )?;
+            tried += round.len().max(ROUND / 8);
+            for row in rows.into_iter().skip(round.len()) {
+                self.seen.remove(&row);
+                self.waiting.push(row);
+            }
+            let spent = round.iter().map(|case| case.outcomes[0].steps.max(case.outcomes[1].steps));
+            fuel = fuel.saturating_sub(spent.fold(0, u64::saturating_add));
+            heavy_left -= usize::from(round.iter().any(took_long));
+            self.learn(&round);
+            duel.screen(&mut round)?;
+            twins.extend(
+                round
+                    .iter()
+                    .filter(|case| case.both_returned() && has_twins(&case.row))
+                    .take(SHARING_ROWS / 8)
+                    .map(|case| case.row.clone()),
+            );
+            let found = duel.shows_other_results(&round);
+            for case in round.into_iter().filter(|case| !known.remove(&case.row)) {
+                if cases.len() < KEPT || case.operands.is_some() || !duel.gaps(&case).is_empty() {
+                    cases.push(case);
+                } else {
+                    search.uneventful += usize::from(case.is_evidence());
+                }
+            }
+            if found {
+                return Ok(());
             }
         }
-        rows.sort_by_cached_key(|(row, _)| weight(row));
-        let (rows, owners): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
-        let budget = Budget { patience: 3, heavy_calls: 1, ..Budget::USUAL };
-        let run = duel.run(lane, rows, budget)?.into_iter().zip(owners);
-        cases.extend(run.map(|(case, author)| Case { author, ..case }));
+        self.try_sharing(duel, cases, twins)
     }
-    Ok(cases)
+
+    /// Waiting rows first, then mutants. A batch stops at its slow calls, so large rows come last.
+    fn next_round(&mut self, most_waiting: usize) -> Vec<Row> {
+        let mut rows = Vec::new();
+        let waiting: Vec<_> = self.waiting.drain(..most_waiting.min(self.waiting.len())).collect();
+        rows.extend(waiting.into_iter().filter(|row| self.admit(row)));
+        let wanted = ROUND.max(rows.len() + ROUND / 4);
+        for _ in 0..3 * ROUND {
+            if rows.len() >= wanted {
+                break;
+            }
+            // Half of the picks go to the newest finds.
+            let count = self.corpus.len();
+            let oldest = if self.mutator.rng.bool() { 0 } else { count - count.div_ceil(4) };
+            let pick = self.mutator.rng.usize(oldest..count);
+            let mutant = self.mutator.mutate(&self.types, &self.corpus[pick]);
+            rows.extend(self.admit(&mutant).then_some(mutant));
+        }
+        rows.sort_by_cached_key(|row| (magnitude(row).max(64.0).to_bits(), weight(row)));
+        rows
+    }
+
+    fn admit(&mut self, row: &Row) -> bool {
+        self.types.iter().zip(row).all(|(ty, value)| ty.admits(value))
+            && self.ceiling.allows(row)
+            && self.seen.insert(row.clone())
+    }
+
+    fn learn(&mut self, round: &[Case]) {
+        self.ceiling.learn(&round.iter().collect::<Vec<_>>());
+        for (index, case) in round.iter().enumerate().filter(|(_, case)| case.is_evidence()) {
+            let is_cheap = case.outcomes.iter().all(|outcome| outcome.steps < 4 * STEPS_AN_INPUT);
+            // A few ordinary rows join too, so that changes can pile up without a reward.
+            if is_cheap && (case.operands.is_some() || (index % 48 == 16 && case.both_returned())) {
+                self.corpus.push(case.row.clone());
+            }
+            let Some(operands) = &case.operands else { continue };
+            operands
+                .iter()
+                .flat_map(|(a, b)| [a, b])
+                .for_each(|operand| self.mutator.learn(operand));
+            let mut proposed = toward_operands(&case.row, operands);
+            proposed.retain(|row| !self.seen.contains(row));
+            if let Some(rest) = proposed.get_mut(PROPOSALS * 3 / 4..) {
+                self.mutator.rng.shuffle(rest);
+            }
+            self.waiting.extend(
+                proposed
+                    .into_iter()
+                    .take(PROPOSALS.min(WAITING.saturating_sub(self.waiting.len()))),
+            );
+        }
+    }
+
+    /// Passes one object twice, and texts that are equal without being one object.
+    fn try_sharing(
+        &self,
+        duel: &mut Duel,
+        cases: &mut Vec<Case>,
+        twins: Vec<Row>,
+    ) -> Result<(), Halt> {
+        let has_text =
+            |row: &&Row| row.iter().any(|value| value.any(&|v| matches!(v, Value::Text(_))));
+        let copies = duel.parties.iter().all(|party| party.interface.utf16);
+        let texts =
+            twins.iter().chain(&self.corpus).filter(has_text).filter(|_| copies).cloned().collect();
+        let objects = twins
+            .into_iter()
+            .filter(|row| row.iter().any(|value| value.points().is_none()))
+            .collect();
+        for (sharing, mut rows) in
+            [(Sharing::Aliased, objects), (Sharing::Copied, texts)] as [(_, Vec<Row>); 2]
+        {
+            rows.sort_by_cached_key(weight);
+            rows.truncate(SHARING_ROWS);
+            let manner = Manner { sharing, watched: true, ..Manner::default() };
+            let mut round = duel.run_in(
+                self.lane,
+                rows,
+                Budget { patience: 2, heavy_calls: 1, ..Budget::USUAL },
+                manner,
+            )?;
+            duel.screen(&mut round)?;
+            let known: HashSet<Gap> = cases.iter().flat_map(|case| duel.gaps(case)).collect();
+            cases.extend(
+                round
+                    .into_iter()
+                    .filter(|case| duel.gaps(case).iter().any(|gap| !known.contains(gap))),
+            );
+        }
+        Ok(())
+    }
 }
 
-/// Adds about `inputs` cases to those known, or fewer if one shows different results.
-pub fn search(duel: &mut Duel, cases: &mut Vec<Case>, inputs: usize) -> Result<(), Halt> {
-    let lanes = duel.setups.len();
-    for lane in 0..lanes {
-        if cases.iter().any(|case| duel.gaps(case).contains(&Gap::Result)) {
-            break;
-        }
-        search_lane(duel, lane, cases, inputs / lanes)?;
-    }
-    Ok(())
+fn took_long(case: &Case) -> bool {
+    case.outcomes
+        .iter()
+        .any(|outcome| matches!(outcome.ending, Ending::Exhausted(Limit::Time | Limit::Memory)))
 }
 
-fn search_lane(
-    duel: &mut Duel,
-    lane: usize,
-    cases: &mut Vec<Case>,
-    inputs: usize,
-) -> Result<(), Halt> {
-    let types = duel.types(lane).to_vec();
-    let known: Vec<_> = cases.iter().filter(|case| case.lane == lane).collect();
-    let mut seen: HashSet<Row> = known.iter().map(|case| case.row.clone()).collect();
-    let mut seeds = seeds(&known);
-    let literals: Vec<Value> =
-        duel.parties.iter().flat_map(|p| p.interface.literals.clone()).collect();
-    let declares_floats = |party: &super::Party| {
-        party.interface.parameters.iter().any(|p| p.declared.contains(&Type::Float))
-    };
-    let reach = Reach {
-        // Code that is slow on the shared rows would only run out of time.
-        huge: !known.iter().any(|case| case.was_cut_off()),
-        special_floats: duel.parties.iter().all(declares_floats),
-        nulls: false,
-    };
-    let mut mutator = Mutator::new(duel.triggers.rng("challenge", &types), &literals, reach);
-    let Some(base) = seeds.get(seeds.len() / 3) else { return Ok(()) };
-    let mut planned =
-        [edge_rows(&types, base, reach), literal_rows(&types, base, &literals)].concat();
-    let (mut tried, mut slow_rounds) = (0, 0);
-    while tried < inputs && slow_rounds < SLOW_ROUNDS {
-        let mutants = (0..2 * ROUND).map(|_| {
-            let seed = &seeds[mutator.rng.usize(..seeds.len())];
-            mutator.mutate(&types, seed)
-        });
-        let fresh =
-            mutants.filter(|row| !seen.contains(row)).take(ROUND.saturating_sub(planned.len()));
-        let mut rows: Vec<Row> = fresh.collect();
-        rows.append(&mut planned);
-        rows.retain(|row| {
-            (mutator.reach.huge || !row.iter().any(is_huge)) && seen.insert(row.clone())
-        });
-        // The batch stops at its first slow calls, so those should come last.
-        rows.sort_by_cached_key(|row| (row.iter().any(is_huge), weight(row)));
-        if rows.is_empty() {
-            break;
-        }
-        tried += rows.len();
-        let asked = rows.len();
-        let round =
-            duel.run(lane, rows, Budget { patience: 2, heavy_calls: 1, ..Budget::USUAL })?;
-        slow_rounds += usize::from(round.len() * 2 < asked);
-        mutator.reach.huge &= !round.iter().any(Case::was_cut_off);
-        let found = round.iter().any(|case| duel.gaps(case).contains(&Gap::Result));
-        let promising = round.iter().filter(|case| case.both_returned()).step_by(16);
-        seeds.extend(promising.map(|case| case.row.clone()));
-        cases.extend(round);
-        if found {
-            break;
-        }
-    }
-    Ok(())
+/// Whether two arguments are equal, and could be one object.
+fn has_twins(row: &Row) -> bool {
+    let is_object = |value: &Value| value.length().is_some() || !value.children().is_empty();
+    row.iter().enumerate().any(|(at, value)| is_object(value) && row[..at].contains(value))
 }
 
 /// Rows to mutate: ones that both sides accept, with as many different results as possible.

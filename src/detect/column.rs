@@ -20,6 +20,8 @@ pub enum View {
     Printed,
     /// This item of a returned tuple.
     Part(usize),
+    /// The fields that the call wrote, by their values alone.
+    State,
 }
 
 impl View {
@@ -29,6 +31,10 @@ impl View {
         outcomes: impl Iterator<Item = &'a Outcome> + Clone,
     ) -> Vec<View> {
         let results = || outcomes.clone().filter_map(Outcome::result);
+        let writes = outcomes.clone().any(|outcome| !outcome.written.is_empty());
+        if writes && results().all(|result| Some(result) == results().next()) {
+            return vec![View::State];
+        }
         if results().all(|result| *result == Value::None) {
             let changes = |&p: &usize| outcomes.clone().any(|o| o.changed_argument(p).is_some());
             let inputs = (0..setup.types.len()).map(|position| setup.parameter(position));
@@ -58,6 +64,12 @@ impl View {
             View::Result => Cow::Borrowed(result),
             View::Part(index) => Cow::Borrowed(result.children().get(index).unwrap_or(&result)),
             View::Printed => Cow::Owned(Value::text(outcome.printed.trim_end_matches('\n'))),
+            View::State => {
+                let mut values: Vec<_> =
+                    outcome.written.iter().map(|(_, value)| value.clone()).collect();
+                values.sort();
+                Cow::Owned(if values.len() == 1 { values.remove(0) } else { Value::Tuple(values) })
+            }
             View::Argument(parameter) => {
                 let Slot::Input(position) = setup.slots[parameter] else { return None };
                 Cow::Borrowed(outcome.changed_argument(parameter).unwrap_or(&row[position]))
@@ -66,17 +78,24 @@ impl View {
     }
 }
 
-/// The rough hash of an answer, the regime of its row, and whether it is telling.
+/// The rough hash of an answer, the regime of its row, whether it is telling, and whether it
+/// overflowed or needs more than 32 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Token([u8; 4]);
 
 impl Token {
     const SILENT: Token = Token([0; 4]);
-    const REJECTED: Token = Token([8, 0, 0, 0]);
+    const REJECTED: Token = Token([32, 0, 0, 0]);
 
-    fn new(hash: u64, telling: bool, regime: Regime) -> Token {
-        let flags = (regime as u32) << 1 | u32::from(telling);
-        Token((((hash as u32) << 3).max(16) | flags).to_le_bytes())
+    fn new(answer: &Value, outcome: &Outcome, telling: bool, regime: Regime) -> Token {
+        let width = u32::from(outcome.overflowed) << 4 | u32::from(answer.is_wide()) << 3;
+        let flags = width | (regime as u32) << 1 | u32::from(telling);
+        Token((((answer.rough_hash() as u32) << 5).max(64) | flags).to_le_bytes())
+    }
+
+    /// Whether the width of integers explains that the other token is not this one.
+    pub fn is_past_the_width_of(self, other: Token) -> bool {
+        self.bits() & 16 != 0 || (self.bits() & 8 != 0 && other.is_rejection())
     }
 
     fn bits(self) -> u32 {
@@ -84,7 +103,7 @@ impl Token {
     }
 
     pub fn answer(self) -> u32 {
-        self.bits() >> 3
+        self.bits() >> 5
     }
 
     pub fn is_silent(self) -> bool {
@@ -131,7 +150,7 @@ impl Column {
         let token =
             |((_, outcome), (row, answer)): (&Run, &(&Row, Option<Cow<Value>>))| match answer {
                 Some(answer) => {
-                    Token::new(answer.rough_hash(), telling.next() == Some(true), Regime::of(row))
+                    Token::new(answer, outcome, telling.next() == Some(true), Regime::of(row))
                 }
                 None if outcome.is_rejection() => Token::REJECTED,
                 None => Token::SILENT,

@@ -75,6 +75,8 @@ fn judge_link(bench: &Bench, duel: &mut Duel) -> Result<Judgement, Halt> {
         distance: models.map(|models| models.distance),
         inputs: runs,
         differing: 0,
+        branches: None,
+        hurried: false,
     })
 }
 

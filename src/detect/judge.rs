@@ -1,25 +1,19 @@
 //! Takes one pair through the stages, to a verdict.
 
-use std::collections::BTreeMap;
-
-use super::challenge;
-use super::distribution;
+use super::challenge::{self, Effort};
 use super::duel::{Case, Duel};
+use super::evidence::evidence;
 use super::link::{Link, links};
 use super::setup::{Slot, Standing};
 use super::sketch::{Profile, Sketch, Status};
 use super::tracing::Trace;
-use super::verdict::{Gap, Judgement, Note, Verdict, Witness};
+use super::verdict::{Judgement, Note, Verdict, Witness};
 use super::widen::widen;
+use super::{distribution, examples};
 use crate::error::Halt;
 use crate::model::{self, Comparison, Density, Scale, Table};
-use crate::trigger::{Regime, Triggers, is_huge, weight};
-use crate::value::{Call, Interface, Passing, Runner, Value};
-
-/// Above this agreement, two examples that clash are taken for edge cases, not for intent.
-const EDGE_CASES_ONLY: f64 = 0.95;
-/// With this many convincing rows, one failed example does not part a pair.
-const WELL_SHOWN: u32 = 20;
+use crate::trigger::Triggers;
+use crate::value::{Budget, Interface, Manner, Passing, Runner, Value};
 
 /// Why a pair is judged, which sets how hard scd looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -31,14 +25,18 @@ pub enum Purpose {
     /// dull behaviour must stay.
     Revision,
     Compare,
+    /// A pair that was called equivalent, on the witnesses of related pairs alone.
+    Recheck,
 }
 
 impl Purpose {
-    fn inputs(self) -> usize {
+    /// How many inputs the search for a witness tries.
+    pub fn inputs(self) -> usize {
         match self {
+            Purpose::Recheck => 0,
             Purpose::Scan => 128,
             Purpose::Review | Purpose::Revision => 2_000,
-            Purpose::Compare => 6_000,
+            Purpose::Compare => 10_000,
         }
     }
 }
@@ -49,12 +47,17 @@ pub struct Bench<'a> {
     /// Trains a flow, or finds one that was trained on the same table.
     pub train: &'a dyn Fn(&Table, Scale) -> Density,
     pub purpose: Purpose,
+    pub effort: Effort,
+    /// Inputs that told related executables apart. They are tried first.
+    pub witnesses: &'a [Witness],
     /// The two sides are one piece of code in two places.
     pub identical: bool,
 }
 
 pub struct Party<'a> {
     pub(super) interface: &'a Interface,
+    /// Only ever compared with the other side's.
+    pub(super) language: &'static str,
     pub(super) trace: Trace,
     pub(super) profiles: Vec<Profile>,
     pub(super) runner: &'a mut dyn Runner,
@@ -63,12 +66,14 @@ pub struct Party<'a> {
 
 impl<'a> Party<'a> {
     pub fn new(
+        language: &'static str,
         interface: &'a Interface,
         trace: Trace,
         sketch: &'a Sketch,
         runner: &'a mut dyn Runner,
     ) -> Self {
         Party {
+            language,
             interface,
             trace,
             profiles: sketch.profiles.clone(),
@@ -82,8 +87,10 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
     let is_revision = bench.purpose == Purpose::Revision;
     let runs = |party: &Party| !matches!(party.status, Status::Skipped(_));
     for party in &parties {
-        // A new version that rejects everything has changed, and the old one's rows show it.
-        let can_lend = is_revision && party.trace.obstacle.is_none() && parties.iter().any(runs);
+        // A new version that rejects everything has changed, and the old one's rows show it. For a
+        // pair that was asked for, the search may find what the shared rows did not.
+        let can_lend = party.trace.obstacle.is_none()
+            && (bench.purpose == Purpose::Compare || (is_revision && parties.iter().any(runs)));
         if let (Status::Skipped(reason), false) = (party.status, can_lend) {
             return Ok(Judgement::without_evidence(Verdict::Unknown, reason));
         }
@@ -113,6 +120,23 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
     {
         judgement.notes.insert(0, Note::DefaultsDiffer);
         judgement = Judgement { verdict: Verdict::Conditional, witness, ..judgement };
+    }
+    // Methods that agree after some calls may still part on other values of their fields.
+    let sets_fields = |link: &Link| {
+        link.matching
+            .parameters
+            .iter()
+            .any(|pair| parties[0].interface.parameters[pair.0].passing == Passing::Field)
+    };
+    let other_way = found[1..]
+        .iter()
+        .find(|link| link.is_alike() && sets_fields(link) != sets_fields(&found[0]));
+    if judgement.verdict == Verdict::Equivalent
+        && let Some(link) = other_way
+    {
+        let other = judge_link(bench, &mut parties, link)?;
+        judgement =
+            if other.witness.is_some() && other.verdict.is_clone() { other } else { judgement };
     }
     Ok(judgement)
 }
@@ -150,28 +174,45 @@ fn judge_revision(
 
 fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Judgement, Halt> {
     let mut duel = Duel::new(parties, bench.triggers, link);
+    let replayed = replay(&mut duel, bench.witnesses)?;
+    if bench.purpose == Purpose::Recheck && replayed.is_empty() {
+        return Ok(Judgement::without_evidence(Verdict::Unknown, "no witness applies"));
+    }
     let mut cases = duel.shared_cases();
     let shared = cases.len();
     let mut alike = link.is_alike();
     let mut disowned = false;
     if link.is_possible() && !(bench.identical && alike) {
-        cases.extend(challenge::exchange(&mut duel, !alike)?);
-        disowned = examples_speak_against(&duel, link, &cases);
+        cases.extend(examples::exchange(&mut duel, !alike)?);
+        disowned = examples::speak_against(&duel, link, &cases);
         alike = (alike || duel.tally(&cases).is_alike()) && !disowned;
     }
-    let asked_for = matches!(bench.purpose, Purpose::Compare | Purpose::Revision);
+    let asked_for = !matches!(bench.purpose, Purpose::Scan | Purpose::Review);
     if !alike && !asked_for {
         return Ok(Judgement::without_evidence(Verdict::Distinct, "they agree too little"));
     }
+    let mut search = challenge::Search::default();
     if !bench.identical {
-        challenge::search(&mut duel, &mut cases, bench.purpose.inputs())?;
+        if !link.is_possible() {
+            cases.extend(examples::exchange(&mut duel, false)?);
+        }
+        duel.screen(&mut cases)?;
+        cases.extend(replayed);
+        if bench.effort.inputs > 0 {
+            search = challenge::search(&mut duel, &mut cases, bench.effort)?;
+        }
     }
     let (gaps, witness) = evidence(&mut duel, &cases, bench.purpose)?;
     let mut notes: Vec<Note> = gaps.into_iter().map(Note::Gap).collect();
     notes.extend(conditions(&duel, bench));
     notes.sort_by_key(|note| std::cmp::Reverse(note.verdict()));
     let closest = notes.first().map_or(Verdict::Equivalent, Note::verdict);
+    let branches = Some(duel.branches).filter(|_| !bench.identical && closest != Verdict::NearMiss);
+    // Code that did the same on nearly every path through it has nothing else to show.
+    let is_explored = bench.purpose == Purpose::Compare
+        && branches.is_some_and(|sides| sides.iter().all(|side| !side.are_sparse()));
     let self_evident = bench.identical
+        || (is_explored && witness.is_none())
         || bench.purpose == Purpose::Revision
         || duel.parties.iter().all(|party| party.interface.bare);
     let unshaken =
@@ -202,86 +243,36 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
             if link.is_alike() { &cases[..shared] } else { &cases },
         )
         .map(|comparison| comparison.distance),
-        inputs: cases.iter().filter(|case| case.is_evidence()).count(),
+        inputs: cases.iter().filter(|case| case.is_evidence()).count() + search.uneventful,
         differing: link.tally.unequal,
+        branches,
+        hurried: search.hurried,
     })
 }
 
-/// Examples say what their author meant the code for. They speak against a pair when one side
-/// fails most of the other's, when all of them use an option that the link leaves out, or when each author has pinned down a result that the other side
-/// does not give, as with `max` and the largest magnitude.
-fn examples_speak_against(duel: &Duel, link: &Link, cases: &[Case]) -> bool {
-    let (mut met, mut missed, mut pinned) = ([0; 2], [0; 2], [false; 2]);
-    for (case, tokens) in duel.tokens(cases).into_iter().filter(|(case, _)| case.is_evidence()) {
-        let Some(side) = case.author else { continue };
-        let (regime, differs) = (Regime::of(&case.row), duel.gaps(case).contains(&Gap::Result));
-        pinned[side] |=
-            differs && (regime != Regime::Edge || link.tally.agreement() < EDGE_CASES_ONLY);
-        if regime == Regime::Ordinary && tokens[side].is_telling() {
-            let count = if differs || !case.both_returned() { &mut missed } else { &mut met };
-            count[side] += 1;
-        }
+/// Runs the witnesses of other pairs, where either side can take them.
+fn replay(duel: &mut Duel, witnesses: &[Witness]) -> Result<Vec<Case>, Halt> {
+    let mut cases = Vec::new();
+    for (lane, witness) in
+        (0..duel.setups.len()).flat_map(|lane| witnesses.iter().map(move |w| (lane, w)))
+    {
+        let types = duel.exact_types(lane);
+        let setups = duel.setups[lane].iter();
+        let mut rows: Vec<_> = setups
+            .flat_map(|setup| witness.calls.iter().filter_map(|call| setup.row_of(call, &types)))
+            .collect();
+        rows.sort();
+        rows.dedup();
+        let mut round = duel.run_in(
+            lane,
+            rows,
+            Budget::USUAL,
+            Manner { sharing: witness.sharing, ..Manner::default() },
+        )?;
+        duel.screen(&mut round)?;
+        cases.extend(round.into_iter().filter(|case| !duel.gaps(case).is_empty()));
     }
-    // A lone example may be the test for a bug that only one copy had mended.
-    let least = if link.tally.convincing >= WELL_SHOWN { 2 } else { 1 };
-    let ignores_purpose = |side: usize| {
-        let trace = &duel.parties[side].trace;
-        let mut examples =
-            trace.own[..trace.examples].iter().filter(|own| own.1.result().is_some()).peekable();
-        let is_unused = |call: &Call| {
-            link.matching.held[side]
-                .iter()
-                .any(|(at, slot)| *slot == Slot::Default && call[*at].is_some())
-        };
-        examples.peek().is_some() && examples.all(|(call, _)| is_unused(call))
-    };
-    // Two that keep the same parameters at their defaults are compared fairly all the same.
-    let lopsided = link.matching.held[0].len() != link.matching.held[1].len();
-    pinned == [true; 2]
-        || (lopsided && (0..2).any(ignores_purpose))
-        || (0..2).any(|side| missed[side] > met[side] && missed[side] >= least)
-}
-
-/// The kinds of difference, the gravest first, and a shrunk witness of that one.
-fn evidence(
-    duel: &mut Duel,
-    cases: &[Case],
-    purpose: Purpose,
-) -> Result<(Vec<Gap>, Option<Witness>), Halt> {
-    let mut lightest: BTreeMap<Gap, &Case> = BTreeMap::new();
-    for case in cases {
-        for gap in duel.gaps(case) {
-            let best = lightest.entry(gap).or_insert(case);
-            *best = if weight(&case.row) < weight(&best.row) { case } else { best };
-        }
-    }
-    let mut answered: Vec<_> =
-        cases.iter().filter(|c| c.both_returned()).map(|c| weight(&c.row)).collect();
-    answered.sort_unstable();
-    let (mut gaps, mut witness) = (Vec::new(), None);
-    for (gap, case) in lightest.into_iter().rev() {
-        let is_hang = matches!(gap, Gap::Hangs(_));
-        // Slow code runs out of time on large inputs; a scan looks only at hangs on small ones.
-        let is_large =
-            answered.get(answered.len() / 2).is_some_and(|&usual| weight(&case.row) > usual);
-        if is_hang
-            && (witness.is_some()
-                || case.row.iter().any(is_huge)
-                || (is_large && purpose == Purpose::Scan))
-        {
-            continue;
-        }
-        if witness.is_none() {
-            let shrunk = duel.shrink(case.clone(), gap)?;
-            let mut confirmed = duel.confirm(&shrunk, gap)?;
-            if confirmed.is_none() && !is_hang && shrunk.row != case.row {
-                confirmed = duel.confirm(case, gap)?;
-            }
-            witness = confirmed.map(|case| duel.witness(case));
-        }
-        gaps.extend(witness.is_some().then_some(gap));
-    }
-    Ok((gaps, witness))
+    Ok(cases)
 }
 
 /// What the link itself assumes.
@@ -290,7 +281,16 @@ pub(super) fn conditions(duel: &Duel, bench: &Bench) -> Vec<Note> {
     if !matching.has_one_view() {
         notes.push(Note::Views(matching.views));
     }
-    if matching.is_reordered() {
+    // Fields have no order.
+    let own = |side: usize, parameter: usize| {
+        !duel.parties[side].interface.parameters[parameter].is_state()
+    };
+    if !matching
+        .parameters
+        .iter()
+        .filter(|pair| own(0, pair.0) && own(1, pair.1))
+        .is_sorted_by_key(|pair| pair.1)
+    {
         notes.push(Note::Reordered);
     }
     let keeps_defaults = bench.identical || bench.purpose == Purpose::Revision;
@@ -305,6 +305,13 @@ pub(super) fn conditions(duel: &Duel, bench: &Bench) -> Vec<Note> {
         };
         if spreads(side) && !spreads(1 - side) {
             notes.push(Note::Spreads(side));
+        }
+        let is_state = |side: usize, parameter: usize| {
+            duel.parties[side].interface.parameters[parameter].is_state()
+        };
+        let mut pairs = matching.parameters.iter().map(|&(a, b)| [a, b]);
+        if pairs.any(|pair| is_state(side, pair[side]) && !is_state(1 - side, pair[1 - side])) {
+            notes.push(Note::FromReceiver(side));
         }
         let is_declared = party
             .interface

@@ -1,11 +1,15 @@
 //! From traces to verdicts and classes. It runs code only through `Runner`, and knows no
 //! language by name.
 
+mod ceiling;
 mod challenge;
 mod classes;
 mod column;
 mod distribution;
 mod duel;
+mod evidence;
+mod examples;
+mod gaps;
 mod habit;
 mod index;
 mod judge;
@@ -19,6 +23,7 @@ mod two_sample;
 mod verdict;
 mod widen;
 
+pub use challenge::Effort;
 pub use classes::{Candidate, Class, Court, Neighbourhood};
 pub use column::View;
 pub use index::Bands;

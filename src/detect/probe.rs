@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use super::setup::{Plan, Setup, Slot, Standing, option, required, retyped, varied};
+use super::setup::{Plan, Setup, Slot, Standing, option, required, retyped, ways};
 use super::tracing::{Stop, Tracer};
 use crate::value::{Budget, Call, Ending, Outcome, Type, Value};
 
@@ -16,14 +16,26 @@ const HANG_LIMIT: usize = 3;
 
 /// `accepted` are the examples that the executable returned from.
 pub fn signatures(tracer: &mut Tracer, accepted: &[&Call]) -> Result<Vec<Setup>, Stop> {
+    let mut setups = Vec::new();
+    for way in ways(&tracer.interface.parameters) {
+        setups.extend(signatures_of(tracer, accepted, &way)?);
+    }
+    Ok(setups)
+}
+
+fn signatures_of(
+    tracer: &mut Tracer,
+    accepted: &[&Call],
+    way: &[Option<Slot>],
+) -> Result<Vec<Setup>, Stop> {
     let parameters = &tracer.interface.parameters;
     let plan = |number| -> Plan {
-        let entry = |(p, varies): (&crate::value::Parameter, bool)| match varies {
-            true if p.optional => Ok(required(&option(&p.declared, number))),
-            true => Ok(option(&p.declared, number)),
-            false => Err(Slot::Default),
+        let entry = |(p, held): (&crate::value::Parameter, &Option<Slot>)| match held {
+            None if p.optional => Ok(required(&option(&p.declared, number))),
+            None => Ok(option(&p.declared, number)),
+            Some(slot) => Err(slot.clone()),
         };
-        parameters.iter().zip(varied(parameters)).map(entry).collect()
+        parameters.iter().zip(way).map(entry).collect()
     };
     let declared = distinct((0..SIGNATURE_LIMIT).map(plan));
     let mut stated: Vec<Plan> = Vec::new();
@@ -205,7 +217,7 @@ fn does_something(calls: &[Call], outcomes: &[Outcome]) -> bool {
     let mut echoes = vec![true; calls.first().map_or(0, Vec::len)];
     for (call, outcome) in calls.iter().zip(outcomes) {
         let Some(result) = outcome.result() else { continue };
-        seen.insert((result, &outcome.changed, &outcome.printed));
+        seen.insert((result, &outcome.changed, &outcome.written, &outcome.printed));
         for (echo, argument) in echoes.iter_mut().zip(call) {
             *echo &= argument.as_ref().is_some_and(|a| a.rough_hash() == result.rough_hash());
         }

@@ -3,9 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::trigger::Row;
-use crate::value::{Call, Interface, Parameter, Type, Value};
+use crate::value::{Call, Interface, Parameter, Passing, Type, Value};
 
 const MODE_LIMIT: usize = 4;
+/// More fields than this, each set on its own, hardly ever make a state that can occur.
+const FIELD_LIMIT: usize = 4;
 
 /// Where a parameter's argument comes from.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -16,6 +18,8 @@ pub enum Slot {
     Fixed(Value),
     /// The length of another parameter's argument.
     LengthOf(usize),
+    /// A part of the receiver that this way of building it does not use.
+    Unused,
 }
 
 /// How much a signature says about what its executable is for.
@@ -78,10 +82,15 @@ impl Setup {
 
     /// The row that gives this call, if there is one.
     pub fn row(&self, call: &Call) -> Option<Row> {
+        self.row_of(call, &self.types)
+    }
+
+    /// Likewise, among the values of these types.
+    pub fn row_of(&self, call: &Call, types: &[Type]) -> Option<Row> {
         let value = |(position, ty): (usize, &Type)| {
             call.get(self.parameter(position))?.clone().filter(|value| ty.admits(value))
         };
-        let row: Row = self.types.iter().enumerate().map(value).collect::<Option<_>>()?;
+        let row: Row = types.iter().enumerate().map(value).collect::<Option<_>>()?;
         (self.call(&row) == *call).then_some(row)
     }
 
@@ -93,7 +102,7 @@ impl Setup {
     /// The parameters that are held still.
     pub fn held(&self) -> Vec<(usize, Slot)> {
         let slots = self.slots.iter().cloned().enumerate();
-        slots.filter(|(_, slot)| !matches!(slot, Slot::Input(_))).collect()
+        slots.filter(|(_, slot)| !matches!(slot, Slot::Input(_) | Slot::Unused)).collect()
     }
 
     /// The setup that takes a row as this one would take it after reordering.
@@ -109,15 +118,34 @@ impl Setup {
     }
 }
 
-/// The parameters that vary in the main setups. Those with defaults keep them, unless that
-/// would leave nothing to vary.
-pub fn varied(parameters: &[Parameter]) -> Vec<bool> {
+/// For each way to call an executable, how each parameter is held still, or `None` if it varies.
+///
+/// Parameters with defaults keep them, unless that would leave nothing to vary. A method gets
+/// its receiver from a constructor and earlier calls, or has its fields set one by one.
+pub fn ways(parameters: &[Parameter]) -> Vec<Vec<Option<Slot>>> {
     let all_optional = parameters.iter().all(|parameter| parameter.optional);
-    let varies = |(index, parameter): (usize, &Parameter)| {
-        !parameter.optional
-            || (all_optional && index == 0 && unbuildable(&parameter.declared).is_none())
+    let way = |by_calls: bool| {
+        let held = |(index, parameter): (usize, &Parameter)| {
+            let is_buildable = unbuildable(&parameter.declared).is_none();
+            match parameter.passing {
+                Passing::Field if by_calls => Some(Slot::Unused),
+                Passing::Field => (!is_buildable).then_some(Slot::Default),
+                Passing::Constructor | Passing::Prior => (!by_calls).then_some(Slot::Unused),
+                _ => (parameter.optional && !(all_optional && index == 0 && is_buildable))
+                    .then_some(Slot::Default),
+            }
+        };
+        parameters.iter().enumerate().map(held).collect::<Vec<_>>()
     };
-    parameters.iter().enumerate().map(varies).collect()
+    let fields: Vec<_> = parameters.iter().filter(|p| p.passing == Passing::Field).collect();
+    let by_calls =
+        parameters.iter().any(|p| matches!(p.passing, Passing::Constructor | Passing::Prior));
+    let by_fields =
+        fields.len() <= FIELD_LIMIT && fields.iter().all(|p| unbuildable(&p.declared).is_none());
+    match (by_calls, by_fields) {
+        (true, true) => vec![way(true), way(false)],
+        _ => vec![way(by_calls)],
+    }
 }
 
 pub fn unbuildable(ty: &Type) -> Option<&Type> {
@@ -147,7 +175,9 @@ pub fn with_optionals(interface: &Interface, main: &Plan) -> Plan {
         let declared = required(&option(&interface.parameters[index].declared, 0));
         let ty = seen.fold(declared, |ty, value| ty.refined(&Type::of(value)));
         let is_known = ty != Type::None && !ty.contains(&Type::Any) && unbuildable(&ty).is_none();
-        entry.clone().or_else(|slot| if is_known { Ok(ty) } else { Err(slot) })
+        entry
+            .clone()
+            .or_else(|slot| if is_known && slot == Slot::Default { Ok(ty) } else { Err(slot) })
     };
     main.iter().enumerate().map(entry).collect()
 }
@@ -164,7 +194,9 @@ pub fn reductions(interface: &Interface, main: &Plan) -> Vec<Plan> {
         plan
     };
     let mut plans = Vec::new();
-    for (index, ty) in inputs().filter(|_| inputs().count() > 1) {
+    for (index, ty) in
+        inputs().filter(|(index, _)| inputs().count() > 1 && !parameters[*index].is_state())
+    {
         let settings = settings(&parameters[index], ty).into_iter().take(MODE_LIMIT);
         plans.extend(settings.map(|value| held(index, Slot::Fixed(value))));
     }
@@ -224,8 +256,10 @@ pub fn compatible(a: &Type, b: &Type) -> bool {
 pub fn may_link(types: &[Type], other: &Interface) -> bool {
     fn assign(types: &[Type], parameters: &[Parameter], taken: &mut Vec<usize>) -> bool {
         let Some((ty, rest)) = types.split_first() else {
-            let left =
-                parameters.iter().enumerate().filter(|(i, p)| !p.optional && !taken.contains(i));
+            let left = parameters
+                .iter()
+                .enumerate()
+                .filter(|(i, p)| !p.optional && !p.is_state() && !taken.contains(i));
             let can_be_held = |p: &Parameter| {
                 p.modes.is_some()
                     || matches!(p.declared, Type::Any | Type::Bool | Type::Enum(..))

@@ -85,7 +85,7 @@ impl Sketch {
 fn behaviour((series, profile): (&Series, &Profile)) -> Digest {
     let manner = |outcome: &Outcome| {
         let raised = if let Ending::Raised(name) = &outcome.ending { name.as_str() } else { "" };
-        (raised.to_string(), outcome.changed.len(), outcome.printed.len())
+        (raised.to_string(), outcome.changed.len() + outcome.written.len(), outcome.printed.len())
     };
     let manners: Vec<_> = series.outcomes.iter().map(manner).collect();
     let Setup { types, slots, standing } = &series.setup;
@@ -136,7 +136,8 @@ fn failure(outcomes: &[&Outcome]) -> String {
         (Some(Limit::Memory), _) => "uses too much memory".into(),
         (Some(Limit::Size), _) => "returns too large a result".into(),
         (Some(Limit::Output), _) => "floods its output".into(),
-        (None, name) => format!("rejects nearly every input tried: {}", name.map_or("", |n| n.0)),
+        (None, Some((name, _))) => format!("rejects nearly every input tried: {name}"),
+        (None, None) => "takes arguments whose constructors reject the inputs tried".into(),
     }
 }
 

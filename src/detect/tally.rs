@@ -44,6 +44,9 @@ impl Tally {
             let differs = a.answer() != b.answer();
             tally.compared += 1;
             tally.unequal += u32::from(differs);
+            if differs && (a.is_past_the_width_of(b) || b.is_past_the_width_of(a)) {
+                continue;
+            }
             if a.is_rejection() || b.is_rejection() {
                 tally.rejected[0] += u32::from(a.is_telling());
                 tally.rejected[1] += u32::from(b.is_telling());

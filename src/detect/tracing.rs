@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::probe;
 use super::setup::{self, Setup, Standing};
 use crate::error::Halt;
-use crate::trigger::{Mutator, Orders, Reach, Row, Triggers, literal_rows, weight};
-use crate::value::{Budget, Call, Ending, Interface, Outcome, Runner, Value};
+use crate::trigger::{Orders, Row, Triggers, literal_rows, vary, weight};
+use crate::value::{Budget, Call, Ending, Interface, Manner, Outcome, Runner, Value};
 
 const SETUP_LIMIT: usize = 9;
 const LITERAL_ROWS: usize = 32;
@@ -81,7 +81,10 @@ impl<'a> Tracer<'a> {
     pub fn run(&mut self, calls: &[Call], budget: Budget) -> Result<Vec<Outcome>, Stop> {
         self.batches += 1;
         let seed = self.triggers.seed.wrapping_add(self.batches);
-        let batch = self.runner.run(calls, budget, seed).map_err(Stop::Halted)?;
+        let batch = self
+            .runner
+            .run(calls, budget, Manner { seed, ..Manner::default() })
+            .map_err(Stop::Halted)?;
         self.drew_random |= batch.random;
         match batch.outcomes.iter().find(|outcome| matches!(outcome.ending, Ending::Blocked(_))) {
             Some(Outcome { ending: Ending::Blocked(reason), .. }) => {
@@ -111,7 +114,8 @@ impl<'a> Tracer<'a> {
 
     fn trace(&mut self) -> Result<Trace, Stop> {
         let Interface { parameters, examples, .. } = self.interface;
-        let required = parameters.iter().filter(|parameter| !parameter.optional);
+        let required =
+            parameters.iter().filter(|parameter| !parameter.optional && !parameter.is_state());
         if let Some(ty) = required.into_iter().find_map(|p| setup::unbuildable(&p.declared)) {
             return Err(Stop::Obstacle(format!("takes an argument that scd cannot make: {ty}")));
         }
@@ -155,11 +159,10 @@ impl<'a> Tracer<'a> {
         let mut rows = literal_rows(&setup.types, base, &self.interface.literals);
         rows.retain(|row| !row.iter().any(crate::trigger::is_huge));
         rows.truncate(LITERAL_ROWS);
-        let mut mutator =
-            Mutator::new(self.triggers.rng("own", &setup.types), &[], Reach::default());
+        let mut rng = self.triggers.rng("own", &setup.types);
         let finished = outcomes.iter().all(Outcome::is_evidence);
         let variations = examples.iter().cycle().take(if finished { VARIATIONS } else { 0 });
-        rows.extend(variations.map(|example| mutator.vary(example)));
+        rows.extend(variations.map(|example| vary(&mut rng, example)));
         rows.retain(|row| !shared.contains(row) && !examples.contains(row));
         rows.sort_by_cached_key(|row| (weight(row), row.clone()));
         rows.dedup();

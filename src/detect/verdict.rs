@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Slot, View};
-use crate::value::{Call, Outcome, Type};
+use crate::value::{Branches, Call, Outcome, Sharing, Type};
 
 /// From the closest to the farthest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -38,11 +38,15 @@ impl Verdict {
 }
 
 /// A way in which two outcomes differ, from the mildest to the gravest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Gap {
+    /// A result follows the order of a hashed collection. This is never a witness.
+    HashOrder,
     ExceptionType,
     Retyped,
     Rounded,
+    /// This side's integers are too narrow.
+    Overflow(usize),
     /// This side raises where the other returns.
     Rejects(usize),
     /// This side does not return where the other answers at once.
@@ -51,6 +55,8 @@ pub enum Gap {
     Prints(usize),
     /// This side changes an argument, and the other leaves it or changes it differently.
     Changes(usize),
+    /// Likewise for the fields of its receiver.
+    Writes(usize),
     /// The same answer arrives in another place.
     Delivery,
     Result,
@@ -60,7 +66,7 @@ impl Gap {
     pub fn verdict(self) -> Verdict {
         match self {
             Gap::Result => Verdict::NearMiss,
-            Gap::Delivery | Gap::Changes(_) | Gap::Prints(_) => Verdict::Partial,
+            Gap::Delivery | Gap::Changes(_) | Gap::Writes(_) | Gap::Prints(_) => Verdict::Partial,
             _ => Verdict::Conditional,
         }
     }
@@ -79,6 +85,8 @@ pub enum Note {
     DefaultsDiffer,
     /// This side takes the items of a list as separate arguments.
     Spreads(usize),
+    /// This side takes from its receiver what the other takes as an argument.
+    FromReceiver(usize),
     Reordered,
     /// Both draw random numbers, and were compared by their distributions.
     Random,
@@ -99,10 +107,11 @@ impl Note {
 }
 
 /// An input on which the sides differ, as each side takes it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Witness {
     pub calls: [Call; 2],
     pub outcomes: [Outcome; 2],
+    pub sharing: Sharing,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -117,11 +126,24 @@ pub struct Judgement {
     pub inputs: usize,
     /// How many of the shared rows gave different results or one rejection.
     pub differing: u32,
+    /// What the search reached on each side, if there was one.
+    pub branches: Option<[Branches; 2]>,
+    /// The clock ended the search.
+    pub hurried: bool,
 }
 
 impl Judgement {
     pub fn without_evidence(verdict: Verdict, obstacle: &str) -> Judgement {
         let notes = vec![Note::Obstacle(obstacle.into())];
-        Judgement { verdict, notes, witness: None, distance: None, inputs: 0, differing: 0 }
+        Judgement {
+            verdict,
+            notes,
+            witness: None,
+            distance: None,
+            inputs: 0,
+            differing: 0,
+            branches: None,
+            hurried: false,
+        }
     }
 }

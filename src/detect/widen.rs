@@ -50,6 +50,7 @@ fn borrowed(parameters: &[Parameter], plan: &Plan) -> Option<Plan> {
         Some(Ok(ty)) => {
             (compatible(ty, &parameter.declared) && is_portable(ty)).then(|| Ok(ty.clone()))
         }
+        Some(Err(Slot::Unused)) => parameter.is_state().then_some(Err(Slot::Unused)),
         None | Some(Err(Slot::Default)) => parameter.optional.then_some(Err(Slot::Default)),
         Some(Err(_)) => None,
     };

@@ -8,11 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use super::database::Engine;
 use super::survey::{Population, Survey};
+use super::trial::WITNESS_LIMIT;
 use crate::detect::{Class, Judgement, Neighbourhood, Purpose, Status, Verdict};
 use crate::error::Halt;
 use crate::lang::Unit;
 use crate::source::Aside;
-use crate::value::{Digest, Executable, Size};
+use crate::value::{Branches, Digest, Executable, Size};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Analysis {
@@ -84,6 +85,10 @@ pub struct Pair {
     pub inputs: usize,
     /// The shared rows on which they gave different results, or only one gave any.
     pub differing: u32,
+    /// What the search for a witness reached in `a` and in `b`.
+    pub branches: Option<[Branches; 2]>,
+    /// Why the verdict says less than usual.
+    pub caveat: Option<String>,
     /// How `b` relates to `a`, in a few words.
     pub summary: String,
 }
@@ -110,10 +115,31 @@ impl Population {
 }
 
 impl Engine {
+    /// An input on which one member differs is likely to matter for the others too.
+    fn share_witnesses(&self, population: &Population, classes: &mut [Class]) -> Result<(), Halt> {
+        let mut pairs = Vec::new();
+        for Class { reference, members } in classes {
+            let mut witnesses: Vec<_> =
+                members.iter().filter_map(|member| member.1.witness.clone()).collect();
+            witnesses.sort_by(|a, b| a.calls.cmp(&b.calls));
+            witnesses.dedup_by(|a, b| a.calls == b.calls);
+            witnesses.truncate(WITNESS_LIMIT);
+            for (member, judgement) in members {
+                pairs.push((
+                    [*reference, *member].map(|side| population.subject(side)),
+                    witnesses.clone(),
+                    judgement,
+                ));
+            }
+        }
+        self.recheck(pairs)
+    }
+
     pub(super) fn analyse(&self, survey: Survey) -> Result<Analysis, Halt> {
         let population = self.run(survey.units)?;
         let (candidates, court) = (population.candidates(), population.court(self));
-        let found = Neighbourhood::new(&candidates, &court).classes()?;
+        let mut found = Neighbourhood::new(&candidates, &court).classes()?;
+        self.share_witnesses(&population, &mut found)?;
         let mut classes: Vec<_> = found.iter().map(|class| report(&population, class)).collect();
         classes.sort_by(|a, b| {
             (a.minor, Reverse(a.savings), &a.reference).cmp(&(

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use super::analysis::{Analysis, Pair};
 use super::database::Engine;
+use super::lab::{Question, Settings};
+use super::queries::Db;
 use super::survey::Survey;
-use crate::detect::{Purpose, Status};
+use crate::detect::Purpose;
 use crate::error::{Error, Halt, Result};
 use crate::lang::Unit;
 use crate::value::ends_id;
@@ -16,9 +18,16 @@ const SUGGESTIONS: usize = 5;
 impl Survey {
     /// The executable with this id, or with the only id that ends this way.
     pub fn find(&self, typed: &str) -> Result<&Arc<Unit>> {
+        // People write a space after the comma of an overloaded name.
+        let typed = &*typed
+            .rsplit_once('(')
+            .map_or(typed.into(), |(name, types)| format!("{name}({}", types.replace(", ", ",")));
         let ids: Vec<_> = self.units.iter().map(|unit| (unit.executable.id(), unit)).collect();
         let mut matches: Vec<_> = ids.iter().filter(|(id, _)| id == typed).collect();
-        for test in [ends_id, |id: &str, typed: &str| id.ends_with(typed)] {
+        let overloads = |id: &str, typed: &str| {
+            id.rsplit_once('(').is_some_and(|(name, _)| ends_id(name, typed))
+        };
+        for test in [ends_id, overloads, |id: &str, typed: &str| id.ends_with(typed)] {
             if matches.is_empty() {
                 matches = ids.iter().filter(|(id, _)| test(id, typed)).collect();
             }
@@ -78,23 +87,14 @@ impl Engine {
             .collect();
         let population = self.run(units.into_values().collect())?;
         let entries = population.entries();
-        let obstacles: HashMap<String, String> = (entries.iter())
-            .filter_map(|entry| match &entry.status {
-                Status::Skipped(reason) => {
-                    Some((entry.executable.id(), format!("{} {reason}", entry.executable.name)))
-                }
-                _ => None,
-            })
-            .collect();
-        let runnable: Vec<Result<[&Arc<Unit>; 2], String>> = (found.into_iter())
-            .map(|found| {
-                let units = found.map_err(|error| error.to_string())?;
-                let obstacle = units.iter().find_map(|unit| obstacles.get(&unit.executable.id()));
-                obstacle.cloned().map_or(Ok(units), Err)
-            })
-            .collect();
+        let runnable: Vec<Result<[&Arc<Unit>; 2], String>> =
+            found.into_iter().map(|found| found.map_err(|error| error.to_string())).collect();
         let trials: Vec<_> = runnable.iter().flatten().copied().collect();
-        let mut judged = self.pairs(&trials, Purpose::Compare)?.into_iter();
+        let Settings { budget, jobs, .. } = self.db.lab().settings;
+        // The other half of the budget is for tracing, shrinking and confirming.
+        let time = budget.map(|budget| budget / 2 / trials.len().div_ceil(jobs).max(1) as u32);
+        let mut judged =
+            self.named_pairs(&trials, &Question { time, ..Purpose::Compare.into() })?.into_iter();
         let pair = |(ids, units): (&[String; 2], Result<_, String>)| match units {
             Err(reason) => Pair::unknown(ids.clone(), reason),
             Ok(_) => judged.next().expect("one for each pair that runs"),

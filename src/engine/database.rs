@@ -7,8 +7,8 @@ use std::thread;
 
 use salsa::Setter;
 
-use super::lab::{Lab, Progress, Settings, Stats};
-use super::queries::{self, Code, Db, File, Tests};
+use super::lab::{Lab, Progress, Question, Settings, Stats};
+use super::queries::{self, Code, Db, File, Listing};
 use crate::detect::{Affinity, Bands, Judgement, Purpose, Sketch};
 use crate::error::Halt;
 use crate::lang::{Language, Subject};
@@ -24,6 +24,7 @@ pub struct Database {
     lab: Arc<Lab>,
     snapshot: Arc<Snapshot>,
     files: Arc<Mutex<HashMap<String, File>>>,
+    listing: Option<Listing>,
 }
 
 #[salsa::db]
@@ -31,6 +32,10 @@ impl salsa::Database for Database {}
 
 #[salsa::db]
 impl Db for Database {
+    fn listing(&self) -> Listing {
+        self.listing.expect("made with the database")
+    }
+
     fn lab(&self) -> &Lab {
         &self.lab
     }
@@ -49,7 +54,7 @@ impl Db for Database {
 /// One database that moves across revisions.
 pub struct Engine {
     pub(super) db: Database,
-    pub(super) tests: Tests,
+
     progress: Arc<dyn Progress>,
 }
 
@@ -67,13 +72,15 @@ impl Engine {
         lab: Lab,
         progress: Arc<dyn Progress>,
     ) -> Engine {
-        let db = Database {
+        let mut db = Database {
+            listing: None,
             storage,
             lab: Arc::new(lab),
             snapshot: Arc::default(),
             files: Arc::default(),
         };
-        Engine { tests: Tests::new(&db, Vec::new()), db, progress }
+        db.listing = Some(Listing::new(&db, Vec::new(), Vec::new()));
+        Engine { db, progress }
     }
 
     /// Says by its path whether a file is in a language that scd reads.
@@ -95,7 +102,7 @@ impl Engine {
 
     /// Saves the work done, and returns the warnings that arose.
     pub fn finish(&self) -> Vec<String> {
-        self.db.lab.store.finish()
+        [self.db.lab.runtimes.warnings(), self.db.lab.store.finish()].concat()
     }
 
     /// Points the inputs at another snapshot. Only files whose content differs are touched.
@@ -111,9 +118,13 @@ impl Engine {
         self.db.snapshot = snapshot;
     }
 
-    pub(super) fn set_tests(&mut self, files: Vec<File>) {
-        if self.tests.files(&self.db) != files {
-            self.tests.set_files(&mut self.db).to(files);
+    pub(super) fn set_listing(&mut self, tests: Vec<File>, declaring: Vec<File>) {
+        let listing = self.db.listing();
+        if listing.tests(&self.db) != tests {
+            listing.set_tests(&mut self.db).to(tests);
+        }
+        if listing.declaring(&self.db) != declaring {
+            listing.set_declaring(&mut self.db).to(declaring);
         }
     }
 
@@ -166,17 +177,15 @@ impl Engine {
 
     /// Judges each pair. Whichever way round a pair is asked for, it is judged once, so the
     /// sides of a judgement are those that `is_swapped` says.
-    pub(super) fn judge(
-        &self,
-        pairs: &[[&Subject; 2]],
-        purpose: Purpose,
-    ) -> Vec<Result<Arc<Judgement>, Halt>> {
-        self.each("Comparing pairs", pairs, |db, &[a, b]| {
-            let (a, b) = if is_swapped([a, b], purpose) { (b, a) } else { (a, b) };
-            queries::judgement(db, code(db, a), code(db, b), purpose).clone()
+    pub(super) fn judge(&self, trials: &[Trial]) -> Vec<Result<Arc<Judgement>, Halt>> {
+        self.each("Comparing pairs", trials, |db, &([a, b], ref question)| {
+            let (a, b) = if is_swapped([a, b], question.purpose) { (b, a) } else { (a, b) };
+            queries::judgement(db, code(db, a), code(db, b), question.clone()).clone()
         })
     }
 }
+
+pub(super) type Trial<'a> = ([&'a Subject; 2], Question);
 
 pub(super) fn is_swapped([a, b]: [&Subject; 2], purpose: Purpose) -> bool {
     purpose != Purpose::Revision && a.key > b.key

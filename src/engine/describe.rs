@@ -3,7 +3,7 @@
 use super::analysis::{Pair, WitnessText};
 use super::database::is_swapped;
 use crate::detect::{Gap, Judgement, Note, Purpose, Slot, Verdict, View, Witness};
-use crate::lang::Subject;
+use crate::lang::{CallText, Subject};
 use crate::value::{Ending, Executable, Outcome, Value};
 
 /// One side of a judgement, and what to call it.
@@ -27,6 +27,8 @@ impl Pair {
             witness,
             inputs: 0,
             differing: 0,
+            branches: None,
+            caveat: None,
             summary: reason,
         }
     }
@@ -54,8 +56,10 @@ impl Pair {
         };
         let phrases = |sides: &[Side; 2], keep: &dyn Fn(&Note) -> bool| {
             let notes = judgement.notes.iter().filter(|note| keep(note));
-            let mut phrases: Vec<_> =
-                notes.clone().filter_map(|note| phrase(note, sides)).collect();
+            let mut phrases: Vec<_> = notes
+                .clone()
+                .filter_map(|note| phrase(note, sides, judgement.witness.as_ref()))
+                .collect();
             phrases.extend(defaults(notes, sides));
             phrases
         };
@@ -70,6 +74,16 @@ impl Pair {
             _ => Vec::new(),
         };
 
+        let caveat =
+            judgement.branches.filter(|_| judgement.verdict.is_clone()).and_then(|branches| {
+                let (side, sparse) =
+                    sides.iter().zip(branches).find(|(_, branches)| branches.are_sparse())?;
+                Some(format!(
+                    "only {} of {} branches of {} were reached",
+                    sparse.reached, sparse.total, side.called
+                ))
+            });
+        let summary = summary(judgement, phrases(&sides, &|_| true));
         Pair {
             a: a.id(),
             b: b.id(),
@@ -83,7 +97,13 @@ impl Pair {
                 .map(|witness| witness_text(witness, &sides, swapped)),
             inputs: judgement.inputs,
             differing: judgement.differing,
-            summary: summary(judgement, phrases(&sides, &|_| true)),
+            branches: judgement
+                .branches
+                .map(|[ours, theirs]| if swapped { [theirs, ours] } else { [ours, theirs] }),
+            summary: caveat
+                .as_ref()
+                .map_or(summary.clone(), |caveat| format!("{summary}, but {caveat}")),
+            caveat,
         }
     }
 }
@@ -106,10 +126,25 @@ fn summary(judgement: &Judgement, mut phrases: Vec<String>) -> String {
     phrases.join("; ")
 }
 
-fn phrase(note: &Note, sides: &[Side; 2]) -> Option<String> {
+fn phrase(note: &Note, sides: &[Side; 2], witness: Option<&Witness>) -> Option<String> {
     let called = |side: &usize| &sides[*side].called;
     Some(match note {
         Note::Gap(Gap::ExceptionType) => "they raise different exceptions".into(),
+        Note::Gap(Gap::HashOrder) => "a result follows the order of a hashed collection".into(),
+        Note::Gap(Gap::Overflow(side)) => {
+            match witness.and_then(|witness| witness.outcomes[1 - side].result()) {
+                Some(exact) if exact.is_wide() => {
+                    let power =
+                        if exact.any(&|value| matches!(value, Value::Big(_))) { 63 } else { 31 };
+                    format!("the same until the result passes 2^{power}")
+                }
+                _ => format!("the same until an integer overflows in {}", called(side)),
+            }
+        }
+        Note::Gap(Gap::Writes(side)) => {
+            format!("{} leaves its object in another state", called(side))
+        }
+        Note::FromReceiver(side) => format!("{} takes input from its object", called(side)),
         Note::Gap(Gap::Retyped) => "the types of the results differ".into(),
         Note::Gap(Gap::Rounded) => "they round differently".into(),
         Note::Gap(Gap::Rejects(side)) => format!("only {} rejects some inputs", called(side)),
@@ -122,7 +157,7 @@ fn phrase(note: &Note, sides: &[Side; 2]) -> Option<String> {
             let name = |parameter: &usize| &subject.interface.parameters[*parameter].name;
             match slot {
                 Slot::Fixed(value) => {
-                    format!("with {} = {}", name(parameter), subject.language().render(value))
+                    format!("with {} = {}", name(parameter), subject.render(value))
                 }
                 Slot::LengthOf(other) => {
                     format!("with {} the length of {}", name(parameter), name(other))
@@ -134,6 +169,7 @@ fn phrase(note: &Note, sides: &[Side; 2]) -> Option<String> {
             let places = sides.iter().zip(views).filter_map(|(side, view)| match view {
                 View::Result => None,
                 View::Argument(_) => Some(format!("{} works in place", side.called)),
+                View::State => Some(format!("{} stores its answer", side.called)),
                 View::Printed => Some(format!("{} prints its answer", side.called)),
                 View::Part(index) => {
                     Some(format!("{} returns it as item {index} of a tuple", side.called))
@@ -173,23 +209,22 @@ fn witness_text(witness: &Witness, sides: &[Side; 2], swapped: bool) -> WitnessT
     let [(input, call_a, a), (_, call_b, b)] = [0, 1].map(|side| {
         let at = side ^ usize::from(swapped);
         let Side { name, subject, .. } = &sides[at];
-        let arguments =
-            subject.language().render_arguments(&subject.interface.parameters, &witness.calls[at]);
-        let call = format!("{name}{arguments}");
-        (arguments, call, outcome_text(&witness.outcomes[at], subject))
+        let CallText { input, call } =
+            subject.render_call(name, &witness.calls[at], witness.sharing);
+        (input, call, outcome_text(&witness.outcomes[at], subject))
     });
     WitnessText { input, a, b, call_a, call_b }
 }
 
 fn outcome_text(outcome: &Outcome, subject: &Subject) -> String {
-    let render = |value: &Value| subject.language().render(value);
+    let render = |value: &Value| subject.render(value);
     let mut parts = vec![match &outcome.ending {
         Ending::Returned(value) => render(value),
         Ending::Raised(name) => format!("raises {name}"),
         Ending::Blocked(reason) => reason.clone(),
-        Ending::Exhausted(_) | Ending::NotRun => "does not return".into(),
+        Ending::Exhausted(_) | Ending::NotRun | Ending::Unfit => "does not return".into(),
     }];
-    for (parameter, value) in &outcome.changed {
+    for (parameter, value) in outcome.changed.iter().chain(&outcome.written) {
         let name = subject.interface.parameters.get(*parameter).map_or("", |p| &p.name);
         parts.push(format!("leaves {name} = {}", render(value)));
     }

@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::detect::{self, Bench, Judgement, Party, Purpose, Sketch, Trace};
+use crate::detect::{self, Bench, Effort, Judgement, Party, Purpose, Sketch, Trace, Witness};
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{Language, Runtimes, Subject, Summary};
 use crate::model::{Density, Scale, Table};
@@ -20,15 +21,49 @@ use crate::value::Digest;
 
 /// Set by `build.rs`.
 const METHOD: &str = env!("SCD_METHOD");
+/// What a search of light code manages. It turns time into a count, which is the same everywhere.
+const INPUTS_A_SECOND: f64 = 10_000.0;
+/// A search remembers each input that it tried.
+const MOST_INPUTS: f64 = 1e6;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub seed: u64,
     pub jobs: usize,
     pub confined: bool,
+    pub class_path: Vec<PathBuf>,
     /// `None` keeps nothing between runs.
     pub store: Option<PathBuf>,
+    pub budget: Option<Duration>,
     pub deadline: Deadline,
+}
+
+/// What is asked about a pair.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+pub struct Question {
+    pub purpose: Purpose,
+    /// Inputs that told related executables apart.
+    pub witnesses: Vec<Witness>,
+    /// How long the search may go on, if the user has said so.
+    pub time: Option<Duration>,
+}
+
+impl From<Purpose> for Question {
+    fn from(purpose: Purpose) -> Question {
+        Question { purpose, witnesses: Vec::new(), time: None }
+    }
+}
+
+impl Question {
+    fn effort(&self) -> Effort {
+        let granted = self
+            .time
+            .map(|time| (time.as_secs_f64() * INPUTS_A_SECOND).clamp(1.0, MOST_INPUTS) as usize);
+        Effort {
+            inputs: granted.unwrap_or(self.purpose.inputs()),
+            until: self.time.and_then(|time| Instant::now().checked_add(time)),
+        }
+    }
 }
 
 /// The work of this run. What came from the store counts nothing.
@@ -67,7 +102,11 @@ impl Lab {
     pub fn new(workspace: Arc<Workspace>, settings: Settings) -> Lab {
         let (flows, traced, trained, evaluated) = Default::default();
         Lab {
-            runtimes: Runtimes::new(&workspace.root, settings.confined),
+            runtimes: Runtimes::new(
+                workspace.root.clone(),
+                settings.confined,
+                settings.class_path.clone(),
+            ),
             store: settings.store.as_deref().map_or_else(Store::in_memory, Store::open),
             triggers: Triggers::new(settings.seed),
             workspace,
@@ -142,28 +181,46 @@ impl Lab {
     pub fn judge(
         &self,
         sides: [(&Subject, &Sketch); 2],
-        purpose: Purpose,
+        question: &Question,
     ) -> Result<Judgement, Halt> {
         let [(a, sketch_a), (b, sketch_b)] = sides;
-        self.stored(Shelf::Verdict, self.key(&(a.key, b.key, purpose)), || {
-            let deadline = self.settings.deadline;
-            deadline.check()?;
-            let mut sessions =
-                (self.runtimes.session(a, deadline)?, self.runtimes.session(b, deadline)?);
-            let parties = [
-                Party::new(&a.interface, self.trace(a)?, sketch_a, &mut sessions.0),
-                Party::new(&b.interface, self.trace(b)?, sketch_b, &mut sessions.1),
-            ];
-            let train = |table: &Table, scale| self.flow(table, scale);
-            let bench = Bench {
-                triggers: &self.triggers,
-                train: &train,
-                purpose,
-                identical: a.key == b.key,
-            };
-            let judgement = detect::judge(&bench, parties)?;
-            self.evaluated.fetch_add(1, Ordering::Relaxed);
-            Ok(judgement)
-        })
+        let key = self.key(&(a.key, b.key, question));
+        if let Some(known) = self.store.get(Shelf::Verdict, key) {
+            return Ok(known);
+        }
+        let deadline = self.settings.deadline;
+        let mut sessions =
+            (self.runtimes.session(a, deadline)?, self.runtimes.session(b, deadline)?);
+        let parties = [
+            Party::new(
+                a.language().name(),
+                &a.interface,
+                self.trace(a)?,
+                sketch_a,
+                &mut sessions.0,
+            ),
+            Party::new(
+                b.language().name(),
+                &b.interface,
+                self.trace(b)?,
+                sketch_b,
+                &mut sessions.1,
+            ),
+        ];
+        let bench = Bench {
+            triggers: &self.triggers,
+            train: &|table: &Table, scale| self.flow(table, scale),
+            purpose: question.purpose,
+            effort: question.effort(),
+            witnesses: &question.witnesses,
+            identical: a.key == b.key,
+        };
+        let judgement = detect::judge(&bench, parties)?;
+        self.evaluated
+            .fetch_add(usize::from(question.purpose != Purpose::Recheck), Ordering::Relaxed);
+        if !judgement.hurried {
+            self.store.put(Shelf::Verdict, key, &judgement);
+        }
+        Ok(judgement)
     }
 }

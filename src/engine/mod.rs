@@ -10,6 +10,7 @@ mod queries;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod trial;
 
 pub use analysis::{Analysis, ClassReport, Entry, Pair, WitnessText};
 pub use database::Engine;

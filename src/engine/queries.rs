@@ -1,13 +1,13 @@
 //! The query graph. Files are its inputs. Everything after `units` is keyed by a subject, so an
 //! edit that leaves a fingerprint alone stops there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::lab::Lab;
-use crate::detect::{self, Affinity, Bands, Judgement, Purpose, Sketch};
+use super::lab::{Lab, Question};
+use crate::detect::{self, Affinity, Bands, Judgement, Sketch};
 use crate::error::{Halt, Result};
-use crate::lang::{Files, Language, Subject, Summary, TestCall, Unit};
+use crate::lang::{self, Files, Language, Subject, Summary, TestCall, Unit};
 use crate::source::BlobId;
 
 #[salsa::db]
@@ -15,6 +15,7 @@ pub trait Db: salsa::Database {
     fn lab(&self) -> &Lab;
     /// The input for a path, whether or not a file is there.
     fn file(&self, path: &str) -> File;
+    fn listing(&self) -> Listing;
 }
 
 #[salsa::input(debug)]
@@ -26,9 +27,12 @@ pub struct File {
 }
 
 #[salsa::input]
-pub struct Tests {
+pub struct Listing {
     #[returns(deref)]
-    pub files: Vec<File>,
+    pub tests: Vec<File>,
+    /// The files that are found by what they declare.
+    #[returns(deref)]
+    pub declaring: Vec<File>,
 }
 
 #[salsa::interned(debug)]
@@ -57,6 +61,30 @@ impl Files for Revision<'_> {
     fn summary(&self, path: &str) -> Option<Summary> {
         summary(self.0, self.0.file(path)).clone().ok()?
     }
+
+    fn declaring(&self, name: &str) -> Vec<String> {
+        declarations(self.0, self.0.listing()).get(name).cloned().unwrap_or_default()
+    }
+
+    fn needs(&self, path: &str) -> Arc<Vec<String>> {
+        needs(self.0, self.0.file(path)).clone()
+    }
+}
+
+#[salsa::tracked]
+fn declarations(db: &dyn Db, listing: Listing) -> HashMap<String, Vec<String>> {
+    let mut paths: HashMap<_, Vec<_>> = HashMap::new();
+    for &file in listing.declaring(db) {
+        for name in summary(db, file).iter().flatten().flat_map(Summary::declarations) {
+            paths.entry(name).or_default().push(file.path(db).to_string());
+        }
+    }
+    paths
+}
+
+#[salsa::tracked]
+fn needs(db: &dyn Db, file: File) -> Arc<Vec<String>> {
+    Arc::new(lang::needs(&Revision(db), file.path(db)))
 }
 
 #[salsa::tracked]
@@ -65,9 +93,9 @@ fn calls_from(db: &dyn Db, test: File) -> Vec<(String, TestCall)> {
 }
 
 #[salsa::tracked]
-fn calls_by_file(db: &dyn Db, tests: Tests) -> BTreeMap<String, Vec<TestCall>> {
+fn calls_by_file(db: &dyn Db, listing: Listing) -> BTreeMap<String, Vec<TestCall>> {
     let mut calls: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (path, call) in tests.files(db).iter().flat_map(|&test| calls_from(db, test)) {
+    for (path, call) in listing.tests(db).iter().flat_map(|&test| calls_from(db, test)) {
         calls.entry(path.clone()).or_default().push(call.clone());
     }
     calls
@@ -75,13 +103,13 @@ fn calls_by_file(db: &dyn Db, tests: Tests) -> BTreeMap<String, Vec<TestCall>> {
 
 /// A query of its own, so that a new test reaches only the file that it calls.
 #[salsa::tracked]
-fn calls_into(db: &dyn Db, tests: Tests, file: File) -> Vec<TestCall> {
-    calls_by_file(db, tests).get(file.path(db)).cloned().unwrap_or_default()
+fn calls_into(db: &dyn Db, file: File) -> Vec<TestCall> {
+    calls_by_file(db, db.listing()).get(file.path(db)).cloned().unwrap_or_default()
 }
 
 #[salsa::tracked]
-pub fn units(db: &dyn Db, tests: Tests, file: File) -> Result<Vec<Arc<Unit>>> {
-    let units = db.lab().runtimes.units(&Revision(db), file.path(db), calls_into(db, tests, file));
+pub fn units(db: &dyn Db, file: File) -> Result<Vec<Arc<Unit>>> {
+    let units = db.lab().runtimes.units(&Revision(db), file.path(db), calls_into(db, file));
     Ok(units?.into_iter().map(Arc::new).collect())
 }
 
@@ -102,8 +130,8 @@ pub fn judgement<'db>(
     db: &'db dyn Db,
     a: Code<'db>,
     b: Code<'db>,
-    purpose: Purpose,
+    question: Question,
 ) -> Result<Arc<Judgement>, Halt> {
     let (ours, theirs) = (sketch(db, a).clone()?, sketch(db, b).clone()?);
-    db.lab().judge([(a.subject(db), &ours.0), (b.subject(db), &theirs.0)], purpose).map(Arc::new)
+    db.lab().judge([(a.subject(db), &ours.0), (b.subject(db), &theirs.0)], &question).map(Arc::new)
 }

@@ -3,12 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::analysis::Pair;
 use super::database::Engine;
 use super::queries::{self, Db};
-use crate::detect::{
-    Affinity, Bands, Candidate, Court, Judgement, Purpose, Sketch, Status, Verdict,
-};
+use crate::detect::{Affinity, Bands, Candidate, Court, Judgement, Purpose, Sketch, Status};
 use crate::error::{Halt, Result};
 use crate::lang::{Subject, Unit};
 use crate::source::{Aside, Scope, Snapshot};
@@ -57,7 +54,7 @@ impl Engine {
             db.lab().settings.deadline.check()?;
             queries::summary(db, *file).clone().map_err(Halt::from)
         });
-        let (mut tests, mut chosen) = (Vec::new(), Vec::new());
+        let (mut tests, mut declaring, mut chosen) = (Vec::new(), Vec::new(), Vec::new());
         for ((path, file, by_folder), summary) in read.into_iter().zip(summaries) {
             let Some(summary) = summary? else { continue };
             let by_content = match summary.is_test(path) {
@@ -65,6 +62,7 @@ impl Engine {
                 false => summary.is_generated().then_some(Aside::Generated),
             };
             let aside = by_folder.or(by_content);
+            declaring.extend((!summary.declarations().is_empty()).then_some(file));
             tests.extend((aside == Some(Aside::Test)).then_some(file));
             match aside.filter(|_| !scope.names(path)) {
                 _ if !scope.contains(path) => {}
@@ -78,10 +76,9 @@ impl Engine {
             }
         }
         survey.left_out.retain(|_, count| *count > 0);
-        self.set_tests(tests);
-        let tests = self.tests;
-        for units in self
-            .each("Following imports", &chosen, |db, &file| queries::units(db, tests, file).clone())
+        self.set_listing(tests, declaring);
+        for units in
+            self.each("Following imports", &chosen, |db, &file| queries::units(db, file).clone())
         {
             survey.units.extend(units?);
         }
@@ -110,34 +107,6 @@ impl Engine {
             );
         }
         Ok(Population { units, statuses, traced })
-    }
-
-    /// Like `judge`, but a pair that the time budget does not reach is `unknown`.
-    pub(super) fn judge_in_time(
-        &self,
-        pairs: &[[&Subject; 2]],
-        purpose: Purpose,
-    ) -> Result<Vec<Arc<Judgement>>, Halt> {
-        let late = || Arc::new(Judgement::without_evidence(Verdict::Unknown, OUT_OF_TIME));
-        let forgive = |judged| if judged == Err(Halt::OutOfTime) { Ok(late()) } else { judged };
-        self.judge(pairs, purpose).into_iter().map(forgive).collect()
-    }
-
-    /// Judges and describes each pair. One that cannot run is `unknown`, with the reason.
-    pub fn pairs(&self, pairs: &[[&Arc<Unit>; 2]], purpose: Purpose) -> Result<Vec<Pair>, Halt> {
-        fn subjects<'u>([a, b]: &[&'u Arc<Unit>; 2]) -> Result<[&'u Subject; 2], &'u String> {
-            Ok([a.subject.as_ref()?, b.subject.as_ref()?])
-        }
-        let runnable: Vec<_> = pairs.iter().flat_map(subjects).collect();
-        let mut judgements = self.judge_in_time(&runnable, purpose)?.into_iter();
-        let describe = |units: &[&Arc<Unit>; 2]| match subjects(units) {
-            Err(reason) => Pair::unknown(units.map(|unit| unit.executable.id()), reason.clone()),
-            Ok(subjects) => {
-                let judgement = judgements.next().expect("one for each pair that runs");
-                Pair::describe(units.map(|unit| &unit.executable), subjects, &judgement, purpose)
-            }
-        };
-        Ok(pairs.iter().map(describe).collect())
     }
 
     /// Whether the time budget has run out, so that results may be incomplete.
@@ -186,6 +155,7 @@ impl Court for Hearing<'_> {
 
     fn judge(&self, pairs: &[(usize, usize)]) -> Result<Vec<Arc<Judgement>>, Halt> {
         let subjects = pairs.iter().map(|&(a, b)| [a, b].map(|side| self.population.subject(side)));
-        self.engine.judge_in_time(&subjects.collect::<Vec<_>>(), Purpose::Scan)
+        self.engine
+            .judge_in_time(&subjects.map(|pair| (pair, Purpose::Scan.into())).collect::<Vec<_>>())
     }
 }

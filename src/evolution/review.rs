@@ -306,9 +306,15 @@ impl<'e> Reviewer<'e> {
                 stayed.filter_map(|sibling| Some([[old, sibling], [new, self.now(sibling)?]])),
             );
         }
-        let pairs = self.engine.pairs(trials.as_flattened(), Purpose::Review)?;
+        let before = self
+            .engine
+            .pairs(&trials.iter().map(|trial| trial[0]).collect::<Vec<_>>(), Purpose::Review)?;
+        let after = trials.iter().map(|&[then, now]| {
+            (now, vec![(then, Purpose::Review), ([then[0], now[0]], Purpose::Revision)])
+        });
+        let after = self.engine.pairs_after(&after.collect::<Vec<_>>(), Purpose::Review)?;
         let mut left: BTreeMap<String, Vec<String>> = BTreeMap::new();
-        for [then, now] in pairs.as_chunks().0 {
+        for (then, now) in before.iter().zip(&after) {
             let is_farther = then.verdict == Verdict::Equivalent
                 || (now.verdict, now.differing) > (then.verdict, then.differing);
             if then.verdict.is_clone()

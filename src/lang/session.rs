@@ -7,7 +7,7 @@ use serde_json::Value as Json;
 use super::wire::{self, Reply, Request};
 use crate::error::{Deadline, Error, Halt};
 use crate::sandbox::{Launch, Sandbox, Silence, Worker};
-use crate::value::{Batch, Budget, Call, Ending, Outcome, Runner};
+use crate::value::{Batch, Budget, Call, Ending, Manner, Outcome, Runner};
 
 const BROKEN: &str = "breaks its worker";
 
@@ -49,40 +49,44 @@ pub struct Session<'a> {
     slice: Json,
     deadline: Deadline,
     loaded: Option<Worker>,
+    /// Whether the loaded code is watched, and whether its hash order is reversed.
+    variant: (bool, bool),
 }
 
 /// How one request to run ended.
 enum Attempt {
-    Finished { random: bool },
+    Finished,
+    /// The slice died, in one of the calls that have no row.
     Died(Ending),
+    /// The first call that has no row came to this end, and took the worker with it.
+    Quit(Ending),
     Refused(String),
 }
 
 impl<'a> Session<'a> {
     pub fn new(pool: &'a Pool, slice: Json, deadline: Deadline) -> Session<'a> {
-        Session { pool, slice, deadline, loaded: None }
+        Session { pool, slice, deadline, loaded: None, variant: (false, false) }
     }
 
     fn attempt(
         &mut self,
         calls: &[Call],
         request: &Request,
-        outcomes: &mut Vec<Outcome>,
+        batch: &mut Batch,
     ) -> Result<Attempt, Halt> {
         let needs_load = self.loaded.is_none();
         let mut worker = match self.loaded.take() {
             Some(worker) => worker,
             None => self.pool.take(self.deadline)?,
         };
-        let refusal = if needs_load { self.load(&mut worker) } else { Ok(None) };
-        let attempt = refusal.and_then(|refusal| match refusal {
-            Some(reason) => Ok(Attempt::Refused(reason)),
-            None => self.collect(&mut worker, calls, request, outcomes),
+        let failure = if needs_load { self.load(&mut worker) } else { Ok(None) };
+        let attempt = failure.and_then(|failure| {
+            failure.map_or_else(|| self.collect(&mut worker, calls, request, batch), Ok)
         });
         match attempt {
-            Ok(Attempt::Finished { .. }) => self.loaded = Some(worker),
+            Ok(Attempt::Finished) => self.loaded = Some(worker),
+            Ok(Attempt::Quit(_)) | Err(_) => drop(worker),
             Ok(_) => self.pool.give_back(worker),
-            Err(_) => drop(worker),
         }
         match attempt {
             Ok(attempt) => Ok(attempt),
@@ -91,15 +95,23 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Returns the reason if the slice cannot be loaded.
-    fn load(&self, worker: &mut Worker) -> Result<Option<String>, Silence> {
-        tell(worker, &Request::Load(&self.slice))?;
-        match listen(worker, self.deadline)? {
-            Reply::Ready => Ok(None),
-            Reply::Refused(reason) => await_end(worker).map(|()| Some(wire::shorten(&reason))),
-            Reply::Ended(_) => Ok(Some("its module ends the process while loading".into())),
-            _ => Err(Silence::Broken),
-        }
+    /// `None` if the slice has loaded.
+    fn load(&self, worker: &mut Worker) -> Result<Option<Attempt>, Silence> {
+        let (watched, reversed) = self.variant;
+        tell(worker, &Request::Load { slice: &self.slice, watched, reversed })?;
+        Ok(match listen(worker, self.deadline)? {
+            Reply::Ready => None,
+            Reply::Refused(reason) => {
+                await_end(worker).map(|()| Some(Attempt::Refused(wire::shorten(&reason))))?
+            }
+            Reply::Ended(_) => {
+                Some(Attempt::Refused("its module ends the process while loading".into()))
+            }
+            Reply::Quit(_) => {
+                Some(Attempt::Quit(Ending::Blocked("its module takes too long to load".into())))
+            }
+            _ => return Err(Silence::Broken),
+        })
     }
 
     fn collect(
@@ -107,33 +119,45 @@ impl<'a> Session<'a> {
         worker: &mut Worker,
         calls: &[Call],
         request: &Request,
-        outcomes: &mut Vec<Outcome>,
+        batch: &mut Batch,
     ) -> Result<Attempt, Silence> {
+        let death = |row: wire::Row| {
+            let outcome = row.into_outcome(&Call::new()).filter(|end| !end.is_evidence());
+            outcome.map(|outcome| outcome.ending).ok_or(Silence::Broken)
+        };
         tell(worker, request)?;
         loop {
-            let (rows, random) = match listen(worker, self.deadline)? {
-                Reply::Rows(rows) if !rows.is_empty() => (rows, None),
-                Reply::Done { rows, random } => (rows, Some(random)),
-                Reply::Ended(row) => {
-                    let death = row.into_outcome(&Call::new()).filter(|end| !end.is_evidence());
-                    return Ok(Attempt::Died(death.ok_or(Silence::Broken)?.ending));
+            let (rows, is_done) = match listen(worker, self.deadline)? {
+                Reply::Rows(rows) if !rows.is_empty() => (rows, false),
+                Reply::Done { rows, random, branches } => {
+                    (batch.random, batch.branches) = (random, branches);
+                    (rows, true)
                 }
+                Reply::Ended(row) => return death(row).map(Attempt::Died),
+                Reply::Quit(row) => return death(row).map(Attempt::Quit),
                 _ => return Err(Silence::Broken),
             };
-            for row in rows {
-                let outcome = calls.get(outcomes.len()).and_then(|call| row.into_outcome(call));
-                outcomes.push(outcome.ok_or(Silence::Broken)?);
+            for mut row in rows {
+                let index = batch.outcomes.len();
+                batch.leads.extend(row.take_lead().map(|operands| (index, operands)));
+                let outcome = calls.get(index).and_then(|call| row.into_outcome(call));
+                batch.outcomes.push(outcome.ok_or(Silence::Broken)?);
             }
-            if let Some(random) = random {
-                return Ok(Attempt::Finished { random });
+            if is_done {
+                return Ok(Attempt::Finished);
             }
         }
     }
 }
 
 impl Runner for Session<'_> {
-    fn run(&mut self, calls: &[Call], budget: Budget, seed: u64) -> Result<Batch, Halt> {
-        let mut batch = Batch { outcomes: Vec::new(), random: false };
+    fn run(&mut self, calls: &[Call], budget: Budget, manner: Manner) -> Result<Batch, Halt> {
+        let Manner { seed, watched, reversed, sharing } = manner;
+        if !calls.is_empty() && self.variant != (watched, reversed) {
+            self.reset();
+            self.variant = (watched, reversed);
+        }
+        let mut batch = Batch::default();
         // Rows travel in bundles, so a death hides its culprit until the rest is run eagerly.
         for eager in [calls.len() == 1, true] {
             self.deadline.check()?;
@@ -142,14 +166,13 @@ impl Runner for Session<'_> {
                 break;
             }
             let encoded = rest.iter().map(wire::encode_call).collect();
-            let request = Request::Run { calls: encoded, budget, seed, eager };
-            let mut outcomes = Vec::new();
-            let attempt = self.attempt(rest, &request, &mut outcomes)?;
-            batch.outcomes.append(&mut outcomes);
-            match attempt {
-                Attempt::Finished { random } => batch.random = random,
+            let request = Request::Run { calls: encoded, budget, seed, sharing, eager };
+            match self.attempt(calls, &request, &mut batch)? {
+                Attempt::Finished => {}
                 Attempt::Died(_) if !eager => continue,
-                Attempt::Died(ending) => batch.outcomes.push(Outcome::bare(ending)),
+                Attempt::Died(ending) | Attempt::Quit(ending) => {
+                    batch.outcomes.push(Outcome::bare(ending))
+                }
                 Attempt::Refused(why) => batch.outcomes.push(Outcome::bare(Ending::Blocked(why))),
             }
             break;

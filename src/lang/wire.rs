@@ -12,20 +12,28 @@ use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-use crate::value::{Budget, Call, Ending, Label, Limit, Outcome, Value};
+use crate::value::{
+    Branches, Budget, Call, Ending, Label, Limit, Operands, Outcome, Sharing, Value,
+};
 
 /// Reasons and exception names come from the worker, and end up in reports.
 const NAME_LIMIT: usize = 120;
+const OPERAND_LIMIT: usize = 32;
 
 #[derive(Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Request<'a> {
-    Load(&'a Json),
+    Load {
+        slice: &'a Json,
+        watched: bool,
+        reversed: bool,
+    },
     /// With `eager`, each row is sent at once, which shows the call that kills a worker.
     Run {
         calls: Vec<Vec<Json>>,
         budget: Budget,
         seed: u64,
+        sharing: Sharing,
         eager: bool,
     },
     Close,
@@ -37,8 +45,14 @@ pub enum Reply {
     Ready,
     Refused(String),
     Rows(Vec<Row>),
-    Done { rows: Vec<Row>, random: bool },
+    Done {
+        rows: Vec<Row>,
+        random: bool,
+        branches: Branches,
+    },
     Ended(Row),
+    /// The call after the last row cannot be stopped, so the worker ends itself.
+    Quit(Row),
 }
 
 #[derive(Default, Deserialize)]
@@ -49,28 +63,44 @@ pub struct Row {
     exhausted: Option<Limit>,
     blocked: Option<String>,
     changed: Vec<(usize, Json)>,
+    written: Vec<(usize, Json)>,
     printed: String,
+    unfit: bool,
+    overflowed: bool,
     steps: u64,
+    /// Present when a watched call reached new ground: the operands that it compared.
+    lead: Option<Vec<(Json, Json)>>,
 }
 
 impl Row {
+    pub fn take_lead(&mut self) -> Option<Operands> {
+        let pairs = self.lead.take()?.into_iter().take(OPERAND_LIMIT);
+        Some(pairs.filter_map(|(a, b)| Some((decode(a)?, decode(b)?))).collect())
+    }
+
     /// `None` when the row is malformed.
     pub fn into_outcome(self, call: &Call) -> Option<Outcome> {
         let ending = match (self.blocked, self.exhausted, self.raised) {
             (Some(reason), ..) => Ending::Blocked(shorten(&reason)),
             (_, Some(limit), _) => Ending::Exhausted(limit),
+            _ if self.unfit => Ending::Unfit,
             (.., Some(name)) => Ending::Raised(shorten(&name)),
             _ => Ending::Returned(decode(self.returned)?),
         };
-        let mut changed = Vec::new();
-        for (index, after) in self.changed {
-            let after = decode(after)?;
-            // A harness cannot tell a reordered set from a changed one.
-            if call.get(index)?.as_ref() != Some(&after) {
-                changed.push((index, after));
+        let altered = |reported: Vec<(usize, Json)>| {
+            let mut altered = Vec::new();
+            for (index, after) in reported {
+                let after = decode(after)?;
+                // A harness cannot tell a reordered set from a changed one.
+                if call.get(index)?.as_ref() != Some(&after) {
+                    altered.push((index, after));
+                }
             }
-        }
-        Some(Outcome { ending, changed, printed: self.printed, steps: self.steps })
+            Some(altered)
+        };
+        let (changed, written) = (altered(self.changed)?, altered(self.written)?);
+        let Row { printed, overflowed, steps, .. } = self;
+        Some(Outcome { ending, changed, written, printed, overflowed, steps })
     }
 }
 
@@ -110,6 +140,7 @@ fn encode(value: &Value) -> Json {
             json!({"record": [record.class.0, fields.collect::<Vec<_>>()]})
         }
         Value::Other(text) => json!({"other": text}),
+        Value::Tagged(tagged) => json!({"tagged": [tagged.0, encode(&tagged.1)]}),
     }
 }
 
@@ -133,7 +164,8 @@ fn decode_tagged(kind: &str, content: Json) -> Option<Value> {
     Some(match kind {
         "int" => Value::big(BigInt::parse_bytes(content.as_str()?.as_bytes(), 16)?),
         "float" => Value::float(content.as_str()?.parse().ok()?),
-        "points" => Value::CodePoints(serde_json::from_value(content).ok()?),
+        "tagged" => Value::Tagged(Box::new(pair(content, |tag| Some(label(tag)?.0), decode)?)),
+        "points" => Value::code_points(serde_json::from_value(content).ok()?),
         "bytes" => {
             let byte = |digits| u8::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok();
             Value::Bytes(content.as_str()?.as_bytes().chunks(2).map(byte).collect::<Option<_>>()?)

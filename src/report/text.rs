@@ -8,6 +8,7 @@ use super::style::{BOLD, DIM, counted, of_verdict, painted, plain};
 use super::{Findings, Report};
 use crate::detect::Status;
 use crate::engine::{Analysis, ClassReport, Entry, Pair, WitnessText};
+use crate::lang::Language;
 use crate::source::Aside;
 use crate::value::{Executable, grouped};
 
@@ -106,19 +107,25 @@ fn member(pair: &Pair, place: &str, out: &mut dyn Write) -> io::Result<()> {
         "  {verdict} {place}  {}",
         painted(DIM, format!("{reuse}{}", plain(&pair.summary)))
     )?;
-    pair.witness.iter().try_for_each(|shown| witness(shown, ["reference", "this one"], 17, out))
+    pair.witness.iter().try_for_each(|shown| {
+        witness(shown, [&pair.a, &pair.b], ["reference", "this one"], 17, out)
+    })
 }
 
 /// Two calls that can be pasted, each with what it does as a comment.
 pub fn witness(
     witness: &WitnessText,
+    ids: [&String; 2],
     labels: [&str; 2],
     indent: usize,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let calls = [&witness.call_a, &witness.call_b].map(|call| plain(call));
     let width = calls.iter().map(|call| call.chars().count()).max().unwrap_or(0);
-    for ((call, outcome), label) in calls.iter().zip([&witness.a, &witness.b]).zip(labels) {
+    for (((call, outcome), label), id) in
+        calls.iter().zip([&witness.a, &witness.b]).zip(labels).zip(ids)
+    {
+        let comment = Language::of_id(id).map_or("#", Language::comment);
         let mut outcome = plain(outcome);
         if let Some((end, _)) = outcome.char_indices().nth(RESULT_WIDTH) {
             outcome.replace_range(end.., "…");
@@ -128,7 +135,7 @@ pub fn witness(
             out,
             "{:indent$}{call:width$}  {}{outcome}",
             "",
-            painted(DIM, format!("# {label}"))
+            painted(DIM, format!("{comment} {label}"))
         )?;
     }
     Ok(())
@@ -144,14 +151,20 @@ fn compared(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()>
     if pair.delegates {
         writeln!(out, "  one calls the other")?;
     }
-    pair.witness.iter().try_for_each(|shown| witness(shown, ["first", "second"], 4, out))?;
+    pair.witness
+        .iter()
+        .try_for_each(|shown| witness(shown, [&pair.a, &pair.b], ["first", "second"], 4, out))?;
     let distance =
         pair.distance.map(|distance| format!(", model distance {distance}")).unwrap_or_default();
+    let reached = pair.branches.filter(|[a, b]| a.total + b.total > 0).map(|[a, b]| {
+        format!(", {}/{} and {}/{} branches reached", a.reached, a.total, b.reached, b.total)
+    });
+    let reached = reached.unwrap_or_default();
     if pair.inputs > 0 {
         writeln!(
             out,
             "  {}",
-            painted(DIM, format!("{} tried{distance}", counted(pair.inputs, "input")))
+            painted(DIM, format!("{} tried{reached}{distance}", counted(pair.inputs, "input")))
         )?;
     }
     Ok(())

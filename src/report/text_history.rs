@@ -61,5 +61,9 @@ fn event(event: &Event, is_old: bool, out: &mut dyn Write) -> io::Result<()> {
     let author: String = plain(&event.author).chars().take(AUTHOR_WIDTH).collect();
     let origin = painted(DIM, format!("{:.9} {} {author:AUTHOR_WIDTH$}", event.commit, event.date));
     writeln!(out, "  {origin} {kind:<8} {}", about.join(", "))?;
-    event.witness.iter().try_for_each(|shown| witness(shown, ["before", "after"], 6, out))
+    event
+        .witness
+        .iter()
+        .zip(&event.affected)
+        .try_for_each(|(shown, id)| witness(shown, [id, id], ["before", "after"], 6, out))
 }

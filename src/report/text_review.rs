@@ -16,7 +16,9 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     section("New clones", &review.new, out, |pair, out| {
         line(pair, &places, out)?;
         writeln!(out, "{:15}reuse {}", "", places.show(&pair.a))?;
-        pair.witness.iter().try_for_each(|shown| witness(shown, ["existing", "new"], 17, out))
+        pair.witness
+            .iter()
+            .try_for_each(|shown| witness(shown, [&pair.a, &pair.b], ["existing", "new"], 17, out))
     })?;
     let with = |test: fn(Verdict) -> bool| {
         review.changed.iter().filter(|p| test(p.verdict)).collect::<Vec<_>>()
@@ -24,7 +26,9 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     let altered = with(|verdict| !matches!(verdict, Verdict::Equivalent | Verdict::Unknown));
     section("Changed behaviour", &altered, out, |pair, out| {
         line(pair, &places, out)?;
-        pair.witness.iter().try_for_each(|shown| witness(shown, ["before", "now"], 17, out))?;
+        pair.witness
+            .iter()
+            .try_for_each(|shown| witness(shown, [&pair.a, &pair.b], ["before", "now"], 17, out))?;
         let mut siblings = review.left_behind.get(&pair.b).into_iter().flatten();
         let warning = painted(of_verdict(Verdict::NearMiss), "left behind");
         siblings.try_for_each(|id| {
@@ -34,7 +38,12 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     let steady = with(|verdict| verdict == Verdict::Equivalent);
     let shown = if verbose || steady.len() <= LISTED { &steady[..] } else { &[] };
     section("Edited", shown, out, |pair, out| {
-        let evidence = format!("behaves as before on {}", counted(pair.inputs, "input"));
+        let caveat = pair
+            .caveat
+            .as_ref()
+            .map(|caveat| format!(", but {}", plain(caveat)))
+            .unwrap_or_default();
+        let evidence = format!("behaves as before on {}{caveat}", counted(pair.inputs, "input"));
         writeln!(out, "  {}  {}", places.show(&pair.b), painted(DIM, evidence))
     })?;
     section(

@@ -38,7 +38,17 @@ pub struct Launch {
     pub arguments: Vec<OsString>,
     pub environment: Vec<(&'static str, &'static str)>,
     pub readable: Vec<PathBuf>,
-    pub address_space: u64,
+    /// Folders of the scratch area that it may write, besides its own.
+    pub writable: Vec<PathBuf>,
+    pub memory: Memory,
+}
+
+/// A limit in bytes.
+#[derive(Clone, Copy, Debug)]
+pub enum Memory {
+    AddressSpace(u64),
+    /// For a runtime that reserves far more than it uses.
+    Data(u64),
 }
 
 impl Sandbox {
@@ -74,7 +84,7 @@ impl Sandbox {
         command.env_clear().envs(launch.environment.iter().copied());
         command.env("HOME", home.path()).env("TMPDIR", home.path());
         command.env("LC_ALL", "C.UTF-8").env("TZ", "UTC");
-        limit_resources(&mut command, launch.address_space);
+        limit_resources(&mut command, launch.memory);
         let failed = |error| start_error(&launch.program, &error);
         let lifeline = platform::Lifeline::attach(&mut command).map_err(failed)?;
         if self.confined {
@@ -84,9 +94,12 @@ impl Sandbox {
     }
 }
 
-fn limit_resources(command: &mut Command, address_space: u64) {
+fn limit_resources(command: &mut Command, memory: Memory) {
     let limits = [
-        (libc::RLIMIT_AS, address_space),
+        match memory {
+            Memory::AddressSpace(bytes) => (libc::RLIMIT_AS, bytes),
+            Memory::Data(bytes) => (libc::RLIMIT_DATA, bytes),
+        },
         (libc::RLIMIT_FSIZE, FILE_SIZE_LIMIT),
         (libc::RLIMIT_NOFILE, OPEN_FILES_LIMIT),
         (libc::RLIMIT_STACK, STACK_LIMIT),

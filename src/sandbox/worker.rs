@@ -64,13 +64,17 @@ impl Worker {
         }
     }
 
-    /// The end of what the worker wrote to standard error, to explain a failed start.
+    /// The last line of the worker's standard error that is no stack frame, to explain a failed start.
     pub fn last_words(&mut self) -> String {
         let mut bytes = Vec::new();
         if self.errors.rewind().is_ok() {
             let _ = (&self.errors).take(1 << 14).read_to_end(&mut bytes);
         }
-        String::from_utf8_lossy(&bytes).trim().lines().last().unwrap_or_default().to_string()
+        String::from_utf8_lossy(&bytes)
+            .lines()
+            .rfind(|line| line.starts_with(|c: char| !c.is_whitespace()))
+            .unwrap_or_default()
+            .to_string()
     }
 }
 

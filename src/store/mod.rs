@@ -39,6 +39,7 @@ pub enum Shelf {
     Verdict = 5,
     Commit = 6,
     CommitPiece = 7,
+    Witnesses = 8,
 }
 
 pub struct Store {

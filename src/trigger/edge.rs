@@ -2,7 +2,8 @@
 
 use num_bigint::BigInt;
 
-use super::Row;
+use super::letters::ODD;
+use super::{Row, calendar};
 use crate::value::{Type, Value};
 
 /// Past this, a number that is a count or a size is slow for most code.
@@ -11,11 +12,10 @@ const HUGE: f64 = 200_000.0;
 /// Which kinds of unusual values a search may use.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reach {
-    pub huge: bool,
-    /// NaN, the infinities and -0.0.
+    /// NaN, the infinities, -0.0, and the ends of the range.
     pub special_floats: bool,
-    /// Null in place of a text, collection or record.
-    pub nulls: bool,
+    /// Halves of a surrogate pair, on their own.
+    pub surrogates: bool,
 }
 
 pub fn is_huge(value: &Value) -> bool {
@@ -53,21 +53,74 @@ impl Regime {
     }
 }
 
+/// The ends of this width and of all narrower ones, and where squares pass them.
+pub(super) fn integer_limits(bits: u32) -> Vec<i64> {
+    let powers =
+        [7, 8, 15, 16, 24, 30, 31, 32, 53, 62, 63].into_iter().map(|power| 1_i128 << power);
+    let near = powers.flat_map(|n| [n - 1, n, n + 1, -n, 1 - n]).chain([46_341, 3_037_000_500]);
+    near.filter(|n| matches!(n >> (bits - 1), 0 | -1)).map(|n| n as i64).collect()
+}
+
 pub(super) fn edges(ty: &Type, reach: Reach) -> Vec<Value> {
-    let mut values: Vec<Value> = match ty {
+    const USUAL: [i64; 9] = [0, 1, -1, 2, -2, 10, 100, 999, 1000];
+    match ty {
         Type::Bool => vec![Value::Bool(false), Value::Bool(true)],
         Type::Int => {
-            let usual = [0, 1, -1, 2, -2, 10, 100, 127, 128, 255, 256, 999, 1000, 65_535, 65_536];
             let powers = [31u32, 32, 53, 63, 64].map(|power| BigInt::from(2).pow(power));
             let limits = powers.into_iter().flat_map(|n| [&n - 1, &n + 1, -&n, n]).map(Value::big);
-            usual.map(Value::Int).into_iter().chain(limits.filter(|_| reach.huge)).collect()
+            USUAL
+                .into_iter()
+                .chain([127, 128, 255, 256, 65_535, 65_536])
+                .map(Value::Int)
+                .chain(limits)
+                .collect()
+        }
+        Type::Bits(bits) => {
+            let ends = [i64::MAX >> (64 - bits), i64::MIN >> (64 - bits)];
+            let all = USUAL[..3]
+                .iter()
+                .chain(&ends)
+                .chain(&USUAL[3..])
+                .copied()
+                .chain(integer_limits(*bits));
+            all.map(Value::Int).filter(|value| ty.admits(value)).collect()
         }
         Type::Float => {
-            let usual = [0.0, 1.0, -1.0, 0.5, -0.5, 1.5, 2.5, 0.1, 1e-9, 1e5];
-            let huge = [1e16, -1e16, 1e300].into_iter().filter(|_| reach.huge);
-            let special = [-0.0, f64::NAN, f64::INFINITY, f64::NEG_INFINITY];
+            let special = [
+                f64::NAN,
+                -0.0,
+                f64::INFINITY,
+                f64::NEG_INFINITY,
+                f64::MAX,
+                f64::MIN,
+                5e-324,
+                1e300,
+                f32::MAX.into(),
+                f32::MIN.into(),
+                1e-45,
+                1e-300,
+                0.5f64.next_down(),
+                1e19,
+            ];
+            let usual =
+                [1.0, -1.0, 0.5, -0.5, 1.5, 2.5, 0.1, 1e-9, 1e5, 16_777_217.0, 3e9, -3e9, 1e16];
             let special = special.into_iter().filter(|_| reach.special_floats);
-            usual.into_iter().chain(huge).chain(special).map(Value::float).collect()
+            [0.0].into_iter().chain(special).chain(usual).map(Value::float).collect()
+        }
+        Type::Char => {
+            let letters = "a0 AZz9/:@[`{"
+                .chars()
+                .chain(ODD.chars())
+                .map(u32::from)
+                .filter(|&point| point <= 0xffff);
+            letters.chain([0xd800, 0xdc00]).map(|point| Value::code_points(vec![point])).collect()
+        }
+        Type::Date => calendar::boundaries().map(Value::date).collect(),
+        Type::Tagged(tag, inner) => {
+            edges(inner, reach).into_iter().map(|v| Value::tagged(tag, v)).collect()
+        }
+        Type::Union(options) => {
+            options.iter().flat_map(|option| edges(option, reach).into_iter().take(3)).collect()
         }
         Type::Text => [
             "", " ", "a", "A", "0", "-1", "+1", "007", "1.5", "aa", "Aa", " a", "a ", "a  b", "\n",
@@ -88,11 +141,7 @@ pub(super) fn edges(ty: &Type, reach: Reach) -> Vec<Value> {
             .map(|name| Value::Enum(Box::new((class.clone(), name.clone()))))
             .collect(),
         _ => Vec::new(),
-    };
-    if reach.nulls && !matches!(ty, Type::Bool | Type::Int | Type::Float | Type::Optional(_)) {
-        values.push(Value::None);
     }
-    values
 }
 
 fn sequences(item: &Type, reach: Reach) -> impl Iterator<Item = Vec<Value>> {
@@ -100,15 +149,21 @@ fn sequences(item: &Type, reach: Reach) -> impl Iterator<Item = Vec<Value>> {
     let first: Vec<_> = items.iter().take(3).cloned().collect();
     let repeated: Vec<_> = first.iter().map(|item| vec![item.clone(); 3]).collect();
     let reversed = first.iter().rev().cloned().collect();
-    let single = items.into_iter().take(4).map(|item| vec![item]);
+    let single = items.into_iter().take(6).map(|item| vec![item]);
     [Vec::new(), first, reversed].into_iter().chain(single).chain(repeated)
 }
 
-/// `base` with one argument at a time replaced by each edge value, and with all at their first.
+/// `base` with one argument at a time replaced by each edge value, and with all at their first few.
 pub fn edge_rows(types: &[Type], base: &Row, reach: Reach) -> Vec<Row> {
     let mut rows = substituted(types, base, |ty| edges(ty, reach));
-    let first = |(ty, own): (&Type, &Value)| edges(ty, reach).first().unwrap_or(own).clone();
-    rows.push(types.iter().zip(base).map(first).collect());
+    let all: Vec<_> = types.iter().map(|ty| edges(ty, reach)).collect();
+    // Which check comes first shows only when several arguments are at an edge together.
+    for choice in 0..3_usize.pow(types.len().min(3) as u32) {
+        let pick = |(at, own): (usize, &Value)| {
+            all[at].get(choice / 3_usize.pow(at as u32 % 3) % 3).unwrap_or(own).clone()
+        };
+        rows.push(base.iter().enumerate().map(pick).collect());
+    }
     rows
 }
 
@@ -118,10 +173,11 @@ pub fn literal_rows(types: &[Type], base: &Row, literals: &[Value]) -> Vec<Row> 
 }
 
 /// The values of a type that a literal suggests, the closest first.
-pub(super) fn around(ty: &Type, literal: &Value) -> Vec<Value> {
+fn around(ty: &Type, literal: &Value) -> Vec<Value> {
     match (ty, literal) {
-        (Type::Int, &Value::Int(n)) => {
-            [n, n.saturating_add(1), n.saturating_sub(1)].map(Value::Int).into()
+        (Type::Int | Type::Bits(_), &Value::Int(n)) => {
+            let near = [n, n.saturating_add(1), n.saturating_sub(1)].map(Value::Int);
+            near.into_iter().filter(|value| ty.admits(value)).collect()
         }
         (Type::Float, Value::Int(_) | Value::Float(_)) => {
             let n = literal.as_number().unwrap_or_default();

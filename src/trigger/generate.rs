@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::ROWS;
 use super::text::{self, Flavour};
+use super::{ROWS, calendar};
 use crate::value::{Type, Value};
 
 /// Makes the values of one row, which share a size, a sign policy and a flavour of text.
@@ -11,6 +11,7 @@ pub struct Generator<'a> {
     pub rng: &'a mut Rng,
     /// From 0 for the first row to 1 for the last.
     pub size: f64,
+    pub null_share: f64,
     signed: bool,
     signed_items: bool,
     flavour: Flavour,
@@ -22,7 +23,7 @@ impl<'a> Generator<'a> {
         // Much code never returns from a negative number, so the first rows hold none.
         let signed = size > 0.1 && rng.f64() < 0.16;
         let (signed_items, flavour) = (rng.f64() < 0.2, Flavour::pick(rng));
-        Generator { rng, size, signed, signed_items, flavour, depth: 0 }
+        Generator { rng, size, null_share: 0.2, signed, signed_items, flavour, depth: 0 }
     }
 
     pub fn chance(&mut self, share: f64) -> bool {
@@ -33,16 +34,28 @@ impl<'a> Generator<'a> {
         match ty {
             Type::Bool => Value::Bool(self.rng.bool()),
             Type::Int | Type::Any => Value::Int(self.integer()),
+            Type::Bits(bits) => Value::Int(self.integer() % (1 << (bits - 1).min(62))),
             Type::Float => Value::float(self.float()),
+            Type::Char if self.depth == 0 && self.chance(0.6) => {
+                Value::text(self.rng.char(' '..='~'))
+            }
+            Type::Char => {
+                Value::text(text::make(self.rng, self.flavour, 6).chars().next().unwrap_or('a'))
+            }
+            Type::Date => Value::date(calendar::moment(self.rng)),
+            Type::Tagged(tag, inner) => Value::tagged(tag, self.value(inner)),
             Type::Text => Value::Text(self.text()),
             Type::Bytes if self.chance(0.6) => Value::Bytes(self.text().into_bytes()),
             Type::Bytes => Value::Bytes((0..self.length()).map(|_| self.rng.u8(..)).collect()),
+            Type::List(item) if **item == Type::Char => {
+                Value::List(self.text().chars().map(Value::text).collect())
+            }
             Type::List(item) => Value::List(self.items(item)),
             Type::TupleOf(item) => Value::Tuple(self.items(item)),
             Type::Set(item) => Value::set(self.items(item)),
             Type::Tuple(types) => Value::Tuple(self.nested(|g| g.each(types.iter()))),
             Type::Map(key, item) => self.map(key, item),
-            Type::Optional(_) if self.chance(0.2) => Value::None,
+            Type::Optional(_) if self.chance(self.null_share) => Value::None,
             Type::Optional(inner) => self.value(inner),
             Type::Union(options) => {
                 let option = &options[self.rng.usize(..options.len())];

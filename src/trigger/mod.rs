@@ -1,12 +1,17 @@
 //! Makes, mutates and shrinks inputs.
 
+mod calendar;
+mod dictionary;
 mod edge;
 mod generate;
+mod letters;
 mod mutate;
+mod operands;
 mod order;
 mod relate;
 mod shrink;
 mod text;
+mod vary;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
@@ -17,8 +22,10 @@ use crate::value::{Digest, Type, Value};
 pub use edge::{Reach, Regime, edge_rows, is_huge, literal_rows};
 use generate::Generator;
 pub use mutate::Mutator;
+pub use operands::toward_operands;
 pub use order::Orders;
 pub use shrink::simpler;
+pub use vary::vary;
 
 /// A multiple of every number of argument orders.
 pub const ROWS: usize = 240;
@@ -65,6 +72,13 @@ impl Triggers {
         if types == [Type::Int] {
             return generate::integers(&mut rng).into_iter().map(|n| vec![Value::Int(n)]).collect();
         }
+        if types == [Type::Char] {
+            let printable = ('0'..='z').chain(' '..'0').chain('{'..='~');
+            return printable
+                .chain("\t\n\r\0éÉßñ中".chars())
+                .map(|c| vec![Value::text(c)])
+                .collect();
+        }
         let orders = Orders::of(types);
         let blocks = ROWS / orders.len();
         let (mut rows, mut seen) = (Vec::new(), HashSet::new());
@@ -92,7 +106,8 @@ mod tests {
     use crate::value::{Label, RecordType};
 
     fn random_type(rng: &mut Rng, depth: u32) -> Type {
-        let scalars = [Type::Int, Type::Float, Type::Bool, Type::Text, Type::Bytes];
+        let scalars =
+            [Type::Int, Type::Float, Type::Bool, Type::Text, Type::Bytes, Type::Char, Type::Date];
         let scalar = rng.choice(scalars).unwrap();
         let kind = if depth == 0 { 0 } else { rng.u8(..10) };
         let mut inner = || random_type(rng, depth.saturating_sub(1));
@@ -150,7 +165,7 @@ mod tests {
     fn made_mutated_and_shrunk_rows_keep_their_types() {
         let triggers = Triggers::new(5);
         let literals = [Value::Int(1337), Value::text("key"), Value::float(0.25)];
-        let reach = Reach { huge: true, special_floats: true, nulls: false };
+        let reach = Reach { special_floats: true, surrogates: true };
         for types in signatures() {
             let rows = triggers.rows(&types);
             let mut mutator = Mutator::new(triggers.rng("test", &types), &literals, reach);

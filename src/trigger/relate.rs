@@ -31,6 +31,10 @@ fn alike(generator: &mut Generator, ty: &Type, own: &Value, other: &Value) -> Op
             Value::Int(divisor * generator.rng.i64(1..4))
         }
         (Type::Text, Value::Text(text)) => Value::Text(alike_text(generator, choice, own, text)?),
+        (Type::Date, _) if choice < 12 => {
+            Value::date(super::calendar::near(generator.rng, other.as_date()?))
+        }
+        (Type::Bytes, Value::Bytes(_)) if choice < 4 => other.clone(),
         (Type::Bytes, Value::Bytes(bytes)) if choice < 10 => {
             Value::Bytes(bytes.iter().map(|byte| byte ^ generator.rng.u8(..4)).collect())
         }
@@ -96,11 +100,22 @@ fn within(generator: &mut Generator, ty: &Type, collection: &mut Value) -> Optio
     {
         items.sort();
     }
+    if let (Type::Char, Some(points)) = (ty, collection.points()) {
+        return generator
+            .rng
+            .choice(points)
+            .filter(|_| choice < 7)
+            .map(|p| Value::code_points(vec![p]));
+    }
     let members: Vec<&Value> = match &*collection {
         Value::Map(entries) => entries.iter().map(|entry| &entry.0).collect(),
         other => other.children(),
     };
-    let member = generator.rng.choice(members).filter(|member| Type::of(member) == *ty).cloned();
+    let member = generator
+        .rng
+        .choice(members)
+        .filter(|member| Type::of(member) == *ty || *ty == Type::Char)
+        .cloned();
     match (ty, choice) {
         (_, 0..4) if member.is_some() => member,
         (_, 4..8) if matches!(collection, Value::Map(_)) => member,

@@ -53,7 +53,9 @@ fn smaller(value: &Value) -> Vec<Value> {
             let few = [0, 1, -1, 2, 3, n.saturating_abs()];
             few.into_iter().chain(steps).map(Value::Int).collect()
         }
-        Value::Big(n) => vec![Value::Int(0), Value::big(&**n / 1024), Value::big(&**n / 2)],
+        Value::Big(n) => {
+            vec![Value::Int(0), Value::big(&**n - 1), Value::big(&**n / 1024), Value::big(&**n / 2)]
+        }
         Value::Float(n) => {
             let n = n.get();
             let rounded =
@@ -70,9 +72,24 @@ fn smaller(value: &Value) -> Vec<Value> {
             let plain = |&old: &char| ["a", "b", "A", "1", "0"].map(|new| text.replace(old, new));
             cut.chain(letters.iter().take(12).flat_map(plain)).map(Value::Text).collect()
         }
+        Value::Tagged(tagged) => {
+            let day = value.as_date().map(|time| Value::date(time - time.rem_euclid(86_400_000)));
+            smaller(&tagged.1)
+                .into_iter()
+                .map(|inner| Value::tagged(&tagged.0, inner))
+                .chain(day)
+                .collect()
+        }
         Value::CodePoints(points) => shorter(points).into_iter().map(Value::code_points).collect(),
         Value::Bytes(bytes) => {
-            shorter(bytes).into_iter().chain([vec![0; bytes.len()]]).map(Value::Bytes).collect()
+            let zeroed =
+                (0..bytes.len().min(16)).map(|at| [&bytes[..at], &[0], &bytes[at + 1..]].concat());
+            shorter(bytes)
+                .into_iter()
+                .chain([vec![0; bytes.len()]])
+                .chain(zeroed)
+                .map(Value::Bytes)
+                .collect()
         }
         Value::List(items) => both(items).map(Value::List).collect(),
         Value::Tuple(items) => both(items).map(Value::Tuple).collect(),

@@ -60,12 +60,17 @@ pub struct Interface {
     pub literals: Vec<Value>,
     /// The body has no operation at all, so a few runs show all that it does.
     pub bare: bool,
+    /// Its texts are sequences of 16-bit units, and equal texts may or may not be one object.
+    pub utf16: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Parameter {
     pub name: String,
     pub declared: Type,
+    /// All that the language lets it take, where that is more or less than `declared` says:
+    /// the width of integers, null, any object.
+    pub exact: Option<Type>,
     pub passing: Passing,
     pub optional: bool,
     /// For a parameter that only selects a mode: the values that the body tests it against.
@@ -79,6 +84,30 @@ pub enum Passing {
     Keyword,
     /// A list whose items become separate arguments.
     Spread,
+    /// A field of the receiver that the method touches.
+    Field,
+    /// An argument of the receiver's constructor.
+    Constructor,
+    /// A list with the arguments of earlier calls that bring the receiver into its state.
+    Prior,
+}
+
+impl Parameter {
+    pub fn new(name: &str, declared: Type, passing: Passing) -> Parameter {
+        Parameter {
+            name: name.into(),
+            declared,
+            exact: None,
+            passing,
+            optional: false,
+            modes: None,
+        }
+    }
+
+    /// Whether it describes the receiver, as opposed to standing in the call's parentheses.
+    pub fn is_state(&self) -> bool {
+        matches!(self.passing, Passing::Field | Passing::Constructor | Passing::Prior)
+    }
 }
 
 /// Whether `typed` is the id, or an ending of it that starts at a folder, file, class or name.

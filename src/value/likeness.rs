@@ -31,12 +31,26 @@ impl Value {
             };
         }
         let containers = match (self, other) {
+            (Value::Tagged(a), Value::Tagged(b)) if a.0 == b.0 => Likeness::Same,
+            (Value::Tagged(tagged), plain) | (plain, Value::Tagged(tagged)) => {
+                // A tag may carry the exact spelling of a number behind its nearest float.
+                let inner = match &tagged.1 {
+                    Tuple(parts) => parts.first().unwrap_or(&tagged.1),
+                    inner => inner,
+                };
+                return inner.likeness(plain).max(Likeness::Retyped);
+            }
             (List(_), List(_)) | (Tuple(_), Tuple(_)) | (Record(_), Record(_)) => Likeness::Same,
             (Set(_), Set(_)) | (Map(_), Map(_)) => Likeness::Same,
             (List(_) | Tuple(_) | Record(_), List(_) | Tuple(_) | Record(_)) => Likeness::Retyped,
             _ => return Likeness::Different,
         };
         let (ours, theirs) = (self.children(), other.children());
+        if let (Value::Tagged(_), [Tuple(a)], [Tuple(b)]) = (self, &ours[..], &theirs[..])
+            && let Some((a, b)) = a.first().zip(b.first())
+        {
+            return a.likeness(b).max(Likeness::Rounded);
+        }
         if ours.len() != theirs.len() {
             return Likeness::Different;
         }
@@ -64,6 +78,12 @@ impl Value {
             Value::Bytes(bytes) => of_bytes(6 << 32, bytes),
             Value::Enum(member) => of_bytes(7 << 32, member.1.as_bytes()),
             Value::List(_) | Value::Tuple(_) | Value::Record(_) => of_children(8 << 32),
+            Value::Tagged(tagged) => match &tagged.1 {
+                Value::Tuple(parts) => parts.first().map_or(0, Value::rough_hash),
+                // Dates that are days apart lie within the tolerance of a number.
+                Value::Int(exact) => mix(11 << 32, *exact as u64),
+                inner => inner.rough_hash(),
+            },
             Value::Set(_) => of_children(9 << 32),
             Value::Map(_) => of_children(10 << 32),
         }

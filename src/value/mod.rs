@@ -4,6 +4,7 @@ mod digest;
 mod executable;
 mod likeness;
 mod outcome;
+mod runner;
 mod types;
 
 use std::cmp::Ordering;
@@ -16,7 +17,8 @@ use serde::{Deserialize, Serialize};
 pub use digest::Digest;
 pub use executable::{Call, Executable, Interface, Parameter, Passing, Size, ends_id};
 pub use likeness::Likeness;
-pub use outcome::{Batch, Budget, Ending, Limit, Outcome, Runner};
+pub use outcome::{Ending, Limit, Outcome};
+pub use runner::{Batch, Branches, Budget, Manner, Operands, Runner, Sharing};
 pub use types::{RecordType, Type};
 
 /// An argument or a result. Sets and maps are kept sorted, so they compare without order.
@@ -38,9 +40,14 @@ pub enum Value {
     Map(Vec<(Value, Value)>),
     Enum(Box<(Label, String)>),
     Record(Box<Record>),
-    /// A value of a library type, such as a date or a fraction, as its language writes it.
+    /// A value of a library type, such as a fraction, as its language writes it.
     Other(String),
+    /// A plain value that stands for one of a named type: a date by its milliseconds since 1970,
+    /// or a `long` where any object would do.
+    Tagged(Box<(String, Value)>),
 }
+
+const DATE: &str = "date";
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Record {
@@ -82,6 +89,41 @@ impl Value {
         Value::Record(Box::new(Record { class, fields }))
     }
 
+    pub fn tagged(tag: &str, value: Value) -> Value {
+        Value::Tagged(Box::new((tag.into(), value)))
+    }
+
+    pub fn date(milliseconds: i64) -> Value {
+        Value::tagged(DATE, Value::Int(milliseconds))
+    }
+
+    pub fn as_date(&self) -> Option<i64> {
+        match self {
+            Value::Tagged(tagged) => match &**tagged {
+                (tag, Value::Int(time)) if tag == DATE => Some(*time),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The code points of a text.
+    pub fn points(&self) -> Option<Vec<u32>> {
+        match self {
+            Value::Text(text) => Some(text.chars().map(u32::from).collect()),
+            Value::CodePoints(points) => Some(points.clone()),
+            _ => None,
+        }
+    }
+
+    /// Whether it holds an integer that 32 bits cannot.
+    pub fn is_wide(&self) -> bool {
+        self.any(&|value| match value {
+            Value::Int(number) => i32::try_from(*number).is_err(),
+            other => matches!(other, Value::Big(_)),
+        })
+    }
+
     /// The nearest float to a number or a boolean.
     pub fn as_number(&self) -> Option<f64> {
         match self {
@@ -111,6 +153,7 @@ impl Value {
             Value::List(items) | Value::Tuple(items) | Value::Set(items) => items.iter().collect(),
             Value::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).collect(),
             Value::Record(record) => record.fields.iter().map(|(_, value)| value).collect(),
+            Value::Tagged(tagged) => vec![&tagged.1],
             _ => Vec::new(),
         }
     }

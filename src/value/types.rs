@@ -14,6 +14,9 @@ pub enum Type {
     Bool,
     Int,
     Float,
+    /// A text of length one.
+    Char,
+    Date,
     Text,
     Bytes,
     List(Box<Type>),
@@ -30,6 +33,9 @@ pub enum Type {
     Record(RecordType),
     /// Declared as something that scd cannot build.
     Unsupported(String),
+    /// An integer of this many bits, with its sign. Shared rows know only `Int`.
+    Bits(u32),
+    Tagged(String, Box<Type>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -69,7 +75,8 @@ impl Type {
                 common(entries.iter().map(|entry| &entry.0)),
                 common(entries.iter().map(|entry| &entry.1)),
             ),
-            Value::Enum(_) | Value::Record(_) | Value::Other(_) => {
+            _ if value.as_date().is_some() => Type::Date,
+            Value::Enum(_) | Value::Record(_) | Value::Other(_) | Value::Tagged(_) => {
                 Type::Unsupported("object".into())
             }
         }
@@ -107,6 +114,7 @@ impl Type {
                 vec![item]
             }
             Type::Tuple(items) | Type::Union(items) => items.iter().collect(),
+            Type::Tagged(_, inner) => vec![inner],
             Type::Map(key, value) => vec![key, value],
             Type::Record(record) => record.fields.iter().map(|field| &field.1).collect(),
             _ => Vec::new(),
@@ -149,6 +157,40 @@ impl Type {
         self.rewrite(&|part| if part == *old { new.clone() } else { part })
     }
 
+    pub fn optional(self) -> Type {
+        if matches!(self, Type::Optional(_)) { self } else { Type::Optional(Box::new(self)) }
+    }
+
+    /// The values that both types allow, for two types that take the same shared rows.
+    pub fn meet(&self, other: &Type) -> Type {
+        use Type::*;
+        match (self, other) {
+            (Optional(a), Optional(b)) => a.meet(b).optional(),
+            (Optional(a), b) => a.meet(b),
+            (a, Optional(b)) => a.meet(b),
+            (Bits(a), Bits(b)) => Bits(*a.min(b)),
+            (Union(a), Union(b)) => {
+                match a.iter().filter(|option| b.contains(option)).cloned().collect::<Vec<_>>() {
+                    shared if shared.is_empty() => self.clone(),
+                    shared => Union(shared),
+                }
+            }
+            (Int | Union(_), narrow @ Bits(_))
+            | (Union(_), narrow)
+            | (Float, narrow @ (Int | Bits(_))) => narrow.clone(),
+            (List(a), List(b)) => Type::list(a.meet(b)),
+            (Set(a), Set(b)) => Set(Box::new(a.meet(b))),
+            (Map(a, x), Map(b, y)) => Type::map(a.meet(b), x.meet(y)),
+            (Tuple(a), Tuple(b)) => Tuple(a.iter().zip(b).map(|(a, b)| a.meet(b)).collect()),
+            (Record(a), Record(b)) => {
+                let fields =
+                    a.fields.iter().zip(&b.fields).map(|(a, b)| (a.0.clone(), a.1.meet(&b.1)));
+                Record(RecordType { class: a.class.clone(), fields: fields.collect() })
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// Whether the value is of this type. An integer passes for a float.
     pub fn admits(&self, value: &Value) -> bool {
         match (self, value) {
@@ -158,6 +200,12 @@ impl Type {
             (Type::Bool, Value::Bool(_)) | (Type::Bytes, Value::Bytes(_)) => true,
             (Type::Int | Type::Float, Value::Int(_) | Value::Big(_)) => true,
             (Type::Float, Value::Float(_)) => true,
+            (Type::Bits(bits), Value::Int(number)) => matches!(number >> (bits - 1), 0 | -1),
+            (Type::Char, Value::Text(_) | Value::CodePoints(_)) => value.length() == Some(1),
+            (Type::Date, _) => value.as_date().is_some(),
+            (Type::Tagged(tag, inner), Value::Tagged(tagged)) => {
+                *tag == tagged.0 && inner.admits(&tagged.1)
+            }
             (Type::Text, Value::Text(_) | Value::CodePoints(_)) => true,
             (Type::List(item), Value::List(items))
             | (Type::TupleOf(item), Value::Tuple(items))
@@ -210,6 +258,9 @@ impl fmt::Display for Type {
             Type::Bool => "bool",
             Type::Int => "int",
             Type::Float => "float",
+            Type::Char => "char",
+            Type::Date => "date",
+            Type::Bits(bits) => return write!(f, "int{bits}"),
             Type::Text => "text",
             Type::Bytes => "bytes",
             Type::List(_) => "list",
@@ -221,7 +272,7 @@ impl fmt::Display for Type {
             Type::Union(_) => "union",
             Type::Record(_) => "record",
             Type::Enum(_, members) => return write!(f, "enum[{}]", members.join(", ")),
-            Type::Unsupported(name) => name,
+            Type::Unsupported(name) | Type::Tagged(name, _) => name,
         };
         let parts: Vec<String> = self.children().iter().map(ToString::to_string).collect();
         if parts.is_empty() { f.write_str(name) } else { write!(f, "{name}[{}]", parts.join(", ")) }

@@ -1,6 +1,6 @@
 //! Each file of `tests/cases` says in its comments what scd must find there:
 //!
-//! - `class: a b` and `minor: a b` list every class. One that is not listed fails the case.
+//! - `class: a b` and `minor: a b` list every class, in a file that lists any.
 //! - `status: a => skipped: reason` gives the start of an executable's status.
 //! - `compare: a b => verdict; words; words` gives a verdict, and words that its row holds.
 
@@ -18,7 +18,10 @@ fn check(file: &str) {
     let mut faults = Vec::new();
 
     let scan = project.json("scan");
-    for (mark, minor) in [("class: ", false), ("minor: ", true)] {
+    let lists_classes = marked("class: ").chain(marked("minor: ")).next().is_some();
+    for (mark, minor) in
+        [("class: ", false), ("minor: ", true)].into_iter().filter(|_| lists_classes)
+    {
         let found = rows(&scan["classes"]).iter().filter(|class| class["minor"] == minor);
         let mut found: Vec<_> = found.map(|class| names(&class["members"])).collect();
         let sorted = |line: &str| names(&line.split(' ').collect::<Vec<_>>().into());
@@ -62,4 +65,8 @@ cases! {
     noise: "noise.py",
     values: "values.py",
     unruly_functions: "unruly.py",
+    witnesses: "witnesses.py",
+    java_methods: "Methods.java",
+    java_unruly_methods: "Unruly.java",
+    java_witnesses: "Witnesses.java",
 }

@@ -26,7 +26,7 @@ impl Example {
             .map(|parameter| match parameter.passing {
                 Passing::Position => positional.next(),
                 Passing::Spread => Some(Value::List(positional.by_ref().collect())),
-                Passing::Keyword => None,
+                _ => None,
             })
             .collect();
         for (name, value) in &self.named {

@@ -1,6 +1,5 @@
 //! What the text of one function tells: its parameters, its size and its examples.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -110,6 +109,7 @@ fn parameters(function: &Node) -> Vec<(Parameter, Annotation)> {
             let parameter = Parameter {
                 name: name.into(),
                 declared: value.map_or(Type::Any, |value| Type::Any.refined(&Type::of(&value))),
+                exact: None,
                 passing: if is_spread { Passing::Spread } else { passing },
                 optional: default.is_some() || is_spread,
                 modes: function.field("body").and_then(|body| modes(body, name)),
@@ -145,12 +145,8 @@ fn modes(body: &Node, name: &str) -> Option<Vec<Value>> {
 }
 
 fn size(function: &Node) -> Size {
-    let mut rows = BTreeSet::new();
-    function.walk(&mut |node| {
-        rows.extend(node.children.is_empty().then_some(node.row));
-        !node.is_docstring()
-    });
-    let mut size = Size { lines: rows.len() as u32, operations: 0, formula: true };
+    let lines = function.lines(|node| !node.is_docstring());
+    let mut size = Size { lines, operations: 0, formula: true };
     function.field("body").into_iter().for_each(|body| count(body, false, &mut size));
     size
 }

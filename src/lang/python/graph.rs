@@ -63,7 +63,7 @@ impl<'a> Graph<'a> {
         if let Some(&index) = self.opened.get(path) {
             return Some(index);
         }
-        let lang::Summary::Python(summary) = self.files.summary(path)?;
+        let lang::Summary::Python(summary) = self.files.summary(path)? else { return None };
         let writers = writers(&summary);
         self.modules.push(Rc::new(Module { path: path.into(), summary, writers }));
         self.opened.insert(path.into(), self.modules.len() - 1);

@@ -8,20 +8,22 @@ use std::{env, fs};
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::sandbox::{Launch, Sandbox};
+use crate::sandbox::{Launch, Memory, Sandbox};
 use crate::value::Digest;
 
 const OLDEST: [u32; 2] = [3, 9];
 const ADDRESS_SPACE: u64 = 2 << 30;
 const PROJECT_ENVIRONMENTS: [&str; 3] = [".venv", "venv", "env"];
 const PROBE: &str = include_str!("harness/probe.py");
-const HARNESS: [(&str, &str); 6] = [
+const HARNESS: [(&str, &str); 8] = [
     ("main.py", include_str!("harness/main.py")),
     ("scd_calls.py", include_str!("harness/scd_calls.py")),
     ("scd_guard.py", include_str!("harness/scd_guard.py")),
     ("scd_loader.py", include_str!("harness/scd_loader.py")),
     ("scd_steps.py", include_str!("harness/scd_steps.py")),
+    ("scd_target.py", include_str!("harness/scd_target.py")),
     ("scd_values.py", include_str!("harness/scd_values.py")),
+    ("scd_watch.py", include_str!("harness/scd_watch.py")),
 ];
 
 #[derive(Debug)]
@@ -109,7 +111,8 @@ impl Interpreter {
                 ("MPLBACKEND", "Agg"),
             ],
             readable: libraries.iter().chain(sites).cloned().chain([harness]).collect(),
-            address_space: ADDRESS_SPACE,
+            writable: Vec::new(),
+            memory: Memory::AddressSpace(ADDRESS_SPACE),
         })
     }
 }

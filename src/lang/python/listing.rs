@@ -46,6 +46,7 @@ pub fn units(files: &dyn Files, python: &Interpreter, path: &str, tested: &[Exam
             returns: Some(returns).filter(|ty| *ty != Type::Any),
             literals: slice.literals,
             bare: function.size.operations == 0,
+            utf16: false,
         };
         (executable.fingerprint, executable.uses) = (slice.fingerprint, slice.uses);
         let program = Program::Python(slice.program);

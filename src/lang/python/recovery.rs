@@ -36,7 +36,7 @@ fn opens(line: &str) -> bool {
 
 /// Keeps the piece as one statement, so that code which needs it fails for the right reason.
 pub fn add_broken(summary: &mut Summary, chunk: &str, first_row: usize) {
-    let row = first_row + parse(chunk).map_or(0, |module| first_error(&module));
+    let row = first_row + parse(chunk).map_or(0, |module| module.first_error());
     summary.problem.get_or_insert_with(|| format!("does not parse at line {}", row + 1));
     let (mut binds, mut owner) = (Vec::new(), None);
     for (row, line) in chunk.lines().enumerate() {
@@ -74,8 +74,4 @@ pub fn add_broken(summary: &mut Summary, chunk: &str, first_row: usize) {
 fn name_after<'a>(keyword: &str, code: &'a str) -> Option<&'a str> {
     let rest = code.strip_prefix(keyword)?.trim_start();
     rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().filter(|name| !name.is_empty())
-}
-
-fn first_error(node: &Node) -> usize {
-    node.children.iter().find(|child| child.broken).map_or(node.row, first_error)
 }

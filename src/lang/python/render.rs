@@ -2,22 +2,76 @@
 
 use std::fmt::Write;
 
-use crate::value::{Call, Parameter, Passing, Value};
+use crate::lang::CallText;
+use crate::value::{Call, Parameter, Passing, Sharing, Value};
 
-/// The parenthesised arguments of a call.
-pub fn arguments(parameters: &[Parameter], call: &Call) -> String {
+/// `feeder` is the method that a receiver's earlier calls go to, and its number of arguments.
+pub fn call(
+    name: &str,
+    parameters: &[Parameter],
+    feeder: Option<&(String, usize)>,
+    call: &Call,
+    sharing: Sharing,
+) -> CallText {
+    let (owner, method) = name.rsplit_once('.').unwrap_or(("", name));
     let (mut written, mut by_name) = (Vec::new(), false);
-    for (parameter, argument) in parameters.iter().zip(call) {
-        match (argument, parameter.passing) {
-            (None, _) => by_name = true,
-            (Some(items), Passing::Spread) => {
-                written.extend(items.children().into_iter().map(value))
+    let (mut constructed, mut steps, mut state) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, (parameter, argument)) in parameters.iter().zip(call).enumerate() {
+        let Some(argument) = argument else {
+            by_name = true;
+            continue;
+        };
+        let twins = || {
+            (0..call.len())
+                .filter(|&other| call[other] == call[index] && !parameters[other].is_state())
+        };
+        let text = match twins().next() {
+            _ if sharing != Sharing::Aliased
+                || twins().count() < 2
+                || argument.children().is_empty() && argument.length().is_none() =>
+            {
+                value(argument)
             }
-            (Some(argument), Passing::Position) if !by_name => written.push(value(argument)),
-            (Some(argument), _) => written.push(format!("{}={}", parameter.name, value(argument))),
+            Some(first) if first == index => format!("(same{first} := {})", value(argument)),
+            first => format!("same{}", first.unwrap_or(index)),
+        };
+        state.extend(parameter.is_state().then(|| format!("self.{}={text}", parameter.name)));
+        match parameter.passing {
+            Passing::Spread => written.extend(argument.children().into_iter().map(value)),
+            Passing::Position if !by_name => written.push(text),
+            Passing::Position | Passing::Keyword => {
+                written.push(format!("{}={text}", parameter.name))
+            }
+            Passing::Constructor => constructed.push(text),
+            Passing::Field => steps.push(format!("it.{} = {text}", parameter.name)),
+            Passing::Prior => steps.extend(feeder.iter().flat_map(|(feeder, count)| {
+                argument.children().into_iter().map(move |earlier| {
+                    let passed = if *count == 1 { vec![earlier] } else { earlier.children() };
+                    format!(
+                        "it.{feeder}({})",
+                        passed.into_iter().map(value).collect::<Vec<_>>().join(", ")
+                    )
+                })
+            })),
         }
     }
-    format!("({})", written.join(", "))
+    let (arguments, input) =
+        (written.join(", "), format!("({})", [&written[..], &state].concat().join(", ")));
+    let sets_fields = parameters
+        .iter()
+        .zip(call)
+        .any(|(p, given)| p.passing == Passing::Field && given.is_some());
+    let made = if sets_fields {
+        format!("object.__new__({owner})")
+    } else {
+        format!("{owner}({})", constructed.join(", "))
+    };
+    let call = match parameters.iter().any(Parameter::is_state) {
+        false => format!("{name}({arguments})"),
+        true if steps.is_empty() => format!("{made}.{method}({arguments})"),
+        true => format!("it = {made}; {}; it.{method}({arguments})", steps.join("; ")),
+    };
+    CallText { input, call }
 }
 
 pub fn value(shown: &Value) -> String {
@@ -48,6 +102,10 @@ pub fn value(shown: &Value) -> String {
             format!("{}({})", record.class.0, joined(fields.collect()))
         }
         Value::Other(text) => text.clone(),
+        Value::Tagged(tagged) => match shown.as_date() {
+            Some(time) => format!("datetime(1970, 1, 1) + timedelta(milliseconds={time})"),
+            None => value(&tagged.1),
+        },
     }
 }
 

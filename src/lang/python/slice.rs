@@ -21,6 +21,8 @@ const REFLECTION: [&str; 5] = ["getattr", "hasattr", "vars", "dir", "eval"];
 pub struct Program {
     modules: BTreeMap<Stem, SliceModule>,
     entry: Json,
+    /// The method that a receiver's earlier calls go to, and its number of arguments.
+    pub feeder: Option<(String, usize)>,
 }
 
 #[derive(Debug, Default)]
@@ -62,7 +64,7 @@ impl Slice {
         let entry = json!({
             "target": place(module, &function.name),
             "parameters": parameters.collect::<Vec<_>>(),
-            "conditional": function.conditional,
+            "conditional": function.conditional, "receiver": null,
             "classes": classes,
         });
         let own_id = format!("{}::{}", cutter.graph.modules[module].path, function.name);
@@ -70,7 +72,7 @@ impl Slice {
             fingerprint: Digest::of(&(&function.name, Digest::of_bytes(&cutter.spelling))),
             uses: cutter.executables().into_iter().filter(|id| *id != own_id).collect(),
             literals: cutter.literals(),
-            program: Program { modules: cutter.modules, entry },
+            program: Program { modules: cutter.modules, entry, feeder: None },
         }
     }
 }

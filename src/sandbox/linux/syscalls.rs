@@ -17,6 +17,8 @@ const ALLOWED: &[c_long] = &[
     SYS_getdents64, SYS_getcwd, SYS_chdir, SYS_fchdir, SYS_readlinkat, SYS_faccessat,
     SYS_faccessat2, SYS_mkdirat, SYS_unlinkat, SYS_renameat2, SYS_ftruncate, SYS_fsync,
     SYS_fdatasync, SYS_umask, SYS_dup, SYS_dup3, SYS_pipe2,
+    // The JVM makes a pair to close files with. Without `connect` and `sendto` it leads nowhere.
+    SYS_socketpair,
     // Memory.
     SYS_brk, SYS_mmap, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_membarrier,
     // Its own processes and threads.

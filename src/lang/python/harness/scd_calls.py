@@ -5,65 +5,32 @@ from __future__ import annotations
 import random
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import scd_guard
+import scd_watch
 from scd_guard import State
-from scd_values import Encoder, build, printable
+from scd_target import Target, Unfit
+from scd_values import printable
 
 ROWS_PER_LINE = 32
 # The frames of the harness itself, and of encoding a nested result.
 SPARE_DEPTH = 110
-DEFAULT = {"default": None}
 
 
-@dataclass
-class Target:
-    function: Callable[..., Any]
-    # The name of each parameter, and how it is passed.
-    parameters: list[list[str]]
-    classes: dict[str, Any]
-
-    def call(self, wires: list[Any]) -> dict[str, Any]:
-        positional: list[Any] = []
-        named: dict[str, Any] = {}
-        watched = []
-        by_name = False
-        for index, wire in enumerate(wires):
-            name, passing = self.parameters[index]
-            value = wire
-            if type(wire) is list:
-                value = build(wire, self.classes)
-                watched.append((index, value, wire))
-            elif wire == DEFAULT:
-                by_name = True
-                continue
-            elif type(wire) is dict:
-                value = build(wire, self.classes)
-                watched.append((index, value, Encoder().encode(value)))
-            if passing == "spread":
-                positional.extend(value)
-            elif by_name or passing == "keyword":
-                named[name] = value
-            else:
-                positional.append(value)
-        row = {"returned": Encoder().encode(self.function(*positional, **named))}
-        for index, value, before in watched:
-            after = Encoder().encode(value)
-            if after != before:
-                row.setdefault("changed", []).append((index, after))
-        return row
-
-
-def observe(target: Target, wires: list[Any], steps: int, seconds: float) -> dict[str, Any]:
+def observe(
+    target: Target, wires: list[Any], steps: int, seconds: float, aliased: bool
+) -> dict[str, Any]:
+    scd_watch.forget()
     row: dict[str, Any]
     try:
         try:
             scd_guard.begin(steps, seconds)
-            row = target.call(wires)
+            row = target.call(wires, aliased)
         finally:
             State.running = False
+    except Unfit:
+        row = {"unfit": True}
     except RecursionError:
         row = {"exhausted": "depth"}
     except MemoryError:
@@ -76,6 +43,8 @@ def observe(target: Target, wires: list[Any], steps: int, seconds: float) -> dic
         row = dict(State.verdict)
     elif State.printed and "returned" in row:
         row["printed"] = printable("".join(State.printed))
+    if scd_watch.hits and (operands := scd_watch.lead()) is not None:
+        row["lead"] = operands
     row["steps"] = steps - scd_guard.steps_left()
     return row
 
@@ -90,7 +59,7 @@ def run_batch(target: Target, request: Any, send: Callable[[Any], None]) -> None
     randomness = random.getstate()
     rows = []
     for wires in request["calls"]:
-        row = observe(target, wires, steps, seconds)
+        row = observe(target, wires, steps, seconds, request["sharing"] == "aliased")
         rows.append(row)
         fuel -= row["steps"]
         limit = row.get("exhausted")
@@ -102,4 +71,5 @@ def run_batch(target: Target, request: Any, send: Callable[[Any], None]) -> None
             send({"rows": rows})
             rows = []
     scd_guard.rest()
-    send({"done": {"rows": rows, "random": random.getstate() != randomness}})
+    drew = random.getstate() != randomness
+    send({"done": {"rows": rows, "random": drew, "branches": scd_watch.branches()}})

@@ -13,8 +13,8 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 import scd_guard
-from scd_calls import Target
-from scd_steps import compile_counted
+from scd_steps import Variant, compile_counted
+from scd_target import Receiver, Target
 from scd_values import PACKAGE
 
 LOAD_STEPS = 5_000_000
@@ -39,7 +39,8 @@ class Missing:
 class SliceFinder(MetaPathFinder, Loader):
     """Serves the slice's modules under a private package, clear of all installed names."""
 
-    def __init__(self, modules: list[Any]) -> None:
+    def __init__(self, modules: list[Any], variant: Variant) -> None:
+        self.variant = variant
         self.modules = {module["name"]: module for module in modules}
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
@@ -56,7 +57,7 @@ class SliceFinder(MetaPathFinder, Loader):
         namespace = vars(module)
         namespace.update({ROOTS: source["roots"], "__file__": source["path"]})
         for statement in source["statements"]:
-            code = compile_counted(statement["code"])
+            code = compile_counted(statement["code"], self.variant)
             try:
                 exec(code, namespace)
             except ImportError as error:
@@ -97,15 +98,21 @@ def find(place: list[str]) -> Any:
     return found
 
 
-def load(request: Any) -> Target | str:
+def load(order: Any) -> Target | str:
     """Returns the executable, or the reason why it cannot run."""
-    sys.meta_path.insert(0, SliceFinder(request["modules"]))
+    request, variant = order["slice"], Variant(order["watched"], order["reversed"])
+    sys.meta_path.insert(0, SliceFinder(request["modules"], variant))
     vars(builtins)["__import__"] = import_from_slice
     random.seed(0)
     scd_guard.begin(LOAD_STEPS, LOAD_SECONDS)
     try:
         function = find(request["target"])
         classes = {label: find(place) for label, place in request["classes"].items()}
+        if request["receiver"]:
+            module, name = request["target"]
+            owner, _, method = name.rpartition(".")
+            receiver = Receiver(find([module, owner]), method, request["receiver"]["feeder"])
+            return Target(receiver, request["parameters"], classes)
         if not callable(function):
             return "is replaced by a value that cannot be called"
         if request["conditional"] and not function.__module__.startswith(PACKAGE):

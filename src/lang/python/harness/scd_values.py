@@ -20,6 +20,7 @@ PACKAGE = "_scd"
 SIZE_LIMIT = 2_500
 DEPTH_LIMIT = 30
 SMALL = 2**63
+EPOCH = datetime.datetime(1970, 1, 1)
 ADDRESS = re.compile(r" at 0x[0-9a-f]{6,}")
 PRINTABLE = (
     complex,
@@ -50,6 +51,8 @@ def build(wire: Any, classes: Mapping[str, Any]) -> Any:
         return set(build(content, classes))
     if tag == "map":
         return dict(build(content, classes))
+    if tag == "tagged":
+        return EPOCH + datetime.timedelta(milliseconds=content[1])
     if tag == "enum":
         return classes[content[0]][content[1]]
     if tag == "record":

@@ -1,0 +1,182 @@
+//! The ways in which two sides differ on one input.
+
+use super::column::View;
+use super::duel::{Case, Duel};
+use super::verdict::Gap;
+use crate::error::Halt;
+use crate::trigger::{Regime, weight};
+use crate::value::{Budget, Ending, Likeness, Limit, Manner, Outcome, Value};
+
+/// A side that ends within this many steps answers at once.
+const AT_ONCE: u64 = 1_000;
+/// How many differing cases are replayed to see whether hash order explains them.
+const SCREENED: usize = 24;
+
+impl Duel<'_, '_> {
+    /// Every way in which the sides differ on this case. A hang is only a suspicion, until a far
+    /// larger budget has confirmed it.
+    pub fn gaps(&self, case: &Case) -> Vec<Gap> {
+        let [a, b] = &case.outcomes;
+        if case.by_hash_order {
+            return vec![Gap::HashOrder];
+        }
+        if case.both_returned() {
+            let gaps = self.gaps_between_returns(case);
+            let wrapped = case.outcomes.iter().position(|outcome| outcome.overflowed);
+            return match wrapped.filter(|_| gaps.contains(&Gap::Result)) {
+                Some(side) => vec![Gap::Overflow(side)],
+                None => gaps,
+            };
+        }
+        if let (Ending::Raised(ours), Ending::Raised(theirs)) = (&a.ending, &b.ending) {
+            // Two languages never have the same exceptions.
+            let differ = ours != theirs && self.parties[0].language == self.parties[1].language;
+            return Vec::from_iter(differ.then_some(Gap::ExceptionType));
+        }
+        let gap = |(side, own, other): (usize, &Outcome, &Outcome)| match own.ending {
+            Ending::Raised(_) if other.result().is_some() && other.overflowed => {
+                Some(Gap::Overflow(1 - side))
+            }
+            Ending::Raised(_)
+                if other.result().is_some_and(Value::is_wide)
+                    && !case.row.iter().any(Value::is_wide) =>
+            {
+                Some(Gap::Overflow(side))
+            }
+            Ending::Raised(_) | Ending::Blocked(_) if other.result().is_some() => {
+                Some(Gap::Rejects(side))
+            }
+            Ending::Exhausted(Limit::Steps | Limit::Depth | Limit::Time)
+                if other.is_evidence() && other.steps <= AT_ONCE =>
+            {
+                Some(Gap::Hangs(side))
+            }
+            _ => None,
+        };
+        [(0, a, b), (1, b, a)].into_iter().filter_map(gap).collect()
+    }
+
+    pub fn shows_other_results(&self, cases: &[Case]) -> bool {
+        cases.iter().any(|case| self.gaps(case).contains(&Gap::Result))
+    }
+
+    fn answer(&self, case: &Case, side: usize, view: View) -> Option<Value> {
+        Some(
+            view.answer(&self.setups[case.lane][side], &case.row, &case.outcomes[side])?
+                .into_owned(),
+        )
+    }
+
+    fn gaps_between_returns(&self, case: &Case) -> Vec<Gap> {
+        let (views, [a, b]) = (self.matching.views, &case.outcomes);
+        let is_quiet = |outcome: &Outcome| outcome.changed.is_empty() && outcome.written.is_empty();
+        if views == [View::Result; 2] && is_quiet(a) && a.looks_like(b) {
+            return Vec::new();
+        }
+        let compare = |[a, b]: [View; 2]| match (self.answer(case, 0, a), self.answer(case, 1, b)) {
+            (Some(a), Some(b)) => match a.likeness(&b) {
+                Likeness::Different if is_float_at_its_limits(case, [&a, &b]) => Likeness::Rounded,
+                likeness => likeness,
+            },
+            _ => Likeness::Same,
+        };
+        let mut gaps = match compare(views) {
+            Likeness::Same => Vec::new(),
+            Likeness::Retyped => vec![Gap::Retyped],
+            Likeness::Rounded => vec![Gap::Rounded],
+            Likeness::Different => vec![Gap::Result],
+        };
+        if !self.matching.has_one_view() {
+            // A witness should show the answer arrive, which an empty list does not.
+            let shows = |side: usize| {
+                !matches!(views[side], View::Argument(_) | View::State)
+                    || !is_quiet(&case.outcomes[side])
+            };
+            let is_plain = shows(0) && shows(1) && Regime::of(&case.row) != Regime::Edge;
+            gaps.extend((is_plain && !a.looks_like(b)).then_some(Gap::Delivery));
+            return gaps;
+        }
+        if views[0] != View::Result && a.ending != b.ending {
+            gaps.push(Gap::Result);
+        }
+        if a.printed != b.printed && !(views[0] == View::Printed && gaps.contains(&Gap::Result)) {
+            gaps.push(Gap::Prints(usize::from(a.printed.len() < b.printed.len())));
+        }
+        let writes = Gap::Writes(usize::from(a.written.len() < b.written.len()));
+        for &(ours, theirs) in
+            self.matching.parameters.iter().filter(|p| views[0] != View::Argument(p.0))
+        {
+            if compare([View::Argument(ours), View::Argument(theirs)]) != Likeness::Same {
+                let is_field = a.written.iter().any(|w| w.0 == ours)
+                    || b.written.iter().any(|w| w.0 == theirs);
+                gaps.push(if is_field {
+                    writes
+                } else {
+                    Gap::Changes(usize::from(a.changed_argument(ours).is_none()))
+                });
+            }
+        }
+        if views[0] != View::State && compare([View::State; 2]) != Likeness::Same {
+            gaps.push(writes);
+        }
+        gaps
+    }
+
+    /// Marks the cases whose difference comes from the order of a hashed collection. The lightest
+    /// are replayed with that order reversed, and speak for the rest.
+    pub fn screen(&mut self, cases: &mut [Case]) -> Result<(), Halt> {
+        let is_grave = |gap: &Gap| {
+            matches!(gap, Gap::Result | Gap::Changes(_) | Gap::Writes(_) | Gap::Prints(_))
+        };
+        for lane in 0..self.setups.len() {
+            let mut suspects: Vec<_> = cases
+                .iter_mut()
+                .filter(|case| case.lane == lane && self.gaps(case).iter().any(is_grave))
+                .collect();
+            suspects.sort_by_cached_key(|case| (self.is_shuffle(case), weight(&case.row)));
+            let Some(first) = suspects.first() else { continue };
+            let manner = Manner { reversed: true, sharing: first.sharing, ..Manner::default() };
+            let rows = suspects.iter().take(SCREENED).map(|case| case.row.clone()).collect();
+            let replayed = self.run_in(lane, rows, Budget::USUAL, manner)?;
+            for (case, again) in suspects.iter_mut().zip(&replayed) {
+                let moved = again.is_evidence()
+                    && (0..2).any(|side| !again.outcomes[side].looks_like(&case.outcomes[side]));
+                case.by_hash_order =
+                    moved && (self.is_shuffle(case) || !self.gaps(again).iter().any(is_grave));
+            }
+            if suspects.iter().any(|case| case.by_hash_order) {
+                suspects.iter_mut().skip(replayed.len()).for_each(|case| case.by_hash_order = true);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the two answers hold the same items or letters.
+    fn is_shuffle(&self, case: &Case) -> bool {
+        fn leaves(value: &Value, found: &mut Vec<u64>) {
+            match (value.points(), value.children()) {
+                (Some(points), _) => found.extend(points.into_iter().map(u64::from)),
+                (_, children) if children.is_empty() => found.push(value.rough_hash()),
+                (_, children) => children.into_iter().for_each(|child| leaves(child, found)),
+            }
+        }
+        let [a, b] = [0, 1].map(|side| {
+            let mut found = Vec::new();
+            self.answer(case, side, self.matching.views[side])
+                .inspect(|answer| leaves(answer, &mut found));
+            found.sort_unstable();
+            found
+        });
+        a == b
+    }
+}
+
+/// Near the ends of the range of floats, the order of operations alone decides a result.
+fn is_float_at_its_limits(case: &Case, answers: [&Value; 2]) -> bool {
+    let is_extreme = |value: &Value| {
+        let size = value.as_number().unwrap_or_default().abs();
+        size.is_finite() && size != 0.0 && !(1e-8..1e8).contains(&size)
+    };
+    answers.iter().all(|answer| answer.any(&|value| matches!(value, Value::Float(_))))
+        && case.row.iter().any(|value| value.any(&is_extreme))
+}

@@ -1,0 +1,149 @@
+//! Has pairs judged, and passes the witness of one pair on to related ones.
+
+use std::sync::Arc;
+
+use super::analysis::Pair;
+use super::database::{Engine, Trial};
+use super::lab::Question;
+use super::queries::Db;
+use super::survey::OUT_OF_TIME;
+use crate::detect::{Judgement, Purpose, Verdict, Witness};
+use crate::error::Halt;
+use crate::lang::{Subject, Unit};
+use crate::store::Shelf;
+
+/// How many witnesses are tried on a pair, and kept for an executable.
+pub(super) const WITNESS_LIMIT: usize = 8;
+
+pub type Units<'u> = [&'u Arc<Unit>; 2];
+
+/// Why a pair cannot run, if it cannot.
+type Judged<'u> = Result<Arc<Judgement>, &'u String>;
+
+fn subjects<'u>([a, b]: &Units<'u>) -> Result<[&'u Subject; 2], &'u String> {
+    Ok([a.subject.as_ref()?, b.subject.as_ref()?])
+}
+
+impl Engine {
+    /// Like `judge`, but a pair that the time budget does not reach is `unknown`.
+    pub(super) fn judge_in_time(&self, trials: &[Trial]) -> Result<Vec<Arc<Judgement>>, Halt> {
+        let late = || Arc::new(Judgement::without_evidence(Verdict::Unknown, OUT_OF_TIME));
+        let forgive = |judged| if judged == Err(Halt::OutOfTime) { Ok(late()) } else { judged };
+        self.judge(trials).into_iter().map(forgive).collect()
+    }
+
+    /// Tries each list of witnesses on its pair, if that was called equivalent.
+    pub(super) fn recheck(
+        &self,
+        mut pairs: Vec<([&Subject; 2], Vec<Witness>, &mut Arc<Judgement>)>,
+    ) -> Result<(), Halt> {
+        pairs.retain(|([a, b], witnesses, judgement)| {
+            judgement.verdict == Verdict::Equivalent && !witnesses.is_empty() && a != b
+        });
+        let trial = |(subjects, witnesses, _): &(_, Vec<_>, _)| {
+            (*subjects, Question { witnesses: witnesses.clone(), ..Purpose::Recheck.into() })
+        };
+        let rechecked = self.judge_in_time(&pairs.iter().map(trial).collect::<Vec<_>>())?;
+        for ((.., first), second) in
+            pairs.into_iter().zip(rechecked).filter(|(_, second)| second.witness.is_some())
+        {
+            let verdict = second.verdict.min(Verdict::NearMiss);
+            *first = Arc::new(Judgement {
+                verdict,
+                inputs: first.inputs,
+                branches: None,
+                ..(*second).clone()
+            });
+        }
+        Ok(())
+    }
+
+    fn judge_units<'u>(&self, trials: Vec<(Units<'u>, Question)>) -> Result<Vec<Judged<'u>>, Halt> {
+        let runnable = trials
+            .iter()
+            .filter_map(|(units, question)| Some((subjects(units).ok()?, question.clone())));
+        let mut judgements = self.judge_in_time(&runnable.collect::<Vec<_>>())?.into_iter();
+        let next = |(units, _): &(Units<'u>, _)| {
+            subjects(units).map(|_| judgements.next().expect("one for each pair that runs"))
+        };
+        Ok(trials.iter().map(next).collect())
+    }
+
+    /// Judges and describes each pair. One that cannot run is `unknown`, with the reason.
+    pub fn pairs(&self, pairs: &[Units], purpose: Purpose) -> Result<Vec<Pair>, Halt> {
+        let judged =
+            self.judge_units(pairs.iter().map(|units| (*units, purpose.into())).collect())?;
+        Ok(self.describe_all(pairs, judged, purpose))
+    }
+
+    /// Like `pairs`, for later versions: each starts from the witnesses of the pairs listed with it.
+    pub fn pairs_after(
+        &self,
+        pairs: &[(Units, Vec<(Units, Purpose)>)],
+        purpose: Purpose,
+    ) -> Result<Vec<Pair>, Halt> {
+        let earlier = pairs
+            .iter()
+            .flat_map(|pair| &pair.1)
+            .map(|(units, purpose)| (*units, (*purpose).into()));
+        let mut earlier = self.judge_units(earlier.collect())?.into_iter();
+        let trials = pairs.iter().map(|(units, before)| {
+            let witnesses = earlier
+                .by_ref()
+                .take(before.len())
+                .flatten()
+                .filter_map(|j| j.witness.clone())
+                .collect();
+            (*units, Question { witnesses, ..purpose.into() })
+        });
+        let judged = self.judge_units(trials.collect())?;
+        Ok(self.describe_all(&pairs.iter().map(|pair| pair.0).collect::<Vec<_>>(), judged, purpose))
+    }
+
+    /// For pairs that the user named. These alone also meet the witnesses that earlier runs found
+    /// for either id, so a rare input is not lost when the code is edited.
+    pub(super) fn named_pairs(
+        &self,
+        pairs: &[Units],
+        question: &Question,
+    ) -> Result<Vec<Pair>, Halt> {
+        let mut judged =
+            self.judge_units(pairs.iter().map(|units| (*units, question.clone())).collect())?;
+        let with_witnesses = pairs.iter().zip(&mut judged).filter_map(|(units, judged)| {
+            let witnesses = units.iter().flat_map(|unit| self.remembered(unit)).collect();
+            Some((subjects(units).ok()?, witnesses, judged.as_mut().ok()?))
+        });
+        self.recheck(with_witnesses.collect())?;
+        Ok(self.describe_all(pairs, judged, question.purpose))
+    }
+
+    fn describe_all(&self, pairs: &[Units], judged: Vec<Judged>, purpose: Purpose) -> Vec<Pair> {
+        let describe = |(units, judged): (&Units, Judged)| match subjects(units)
+            .and_then(|subjects| Ok((subjects, judged?)))
+        {
+            Err(reason) => Pair::unknown(units.map(|unit| unit.executable.id()), reason.clone()),
+            Ok((subjects, judgement)) => {
+                self.remember(units, &judgement);
+                Pair::describe(units.map(|unit| &unit.executable), subjects, &judgement, purpose)
+            }
+        };
+        pairs.iter().zip(judged).map(describe).collect()
+    }
+
+    fn remembered(&self, unit: &Unit) -> Vec<Witness> {
+        let lab = self.db.lab();
+        lab.store.get(Shelf::Witnesses, lab.key(&unit.executable.id())).unwrap_or_default()
+    }
+
+    fn remember(&self, units: &Units, judgement: &Judgement) {
+        let (lab, Some(witness)) = (self.db.lab(), &judgement.witness) else { return };
+        for unit in units {
+            let mut known = self.remembered(unit);
+            if known.iter().all(|old| old.calls != witness.calls) {
+                known.insert(0, witness.clone());
+                known.truncate(WITNESS_LIMIT);
+                lab.store.put(Shelf::Witnesses, lab.key(&unit.executable.id()), &known);
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+package scdharness;
+
+import java.io.File;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.util.ArrayList;
+import java.util.List;
+import javax.tools.ToolProvider;
+
+/** Runs from source. Compiles the rest of the harness, then hands over to its compiler. */
+public final class Boot {
+
+    private Boot() {}
+
+    /** The arguments are the folders of the harness, the sources and the classes, then libraries. */
+    public static void main(String[] arguments) throws Exception {
+        File classes = new File(arguments[2], "harness");
+        if (!new File(classes, "scdharness/Worker.class").exists()) {
+            List<String> command = new ArrayList<>();
+            command.addAll(List.of("-proc:none", "-g:none", "-XDstringConcat=inline"));
+            command.addAll(List.of("-d", classes.getPath()));
+            for (File source : new File(arguments[0]).listFiles()) {
+                command.add(source.getPath());
+            }
+            String[] words = command.toArray(new String[0]);
+            if (ToolProvider.getSystemJavaCompiler().run(null, null, null, words) != 0) {
+                return;
+            }
+        }
+        try (URLClassLoader loader = new URLClassLoader(new URL[] { classes.toURI().toURL() })) {
+            Class<?> compiler = loader.loadClass("scdharness.Compiler");
+            compiler.getMethod("main", String[].class).invoke(null, (Object) arguments);
+        }
+    }
+}

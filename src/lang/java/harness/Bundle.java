@@ -1,0 +1,61 @@
+package scdharness;
+
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** The classes of one source file, and why some of its members are missing from them. */
+final class Bundle {
+
+    /** The key of the reason for which the whole file is missing. */
+    static final String WHOLE_FILE = "";
+
+    final Map<String, byte[]> classes = new LinkedHashMap<>();
+    final Map<String, String> losses = new LinkedHashMap<>();
+
+    static Bundle read(File file) {
+        Bundle bundle = new Bundle();
+        try (InputStream stream = new FileInputStream(file)) {
+            DataInputStream in = new DataInputStream(
+                new ByteArrayInputStream(stream.readAllBytes())
+            );
+            for (int left = in.readInt(); left > 0; left--) {
+                bundle.classes.put(in.readUTF(), in.readNBytes(in.readInt()));
+            }
+            for (int left = in.readInt(); left > 0; left--) {
+                bundle.losses.put(in.readUTF(), in.readUTF());
+            }
+        } catch (IOException missing) {
+            bundle.losses.put(WHOLE_FILE, "does not compile: the compiler gave up");
+        }
+        return bundle;
+    }
+
+    void write(File file) throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        DataOutputStream out = new DataOutputStream(bytes);
+        out.writeInt(classes.size());
+        for (Map.Entry<String, byte[]> entry : classes.entrySet()) {
+            out.writeUTF(entry.getKey());
+            out.writeInt(entry.getValue().length);
+            out.write(entry.getValue());
+        }
+        out.writeInt(losses.size());
+        for (Map.Entry<String, String> entry : losses.entrySet()) {
+            out.writeUTF(entry.getKey());
+            out.writeUTF(entry.getValue());
+        }
+        try (OutputStream stream = new FileOutputStream(file)) {
+            bytes.writeTo(stream);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+package scdharness;
+
+import java.io.File;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** One fresh copy of the project's classes, which hide any of the same name in a library. */
+final class Loader extends ClassLoader {
+
+    private static final Map<Object, Bundle> BUNDLES = new HashMap<>();
+    /** For each class file, its instrumented forms. */
+    private static final Map<byte[], byte[][]> REWRITTEN = new IdentityHashMap<>();
+    private static final Map<String, Class<?>> PRIMITIVES = new HashMap<>();
+
+    private static File folder;
+    private static ClassLoader libraries;
+
+    final boolean isReversed;
+    private final boolean isWatched;
+    private final List<Bundle> bundles = new ArrayList<>();
+
+    Loader(Map<?, ?> order) {
+        super(libraries);
+        for (Object name : (List<?>) ((Map<?, ?>) order.get("slice")).get("bundles")) {
+            if (!BUNDLES.containsKey(name)) {
+                BUNDLES.put(name, Bundle.read(new File(folder, (String) name)));
+            }
+            bundles.add(BUNDLES.get(name));
+        }
+        isWatched = (Boolean) order.get("watched");
+        isReversed = (Boolean) order.get("reversed");
+    }
+
+    /** The arguments are the folder of the bundles, then the libraries. */
+    static void start(String[] arguments) throws IOException {
+        folder = new File(arguments[0]);
+        URL[] places = new URL[arguments.length - 1];
+        for (int index = 1; index < arguments.length; index++) {
+            places[index - 1] = new File(arguments[index]).toURI().toURL();
+        }
+        libraries = new URLClassLoader(places, Loader.class.getClassLoader());
+        for (Class<?> type : List.of(
+            boolean.class,
+            byte.class,
+            short.class,
+            int.class,
+            long.class,
+            float.class,
+            double.class,
+            char.class,
+            void.class,
+            int[].class
+        )) {
+            PRIMITIVES.put(type.getTypeName(), type);
+        }
+    }
+
+    static boolean isProjects(Class<?> type) {
+        return type.getClassLoader() instanceof Loader;
+    }
+
+    Class<?> type(String name) throws ClassNotFoundException {
+        return PRIMITIVES.containsKey(name) ? PRIMITIVES.get(name) : loadClass(name);
+    }
+
+    /** Why the first of these names that the compiler cut out is gone. */
+    String loss(String... names) {
+        for (String name : names) {
+            for (Bundle bundle : bundles) {
+                if (bundle.losses.containsKey(name)) {
+                    return bundle.losses.get(name);
+                }
+            }
+        }
+        return "does not compile: a class that it needs is missing";
+    }
+
+    @Override
+    protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+        Class<?> loaded = findLoadedClass(name);
+        if (loaded != null) {
+            return loaded;
+        }
+        for (Bundle bundle : bundles) {
+            if (bundle.classes.containsKey(name) && !name.startsWith("java.")) {
+                return define(name, bundle.classes.get(name));
+            }
+        }
+        return getParent().loadClass(name);
+    }
+
+    private Class<?> define(String name, byte[] file) throws ClassNotFoundException {
+        REWRITTEN.putIfAbsent(file, new byte[4][]);
+        byte[][] forms = REWRITTEN.get(file);
+        int form = (isWatched ? 1 : 0) + (isReversed ? 2 : 0);
+        Guard.enterInitialiser();
+        try {
+            if (forms[form] == null) {
+                forms[form] = new Instrumenter(file, isWatched, isReversed).rewrite();
+            }
+            return defineClass(name, forms[form], 0, forms[form].length);
+        } catch (IOException tooLarge) {
+            throw new ClassNotFoundException(name, tooLarge);
+        } finally {
+            Guard.leaveInitialiser();
+        }
+    }
+}

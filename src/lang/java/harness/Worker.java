@@ -1,0 +1,235 @@
+package scdharness;
+
+import java.io.BufferedReader;
+import java.io.FileDescriptor;
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.OutputStream;
+import java.lang.management.ManagementFactory;
+import java.lang.reflect.InvocationTargetException;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** The Java worker. It speaks JSON lines, as {@code src/lang/wire.rs} describes. */
+public final class Worker extends Thread {
+
+    private static final long STACK_BYTES = 256 << 20;
+    private static final int ROWS_A_LINE = 64;
+    private static final long GLANCE_MILLIS = 25;
+    private static final long IDLE_MILLIS = 2_000;
+    private static final long STARTUP_MILLIS = 5_000;
+    /** A JVM interprets at first, and loads its library as it goes. */
+    private static final long TIME_FACTOR = 3;
+    private static final String ENDED = "{\"ended\":{\"blocked\":\"closed\"}}";
+
+    private final OutputStream channel = new FileOutputStream(FileDescriptor.out);
+    private final List<String> rows = new ArrayList<>();
+    private Map<?, ?> order;
+    private Target target;
+    /** Odd while a call runs. */
+    private volatile long turn;
+    private volatile long allowedMillis;
+
+    private Worker() {
+        super(null, null, "main", STACK_BYTES);
+    }
+
+    public static void main(String[] arguments) throws IOException, InterruptedException {
+        Loader.start(arguments);
+        Worker worker = new Worker();
+        worker.start();
+        worker.supervise();
+        Runtime.getRuntime().halt(0);
+    }
+
+    /** Steps cannot see a call that hangs inside the library. Only the worker's end stops it. */
+    @SuppressWarnings("deprecation")
+    private void supervise() throws IOException, InterruptedException {
+        long watched = -1;
+        long start = -1;
+        long idle = 0;
+        for (join(GLANCE_MILLIS); isAlive(); join(GLANCE_MILLIS)) {
+            long current = turn;
+            if (current % 2 == 0 || current != watched) {
+                watched = current;
+                start = -1;
+                idle = 0;
+                continue;
+            }
+            long used = ManagementFactory.getThreadMXBean().getThreadCpuTime(getId()) / 1_000_000;
+            start = start < 0 ? used : start;
+            idle = getState() == State.RUNNABLE ? 0 : idle + GLANCE_MILLIS;
+            boolean isLate =
+                used - start > allowedMillis + (Guard.hasStartedClasses ? STARTUP_MILLIS : 0);
+            if (isLate || idle > IDLE_MILLIS) {
+                quit(current, isLate);
+            }
+        }
+    }
+
+    private synchronized void quit(long current, boolean isLate) throws IOException {
+        if (turn == current) {
+            flush();
+            send(
+                isLate
+                    ? "{\"quit\":{\"exhausted\":\"time\"}}"
+                    : "{\"quit\":{\"blocked\":\"waits forever\"}}"
+            );
+            Runtime.getRuntime().halt(0);
+        }
+    }
+
+    private synchronized void send(String line) throws IOException {
+        channel.write((line + "\n").getBytes(StandardCharsets.UTF_8));
+    }
+
+    private synchronized void flush() throws IOException {
+        if (!rows.isEmpty()) {
+            send("{\"rows\":[" + String.join(",", rows) + "]}");
+            rows.clear();
+        }
+    }
+
+    @Override
+    public void run() {
+        try (
+            BufferedReader requests = new BufferedReader(
+                new InputStreamReader(
+                    new FileInputStream(FileDescriptor.in),
+                    StandardCharsets.UTF_8
+                )
+            )
+        ) {
+            send("\"ready\"");
+            for (String line = requests.readLine(); line != null; line = requests.readLine()) {
+                if (!(Json.parse(line) instanceof Map<?, ?> request)) {
+                    send(ENDED);
+                } else if (request.get("run") instanceof Map<?, ?> batch) {
+                    runBatch(batch);
+                } else {
+                    order = (Map<?, ?>) request.get("load");
+                    Watch.forgetAll();
+                    Tamed.restartClock();
+                    String refusal = load();
+                    send(
+                        refusal == null
+                            ? "\"ready\""
+                            : Json.quote(new StringBuilder("{\"refused\":"), refusal) +
+                                  "}\n" +
+                                  ENDED
+                    );
+                }
+            }
+        } catch (IOException closed) {
+            return;
+        }
+    }
+
+    /** Loads a fresh copy of the classes. Returns the reason if that cannot be done. */
+    private String load() {
+        Loader loader = new Loader(order);
+        Map<?, ?> wanted = (Map<?, ?>) ((Map<?, ?>) order.get("slice")).get("target");
+        Statics.forget();
+        Guard.takeStreams();
+        try {
+            target = new Target(wanted, loader);
+            return null;
+        } catch (ReflectiveOperationException | LinkageError missing) {
+            return loader.loss(
+                String.valueOf(missing.getMessage()).replaceAll(".*[.$/]", ""),
+                Bundle.WHOLE_FILE
+            );
+        }
+    }
+
+    private void runBatch(Map<?, ?> batch) throws IOException {
+        Map<?, ?> budget = (Map<?, ?>) batch.get("budget");
+        long steps = (Long) budget.get("call_steps");
+        long fuel = (Long) budget.get("batch_steps");
+        long heavyLeft = (Long) budget.get("heavy_calls");
+        long streak = 0;
+        allowedMillis = (Long) budget.get("call_millis") * TIME_FACTOR;
+        Tamed.begin((Long) batch.get("seed"));
+        for (Object call : (List<?>) batch.get("calls")) {
+            Guard.begin(steps, ((Long) budget.get("call_depth")).intValue());
+            Watch.forgetCall();
+            turn++;
+            String ending = observe((List<?>) call, (String) batch.get("sharing"));
+            boolean isStale = Guard.starting > 0;
+            long spent = isStale ? steps : steps - Math.max(Guard.fuel, 0) / Guard.TURNS_A_STEP;
+            synchronized (this) {
+                turn++;
+            }
+            StringBuilder row = new StringBuilder("{")
+                .append(ending)
+                .append(",\"steps\":")
+                .append(spent);
+            Watch.appendLead(row);
+            rows.add(row.append('}').toString());
+            if (isStale || Statics.haveChanged()) {
+                load();
+            }
+            fuel -= spent;
+            streak = ending.startsWith("\"exhausted") ? streak + 1 : 0;
+            heavyLeft -= ending.equals("\"exhausted\":\"memory\"") ? 1 : 0;
+            if (
+                ending.startsWith("\"blocked") ||
+                fuel <= 0 ||
+                heavyLeft <= 0 ||
+                streak >= (Long) budget.get("patience")
+            ) {
+                break;
+            } else if (rows.size() >= ROWS_A_LINE || (Boolean) batch.get("eager")) {
+                flush();
+            }
+        }
+        send(
+            "{\"done\":{\"rows\":[" +
+                String.join(",", rows) +
+                "],\"random\":" +
+                Tamed.drew +
+                ",\"branches\":" +
+                Watch.branches() +
+                "}}"
+        );
+        rows.clear();
+    }
+
+    private String observe(List<?> wires, String sharing) {
+        Throwable thrown;
+        try {
+            String ending = target.call(wires, sharing);
+            if (Guard.verdict == null && Guard.starting == 0) {
+                return ending;
+            }
+            thrown = null;
+        } catch (InvocationTargetException wrapped) {
+            thrown = wrapped.getCause();
+        } catch (ReflectiveOperationException | RuntimeException | Error direct) {
+            thrown = direct;
+        }
+        if (Guard.verdict != null) {
+            return Guard.verdict;
+        } else if (Guard.starting > 0) {
+            return "\"blocked\":\"its class fails while it starts\"";
+        } else if (thrown instanceof StackOverflowError) {
+            return "\"exhausted\":\"depth\"";
+        } else if (thrown instanceof OutOfMemoryError) {
+            return "\"exhausted\":\"memory\"";
+        } else if (thrown instanceof LinkageError) {
+            return (
+                "\"blocked\":\"needs a class that cannot be loaded: " +
+                thrown.getClass().getSimpleName() +
+                "\""
+            );
+        }
+        return Json.quote(
+            new StringBuilder("\"raised\":"),
+            thrown.getClass().getSimpleName()
+        ).toString();
+    }
+}

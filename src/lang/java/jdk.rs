@@ -1,0 +1,170 @@
+//! Finds the user's JDK, and the libraries that their code may need.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use super::workshop::HARNESS;
+use crate::error::{Error, Result};
+use crate::value::Digest;
+
+const OLDEST: u32 = 17;
+/// Where builds leave jars, and compiled classes.
+const JAR_FOLDERS: [&str; 6] =
+    ["lib", "libs", "target/dependency", "target/lib", "build/dependencies", "build/lib"];
+const CLASS_FOLDERS: [&str; 2] = ["target/classes", "build/classes/java/main"];
+/// Where `mvn dependency:build-classpath` is usually told to write.
+const PATH_FILES: [&str; 2] = ["target/classpath.txt", "cp.txt"];
+const PACKAGE_CACHES: [&str; 2] = [".m2/repository", ".gradle/caches"];
+
+#[derive(Debug)]
+pub struct Jdk {
+    pub home: PathBuf,
+    pub class_path: Vec<PathBuf>,
+    /// Covers its version, the harness, and which libraries there are.
+    pub identity: Digest,
+    /// Covers the content of the libraries.
+    pub libraries: Digest,
+}
+
+impl Jdk {
+    /// `chosen` is the class path that the user named.
+    pub fn find(root: &Path, chosen: &[PathBuf]) -> Result<Jdk> {
+        let failure = |problem: String| {
+            Error::new(
+                problem,
+                "install a JDK 17 or later, and set JAVA_HOME or put java on the PATH",
+            )
+        };
+        let home = home().ok_or_else(|| failure("there is no java on the PATH".into()))?;
+        let release = fs::read_to_string(home.join("release")).unwrap_or_default();
+        let version = release
+            .lines()
+            .find_map(|line| line.strip_prefix("JAVA_VERSION="))
+            .unwrap_or_default()
+            .trim_matches('"');
+        let major = version
+            .split(|c: char| !c.is_ascii_digit())
+            .next()
+            .and_then(|major| major.parse::<u32>().ok());
+        if !home.join("bin/javac").exists() {
+            return Err(failure(format!("{} is no JDK, because it has no javac", home.display())));
+        } else if major < Some(OLDEST) {
+            return Err(failure(format!("the JDK in {} is older than {OLDEST}", home.display())));
+        }
+        let from_environment: Vec<_> =
+            env::var_os("CLASSPATH").iter().flat_map(env::split_paths).collect();
+        let named = if chosen.is_empty() { &from_environment } else { chosen };
+        let expand = |entry: &PathBuf| {
+            if entry.ends_with("*") { jars(&entry.with_file_name("")) } else { vec![entry.clone()] }
+        };
+        let mut class_path: Vec<_> =
+            named.iter().flat_map(expand).filter_map(|entry| entry.canonicalize().ok()).collect();
+        // `CLASSPATH=.` must not open the folder that scd happens to run in.
+        class_path.retain(|entry| !chosen.is_empty() || !root.starts_with(entry));
+        class_path.extend(left_by_a_build(root));
+        let stamp = |entry: &PathBuf| {
+            entry.metadata().ok().map(|facts| (facts.len(), facts.modified().ok()))
+        };
+        let names: Vec<_> = class_path
+            .iter()
+            .map(|entry| entry.file_name().map(|name| name.to_string_lossy()))
+            .collect();
+        let (identity, libraries) = (
+            Digest::of(&(version, HARNESS, names)),
+            Digest::of(&class_path.iter().map(stamp).collect::<Vec<_>>()),
+        );
+        Ok(Jdk { home, class_path, identity, libraries })
+    }
+
+    pub fn environment(&self) -> Digest {
+        Digest::of(&(self.identity, self.libraries))
+    }
+
+    /// Its own folder, the settings that distributions keep elsewhere, and the libraries.
+    pub fn readable(&self) -> Vec<PathBuf> {
+        let inside = ["conf", "lib"].into_iter().flat_map(|folder| {
+            ignore::WalkBuilder::new(self.home.join(folder)).standard_filters(false).build()
+        });
+        let linked: BTreeSet<_> = inside
+            .flatten()
+            .filter(|entry| entry.path_is_symlink())
+            .filter_map(|entry| entry.path().canonicalize().ok())
+            .collect();
+        linked.into_iter().chain([self.home.clone()]).chain(self.class_path.clone()).collect()
+    }
+}
+
+fn home() -> Option<PathBuf> {
+    if let Some(home) = env::var_os("JAVA_HOME").filter(|home| !home.is_empty()).map(PathBuf::from)
+    {
+        return Some(home.canonicalize().unwrap_or(home));
+    }
+    let folders = env::split_paths(&env::var_os("PATH")?)
+        .filter(|folder| folder.is_absolute())
+        .collect::<Vec<_>>();
+    let java = folders.iter().find_map(|folder| folder.join("java").canonicalize().ok())?;
+    let beside =
+        java.ancestors().nth(2).filter(|home| home.join("release").exists()).map(PathBuf::from);
+    // A version manager's shim must be asked.
+    beside.or_else(|| {
+        let said = Command::new(&java)
+            .args(["-XshowSettings:properties", "-version"])
+            .stdin(Stdio::null())
+            .output()
+            .ok()?;
+        String::from_utf8_lossy(&said.stderr)
+            .lines()
+            .find_map(|line| line.trim().strip_prefix("java.home = "))
+            .map(PathBuf::from)
+    })
+}
+
+fn is_jar(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending == "jar") && path.is_file()
+}
+
+fn jars(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    entries.filter(|path| is_jar(path)).collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+/// A stranger's branch may have written these, so they can only lead into the project, or to jars
+/// that Maven or Gradle installed.
+fn left_by_a_build(root: &Path) -> Vec<PathBuf> {
+    let children = fs::read_dir(root).into_iter().flatten().flatten().map(|entry| entry.path());
+    let is_module = |folder: &PathBuf| {
+        ["pom.xml", "build.gradle", "build.gradle.kts"]
+            .iter()
+            .any(|file| folder.join(file).is_file())
+    };
+    let modules: BTreeSet<_> = children.filter(is_module).chain([root.into()]).collect();
+    let mut found = Vec::new();
+    for module in modules {
+        found.extend(JAR_FOLDERS.iter().flat_map(|folder| jars(&module.join(folder))));
+        let lists = PATH_FILES
+            .iter()
+            .map(|file| module.join(file))
+            .filter(|file| file.is_file())
+            .filter_map(|file| fs::read_to_string(file).ok());
+        found.extend(lists.flat_map(|list| env::split_paths(list.trim()).collect::<Vec<_>>()));
+        found.extend(
+            CLASS_FOLDERS
+                .iter()
+                .map(|folder| module.join(folder))
+                .filter(|folder| folder.canonicalize().is_ok_and(|real| real == *folder)),
+        );
+    }
+    let caches: Vec<_> = PACKAGE_CACHES
+        .iter()
+        .filter_map(|cache| env::home_dir()?.join(cache).canonicalize().ok())
+        .collect();
+    let is_allowed = |path: &PathBuf| match is_jar(path) {
+        true => path.starts_with(root) || caches.iter().any(|cache| path.starts_with(cache)),
+        false => {
+            path.starts_with(root) && CLASS_FOLDERS.iter().any(|folder| path.ends_with(folder))
+        }
+    };
+    found.into_iter().filter_map(|path| path.canonicalize().ok()).filter(is_allowed).collect()
+}

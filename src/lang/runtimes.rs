@@ -1,0 +1,101 @@
+//! The user's interpreters and their workers. Each is looked for when first needed.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use super::session::{Pool, Session};
+use super::{Files, Language, Program, Subject, TestCall, Unit, java, python};
+use crate::error::{Deadline, Halt, Result};
+use crate::sandbox::Sandbox;
+use crate::value::Digest;
+
+#[derive(Default)]
+pub struct Runtimes {
+    root: PathBuf,
+    confined: bool,
+    class_path: Vec<PathBuf>,
+    python: OnceLock<Result<python::Interpreter>>,
+    jdk: OnceLock<Result<java::Jdk>>,
+    // Declared before the sandbox, so that workers end before their folder is removed.
+    python_pool: OnceLock<Result<Pool>>,
+    java_workshop: OnceLock<Result<java::Workshop>>,
+    sandbox: OnceLock<Result<Arc<Sandbox>>>,
+}
+
+impl Runtimes {
+    pub fn new(root: PathBuf, confined: bool, class_path: Vec<PathBuf>) -> Runtimes {
+        Runtimes { root, confined, class_path, ..Runtimes::default() }
+    }
+
+    /// Covers all that the language's runtime adds to any fingerprint.
+    pub fn environment(&self, language: Language) -> Result<Digest> {
+        match language {
+            Language::Python => Ok(self.python()?.environment()),
+            Language::Java => Ok(self.jdk().map(java::Jdk::environment).unwrap_or_default()),
+        }
+    }
+
+    pub fn units(&self, files: &dyn Files, path: &str, tested: &[TestCall]) -> Result<Vec<Unit>> {
+        let (mut in_python, mut in_java) = (Vec::new(), Vec::new());
+        for call in tested.iter().cloned() {
+            match call {
+                TestCall::Python(call) => in_python.push(call),
+                TestCall::Java(call) => in_java.push(call),
+            }
+        }
+        Ok(match Language::of(path) {
+            Some(Language::Python) => python::units(files, self.python()?, path, &in_python),
+            Some(Language::Java) => java::units(files, self.jdk().ok(), path, &in_java),
+            None => Vec::new(),
+        })
+    }
+
+    /// The calls that the tests in `path` make, each with the file that it calls into.
+    pub fn test_calls(&self, files: &dyn Files, path: &str) -> Result<Vec<(String, TestCall)>> {
+        fn wrap<T>(calls: Vec<(String, T)>, kind: fn(T) -> TestCall) -> Vec<(String, TestCall)> {
+            calls.into_iter().map(|(file, call)| (file, kind(call))).collect()
+        }
+        Ok(match Language::of(path) {
+            Some(Language::Python) => {
+                wrap(python::test_calls(files, self.python()?, path), TestCall::Python)
+            }
+            Some(Language::Java) => wrap(java::test_calls(files, path), TestCall::Java),
+            None => Vec::new(),
+        })
+    }
+
+    pub fn session(&self, subject: &Subject, deadline: Deadline) -> Result<Session<'_>, Halt> {
+        deadline.check()?;
+        let sandbox = cached(&self.sandbox, || Sandbox::new(self.confined).map(Arc::new))?;
+        let (pool, slice) = match &*subject.program {
+            Program::Python(program) => {
+                let start = || Ok(Pool::new(sandbox.clone(), self.python()?.launch(sandbox)?));
+                (cached(&self.python_pool, start)?, program.request())
+            }
+            Program::Java(program) => {
+                let workshop =
+                    cached(&self.java_workshop, || java::Workshop::new(sandbox, self.jdk()?))?;
+                (&workshop.runners, workshop.prepare(program, deadline)?)
+            }
+        };
+        Ok(Session::new(pool, slice, deadline))
+    }
+
+    /// One line for each runtime that was needed and is missing.
+    pub fn warnings(&self) -> Vec<String> {
+        let missing = self.jdk.get().and_then(|found| found.as_ref().err());
+        missing.map(|error| format!("Java files are skipped: {error}")).into_iter().collect()
+    }
+
+    fn python(&self) -> Result<&python::Interpreter> {
+        cached(&self.python, || python::Interpreter::find(&self.root))
+    }
+
+    fn jdk(&self) -> Result<&java::Jdk> {
+        cached(&self.jdk, || java::Jdk::find(&self.root, &self.class_path))
+    }
+}
+
+fn cached<T>(cell: &OnceLock<Result<T>>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    cell.get_or_init(make).as_ref().map_err(Clone::clone)
+}

@@ -1,0 +1,87 @@
+//! Executables together with what it takes to run them.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use super::{Language, java, python};
+use crate::value::{Call, Digest, Executable, Interface, Sharing, Value};
+
+/// An executable, and how to run it or why that cannot be done.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unit {
+    pub executable: Executable,
+    pub subject: Result<Subject, String>,
+}
+
+/// Code that can be run. Two subjects with one key behave alike wherever they stand, so the
+/// key alone is their identity.
+#[derive(Clone, Debug)]
+pub struct Subject {
+    pub key: Digest,
+    pub interface: Arc<Interface>,
+    pub(super) program: Arc<Program>,
+}
+
+#[derive(Debug)]
+pub(super) enum Program {
+    Python(python::Program),
+    Java(java::Program),
+}
+
+/// A call in its language's own syntax.
+pub struct CallText {
+    /// The arguments and the receiver's state, in parentheses.
+    pub input: String,
+    /// Code that makes the call.
+    pub call: String,
+}
+
+impl Subject {
+    pub(super) fn new(
+        fingerprint: Digest,
+        runtime: Digest,
+        interface: Interface,
+        program: Program,
+    ) -> Subject {
+        let key = Digest::of(&(fingerprint, runtime, &interface));
+        Subject { key, interface: Arc::new(interface), program: Arc::new(program) }
+    }
+
+    pub fn language(&self) -> Language {
+        match *self.program {
+            Program::Python(_) => Language::Python,
+            Program::Java(_) => Language::Java,
+        }
+    }
+
+    pub fn render(&self, value: &Value) -> String {
+        match *self.program {
+            Program::Python(_) => python::render::value(value),
+            Program::Java(_) => java::render::value(value),
+        }
+    }
+
+    pub fn render_call(&self, name: &str, call: &Call, sharing: Sharing) -> CallText {
+        let parameters = &self.interface.parameters;
+        match &*self.program {
+            Program::Python(program) => {
+                python::render::call(name, parameters, program.feeder.as_ref(), call, sharing)
+            }
+            Program::Java(program) => java::render::call(&program.target, call, sharing),
+        }
+    }
+}
+
+impl PartialEq for Subject {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl Eq for Subject {}
+
+impl Hash for Subject {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key.hash(state);
+    }
+}

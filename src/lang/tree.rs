@@ -1,0 +1,125 @@
+//! A light syntax tree without comments. The only user of tree-sitter's parser.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use tree_sitter::{Language, Parser, TreeCursor};
+
+/// Deeper code is refused, because every walk over the tree is recursive.
+pub const DEPTH_LIMIT: usize = 500;
+
+thread_local! { static PARSER: RefCell<Parser> = RefCell::new(Parser::new()); }
+
+pub struct Node<'a> {
+    pub kind: &'static str,
+    pub role: &'static str,
+    pub named: bool,
+    pub broken: bool,
+    pub text: &'a str,
+    pub start: usize,
+    /// Counted from 0.
+    pub row: usize,
+    pub column: usize,
+    pub children: Vec<Node<'a>>,
+}
+
+/// `None` when the source nests deeper than the limit.
+pub fn parse<'a>(grammar: &'static Language, source: &'a str) -> Option<Node<'a>> {
+    let tree = PARSER.with_borrow_mut(|parser| {
+        parser.set_language(grammar).expect("the grammar fits this version of tree-sitter");
+        parser.parse(source, None)
+    })?;
+    convert(grammar, &mut tree.walk(), source, 0)
+}
+
+fn convert<'a>(
+    grammar: &'static Language,
+    cursor: &mut TreeCursor,
+    source: &'a str,
+    depth: usize,
+) -> Option<Node<'a>> {
+    if depth > DEPTH_LIMIT {
+        return None;
+    }
+    let (raw, role) = (cursor.node(), cursor.field_id());
+    let mut children = Vec::new();
+    if cursor.goto_first_child() {
+        loop {
+            if !matches!(
+                cursor.node().kind(),
+                "comment" | "line_comment" | "block_comment" | "line_continuation"
+            ) {
+                children.push(convert(grammar, cursor, source, depth + 1)?);
+            }
+            if !cursor.goto_next_sibling() {
+                break;
+            }
+        }
+        cursor.goto_parent();
+    }
+    Some(Node {
+        kind: grammar.node_kind_for_id(raw.kind_id()).unwrap_or("ERROR"),
+        role: role.and_then(|id| grammar.field_name_for_id(id.get())).unwrap_or_default(),
+        named: raw.is_named(),
+        broken: raw.has_error(),
+        text: source.get(raw.byte_range()).unwrap_or_default(),
+        start: raw.start_byte(),
+        row: raw.start_position().row,
+        column: raw.start_position().column,
+        children,
+    })
+}
+
+impl<'a> Node<'a> {
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.start + self.text.len()
+    }
+
+    pub fn field(&self, role: &str) -> Option<&Node<'a>> {
+        self.children.iter().find(|child| child.role == role)
+    }
+
+    pub fn field_text(&self, role: &str) -> &'a str {
+        self.field(role).map_or("", |child| child.text)
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &Node<'a>> + Clone {
+        self.children.iter().filter(|child| child.named)
+    }
+
+    pub fn first(&self) -> Option<&Node<'a>> {
+        self.parts().next()
+    }
+
+    pub fn first_error(&self) -> usize {
+        self.children.iter().find(|child| child.broken).map_or(self.row, Node::first_error)
+    }
+
+    pub fn child(&self, kind: &str) -> Option<&Node<'a>> {
+        self.children.iter().find(|child| child.kind == kind)
+    }
+
+    pub fn without_parentheses(&self) -> &Node<'a> {
+        match self.first() {
+            Some(inner) if self.kind == "parenthesized_expression" => inner.without_parentheses(),
+            _ => self,
+        }
+    }
+
+    /// Visits the node and, while `visit` returns true, what is inside it.
+    pub fn walk<'n>(&'n self, visit: &mut impl FnMut(&'n Node<'a>) -> bool) {
+        if visit(self) {
+            self.children.iter().for_each(|child| child.walk(visit));
+        }
+    }
+
+    /// The rows that hold code, apart from those of the nodes that `counts` turns down.
+    pub fn lines(&self, counts: impl Fn(&Node) -> bool) -> u32 {
+        let mut rows = std::collections::BTreeSet::new();
+        self.walk(&mut |node| {
+            rows.extend(node.children.is_empty().then_some(node.row));
+            counts(node)
+        });
+        rows.len() as u32
+    }
+}

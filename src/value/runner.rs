@@ -1,0 +1,102 @@
+//! How the detector has code run, and what a run may spend.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Call, Outcome, Value};
+use crate::error::Halt;
+
+/// Runs one executable. It is the detector's only way to users' code.
+pub trait Runner {
+    /// Gives one outcome for each call.
+    fn run(&mut self, calls: &[Call], budget: Budget, manner: Manner) -> Result<Batch, Halt>;
+
+    /// Makes the next run start from freshly loaded code.
+    fn reset(&mut self);
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Manner {
+    /// Fixes the random numbers that the code draws.
+    pub seed: u64,
+    /// Report branches and comparisons.
+    pub watched: bool,
+    /// Go through hashed collections backwards, to expose what depends on their order.
+    pub reversed: bool,
+    pub sharing: Sharing,
+}
+
+/// Whether equal arguments are one object.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sharing {
+    /// As for literals written in a call.
+    #[default]
+    Literal,
+    /// Equal collections and records are passed as one.
+    Aliased,
+    /// Even texts are made anew.
+    Copied,
+}
+
+/// The two sides of comparisons that a call made.
+pub type Operands = Vec<(Value, Value)>;
+
+#[derive(Default)]
+pub struct Batch {
+    pub outcomes: Vec<Outcome>,
+    /// The code drew random numbers.
+    pub random: bool,
+    /// The watched calls that went where none had gone since the code was loaded, by index.
+    pub leads: Vec<(usize, Operands)>,
+    pub branches: Branches,
+}
+
+/// The ways out of the conditions in all functions that watched calls entered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Branches {
+    pub reached: u32,
+    pub total: u32,
+}
+
+impl Branches {
+    /// Whether so much was never reached that a verdict must say so.
+    pub fn are_sparse(self) -> bool {
+        let missed = self.total.saturating_sub(self.reached);
+        missed >= 2 && u64::from(missed) * 10 >= u64::from(self.total) * 3
+    }
+}
+
+/// What a batch of calls may spend. Steps decide; processor time only catches work that
+/// steps cannot see, such as one huge multiplication.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Budget {
+    pub call_steps: u64,
+    pub call_millis: u64,
+    pub call_depth: u32,
+    pub batch_steps: u64,
+    /// The batch stops after this many exhausted calls in a row.
+    pub patience: u32,
+    /// The batch stops after this many calls ran into a limit on time, memory or size.
+    pub heavy_calls: u32,
+}
+
+impl Budget {
+    pub const USUAL: Budget = Budget {
+        call_steps: 10_000,
+        call_millis: 150,
+        call_depth: 400,
+        batch_steps: 200_000,
+        patience: 6,
+        heavy_calls: 2,
+    };
+
+    /// For the one call that must show that a side does not return.
+    pub const GENEROUS: Budget = Budget {
+        call_steps: 500_000,
+        call_millis: 1_000,
+        call_depth: 5_000,
+        batch_steps: 500_000,
+        patience: 1,
+        heavy_calls: 1,
+    };
+}
