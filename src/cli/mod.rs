@@ -1,12 +1,17 @@
 //! The command line: one file a command.
 
+mod cache;
 mod compare;
 mod diff;
+mod eval;
 mod history;
 mod hook;
+mod method;
+mod model;
 mod options;
 mod pre_push;
 mod progress;
+mod record;
 mod scan;
 mod table;
 
@@ -16,7 +21,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{self, Halt};
+use crate::error::{self, Error, Halt};
 use crate::report::plain;
 use options::Options;
 
@@ -38,16 +43,38 @@ enum Command {
     #[command(subcommand)]
     Hook(hook::Hook),
     History(history::History),
+    Record(record::Record),
+    #[command(subcommand)]
+    Model(model::Model),
+    Eval(eval::Eval),
+    #[command(subcommand)]
+    Cache(cache::Cache),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Exit {
-    Clean = 0,
-    Flagged = 1,
-    Failed = 2,
-    /// What a shell reports for a program that Ctrl-C ended.
-    Interrupted = 130,
+    Clean,
+    Flagged,
+    Failed,
+    Interrupted,
+    /// The code of a command that scd ran.
+    Relayed(u8),
 }
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> ExitCode {
+        ExitCode::from(match exit {
+            Exit::Clean => 0,
+            Exit::Flagged => 1,
+            Exit::Failed => 2,
+            Exit::Interrupted => INTERRUPTED,
+            Exit::Relayed(code) => code,
+        })
+    }
+}
+
+/// What a shell reports for a program that Ctrl-C ended.
+const INTERRUPTED: u8 = 130;
 
 impl Exit {
     fn flagged_if(flagged: bool) -> Exit {
@@ -64,25 +91,41 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Ok(arguments) => arguments,
         Err(usage) => {
             let _ = usage.print();
-            return ExitCode::from(
-                if usage.use_stderr() { Exit::Failed } else { Exit::Clean } as u8
-            );
+            return if usage.use_stderr() { Exit::Failed } else { Exit::Clean }.into();
         }
     };
     // The first Ctrl-C saves finished work. The second does not wait for that.
     let _ = ctrlc::set_handler(|| {
         if error::interrupt() {
-            std::process::exit(Exit::Interrupted as i32);
+            std::process::exit(INTERRUPTED.into());
         }
     });
     let outcome = match command {
+        Command::Diff(_) | Command::Hook(_) | Command::History(_)
+            if let Err(error) = options.method.require_default() =>
+        {
+            Err(error.into())
+        }
+        Command::Compare(_)
+        | Command::Diff(_)
+        | Command::Hook(_)
+        | Command::History(_)
+        | Command::Eval(_)
+            if options.is_sharded() =>
+        {
+            Err(Error::new("only a scan can be split into shards", "leave --shard out").into())
+        }
+        Command::Record(record) => record.run(&options),
+        Command::Model(model) => model.run(&options),
+        Command::Eval(eval) => eval.run(&options),
+        Command::Cache(cache) => cache.run(&options),
         Command::Scan(scan) => scan.run(&options),
         Command::Compare(compare) => compare.run(&options),
         Command::Diff(diff) => diff.run(&options),
         Command::Hook(hook) => hook.run(&options),
         Command::History(history) => history.run(&options),
     };
-    ExitCode::from(outcome.unwrap_or_else(explain) as u8)
+    outcome.unwrap_or_else(explain).into()
 }
 
 fn explain(halt: Halt) -> Exit {

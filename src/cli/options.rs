@@ -11,12 +11,14 @@ use anstream::{AutoStream, StripStream};
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
+use super::method::MethodOptions;
 use super::{progress, warn};
 use crate::detect::Verdict;
 use crate::engine::{Engine, Settings};
 use crate::error::{Deadline, Error, Halt, Result};
 use crate::report::{Findings, Format, Report};
 use crate::source::{Scope, Workspace};
+use crate::store::RecordingFolder;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Options of every command")]
@@ -44,25 +46,23 @@ pub struct Options {
     no_cache: bool,
     /// Choose other inputs
     #[arg(long, global = true, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    pub seed: u64,
     /// Run this many functions at once [default: the number of processors]
     #[arg(long, short, global = true, value_name = "N")]
     jobs: Option<NonZeroUsize>,
-    /// How to decide whether two functions are clones
-    #[arg(long, global = true, value_enum, default_value_t)]
-    method: Method,
     /// Jars and class folders that Java code needs [default: CLASSPATH, and what a build left]
     #[arg(long, global = true, value_name = "PATH:…")]
     class_path: Option<std::ffi::OsString>,
     /// Run the code unconfined. Only for code that you trust
     #[arg(long, global = true)]
     pub no_sandbox: bool,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum Method {
-    #[default]
-    Default,
+    /// Trace only part K of N, for `scd cache export`
+    #[arg(long, global = true, value_name = "K/N", value_parser = shard)]
+    shard: Option<(u64, u64)>,
+    #[arg(skip)]
+    pub offline: bool,
+    #[command(flatten)]
+    pub method: MethodOptions,
 }
 
 impl ValueEnum for Verdict {
@@ -77,12 +77,33 @@ impl ValueEnum for Verdict {
 }
 
 /// A bare number is seconds.
-fn duration(text: &str) -> Result<Duration, humantime::DurationError> {
+pub fn duration(text: &str) -> Result<Duration, humantime::DurationError> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.map_or_else(|| humantime::parse_duration(text), Ok)
 }
 
+fn shard(text: &str) -> Result<(u64, u64), &'static str> {
+    let numbers =
+        text.split_once('/').and_then(|(own, count)| own.parse().ok().zip(count.parse().ok()));
+    numbers
+        .filter(|(own, count)| (1..=*count).contains(own))
+        .ok_or("write it as in 2/4, counting from 1")
+}
+
 impl Options {
+    /// Recorded calls are the user's data, so `--no-cache` does not hide them.
+    pub fn recordings(&self, workspace: &Workspace) -> Option<RecordingFolder> {
+        self.store_folder(workspace).map(|folder| RecordingFolder::inside(&folder))
+    }
+
+    pub fn store_folder(&self, workspace: &Workspace) -> Option<PathBuf> {
+        self.cache.clone().or_else(|| workspace.store_folder())
+    }
+
+    pub fn is_sharded(&self) -> bool {
+        self.shard.is_some()
+    }
+
     /// Gives `work` an engine, and saves what it computed even if it fails.
     pub fn with_engine<T>(
         &self,
@@ -94,16 +115,17 @@ impl Options {
             seed: self.seed,
             jobs: self.jobs.unwrap_or_else(processors).get(),
             confined: !self.no_sandbox,
-            store: self
-                .cache
-                .clone()
-                .or_else(|| workspace.store_folder())
-                .filter(|_| !self.no_cache),
+            store: self.store_folder(&workspace).filter(|_| !self.no_cache),
+            recordings: self.recordings(&workspace),
+            paper: self.method.parameters(),
+            inputs: self.method.inputs()?,
+            shard: self.shard,
+            offline: self.offline,
             class_path: self.class_path.iter().flat_map(std::env::split_paths).collect(),
             budget: self.budget,
             deadline: Deadline::after(self.budget),
         };
-        let mut engine = Engine::new(Arc::new(workspace), settings, progress::on_terminal());
+        let mut engine = Engine::new(Arc::new(workspace), settings, progress::on_terminal())?;
         let outcome = work(&mut engine);
         engine.finish().iter().for_each(|warning| warn(warning));
         outcome

@@ -55,6 +55,7 @@ pub fn magnitude(row: &Row) -> f64 {
 
 fn extent(value: &Value) -> [f64; 2] {
     match value.as_number() {
+        Some(number) if matches!(value, Value::Float(_)) && !number.is_finite() => [0.0; 2],
         Some(number) => [(-number).max(0.0), number.max(0.0)],
         None => value
             .children()

@@ -215,6 +215,6 @@ fn is_formula(candidate: &Candidate) -> bool {
 /// Lower for a better reference: one that returns its answer, is public and stands on its own.
 fn preference<'a>(candidate: &Candidate<'a>) -> impl Ord + use<'a> {
     let Executable { name, uses, path, .. } = candidate.executable;
-    let view = candidate.sketch.profiles[0].columns[0].view;
+    let view = candidate.sketch.profiles.first().map(|main| main.columns[0].view);
     (view, name.starts_with('_'), uses.len(), candidate.key, path)
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::ceiling::magnitude;
 use super::duel::{Case, Duel};
 use super::judge::Purpose;
 use super::verdict::{Gap, Witness};
 use crate::error::Halt;
-use crate::trigger::{is_huge, simpler, weight};
+use crate::trigger::{Regime, is_huge, simpler, weight};
 use crate::value::{Budget, Manner};
 
 const SHRINK_ROUNDS: usize = 60;
@@ -22,7 +23,16 @@ pub fn evidence(
     for case in cases {
         for gap in duel.gaps(case) {
             let best = lightest.entry(gap).or_insert(case);
-            *best = if weight(&case.row) < weight(&best.row) { case } else { best };
+            // Mere slowness grows with a number. A hang on infinity or on a negative one is for real.
+            let rank = |case: &Case| {
+                (
+                    matches!(gap, Gap::Hangs(_))
+                        && magnitude(&case.row) > 2.0
+                        && Regime::of(&case.row) != Regime::Edge,
+                    weight(&case.row),
+                )
+            };
+            *best = if rank(case) < rank(best) { case } else { best };
         }
     }
     if let [Some(a), Some(b)] =
@@ -48,7 +58,12 @@ pub fn evidence(
             continue;
         }
         if witness.is_none() && gap != Gap::HashOrder {
-            let shrunk = shrink(duel, case.clone(), gap)?;
+            let is_endless = is_hang
+                && case
+                    .row
+                    .iter()
+                    .any(|value| value.as_number().is_some_and(|number| !number.is_finite()));
+            let shrunk = if is_endless { case.clone() } else { shrink(duel, case.clone(), gap)? };
             let mut confirmed = confirm(duel, &shrunk, gap)?;
             if confirmed.is_none() && !is_hang && shrunk.row != case.row {
                 confirmed = confirm(duel, case, gap)?;

@@ -4,7 +4,7 @@ use super::column::View;
 use super::duel::{Case, Duel};
 use super::verdict::Gap;
 use crate::error::Halt;
-use crate::trigger::{Regime, weight};
+use crate::trigger::{Regime, is_huge, weight};
 use crate::value::{Budget, Ending, Likeness, Limit, Manner, Outcome, Value};
 
 /// A side that ends within this many steps answers at once.
@@ -40,6 +40,15 @@ impl Duel<'_, '_> {
             Ending::Raised(_)
                 if other.result().is_some_and(Value::is_wide)
                     && !case.row.iter().any(Value::is_wide) =>
+            {
+                Some(Gap::Overflow(side))
+            }
+            // A count below zero that wraps around becomes a huge one.
+            Ending::Exhausted(_)
+                if own.overflowed
+                    && other.result().is_some()
+                    && other.steps <= AT_ONCE
+                    && is_only_far_below_zero(&case.row) =>
             {
                 Some(Gap::Overflow(side))
             }
@@ -179,4 +188,12 @@ fn is_float_at_its_limits(case: &Case, answers: [&Value; 2]) -> bool {
     };
     answers.iter().all(|answer| answer.any(&|value| matches!(value, Value::Float(_))))
         && case.row.iter().any(|value| value.any(&is_extreme))
+}
+
+fn is_only_far_below_zero(row: &[Value]) -> bool {
+    row.iter().any(is_huge)
+        && row
+            .iter()
+            .filter(|value| is_huge(value))
+            .all(|value| value.as_number().is_some_and(|number| number < 0.0))
 }

@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::column::Token;
-use super::sketch::Sketch;
+use super::overlap;
+use super::sketch::{Basis, Sketch};
 use crate::trigger::{Orders, Regime};
 use crate::value::Digest;
 
@@ -22,11 +23,21 @@ pub struct Bands {
     filed: Vec<u64>,
     reordered: Vec<u64>,
     clues: Vec<u64>,
+    outline: Vec<i32>,
+    is_recorded_only: bool,
 }
 
 impl Bands {
     pub fn of(sketch: &Sketch) -> Bands {
-        let mut bands = Bands { clues: sketch.clues.clone(), ..Bands::default() };
+        let mut bands = Bands {
+            clues: sketch.clues.clone(),
+            outline: sketch.outline.clone(),
+            is_recorded_only: sketch.basis == Basis::Recordings,
+            ..Bands::default()
+        };
+        if sketch.basis == Basis::Output {
+            bands.filed = std::mem::take(&mut bands.clues);
+        }
         for profile in sketch.profiles.iter().filter(|_| !sketch.random) {
             let types = &profile.setup.types;
             let signature = Digest::of(&types.iter().map(ToString::to_string).collect::<Vec<_>>());
@@ -67,6 +78,8 @@ fn keys_of(signature: u64, tokens: impl Iterator<Item = Token>) -> Vec<u64> {
 pub struct Index<'a> {
     bands: Vec<&'a Bands>,
     filed: HashMap<u64, Vec<usize>>,
+    /// Items whose recorded calls look alike, where one of the two has no rows.
+    recorded: HashMap<usize, Vec<usize>>,
 }
 
 impl<'a> Index<'a> {
@@ -79,12 +92,23 @@ impl<'a> Index<'a> {
                 .chain(&bands.clues)
                 .for_each(|&key| filed.entry(key).or_default().push(item));
         }
-        Index { bands, filed }
+        let outlined: Vec<_> =
+            (0..bands.len()).filter(|&item| !bands[item].outline.is_empty()).collect();
+        let near = overlap::neighbours(
+            &outlined.iter().map(|&item| &bands[item].outline[..]).collect::<Vec<_>>(),
+        );
+        let partners = |(&item, near): (&usize, Vec<usize>)| {
+            let others = near.into_iter().map(|at| outlined[at]).filter(|&other| {
+                other != item && (bands[item].is_recorded_only || bands[other].is_recorded_only)
+            });
+            (item, others.collect())
+        };
+        Index { recorded: outlined.iter().zip(near).map(partners).collect(), bands, filed }
     }
 
     /// The items that may be clones of this one.
     pub fn partners(&self, item: usize) -> BTreeSet<usize> {
-        let Bands { filed, reordered, clues } = self.bands[item];
+        let Bands { filed, reordered, clues, .. } = self.bands[item];
         let under =
             |key: &u64| self.filed.get(key).into_iter().flatten().copied().filter(|&o| o != item);
         let mut partners: BTreeSet<usize> =
@@ -100,6 +124,7 @@ impl<'a> Index<'a> {
         let mut ranked: Vec<_> = shared.into_iter().collect();
         ranked.sort_by_key(|&(other, worth)| (std::cmp::Reverse(worth), other));
         partners.extend(ranked.into_iter().take(CLUE_PARTNERS).map(|(other, _)| other));
+        partners.extend(self.recorded.get(&item).into_iter().flatten());
         partners
     }
 }

@@ -5,11 +5,11 @@ use super::duel::{Case, Duel};
 use super::evidence::evidence;
 use super::link::{Link, links};
 use super::setup::{Slot, Standing};
-use super::sketch::{Profile, Sketch, Status};
+use super::sketch::{Basis, Profile, Sketch, Status};
 use super::tracing::Trace;
 use super::verdict::{Judgement, Note, Verdict, Witness};
 use super::widen::widen;
-use super::{distribution, examples};
+use super::{distribution, examples, program, recorded};
 use crate::error::Halt;
 use crate::model::{self, Comparison, Density, Scale, Table};
 use crate::trigger::Triggers;
@@ -61,7 +61,7 @@ pub struct Party<'a> {
     pub(super) trace: Trace,
     pub(super) profiles: Vec<Profile>,
     pub(super) runner: &'a mut dyn Runner,
-    status: &'a Status,
+    sketch: &'a Sketch,
 }
 
 impl<'a> Party<'a> {
@@ -72,28 +72,31 @@ impl<'a> Party<'a> {
         sketch: &'a Sketch,
         runner: &'a mut dyn Runner,
     ) -> Self {
-        Party {
-            language,
-            interface,
-            trace,
-            profiles: sketch.profiles.clone(),
-            runner,
-            status: &sketch.status,
-        }
+        Party { language, interface, trace, profiles: sketch.profiles.clone(), runner, sketch }
     }
 }
 
 pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> {
     let is_revision = bench.purpose == Purpose::Revision;
-    let runs = |party: &Party| !matches!(party.status, Status::Skipped(_));
+    let runs = |party: &Party| !matches!(party.sketch.status, Status::Skipped(_));
+    if parties.iter().any(|party| party.sketch.basis == Basis::Recordings) {
+        return recorded::judge(bench, &mut parties);
+    }
     for party in &parties {
         // A new version that rejects everything has changed, and the old one's rows show it. For a
         // pair that was asked for, the search may find what the shared rows did not.
         let can_lend = party.trace.obstacle.is_none()
             && (bench.purpose == Purpose::Compare || (is_revision && parties.iter().any(runs)));
-        if let (Status::Skipped(reason), false) = (party.status, can_lend) {
+        if let (Status::Skipped(reason), false) = (&party.sketch.status, can_lend) {
             return Ok(Judgement::without_evidence(Verdict::Unknown, reason));
         }
+    }
+    if parties[0].interface.is_program() {
+        return Ok(program::judge(
+            [&parties[0].trace, &parties[1].trace],
+            bench.train,
+            bench.triggers.seed,
+        ));
     }
     let all = |[a, b]: &[Party; 2]| links(&a.profiles, &b.profiles);
     let mut found = all(&parties);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::column::View;
 use super::setup::{Setup, Slot, Standing};
-use super::sketch::{Profile, Sketch};
+use super::sketch::{Basis, Profile, Sketch};
 use super::tally::Tally;
 use crate::trigger::Orders;
 use crate::value::Digest;
@@ -35,6 +35,8 @@ pub struct Link {
     contradicted: bool,
     /// A side's main signature is among the lanes.
     in_earnest: bool,
+    /// No row differs, and the two are alike with a switch held still on both sides.
+    vouched_for: bool,
 }
 
 impl Matching {
@@ -65,7 +67,7 @@ impl Matching {
 
 impl Link {
     pub fn is_alike(&self) -> bool {
-        self.in_earnest && !self.contradicted && self.tally.is_alike()
+        self.vouched_for || (self.in_earnest && !self.contradicted && self.tally.is_alike())
     }
 
     /// Whether the shared rows leave it open that the two are clones.
@@ -86,6 +88,19 @@ pub fn links(a: &[Profile], b: &[Profile]) -> Vec<Link> {
         }
     }
     let mut links: Vec<_> = found.into_values().collect();
+    let narrow: Vec<_> =
+        links.iter().filter(|link| link.is_alike()).map(|link| link.matching.clone()).collect();
+    for link in links
+        .iter_mut()
+        .filter(|link| link.in_earnest && link.tally.unequal == 0 && link.tally.compared > 0)
+    {
+        let Matching { views, parameters, .. } = &link.matching;
+        link.vouched_for = narrow.iter().any(|other| {
+            other.views == *views
+                && other.parameters.len() < parameters.len()
+                && other.parameters.iter().all(|pair| parameters.contains(pair))
+        });
+    }
     links.sort_by_cached_key(|link| {
         let unequal = ((1.0 - link.tally.sameness()) * 1e6) as u32;
         (
@@ -124,6 +139,7 @@ fn add_lanes(
                 tally: Tally::default(),
                 contradicted: false,
                 in_earnest: false,
+                vouched_for: false,
             });
             link.lanes.push(Lane { series, order });
             link.tally += tally;
@@ -145,8 +161,11 @@ pub struct Affinity {
 }
 
 pub fn affinity(a: &Sketch, b: &Sketch) -> Option<Affinity> {
+    let presumed = Affinity { closeness: 0.5, facets: [None; 2], presumed: true };
+    if a.basis != Basis::Rows || b.basis != Basis::Rows {
+        return Some(presumed);
+    }
     if a.random || b.random {
-        let presumed = Affinity { closeness: 0.5, facets: [None; 2], presumed: true };
         return (a.random && b.random).then_some(presumed);
     }
     let best = links(&a.profiles, &b.profiles).into_iter().next()?;
@@ -163,4 +182,9 @@ pub fn affinity(a: &Sketch, b: &Sketch) -> Option<Affinity> {
         facets: [facet(0), facet(1)],
         presumed: !best.is_alike(),
     })
+}
+
+/// The static stage, for executables that have run.
+pub fn may_be_linked(a: &Sketch, b: &Sketch) -> bool {
+    a.basis != Basis::Rows || b.basis != Basis::Rows || !links(&a.profiles, &b.profiles).is_empty()
 }

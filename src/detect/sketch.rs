@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::column::{Column, View};
 use super::setup::Setup;
-use super::tracing::{Series, Trace};
+use super::tracing::{Series, Trace, UNSTEADY};
+use super::{overlap, program};
 use crate::trigger::{Row, Triggers};
 use crate::value::{Digest, Ending, Interface, Limit, Outcome, Type, Value};
 
@@ -33,6 +34,17 @@ pub struct Sketch {
     /// For code that shared rows cannot match, the forms of what it takes and gives. Two that
     /// share one are worth running side by side.
     pub clues: Vec<u64>,
+    pub basis: Basis,
+    /// Where its recorded calls lie among those of others. Empty if they show too little.
+    pub outline: Vec<i32>,
+}
+
+/// What an executable is judged on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Basis {
+    Rows,
+    Recordings,
+    Output,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -60,6 +72,58 @@ impl Profile {
 
 impl Sketch {
     pub fn of(interface: &Interface, trace: &Trace, triggers: &Triggers) -> Sketch {
+        let without_rows = |basis, status, behaviour, clues, outline| Sketch {
+            status,
+            random: false,
+            profiles: Vec::new(),
+            behaviour,
+            main_behaviour: behaviour,
+            clues,
+            basis,
+            outline,
+        };
+        if interface.is_program() {
+            let (keys, outcomes) =
+                (program::keys(trace), trace.own.iter().map(|own| &own.1).collect::<Vec<_>>());
+            let status = match &trace.obstacle {
+                Some(obstacle) => Status::Skipped(obstacle.clone()),
+                None if !keys.is_empty() => Status::Traced,
+                None if outcomes.iter().any(|outcome| outcome.result().is_some()) => {
+                    Status::Trivial("prints nothing".into())
+                }
+                None => Status::Skipped(failure(&outcomes)),
+            };
+            return without_rows(
+                Basis::Output,
+                status,
+                Digest::of(&outcomes.iter().map(|o| &o.printed).collect::<Vec<_>>()),
+                keys,
+                Vec::new(),
+            );
+        }
+        let sketch = Sketch::of_rows(interface, trace, triggers);
+        if interface.bare
+            || trace.obstacle.as_deref() == Some(UNSTEADY)
+            || !trace.recorded.is_telling()
+        {
+            return sketch;
+        }
+        let outline = overlap::outline(interface, &trace.recorded);
+        match sketch.status {
+            Status::Traced => {
+                Sketch { behaviour: Digest::of(&(sketch.behaviour, &outline)), outline, ..sketch }
+            }
+            _ => without_rows(
+                Basis::Recordings,
+                Status::Traced,
+                Digest::of(&trace.recorded),
+                Vec::new(),
+                outline,
+            ),
+        }
+    }
+
+    fn of_rows(interface: &Interface, trace: &Trace, triggers: &Triggers) -> Sketch {
         let profiles: Vec<_> =
             trace.series.iter().map(|s| Profile::of(s, trace, triggers)).collect();
         let digests: Vec<_> = trace.series.iter().zip(&profiles).map(behaviour).collect();
@@ -74,6 +138,8 @@ impl Sketch {
             main_behaviour: digests.first().copied().unwrap_or_default(),
             profiles,
             clues,
+            basis: Basis::Rows,
+            outline: Vec::new(),
         }
     }
 

@@ -2,15 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::probe;
+use super::recorded::Recorded;
 use super::setup::{self, Setup, Standing};
+use super::{overlap, probe, program};
 use crate::error::Halt;
+use crate::model::Frame;
 use crate::trigger::{Orders, Row, Triggers, literal_rows, vary, weight};
 use crate::value::{Budget, Call, Ending, Interface, Manner, Outcome, Runner, Value};
 
+pub const UNSTEADY: &str = "depends on the clock or on earlier calls";
 const SETUP_LIMIT: usize = 9;
 const LITERAL_ROWS: usize = 32;
 const VARIATIONS: usize = 48;
+const ENOUGH_RECORDED: usize = 64;
 const REPEATS: usize = 12;
 /// Code that draws random numbers may still give one result, as a quicksort does.
 const REPEATS_IF_RANDOM: usize = 60;
@@ -26,6 +30,7 @@ pub struct Trace {
     pub random: bool,
     /// Why it cannot be judged by running it.
     pub obstacle: Option<String>,
+    pub recorded: Recorded,
 }
 
 /// One outcome for each shared row of the setup's signature.
@@ -36,6 +41,24 @@ pub struct Series {
 }
 
 impl Trace {
+    /// The calls that a model learns from: the real ones if there are enough, else all.
+    pub fn frame(&self, interface: &Interface, triggers: &Triggers) -> Frame {
+        let mut calls = self.recorded.calls.clone();
+        if let Some(Series { setup, outcomes }) =
+            self.series.first().filter(|_| calls.len() < ENOUGH_RECORDED)
+        {
+            calls.extend(
+                triggers
+                    .rows(&setup.types)
+                    .iter()
+                    .map(|row| setup.call(row))
+                    .zip(outcomes.iter().cloned()),
+            );
+            calls.extend(self.own.iter().cloned());
+        }
+        Frame::of(&overlap::named(interface, &calls))
+    }
+
     /// The examples that are rows of this setup.
     pub fn examples_in(&self, setup: &Setup) -> Vec<(Row, &Outcome)> {
         let examples = self.own[..self.examples].iter();
@@ -61,11 +84,15 @@ pub fn trace(
     triggers: &Triggers,
     runner: &mut dyn Runner,
 ) -> Result<Trace, Halt> {
-    match Tracer::new(interface, triggers, runner).trace() {
-        Ok(trace) => Ok(trace),
-        Err(Stop::Obstacle(reason)) => Ok(Trace { obstacle: Some(reason), ..Trace::default() }),
-        Err(Stop::Halted(halt)) => Err(halt),
+    if interface.is_program() {
+        return program::trace(triggers, runner);
     }
+    let trace = match Tracer::new(interface, triggers, runner).trace() {
+        Ok(trace) => trace,
+        Err(Stop::Obstacle(reason)) => Trace { obstacle: Some(reason), ..Trace::default() },
+        Err(Stop::Halted(halt)) => return Err(halt),
+    };
+    Ok(Trace { recorded: Recorded::of(interface, runner)?, ..trace })
 }
 
 impl<'a> Tracer<'a> {
@@ -198,9 +225,7 @@ impl<'a> Tracer<'a> {
                 }
         };
         match outcomes.iter().zip(&again).any(differs) {
-            true if !self.drew_random => {
-                Err(Stop::Obstacle("depends on the clock or on earlier calls".into()))
-            }
+            true if !self.drew_random => Err(Stop::Obstacle(UNSTEADY.into())),
             unsteady => Ok(unsteady),
         }
     }

@@ -48,9 +48,51 @@ pub fn chi_square<T: Ord>(a: &[T], b: &[T]) -> f64 {
     ChiSquared::new(cells.len() as f64 - 1.0).map_or(1.0, |chi| chi.sf(statistic))
 }
 
+/// A sample that is tested against many others, where sorting it each time would cost most.
+pub struct SortedSample(Vec<f64>);
+
+impl SortedSample {
+    pub fn new(mut numbers: Vec<f64>) -> SortedSample {
+        numbers.sort_by(f64::total_cmp);
+        SortedSample(numbers)
+    }
+
+    /// Whether the Kolmogorov-Smirnov statistic passes its critical value at this level.
+    pub fn differs_from(&self, other: &SortedSample, level: f64) -> bool {
+        let (a, b) = (&self.0, &other.0);
+        let (m, n) = (a.len() as f64, b.len() as f64);
+        let critical = (-(level / 2.0).ln() / 2.0 * (m + n) / (m * n)).sqrt();
+        let (mut i, mut j) = (0, 0);
+        while i < a.len() && j < b.len() {
+            let next = a[i].min(b[j]);
+            i += a[i..].iter().take_while(|&&number| number <= next).count();
+            j += b[j..].iter().take_while(|&&number| number <= next).count();
+            if (i as f64 / m - j as f64 / n).abs() > critical {
+                return true;
+            }
+        }
+        false
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_critical_value_agrees_with_the_p_value() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        let mut rejected = 0;
+        for shift in 0..60 {
+            let [a, b] = [0.0, f64::from(shift) / 200.0]
+                .map(|shift| (0..200).map(|_| rng.f64() + shift).collect::<Vec<_>>());
+            let p = kolmogorov_smirnov(&a, &b);
+            let differs = SortedSample::new(a).differs_from(&SortedSample::new(b), 0.1);
+            assert!(differs == (p < 0.1) || (p - 0.1).abs() < 0.02, "{p}");
+            rejected += usize::from(differs);
+        }
+        assert!((20..55).contains(&rejected), "{rejected}");
+    }
 
     #[test]
     fn identical_samples_end_and_pass() {

@@ -90,6 +90,10 @@ pub enum Note {
     Reordered,
     /// Both draw random numbers, and were compared by their distributions.
     Random,
+    /// They were compared on recorded inputs.
+    Replayed,
+    /// They were compared by the models of their recorded calls.
+    Recorded,
     /// Why they could not be compared.
     Obstacle(String),
 }
@@ -99,7 +103,7 @@ impl Note {
         match self {
             Note::Gap(gap) => gap.verdict(),
             Note::Views(_) => Verdict::Partial,
-            Note::Reordered | Note::Random => Verdict::Equivalent,
+            Note::Reordered | Note::Random | Note::Replayed | Note::Recorded => Verdict::Equivalent,
             Note::Obstacle(_) => Verdict::Unknown,
             _ => Verdict::Conditional,
         }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::database::Engine;
+use super::queries::Db;
 use super::survey::{Population, Survey};
 use super::trial::WITNESS_LIMIT;
 use crate::detect::{Class, Judgement, Neighbourhood, Purpose, Status, Verdict};
@@ -115,6 +116,13 @@ impl Population {
 }
 
 impl Engine {
+    pub(super) fn classes(&self, population: &Population) -> Result<Vec<Class>, Halt> {
+        let (candidates, court) = (population.candidates(), population.court(self));
+        let mut found = Neighbourhood::new(&candidates, &court).classes()?;
+        self.share_witnesses(population, &mut found)?;
+        Ok(found)
+    }
+
     /// An input on which one member differs is likely to matter for the others too.
     fn share_witnesses(&self, population: &Population, classes: &mut [Class]) -> Result<(), Halt> {
         let mut pairs = Vec::new();
@@ -137,10 +145,15 @@ impl Engine {
 
     pub(super) fn analyse(&self, survey: Survey) -> Result<Analysis, Halt> {
         let population = self.run(survey.units)?;
-        let (candidates, court) = (population.candidates(), population.court(self));
-        let mut found = Neighbourhood::new(&candidates, &court).classes()?;
-        self.share_witnesses(&population, &mut found)?;
-        let mut classes: Vec<_> = found.iter().map(|class| report(&population, class)).collect();
+        let settings = &self.db.lab().settings;
+        let mut classes = match &settings.paper {
+            // A shard only traces.
+            _ if settings.shard.is_some() => Vec::new(),
+            Some(parameters) => self.paper_classes(&population, parameters)?,
+            None => {
+                self.classes(&population)?.iter().map(|class| report(&population, class)).collect()
+            }
+        };
         classes.sort_by(|a, b| {
             (a.minor, Reverse(a.savings), &a.reference).cmp(&(
                 b.minor,

@@ -50,16 +50,22 @@ impl Engine {
         Ok((known.map_or_else(|| self.analyse_and_keep(survey.clone(), key), Ok)?, survey))
     }
 
-    fn commit_key(&self, snapshot: &Snapshot, scope: &Scope) -> Result<Option<Digest>> {
+    pub(super) fn commit_key(&self, snapshot: &Snapshot, scope: &Scope) -> Result<Option<Digest>> {
         let (lab, Some(commit)) = (self.db.lab(), snapshot.commit) else { return Ok(None) };
         let paths = snapshot.files.keys().filter(|path| scope.contains(path));
         let languages: BTreeSet<_> = paths.filter_map(|path| Language::of(path)).collect();
         let runtimes = languages.into_iter().map(|language| lab.runtimes.environment(language));
-        Ok(Some(lab.key(&(commit.to_string(), scope, runtimes.collect::<Result<Vec<_>>>()?))))
+        Ok(Some(lab.key(&(
+            commit.to_string(),
+            scope,
+            lab.settings.paper,
+            lab.recorded,
+            runtimes.collect::<Result<Vec<_>>>()?,
+        ))))
     }
 
-    fn recall(&self, key: Digest) -> Option<Analysis> {
-        let store = &self.db.lab().store;
+    pub(super) fn recall(&self, key: Digest) -> Option<Analysis> {
+        let store = self.db.lab().mixed_store();
         let CommitEntry { executables, classes, problems, left_out } =
             store.get(Shelf::Commit, key)?;
         let mut entries = Vec::new();
@@ -73,9 +79,13 @@ impl Engine {
     }
 
     fn analyse_and_keep(&self, survey: Survey, key: Option<Digest>) -> Result<Analysis, Halt> {
-        let analysis = self.analyse(survey)?;
-        let Some(key) = key.filter(|_| !self.is_late()) else { return Ok(analysis) };
-        let store = &self.db.lab().store;
+        let (analysis, settings) = (self.analyse(survey)?, &self.db.lab().settings);
+        let Some(key) =
+            key.filter(|_| !(self.is_late() || settings.offline || settings.shard.is_some()))
+        else {
+            return Ok(analysis);
+        };
+        let store = self.db.lab().mixed_store();
         let mut pieces: BTreeMap<u8, Vec<&Entry>> = BTreeMap::new();
         for file in analysis.entries.chunk_by(|a, b| a.executable.path == b.executable.path) {
             pieces

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::analysis::{Analysis, Pair};
 use super::database::Engine;
-use super::lab::{Question, Settings};
 use super::queries::Db;
+use super::settings::{Question, Settings};
 use super::survey::Survey;
 use crate::detect::Purpose;
 use crate::error::{Error, Halt, Result};
@@ -27,7 +27,12 @@ impl Survey {
         let overloads = |id: &str, typed: &str| {
             id.rsplit_once('(').is_some_and(|(name, _)| ends_id(name, typed))
         };
-        for test in [ends_id, overloads, |id: &str, typed: &str| id.ends_with(typed)] {
+        let program = |id: &str, typed: &str| {
+            id.rsplit_once("::").is_some_and(|(path, name)| {
+                (name == "__main__" || name.ends_with(".main")) && ends_id(path, typed)
+            })
+        };
+        for test in [ends_id, overloads, program, |id: &str, typed: &str| id.ends_with(typed)] {
             if matches.is_empty() {
                 matches = ids.iter().filter(|(id, _)| test(id, typed)).collect();
             }
@@ -90,11 +95,14 @@ impl Engine {
         let runnable: Vec<Result<[&Arc<Unit>; 2], String>> =
             found.into_iter().map(|found| found.map_err(|error| error.to_string())).collect();
         let trials: Vec<_> = runnable.iter().flatten().copied().collect();
-        let Settings { budget, jobs, .. } = self.db.lab().settings;
+        let Settings { budget, jobs, paper, .. } = self.db.lab().settings;
         // The other half of the budget is for tracing, shrinking and confirming.
         let time = budget.map(|budget| budget / 2 / trials.len().div_ceil(jobs).max(1) as u32);
-        let mut judged =
-            self.named_pairs(&trials, &Question { time, ..Purpose::Compare.into() })?.into_iter();
+        let mut judged = match &paper {
+            Some(parameters) => self.paper_pairs(&trials, parameters)?,
+            None => self.named_pairs(&trials, &Question { time, ..Purpose::Compare.into() })?,
+        }
+        .into_iter();
         let pair = |(ids, units): (&[String; 2], Result<_, String>)| match units {
             Err(reason) => Pair::unknown(ids.clone(), reason),
             Ok(_) => judged.next().expect("one for each pair that runs"),

@@ -7,12 +7,15 @@ use std::thread;
 
 use salsa::Setter;
 
-use super::lab::{Lab, Progress, Question, Settings, Stats};
+use super::lab::{Lab, Progress, Stats};
 use super::queries::{self, Code, Db, File, Listing};
+use super::settings::{Question, Settings};
 use crate::detect::{Affinity, Bands, Judgement, Purpose, Sketch};
-use crate::error::Halt;
+use crate::error::{Halt, Result};
 use crate::lang::{Language, Subject};
+use crate::model::Portrait;
 use crate::source::{Snapshot, Workspace};
+use crate::store::Store;
 
 /// Walks over syntax are recursive, up to the adapters' limit on nesting.
 const STACK_BYTES: usize = 64 << 20;
@@ -63,8 +66,12 @@ impl Engine {
         workspace: Arc<Workspace>,
         settings: Settings,
         progress: Arc<dyn Progress>,
-    ) -> Engine {
-        Engine::with_storage(salsa::Storage::default(), Lab::new(workspace, settings), progress)
+    ) -> Result<Engine> {
+        Ok(Engine::with_storage(
+            salsa::Storage::default(),
+            Lab::new(workspace, settings)?,
+            progress,
+        ))
     }
 
     pub(super) fn with_storage(
@@ -92,6 +99,10 @@ impl Engine {
         self.db.lab.workspace.clone()
     }
 
+    pub fn portrait(&self, name: &str, subject: &Subject) -> Result<Portrait, Halt> {
+        self.db.lab.portrait(name, subject)
+    }
+
     pub fn progress(&self) -> &dyn Progress {
         &*self.progress
     }
@@ -102,7 +113,13 @@ impl Engine {
 
     /// Saves the work done, and returns the warnings that arose.
     pub fn finish(&self) -> Vec<String> {
-        [self.db.lab.runtimes.warnings(), self.db.lab.store.finish()].concat()
+        self.db
+            .lab
+            .runtimes
+            .warnings()
+            .into_iter()
+            .chain(self.db.lab.stores().flat_map(Store::finish))
+            .collect()
     }
 
     /// Points the inputs at another snapshot. Only files whose content differs are touched.

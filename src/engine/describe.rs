@@ -113,8 +113,16 @@ fn summary(judgement: &Judgement, mut phrases: Vec<String>) -> String {
     let inputs = crate::value::grouped(judgement.inputs);
     let lead = match judgement.verdict {
         Verdict::Equivalent if is_random => Some(format!("same distribution in {inputs} runs")),
+        Verdict::Equivalent if judgement.notes.contains(&Note::Recorded) => {
+            Some(format!("same distribution on {inputs} recorded inputs"))
+        }
+        Verdict::Equivalent if judgement.notes.contains(&Note::Replayed) => {
+            Some(format!("same on {inputs} recorded inputs"))
+        }
         Verdict::Equivalent => Some(format!("same on {inputs} inputs")),
-        Verdict::Distinct if is_random => return "the distributions differ".into(),
+        Verdict::Distinct if is_random || judgement.notes.contains(&Note::Recorded) => {
+            return "the distributions differ".into();
+        }
         Verdict::Distinct if judgement.witness.is_some() => {
             return "they do different things".into();
         }
@@ -151,7 +159,9 @@ fn phrase(note: &Note, sides: &[Side; 2], witness: Option<&Witness>) -> Option<S
         Note::Gap(Gap::Hangs(side)) => format!("{} does not return from some inputs", called(side)),
         Note::Gap(Gap::Prints(side)) => format!("{} prints something else", called(side)),
         Note::Gap(Gap::Changes(side)) => format!("{} changes its argument", called(side)),
-        Note::Gap(Gap::Delivery | Gap::Result) | Note::Random => return None,
+        Note::Gap(Gap::Delivery | Gap::Result) | Note::Random | Note::Replayed | Note::Recorded => {
+            return None;
+        }
         Note::Fixed(side, parameter, slot) => {
             let Side { subject, .. } = &sides[*side];
             let name = |parameter: &usize| &subject.interface.parameters[*parameter].name;
@@ -230,6 +240,9 @@ fn outcome_text(outcome: &Outcome, subject: &Subject) -> String {
     }
     if !outcome.printed.is_empty() {
         parts.push(format!("prints {}", render(&Value::text(&outcome.printed))));
+    }
+    if subject.interface.is_program() && parts.len() > 1 {
+        parts.remove(0);
     }
     parts.join(", ")
 }

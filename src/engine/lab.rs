@@ -2,70 +2,26 @@
 //! store first. Every answer depends only on its key.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::{Duration, Instant};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::detect::{self, Bench, Effort, Judgement, Party, Purpose, Sketch, Trace, Witness};
-use crate::error::{Deadline, Halt, Result};
-use crate::lang::{Language, Runtimes, Subject, Summary};
-use crate::model::{Density, Scale, Table};
+use super::settings::{Question, Settings};
+use crate::detect::paper::{self, Modelled};
+use crate::detect::{self, Bench, Judgement, Party, Purpose, Sketch, Trace};
+use crate::error::{Error, Halt, Result};
+use crate::lang::{Language, Recordings, Runtimes, Setting, Subject, Summary};
+use crate::model::{Density, Portrait, Table};
 use crate::source::{BlobId, Workspace};
-use crate::store::{Shelf, Store};
+use crate::store::{RecordingFolder, Shelf, Store};
 use crate::trigger::Triggers;
-use crate::value::Digest;
+use crate::value::{Digest, Runner};
 
 /// Set by `build.rs`.
 const METHOD: &str = env!("SCD_METHOD");
-/// What a search of light code manages. It turns time into a count, which is the same everywhere.
-const INPUTS_A_SECOND: f64 = 10_000.0;
-/// A search remembers each input that it tried.
-const MOST_INPUTS: f64 = 1e6;
-
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    pub seed: u64,
-    pub jobs: usize,
-    pub confined: bool,
-    pub class_path: Vec<PathBuf>,
-    /// `None` keeps nothing between runs.
-    pub store: Option<PathBuf>,
-    pub budget: Option<Duration>,
-    pub deadline: Deadline,
-}
-
-/// What is asked about a pair.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
-pub struct Question {
-    pub purpose: Purpose,
-    /// Inputs that told related executables apart.
-    pub witnesses: Vec<Witness>,
-    /// How long the search may go on, if the user has said so.
-    pub time: Option<Duration>,
-}
-
-impl From<Purpose> for Question {
-    fn from(purpose: Purpose) -> Question {
-        Question { purpose, witnesses: Vec::new(), time: None }
-    }
-}
-
-impl Question {
-    fn effort(&self) -> Effort {
-        let granted = self
-            .time
-            .map(|time| (time.as_secs_f64() * INPUTS_A_SECOND).clamp(1.0, MOST_INPUTS) as usize);
-        Effort {
-            inputs: granted.unwrap_or(self.purpose.inputs()),
-            until: self.time.and_then(|time| Instant::now().checked_add(time)),
-        }
-    }
-}
-
 /// The work of this run. What came from the store counts nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Stats {
@@ -88,7 +44,12 @@ impl Progress for () {}
 pub struct Lab {
     pub workspace: Arc<Workspace>,
     pub runtimes: Runtimes,
-    pub store: Store,
+    store: Store,
+    /// For what may hold a recorded value, once there are any.
+    private: Option<Store>,
+    /// Cover the inputs of programs, and the recordings.
+    inputs: Digest,
+    pub recorded: Digest,
     pub settings: Settings,
     triggers: Triggers,
     /// Two threads that need one flow must not both train it.
@@ -99,23 +60,65 @@ pub struct Lab {
 }
 
 impl Lab {
-    pub fn new(workspace: Arc<Workspace>, settings: Settings) -> Lab {
+    pub fn new(workspace: Arc<Workspace>, mut settings: Settings) -> Result<Lab> {
         let (flows, traced, trained, evaluated) = Default::default();
-        Lab {
-            runtimes: Runtimes::new(
-                workspace.root.clone(),
-                settings.confined,
-                settings.class_path.clone(),
-            ),
+        let recordings =
+            settings.recordings.as_ref().map_or(Ok(Vec::new()), RecordingFolder::read)?;
+        let folder = settings
+            .recordings
+            .as_ref()
+            .filter(|_| !recordings.is_empty() && settings.store.is_some());
+        let (inputs, recorded) = (
+            Digest::of(&settings.inputs),
+            Digest::of(&serde_json::to_string(&recordings).unwrap_or_default()),
+        );
+        let setting = Setting {
+            root: workspace.root.clone(),
+            confined: settings.confined,
+            class_path: settings.class_path.clone(),
+            programs: settings.inputs.is_some(),
+            recordings: Recordings::new(recordings),
+        };
+        Ok(Lab {
+            runtimes: Runtimes::new(setting),
             store: settings.store.as_deref().map_or_else(Store::in_memory, Store::open),
-            triggers: Triggers::new(settings.seed),
+            private: folder.map(|folder| Store::open(&folder.0)),
+            triggers: Triggers::new(settings.seed)
+                .with_files(settings.inputs.take().unwrap_or_default()),
+            inputs,
+            recorded,
             workspace,
             settings,
             flows,
             traced,
             trained,
             evaluated,
+        })
+    }
+
+    /// The public store, then the private one if there is one.
+    pub fn stores(&self) -> impl Iterator<Item = &Store> {
+        [&self.store].into_iter().chain(&self.private)
+    }
+
+    /// For a result in which any executable may have a part.
+    pub fn mixed_store(&self) -> &Store {
+        self.private.as_ref().unwrap_or(&self.store)
+    }
+
+    fn store_for(&self, subject: &Subject) -> &Store {
+        if subject.interface.recorded.is_empty() { &self.store } else { self.mixed_store() }
+    }
+
+    fn session(&self, subject: &Subject) -> Result<impl Runner, Halt> {
+        if self.settings.offline {
+            return Err(Halt::OutOfTime);
         }
+        self.runtimes.session(subject, self.settings.deadline)
+    }
+
+    pub fn count_pairs(&self, count: usize) {
+        self.evaluated.fetch_add(count, Ordering::Relaxed);
     }
 
     pub fn stats(&self) -> Stats {
@@ -126,31 +129,19 @@ impl Lab {
 
     /// A key for results that depend on `content` and on the settings.
     pub fn key(&self, content: &impl Serialize) -> Digest {
-        Digest::of(&(METHOD, self.settings.seed, self.settings.confined, content))
-    }
-
-    fn stored<T: Serialize + DeserializeOwned, E>(
-        &self,
-        shelf: Shelf,
-        key: Digest,
-        compute: impl FnOnce() -> Result<T, E>,
-    ) -> Result<T, E> {
-        if let Some(known) = self.store.get(shelf, key) {
-            return Ok(known);
-        }
-        compute().inspect(|value| self.store.put(shelf, key, value))
+        Digest::of(&(METHOD, self.settings.seed, self.settings.confined, self.inputs, content))
     }
 
     pub fn summary(&self, language: Language, path: &str, blob: BlobId) -> Result<Summary> {
         let key = Digest::of(&(METHOD, language.name(), blob.as_bytes()));
-        self.stored(Shelf::Summary, key, || {
+        stored(&self.store, Shelf::Summary, key, || {
             Ok(language.summarize(&self.workspace.read(blob, path)?))
         })
     }
 
     fn trace(&self, subject: &Subject) -> Result<Trace, Halt> {
-        self.stored(Shelf::Trace, self.key(&subject.key), || {
-            let mut session = self.runtimes.session(subject, self.settings.deadline)?;
+        stored(self.store_for(subject), Shelf::Trace, self.key(&subject.key), || {
+            let mut session = self.session(subject)?;
             let trace = detect::trace(&subject.interface, &self.triggers, &mut session)?;
             self.traced.fetch_add(1, Ordering::Relaxed);
             Ok(trace)
@@ -158,24 +149,69 @@ impl Lab {
     }
 
     pub fn sketch(&self, subject: &Subject) -> Result<Sketch, Halt> {
-        self.stored(Shelf::Sketch, self.key(&subject.key), || {
+        stored(self.store_for(subject), Shelf::Sketch, self.key(&subject.key), || {
             Ok(Sketch::of(&subject.interface, &self.trace(subject)?, &self.triggers))
         })
     }
 
-    fn flow(&self, table: &Table, scale: Scale) -> Density {
-        let key = self.key(&(table, scale));
+    /// The flow for this content, from the store or else from `train`.
+    fn flow(
+        &self,
+        store: &Store,
+        content: &impl Serialize,
+        train: &dyn Fn() -> Density,
+    ) -> Density {
+        let key = self.key(content);
         let cell =
             self.flows.lock().expect("no panic under this lock").entry(key).or_default().clone();
-        let train = || {
+        let counted = || {
             self.trained.fetch_add(1, Ordering::Relaxed);
-            Ok::<_, std::convert::Infallible>(Density::train(table, scale, self.settings.seed))
+            Ok::<_, std::convert::Infallible>(train())
         };
         cell.get_or_init(|| {
-            let Ok(density) = self.stored(Shelf::Flow, key, train);
+            let Ok(density) = stored(store, Shelf::Flow, key, counted);
             density
         })
         .clone()
+    }
+
+    /// The executable as the paper's method models it, if it answers that method's triggers.
+    pub fn modelled(&self, subject: &Subject) -> Result<Option<Modelled>, Halt> {
+        let store = self.store_for(subject);
+        let events = stored(store, Shelf::Events, self.key(&subject.key), || {
+            paper::observe(
+                &subject.interface,
+                &self.trace(subject)?,
+                &self.triggers,
+                &mut self.session(subject)?,
+            )
+        })?;
+        Ok(events.map(|events| {
+            // Each executable gets a flow of its own, even where two have the same events.
+            let density = self.flow(store, &(subject.key, "paper"), &|| {
+                Density::of_raw(
+                    &events.points(),
+                    events.inputs,
+                    self.settings.seed ^ Digest::of(&subject.key).seed(),
+                )
+            });
+            Modelled::new(events, density)
+        }))
+    }
+
+    pub fn portrait(&self, name: &str, subject: &Subject) -> Result<Portrait, Halt> {
+        let (trace, store) = (self.trace(subject)?, self.store_for(subject));
+        let frame = trace.frame(&subject.interface, &self.triggers);
+        if let Some(obstacle) = trace.obstacle.filter(|_| frame.rows.is_empty()) {
+            return Err(Error::new(
+                format!("{name} has too few traces for a model, because it {obstacle}"),
+                "record real calls with `scd record`",
+            )
+            .into());
+        }
+        Ok(Portrait::of(name, frame, self.settings.seed, |train| {
+            self.flow(store, &(subject.key, "portrait"), train)
+        })?)
     }
 
     pub fn judge(
@@ -185,12 +221,14 @@ impl Lab {
     ) -> Result<Judgement, Halt> {
         let [(a, sketch_a), (b, sketch_b)] = sides;
         let key = self.key(&(a.key, b.key, question));
-        if let Some(known) = self.store.get(Shelf::Verdict, key) {
+        let is_public = question.witnesses.is_empty()
+            && a.interface.recorded.is_empty()
+            && b.interface.recorded.is_empty();
+        let store = if is_public { &self.store } else { self.mixed_store() };
+        if let Some(known) = store.get(Shelf::Verdict, key) {
             return Ok(known);
         }
-        let deadline = self.settings.deadline;
-        let mut sessions =
-            (self.runtimes.session(a, deadline)?, self.runtimes.session(b, deadline)?);
+        let mut sessions = (self.session(a)?, self.session(b)?);
         let parties = [
             Party::new(
                 a.language().name(),
@@ -209,18 +247,33 @@ impl Lab {
         ];
         let bench = Bench {
             triggers: &self.triggers,
-            train: &|table: &Table, scale| self.flow(table, scale),
+            train: &|table: &Table, scale| {
+                self.flow(store, &(table, scale), &|| {
+                    Density::train(table, scale, self.settings.seed)
+                })
+            },
             purpose: question.purpose,
             effort: question.effort(),
             witnesses: &question.witnesses,
             identical: a.key == b.key,
         };
         let judgement = detect::judge(&bench, parties)?;
-        self.evaluated
-            .fetch_add(usize::from(question.purpose != Purpose::Recheck), Ordering::Relaxed);
+        self.count_pairs(usize::from(question.purpose != Purpose::Recheck));
         if !judgement.hurried {
-            self.store.put(Shelf::Verdict, key, &judgement);
+            store.put(Shelf::Verdict, key, &judgement);
         }
         Ok(judgement)
     }
+}
+
+fn stored<T: Serialize + DeserializeOwned, E>(
+    store: &Store,
+    shelf: Shelf,
+    key: Digest,
+    compute: impl FnOnce() -> Result<T, E>,
+) -> Result<T, E> {
+    if let Some(known) = store.get(shelf, key) {
+        return Ok(known);
+    }
+    compute().inspect(|value| store.put(shelf, key, value))
 }

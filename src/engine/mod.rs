@@ -5,14 +5,20 @@ mod commit;
 mod compare;
 mod database;
 mod describe;
+mod evaluation;
 mod lab;
+mod paper;
 mod queries;
+mod settings;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod upkeep;
 
 pub use analysis::{Analysis, ClassReport, Entry, Pair, WitnessText};
 pub use database::Engine;
-pub use lab::{Progress, Settings, Stats};
+pub use evaluation::{Evaluation, Experiment};
+pub use lab::{Progress, Stats};
+pub use settings::Settings;
 pub use survey::Survey;

@@ -4,7 +4,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::lab::{Lab, Question};
+use super::lab::Lab;
+use super::settings::Question;
 use crate::detect::{self, Affinity, Bands, Judgement, Sketch};
 use crate::error::{Halt, Result};
 use crate::lang::{self, Files, Language, Subject, Summary, TestCall, Unit};

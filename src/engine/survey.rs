@@ -87,24 +87,33 @@ impl Engine {
 
     /// Runs the units. Those that the time budget does not reach are skipped.
     pub fn run(&self, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
-        let subjects: Vec<_> = units.iter().filter_map(|unit| unit.subject.as_ref().ok()).collect();
+        let (shard, elsewhere) = (self.db.lab().settings.shard, "is in another shard".to_string());
+        let is_here = |subject: &Subject| {
+            shard.is_none_or(|(own, count)| subject.key.seed() % count + 1 == own)
+        };
+        let chosen: Vec<_> = units
+            .iter()
+            .map(|unit| {
+                unit.subject
+                    .as_ref()
+                    .and_then(|subject| Some(subject).filter(|own| is_here(own)).ok_or(&elsewhere))
+            })
+            .collect();
+        let subjects: Vec<_> = chosen.iter().flatten().copied().collect();
         let mut sketches = self.sketches(&subjects).into_iter();
         let (mut statuses, mut traced) = (Vec::new(), Vec::new());
-        for (index, unit) in units.iter().enumerate() {
-            statuses.push(
-                match unit.subject.as_ref().map(|_| sketches.next().expect("one for each subject"))
-                {
-                    Err(reason) => Status::Skipped(reason.clone()),
-                    Ok(Err(Halt::OutOfTime)) => Status::Skipped(OUT_OF_TIME.into()),
-                    Ok(Err(halt)) => return Err(halt),
-                    Ok(Ok(sketch)) => {
-                        traced.extend(
-                            (sketch.0.status == Status::Traced).then(|| (index, sketch.clone())),
-                        );
-                        sketch.0.status.clone()
-                    }
-                },
-            );
+        for (index, subject) in chosen.into_iter().enumerate() {
+            statuses.push(match subject.map(|_| sketches.next().expect("one for each subject")) {
+                Err(reason) => Status::Skipped(reason.clone()),
+                Ok(Err(Halt::OutOfTime)) => Status::Skipped(OUT_OF_TIME.into()),
+                Ok(Err(halt)) => return Err(halt),
+                Ok(Ok(sketch)) => {
+                    traced.extend(
+                        (sketch.0.status == Status::Traced).then(|| (index, sketch.clone())),
+                    );
+                    sketch.0.status.clone()
+                }
+            });
         }
         Ok(Population { units, statuses, traced })
     }

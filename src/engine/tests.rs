@@ -42,7 +42,7 @@ fn only_the_queries_behind_a_change_run_again() {
     })));
     let workspace = Arc::new(Workspace::around(std::slice::from_ref(&root)).unwrap());
     let settings = Settings { jobs: 2, confined: true, ..Settings::default() };
-    let lab = Lab::new(workspace.clone(), settings);
+    let lab = Lab::new(workspace.clone(), settings).unwrap();
     let mut engine = Engine::with_storage(storage, lab, Arc::new(()));
     let mut scan = || {
         let snapshot = workspace.work_tree(&Scope::default(), Engine::wants).unwrap();

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::analysis::Pair;
 use super::database::{Engine, Trial};
-use super::lab::Question;
 use super::queries::Db;
+use super::settings::Question;
 use super::survey::OUT_OF_TIME;
 use crate::detect::{Judgement, Purpose, Verdict, Witness};
 use crate::error::Halt;
@@ -132,7 +132,7 @@ impl Engine {
 
     fn remembered(&self, unit: &Unit) -> Vec<Witness> {
         let lab = self.db.lab();
-        lab.store.get(Shelf::Witnesses, lab.key(&unit.executable.id())).unwrap_or_default()
+        lab.mixed_store().get(Shelf::Witnesses, lab.key(&unit.executable.id())).unwrap_or_default()
     }
 
     fn remember(&self, units: &Units, judgement: &Judgement) {
@@ -142,7 +142,7 @@ impl Engine {
             if known.iter().all(|old| old.calls != witness.calls) {
                 known.insert(0, witness.clone());
                 known.truncate(WITNESS_LIMIT);
-                lab.store.put(Shelf::Witnesses, lab.key(&unit.executable.id()), &known);
+                lab.mixed_store().put(Shelf::Witnesses, lab.key(&unit.executable.id()), &known);
             }
         }
     }

@@ -21,13 +21,17 @@ pub fn suspects(
         wishes.extend(candidate.sketch.signatures().map(|types| (types.to_vec(), returns.clone())));
     }
     let ids: BTreeSet<String> = wanted.iter().map(|unit| unit.executable.id()).collect();
+    let any_is_recorded =
+        seekers.candidates().iter().any(|seeker| !seeker.sketch.outline.is_empty());
     let could_be_one = |unit: &&Arc<Unit>| {
         let Ok(subject) = &unit.subject else { return false };
         let fits = |(types, returns): &(Vec<_>, _)| {
             may_answer_alike(returns, &subject.interface.returns)
                 && may_link(types, &subject.interface)
         };
-        wishes.iter().any(fits) || (!wishes.is_empty() && ids.contains(&unit.executable.id()))
+        wishes.iter().any(fits)
+            || ids.contains(&unit.executable.id())
+            || (any_is_recorded && !subject.interface.recorded.is_empty())
     };
     let population = engine.run(all.iter().filter(could_be_one).cloned().collect())?;
     let (candidates, court) = (population.candidates(), population.court(engine));

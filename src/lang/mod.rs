@@ -3,6 +3,7 @@
 
 mod java;
 mod python;
+mod recording;
 mod runtimes;
 mod session;
 mod subject;
@@ -13,7 +14,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use runtimes::Runtimes;
+pub use python::Recorder;
+use recording::RecordedCall;
+pub use recording::{Recording, Recordings};
+pub use runtimes::{Runtimes, Setting};
 use subject::Program;
 pub use subject::{CallText, Subject, Unit};
 

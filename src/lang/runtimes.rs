@@ -4,16 +4,24 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use super::session::{Pool, Session};
-use super::{Files, Language, Program, Subject, TestCall, Unit, java, python};
+use super::{Files, Language, Program, Recordings, Subject, TestCall, Unit, java, python};
 use crate::error::{Deadline, Halt, Result};
 use crate::sandbox::Sandbox;
 use crate::value::Digest;
 
 #[derive(Default)]
+pub struct Setting {
+    pub root: PathBuf,
+    pub confined: bool,
+    pub class_path: Vec<PathBuf>,
+    /// Whole programs are the executables, not functions.
+    pub programs: bool,
+    pub recordings: Recordings,
+}
+
+#[derive(Default)]
 pub struct Runtimes {
-    root: PathBuf,
-    confined: bool,
-    class_path: Vec<PathBuf>,
+    setting: Setting,
     python: OnceLock<Result<python::Interpreter>>,
     jdk: OnceLock<Result<java::Jdk>>,
     // Declared before the sandbox, so that workers end before their folder is removed.
@@ -23,8 +31,8 @@ pub struct Runtimes {
 }
 
 impl Runtimes {
-    pub fn new(root: PathBuf, confined: bool, class_path: Vec<PathBuf>) -> Runtimes {
-        Runtimes { root, confined, class_path, ..Runtimes::default() }
+    pub fn new(setting: Setting) -> Runtimes {
+        Runtimes { setting, ..Runtimes::default() }
     }
 
     /// Covers all that the language's runtime adds to any fingerprint.
@@ -44,8 +52,15 @@ impl Runtimes {
             }
         }
         Ok(match Language::of(path) {
-            Some(Language::Python) => python::units(files, self.python()?, path, &in_python),
-            Some(Language::Java) => java::units(files, self.jdk().ok(), path, &in_java),
+            Some(Language::Python) if self.setting.programs => {
+                python::programs(files, self.python()?, path)
+            }
+            Some(Language::Python) => {
+                python::units(files, self.python()?, path, &in_python, &self.setting.recordings)
+            }
+            Some(Language::Java) => {
+                java::units(files, self.jdk().ok(), path, &in_java, self.setting.programs)
+            }
             None => Vec::new(),
         })
     }
@@ -66,7 +81,7 @@ impl Runtimes {
 
     pub fn session(&self, subject: &Subject, deadline: Deadline) -> Result<Session<'_>, Halt> {
         deadline.check()?;
-        let sandbox = cached(&self.sandbox, || Sandbox::new(self.confined).map(Arc::new))?;
+        let sandbox = cached(&self.sandbox, || Sandbox::new(self.setting.confined).map(Arc::new))?;
         let (pool, slice) = match &*subject.program {
             Program::Python(program) => {
                 let start = || Ok(Pool::new(sandbox.clone(), self.python()?.launch(sandbox)?));
@@ -88,11 +103,11 @@ impl Runtimes {
     }
 
     fn python(&self) -> Result<&python::Interpreter> {
-        cached(&self.python, || python::Interpreter::find(&self.root))
+        cached(&self.python, || python::Interpreter::find(&self.setting.root))
     }
 
     fn jdk(&self) -> Result<&java::Jdk> {
-        cached(&self.jdk, || java::Jdk::find(&self.root, &self.class_path))
+        cached(&self.jdk, || java::Jdk::find(&self.setting.root, &self.setting.class_path))
     }
 }
 

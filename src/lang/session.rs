@@ -49,8 +49,8 @@ pub struct Session<'a> {
     slice: Json,
     deadline: Deadline,
     loaded: Option<Worker>,
-    /// Whether the loaded code is watched, and whether its hash order is reversed.
-    variant: (bool, bool),
+    /// Whether the loaded code is watched, has its hash order reversed, and reports its callees.
+    variant: [bool; 3],
 }
 
 /// How one request to run ended.
@@ -65,7 +65,7 @@ enum Attempt {
 
 impl<'a> Session<'a> {
     pub fn new(pool: &'a Pool, slice: Json, deadline: Deadline) -> Session<'a> {
-        Session { pool, slice, deadline, loaded: None, variant: (false, false) }
+        Session { pool, slice, deadline, loaded: None, variant: [false; 3] }
     }
 
     fn attempt(
@@ -97,8 +97,8 @@ impl<'a> Session<'a> {
 
     /// `None` if the slice has loaded.
     fn load(&self, worker: &mut Worker) -> Result<Option<Attempt>, Silence> {
-        let (watched, reversed) = self.variant;
-        tell(worker, &Request::Load { slice: &self.slice, watched, reversed })?;
+        let [watched, reversed, callees] = self.variant;
+        tell(worker, &Request::Load { slice: &self.slice, watched, reversed, callees })?;
         Ok(match listen(worker, self.deadline)? {
             Reply::Ready => None,
             Reply::Refused(reason) => {
@@ -140,6 +140,7 @@ impl<'a> Session<'a> {
             for mut row in rows {
                 let index = batch.outcomes.len();
                 batch.leads.extend(row.take_lead().map(|operands| (index, operands)));
+                batch.callees.push(row.take_callees());
                 let outcome = calls.get(index).and_then(|call| row.into_outcome(call));
                 batch.outcomes.push(outcome.ok_or(Silence::Broken)?);
             }
@@ -152,10 +153,10 @@ impl<'a> Session<'a> {
 
 impl Runner for Session<'_> {
     fn run(&mut self, calls: &[Call], budget: Budget, manner: Manner) -> Result<Batch, Halt> {
-        let Manner { seed, watched, reversed, sharing } = manner;
-        if !calls.is_empty() && self.variant != (watched, reversed) {
+        let Manner { seed, watched, reversed, callees, sharing } = manner;
+        if !calls.is_empty() && self.variant != [watched, reversed, callees] {
             self.reset();
-            self.variant = (watched, reversed);
+            self.variant = [watched, reversed, callees];
         }
         let mut batch = Batch::default();
         // Rows travel in bundles, so a death hides its culprit until the rest is run eagerly.
@@ -166,7 +167,7 @@ impl Runner for Session<'_> {
                 break;
             }
             let encoded = rest.iter().map(wire::encode_call).collect();
-            let request = Request::Run { calls: encoded, budget, seed, sharing, eager };
+            let request = Request::Run { calls: encoded, budget, seed, sharing, callees, eager };
             match self.attempt(calls, &request, &mut batch)? {
                 Attempt::Finished => {}
                 Attempt::Died(_) if !eager => continue,

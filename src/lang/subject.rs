@@ -63,9 +63,12 @@ impl Subject {
 
     pub fn render_call(&self, name: &str, call: &Call, sharing: Sharing) -> CallText {
         let parameters = &self.interface.parameters;
+        if let (true, [Some(Value::Text(file))]) = (self.interface.is_program(), &call[..]) {
+            return CallText { input: file.clone(), call: format!("{name} < {file}") };
+        }
         match &*self.program {
             Program::Python(program) => {
-                python::render::call(name, parameters, program.feeder.as_ref(), call, sharing)
+                python::render::call(name, parameters, program.receiver.as_ref(), call, sharing)
             }
             Program::Java(program) => java::render::call(&program.target, call, sharing),
         }

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use crate::value::{
-    Branches, Budget, Call, Ending, Label, Limit, Operands, Outcome, Sharing, Value,
+    Branches, Budget, Call, Callee, Ending, Label, Limit, Operands, Outcome, Sharing, Value,
 };
 
 /// Reasons and exception names come from the worker, and end up in reports.
@@ -27,6 +27,7 @@ pub enum Request<'a> {
         slice: &'a Json,
         watched: bool,
         reversed: bool,
+        callees: bool,
     },
     /// With `eager`, each row is sent at once, which shows the call that kills a worker.
     Run {
@@ -34,6 +35,7 @@ pub enum Request<'a> {
         budget: Budget,
         seed: u64,
         sharing: Sharing,
+        callees: bool,
         eager: bool,
     },
     Close,
@@ -70,12 +72,22 @@ pub struct Row {
     steps: u64,
     /// Present when a watched call reached new ground: the operands that it compared.
     lead: Option<Vec<(Json, Json)>>,
+    callees: Vec<(String, Json, Json)>,
 }
 
 impl Row {
     pub fn take_lead(&mut self) -> Option<Operands> {
         let pairs = self.lead.take()?.into_iter().take(OPERAND_LIMIT);
         Some(pairs.filter_map(|(a, b)| Some((decode(a)?, decode(b)?))).collect())
+    }
+
+    pub fn take_callees(&mut self) -> Vec<Callee> {
+        let callees = self.callees.drain(..).take(OPERAND_LIMIT);
+        callees
+            .filter_map(|(name, arguments, result)| {
+                Some((shorten(&name), each(arguments, decode)?, decode(result)?))
+            })
+            .collect()
     }
 
     /// `None` when the row is malformed.
@@ -144,7 +156,7 @@ fn encode(value: &Value) -> Json {
     }
 }
 
-fn decode(json: Json) -> Option<Value> {
+pub fn decode(json: Json) -> Option<Value> {
     Some(match json {
         Json::Null => Value::None,
         Json::Bool(flag) => Value::Bool(flag),

@@ -176,7 +176,6 @@ impl Flow {
         self.in_batches(points, |tape| _ = self.forward(tape))
     }
 
-    #[cfg(test)]
     pub fn to_points(&self, latent: &Array2<f32>) -> Array2<f32> {
         self.in_batches(latent, |tape| {
             (0..COUPLINGS).rev().for_each(|i| self.couple(i, tape, true))

@@ -1,8 +1,12 @@
 //! Probabilistic models of an executable's inputs and outputs. No IO.
 
+mod columns;
+mod condition;
 mod encoding;
 mod flow;
 mod lanes;
+mod portrait;
+mod ranks;
 mod ratio;
 mod train;
 
@@ -10,8 +14,10 @@ use fastrand::Rng;
 use ndarray::{Array1, Array2, Axis};
 use serde::{Deserialize, Serialize};
 
+pub use columns::{Cell, Frame, Named, flatten};
 pub use encoding::{Scale, Table, features};
 use flow::Flow;
+pub use portrait::Portrait;
 pub use ratio::{Comparison, compare};
 
 /// Fewer traces than this cannot both train a flow and test it.
@@ -30,12 +36,36 @@ impl Density {
     pub fn train(table: &Table, scale: Scale, seed: u64) -> Density {
         let mut rng = Rng::with_seed(seed);
         let points = table.training_points(scale, &mut rng);
+        let noise = scale.noise(&encoding::spread(&points));
+        Density::fit(&points, table.inputs, &noise, train::USUAL_STEPS, &mut rng)
+    }
+
+    /// The first `inputs` columns are inputs. `noise` blurs each column, in its own units.
+    fn fit(
+        points: &Array2<f64>,
+        inputs: usize,
+        noise: &Array1<f64>,
+        steps: i32,
+        rng: &mut Rng,
+    ) -> Density {
         let mean = points.mean_axis(Axis(0)).expect("a table has rows");
-        let spread = encoding::spread(&points);
-        let noise = (scale.noise(&spread) / &spread).mapv(|share| share as f32);
+        let spread = encoding::spread(points);
+        let noise = (noise / &spread).mapv(|share| share as f32);
         let standard = ((points - &mean) / &spread).mapv(|number| number as f32);
-        let flow = train::train(&standard, &noise, table.inputs, &mut rng);
+        let flow = train::train(&standard, &noise, inputs, steps, rng);
         Density { mean: mean.to_vec(), spread: spread.to_vec(), flow }
+    }
+
+    /// Trains on all of the points, as they are.
+    pub fn of_raw(points: &Array2<f64>, inputs: usize, seed: u64) -> Density {
+        let noise = Scale::Raw.noise(&encoding::spread(points));
+        Density::fit(points, inputs, &noise, train::USUAL_STEPS, &mut Rng::with_seed(seed))
+    }
+
+    pub fn sample(&self, count: usize, rng: &mut Rng) -> Array2<f64> {
+        let latent = Array2::from_shape_simple_fn((count, self.mean.len()), || normal(rng) as f32);
+        let (mean, spread) = (Array1::from(self.mean.clone()), Array1::from(self.spread.clone()));
+        self.flow.to_points(&latent).mapv(f64::from) * &spread + &mean
     }
 
     fn standardise(&self, points: &Array2<f64>) -> Array2<f32> {

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::{Findings, Report};
 use crate::detect::Status;
-use crate::engine::{Analysis, ClassReport, Entry, Pair, Stats};
+use crate::engine::{Analysis, ClassReport, Entry, Evaluation, Experiment, Pair, Stats};
 use crate::evolution::{History, Lineage, Review};
 use crate::lang::Language;
 
@@ -75,6 +75,20 @@ pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
     match report.findings {
         Findings::Scan(analysis) => print(&document(analysis, members(analysis), stats), out),
         Findings::Compare(analysis, pairs) => print(&document(analysis, pairs, stats), out),
+        Findings::Evaluation(evaluation) => print(&study(evaluation, stats), out),
+        Findings::Table(table) => {
+            let row = |cells: &Vec<_>| {
+                table
+                    .columns
+                    .iter()
+                    .cloned()
+                    .zip(cells.iter().map(|cell| json!(cell)))
+                    .collect::<serde_json::Map<_, _>>()
+            };
+            let mut document = json!({"schema": SCHEMA, "columns": table.columns, "rows": table.rows.iter().map(row).collect::<Vec<_>>(), "stats": stats});
+            table.about.iter().for_each(|(key, value)| document[key] = value.clone());
+            print(&document, out)
+        }
         Findings::Review(review) => {
             let common = document(&review.analysis, members(&review.analysis), stats);
             print(&Document { review: Some(review_rows(review)), ..common }, out)
@@ -146,4 +160,27 @@ fn executable(Entry { executable, status }: &Entry) -> ExecutableRow<'_> {
 fn class(class: &ClassReport) -> ClassRow<'_> {
     let ClassReport { id, reference, minor, savings, .. } = class;
     ClassRow { id, reference, members: class.members().collect(), minor: *minor, savings: *savings }
+}
+
+/// Times differ from run to run, so they stand under `stats`.
+fn study(Evaluation { entries, preparation, chosen, grid, .. }: &Evaluation, stats: Stats) -> Json {
+    let seconds = |experiment: &Experiment| {
+        experiment
+            .stages
+            .iter()
+            .map(|score| {
+                (
+                    json!(score.stage).as_str().unwrap_or_default().to_string(),
+                    json!(score.time.as_secs_f64()),
+                )
+            })
+            .collect::<serde_json::Map<_, _>>()
+    };
+    let mut document = json!(chosen);
+    document["schema"] = json!(SCHEMA);
+    document["executables"] = json!(entries.iter().map(executable).collect::<Vec<_>>());
+    document["grid"] = json!(grid);
+    document["stats"] = json!(stats);
+    document["stats"]["seconds"] = json!({"preparation": preparation.as_secs_f64(), "stages": seconds(chosen), "grid": grid.iter().map(seconds).collect::<Vec<_>>()});
+    document
 }

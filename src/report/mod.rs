@@ -3,14 +3,16 @@
 mod json;
 mod style;
 mod text;
+mod text_evaluation;
 mod text_history;
 mod text_review;
 
 use std::io::{self, Write};
 
-use crate::engine::{Analysis, Pair, Stats};
+use crate::engine::{Analysis, Evaluation, Pair, Stats};
 use crate::evolution::{History, Review};
-pub use style::plain;
+use crate::model::Cell;
+pub use style::{counted, plain};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -25,6 +27,18 @@ pub enum Findings<'a> {
     Compare(&'a Analysis, &'a [Pair]),
     Review(&'a Review),
     History(&'a History),
+    Evaluation(&'a Evaluation),
+    Table(&'a Table),
+}
+
+/// Rows that a model gave, or that describe the store.
+pub struct Table {
+    /// Keys for the top of the JSON.
+    pub about: serde_json::Map<String, serde_json::Value>,
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+    /// A last line for the text.
+    pub closing: Option<String>,
 }
 
 pub struct Report<'a> {

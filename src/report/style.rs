@@ -2,6 +2,7 @@
 //! a terminal.
 
 use std::fmt::Display;
+use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
@@ -43,4 +44,24 @@ pub fn counted(count: usize, noun: &str) -> String {
         _ => "s",
     };
     format!("{} {noun}{ending}", grouped(count))
+}
+
+/// The first row is the heading.
+pub fn columns(rows: &[Vec<String>], out: &mut dyn Write) -> io::Result<()> {
+    let width =
+        |at: usize| rows.iter().map(|row| plain(&row[at]).chars().count()).max().unwrap_or(0);
+    let widths: Vec<_> = (0..rows[0].len()).map(width).collect();
+    for (row, number) in rows.iter().zip(0..) {
+        let cells: Vec<_> = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, width)| format!("{:>width$}", plain(cell)))
+            .collect();
+        writeln!(
+            out,
+            "{}",
+            painted(if number == 0 { BOLD } else { Style::new() }, cells.join("  "))
+        )?;
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 
-use super::style::{BOLD, DIM, counted, of_verdict, painted, plain};
+use super::style::{BOLD, DIM, columns, counted, of_verdict, painted, plain};
 use super::{Findings, Report};
 use crate::detect::Status;
 use crate::engine::{Analysis, ClassReport, Entry, Pair, WitnessText};
@@ -22,6 +22,12 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         Findings::Scan(analysis) => scan(analysis, report, out),
         Findings::Review(review) => super::text_review::write(review, report.verbose, out),
         Findings::History(history) => super::text_history::write(history, report.verbose, out),
+        Findings::Evaluation(evaluation) => super::text_evaluation::write(evaluation, out),
+        Findings::Table(table) => {
+            let rows = table.rows.iter().map(|row| row.iter().map(ToString::to_string).collect());
+            columns(&[table.columns.clone()].into_iter().chain(rows).collect::<Vec<_>>(), out)?;
+            table.closing.iter().try_for_each(|closing| writeln!(out, "{}", plain(closing)))
+        }
         Findings::Compare(analysis, pairs) => {
             let places = Places::of(&analysis.entries);
             pairs.iter().try_for_each(|pair| compared(pair, &places, out))

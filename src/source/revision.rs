@@ -50,6 +50,22 @@ impl Git {
         })
     }
 
+    /// The head, and the tips of local and remote branches.
+    pub fn tips(&self) -> Vec<CommitId> {
+        let repository = self.repository();
+        let branches = repository
+            .branches(None)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|(branch, _)| branch.into_reference());
+        let tips: HashSet<_> = branches
+            .chain(repository.head())
+            .filter_map(|tip| Some(CommitId(tip.peel_to_commit().ok()?.id())))
+            .collect();
+        tips.into_iter().collect()
+    }
+
     pub fn is_shallow(&self) -> bool {
         self.repository().is_shallow()
     }

@@ -4,29 +4,38 @@
 //! processes that write the same key write the same value. A store that fails costs only time:
 //! scd says so and goes on in memory.
 
-use std::collections::HashMap;
+mod export;
+mod file;
+mod recordings;
+mod upkeep;
+
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant, SystemTime};
 
-use redb::{
-    ConcurrencyMode, Database, DatabaseError, ReadOnlyTable, ReadableDatabase, ReadableTable,
-    StorageError, TableDefinition, TableError,
-};
+use redb::{Database, ReadOnlyTable, ReadableDatabase, ReadableTable, TableDefinition};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::value::Digest;
+pub use export::Export;
+use file::{Refusal, open_database};
+pub use recordings::RecordingFolder;
+pub use upkeep::{Inventory, Limits};
 
 /// The layout of the tables. `docs/store.md` describes it.
 const FORMAT: u32 = 1;
 const FILE_NAME: &str = "store.redb";
-const META: TableDefinition<&str, u32> = TableDefinition::new("meta");
+
 const ENTRIES: TableDefinition<Key, &[u8]> = TableDefinition::new("entries");
-const CACHE_BYTES: usize = 32 << 20;
+/// No real entry unpacks to more.
+const ENTRY_LIMIT: usize = 256 << 20;
 /// The most work that a kill can lose.
 const FLUSH_EVERY: Duration = Duration::from_secs(2);
+
+const DAY_BYTES: usize = 4;
 
 type Key = (u8, [u8; 16]);
 
@@ -40,6 +49,7 @@ pub enum Shelf {
     Commit = 6,
     CommitPiece = 7,
     Witnesses = 8,
+    Events = 9,
 }
 
 pub struct Store {
@@ -50,21 +60,19 @@ struct State {
     // Declared first, so that it closes before its database.
     reader: Option<ReadOnlyTable<Key, &'static [u8]>>,
     database: Option<Database>,
+    /// Each value is the day on which it was written, then its packed bytes.
     pending: HashMap<Key, Vec<u8>>,
+    /// The keys that were read, while someone takes note.
+    used: Option<HashSet<Key>>,
     flushed: Instant,
     warnings: Vec<String>,
-}
-
-enum Refusal {
-    Newer(u32),
-    Damaged(String),
-    Unusable(String),
 }
 
 impl Store {
     pub fn in_memory() -> Store {
         let (reader, database, pending, warnings) = Default::default();
-        let state = State { reader, database, pending, flushed: Instant::now(), warnings };
+        let state =
+            State { reader, database, pending, used: None, flushed: Instant::now(), warnings };
         Store { state: Mutex::new(state) }
     }
 
@@ -107,12 +115,16 @@ impl Store {
     /// An entry that cannot be read counts as absent.
     pub fn get<T: DeserializeOwned>(&self, shelf: Shelf, key: Digest) -> Option<T> {
         let packed = self.state().read((shelf as u8, key.0))?;
-        postcard::from_bytes(&lz4_flex::decompress_size_prepended(&packed).ok()?).ok()
+        let (size, packed) = lz4_flex::block::uncompressed_size(packed.get(DAY_BYTES..)?)
+            .ok()
+            .filter(|own| own.0 <= ENTRY_LIMIT)?;
+        postcard::from_bytes(&lz4_flex::decompress(packed, size).ok()?).ok()
     }
 
     pub fn put(&self, shelf: Shelf, key: Digest, value: &impl Serialize) {
         let bytes = postcard::to_stdvec(value).expect("plain data serialises");
-        let packed = lz4_flex::compress_prepend_size(&bytes);
+        let packed =
+            [&today().to_le_bytes()[..], &lz4_flex::compress_prepend_size(&bytes)].concat();
         let mut state = self.state();
         state.pending.insert((shelf as u8, key.0), packed);
         if state.flushed.elapsed() > FLUSH_EVERY {
@@ -139,6 +151,7 @@ impl Store {
 
 impl State {
     fn read(&mut self, key: Key) -> Option<Vec<u8>> {
+        self.used.iter_mut().for_each(|used| _ = used.insert(key));
         if let Some(packed) = self.pending.get(&key) {
             return Some(packed.clone());
         }
@@ -176,48 +189,7 @@ impl State {
     }
 }
 
-fn open_database(file: &Path) -> Result<Database, Refusal> {
-    let unusable = |error: &dyn ToString| Refusal::Unusable(error.to_string());
-    file.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| unusable(&error))?;
-    let mut builder = Database::builder();
-    // A hook and a scan may run at once.
-    builder.set_concurrency_mode(ConcurrencyMode::MultiWriter).set_cache_size(CACHE_BYTES);
-    // Opening for writing changes the file, so its format is first read without.
-    if let Some(format) = builder.open_read_only(file).ok().and_then(|db| format_of(&db).ok()?)
-        && format > FORMAT
-    {
-        return Err(Refusal::Newer(format));
-    }
-    let database = builder.create(file).map_err(|error| match &error {
-        DatabaseError::Storage(StorageError::Io(io))
-            if !matches!(
-                io.kind(),
-                std::io::ErrorKind::InvalidData | std::io::ErrorKind::UnexpectedEof
-            ) =>
-        {
-            unusable(&error)
-        }
-        DatabaseError::Storage(_) => Refusal::Damaged(error.to_string()),
-        _ => unusable(&error),
-    })?;
-    match format_of(&database).map_err(|error| Refusal::Damaged(error.to_string()))? {
-        Some(format) if format > FORMAT => return Err(Refusal::Newer(format)),
-        Some(_) => {}
-        None => initialise(&database).map_err(|error| unusable(&error))?,
-    }
-    Ok(database)
-}
-
-fn format_of(database: &impl ReadableDatabase) -> Result<Option<u32>, redb::Error> {
-    match database.begin_read()?.open_table(META) {
-        Err(TableError::TableDoesNotExist(_)) => Ok(None),
-        table => Ok(table?.get("format")?.map(|format| format.value())),
-    }
-}
-
-fn initialise(database: &Database) -> Result<(), redb::Error> {
-    let transaction = database.begin_write()?;
-    transaction.open_table(META)?.insert("format", FORMAT)?;
-    transaction.open_table(ENTRIES)?;
-    Ok(transaction.commit()?)
+/// Days since 1970.
+fn today() -> u32 {
+    (SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs() / 86_400) as u32
 }

@@ -11,6 +11,7 @@ mod order;
 mod relate;
 mod shrink;
 mod text;
+mod uniform;
 mod vary;
 
 use std::collections::{HashMap, HashSet};
@@ -41,12 +42,19 @@ pub fn weight(row: &Row) -> u64 {
 /// one signature meet the same inputs.
 pub struct Triggers {
     pub seed: u64,
+    /// The name and the text of each input for whole programs.
+    pub files: Vec<(String, String)>,
     made: Mutex<HashMap<Vec<Type>, Arc<Vec<Row>>>>,
 }
 
 impl Triggers {
+    pub fn with_files(mut self, files: Vec<(String, String)>) -> Triggers {
+        self.files = files;
+        self
+    }
+
     pub fn new(seed: u64) -> Triggers {
-        Triggers { seed, made: Mutex::default() }
+        Triggers { seed, files: Vec::new(), made: Mutex::default() }
     }
 
     /// Rows from small to large, in blocks that hold every order of the same values.

@@ -138,6 +138,13 @@ impl Mutator {
             (Type::Float, Value::Float(_) | Value::Int(_)) => {
                 Value::float(self.float(value.as_number().unwrap_or_default()))
             }
+            (Type::Char, Value::Text(letter)) if letter.is_ascii() && self.rng.u8(..4) == 0 => {
+                Value::Text(if *letter == letter.to_lowercase() {
+                    letter.to_uppercase()
+                } else {
+                    letter.to_lowercase()
+                })
+            }
             (Type::Char, _) => Value::code_points(vec![
                 Some(self.letter()).filter(|&p| p <= 0xffff).unwrap_or(0xd83d),
             ]),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Digest, Type, Value};
+use super::{Digest, Outcome, Type, Value};
 
 /// One argument for each parameter. `None` leaves a parameter at its default.
 pub type Call = Vec<Option<Value>>;
@@ -62,6 +62,21 @@ pub struct Interface {
     pub bare: bool,
     /// Its texts are sequences of 16-bit units, and equal texts may or may not be one object.
     pub utf16: bool,
+    /// Real calls. Where the code has changed since, the outcome is `NotRun`.
+    pub recorded: Vec<(Call, Outcome)>,
+}
+
+impl Interface {
+    pub fn of_program() -> Interface {
+        Interface {
+            parameters: vec![Parameter::new("input", Type::Text, Passing::StandardInput)],
+            ..Interface::default()
+        }
+    }
+
+    pub fn is_program(&self) -> bool {
+        self.parameters.iter().any(|parameter| parameter.passing == Passing::StandardInput)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,6 +88,8 @@ pub struct Parameter {
     pub exact: Option<Type>,
     pub passing: Passing,
     pub optional: bool,
+    /// Its default, if that is a literal.
+    pub default: Option<Value>,
     /// For a parameter that only selects a mode: the values that the body tests it against.
     pub modes: Option<Vec<Value>>,
 }
@@ -90,6 +107,7 @@ pub enum Passing {
     Constructor,
     /// A list with the arguments of earlier calls that bring the receiver into its state.
     Prior,
+    StandardInput,
 }
 
 impl Parameter {
@@ -100,6 +118,7 @@ impl Parameter {
             exact: None,
             passing,
             optional: false,
+            default: None,
             modes: None,
         }
     }

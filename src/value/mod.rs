@@ -18,7 +18,7 @@ pub use digest::Digest;
 pub use executable::{Call, Executable, Interface, Parameter, Passing, Size, ends_id};
 pub use likeness::Likeness;
 pub use outcome::{Ending, Limit, Outcome};
-pub use runner::{Batch, Branches, Budget, Manner, Operands, Runner, Sharing};
+pub use runner::{Batch, Branches, Budget, Callee, Manner, Operands, Runner, Sharing};
 pub use types::{RecordType, Type};
 
 /// An argument or a result. Sets and maps are kept sorted, so they compare without order.

@@ -22,6 +22,8 @@ pub struct Manner {
     pub watched: bool,
     /// Go through hashed collections backwards, to expose what depends on their order.
     pub reversed: bool,
+    /// Report the calls that the code makes to the project's own functions.
+    pub callees: bool,
     pub sharing: Sharing,
 }
 
@@ -49,7 +51,12 @@ pub struct Batch {
     /// The watched calls that went where none had gone since the code was loaded, by index.
     pub leads: Vec<(usize, Operands)>,
     pub branches: Branches,
+    /// For each outcome, if they were asked for.
+    pub callees: Vec<Vec<Callee>>,
 }
+
+/// A name, arguments and a result.
+pub type Callee = (String, Vec<Value>, Value);
 
 /// The ways out of the conditions in all functions that watched calls entered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -88,6 +95,16 @@ impl Budget {
         batch_steps: 200_000,
         patience: 6,
         heavy_calls: 2,
+    };
+
+    /// For a whole program on one input.
+    pub const PROGRAM: Budget = Budget {
+        call_steps: 30_000_000,
+        call_millis: 5_000,
+        call_depth: 20_000,
+        batch_steps: 30_000_000,
+        patience: 1,
+        heavy_calls: 1,
     };
 
     /// For the one call that must show that a side does not return.

@@ -36,7 +36,7 @@ public class Unruly {
         return n + 1;
     }
 
-    // status: Unruly.exits => skipped: exits the interpreter
+    // status: Unruly.exits => skipped: rejects nearly every input tried: System.exit
     static int exits(int n) {
         System.exit(n);
         return n + 1;

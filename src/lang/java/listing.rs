@@ -23,7 +23,13 @@ pub struct Program {
     pub target: Target,
 }
 
-pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example]) -> Vec<Unit> {
+pub fn units(
+    files: &dyn Files,
+    jdk: Option<&Jdk>,
+    path: &str,
+    tested: &[Example],
+    programs: bool,
+) -> Vec<Unit> {
     let project = Project::new(files);
     let Some(source) = project.open(path) else { return Vec::new() };
     let sources = Arc::new(Sources::around(files, path));
@@ -31,7 +37,9 @@ pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example
     let mut units = Vec::new();
     for class in Found::all_in(&source) {
         for (index, method) in
-            class.members.iter().enumerate().filter(|(_, m)| m.role == Role::Method && m.is_defined)
+            class.members.iter().enumerate().filter(|(_, m)| {
+                m.role == Role::Method && m.is_defined && (m.is_entry() || !programs)
+            })
         {
             let mut executable = Executable {
                 path: path.into(),
@@ -42,7 +50,7 @@ pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example
                 body: method.body,
                 uses: Vec::new(),
             };
-            let runnable = obstacle(&class, method)
+            let runnable = obstacle(&class, method, programs)
                 .map_or(jdk.ok_or("needs a JDK"), Err)
                 .map_err(String::from);
             let subject = runnable.map(|jdk| {
@@ -64,7 +72,11 @@ pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example
                     literals: slice.literals,
                     bare: method.size.operations == 0,
                     utf16: true,
+                    recorded: Vec::new(),
                 };
+                if programs {
+                    interface = Interface::of_program();
+                }
                 let own = tested
                     .iter()
                     .filter(|example| example.method == method.name && example.class == class.name);
@@ -89,8 +101,8 @@ pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example
     units
 }
 
-fn obstacle<'m>(class: &Found, method: &'m Member) -> Option<&'m str> {
-    let is_entry = method.is_static && method.name == "main" && method.declared.name == "void";
+fn obstacle<'m>(class: &Found, method: &'m Member, programs: bool) -> Option<&'m str> {
+    let is_entry = method.is_entry() && !programs;
     let lacks_object = !method.is_static && class.kind == Kind::Abstract;
     (method.obstacle.as_deref())
         .or(is_entry.then_some("is a program's entry point"))

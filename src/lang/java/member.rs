@@ -128,6 +128,13 @@ impl Member {
         }
     }
 
+    pub fn is_entry(&self) -> bool {
+        self.is_static
+            && self.name == "main"
+            && self.declared.name == "void"
+            && self.parameters.len() == 1
+    }
+
     pub fn takes(&self, arguments: Option<usize>) -> bool {
         let count = self.parameters.len();
         arguments.is_none_or(|given| given == count || (self.is_variadic && given + 1 >= count))

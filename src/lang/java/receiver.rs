@@ -18,6 +18,8 @@ pub struct Target {
     pub class: String,
     pub method: Callee,
     pub is_static: bool,
+    /// It is called with a text for its standard input.
+    pub is_program: bool,
     pub inputs: Vec<Input>,
     /// The erased types of the receiver's constructor.
     pub constructor: Option<Vec<String>>,
@@ -52,6 +54,7 @@ impl Target {
             class: class.binary_name(),
             method: Callee::of(class, method),
             is_static: method.is_static,
+            is_program: method.is_entry(),
             inputs: Vec::new(),
             constructor: None,
             feeder: None,

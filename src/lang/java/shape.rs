@@ -161,7 +161,13 @@ fn any_object(bound: &str) -> Type {
     let mut options = vec![Type::Bits(32), Type::Float];
     options.extend(["long", "short", "byte", "float", "BigDecimal"].map(tagged));
     if bound != "Number" {
-        options.extend([Type::Text, Type::Bool, tagged("char"), Type::Date]);
+        options.extend([
+            Type::Text,
+            Type::Bool,
+            tagged("char"),
+            Type::Date,
+            Type::Tagged("Calendar".into(), Box::new(Type::Date)),
+        ]);
     }
     if bound != "Number" && bound != "Comparable" {
         let array = |tag: &str, item| Type::Tagged(tag.into(), Box::new(Type::list(item)));
@@ -248,9 +254,16 @@ impl<'p> Shaper<'p> {
             _ => (Form::Scalar, 0),
         };
         let raw = Written::named(if simple == "Properties" { "String" } else { "Object" });
-        let parts = (0..count)
+        let mut parts: Vec<_> = (0..count)
             .map(|index| self.shape(class, member, written.arguments.get(index).unwrap_or(&raw)))
             .collect();
+        // An array as a key is hashed by its identity.
+        if let (Form::Set | Form::Map, Some(key)) = (&form, parts.first_mut())
+            && key.form == Form::Dynamic
+            && key.name() == "Object"
+        {
+            key.class = "java.lang.Comparable".into();
+        }
         Shape::new(&library, form, parts)
     }
 

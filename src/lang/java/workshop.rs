@@ -24,7 +24,7 @@ macro_rules! harness {
 }
 
 pub const HARNESS: &[(&str, &str)] = harness!(
-    "Boot" "Builder" "Bundle" "CodeEditor" "Compiler" "ConstantPool" "Encoder" "Guard" "Instrumenter"
+    "Boot" "Builder" "Bundle" "Callees" "CodeEditor" "Compiler" "ConstantPool" "Encoder" "Guard" "Instrumenter"
     "Json" "Loader" "Manners" "Overflow" "Repair" "Reversed" "Statics" "Tamed" "Target" "Watch" "Worker"
 );
 

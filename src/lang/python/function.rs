@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::annotation::Annotation;
+use super::effects::Effects;
 use super::examples::{self, Example};
 use super::literal::{Known, evaluate};
 use super::names::parameter_name;
@@ -28,6 +29,8 @@ pub struct Function {
     pub parameters: Vec<(Parameter, Annotation)>,
     pub returns: Annotation,
     pub examples: Vec<Example>,
+    /// Of an instance method.
+    pub effects: Option<Effects>,
     pub size: Size,
     pub body: Digest,
 }
@@ -40,8 +43,6 @@ impl Function {
         let is_static = owner.is_empty() || decorators.contains(&"staticmethod");
         let obstacle = if own_name.starts_with("test_") && owner.is_empty() && asserts(node) {
             Some("is a test")
-        } else if !is_static && !decorators.contains(&"classmethod") {
-            Some("is an instance method")
         } else {
             None
         };
@@ -58,6 +59,13 @@ impl Function {
             function.returns = Annotation::of(node.field("return_type"));
             function.adopt(&examples::in_doctests(node));
             function.size = size(node);
+            function.effects = (!is_static && !decorators.contains(&"classmethod"))
+                .then(|| Effects::of(node, &decorators));
+            if !owner.is_empty() && ["__init__", "__post_init__", "__new__"].contains(&own_name) {
+                function.obstacle = Some("is a constructor".into());
+            } else if !owner.is_empty() && own_name.starts_with("test") && asserts(node) {
+                function.obstacle = Some("is a test".into());
+            }
         }
         function
     }
@@ -73,6 +81,7 @@ impl Function {
             parameters: Vec::new(),
             returns: Annotation::Missing,
             examples: Vec::new(),
+            effects: None,
             size: Size::default(),
             body: Digest::default(),
         }
@@ -108,7 +117,10 @@ fn parameters(function: &Node) -> Vec<(Parameter, Annotation)> {
             let value = default.and_then(|default| evaluate(default, &Known::new()));
             let parameter = Parameter {
                 name: name.into(),
-                declared: value.map_or(Type::Any, |value| Type::Any.refined(&Type::of(&value))),
+                declared: value
+                    .as_ref()
+                    .map_or(Type::Any, |value| Type::Any.refined(&Type::of(value))),
+                default: value,
                 exact: None,
                 passing: if is_spread { Passing::Spread } else { passing },
                 optional: default.is_some() || is_spread,

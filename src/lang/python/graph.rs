@@ -41,6 +41,12 @@ pub struct Reach {
     followed: HashSet<(usize, String)>,
 }
 
+impl Reach {
+    pub fn of(places: Vec<Place>) -> Reach {
+        Reach { places, ..Reach::default() }
+    }
+}
+
 /// The reach of each global name that a part reads, and whether it is read while loading.
 pub type Edges = Vec<(Reach, bool)>;
 
@@ -244,7 +250,9 @@ fn writers(summary: &Summary) -> HashMap<String, Vec<usize>> {
         })
     };
     let mut writers: HashMap<String, Vec<usize>> = HashMap::new();
-    for (index, statement) in summary.statements.iter().enumerate() {
+    for (index, statement) in
+        summary.statements.iter().enumerate().filter(|(_, own)| own.kind != Kind::Main)
+    {
         let own = statement.parts.iter().map(|part| &part.names);
         let mut changes: Vec<_> =
             own.clone().flat_map(|n| &n.changes).filter(|c| c.at_load).collect();

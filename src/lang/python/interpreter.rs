@@ -15,8 +15,10 @@ const OLDEST: [u32; 2] = [3, 9];
 const ADDRESS_SPACE: u64 = 2 << 30;
 const PROJECT_ENVIRONMENTS: [&str; 3] = [".venv", "venv", "env"];
 const PROBE: &str = include_str!("harness/probe.py");
-const HARNESS: [(&str, &str); 8] = [
+const HARNESS: [(&str, &str); 10] = [
     ("main.py", include_str!("harness/main.py")),
+    ("scd_callees.py", include_str!("harness/scd_callees.py")),
+    ("scd_program.py", include_str!("harness/scd_program.py")),
     ("scd_calls.py", include_str!("harness/scd_calls.py")),
     ("scd_guard.py", include_str!("harness/scd_guard.py")),
     ("scd_loader.py", include_str!("harness/scd_loader.py")),

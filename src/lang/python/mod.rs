@@ -2,6 +2,7 @@
 
 mod annotation;
 mod decode;
+mod effects;
 mod examples;
 mod function;
 mod graph;
@@ -10,6 +11,8 @@ mod listing;
 mod literal;
 mod modules;
 mod names;
+mod receiver;
+mod recorder;
 mod recovery;
 pub mod render;
 mod slice;
@@ -19,7 +22,8 @@ mod typing;
 
 pub use examples::Example;
 pub use interpreter::Interpreter;
-pub use listing::{test_calls, units};
+pub use listing::{programs, test_calls, units};
+pub use recorder::Recorder;
 pub use slice::Program;
 pub use summary::Summary;
 

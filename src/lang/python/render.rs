@@ -2,14 +2,14 @@
 
 use std::fmt::Write;
 
+use super::receiver::Receiver;
 use crate::lang::CallText;
-use crate::value::{Call, Parameter, Passing, Sharing, Value};
+use crate::value::{Call, Label, Parameter, Passing, Sharing, Value};
 
-/// `feeder` is the method that a receiver's earlier calls go to, and its number of arguments.
 pub fn call(
     name: &str,
     parameters: &[Parameter],
-    feeder: Option<&(String, usize)>,
+    receiver: Option<&Receiver>,
     call: &Call,
     sharing: Sharing,
 ) -> CallText {
@@ -39,20 +39,22 @@ pub fn call(
         match parameter.passing {
             Passing::Spread => written.extend(argument.children().into_iter().map(value)),
             Passing::Position if !by_name => written.push(text),
-            Passing::Position | Passing::Keyword => {
+            Passing::Position | Passing::Keyword | Passing::StandardInput => {
                 written.push(format!("{}={text}", parameter.name))
             }
             Passing::Constructor => constructed.push(text),
             Passing::Field => steps.push(format!("it.{} = {text}", parameter.name)),
-            Passing::Prior => steps.extend(feeder.iter().flat_map(|(feeder, count)| {
-                argument.children().into_iter().map(move |earlier| {
-                    let passed = if *count == 1 { vec![earlier] } else { earlier.children() };
-                    format!(
-                        "it.{feeder}({})",
-                        passed.into_iter().map(value).collect::<Vec<_>>().join(", ")
-                    )
-                })
-            })),
+            Passing::Prior => steps.extend(receiver.iter().flat_map(|own| &own.feeder).flat_map(
+                |(feeder, count)| {
+                    argument.children().into_iter().map(move |earlier| {
+                        let passed = if *count == 1 { vec![earlier] } else { earlier.children() };
+                        format!(
+                            "it.{feeder}({})",
+                            passed.into_iter().map(value).collect::<Vec<_>>().join(", ")
+                        )
+                    })
+                },
+            )),
         }
     }
     let (arguments, input) =
@@ -66,10 +68,15 @@ pub fn call(
     } else {
         format!("{owner}({})", constructed.join(", "))
     };
-    let call = match parameters.iter().any(Parameter::is_state) {
-        false => format!("{name}({arguments})"),
-        true if steps.is_empty() => format!("{made}.{method}({arguments})"),
-        true => format!("it = {made}; {}; it.{method}({arguments})", steps.join("; ")),
+    let arguments = if receiver.is_some_and(|own| own.is_property) {
+        String::new()
+    } else {
+        format!("({arguments})")
+    };
+    let call = match receiver {
+        None => format!("{name}{arguments}"),
+        Some(_) if steps.is_empty() => format!("{made}.{method}{arguments}"),
+        Some(_) => format!("it = {made}; {}; it.{method}{arguments}", steps.join("; ")),
     };
     CallText { input, call }
 }
@@ -96,10 +103,10 @@ pub fn value(shown: &Value) -> String {
             let entries = entries.iter().map(|(k, v)| format!("{}: {}", value(k), value(v)));
             format!("{{{}}}", joined(entries.collect()))
         }
-        Value::Enum(member) => format!("{}.{}", member.0.0, member.1),
+        Value::Enum(member) => format!("{}.{}", class_name(&member.0), member.1),
         Value::Record(record) => {
             let fields = record.fields.iter().map(|(name, v)| format!("{}={}", name.0, value(v)));
-            format!("{}({})", record.class.0, joined(fields.collect()))
+            format!("{}({})", class_name(&record.class), joined(fields.collect()))
         }
         Value::Other(text) => text.clone(),
         Value::Tagged(tagged) => match shown.as_date() {
@@ -123,4 +130,9 @@ fn quoted(points: impl Iterator<Item = u32>, is_bytes: bool) -> String {
         };
     }
     text + "'"
+}
+
+/// A recorded object's label also holds the path of its class.
+fn class_name(label: &Label) -> &str {
+    label.0.rsplit("::").next().unwrap_or_default()
 }

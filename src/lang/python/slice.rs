@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use serde_json::{Value as Json, json};
 
-use super::function::Function;
 use super::graph::{Graph, Place, Reach};
 use super::modules::Stem;
 use super::names::head;
+use super::receiver::Receiver;
 use super::summary::{Kind, Summary};
-use crate::value::{Digest, Value};
+use crate::value::{Digest, Parameter, Value};
 
 const LITERAL_LIMIT: usize = 64;
 /// With these, code may reach a method without naming it.
@@ -21,8 +21,7 @@ const REFLECTION: [&str; 5] = ["getattr", "hasattr", "vars", "dir", "eval"];
 pub struct Program {
     modules: BTreeMap<Stem, SliceModule>,
     entry: Json,
-    /// The method that a receiver's earlier calls go to, and its number of arguments.
-    pub feeder: Option<(String, usize)>,
+    pub receiver: Option<Receiver>,
 }
 
 #[derive(Debug, Default)]
@@ -32,6 +31,19 @@ struct SliceModule {
     /// The chosen parts of each chosen statement.
     parts: BTreeMap<usize, BTreeSet<usize>>,
     roots: BTreeMap<String, String>,
+}
+
+/// The name under which a whole module is an executable.
+pub const MAIN: &str = "__main__";
+
+/// What a slice is cut for.
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    pub name: &'a str,
+    pub parameters: &'a [Parameter],
+    pub classes: &'a Classes,
+    pub receiver: Option<&'a Receiver>,
+    pub conditional: bool,
 }
 
 pub struct Slice {
@@ -45,12 +57,20 @@ pub struct Slice {
 pub type Classes = BTreeMap<String, (usize, String)>;
 
 impl Slice {
-    pub fn of(graph: &mut Graph, module: usize, function: &Function, classes: &Classes) -> Slice {
+    pub fn of(graph: &mut Graph, module: usize, entry: &Entry) -> Slice {
+        let Entry { name, parameters, classes, receiver, conditional } = *entry;
         let mut cutter = Cutter::new(graph);
-        cutter.mentioned.extend(function.name.split('.').skip(1).map(String::from));
+        cutter.mentioned.extend(name.split('.').skip(1).map(String::from));
+        cutter.fed_through =
+            receiver.and_then(|own| own.feeder.as_ref()).map(|feeder| feeder.0.clone());
         cutter.module(module);
-        let roots = classes.values().map(|(module, name)| (*module, name.as_str()));
-        for (module, name) in [(module, head(&function.name))].into_iter().chain(roots) {
+        if name == MAIN {
+            let statements = 0..cutter.graph.modules[module].summary.statements.len();
+            let places = statements.map(|statement| Place { module, statement }).collect();
+            cutter.include(&Reach::of(places), None);
+        }
+        let roots = classes.values().map(|(module, name)| (*module, head(name)));
+        for (module, name) in [(module, head(name))].into_iter().chain(roots) {
             let reach = cutter.graph.reach(module, name);
             cutter.include(&reach, None);
         }
@@ -60,19 +80,20 @@ impl Slice {
         };
         let classes: BTreeMap<_, _> =
             classes.iter().map(|(label, (module, name))| (label, place(*module, name))).collect();
-        let parameters = function.parameters.iter().map(|(p, _)| json!([p.name, p.passing]));
+        let parameters = parameters.iter().map(|p| json!([p.name, p.passing]));
         let entry = json!({
-            "target": place(module, &function.name),
+            "target": place(module, name),
             "parameters": parameters.collect::<Vec<_>>(),
-            "conditional": function.conditional, "receiver": null,
+            "conditional": conditional,
+        "receiver": receiver,
             "classes": classes,
         });
-        let own_id = format!("{}::{}", cutter.graph.modules[module].path, function.name);
+        let own_id = format!("{}::{}", cutter.graph.modules[module].path, name);
         Slice {
-            fingerprint: Digest::of(&(&function.name, Digest::of_bytes(&cutter.spelling))),
+            fingerprint: Digest::of(&(name, Digest::of_bytes(&cutter.spelling))),
             uses: cutter.executables().into_iter().filter(|id| *id != own_id).collect(),
             literals: cutter.literals(),
-            program: Program { modules: cutter.modules, entry, feeder: None },
+            program: Program { modules: cutter.modules, entry, receiver: receiver.cloned() },
         }
     }
 }
@@ -112,6 +133,8 @@ struct Cutter<'g, 'a> {
     /// Methods of included classes that nothing has named yet.
     waiting: Vec<(String, Place, usize)>,
     mentioned: HashSet<String>,
+    /// A method that only the harness calls.
+    fed_through: Option<String>,
     reflects: bool,
     spelling: Vec<u8>,
 }
@@ -119,7 +142,17 @@ struct Cutter<'g, 'a> {
 impl<'g, 'a> Cutter<'g, 'a> {
     fn new(graph: &'g mut Graph<'a>) -> Self {
         let (modules, numbers, parts, waiting, mentioned, spelling) = Default::default();
-        Cutter { graph, modules, numbers, parts, waiting, mentioned, reflects: false, spelling }
+        Cutter {
+            graph,
+            modules,
+            numbers,
+            parts,
+            waiting,
+            mentioned,
+            fed_through: None,
+            reflects: false,
+            spelling,
+        }
     }
 
     fn module(&mut self, index: usize) -> &mut SliceModule {
@@ -193,6 +226,7 @@ impl<'g, 'a> Cutter<'g, 'a> {
                 self.reflects
                     || name.starts_with("__") && name.ends_with("__")
                     || self.mentioned.contains(name)
+                    || self.fed_through.as_ref() == Some(name)
                     || self.graph.statement(*place).kind == Kind::Class { open: true }
             })
             .collect();

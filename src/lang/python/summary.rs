@@ -1,5 +1,7 @@
 //! Everything that scd needs of one Python file. It depends on the file's bytes alone.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::annotation::Definition;
@@ -16,6 +18,10 @@ use crate::value::Digest;
 pub struct Summary {
     pub statements: Vec<Statement>,
     pub functions: Vec<Function>,
+    /// For each class, the names of its bases.
+    pub bases: BTreeMap<String, Vec<String>>,
+    /// The text of a program: it has a main block, or calls something at its top level.
+    pub is_script: bool,
     /// The calls that its tests make.
     pub test_calls: Vec<Example>,
     pub has_tests: bool,
@@ -42,6 +48,8 @@ pub enum Kind {
     Class {
         open: bool,
     },
+    /// `if __name__ == "__main__"`, which only a whole program runs.
+    Main,
     Other,
 }
 
@@ -79,7 +87,18 @@ impl Summary {
         for node in module.parts() {
             if is_import(node) {
                 self.statements.extend(Import::all_in(node).into_iter().map(import_statement));
-            } else if !(node.is_docstring() || is_main(node) || node.kind.starts_with("future")) {
+            } else if is_main(node) {
+                self.is_script = true;
+                self.statements.push(Statement {
+                    kind: Kind::Main,
+                    binds: Vec::new(),
+                    ..statement(node, source)
+                });
+            } else if !(node.is_docstring() || node.kind.starts_with("future")) {
+                let is_call = node.kind == "expression_statement"
+                    && node.first().is_some_and(|first| first.kind == "call");
+                self.is_script |= is_call
+                    || matches!(node.kind, "for_statement" | "while_statement" | "with_statement");
                 self.statements.push(statement(node, source));
                 self.add_functions(node, "", first_row, false);
             }
@@ -90,6 +109,8 @@ impl Summary {
         let definition = node.undecorated();
         let name = definition.field_text("name");
         match definition.kind {
+            "function_definition"
+                if node.decorators().iter().any(|name| ["setter", "deleter"].contains(name)) => {}
             "function_definition" => {
                 if name.starts_with("test") {
                     self.has_tests = true;
@@ -99,6 +120,11 @@ impl Summary {
                 self.functions.push(Function { conditional, ..function });
             }
             "class_definition" => {
+                let bases = definition.field("superclasses").into_iter().flat_map(Node::parts);
+                self.bases.insert(
+                    format!("{owner}{name}"),
+                    bases.filter_map(|base| base.field("value").unwrap_or(base).dotted()).collect(),
+                );
                 for member in definition.field("body").into_iter().flat_map(Node::parts) {
                     self.add_functions(member, &format!("{owner}{name}."), first_row, conditional);
                 }

@@ -17,6 +17,9 @@ public final class Guard {
     static final int TURNS_A_STEP = 16;
     static final ByteArrayOutputStream PRINTED = new ByteArrayOutputStream();
 
+    static final String FINISHED = "\"returned\":null";
+
+    private static final int PROGRAM_OUTPUT_LIMIT = 500_000;
     private static final int FRAMES_A_LEVEL = 5;
     private static final int OUTPUT_LIMIT = 16_000;
     private static final int ARRAY_LIMIT = 4_000_000;
@@ -26,6 +29,7 @@ public final class Guard {
     /** The first reason to stop, as a member of a JSON object. It stands even if the code goes on. */
     static String verdict;
     static long fuel;
+    static boolean isProgram;
     /** How many classes are being initialised or loaded, which is no part of any call. */
     static int starting;
     /** The current call has started a class, which may take longer than the call itself. */
@@ -89,8 +93,13 @@ public final class Guard {
         room++;
     }
 
+    /** How many more frames there may be. It falls by one with each call. */
+    static int room() {
+        return room;
+    }
+
     public static void allocate(int length) {
-        if (length > ARRAY_LIMIT && starting == 0) {
+        if (length > ARRAY_LIMIT && starting == 0 && !isProgram) {
             exhaust("size");
         }
         fuel -= Math.max(length, 0) / 32;
@@ -123,7 +132,7 @@ public final class Guard {
         OutputStream sink = new OutputStream() {
             @Override
             public void write(int unit) {
-                if (PRINTED.size() > OUTPUT_LIMIT) {
+                if (PRINTED.size() > (isProgram ? PROGRAM_OUTPUT_LIMIT : OUTPUT_LIMIT)) {
                     exhaust("output");
                 } else if (starting == 0) {
                     PRINTED.write(unit);
@@ -137,7 +146,7 @@ public final class Guard {
             }
         };
         System.setOut(printer);
-        System.setErr(printer);
+        System.setErr(isProgram ? new PrintStream(OutputStream.nullOutputStream()) : printer);
         System.setIn(
             new InputStream() {
                 @Override

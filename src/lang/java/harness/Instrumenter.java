@@ -5,6 +5,7 @@ import java.io.DataOutputStream;
 import java.io.IOException;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -62,9 +63,13 @@ final class Instrumenter {
     private final ConstantPool pool;
     private final boolean isWatched;
     private final boolean isReversed;
+    private final boolean reportsCallees;
     private String parent;
 
-    Instrumenter(byte[] file, boolean isWatched, boolean isReversed) {
+    private record Header(boolean isStatic, String name, String type) {}
+
+    Instrumenter(byte[] file, boolean isWatched, boolean isReversed, boolean reportsCallees) {
+        this.reportsCallees = reportsCallees;
         in = ByteBuffer.wrap(file).position(8);
         pool = new ConstantPool(in);
         this.isWatched = isWatched;
@@ -98,15 +103,18 @@ final class Instrumenter {
         int members = in.getChar();
         out.writeChar(members);
         for (; members > 0; members--) {
-            String name = pool.text(in.getChar(in.position() + 2));
+            int at = in.position();
+            Header header = new Header(
+                Modifier.isStatic(in.getChar(at)),
+                pool.text(in.getChar(at + 2)),
+                pool.text(in.getChar(at + 4))
+            );
             int attributes = in.getChar(in.position() + 6);
             out.write(take(8));
             for (; attributes > 0; attributes--) {
                 int kind = in.getChar();
                 byte[] content = take(in.getInt());
-                content = pool.text(kind).equals("Code")
-                    ? code(content, name.equals("<clinit>"))
-                    : content;
+                content = pool.text(kind).equals("Code") ? code(content, header) : content;
                 out.writeChar(kind);
                 out.writeInt(content.length);
                 out.write(content);
@@ -114,16 +122,16 @@ final class Instrumenter {
         }
     }
 
-    private byte[] code(byte[] attribute, boolean isInitialiser) throws IOException {
+    private byte[] code(byte[] attribute, Header header) throws IOException {
         try {
-            return edit(attribute, isInitialiser, !isInitialiser);
+            return edit(attribute, header, !header.name().equals("<clinit>"));
         } catch (IOException tooLong) {
-            return edit(attribute, isInitialiser, false);
+            return edit(attribute, header, false);
         }
     }
 
-    private byte[] edit(byte[] attribute, boolean isInitialiser, boolean inFull)
-        throws IOException {
+    private byte[] edit(byte[] attribute, Header header, boolean inFull) throws IOException {
+        boolean isInitialiser = header.name().equals("<clinit>");
         CodeEditor editor = new CodeEditor(attribute, pool);
         editor.prologue = call("Guard", isInitialiser ? "enterInitialiser" : "enter", "()V");
         Watch.Owner owner = new Watch.Owner();
@@ -138,7 +146,65 @@ final class Instrumenter {
             guard(one, isInitialiser);
             previous = one.opcode;
         }
+        if (
+            inFull && reportsCallees && !header.name().contains("<") && !header.name().contains("$")
+        ) {
+            report(editor, header);
+        }
         return editor.write();
+    }
+
+    /** Tells {@link Callees} the method's arguments and its result. */
+    private void report(CodeEditor editor, Header header) {
+        byte[] name = operation(LOAD_CONSTANT, pool.addString(header.name()));
+        editor.prologue = join(
+            editor.prologue,
+            name,
+            call("Callees", "enter", "(Ljava/lang/String;)V")
+        );
+        // One letter for each parameter, and one for the result.
+        String[] kinds = header
+            .type()
+            .replaceAll("\\[*L[^;]*;|\\[+.", "L")
+            .substring(1)
+            .split("\\)");
+        int slot = header.isStatic() ? 0 : 1;
+        for (char kind : kinds[0].toCharArray()) {
+            byte[] load = { (byte) (22 + "JFDL".indexOf(kind)), (byte) slot };
+            editor.prologue = join(
+                editor.prologue,
+                load,
+                boxed(kind),
+                call("Callees", "argument", "(Ljava/lang/Object;)V")
+            );
+            slot += kind == 'J' || kind == 'D' ? 2 : 1;
+        }
+        char result = kinds[1].charAt(0);
+        byte[] copy = result == 'V' ? NULL : result == 'J' || result == 'D' ? DUP2 : DUP;
+        for (Instruction one : editor.instructions) {
+            if (one.opcode >= 172 && one.opcode <= 177) {
+                one.before = join(
+                    copy,
+                    boxed(result),
+                    call("Callees", "result", "(Ljava/lang/Object;)V"),
+                    one.before
+                );
+            }
+        }
+    }
+
+    private byte[] boxed(char kind) {
+        int index = "ZBSIJFDC".indexOf(kind);
+        if (index < 0) {
+            return new byte[0];
+        }
+        String box =
+            "java/lang/" +
+            "Boolean Byte Short Integer Long Float Double Character".split(" ")[index];
+        return operation(
+            INVOKE_STATIC,
+            pool.addMethod(box, "valueOf", "(" + kind + ")L" + box + ";")
+        );
     }
 
     private void guard(Instruction one, boolean isInitialiser) {
@@ -182,7 +248,11 @@ final class Instrumenter {
         String owner = callee.owner();
         String name = callee.name();
         String objection = Manners.objection(callee);
-        String receiver = GENERATORS.contains(owner) ? "java/util/Random" : "java/lang/Throwable";
+        String receiver = GENERATORS.contains(owner)
+            ? "java/util/Random"
+            : name.equals("printStackTrace")
+              ? "java/lang/Throwable"
+              : owner;
         String type =
             one.opcode == INVOKE_STATIC
                 ? callee.type()

@@ -23,6 +23,7 @@ final class Loader extends ClassLoader {
 
     final boolean isReversed;
     private final boolean isWatched;
+    private final boolean reportsCallees;
     private final List<Bundle> bundles = new ArrayList<>();
 
     Loader(Map<?, ?> order) {
@@ -33,8 +34,10 @@ final class Loader extends ClassLoader {
             }
             bundles.add(BUNDLES.get(name));
         }
+        setDefaultAssertionStatus(true);
         isWatched = (Boolean) order.get("watched");
         isReversed = (Boolean) order.get("reversed");
+        reportsCallees = (Boolean) order.get("callees");
     }
 
     /** The arguments are the folder of the bundles, then the libraries. */
@@ -96,13 +99,18 @@ final class Loader extends ClassLoader {
     }
 
     private Class<?> define(String name, byte[] file) throws ClassNotFoundException {
-        REWRITTEN.putIfAbsent(file, new byte[4][]);
+        REWRITTEN.putIfAbsent(file, new byte[8][]);
         byte[][] forms = REWRITTEN.get(file);
-        int form = (isWatched ? 1 : 0) + (isReversed ? 2 : 0);
+        int form = (isWatched ? 1 : 0) + (isReversed ? 2 : 0) + (reportsCallees ? 4 : 0);
         Guard.enterInitialiser();
         try {
             if (forms[form] == null) {
-                forms[form] = new Instrumenter(file, isWatched, isReversed).rewrite();
+                forms[form] = new Instrumenter(
+                    file,
+                    isWatched,
+                    isReversed,
+                    reportsCallees
+                ).rewrite();
             }
             return defineClass(name, forms[form], 0, forms[form].length);
         } catch (IOException tooLarge) {

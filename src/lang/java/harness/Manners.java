@@ -21,17 +21,10 @@ final class Manners {
 
     /** A reason, then the starts of {@code owner.name}. */
     private static final String[][] FORBIDDEN = {
-        {
-            "exits the interpreter",
-            "java/lang/System.exit",
-            "java/lang/Runtime.exit",
-            "java/lang/Runtime.halt",
-        },
         { "starts a process", "java/lang/Runtime.exec", "java/lang/ProcessBuilder.start" },
         { "sleeps", "java/lang/Thread.sleep", "java/util/concurrent/TimeUnit.sleep" },
         {
             "starts a thread",
-            "java/lang/Thread.start",
             "java/lang/Runtime.addShutdownHook",
             "java/util/Timer.",
             "java/util/concurrent/Executor.",

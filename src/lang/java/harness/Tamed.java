@@ -153,6 +153,27 @@ public final class Tamed {
         source(own).nextBytes(bytes);
     }
 
+    /** Ending the process is how a program returns, and how a method may refuse its input. */
+    public static void exit(int status) {
+        Guard.stop(Guard.isProgram && status == 0 ? Guard.FINISHED : "\"raised\":\"System.exit\"");
+    }
+
+    public static void exit(Runtime runtime, int status) {
+        exit(status);
+    }
+
+    public static void halt(Runtime runtime, int status) {
+        exit(status);
+    }
+
+    /** Programs often start one thread, only for its larger stack. */
+    public static void start(Thread thread) {
+        if (!Guard.isProgram) {
+            Guard.missing("starts a thread");
+        }
+        thread.run();
+    }
+
     /** The wording of an exception is no part of an outcome. */
     public static void printStackTrace(Throwable thrown) {
         System.err.println(thrown.getClass().getName());

@@ -1,5 +1,6 @@
 package scdharness;
 
+import java.io.ByteArrayInputStream;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
@@ -63,6 +64,9 @@ final class Target {
 
     /** The members of the call's row. */
     String call(List<?> wires, String sharing) throws ReflectiveOperationException {
+        if (Guard.isProgram) {
+            return runProgram((String) wires.get(0));
+        }
         builder.copiesTexts = sharing.equals("copied");
         Object[] values = new Object[inputs.size()];
         Object receiver;
@@ -84,15 +88,22 @@ final class Target {
         Guard.PRINTED.reset();
         Overflow.seen = false;
         Watch.forgetCall();
+        Callees.begin();
         Object result = method.invoke(receiver, Arrays.copyOf(values, method.getParameterCount()));
+        Callees.end();
         StringBuilder row = new StringBuilder("\"returned\":").append(Encoder.encodeResult(result));
         String[] after = observe(values, receiver);
         appendChanges(row, "changed", "position", before, after);
         appendChanges(row, "written", "field", before, after);
-        if (Guard.PRINTED.size() > 0) {
-            Json.quote(row.append(",\"printed\":"), Guard.PRINTED.toString(StandardCharsets.UTF_8));
-        }
-        return row.append(Overflow.seen ? ",\"overflowed\":true" : "").toString();
+        return row.toString();
+    }
+
+    private String runProgram(String input) throws ReflectiveOperationException {
+        System.setIn(new ByteArrayInputStream(input.getBytes(StandardCharsets.UTF_8)));
+        // The next input needs classes that have not read this one.
+        Statics.written();
+        method.invoke(null, (Object) new String[0]);
+        return Guard.FINISHED;
     }
 
     private static boolean isGiven(List<?> wires, int index) {

@@ -134,6 +134,7 @@ public final class Worker extends Thread {
         Loader loader = new Loader(order);
         Map<?, ?> wanted = (Map<?, ?>) ((Map<?, ?>) order.get("slice")).get("target");
         Statics.forget();
+        Guard.isProgram = (Boolean) wanted.get("is_program");
         Guard.takeStreams();
         try {
             target = new Target(wanted, loader);
@@ -154,6 +155,7 @@ public final class Worker extends Thread {
         long streak = 0;
         allowedMillis = (Long) budget.get("call_millis") * TIME_FACTOR;
         Tamed.begin((Long) batch.get("seed"));
+        Callees.isWanted = (Boolean) batch.get("callees");
         for (Object call : (List<?>) batch.get("calls")) {
             Guard.begin(steps, ((Long) budget.get("call_depth")).intValue());
             Watch.forgetCall();
@@ -168,7 +170,15 @@ public final class Worker extends Thread {
                 .append(ending)
                 .append(",\"steps\":")
                 .append(spent);
+            if (ending.startsWith("\"returned") && Guard.PRINTED.size() > 0) {
+                Json.quote(
+                    row.append(",\"printed\":"),
+                    Guard.PRINTED.toString(StandardCharsets.UTF_8)
+                );
+            }
+            row.append(Overflow.seen ? ",\"overflowed\":true" : "");
             Watch.appendLead(row);
+            Callees.append(row);
             rows.add(row.append('}').toString());
             if (isStale || Statics.haveChanged()) {
                 load();

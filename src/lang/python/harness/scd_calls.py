@@ -9,7 +9,9 @@ from typing import Any
 
 import scd_guard
 import scd_watch
+from scd_callees import Callees
 from scd_guard import State
+from scd_program import Program
 from scd_target import Target, Unfit
 from scd_values import printable
 
@@ -19,7 +21,7 @@ SPARE_DEPTH = 110
 
 
 def observe(
-    target: Target, wires: list[Any], steps: int, seconds: float, aliased: bool
+    target: Target | Program, wires: list[Any], steps: int, seconds: float, aliased: bool
 ) -> dict[str, Any]:
     scd_watch.forget()
     row: dict[str, Any]
@@ -49,7 +51,7 @@ def observe(
     return row
 
 
-def run_batch(target: Target, request: Any, send: Callable[[Any], None]) -> None:
+def run_batch(target: Target | Program, request: Any, send: Callable[[Any], None]) -> None:
     budget = request["budget"]
     steps, seconds = budget["call_steps"], budget["call_millis"] / 1000
     fuel, heavy_left, streak = budget["batch_steps"], budget["heavy_calls"], 0
@@ -59,7 +61,13 @@ def run_batch(target: Target, request: Any, send: Callable[[Any], None]) -> None
     randomness = random.getstate()
     rows = []
     for wires in request["calls"]:
+        callees = Callees(target.name) if request["callees"] else None
+        if callees:
+            sys.setprofile(callees)
         row = observe(target, wires, steps, seconds, request["sharing"] == "aliased")
+        if callees:
+            sys.setprofile(None)
+            row["callees"] = callees.finished
         rows.append(row)
         fuel -= row["steps"]
         limit = row.get("exhausted")

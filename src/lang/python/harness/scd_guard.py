@@ -54,6 +54,7 @@ class State:
     fuel: Iterator[bool] = iter(())
     printed: list[str]
     output_size = 0
+    output_limit = OUTPUT_LIMIT
     cpu_at_last_look = 0.0
     library_folders: tuple[str, ...] = ()
 
@@ -114,7 +115,7 @@ class Output(io.TextIOBase):
 
     def write(self, text: str) -> int:
         State.output_size += str.__len__(text)
-        if State.output_size > OUTPUT_LIMIT:
+        if State.output_size > State.output_limit:
             exhaust("output")
         if self.kept:
             State.printed.append(text)

@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 import scd_guard
+from scd_program import Program
 from scd_steps import Variant, compile_counted
 from scd_target import Receiver, Target
 from scd_values import PACKAGE
@@ -39,7 +40,8 @@ class Missing:
 class SliceFinder(MetaPathFinder, Loader):
     """Serves the slice's modules under a private package, clear of all installed names."""
 
-    def __init__(self, modules: list[Any], variant: Variant) -> None:
+    def __init__(self, modules: list[Any], variant: Variant, main: str | None) -> None:
+        self.main = main
         self.variant = variant
         self.modules = {module["name"]: module for module in modules}
 
@@ -56,6 +58,9 @@ class SliceFinder(MetaPathFinder, Loader):
             return
         namespace = vars(module)
         namespace.update({ROOTS: source["roots"], "__file__": source["path"]})
+        if module.__name__ == self.main:
+            namespace["__name__"] = "__main__"
+            sys.modules["__main__"] = module
         for statement in source["statements"]:
             code = compile_counted(statement["code"], self.variant)
             try:
@@ -98,26 +103,34 @@ def find(place: list[str]) -> Any:
     return found
 
 
-def load(order: Any) -> Target | str:
+def load(order: Any) -> Target | Program | str:
     """Returns the executable, or the reason why it cannot run."""
     request, variant = order["slice"], Variant(order["watched"], order["reversed"])
-    sys.meta_path.insert(0, SliceFinder(request["modules"], variant))
+    main = request["target"][0] if request["target"][1] == "__main__" else None
+    sys.meta_path.insert(0, SliceFinder(request["modules"], variant, main))
     vars(builtins)["__import__"] = import_from_slice
     random.seed(0)
     scd_guard.begin(LOAD_STEPS, LOAD_SECONDS)
     try:
+        if main:
+            for module in request["modules"]:
+                for statement in module["statements"]:
+                    compile_counted(statement["code"], variant)
+            return Program(main)
         function = find(request["target"])
         classes = {label: find(place) for label, place in request["classes"].items()}
         if request["receiver"]:
             module, name = request["target"]
             owner, _, method = name.rpartition(".")
             receiver = Receiver(find([module, owner]), method, request["receiver"]["feeder"])
-            return Target(receiver, request["parameters"], classes)
+            return Target(method, receiver, request["parameters"], classes)
         if not callable(function):
             return "is replaced by a value that cannot be called"
         if request["conditional"] and not function.__module__.startswith(PACKAGE):
             return "is a fallback that this interpreter does not use"
-        return Target(function, request["parameters"], classes)
+        return Target(
+            request["target"][1].rpartition(".")[2], function, request["parameters"], classes
+        )
     except BaseException as error:
         stopped = scd_guard.State.verdict
         if stopped is None:

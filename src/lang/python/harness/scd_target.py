@@ -35,7 +35,7 @@ class Receiver:
             made = self.owner(*(value for _, value in given["constructor"]))
         except Exception:
             raise Unfit from None
-        if self.feeder:
+        if self.feeder and given["prior"]:
             name, count = self.feeder
             for earlier in given["prior"][0][1]:
                 with contextlib.suppress(Exception):
@@ -54,6 +54,7 @@ class Receiver:
 
 @dataclass
 class Target:
+    name: str
     function: Callable[..., Any] | Receiver
     # The name of each parameter, and how it is passed.
     parameters: list[list[str]]

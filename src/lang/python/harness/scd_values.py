@@ -20,6 +20,8 @@ PACKAGE = "_scd"
 SIZE_LIMIT = 2_500
 DEPTH_LIMIT = 30
 SMALL = 2**63
+# The label of a recorded object is the id of its class.
+RECORDED = "::"
 EPOCH = datetime.datetime(1970, 1, 1)
 ADDRESS = re.compile(r" at 0x[0-9a-f]{6,}")
 PRINTABLE = (
@@ -56,11 +58,31 @@ def build(wire: Any, classes: Mapping[str, Any]) -> Any:
     if tag == "enum":
         return classes[content[0]][content[1]]
     if tag == "record":
-        return classes[content[0]](**dict(build(content[1], classes)))
+        fields = dict(build(content[1], classes))
+        if RECORDED in content[0] or content[0] not in classes:
+            return revive(classes.get(content[0], types.SimpleNamespace), fields)
+        return classes[content[0]](**fields)
     return SCALARS[tag](content)
 
 
+def revive(kind: Any, fields: dict[str, Any]) -> Any:
+    """A recorded object has fields, but nobody saw the call that made it."""
+    if issubclass(kind, tuple):
+        return tuple.__new__(kind, fields.values())
+    made = kind.__new__(kind)
+    for name, value in fields.items():
+        object.__setattr__(made, name, value)
+    return made
+
+
+def reread(text: str) -> Any:
+    """Builds a value of the standard library from what `repr` wrote."""
+    names = {"Decimal": decimal.Decimal, "Fraction": fractions.Fraction, "datetime": datetime}
+    return eval(text, {"__builtins__": {}, **vars(pathlib), **names})
+
+
 SCALARS: dict[str, Any] = {
+    "other": reread,
     "int": lambda digits: int(digits, 16),
     "float": float,
     "bytes": bytes.fromhex,

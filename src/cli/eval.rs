@@ -1,0 +1,85 @@
+//! `scd eval`.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::compare::{from_root, survey_for};
+use super::method::Method;
+use super::options::{Options, scope};
+use super::{Exit, table};
+use crate::engine::Engine;
+use crate::error::{Error, Halt};
+use crate::report::Findings;
+use crate::source::Workspace;
+
+/// Score detection against labels
+#[derive(Args)]
+#[command(after_help = "Examples:
+  scd eval --labels classes.tsv
+  scd eval --labels classes.tsv --grid
+  scd eval --labels problems.tsv --programs --inputs inputs/")]
+pub struct Eval {
+    /// A table with an id and the name of its class in each row
+    #[arg(long, value_name = "FILE")]
+    labels: PathBuf,
+    /// Run the 16 configurations of the paper's study, on models that are trained once
+    #[arg(long)]
+    grid: bool,
+    /// Where to look for the labelled executables [default: the whole project]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+}
+
+impl Eval {
+    pub fn run(&self, options: &Options) -> Result<Exit, Halt> {
+        let mut options = options.clone();
+        if self.grid && *options.method.method.get_or_insert(Method::Paper) != Method::Paper {
+            return Err(Error::new(
+                "the grid is that of the paper's method",
+                "leave out --grid or --method",
+            )
+            .into());
+        }
+        let rows = table::two_columns(&self.labels, |cell| cell.contains([':', '.']))?;
+        let (workspace, file) = (Workspace::around(&self.paths)?, self.labels.display());
+        let ids: Vec<_> = rows.iter().map(|(_, [id, _])| from_root(&workspace, id)).collect();
+        let scope = scope(&workspace, &self.paths);
+        options.with_engine(workspace, |engine| {
+            let survey = match self.paths.is_empty() {
+                true => survey_for(engine, &ids)?,
+                false => {
+                    engine.survey(engine.workspace().work_tree(&scope, Engine::wants)?, &scope)?
+                }
+            };
+            let (mut labelled, mut seen) = (Vec::new(), HashMap::new());
+            for ((line, [_, class]), id) in rows.iter().zip(&ids) {
+                let unit = survey.find(id).map_err(|error| {
+                    Error::new(format!("line {line} of {file}: {}", error.cause), error.hint)
+                })?;
+                match seen.insert(unit.executable.id(), class) {
+                    None => labelled.push((unit.clone(), class.clone())),
+                    Some(earlier) if earlier == class => {}
+                    Some(earlier) => {
+                        return Err(Error::new(
+                            format!("line {line} of {file}: {id} is in both {earlier} and {class}"),
+                            "keep one of the two rows",
+                        )
+                        .into());
+                    }
+                }
+            }
+            if labelled.len() < 2 {
+                return Err(Error::new(
+                    format!("{file} labels fewer than two executables"),
+                    "give an id and a class in each row",
+                )
+                .into());
+            }
+            options
+                .report(engine, Findings::Evaluation(&engine.evaluate(&labelled, self.grid)?))?;
+            Ok(Exit::Clean)
+        })
+    }
+}

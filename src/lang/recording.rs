@@ -1,0 +1,120 @@
+//! Real calls, as users keep them. This form is theirs, so it is plain JSON that names its parts.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
+
+use super::wire::{decode, shorten};
+use crate::value::{Call, Digest, Ending, Executable, Outcome, Parameter, Passing, Value};
+
+/// The calls that are kept for one executable.
+const CALL_LIMIT: usize = 256;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Recording {
+    pub id: String,
+    /// Of the code that gave these outcomes.
+    pub fingerprint: String,
+    pub calls: Vec<RecordedCall>,
+}
+
+/// Values are in the form of `wire`. A field of the receiver is named `self.field`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RecordedCall {
+    arguments: BTreeMap<String, Json>,
+    #[serde(default)]
+    returned: Json,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    raised: Option<String>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    changed: BTreeMap<String, Json>,
+}
+
+impl Recording {
+    /// Keeps a sample of the different calls that does not depend on their order.
+    pub fn add(&mut self, calls: Vec<RecordedCall>) {
+        self.calls.extend(calls);
+        self.calls.sort_by_cached_key(|call| {
+            Digest::of(&serde_json::to_string(call).unwrap_or_default())
+        });
+        self.calls.dedup();
+        self.calls.truncate(CALL_LIMIT);
+    }
+}
+
+#[derive(Default)]
+pub struct Recordings {
+    by_id: HashMap<String, Recording>,
+    by_fingerprint: HashMap<String, String>,
+}
+
+impl Recordings {
+    pub fn new(all: Vec<Recording>) -> Recordings {
+        let by_fingerprint =
+            all.iter().map(|own| (own.fingerprint.clone(), own.id.clone())).collect();
+        Recordings {
+            by_id: all.into_iter().map(|own| (own.id.clone(), own)).collect(),
+            by_fingerprint,
+        }
+    }
+
+    /// The calls of this executable, or of the same code in another place.
+    pub fn calls(&self, executable: &Executable, parameters: &[Parameter]) -> Vec<(Call, Outcome)> {
+        if self.by_id.is_empty() {
+            return Vec::new();
+        }
+        let fingerprint = executable.fingerprint.to_string();
+        let moved = || self.by_id.get(self.by_fingerprint.get(&fingerprint)?);
+        let Some(recording) = self.by_id.get(&executable.id()).or_else(moved) else {
+            return Vec::new();
+        };
+        recording
+            .calls
+            .iter()
+            .filter_map(|call| call.bind(parameters, recording.fingerprint == fingerprint))
+            .collect()
+    }
+}
+
+impl RecordedCall {
+    fn bind(&self, parameters: &[Parameter], is_current: bool) -> Option<(Call, Outcome)> {
+        let is_unseen =
+            |value: &Value| matches!(value, Value::Other(text) if text.starts_with('<'));
+        let mut outcome = Outcome::bare(match (&self.raised, decode(self.returned.clone())?) {
+            _ if !is_current => Ending::NotRun,
+            (Some(name), _) => Ending::Raised(shorten(name)),
+            (_, result) if result.any(&is_unseen) => return None,
+            (_, result) => Ending::Returned(result),
+        });
+        let mut call = Call::new();
+        for (index, parameter) in parameters.iter().enumerate() {
+            let is_field = parameter.passing == Passing::Field;
+            let name =
+                if is_field { format!("self.{}", parameter.name) } else { parameter.name.clone() };
+            let given = self.arguments.get(&name).filter(|_| is_field || !parameter.is_state());
+            let given = given.cloned().and_then(decode).map(|value| match value {
+                Value::Tuple(items) if parameter.passing == Passing::Spread => Value::List(items),
+                other => other,
+            });
+            let is_default = |value: &Value| {
+                parameter.optional
+                    && (parameter.default.as_ref() == Some(value)
+                        || matches!(value, Value::Other(text) if text == "<object>"))
+            };
+            if given.is_none() && !parameter.optional && !parameter.is_state() {
+                return None;
+            }
+            call.push(given.filter(|value| !is_default(value)));
+            let after = self
+                .changed
+                .get(&name)
+                .cloned()
+                .and_then(decode)
+                .filter(|_| is_current && call[index].is_some());
+            if is_field { &mut outcome.written } else { &mut outcome.changed }
+                .extend(after.map(|value| (index, value)));
+        }
+        Some((call, outcome))
+    }
+}

@@ -1,0 +1,60 @@
+//! Shards, exports and garbage collection.
+
+use std::fs;
+
+use crate::support::*;
+
+fn project() -> Project {
+    Project::repository(&[
+        ("a.py", LOOP_FACTORIAL),
+        ("b.py", RECURSIVE_FACTORIAL),
+        ("c.py", DIGIT_SUM),
+        ("d.py", DIVIDING_DIGIT_SUM),
+    ])
+}
+
+#[test]
+fn shards_add_up_to_one_machines_answer() {
+    let project = project();
+    let traced = [1, 2, 3].map(|part| {
+        let report = project.json(&format!("scan --shard {part}/3 --cache ../store{part}"));
+        assert_eq!(
+            project.scd(&format!("cache export ../part{part} --cache ../store{part}")).code,
+            0
+        );
+        work(&report)[0]
+    });
+    assert_eq!(traced.iter().sum::<u64>(), 4);
+    assert_eq!(project.scd("cache import ../part1 ../part2 ../part3").code, 0);
+    let joined = project.json("scan");
+    assert_eq!(work(&joined)[0], 0);
+    assert_eq!(without_stats(joined), without_stats(project.json("scan --no-cache")));
+}
+
+#[test]
+fn a_damaged_import_changes_nothing() {
+    let project = project();
+    project.json("scan --cache ../other");
+    project.scd("cache export ../good --cache ../other");
+    let mut bytes = fs::read(project.beside("good")).unwrap();
+    *bytes.last_mut().unwrap() ^= 1;
+    fs::write(project.beside("bad"), bytes).unwrap();
+    project.scd("cache import ../good ../bad").refuses("../bad is damaged", "nothing was imported");
+    project.scd("cache import a.py").refuses("not an export", "scd cache export");
+    assert_eq!(work(&project.json("scan"))[0], 4);
+}
+
+#[test]
+fn gc_keeps_what_the_tips_of_branches_need() {
+    let project = project();
+    project.git("branch kept");
+    let dropped = project.change(&[("b.py", COUNTDOWN_FACTORIAL)]);
+    project.change(&[("b.py", "")]);
+    project.json("history");
+    assert!(project.scd("cache gc").err.contains("removed 0 results"));
+    assert_eq!(project.scd("cache gc --max-size 0").code, 0);
+    for tip in ["scan", "scan --rev kept", "scan --rev main"] {
+        assert_eq!(work(&project.json(tip)), [0, 0, 0], "{tip}");
+    }
+    assert_eq!(work(&project.json(&format!("scan --rev {dropped}")))[0], 1);
+}

@@ -1,0 +1,150 @@
+//! Java across files, libraries and revisions.
+
+use std::fs;
+
+use crate::support::*;
+
+const DIGITS: &str = "\
+package shop.util;
+public final class Digits {
+    public static final int BASE = 10;
+    public static int last(int n) { return Math.abs(n % BASE); }
+    public static String unrelated(String text) { return text.trim() + text.length(); }
+}
+";
+const USER: &str = "\
+package shop;
+import static shop.util.Digits.last;
+import shop.util.*;
+class User {
+    static int total(int n) { return n == 0 ? 0 : last(n) + total(n / Digits.BASE); }
+}
+";
+const CLONE: &str = "\
+class Other {
+    int cross(int n) { return Integer.toString(n).replace(\"-\", \"\").chars().map(c -> c - '0').sum(); }
+}
+";
+
+fn project() -> Project {
+    Project::repository(&[
+        ("core/src/shop/util/Digits.java", DIGITS),
+        ("app/src/shop/User.java", USER),
+        ("Misnamed.java", CLONE),
+    ])
+}
+
+#[test]
+fn only_the_methods_that_reach_a_change_are_redone() {
+    let project = project();
+    assert_eq!(classes(&project.json("scan")), ["Other.cross User.total"]);
+    let path = "core/src/shop/util/Digits.java";
+    project.write(path, format!("\u{feff}/** Café. */\r\n{}", DIGITS.replace('\n', "\r\n\r\n")));
+    assert_eq!(work(&project.json("scan")), [0, 0, 0]);
+    project.write(path, DIGITS.replace("text.trim()", "text.strip()"));
+    assert_eq!(work(&project.json("scan")), [1, 0, 0]);
+
+    project.change(&[(path, &DIGITS.replace("Math.abs(n % BASE)", "n % BASE"))]);
+    let review = project.json("diff HEAD~1..HEAD");
+    assert_eq!(
+        names(&rows(&review["changed"]).iter().map(|row| row["id"].clone()).collect()),
+        "Digits.last User.total"
+    );
+    assert_eq!(review["changed"][0]["witness"]["input"], "(-1)");
+    assert_eq!(review["left_behind"][0]["siblings"][0], "Misnamed.java::Other.cross");
+}
+
+#[test]
+fn a_syntax_error_costs_only_its_method() {
+    let project = project();
+    project
+        .write("core/src/shop/util/Digits.java", DIGITS.replace("text.trim() +", "text.trim( +"));
+    let report = project.json("scan");
+    assert_eq!(classes(&report), ["Other.cross User.total"]);
+    assert_eq!(status(&report, "Digits.unrelated"), "skipped: does not parse");
+}
+
+#[test]
+fn a_library_comes_from_the_class_path_or_from_a_build() {
+    let project = Project::new(&[("shop/User.java", USER), ("Other.java", CLONE)]);
+    let lacking = status(&project.json("scan"), "User.total");
+    assert!(lacking.contains("not on the class path: shop.util"), "{lacking}");
+    fs::write(project.beside("Digits.java"), DIGITS).unwrap();
+    let built = Run::of(project.command("javac").args(["-d", "../classes", "../Digits.java"]));
+    assert_eq!(built.code, 0, "{built:?}");
+    assert_eq!(classes(&project.json("scan --class-path ../classes")), ["Other.cross User.total"]);
+
+    fs::create_dir(project.root.join("target")).unwrap();
+    project.write("cp.txt", project.beside("classes").to_str().unwrap());
+    assert_eq!(
+        status(&project.json("scan"), "User.total"),
+        lacking,
+        "a file cannot open other folders"
+    );
+    fs::rename(project.beside("classes"), project.root.join("target/classes")).unwrap();
+    assert_eq!(classes(&project.json("scan")), ["Other.cross User.total"]);
+}
+
+#[test]
+fn without_a_jdk_the_other_languages_go_on() {
+    let project = project();
+    project.change(&[("a.py", LOOP_FACTORIAL), ("b.py", RECURSIVE_FACTORIAL)]);
+    let run = Run::of(
+        project
+            .command(SCD)
+            .args(["scan", "--format", "json"])
+            .env("JAVA_HOME", project.beside("home")),
+    );
+    assert!(run.err.lines().count() == 1 && run.err.contains("install a JDK 17"), "{run:?}");
+    assert_eq!(classes(&run.json()), ["fact product_to"]);
+    assert_eq!(status(&run.json(), "User.total"), "skipped: needs a JDK");
+}
+
+#[test]
+fn a_witness_compiles_and_replays() {
+    let source = "\
+import java.util.*;
+public class Pair {
+    static String a(Map<String, Long> m, char c, float f, byte[] b, Object o, Set<Short> s) { return m.size() + \"\" + c + f + b.length + s.size(); }
+    static String b(Map<String, Long> m, char c, float f, byte[] b, Object o, Set<Short> s) { return m.size() > 0 && s.size() > 0 && b.length > 0 && o != null && c > 127 ? \"odd\" : a(m, c, f, b, o, s); }
+";
+    let project = Project::new(&[("Pair.java", &format!("{source}}}"))]);
+    let witness = &project.json("compare Pair.a Pair.b")["pairs"][0]["witness"];
+    let [call_a, call_b, a, b] = ["call_a", "call_b", "a", "b"].map(|key| text(&witness[key]));
+    let check = format!(
+        "public static void main(String[] x) {{ System.out.print({call_a}.equals({a}) && {call_b}.equals({b})); }}"
+    );
+    project.write("Pair.java", format!("{source}{check}}}"));
+    let replay = Run::of(project.command("java").arg("Pair.java"));
+    assert_eq!(replay.out, "true", "{replay:?}");
+}
+
+#[test]
+fn tests_give_inputs() {
+    let first = "package p; class A { static int of(String s) { return s.length() * 3; } }";
+    let second = "package p; class B { static int of(String s) { return s.hashCode() == 1_794_106_052 ? 0 : 3 * s.length(); } }";
+    let test = "package p; class BTest { @Test void greets() { String hello = \"hello world\"; assertEquals(0, B.of(hello)); } }";
+    let project = Project::new(&[
+        ("main/p/A.java", first),
+        ("main/p/B.java", second),
+        ("test/p/BTest.java", test),
+    ]);
+    assert_eq!(project.json("scan")["pairs"][0]["witness"]["input"], "(\"hello world\")");
+}
+
+#[test]
+fn the_jvm_is_confined() {
+    let project = Project::new(&[]);
+    let secret = project.beside("secret");
+    fs::write(&secret, "kept").unwrap();
+    // Reflection gets past the harness's own manners.
+    let source = format!(
+        "class A {{ static int square(int n) {{ return n * n; }}
+         static int attempt(int n) throws Exception {{
+             try {{ java.io.FileInputStream.class.getConstructor(String.class).newInstance({secret:?}).close(); return -1; }}
+             catch (java.lang.reflect.InvocationTargetException refused) {{ return n * n; }} }} }}"
+    );
+    project.write("A.java", source);
+    assert_eq!(classes(&project.json("scan")), ["A.attempt A.square"]);
+    assert!(classes(&project.json("scan --no-sandbox")).is_empty());
+}
