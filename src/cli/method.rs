@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use crate::detect::paper::{Evaluation, Parameters, Pooling};
+use crate::detect::paper::{Evaluation, Links, Parameters, Pooling};
 use crate::error::{Error, Result};
 
 const INPUT_LIMIT: u64 = 16 << 20;
@@ -39,6 +39,9 @@ pub struct MethodOptions {
     /// For the paper's method: the size of the sample that is drawn from a model
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..), default_value_t = Parameters::BEST.particles as u16, hide_short_help = true)]
     particles: u16,
+    /// For the paper's method: which inputs and outputs can be linked
+    #[arg(long, global = true, value_enum, default_value_t = Parameters::BEST.links, hide_short_help = true)]
+    links: Links,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -58,12 +61,13 @@ fn rate(text: &str) -> Result<f64, &'static str> {
 
 impl MethodOptions {
     pub fn parameters(&self) -> Option<Parameters> {
-        let MethodOptions { evaluation, dynamic_rate, model_rate, pooling, .. } = *self;
+        let MethodOptions { evaluation, dynamic_rate, model_rate, pooling, links, .. } = *self;
         (self.method == Some(Method::Paper)).then_some(Parameters {
             evaluation,
             dynamic_rate,
             model_rate,
             pooling,
+            links,
             particles: self.particles.into(),
         })
     }

@@ -10,7 +10,7 @@ use super::link::Affinity;
 use super::sketch::Sketch;
 use super::verdict::Judgement;
 use crate::error::Halt;
-use crate::value::{Digest, Executable};
+use crate::value::{Digest, Executable, Interface, Passing};
 
 /// Members that one reference turned away get this many more chances with another.
 const ROUNDS: usize = 4;
@@ -18,6 +18,7 @@ const ROUNDS: usize = 4;
 /// A traced executable.
 pub struct Candidate<'a> {
     pub executable: &'a Executable,
+    pub interface: &'a Interface,
     pub key: Digest,
     pub sketch: &'a Sketch,
     pub bands: &'a Bands,
@@ -81,7 +82,10 @@ impl<'a> Neighbourhood<'a> {
             .flat_map(|(bucket, closeness)| {
                 self.buckets[bucket].iter().map(move |&m| (m, closeness))
             })
-            .filter(|(member, _)| *member != candidate)
+            .filter(|(member, _)| {
+                *member != candidate
+                    && !are_kept_apart(&self.candidates[candidate], &self.candidates[*member])
+            })
             .collect();
         suspects.sort_by_key(|&(member, closeness)| {
             let other = &self.candidates[member];
@@ -172,7 +176,8 @@ impl<'a> Neighbourhood<'a> {
             let reach: usize = spokes.iter().map(|spoke| free[spoke.0].len()).sum();
             let popularity = self.popularity[&reference.sketch.main_behaviour];
             let rank = (reach + free[*bucket].len(), popularity, pull as u64);
-            (in_part, Reverse(rank), preference(reference))
+            let has_state = reference.interface.parameters.iter().any(|p| p.is_state());
+            (has_state, in_part, Reverse(rank), preference(reference))
         });
         let mut taken = vec![false; self.candidates.len()];
         let mut stars = Vec::new();
@@ -184,6 +189,9 @@ impl<'a> Neighbourhood<'a> {
             let mut members: Vec<_> = (buckets.flat_map(|bucket| free[bucket].iter().copied()))
                 .filter(|&m| m != reference && !taken[m] && !refused.contains(&(reference, m)))
                 .collect();
+            members.retain(|&member| {
+                !are_kept_apart(&self.candidates[reference], &self.candidates[member])
+            });
             // Force and area are one product, but neither is a copy of long multiplication.
             let formula = |member: &usize| is_formula(&self.candidates[*member]);
             if members.iter().chain([&reference]).filter(|member| formula(member)).count() > 1 {
@@ -208,6 +216,27 @@ impl<'a> Neighbourhood<'a> {
     }
 }
 
+/// Two methods of one class that do the same to different fields are no copies of each other, and
+/// neither is a one-line method a copy of a function.
+fn are_kept_apart(a: &Candidate, b: &Candidate) -> bool {
+    fn owner<'c>(own: &Candidate<'c>) -> Option<(&'c str, &'c str)> {
+        Some((&own.executable.path, own.executable.name.rsplit_once('.')?.0))
+    }
+    let [ours, theirs] = [a, b].map(|own| {
+        own.interface
+            .parameters
+            .iter()
+            .filter(|p| p.passing == Passing::Field)
+            .map(|p| &p.name)
+            .collect::<Vec<_>>()
+    });
+    match (ours.is_empty(), theirs.is_empty()) {
+        (true, true) => false,
+        (false, false) => owner(a) == owner(b) && ours != theirs,
+        _ => [a, b].iter().any(|own| own.executable.size.is_one_operation()),
+    }
+}
+
 fn is_formula(candidate: &Candidate) -> bool {
     candidate.executable.size.formula && candidate.executable.size.is_one_operation()
 }
@@ -216,5 +245,12 @@ fn is_formula(candidate: &Candidate) -> bool {
 fn preference<'a>(candidate: &Candidate<'a>) -> impl Ord + use<'a> {
     let Executable { name, uses, path, .. } = candidate.executable;
     let view = candidate.sketch.profiles.first().map(|main| main.columns[0].view);
-    (view, name.starts_with('_'), uses.len(), candidate.key, path)
+    (
+        candidate.interface.parameters.iter().any(|p| p.is_state()),
+        view,
+        name.starts_with('_'),
+        uses.len(),
+        candidate.key,
+        path,
+    )
 }

@@ -228,7 +228,11 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
         results.all(|result| matches!(result, Value::Bool(_)))
     };
     let unlike_kinds = closest == Verdict::NearMiss && is_test(0) != is_test(1);
-    let verdict = if !unlike_kinds && (alike || unshaken || shown_late()) {
+    // A receiver that left most paths untried shows too little to be reported unasked.
+    let is_shallow = !asked_for
+        && branches.is_some_and(|sides| sides.iter().any(|side| side.are_sparse()))
+        && duel.parties.iter().any(|party| party.interface.parameters.iter().any(|p| p.is_state()));
+    let verdict = if !unlike_kinds && !is_shallow && (alike || unshaken || shown_late()) {
         closest
     } else if witness.is_some() {
         Verdict::Distinct

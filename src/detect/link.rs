@@ -7,7 +7,7 @@ use super::setup::{Setup, Slot, Standing};
 use super::sketch::{Basis, Profile, Sketch};
 use super::tally::Tally;
 use crate::trigger::Orders;
-use crate::value::Digest;
+use crate::value::{Digest, Passing};
 
 /// Which parameters and answers correspond.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -168,7 +168,10 @@ pub fn affinity(a: &Sketch, b: &Sketch) -> Option<Affinity> {
     if a.random || b.random {
         return (a.random && b.random).then_some(presumed);
     }
-    let best = links(&a.profiles, &b.profiles).into_iter().next()?;
+    let best = links(&a.profiles, &b.profiles)
+        .into_iter()
+        .next()
+        .filter(|best| fits_their_objects(best, [a, b]))?;
     let both_picky = !a.clues.is_empty() && !b.clues.is_empty();
     let facet = |side: usize| {
         let fixed = best.matching.held[side].iter().filter(|held| held.1 != Slot::Default);
@@ -187,4 +190,31 @@ pub fn affinity(a: &Sketch, b: &Sketch) -> Option<Affinity> {
 /// The static stage, for executables that have run.
 pub fn may_be_linked(a: &Sketch, b: &Sketch) -> bool {
     a.basis != Basis::Rows || b.basis != Basis::Rows || !links(&a.profiles, &b.profiles).is_empty()
+}
+
+/// Methods on small states agree by chance far more easily than functions do: a look-up and a
+/// removal give the same answers. So a scan asks more of a pair with a receiver.
+fn fits_their_objects(link: &Link, sides: [&Sketch; 2]) -> bool {
+    const NEARLY_ALL: f64 = 0.97;
+    let roles: Vec<_> = link
+        .matching
+        .parameters
+        .iter()
+        .map(|&(a, b)| [sides[0].passing[a], sides[1].passing[b]])
+        .collect();
+    let writes = [0, 1]
+        .map(|side| link.lanes.iter().any(|lane| sides[side].profiles[lane.series[side]].writes));
+    if !roles.as_flattened().iter().any(|role| role.is_state()) {
+        return writes[0] == writes[1];
+    }
+    let is_plain = link.is_alike() && link.matching.has_one_view();
+    if roles.iter().all(|[a, b]| a.is_state() == b.is_state()) {
+        return is_plain && writes[0] == writes[1] && link.tally.agreement() >= NEARLY_ALL;
+    }
+    // A function can stand in for a method that only reads fields.
+    is_plain
+        && writes == [false; 2]
+        && link.tally.unequal == 0
+        && link.matching.strain().0 == 0
+        && !roles.as_flattened().contains(&Passing::Prior)
 }

@@ -9,7 +9,7 @@ use super::setup::Setup;
 use super::tracing::{Series, Trace, UNSTEADY};
 use super::{overlap, program};
 use crate::trigger::{Row, Triggers};
-use crate::value::{Digest, Ending, Interface, Limit, Outcome, Type, Value};
+use crate::value::{Digest, Ending, Interface, Limit, Outcome, Passing, Type, Value};
 
 /// An executable that does something on fewer shared rows than this is judged on examples.
 const PICKY_BELOW: usize = 10;
@@ -35,6 +35,8 @@ pub struct Sketch {
     /// share one are worth running side by side.
     pub clues: Vec<u64>,
     pub basis: Basis,
+    /// Of each parameter.
+    pub passing: Vec<Passing>,
     /// Where its recorded calls lie among those of others. Empty if they show too little.
     pub outline: Vec<i32>,
 }
@@ -51,6 +53,8 @@ pub enum Basis {
 pub struct Profile {
     pub setup: Setup,
     pub columns: Vec<Column>,
+    /// Some call wrote a field of its receiver.
+    pub writes: bool,
 }
 
 impl Profile {
@@ -62,7 +66,11 @@ impl Profile {
         let views = View::all_in(&series.setup, cases.iter().chain(&examples).map(|run| run.1));
         let columns =
             views.into_iter().map(|view| Column::of(view, &series.setup, &cases, &examples));
-        Profile { setup: series.setup.clone(), columns: columns.collect() }
+        Profile {
+            setup: series.setup.clone(),
+            columns: columns.collect(),
+            writes: series.outcomes.iter().any(|outcome| !outcome.written.is_empty()),
+        }
     }
 
     fn telling(&self) -> usize {
@@ -80,6 +88,7 @@ impl Sketch {
             main_behaviour: behaviour,
             clues,
             basis,
+            passing: Vec::new(),
             outline,
         };
         if interface.is_program() {
@@ -134,11 +143,20 @@ impl Sketch {
         Sketch {
             status: status(interface, trace, telling > 0 || !clues.is_empty()),
             random: trace.random,
-            behaviour: Digest::of(&(&digests, picky.then(|| Digest::of(&trace.own)))),
+            behaviour: Digest::of(&(
+                &digests,
+                interface
+                    .parameters
+                    .iter()
+                    .map(|p| p.is_state().then_some(p.passing))
+                    .collect::<Vec<_>>(),
+                picky.then(|| Digest::of(&trace.own)),
+            )),
             main_behaviour: digests.first().copied().unwrap_or_default(),
             profiles,
             clues,
             basis: Basis::Rows,
+            passing: interface.parameters.iter().map(|parameter| parameter.passing).collect(),
             outline: Vec::new(),
         }
     }

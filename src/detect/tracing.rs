@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::recorded::Recorded;
-use super::setup::{self, Setup, Standing};
+use super::setup::{self, Setup, Slot, Standing};
 use super::{overlap, probe, program};
 use crate::error::Halt;
 use crate::model::Frame;
@@ -145,6 +145,12 @@ impl<'a> Tracer<'a> {
             parameters.iter().filter(|parameter| !parameter.optional && !parameter.is_state());
         if let Some(ty) = required.into_iter().find_map(|p| setup::unbuildable(&p.declared)) {
             return Err(Stop::Obstacle(format!("takes an argument that scd cannot make: {ty}")));
+        }
+        let is_unset = |way: &Vec<Option<Slot>>| {
+            parameters.iter().zip(way).any(|(p, held)| p.is_state() && *held == Some(Slot::Default))
+        };
+        if setup::ways(parameters).iter().all(is_unset) {
+            return Err(Stop::Obstacle("needs an object that scd cannot set up".into()));
         }
         let outcomes = self.run(examples, Budget::USUAL)?;
         let mut trace = Trace {

@@ -139,6 +139,7 @@ impl Population {
             let (sketch, bands) = &*self.traced[index].1;
             Candidate {
                 executable: &self.unit(index).executable,
+                interface: &self.subject(index).interface,
                 key: self.subject(index).key,
                 sketch,
                 bands,

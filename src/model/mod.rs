@@ -22,6 +22,8 @@ pub use ratio::{Comparison, compare};
 
 /// Fewer traces than this cannot both train a flow and test it.
 pub const FEWEST_TRACES: usize = 8;
+/// A flow whose own samples are judged must be trained until hardly any of them strays.
+const RAW_STEPS: i32 = 2_000;
 
 /// A flow with the standardisation of its columns: a density over one scale of a table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -49,7 +51,9 @@ impl Density {
         rng: &mut Rng,
     ) -> Density {
         let mean = points.mean_axis(Axis(0)).expect("a table has rows");
-        let spread = encoding::spread(points);
+        let spread = ndarray::Zip::from(&encoding::spread(points))
+            .and(noise)
+            .map_collect(|own, noise| own.max(*noise));
         let noise = (noise / &spread).mapv(|share| share as f32);
         let standard = ((points - &mean) / &spread).mapv(|number| number as f32);
         let flow = train::train(&standard, &noise, inputs, steps, rng);
@@ -59,7 +63,7 @@ impl Density {
     /// Trains on all of the points, as they are.
     pub fn of_raw(points: &Array2<f64>, inputs: usize, seed: u64) -> Density {
         let noise = Scale::Raw.noise(&encoding::spread(points));
-        Density::fit(points, inputs, &noise, train::USUAL_STEPS, &mut Rng::with_seed(seed))
+        Density::fit(points, inputs, &noise, RAW_STEPS, &mut Rng::with_seed(seed))
     }
 
     pub fn sample(&self, count: usize, rng: &mut Rng) -> Array2<f64> {

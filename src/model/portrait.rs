@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 
 /// Longer and sharper than for comparing, because these draws are read one by one.
 const STEPS: i32 = 4_000;
-const NOISE: f64 = 0.015;
+const NOISE: f64 = 0.008;
 const COPIES: usize = 4;
 /// A conditional draw starts from one of the nearest of this many free ones.
 const STARTS: usize = 4_096;
@@ -20,6 +20,9 @@ const MARGIN: f64 = 1.0;
 pub struct Portrait {
     pub frame: Frame,
     ranks: Vec<Ranks>,
+
+    /// Takes the linear part out of the outputs, which leaves the flow only the bends to learn.
+    shear: Array2<f64>,
     density: Density,
     floor: f64,
 }
@@ -62,13 +65,20 @@ impl Portrait {
             .map(|at| Ranks::of(frame.rows.iter().map(|row| &row[at])))
             .collect();
         let mut rng = Rng::with_seed(seed);
-        let points =
+        let mut points =
             Array2::from_shape_fn((COPIES * frame.rows.len(), ranks.len()), |(row, at)| {
                 within(
                     ranks[at].scores(&frame.rows[row / COPIES][at]).unwrap_or_default(),
                     &mut rng,
                 )
             });
+        (frame.inputs..ranks.len()).for_each(|at| {
+            follow_first_input(&mut points, at, |row| {
+                ranks[at].scores(&frame.rows[row / COPIES][at]).unwrap_or_default()[0]
+            })
+        });
+        let shear = linear_part(&points, frame.inputs);
+        let points = &points - points.dot(&shear);
         let density = train(&|| {
             Density::fit(
                 &points,
@@ -86,7 +96,16 @@ impl Portrait {
             ));
         }
         own.sort_by(f64::total_cmp);
-        Ok(Portrait { floor: own[own.len() / 50] - MARGIN, frame, ranks, density })
+        Ok(Portrait { floor: own[own.len() / 50] - MARGIN, frame, ranks, shear, density })
+    }
+
+    fn log_density(&self, points: &Array2<f64>) -> Array1<f64> {
+        self.density.log_density(&(points - points.dot(&self.shear)))
+    }
+
+    fn draw(&self, count: usize, rng: &mut Rng) -> Array2<f64> {
+        let sheared = self.density.sample(count, rng);
+        sheared.dot(&self.shear) + sheared
     }
 
     pub fn column(&self, name: &str) -> Result<usize> {
@@ -121,7 +140,7 @@ impl Portrait {
     pub fn sample(&self, count: usize, given: &Given, rng: &mut Rng) -> Result<Vec<Vec<Cell>>> {
         let bounds = self.bounds(given, true)?;
         let points = if given.is_empty() {
-            self.density.sample(count, rng)
+            self.draw(count, rng)
         } else {
             self.conditioned(count, &bounds, rng)
         };
@@ -140,7 +159,7 @@ impl Portrait {
 
     /// Metropolis steps within the bounds, from the free draws that lie nearest to them.
     fn conditioned(&self, count: usize, bounds: &[Option<[f64; 2]>], rng: &mut Rng) -> Array2<f64> {
-        let starts = self.density.sample(STARTS, rng);
+        let starts = self.draw(STARTS, rng);
         let outside = |at: usize, score: f64| {
             bounds[at].map_or(0.0, |[low, high]| score - score.clamp(low, high))
         };
@@ -162,14 +181,14 @@ impl Portrait {
         let mut points = starts
             .select(Axis(0), &(0..count).map(|_| nearest[rng.usize(..pool)].1).collect::<Vec<_>>());
         points.indexed_iter_mut().for_each(|((_, at), score)| *score -= outside(at, *score));
-        let mut density = self.density.log_density(&points);
+        let mut density = self.log_density(&points);
         for step in 0..WALK {
             let size = [0.3, 0.05, 0.01][step % 3];
             let proposed = Array2::from_shape_fn(points.dim(), |(row, at)| {
                 let moved = points[[row, at]] + size * normal(rng);
                 if outside(at, moved) == 0.0 { moved } else { points[[row, at]] }
             });
-            for (row, new) in self.density.log_density(&proposed).into_iter().enumerate() {
+            for (row, new) in self.log_density(&proposed).into_iter().enumerate() {
                 if rng.f64().ln() < new - density[row] {
                     density[row] = new;
                     points.row_mut(row).assign(&proposed.row(row));
@@ -193,12 +212,38 @@ impl Portrait {
         let points = Array2::from_shape_fn((TRIES, bounds.len()), |(_, at)| {
             within(bounds[at].unwrap_or_default(), &mut rng)
         });
-        let log_likelihood =
-            self.density.log_density(&points).fold(-1e6, |best, &own| own.max(best));
+        let log_likelihood = self.log_density(&points).fold(-1e6, |best, &own| own.max(best));
         Ok(Score { log_likelihood, is_unusual: log_likelihood < self.floor })
     }
 }
 
 fn within([low, high]: [f64; 2], rng: &mut Rng) -> f64 {
     low + (high - low) * rng.f64()
+}
+
+/// Spreads equal results in the order of the first input. Spread at random, a flat stretch of a
+/// function would be a cloud, which blurs the model next to it.
+fn follow_first_input(points: &mut Array2<f64>, output: usize, tie: impl Fn(usize) -> f64) {
+    let mut scores = points.column(output).to_vec();
+    scores.sort_by(f64::total_cmp);
+    let mut rows: Vec<_> =
+        (0..points.nrows()).map(|row| (tie(row), points[[row, 0]], row)).collect();
+    rows.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    rows.into_iter().zip(scores).for_each(|((.., row), score)| points[[row, output]] = score);
+}
+
+/// The least-squares slope of each output on each input, found one input at a time.
+fn linear_part(points: &Array2<f64>, inputs: usize) -> Array2<f64> {
+    const ROUNDS: usize = 20;
+    let mut slopes = Array2::zeros((points.ncols(), points.ncols()));
+    for output in inputs..points.ncols() {
+        let mut rest = points.column(output).to_owned();
+        for input in (0..inputs).cycle().take(ROUNDS * inputs) {
+            let column = points.column(input);
+            let slope = column.dot(&rest) / column.dot(&column).max(1e-9);
+            rest.scaled_add(-slope, &column);
+            slopes[[input, output]] += slope;
+        }
+    }
+    slopes
 }

@@ -110,6 +110,12 @@ pub enum Passing {
     StandardInput,
 }
 
+impl Passing {
+    pub fn is_state(self) -> bool {
+        matches!(self, Passing::Field | Passing::Constructor | Passing::Prior)
+    }
+}
+
 impl Parameter {
     pub fn new(name: &str, declared: Type, passing: Passing) -> Parameter {
         Parameter {
@@ -125,7 +131,7 @@ impl Parameter {
 
     /// Whether it describes the receiver, as opposed to standing in the call's parentheses.
     pub fn is_state(&self) -> bool {
-        matches!(self.passing, Passing::Field | Passing::Constructor | Passing::Prior)
+        self.passing.is_state()
     }
 }
 

@@ -101,7 +101,7 @@ public class Methods {
         return counts;
     }
 
-    // class: Methods.Account.deposit Methods.Wallet.add Methods.Purse.put
+    // class: Methods.Account.deposit Methods.Wallet.add
     // compare: Methods.Account.deposit Methods.Wallet.add => equivalent
     // compare: Methods.Account.deposit Methods.Purse.put => partial; it.balance = ; leaves balance
     static class Account {

@@ -99,8 +99,8 @@ public class Unruly {
     }
 
     // status: Unruly.leftAlone => skipped: is marked
+    // scd: ignore
     static int leftAlone(int n) {
-        // scd: ignore
         return Integer.bitCount(n) + 0;
     }
 

@@ -35,7 +35,8 @@ class Wallet:
 
 # class: Totals.widen Spread.observe Forgetful.observe
 # compare: Totals.widen Spread.observe => partial; another state
-# compare: Spread.observe Forgetful.observe => near-miss; it = Spread(); it.observe(
+# compare: Totals.widen Forgetful.observe => near-miss; it = Totals(); it.widen(
+# compare: Spread.observe Forgetful.observe => near-miss; it._Spread__seen = [
 class Totals:
     def __init__(self):
         self.low = self.high = None

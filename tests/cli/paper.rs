@@ -49,7 +49,8 @@ fn the_arguments_and_results_of_calls_are_elements() {
         static int square(int n) { return n * n; } }";
     let project = Project::new(&[("a.py", python), ("J.java", java)]);
     for inner in ["a.py::inner", "J.inner"] {
-        let pair = &project.json(&format!("compare {inner} J.square --method paper"))["pairs"][0];
+        let pair = &project.json(&format!("compare {inner} J.square --method paper --links all"))["pairs"]
+            [0];
         assert!(
             pair["verdict"] == "partial"
                 && text(&pair["summary"]).contains("(n, argument 1 of twice)"),

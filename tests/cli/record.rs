@@ -40,7 +40,7 @@ from shop import *
 def orders(function, seed):
     draw = random.Random(seed)
     for _ in range(20):
-        function(Order('s3cr3t-name ' + ' '.join(str(draw.randint(-9, 50)) for _ in range(4))))
+        function(Order('s3' + 'cr3t-name ' + ' '.join(str(draw.randint(-9, 50)) for _ in range(4))))
 if sys.argv[1:]:
     orders(charged, 2)
     sys.exit()

@@ -97,10 +97,13 @@ pub fn observe(
     Ok(observer.events())
 }
 
+/// By the number of their call.
+type Atoms = BTreeMap<usize, (Kind, f64)>;
+
 #[derive(Default)]
 struct Observer {
     /// By whether it is an output, whether it belongs to a callee, and its name.
-    columns: BTreeMap<([bool; 2], String), BTreeMap<usize, (Kind, f64)>>,
+    columns: BTreeMap<([bool; 2], String), Atoms>,
     calls: usize,
 }
 
@@ -161,17 +164,12 @@ impl Observer {
                 .columns
                 .iter()
                 .filter(|(key, atoms)| key.0[0] == wanted && atoms.len() >= FEWEST_TRACES);
-            let element =
-                |((role, name), atoms): (&([bool; 2], String), &BTreeMap<usize, (Kind, f64)>)| {
-                    Element {
-                        name: name.clone(),
-                        is_own: !role[1],
-                        kind: atoms.values().map(|atom| atom.0).max().unwrap_or(Kind::Integer),
-                        values: (0..self.calls)
-                            .map(|call| atoms.get(&call).map(|atom| atom.1))
-                            .collect(),
-                    }
-                };
+            let element = |((role, name), atoms): (&([bool; 2], String), &Atoms)| Element {
+                name: name.clone(),
+                is_own: !role[1],
+                kind: atoms.values().map(|atom| atom.0).max().unwrap_or(Kind::Integer),
+                values: (0..self.calls).map(|call| atoms.get(&call).map(|atom| atom.1)).collect(),
+            };
             usable.take(ELEMENT_LIMIT).map(element).collect::<Vec<_>>()
         };
         let (inputs, outputs) = (side(false), side(true));

@@ -19,6 +19,16 @@ pub struct Parameters {
     pub model_rate: f64,
     pub pooling: Pooling,
     pub particles: usize,
+    pub links: Links,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Links {
+    /// Link parameters, fields and results; the calls that a function makes only shape its model
+    Own,
+    /// Also link the arguments and results of those calls
+    All,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -47,6 +57,7 @@ impl Parameters {
         model_rate: 0.001,
         pooling: Pooling::Soft,
         particles: 50,
+        links: Links::Own,
     };
 
     /// The 16 configurations of its study.

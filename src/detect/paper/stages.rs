@@ -4,6 +4,7 @@ use fastrand::Rng;
 use ndarray::Axis;
 use serde::Serialize;
 
+use super::Links;
 use super::events::Events;
 use crate::detect::Verdict;
 use crate::detect::two_sample::SortedSample;
@@ -60,9 +61,10 @@ impl Modelled {
 }
 
 /// The space within a pair. Links between the sides' own elements come first.
-pub fn links([a, b]: [&Modelled; 2]) -> Vec<Link> {
+pub fn links([a, b]: [&Modelled; 2], wanted: Links) -> Vec<Link> {
     let mut links: Vec<Link> =
         a.pairs().flat_map(|ours| b.pairs().map(move |theirs| [ours, theirs])).collect();
+    links.retain(|link| wanted == Links::All || borrowed([a, b], *link) == 0);
     links.sort_by_key(|link| borrowed([a, b], *link));
     links
 }

@@ -101,7 +101,7 @@ impl Laboratory {
         let mut ruling = Ruling { passed: Stage::Initial, best: None };
         let (Some(ours), Some(theirs)) = (&self.models[a], &self.models[b]) else { return ruling };
         let (sides, began) = ([ours, theirs], Instant::now());
-        let mut links = stages::links(sides);
+        let mut links = stages::links(sides, parameters.links);
         study.evaluated_pairs += 1;
         study.evaluated_links += links.len();
         links.retain(|&link| stages::types_match(sides, link));

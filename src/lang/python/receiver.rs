@@ -165,6 +165,13 @@ impl Lineage {
         let feeder = feeders
             .filter(|(_, own)| own.iter().all(|own| is_buildable(&own.1)))
             .min_by_key(|(_, own)| (own.is_empty(), own.len()));
+        // Without a way to fill them, fields that other methods change would stay as they start.
+        let is_mutable = others
+            .iter()
+            .any(|method| method.effects.changed.iter().any(|field| fields.contains_key(field)));
+        if feeder.is_none() && is_mutable {
+            state.retain(|parameter| parameter.passing == Passing::Field);
+        }
         if let Some((name, arguments)) = feeder {
             receiver.feeder = Some((name.into(), arguments.len()));
             let mut types: Vec<_> = arguments.into_iter().map(|(_, ty)| ty).collect();
