@@ -207,7 +207,17 @@ fn fits_their_objects(link: &Link, sides: [&Sketch; 2]) -> bool {
     if !roles.as_flattened().iter().any(|role| role.is_state()) {
         return writes[0] == writes[1];
     }
-    let is_plain = link.is_alike() && link.matching.has_one_view();
+    // Where the fields have the same names, each must play the same part.
+    let rank = |side: usize, at: usize| {
+        sides[side].passing[..at].iter().filter(|&&role| role == Passing::Field).count()
+    };
+    let swaps_fields = sides[0].fields == sides[1].fields
+        && link.matching.parameters.iter().any(|&(a, b)| {
+            sides[0].passing[a] == Passing::Field
+                && sides[1].passing[b] == Passing::Field
+                && rank(0, a) != rank(1, b)
+        });
+    let is_plain = link.is_alike() && link.matching.has_one_view() && !swaps_fields;
     if roles.iter().all(|[a, b]| a.is_state() == b.is_state()) {
         return is_plain && writes[0] == writes[1] && link.tally.agreement() >= NEARLY_ALL;
     }

@@ -37,6 +37,8 @@ pub struct Sketch {
     pub basis: Basis,
     /// Of each parameter.
     pub passing: Vec<Passing>,
+    /// Covers the names of the fields that it touches.
+    pub fields: Digest,
     /// Where its recorded calls lie among those of others. Empty if they show too little.
     pub outline: Vec<i32>,
 }
@@ -89,6 +91,7 @@ impl Sketch {
             clues,
             basis,
             passing: Vec::new(),
+            fields: Digest::default(),
             outline,
         };
         if interface.is_program() {
@@ -156,6 +159,14 @@ impl Sketch {
             profiles,
             clues,
             basis: Basis::Rows,
+            fields: Digest::of(
+                &interface
+                    .parameters
+                    .iter()
+                    .filter(|p| p.passing == Passing::Field)
+                    .map(|p| &p.name)
+                    .collect::<Vec<_>>(),
+            ),
             passing: interface.parameters.iter().map(|parameter| parameter.passing).collect(),
             outline: Vec::new(),
         }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use ndarray::{Array1, Array2, Axis};
 
-use super::ranks::Ranks;
+use super::ranks::{Ranks, normal_score};
 use super::{Cell, Density, FEWEST_TRACES, Frame, normal};
 use crate::error::{Error, Result};
 
@@ -224,8 +224,8 @@ fn within([low, high]: [f64; 2], rng: &mut Rng) -> f64 {
 /// Spreads equal results in the order of the first input. Spread at random, a flat stretch of a
 /// function would be a cloud, which blurs the model next to it.
 fn follow_first_input(points: &mut Array2<f64>, output: usize, tie: impl Fn(usize) -> f64) {
-    let mut scores = points.column(output).to_vec();
-    scores.sort_by(f64::total_cmp);
+    let count = points.nrows() / COPIES;
+    let scores = (0..points.nrows()).map(|row| normal_score(row / COPIES, count));
     let mut rows: Vec<_> =
         (0..points.nrows()).map(|row| (tie(row), points[[row, 0]], row)).collect();
     rows.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));

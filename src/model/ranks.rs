@@ -17,8 +17,7 @@ impl Ranks {
         cells.sort_by(|a, b| {
             level(a).total_cmp(&level(b)).then_with(|| a.to_string().cmp(&b.to_string()))
         });
-        let score =
-            |rank: usize| Normal::standard().inverse_cdf((rank as f64 + 0.5) / cells.len() as f64);
+        let score = |rank: usize| normal_score(rank, cells.len());
         let mut rank = 0;
         let steps = cells.chunk_by(|a, b| a == b).map(|same| {
             rank += same.len();
@@ -90,4 +89,8 @@ impl Ranks {
 
 fn level(cell: &Cell) -> f64 {
     cell.number().unwrap_or_default().asinh()
+}
+
+pub fn normal_score(rank: usize, count: usize) -> f64 {
+    Normal::standard().inverse_cdf((rank as f64 + 0.5) / count as f64)
 }

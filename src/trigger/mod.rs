@@ -30,6 +30,7 @@ pub use vary::vary;
 
 /// A multiple of every number of argument orders.
 pub const ROWS: usize = 240;
+const KEPT_SIGNATURES: usize = 600;
 
 /// One value for each type of a signature.
 pub type Row = Vec<Value>;
@@ -64,7 +65,17 @@ impl Triggers {
             return rows.clone();
         }
         let rows = Arc::new(self.make(types));
-        made().insert(types.to_vec(), rows.clone());
+        let mut made = made();
+        if made.len() >= KEPT_SIGNATURES {
+            // Elaborate signatures seldom recur, and their rows take the most room.
+            made.retain(|types, _| {
+                types.len() <= 2
+                    && types
+                        .iter()
+                        .all(|ty| ty.children().iter().all(|part| part.children().is_empty()))
+            });
+        }
+        made.insert(types.to_vec(), rows.clone());
         rows
     }
 
