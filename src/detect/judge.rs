@@ -13,7 +13,7 @@ use super::{distribution, examples, program, recorded};
 use crate::error::Halt;
 use crate::model::{self, Comparison, Density, Scale, Table};
 use crate::trigger::Triggers;
-use crate::value::{Budget, Interface, Manner, Passing, Runner, Value};
+use crate::value::{Branches, Budget, Interface, Manner, Passing, Runner, Type, Value};
 
 /// Why a pair is judged, which sets how hard scd looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -223,15 +223,8 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     // The search may have reached what the shared rows passed by.
     let shown_late = || link.is_possible() && !disowned && duel.tally(&cases).is_alike();
     // A count that is mostly 0 or 1 is no faulty copy of a test.
-    let is_test = |side: usize| {
-        let mut results = cases.iter().filter_map(|case| case.outcomes[side].result());
-        results.all(|result| matches!(result, Value::Bool(_)))
-    };
-    let unlike_kinds = closest == Verdict::NearMiss && is_test(0) != is_test(1);
-    // A receiver that left most paths untried shows too little to be reported unasked.
-    let is_shallow = !asked_for
-        && branches.is_some_and(|sides| sides.iter().any(|side| side.are_sparse()))
-        && duel.parties.iter().any(|party| party.interface.parameters.iter().any(|p| p.is_state()));
+    let unlike_kinds = closest == Verdict::NearMiss && is_test(&cases, 0) != is_test(&cases, 1);
+    let is_shallow = !asked_for && is_shallow(&duel, &cases, closest, branches);
     let verdict = if !unlike_kinds && !is_shallow && (alike || unshaken || shown_late()) {
         closest
     } else if witness.is_some() {
@@ -255,6 +248,32 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
         branches,
         hurried: search.hurried,
     })
+}
+
+fn is_test(cases: &[Case], side: usize) -> bool {
+    cases
+        .iter()
+        .filter_map(|case| case.outcomes[side].result())
+        .all(|result| matches!(result, Value::Bool(_)))
+}
+
+/// Generated objects are often too plain to tell two functions apart. A pair that takes any is
+/// reported unasked only if most paths were tried, and if more than a yes or no is all that it shares.
+fn is_shallow(
+    duel: &Duel,
+    cases: &[Case],
+    closest: Verdict,
+    branches: Option<[Branches; 2]>,
+) -> bool {
+    let parameters = || duel.parties.iter().flat_map(|party| &party.interface.parameters);
+    let has_state = parameters().any(|p| p.is_state());
+    let takes_objects = has_state
+        || parameters().any(|p| p.declared.find(&|part| matches!(part, Type::Record(_))).is_some());
+    takes_objects
+        && (branches.is_some_and(|sides| sides.iter().any(|side| side.are_sparse()))
+            || (closest >= Verdict::Partial
+                && is_test(cases, 0)
+                && (has_state || closest == Verdict::NearMiss)))
 }
 
 /// Runs the witnesses of other pairs, where either side can take them.
@@ -320,11 +339,8 @@ pub(super) fn conditions(duel: &Duel, bench: &Bench) -> Vec<Note> {
         if pairs.any(|pair| is_state(side, pair[side]) && !is_state(1 - side, pair[1 - side])) {
             notes.push(Note::FromReceiver(side));
         }
-        let is_declared = party
-            .interface
-            .parameters
-            .iter()
-            .all(|p| !p.declared.contains(&crate::value::Type::Any));
+        let is_declared =
+            party.interface.parameters.iter().all(|p| !p.declared.contains(&Type::Any));
         let meets_main = duel.setups.iter().any(|setups| setups[side].standing != Standing::Spare);
         if is_declared && !meets_main && bench.purpose != Purpose::Revision {
             notes.push(Note::OnlyFor(duel.types(0).to_vec()));

@@ -15,6 +15,8 @@ const FEWEST_ANSWERS: usize = 3;
 const CONVINCING_ANSWERS: usize = 12;
 /// The lines of each output under which a program is filed.
 const FILED_LINES: usize = 16;
+/// An input holds many cases, of which a faulty copy gets some wrong.
+const MOST_LINES: f64 = 0.7;
 const TOLERANCE: f64 = 1e-6;
 
 /// A trace holds the name of each input, not its text.
@@ -122,10 +124,17 @@ pub fn judge(
                 [a, b].map(|own| lines(own).next().unwrap_or_default()),
             )),
         };
-        if found.is_none_or(|found| found.0 == Gap::Rounded) {
+        let same: Vec<_> = paired
+            .iter()
+            .copied()
+            .filter(|&(x, y)| gap_between(x, y) != Some(Gap::Result))
+            .collect();
+        if !(a.is_rejection() || b.is_rejection())
+            && same.len() as f64 >= paired.len() as f64 * MOST_LINES
+        {
             matched_inputs += 1;
-            answers.extend(paired.iter().filter_map(|pair| pair.0.split_whitespace().last()));
-            agreed.extend(paired);
+            answers.extend(same.iter().filter_map(|pair| pair.0.split_whitespace().last()));
+            agreed.extend(same);
         }
         differing += u32::from(found.is_some_and(|found| found.0 == Gap::Result));
         if let Some((gap, shown)) =

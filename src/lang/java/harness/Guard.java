@@ -70,7 +70,7 @@ public final class Guard {
         throw stop("\"exhausted\":\"" + limit + "\"");
     }
 
-    /** The body of a method that does not compile, and what comes before a forbidden call. */
+    /** Also the body of a method that does not compile. */
     public static Error missing(String reason) {
         throw stop(Json.quote(new StringBuilder("\"blocked\":"), reason).toString());
     }

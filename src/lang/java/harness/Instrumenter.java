@@ -19,7 +19,7 @@ final class Instrumenter {
 
     private static final byte[] NULL = { 1 };
     private static final byte[] ZERO = { 3 };
-    private static final byte[] POP = { 87 };
+
     private static final byte[] DUP = { 89 };
     private static final byte[] DUP2 = { 92 };
     private static final int LOAD_CONSTANT = 19;
@@ -261,8 +261,7 @@ final class Instrumenter {
         if (objection != null) {
             one.before = join(
                 operation(LOAD_CONSTANT, pool.addString(objection)),
-                call("Guard", "missing", "(Ljava/lang/String;)Ljava/lang/Error;"),
-                POP
+                call("Manners", "refuse", "(Ljava/lang/String;)V")
             );
         } else if (
             owner.startsWith("java/") && one.opcode != INVOKE_SPECIAL && TAMED.contains(name + type)

@@ -22,6 +22,7 @@ final class Loader extends ClassLoader {
     private static ClassLoader libraries;
 
     final boolean isReversed;
+    int defined;
     private final boolean isWatched;
     private final boolean reportsCallees;
     private final List<Bundle> bundles = new ArrayList<>();
@@ -102,6 +103,7 @@ final class Loader extends ClassLoader {
         REWRITTEN.putIfAbsent(file, new byte[8][]);
         byte[][] forms = REWRITTEN.get(file);
         int form = (isWatched ? 1 : 0) + (isReversed ? 2 : 0) + (reportsCallees ? 4 : 0);
+        defined++;
         Guard.enterInitialiser();
         try {
             if (forms[form] == null) {

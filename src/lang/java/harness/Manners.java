@@ -3,7 +3,7 @@ package scdharness;
 import java.util.List;
 
 /** The calls into the library that reach outside a method, each with the reason to give. */
-final class Manners {
+public final class Manners {
 
     private static final List<String> ONLY_A_NAME = List.of(
         "<init>",
@@ -74,6 +74,13 @@ final class Manners {
     };
 
     private Manners() {}
+
+    /** A program may look for a file before it turns to standard input, and may choose its locale. */
+    public static void refuse(String reason) {
+        if (!Guard.isProgram || !(reason.startsWith("reads") || reason.startsWith("changes"))) {
+            Guard.missing(reason);
+        }
+    }
 
     /** Null for a call that is allowed. */
     static String objection(ConstantPool.Member callee) {

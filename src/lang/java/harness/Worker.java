@@ -12,6 +12,7 @@ import java.lang.reflect.InvocationTargetException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 
 /** The Java worker. It speaks JSON lines, as {@code src/lang/wire.rs} describes. */
@@ -20,16 +21,22 @@ public final class Worker extends Thread {
     private static final long STACK_BYTES = 256 << 20;
     private static final int ROWS_A_LINE = 64;
     private static final long GLANCE_MILLIS = 25;
-    private static final long IDLE_MILLIS = 2_000;
+    private static final long IDLE_MILLIS = 400;
     private static final long STARTUP_MILLIS = 5_000;
     /** A JVM interprets at first, and loads its library as it goes. */
     private static final long TIME_FACTOR = 3;
+    /** From this many classes on, loading them anew for each call takes far longer than the calls. */
+    private static final int MANY_CLASSES = 8;
+    private static final int CACHE_TRIALS = 8;
     private static final String ENDED = "{\"ended\":{\"blocked\":\"closed\"}}";
 
     private final OutputStream channel = new FileOutputStream(FileDescriptor.out);
     private final List<String> rows = new ArrayList<>();
     private Map<?, ?> order;
     private Target target;
+    private Loader loader;
+    /** How often a call that changed static state did the same when repeated; -1 once one did not. */
+    private int repeats;
     /** Odd while a call runs. */
     private volatile long turn;
     private volatile long allowedMillis;
@@ -114,6 +121,7 @@ public final class Worker extends Thread {
                     order = (Map<?, ?>) request.get("load");
                     Watch.forgetAll();
                     Tamed.restartClock();
+                    repeats = 0;
                     String refusal = load();
                     send(
                         refusal == null
@@ -131,11 +139,12 @@ public final class Worker extends Thread {
 
     /** Loads a fresh copy of the classes. Returns the reason if that cannot be done. */
     private String load() {
-        Loader loader = new Loader(order);
+        loader = new Loader(order);
         Map<?, ?> wanted = (Map<?, ?>) ((Map<?, ?>) order.get("slice")).get("target");
         Statics.forget();
         Guard.isProgram = (Boolean) wanted.get("is_program");
         Guard.takeStreams();
+        Locale.setDefault(Locale.US);
         try {
             target = new Target(wanted, loader);
             return null;
@@ -157,15 +166,11 @@ public final class Worker extends Thread {
         Tamed.begin((Long) batch.get("seed"));
         Callees.isWanted = (Boolean) batch.get("callees");
         for (Object call : (List<?>) batch.get("calls")) {
-            Guard.begin(steps, ((Long) budget.get("call_depth")).intValue());
-            Watch.forgetCall();
-            turn++;
+            begin(budget);
             String ending = observe((List<?>) call, (String) batch.get("sharing"));
             boolean isStale = Guard.starting > 0;
             long spent = isStale ? steps : steps - Math.max(Guard.fuel, 0) / Guard.TURNS_A_STEP;
-            synchronized (this) {
-                turn++;
-            }
+            end();
             StringBuilder row = new StringBuilder("{")
                 .append(ending)
                 .append(",\"steps\":")
@@ -180,7 +185,7 @@ public final class Worker extends Thread {
             Watch.appendLead(row);
             Callees.append(row);
             rows.add(row.append('}').toString());
-            if (isStale || Statics.haveChanged()) {
+            if (isStale || (Statics.haveChanged() && !isOnlyACache(call, ending, batch))) {
                 load();
             }
             fuel -= spent;
@@ -207,6 +212,34 @@ public final class Worker extends Thread {
                 "}}"
         );
         rows.clear();
+    }
+
+    /** Lets the caches of a large library live, once they have shown that they change no outcome. */
+    private boolean isOnlyACache(Object call, String ending, Map<?, ?> batch) {
+        if (
+            loader.defined >= MANY_CLASSES &&
+            repeats >= 0 &&
+            repeats < CACHE_TRIALS &&
+            !Guard.isProgram
+        ) {
+            begin((Map<?, ?>) batch.get("budget"));
+            repeats = observe((List<?>) call, (String) batch.get("sharing")).equals(ending)
+                ? repeats + 1
+                : -1;
+            end();
+            return false;
+        }
+        return repeats >= CACHE_TRIALS && ending.startsWith("\"r");
+    }
+
+    private void begin(Map<?, ?> budget) {
+        Guard.begin((Long) budget.get("call_steps"), ((Long) budget.get("call_depth")).intValue());
+        Watch.forgetCall();
+        turn++;
+    }
+
+    private synchronized void end() {
+        turn++;
     }
 
     private String observe(List<?> wires, String sharing) {
