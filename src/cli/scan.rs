@@ -52,8 +52,11 @@ impl Scan {
             }
             options.report(engine, Findings::Scan(&analysis))?;
             let failing = options.fail_on.as_deref().unwrap_or_default();
-            let mut pairs =
-                analysis.classes.iter().filter(|class| !class.minor).flat_map(|class| &class.pairs);
+            let mut pairs = analysis
+                .classes
+                .iter()
+                .filter(|class| !class.minor && class.savings > 0)
+                .flat_map(|class| &class.pairs);
             Ok(Exit::flagged_if(
                 pairs.any(|pair| !pair.delegates && failing.contains(&pair.verdict)),
             ))

@@ -86,7 +86,15 @@ fn frames((row, answer): &Answered) -> Vec<u64> {
         let with_holes = nodes.iter().map(|node| (*node != hole).then_some(node.1));
         nodes.contains(&hole).then(|| Digest::of(&(index, with_holes.collect::<Vec<_>>())).seed())
     };
-    sources.iter().enumerate().filter_map(frame).collect()
+    // A factory only packs all of its arguments.
+    let source_of = |node: &(bool, u64)| {
+        sources.iter().position(|source| node.0 && *source == Some(node.1)).ok_or(node.1)
+    };
+    let packs =
+        matches!(answer, Value::Record(_)) && nodes.iter().filter(|node| node.0).count() > 1;
+    let packing =
+        packs.then(|| Digest::of(&nodes.iter().map(source_of).collect::<Vec<_>>()).seed());
+    sources.iter().enumerate().filter_map(frame).chain(packing).collect()
 }
 
 /// What an executable could hand back without doing anything: an argument, the same in another

@@ -224,7 +224,10 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     let shown_late = || link.is_possible() && !disowned && duel.tally(&cases).is_alike();
     // A count that is mostly 0 or 1 is no faulty copy of a test.
     let unlike_kinds = closest == Verdict::NearMiss && is_test(&cases, 0) != is_test(&cases, 1);
-    let is_shallow = !asked_for && is_shallow(&duel, &cases, closest, branches);
+    // One setting of a switch that only nearly matches is two concessions at once.
+    let is_far_fetched = closest == Verdict::NearMiss
+        && notes.iter().any(|note| matches!(note, Note::Fixed(.., Slot::Fixed(_))));
+    let is_shallow = !asked_for && (is_far_fetched || is_shallow(&duel, &cases, closest, branches));
     let verdict = if !unlike_kinds && !is_shallow && (alike || unshaken || shown_late()) {
         closest
     } else if witness.is_some() {

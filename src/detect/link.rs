@@ -222,7 +222,9 @@ fn fits_their_objects(link: &Link, sides: [&Sketch; 2]) -> bool {
         return is_plain && writes[0] == writes[1] && link.tally.agreement() >= NEARLY_ALL;
     }
     // A function can stand in for a method that only reads fields.
+    let is_function = |side: usize| roles.iter().all(|pair| !pair[side].is_state());
     is_plain
+        && (is_function(0) || is_function(1))
         && writes == [false; 2]
         && link.tally.unequal == 0
         && link.matching.strain().0 == 0

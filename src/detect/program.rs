@@ -9,10 +9,10 @@ use crate::model::{self, Density, Scale, Table};
 use crate::trigger::Triggers;
 use crate::value::{Budget, Digest, Ending, Manner, Outcome, Runner, Sharing, Value};
 
-/// The different answers that two programs must share.
-const FEWEST_ANSWERS: usize = 3;
+/// The significant digits of the different answers that two programs must share.
+const FEWEST_DIGITS: usize = 3;
 /// With this many, what they make of inputs that were meant for other programs does not part them.
-const CONVINCING_ANSWERS: usize = 12;
+const CONVINCING_DIGITS: usize = 6;
 /// The lines of each output under which a program is filed.
 const FILED_LINES: usize = 16;
 /// An input holds many cases, of which a faulty copy gets some wrong.
@@ -63,6 +63,15 @@ pub fn keys(trace: &Trace) -> Vec<u64> {
         })
     });
     keys.collect()
+}
+
+/// The words of a line that are more than its frame, such as `Case 7`.
+fn answers_in(line: &str, place: usize) -> impl Iterator<Item = &str> {
+    let mut words = line.split_whitespace().rev();
+    words
+        .next()
+        .into_iter()
+        .chain(words.filter(move |word| number(word).is_some_and(|number| number != place as f64)))
 }
 
 fn gap_between(a: &str, b: &str) -> Option<Gap> {
@@ -133,7 +142,7 @@ pub fn judge(
             && same.len() as f64 >= paired.len() as f64 * MOST_LINES
         {
             matched_inputs += 1;
-            answers.extend(same.iter().filter_map(|pair| pair.0.split_whitespace().last()));
+            answers.extend(same.iter().zip(1..).flat_map(|(pair, line)| answers_in(pair.0, line)));
             agreed.extend(same);
         }
         differing += u32::from(found.is_some_and(|found| found.0 == Gap::Result));
@@ -155,8 +164,12 @@ pub fn judge(
         }
     }
     let (gap, witness) = gravest.unzip();
-    let is_alike = answers.len() >= CONVINCING_ANSWERS
-        || (answers.len() >= FEWEST_ANSWERS && matched_inputs > differing);
+    let digits = |answer: &&str| {
+        number(answer).map_or(2, |_| answer.replace(['.', '-'], "").trim_matches('0').len())
+    };
+    let shared: usize = answers.iter().map(digits).sum();
+    let is_alike =
+        shared >= CONVINCING_DIGITS || (shared >= FEWEST_DIGITS && matched_inputs > differing);
     let verdict = match gap {
         _ if is_alike => gap.map_or(Verdict::Equivalent, Gap::verdict),
         Some(_) => Verdict::Distinct,

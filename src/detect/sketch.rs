@@ -99,6 +99,12 @@ impl Sketch {
                 (program::keys(trace), trace.own.iter().map(|own| &own.1).collect::<Vec<_>>());
             let status = match &trace.obstacle {
                 Some(obstacle) => Status::Skipped(obstacle.clone()),
+                None if !keys.is_empty()
+                    && outcomes.len() > 1
+                    && outcomes.iter().all(|own| own.looks_like(outcomes[0])) =>
+                {
+                    Status::Trivial("prints the same on every input".into())
+                }
                 None if !keys.is_empty() => Status::Traced,
                 None if outcomes.iter().any(|outcome| outcome.result().is_some()) => {
                     Status::Trivial("prints nothing".into())

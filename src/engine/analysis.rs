@@ -40,7 +40,7 @@ pub struct ClassReport {
     pub pairs: Vec<Pair>,
     /// Each member is one operation.
     pub minor: bool,
-    /// The lines of the members that repeat the reference instead of calling it.
+    /// The lines of the members that neither call nor overload another.
     pub savings: u32,
 }
 
@@ -54,15 +54,20 @@ impl ClassReport {
         let size = |id: &str| find(id).map(|executable| executable.size).unwrap_or_default();
         let members = pairs.iter().map(|pair| pair.b.as_str()).chain([reference]);
         let minor = members.map(size).all(Size::is_one_operation);
+        let (mut kept, mut savings) = (Vec::from_iter(find(reference)), 0);
+        for member in pairs.iter().filter(|pair| !pair.delegates).filter_map(|pair| find(&pair.b)) {
+            savings += if kept.iter().any(|other| member.overloads(other)) {
+                0
+            } else {
+                member.size.lines
+            };
+            kept.push(member);
+        }
         ClassReport {
             id: format!("c-{}", &Digest::of(reference).to_string()[..6]),
             reference: reference.into(),
             minor,
-            savings: pairs
-                .iter()
-                .filter(|pair| !pair.delegates)
-                .map(|pair| size(&pair.b).lines)
-                .sum(),
+            savings,
             pairs,
         }
     }

@@ -332,6 +332,7 @@ impl<'e> Reviewer<'e> {
 
 fn is_minor(units: [&Unit; 2]) -> bool {
     units.iter().all(|unit| unit.executable.size.is_one_operation())
+        || units[0].executable.overloads(&units[1].executable)
 }
 
 /// The brought pairs, grouped by the executable that they repeat.

@@ -78,7 +78,7 @@ fn scan(analysis: &Analysis, report: &Report, out: &mut dyn Write) -> io::Result
     writeln!(out, "{}.", painted(BOLD, headline))?;
     let hidden = [
         (minor.len(), "of minor, one-operation functions"),
-        (reuse.len(), "of wrappers that reuse their clone"),
+        (reuse.len(), "of wrappers and overloads"),
     ];
     let hidden = hidden.iter().filter(|(count, _)| *count > 0 && !report.verbose);
     let hidden: Vec<_> =
@@ -92,7 +92,7 @@ fn scan(analysis: &Analysis, report: &Report, out: &mut dyn Write) -> io::Result
 fn class(class: &ClassReport, places: &Places, out: &mut dyn Write) -> io::Result<()> {
     let worth = match class.savings {
         _ if class.minor => "minor".into(),
-        0 => "already reused".into(),
+        0 => "nothing to save".into(),
         lines => format!("could save {}", counted(lines as usize, "line")),
     };
     let size = counted(class.pairs.len() + 1, "function");

@@ -109,7 +109,12 @@ fn closing(
         (altered, "with changed behaviour"),
         (steady, "as before"),
         (brought.clone().filter(|(_, pair)| pair.delegates).count(), "reusing a clone"),
-        (brought.filter(|(class, pair)| class.minor && !pair.delegates).count(), "minor"),
+        (
+            brought
+                .filter(|(class, pair)| (class.minor || class.savings == 0) && !pair.delegates)
+                .count(),
+            "minor",
+        ),
     ];
     for (count, what) in counts.into_iter().filter(|(count, _)| *count > 0) {
         write!(out, "; {count} {what}")?;

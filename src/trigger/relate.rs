@@ -25,12 +25,16 @@ fn alike(generator: &mut Generator, ty: &Type, own: &Value, other: &Value) -> Op
     let choice = generator.rng.u8(..20);
     Some(match (ty, other) {
         _ if choice == 0 => other.clone(),
+        (Type::Text, _) if choice == 19 => in_any_case(generator, other.clone()),
         (Type::Int, &Value::Int(number)) if choice < 6 && number != 0 => {
             let divisors = (2..=number.abs()).filter(|divisor| number % divisor == 0);
             let divisor = generator.rng.choice(divisors.collect::<Vec<_>>())?;
             Value::Int(divisor * generator.rng.i64(1..4))
         }
-        (Type::Text, Value::Text(text)) => Value::Text(alike_text(generator, choice, own, text)?),
+        (Type::Text, Value::Text(text)) => {
+            let alike = alike_text(generator, choice, own, text)?;
+            in_any_case(generator, Value::Text(alike))
+        }
         (Type::Date, _) if choice < 12 => {
             Value::date(super::calendar::near(generator.rng, other.as_date()?))
         }
@@ -116,6 +120,7 @@ fn within(generator: &mut Generator, ty: &Type, collection: &mut Value) -> Optio
         .choice(members)
         .filter(|member| Type::of(member) == *ty || *ty == Type::Char)
         .cloned();
+    let member = member.map(|member| in_any_case(generator, member));
     match (ty, choice) {
         (_, 0..4) if member.is_some() => member,
         (_, 4..8) if matches!(collection, Value::Map(_)) => member,
@@ -123,5 +128,19 @@ fn within(generator: &mut Generator, ty: &Type, collection: &mut Value) -> Optio
         (Type::Int, 0..8) if length > 0 => Some(Value::Int(generator.rng.i64(0..length))),
         (_, 4..7) => member,
         _ => None,
+    }
+}
+
+/// Otherwise a search that ignores case would pass for a faulty copy of one that does not.
+fn in_any_case(generator: &mut Generator, value: Value) -> Value {
+    match value {
+        Value::Text(text) if generator.chance(0.25) => {
+            Value::Text(if text == text.to_lowercase() {
+                text.to_uppercase()
+            } else {
+                text.to_lowercase()
+            })
+        }
+        other => other,
     }
 }

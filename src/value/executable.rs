@@ -27,6 +27,16 @@ impl Executable {
         format!("{}::{}", self.path, self.name)
     }
 
+    /// Whether the two are one method for two types, which its language makes people write twice.
+    pub fn overloads(&self, other: &Executable) -> bool {
+        let [ours, theirs] = [self, other].map(|own| {
+            own.name
+                .split_once('(')
+                .map(|(name, types)| (&own.path, name, types.matches(',').count()))
+        });
+        ours.is_some() && ours == theirs
+    }
+
     pub fn calls(&self, other: &Executable) -> bool {
         !self.uses.is_empty() && self.uses.contains(&other.id())
     }

@@ -132,6 +132,7 @@ impl Writer {
                 let listed = format!("Arrays.asList({})", items());
                 match concrete(&name) {
                     "Iterator" => listed + ".iterator()",
+                    "Stream" => listed + ".stream()",
                     "Stack" => format!("new Stack() {{{{ addAll({listed}); }}}}"),
                     class => format!("new {class}<>({listed})"),
                 }
@@ -143,7 +144,8 @@ impl Writer {
                 format!("new {}() {{{{{puts} }}}}", concrete(&name))
             }
             (Form::Choice { .. }, Value::Enum(member)) => match (name.as_str(), &member.1) {
-                ("Class", class) => format!("{class}.class"),
+                ("Class" | "Type", class) => class.replace('$', ".") + ".class",
+                ("Pattern", pattern) => format!("Pattern.compile({pattern:?})"),
                 ("Locale", tag) => format!("Locale.forLanguageTag({tag:?})"),
                 ("Charset", charset) => format!("Charset.forName({charset:?})"),
                 ("TimeZone", zone) => format!("TimeZone.getTimeZone({zone:?})"),
@@ -186,7 +188,11 @@ impl Writer {
             "biginteger" => format!("new BigInteger(\"{plain}\")"),
             "bigdecimal" => format!("BigDecimal.valueOf({number:?})"),
             "random" => format!("new Random({plain}L)"),
-            "stringbuilder" | "stringbuffer" => format!("new {name}({plain})"),
+            "duration" => format!("Duration.ofMillis({plain}L)"),
+            "appendable" => format!("new StringBuilder({plain})"),
+            "stringbuilder" | "stringbuffer" | "throwable" | "exception" | "runtimeexception" => {
+                format!("new {name}({plain})")
+            }
             "string" | "charsequence" if self.copies_texts => format!("new String({plain})"),
             "date" => format!("new Date({time}L)"),
             "calendar" | "gregoriancalendar" => format!(

@@ -14,13 +14,16 @@ const RECURSION_LIMIT: usize = 3;
 const OBJECT_LIMIT: usize = 24;
 
 /// The library's classes that can be built, by package.
-const LIBRARY: [(&str, &str); 6] = [
+const LIBRARY: [(&str, &str); 9] = [
+    ("java.lang.reflect", "Type"),
+    ("java.util.regex", "Pattern"),
+    ("java.util.stream", "Stream"),
     (
         "java.lang",
-        "Boolean Byte Short Integer Long Float Double Character String CharSequence StringBuilder StringBuffer Object Comparable Number Iterable Class",
+        "Boolean Byte Short Integer Long Float Double Character String CharSequence StringBuilder StringBuffer Object Comparable Number Iterable Class Appendable Throwable Exception RuntimeException",
     ),
     ("java.math", "BigInteger BigDecimal RoundingMode"),
-    ("java.time", "LocalDate LocalDateTime Instant DayOfWeek"),
+    ("java.time", "LocalDate LocalDateTime Instant Duration DayOfWeek"),
     ("java.io", "Serializable"),
     ("java.nio.charset", "Charset"),
     (
@@ -29,12 +32,15 @@ const LIBRARY: [(&str, &str); 6] = [
     ),
 ];
 
+const CLASSES: &str = "boolean int int[] java.lang.Exception java.lang.Integer java.lang.Long java.lang.Number \
+    java.lang.Object java.lang.String java.time.DayOfWeek java.util.ArrayList java.util.List \
+    java.util.Map$Entry long void";
+
 /// Classes with a few values that have names.
-const CHOICES: [(&str, &str); 7] = [
-    (
-        "Class",
-        "boolean int int[] java.lang.Integer java.lang.Long java.lang.Number java.lang.Object java.lang.String java.util.ArrayList java.util.List long void",
-    ),
+const CHOICES: [(&str, &str); 9] = [
+    ("Class", CLASSES),
+    ("Type", CLASSES),
+    ("Pattern", r"(a|b)+ [A-Z] \d+ \s+ ^. e"),
     ("Locale", "de-DE en en-US tr-TR und"),
     ("Charset", "ISO-8859-1 US-ASCII UTF-16 UTF-8"),
     ("TimeZone", "America/New_York Asia/Kolkata UTC"),
@@ -145,11 +151,12 @@ fn scalar(name: &str, exact: bool) -> Type {
         "byte" => whole(8),
         "short" => whole(16),
         "int" | "integer" => whole(32),
-        "long" | "random" => whole(64),
+        "long" | "random" | "duration" => whole(64),
         "biginteger" => Type::Int,
         "float" | "double" | "bigdecimal" => Type::Float,
         "char" | "character" => Type::Char,
-        "string" | "charsequence" | "stringbuilder" | "stringbuffer" => Type::Text,
+        "string" | "charsequence" | "stringbuilder" | "stringbuffer" | "appendable"
+        | "throwable" | "exception" | "runtimeexception" => Type::Text,
         "void" => Type::None,
         _ => Type::Date,
     }
@@ -247,7 +254,9 @@ impl<'p> Shaper<'p> {
             "Hashtable" | "Properties" => (Form::Map, 2),
             _ if simple.ends_with("Map") => (Form::Map, 2),
             _ if simple.ends_with("Set") => (Form::Set, 1),
-            "Collection" | "Vector" | "Stack" | "Iterable" | "Iterator" => (Form::List, 1),
+            "Collection" | "Vector" | "Stack" | "Iterable" | "Iterator" | "Stream" => {
+                (Form::List, 1)
+            }
             _ if ["List", "Queue", "Deque"].iter().any(|ending| simple.ends_with(ending)) => {
                 (Form::List, 1)
             }

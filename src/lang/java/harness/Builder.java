@@ -8,6 +8,7 @@ import java.lang.reflect.Modifier;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.charset.Charset;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -31,6 +32,7 @@ import java.util.Random;
 import java.util.TimeZone;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.regex.Pattern;
 
 /** Makes fresh objects from the wire form of scd's values. Whatever does not fit its type throws. */
 final class Builder {
@@ -135,7 +137,11 @@ final class Builder {
             case "String", "CharSequence" -> copiesTexts
                 ? new String(text(wire))
                 : text(wire).intern();
-            case "StringBuilder" -> new StringBuilder(text(wire));
+            case "Throwable" -> new Throwable(text(wire));
+            case "Exception" -> new Exception(text(wire));
+            case "RuntimeException" -> new RuntimeException(text(wire));
+            case "Duration" -> Duration.ofMillis((Long) wire);
+            case "StringBuilder", "Appendable" -> new StringBuilder(text(wire));
             case "StringBuffer" -> new StringBuffer(text(wire));
             case "BigInteger" -> wire instanceof Long small
                 ? BigInteger.valueOf(small)
@@ -240,14 +246,24 @@ final class Builder {
     @SuppressWarnings("unchecked")
     private Object collection(List<Object> items, String type) throws ReflectiveOperationException {
         Collection<Object> made = switch (type.substring(type.lastIndexOf('.') + 1)) {
-            case "List", "ArrayList", "Collection", "Iterable", "Iterator" -> new ArrayList<>();
+            case
+                "List",
+                "ArrayList",
+                "Collection",
+                "Iterable",
+                "Iterator",
+                "Stream" -> new ArrayList<>();
             case "Queue", "Deque" -> new LinkedList<>();
             case "Set", "HashSet" -> loader.isReversed ? new Reversed.OfSet<>() : new HashSet<>();
             case "SortedSet", "NavigableSet" -> new TreeSet<>();
             default -> (Collection<Object>) loader.type(type).getConstructor().newInstance();
         };
         made.addAll(items);
-        return type.endsWith("Iterator") ? made.iterator() : made;
+        return type.endsWith("Iterator")
+            ? made.iterator()
+            : type.endsWith("Stream")
+              ? made.stream()
+              : made;
     }
 
     @SuppressWarnings("unchecked")
@@ -271,7 +287,8 @@ final class Builder {
 
     private Object choice(String name, String type) throws ReflectiveOperationException {
         return switch (type) {
-            case "java.lang.Class" -> loader.type(name);
+            case "java.util.regex.Pattern" -> Pattern.compile(name);
+            case "java.lang.Class", "java.lang.reflect.Type" -> loader.type(name);
             case "java.util.Locale" -> Locale.forLanguageTag(name);
             case "java.util.TimeZone" -> TimeZone.getTimeZone(name);
             case "java.nio.charset.Charset" -> Charset.forName(name);
