@@ -217,7 +217,7 @@ impl<'a> Neighbourhood<'a> {
 }
 
 /// Two methods of one class that do the same to different fields are no copies of each other, and
-/// neither is a one-line method a copy of a function.
+/// a method of one operation is no copy of a function or of a longer method.
 fn are_kept_apart(a: &Candidate, b: &Candidate) -> bool {
     fn owner<'c>(own: &Candidate<'c>) -> Option<(&'c str, &'c str)> {
         Some((&own.executable.path, own.executable.name.rsplit_once('.')?.0))
@@ -232,7 +232,10 @@ fn are_kept_apart(a: &Candidate, b: &Candidate) -> bool {
     });
     match (ours.is_empty(), theirs.is_empty()) {
         (true, true) => false,
-        (false, false) => owner(a) == owner(b) && ours != theirs,
+        (false, false) => {
+            (owner(a) == owner(b) && ours != theirs)
+                || a.executable.size.is_one_operation() != b.executable.size.is_one_operation()
+        }
         _ => [a, b].iter().any(|own| own.executable.size.is_one_operation()),
     }
 }

@@ -100,7 +100,16 @@ fn shrink(duel: &mut Duel, mut case: Case, gap: Gap) -> Result<Case, Halt> {
 fn confirm(duel: &mut Duel, case: &Case, gap: Gap) -> Result<Option<Case>, Halt> {
     duel.parties.iter_mut().for_each(|party| party.runner.reset());
     let manner = Manner { sharing: case.sharing, ..Manner::default() };
-    let mut replayed = duel.run_in(case.lane, vec![case.row.clone()], Budget::GENEROUS, manner)?;
+    let needed = case
+        .outcomes
+        .iter()
+        .filter(|outcome| outcome.is_evidence())
+        .map(|outcome| outcome.steps + 1);
+    let budget = Budget {
+        call_steps: needed.fold(Budget::GENEROUS.call_steps, u64::max),
+        ..Budget::GENEROUS
+    };
+    let mut replayed = duel.run_in(case.lane, vec![case.row.clone()], budget, manner)?;
     duel.screen(&mut replayed)?;
     let is_steady = |again: &Case| {
         let mut sides = again.outcomes.iter().zip(&case.outcomes);

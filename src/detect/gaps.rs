@@ -52,6 +52,11 @@ impl Duel<'_, '_> {
             {
                 Some(Gap::Overflow(side))
             }
+            Ending::Exhausted(Limit::Output)
+                if other.is_evidence() && other.printed.len() as u64 <= AT_ONCE =>
+            {
+                Some(Gap::Hangs(side))
+            }
             Ending::Raised(_) | Ending::Blocked(_) if other.result().is_some() => {
                 Some(Gap::Rejects(side))
             }

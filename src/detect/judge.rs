@@ -124,6 +124,23 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
         judgement.notes.insert(0, Note::DefaultsDiffer);
         judgement = Judgement { verdict: Verdict::Conditional, witness, ..judgement };
     }
+    // What was left at its default may be where the two part.
+    let held = |link: &Link| link.matching.held.iter().flatten().count();
+    let is_wider = |link: &&Link| {
+        held(link) < held(&found[0])
+            && link.matching.views == found[0].matching.views
+            && found[0]
+                .matching
+                .parameters
+                .iter()
+                .all(|pair| link.matching.parameters.contains(pair))
+    };
+    if bench.purpose == Purpose::Compare
+        && judgement.witness.is_none()
+        && let Some(link) = found.iter().find(is_wider)
+    {
+        judgement.witness = judge_link(bench, &mut parties, link)?.witness;
+    }
     // Methods that agree after some calls may still part on other values of their fields.
     let sets_fields = |link: &Link| {
         link.matching
@@ -198,6 +215,16 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     if !bench.identical {
         if !link.is_possible() {
             cases.extend(examples::exchange(&mut duel, false)?);
+        }
+        if asked_for && !cases.iter().any(Case::both_returned) {
+            // Code that is slow on every input gets one long turn.
+            let patient =
+                Budget { call_steps: 4 * Budget::GENEROUS.call_steps, ..Budget::GENEROUS };
+            let row = cases
+                .iter()
+                .find(|case| case.lane == 0 && case.was_cut_off())
+                .map(|case| case.row.clone());
+            cases.extend(duel.run(0, Vec::from_iter(row), patient)?);
         }
         duel.screen(&mut cases)?;
         cases.extend(replayed);

@@ -4,7 +4,7 @@ use super::analysis::{Pair, WitnessText};
 use super::database::is_swapped;
 use crate::detect::{Gap, Judgement, Note, Purpose, Slot, Verdict, View, Witness};
 use crate::lang::{CallText, Subject};
-use crate::value::{Ending, Executable, Outcome, Value};
+use crate::value::{Ending, Executable, Limit, Outcome, Value};
 
 /// One side of a judgement, and what to call it.
 struct Side<'a> {
@@ -232,6 +232,7 @@ fn outcome_text(outcome: &Outcome, subject: &Subject) -> String {
         Ending::Returned(value) => render(value),
         Ending::Raised(name) => format!("raises {name}"),
         Ending::Blocked(reason) => reason.clone(),
+        Ending::Exhausted(Limit::Output) => "floods its output".into(),
         Ending::Exhausted(_) | Ending::NotRun | Ending::Unfit => "does not return".into(),
     }];
     for (parameter, value) in outcome.changed.iter().chain(&outcome.written) {

@@ -1,6 +1,7 @@
 """Pairs that only a search tells apart, and pairs that nothing may."""
 
 import hashlib
+import itertools
 import re
 
 
@@ -76,3 +77,21 @@ def weigh_locked(text: str) -> int:
         if len(text) > 3:
             return 1 if "a" in text else 2
     return sum(map(ord, text)) % 97
+
+
+# compare: odd_numbers odd_from_three => distinct; [1, 3, 5,
+def odd_numbers():
+    return itertools.count(1, 2)
+
+
+def odd_from_three():
+    return itertools.count(3, 2)
+
+
+# compare: scaled scaled_badly => conditional; with rounded at its default; True)
+def scaled(n: int, rounded: bool = False) -> float:
+    return round(n / 7) if rounded else n / 7
+
+
+def scaled_badly(n: int, rounded: bool = False) -> float:
+    return n // 7 if rounded else n / 7

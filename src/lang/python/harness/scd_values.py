@@ -7,6 +7,7 @@ import datetime
 import decimal
 import enum
 import fractions
+import itertools
 import math
 import pathlib
 import re
@@ -18,6 +19,8 @@ from scd_guard import block, exhaust
 
 PACKAGE = "_scd"
 SIZE_LIMIT = 2_500
+# What is kept of an iterator that does not end within the limit.
+ENDLESS_START = 64
 DEPTH_LIMIT = 30
 SMALL = 2**63
 # The label of a recorded object is the id of its class.
@@ -156,6 +159,12 @@ class Encoder:
             return self.encode(int(value) if isinstance(value, int) else float(value))
         if isinstance(value, Set):
             return {"set": self.each(value)}
+        if isinstance(value, Iterator) and len(self.inside) == 1:
+            # Any list that long would be past the limit on size, so nothing is confused with it.
+            drained = list(itertools.islice(value, SIZE_LIMIT + 1))
+            if len(drained) > SIZE_LIMIT:
+                return [*self.each(drained[:ENDLESS_START]), {"other": "..."}]
+            return self.each(drained)
         if isinstance(value, (Iterator, Sequence, collections.abc.ValuesView)):
             return self.each(value)
         if isinstance(value, types.CoroutineType):
