@@ -96,6 +96,8 @@ impl Duel<'_, '_> {
         };
         let mut gaps = match compare(views) {
             Likeness::Same => Vec::new(),
+            // Languages differ in which types they have.
+            Likeness::Retyped if self.parties[0].language != self.parties[1].language => Vec::new(),
             Likeness::Retyped => vec![Gap::Retyped],
             Likeness::Rounded => vec![Gap::Rounded],
             Likeness::Different => vec![Gap::Result],

@@ -369,8 +369,7 @@ pub(super) fn conditions(duel: &Duel, bench: &Bench) -> Vec<Note> {
         if pairs.any(|pair| is_state(side, pair[side]) && !is_state(1 - side, pair[1 - side])) {
             notes.push(Note::FromReceiver(side));
         }
-        let is_declared =
-            party.interface.parameters.iter().all(|p| !p.declared.contains(&Type::Any));
+        let is_declared = party.interface.parameters.iter().all(|p| !p.declared.is_open());
         let meets_main = duel.setups.iter().any(|setups| setups[side].standing != Standing::Spare);
         if is_declared && !meets_main && bench.purpose != Purpose::Revision {
             notes.push(Note::OnlyFor(duel.types(0).to_vec()));

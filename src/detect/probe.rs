@@ -47,7 +47,9 @@ fn signatures_of(
         } else if let Some(usual) = seen.iter().find(|seen| !is_open(seen)) {
             // Examples of a sort on words do not mean that it cannot sort numbers.
             guessed.extend(guesses(plan).into_iter().take(1).filter(|guess| guess != usual));
-            stated.extend(seen.into_iter().filter(|seen| !is_open(seen)));
+            // Tests of code that coerces pass wrong types on purpose.
+            let kept = if tracer.interface.coerces { 1 } else { usize::MAX };
+            stated.extend(seen.into_iter().filter(|seen| !is_open(seen)).take(kept));
         } else {
             guessed.extend(guesses(seen.first().unwrap_or(plan)));
         }
@@ -72,7 +74,7 @@ fn signatures_of(
 }
 
 fn is_open(plan: &Plan) -> bool {
-    plan.iter().flatten().any(|ty| ty.contains(&Type::Any))
+    plan.iter().flatten().any(Type::is_open)
 }
 
 fn distinct(plans: impl IntoIterator<Item = Plan>) -> Vec<Plan> {
@@ -131,6 +133,9 @@ fn fillings(ty: &Type) -> Vec<Type> {
     use Type::*;
     let numbers = || Type::list(Int);
     match ty {
+        _ if ty.contains(&Number) => {
+            [Int, Float].iter().flat_map(|own| fillings(&ty.replace(&Number, own))).collect()
+        }
         Any => vec![
             Int,
             numbers(),
@@ -162,7 +167,7 @@ fn fillings(ty: &Type) -> Vec<Type> {
 
 /// Runs a few rows of each plan, and keeps those that the code does most with.
 fn try_out(tracer: &mut Tracer, plans: &[Plan], standing: Standing) -> Result<Vec<Setup>, Stop> {
-    let (mut fitting, mut hangs) = (Vec::new(), 0);
+    let (mut fitting, mut hangs, coerces) = (Vec::new(), 0, tracer.interface.coerces);
     for plan in plans {
         let setup = Setup::new(plan, standing);
         let rows = tracer.triggers.rows(&setup.types);
@@ -171,7 +176,15 @@ fn try_out(tracer: &mut Tracer, plans: &[Plan], standing: Standing) -> Result<Ve
             rows.iter().step_by(step).take(PROBE_ROWS).map(|r| setup.call(r)).collect();
         let outcomes =
             tracer.run(&calls, Budget { heavy_calls: 1, patience: 4, ..Budget::USUAL })?;
-        let returned = outcomes.iter().filter(|outcome| outcome.result().is_some()).count();
+        // Where nothing is rejected, NaN is the sign of a wrong type.
+        let is_nonsense = |result: &Value| {
+            coerces && result.any(&|part| part.as_number().is_some_and(f64::is_nan))
+        };
+        let returned = outcomes
+            .iter()
+            .filter_map(Outcome::result)
+            .filter(|result| !is_nonsense(result))
+            .count();
         let hung = outcomes.iter().any(|outcome| matches!(outcome.ending, Ending::Exhausted(_)));
         hangs += usize::from(returned == 0 && hung);
         if hangs >= HANG_LIMIT {
@@ -188,6 +201,9 @@ fn try_out(tracer: &mut Tracer, plans: &[Plan], standing: Standing) -> Result<Ve
         }
     }
     fitting.sort_by_key(|(_, merit, _)| Reverse(*merit));
+    if let Some(best) = fitting.first().filter(|_| coerces).map(|fit| whole_form(&fit.0)) {
+        fitting.retain(|fit| whole_form(&fit.0) == best);
+    }
     // Code that takes a number, a list and a text alike turns whatever it gets into text.
     let takes = |ty: Type| fitting.iter().any(|fit| fit.0.types.iter().all(|own| *own == ty));
     if takes(Type::Int)
@@ -200,7 +216,7 @@ fn try_out(tracer: &mut Tracer, plans: &[Plan], standing: Standing) -> Result<Ve
     let mut setups: Vec<Setup> = Vec::new();
     for (setup, (useful, _), _) in &fitting {
         // Code for whole numbers often runs on floats too, but nobody means it to.
-        let whole = retyped(&setup.plan(), |ty| ty.replace(&Type::Float, &Type::Int));
+        let whole = whole_form(setup);
         let is_whole_form = |(other, merit, makes_floats): &(Setup, (bool, bool), bool)| {
             other != setup && other.plan() == whole && merit.0 >= *useful && !makes_floats
         };
@@ -223,4 +239,8 @@ fn does_something(calls: &[Call], outcomes: &[Outcome]) -> bool {
         }
     }
     seen.len() > 1 && !echoes.contains(&true)
+}
+
+fn whole_form(setup: &Setup) -> Plan {
+    retyped(&setup.plan(), |ty| ty.replace(&Type::Float, &Type::Int))
 }

@@ -174,7 +174,8 @@ pub fn with_optionals(interface: &Interface, main: &Plan) -> Plan {
         let seen = interface.examples.iter().filter_map(|call| call[index].as_ref());
         let declared = required(&option(&interface.parameters[index].declared, 0));
         let ty = seen.fold(declared, |ty, value| ty.refined(&Type::of(value)));
-        let is_known = ty != Type::None && !ty.contains(&Type::Any) && unbuildable(&ty).is_none();
+        let ty = ty.replace(&Type::Number, &Type::Int);
+        let is_known = ty != Type::None && !ty.is_open() && unbuildable(&ty).is_none();
         entry
             .clone()
             .or_else(|slot| if is_known && slot == Slot::Default { Ok(ty) } else { Err(slot) })
@@ -237,7 +238,7 @@ fn settings(parameter: &Parameter, ty: &Type) -> Vec<Value> {
 pub fn compatible(a: &Type, b: &Type) -> bool {
     use Type::*;
     match (a, b) {
-        (Any, _) | (_, Any) | (Int | Float, Int | Float) => true,
+        (Any, _) | (_, Any) | (Int | Float | Number, Int | Float | Number) => true,
         (Optional(inner), other) | (other, Optional(inner)) => compatible(inner, other),
         (Union(options), other) | (other, Union(options)) => {
             options.iter().any(|option| compatible(option, other))
@@ -292,7 +293,7 @@ pub fn may_link(types: &[Type], other: &Interface) -> bool {
 pub fn may_answer_alike(a: &Option<Type>, b: &Option<Type>) -> bool {
     // Any other type may be, hold or stand in for one of these.
     let kind = |declared: &Option<Type>| match declared.as_ref()? {
-        Type::Bool | Type::Int | Type::Float => Some("number"),
+        Type::Bool | Type::Int | Type::Float | Type::Number => Some("number"),
         Type::Text => Some("text"),
         Type::List(_) => Some("list"),
         Type::Map(..) => Some("map"),

@@ -133,9 +133,9 @@ impl Lab {
     }
 
     pub fn summary(&self, language: Language, path: &str, blob: BlobId) -> Result<Summary> {
-        let key = Digest::of(&(METHOD, language.name(), blob.as_bytes()));
+        let key = Digest::of(&(METHOD, language.dialect(path), blob.as_bytes()));
         stored(&self.store, Shelf::Summary, key, || {
-            Ok(language.summarize(&self.workspace.read(blob, path)?))
+            Ok(language.summarize(path, &self.workspace.read(blob, path)?))
         })
     }
 
@@ -231,14 +231,14 @@ impl Lab {
         let mut sessions = (self.session(a)?, self.session(b)?);
         let parties = [
             Party::new(
-                a.language().name(),
+                a.language().family(),
                 &a.interface,
                 self.trace(a)?,
                 sketch_a,
                 &mut sessions.0,
             ),
             Party::new(
-                b.language().name(),
+                b.language().family(),
                 &b.interface,
                 self.trace(b)?,
                 sketch_b,

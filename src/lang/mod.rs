@@ -2,6 +2,7 @@
 //! this folder choose between them.
 
 mod java;
+mod javascript;
 mod python;
 mod recording;
 mod runtimes;
@@ -18,8 +19,8 @@ pub use python::Recorder;
 use recording::RecordedCall;
 pub use recording::{Recording, Recordings};
 pub use runtimes::{Runtimes, Setting};
-use subject::Program;
 pub use subject::{CallText, Subject, Unit};
+use subject::{Program, quoted_in_units};
 
 /// Larger files are data, not code that someone maintains.
 const FILE_SIZE_LIMIT: usize = 4 << 20;
@@ -44,6 +45,8 @@ fn is_generated(source: &str) -> bool {
 pub enum Language {
     Python,
     Java,
+    JavaScript,
+    TypeScript,
 }
 
 impl Language {
@@ -51,6 +54,11 @@ impl Language {
         match path.rsplit_once('.')?.1 {
             "py" => Some(Language::Python),
             "java" => Some(Language::Java),
+            "js" | "mjs" | "cjs" | "jsx" => Some(Language::JavaScript),
+            "ts" | "mts" | "cts" | "tsx" => Some(Language::TypeScript),
+            _ if path.rsplit('/').next() == Some(javascript::SETTINGS_FILE) => {
+                Some(Language::TypeScript)
+            }
             _ => None,
         }
     }
@@ -63,6 +71,8 @@ impl Language {
         match self {
             Language::Python => "python",
             Language::Java => "java",
+            Language::JavaScript => "javascript",
+            Language::TypeScript => "typescript",
         }
     }
 
@@ -71,7 +81,17 @@ impl Language {
         if self == Language::Python { "#" } else { "//" }
     }
 
-    pub fn summarize(self, bytes: &[u8]) -> Summary {
+    /// The languages that share a runtime have one name here.
+    pub fn family(self) -> &'static str {
+        if self == Language::TypeScript { Language::JavaScript } else { self }.name()
+    }
+
+    /// All that a summary depends on besides the file's bytes.
+    pub fn dialect(self, path: &str) -> impl Serialize {
+        (self.family(), javascript::Dialect::of(path))
+    }
+
+    pub fn summarize(self, path: &str, bytes: &[u8]) -> Summary {
         if bytes.len() > FILE_SIZE_LIMIT {
             return Summary::Unreadable(format!("is larger than {} MiB", FILE_SIZE_LIMIT >> 20));
         }
@@ -80,6 +100,10 @@ impl Language {
                 python::Summary::of(bytes).map(|own| Summary::Python(Arc::new(own)))
             }
             Language::Java => java::Summary::of(bytes).map(|own| Summary::Java(Arc::new(own))),
+            Language::JavaScript | Language::TypeScript => {
+                javascript::Summary::of(bytes, javascript::Dialect::of(path))
+                    .map(|own| Summary::JavaScript(Arc::new(own)))
+            }
         };
         summary.unwrap_or_else(Summary::Unreadable)
     }
@@ -91,6 +115,7 @@ pub enum Summary {
     Unreadable(String),
     Python(Arc<python::Summary>),
     Java(Arc<java::Summary>),
+    JavaScript(Arc<javascript::Summary>),
 }
 
 impl Summary {
@@ -100,6 +125,7 @@ impl Summary {
             Summary::Unreadable(problem) => Some(problem),
             Summary::Python(own) => own.problem.as_deref(),
             Summary::Java(own) => own.problem.as_deref(),
+            Summary::JavaScript(own) => own.problem.as_deref(),
         }
     }
 
@@ -108,6 +134,7 @@ impl Summary {
             Summary::Unreadable(_) => false,
             Summary::Python(own) => own.generated,
             Summary::Java(own) => own.generated,
+            Summary::JavaScript(own) => own.generated,
         }
     }
 
@@ -118,6 +145,7 @@ impl Summary {
                 python::is_test_file(path.rsplit('/').next().unwrap_or(path), own)
             }
             Summary::Java(own) => own.has_tests,
+            Summary::JavaScript(_) => javascript::is_test_file(path),
         }
     }
 
@@ -135,6 +163,7 @@ impl Summary {
 pub enum TestCall {
     Python(python::Example),
     Java(java::Example),
+    JavaScript(javascript::Example),
 }
 
 /// The files of the revision under study.

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use super::session::{Pool, Session};
-use super::{Files, Language, Program, Recordings, Subject, TestCall, Unit, java, python};
+use super::{
+    Files, Language, Program, Recordings, Subject, TestCall, Unit, java, javascript, python,
+};
 use crate::error::{Deadline, Halt, Result};
 use crate::sandbox::Sandbox;
 use crate::value::Digest;
@@ -24,8 +26,10 @@ pub struct Runtimes {
     setting: Setting,
     python: OnceLock<Result<python::Interpreter>>,
     jdk: OnceLock<Result<java::Jdk>>,
+    node: OnceLock<Result<javascript::Node>>,
     // Declared before the sandbox, so that workers end before their folder is removed.
     python_pool: OnceLock<Result<Pool>>,
+    node_pool: OnceLock<Result<Pool>>,
     java_workshop: OnceLock<Result<java::Workshop>>,
     sandbox: OnceLock<Result<Arc<Sandbox>>>,
 }
@@ -39,16 +43,20 @@ impl Runtimes {
     pub fn environment(&self, language: Language) -> Result<Digest> {
         match language {
             Language::Python => Ok(self.python()?.environment()),
+            Language::JavaScript | Language::TypeScript => {
+                Ok(self.node().map(javascript::Node::environment).unwrap_or_default())
+            }
             Language::Java => Ok(self.jdk().map(java::Jdk::environment).unwrap_or_default()),
         }
     }
 
     pub fn units(&self, files: &dyn Files, path: &str, tested: &[TestCall]) -> Result<Vec<Unit>> {
-        let (mut in_python, mut in_java) = (Vec::new(), Vec::new());
+        let (mut in_python, mut in_java, mut in_javascript) = (Vec::new(), Vec::new(), Vec::new());
         for call in tested.iter().cloned() {
             match call {
                 TestCall::Python(call) => in_python.push(call),
                 TestCall::Java(call) => in_java.push(call),
+                TestCall::JavaScript(call) => in_javascript.push(call),
             }
         }
         Ok(match Language::of(path) {
@@ -61,7 +69,10 @@ impl Runtimes {
             Some(Language::Java) => {
                 java::units(files, self.jdk().ok(), path, &in_java, self.setting.programs)
             }
-            None => Vec::new(),
+            Some(Language::JavaScript | Language::TypeScript) if !self.setting.programs => {
+                javascript::units(files, self.node().ok(), path, &in_javascript)
+            }
+            _ => Vec::new(),
         })
     }
 
@@ -73,6 +84,9 @@ impl Runtimes {
         Ok(match Language::of(path) {
             Some(Language::Python) => {
                 wrap(python::test_calls(files, self.python()?, path), TestCall::Python)
+            }
+            Some(Language::JavaScript | Language::TypeScript) => {
+                wrap(javascript::test_calls(files, path), TestCall::JavaScript)
             }
             Some(Language::Java) => wrap(java::test_calls(files, path), TestCall::Java),
             None => Vec::new(),
@@ -87,6 +101,10 @@ impl Runtimes {
                 let start = || Ok(Pool::new(sandbox.clone(), self.python()?.launch(sandbox)?));
                 (cached(&self.python_pool, start)?, program.request())
             }
+            Program::JavaScript(program) => {
+                let start = || Ok(Pool::new(sandbox.clone(), self.node()?.launch(sandbox)?));
+                (cached(&self.node_pool, start)?, program.request())
+            }
             Program::Java(program) => {
                 let workshop =
                     cached(&self.java_workshop, || java::Workshop::new(sandbox, self.jdk()?))?;
@@ -98,8 +116,17 @@ impl Runtimes {
 
     /// One line for each runtime that was needed and is missing.
     pub fn warnings(&self) -> Vec<String> {
-        let missing = self.jdk.get().and_then(|found| found.as_ref().err());
-        missing.map(|error| format!("Java files are skipped: {error}")).into_iter().collect()
+        fn warning<T>(files: &str, runtime: &OnceLock<Result<T>>) -> Option<String> {
+            Some(format!("{files} files are skipped: {}", runtime.get()?.as_ref().err()?))
+        }
+        warning("Java", &self.jdk)
+            .into_iter()
+            .chain(warning("JavaScript and TypeScript", &self.node))
+            .collect()
+    }
+
+    fn node(&self) -> Result<&javascript::Node> {
+        cached(&self.node, || javascript::Node::find(&self.setting.root))
     }
 
     fn python(&self) -> Result<&python::Interpreter> {

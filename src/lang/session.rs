@@ -39,7 +39,9 @@ impl Pool {
     }
 
     fn give_back(&self, worker: Worker) {
-        self.idle.lock().expect("no panic under this lock").push(worker);
+        if !worker.is_worn() {
+            self.idle.lock().expect("no panic under this lock").push(worker);
+        }
     }
 }
 

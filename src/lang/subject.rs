@@ -1,9 +1,10 @@
 //! Executables together with what it takes to run them.
 
+use std::fmt::Write;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::{Language, java, python};
+use super::{Language, java, javascript, python};
 use crate::value::{Call, Digest, Executable, Interface, Sharing, Value};
 
 /// An executable, and how to run it or why that cannot be done.
@@ -26,6 +27,7 @@ pub struct Subject {
 pub(super) enum Program {
     Python(python::Program),
     Java(java::Program),
+    JavaScript(javascript::Program),
 }
 
 /// A call in its language's own syntax.
@@ -48,7 +50,8 @@ impl Subject {
     }
 
     pub fn language(&self) -> Language {
-        match *self.program {
+        match &*self.program {
+            Program::JavaScript(program) => program.language(),
             Program::Python(_) => Language::Python,
             Program::Java(_) => Language::Java,
         }
@@ -58,6 +61,7 @@ impl Subject {
         match *self.program {
             Program::Python(_) => python::render::value(value),
             Program::Java(_) => java::render::value(value),
+            Program::JavaScript(_) => javascript::render::value(value),
         }
     }
 
@@ -71,6 +75,9 @@ impl Subject {
                 python::render::call(name, parameters, program.receiver.as_ref(), call, sharing)
             }
             Program::Java(program) => java::render::call(&program.target, call, sharing),
+            Program::JavaScript(program) => {
+                javascript::render::call(name, parameters, program, call, sharing)
+            }
         }
     }
 }
@@ -87,4 +94,25 @@ impl Hash for Subject {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.key.hash(state);
     }
+}
+
+/// A literal in a language whose texts are 16-bit units. It escapes
+/// all that a terminal or a clipboard might alter.
+pub(super) fn quoted_in_units(text: &Value, quote: char) -> String {
+    let mut written = String::from(quote);
+    for point in text.points().unwrap_or_default() {
+        let _ = match char::from_u32(point) {
+            Some(c) if c == quote || "\\\n\r\t".contains(c) => {
+                write!(written, "{}", c.escape_default())
+            }
+            Some(c @ ' '..='~') => write!(written, "{c}"),
+            Some(c) => c
+                .encode_utf16(&mut [0; 2])
+                .iter()
+                .try_for_each(|unit| write!(written, "\\u{unit:04x}")),
+            None => write!(written, "\\u{point:04x}"),
+        };
+    }
+    written.push(quote);
+    written
 }

@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod linux;
+mod scratch;
 #[cfg(not(target_os = "linux"))]
 mod unsupported;
 mod worker;
@@ -17,18 +18,21 @@ use tempfile::TempDir;
 use crate::error::{Error, Result};
 #[cfg(target_os = "linux")]
 use linux as platform;
+use scratch::Scratch;
 #[cfg(not(target_os = "linux"))]
 use unsupported as platform;
 pub use worker::{Silence, Worker};
 
-const FILE_SIZE_LIMIT: u64 = 16 << 20;
+const FILE_SIZE_LIMIT: u64 = 4 << 20;
 const OPEN_FILES_LIMIT: u64 = 256;
+const BUILD_FILE_SIZE_LIMIT: u64 = 2 << 30;
+const BUILD_OPEN_FILES_LIMIT: u64 = 4096;
 const STACK_LIMIT: u64 = 64 << 20;
 
 /// Starts workers, and owns the folder that holds all that they write.
 pub struct Sandbox {
     confined: bool,
-    scratch: TempDir,
+    scratch: Scratch,
 }
 
 /// A program to start, and what it needs beyond the system's libraries.
@@ -36,11 +40,24 @@ pub struct Sandbox {
 pub struct Launch {
     pub program: PathBuf,
     pub arguments: Vec<OsString>,
-    pub environment: Vec<(&'static str, &'static str)>,
+    pub environment: Vec<(&'static str, OsString)>,
     pub readable: Vec<PathBuf>,
-    /// Folders of the scratch area that it may write, besides its own.
+    /// Where it may leave what it builds. Empty for a worker that runs functions.
     pub writable: Vec<PathBuf>,
     pub memory: Memory,
+}
+
+impl Launch {
+    /// A compiler needs more room and more system calls than a function does.
+    fn builds(&self) -> bool {
+        !self.writable.is_empty()
+    }
+}
+
+pub fn variables<const N: usize>(
+    pairs: [(&'static str, &str); N],
+) -> Vec<(&'static str, OsString)> {
+    pairs.map(|(name, value)| (name, value.into())).into()
 }
 
 /// A limit in bytes.
@@ -52,17 +69,21 @@ pub enum Memory {
 }
 
 impl Sandbox {
+    /// Says what confines the workers on this system.
+    pub fn check() -> Result<String> {
+        platform::check().map_err(|cause| {
+Error::new(
+format!("this system cannot confine the code that scd runs: {cause}"),
+"use Linux 5.13 or later with Landlock on, or pass --no-sandbox if you trust all of the code",
+)
+})
+    }
+
     pub fn new(confined: bool) -> Result<Sandbox> {
         if confined {
-            platform::check().map_err(|cause| {
-                Error::new(
-                    format!("this system cannot confine the code that scd runs: {cause}"),
-                    "use Linux 5.13 or later with Landlock on, or pass --no-sandbox if you trust \
-                     all of the code",
-                )
-            })?;
+            Sandbox::check()?;
         }
-        let scratch = tempfile::Builder::new().prefix("scd-").tempdir().map_err(scratch_error)?;
+        let scratch = Scratch::new().map_err(scratch_error)?;
         Ok(Sandbox { confined, scratch })
     }
 
@@ -80,28 +101,34 @@ impl Sandbox {
         let home =
             TempDir::with_prefix_in("worker-", self.scratch.path()).map_err(scratch_error)?;
         let mut command = Command::new(&launch.program);
-        command.args(&launch.arguments).current_dir(home.path()).process_group(0);
-        command.env_clear().envs(launch.environment.iter().copied());
+        // Build tools look for settings in every folder above their own, and fail on those that they cannot read.
+        let start = if launch.builds() { Path::new("/") } else { home.path() };
+        command.args(&launch.arguments).current_dir(start).process_group(0);
+        command.env_clear().envs(launch.environment.iter().cloned());
         command.env("HOME", home.path()).env("TMPDIR", home.path());
         command.env("LC_ALL", "C.UTF-8").env("TZ", "UTC");
-        limit_resources(&mut command, launch.memory);
+        limit_resources(&mut command, launch);
         let failed = |error| start_error(&launch.program, &error);
         let lifeline = platform::Lifeline::attach(&mut command).map_err(failed)?;
-        if self.confined {
-            platform::confine(&mut command, launch, home.path()).map_err(failed)?;
-        }
-        Worker::start(command, home, lifeline).map_err(failed)
+        let warden = match self.confined {
+            true => Some(platform::confine(&mut command, launch, home.path()).map_err(failed)?),
+            false => None,
+        };
+        Worker::start(command, home, lifeline, warden).map_err(failed)
     }
 }
 
-fn limit_resources(command: &mut Command, memory: Memory) {
+fn limit_resources(command: &mut Command, launch: &Launch) {
     let limits = [
-        match memory {
+        match launch.memory {
             Memory::AddressSpace(bytes) => (libc::RLIMIT_AS, bytes),
             Memory::Data(bytes) => (libc::RLIMIT_DATA, bytes),
         },
-        (libc::RLIMIT_FSIZE, FILE_SIZE_LIMIT),
-        (libc::RLIMIT_NOFILE, OPEN_FILES_LIMIT),
+        (libc::RLIMIT_FSIZE, if launch.builds() { BUILD_FILE_SIZE_LIMIT } else { FILE_SIZE_LIMIT }),
+        (
+            libc::RLIMIT_NOFILE,
+            if launch.builds() { BUILD_OPEN_FILES_LIMIT } else { OPEN_FILES_LIMIT },
+        ),
         (libc::RLIMIT_STACK, STACK_LIMIT),
         (libc::RLIMIT_CORE, 0),
     ];

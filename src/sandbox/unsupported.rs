@@ -2,15 +2,15 @@
 
 use std::io;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Child, Command};
 
 use super::Launch;
 
-pub fn check() -> Result<(), String> {
+pub fn check() -> Result<String, String> {
     Err("the sandbox needs Linux".into())
 }
 
-pub fn confine(_: &mut Command, _: &Launch, _: &Path) -> io::Result<()> {
+pub fn confine(_: &mut Command, _: &Launch, _: &Path) -> io::Result<Warden> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
@@ -20,5 +20,17 @@ pub struct Lifeline;
 impl Lifeline {
     pub fn attach(_: &mut Command) -> io::Result<Lifeline> {
         Ok(Lifeline)
+    }
+}
+
+pub enum Warden {}
+
+impl Warden {
+    pub fn spawn(&self, _: &mut Command) -> io::Result<Child> {
+        match *self {}
+    }
+
+    pub fn is_worn(&self) -> bool {
+        match *self {}
     }
 }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-use super::platform::Lifeline;
+use super::platform::{Lifeline, Warden};
 use crate::error::{Deadline, Halt};
 
 const LINE_LIMIT: usize = 4 << 20;
@@ -22,6 +22,9 @@ pub struct Worker {
     process: Child,
     channel: BufReader<UnixStream>,
     errors: File,
+    /// How long it may stay silent.
+    pub patience: Duration,
+    warden: Option<Warden>,
     _lifeline: Lifeline,
     _home: TempDir,
 }
@@ -35,15 +38,32 @@ pub enum Silence {
 }
 
 impl Worker {
-    pub(super) fn start(mut command: Command, home: TempDir, line: Lifeline) -> io::Result<Worker> {
+    pub(super) fn start(
+        mut command: Command,
+        home: TempDir,
+        line: Lifeline,
+        warden: Option<Warden>,
+    ) -> io::Result<Worker> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_read_timeout(Some(GLANCE))?;
         ours.set_write_timeout(Some(PATIENCE))?;
         let errors = tempfile::tempfile_in(home.path())?;
         command.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
-        let process = command.stderr(errors.try_clone()?).spawn()?;
+        command.stderr(errors.try_clone()?);
+        let process = match &warden {
+            Some(warden) => warden.spawn(&mut command)?,
+            None => command.spawn()?,
+        };
         let channel = BufReader::with_capacity(1 << 16, ours);
-        Ok(Worker { process, channel, errors, _lifeline: line, _home: home })
+        Ok(Worker {
+            process,
+            channel,
+            errors,
+            patience: PATIENCE,
+            warden,
+            _lifeline: line,
+            _home: home,
+        })
     }
 
     pub fn send(&mut self, line: &[u8]) -> Result<(), Silence> {
@@ -56,7 +76,7 @@ impl Worker {
             let room = (LINE_LIMIT - line.len()) as u64;
             match self.channel.by_ref().take(room).read_until(b'\n', &mut line) {
                 Ok(_) if line.ends_with(b"\n") => return Ok(line),
-                Err(error) if is_pause(&error) && began.elapsed() < PATIENCE => {
+                Err(error) if is_pause(&error) && began.elapsed() < self.patience => {
                     deadline.check().map_err(Silence::Halted)?;
                 }
                 _ => return Err(Silence::Broken),
@@ -64,13 +84,23 @@ impl Worker {
         }
     }
 
-    /// The last line of the worker's standard error that is no stack frame, to explain a failed start.
-    pub fn last_words(&mut self) -> String {
+    /// Whether it has used so much of its quota that the next function should get a new worker.
+    pub fn is_worn(&self) -> bool {
+        self.warden.as_ref().is_some_and(Warden::is_worn)
+    }
+
+    /// The start of its standard error.
+    pub fn complaints(&mut self) -> String {
         let mut bytes = Vec::new();
         if self.errors.rewind().is_ok() {
             let _ = (&self.errors).take(1 << 14).read_to_end(&mut bytes);
         }
-        String::from_utf8_lossy(&bytes)
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+
+    /// The last complaint that is no stack frame, to explain a failed start.
+    pub fn last_words(&mut self) -> String {
+        self.complaints()
             .lines()
             .rfind(|line| line.starts_with(|c: char| !c.is_whitespace()))
             .unwrap_or_default()

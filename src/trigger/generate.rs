@@ -33,7 +33,7 @@ impl<'a> Generator<'a> {
     pub fn value(&mut self, ty: &Type) -> Value {
         match ty {
             Type::Bool => Value::Bool(self.rng.bool()),
-            Type::Int | Type::Any => Value::Int(self.integer()),
+            Type::Int | Type::Any | Type::Number => Value::Int(self.integer()),
             Type::Bits(bits) => Value::Int(self.integer() % (1 << (bits - 1).min(62))),
             Type::Float => Value::float(self.float()),
             Type::Char if self.depth == 0 && self.chance(0.6) => {

@@ -72,6 +72,8 @@ pub struct Interface {
     pub bare: bool,
     /// Its texts are sequences of 16-bit units, and equal texts may or may not be one object.
     pub utf16: bool,
+    /// Its language converts arguments of a wrong type instead of rejecting them.
+    pub coerces: bool,
     /// Real calls. Where the code has changed since, the outcome is `NotRun`.
     pub recorded: Vec<(Call, Outcome)>,
 }
@@ -137,6 +139,13 @@ impl Parameter {
             default: None,
             modes: None,
         }
+    }
+
+    /// The list of earlier calls to a method that takes these types.
+    pub fn of_earlier_calls(method: &str, mut types: Vec<Type>) -> Parameter {
+        let earlier =
+            if types.len() > 1 { Type::Tuple(types) } else { types.pop().unwrap_or(Type::None) };
+        Parameter::new(method, Type::list(earlier), Passing::Prior)
     }
 
     /// Whether it describes the receiver, as opposed to standing in the call's parentheses.

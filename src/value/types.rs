@@ -35,6 +35,8 @@ pub enum Type {
     Unsupported(String),
     /// An integer of this many bits, with its sign. Shared rows know only `Int`.
     Bits(u32),
+    /// Whole or not: examples and probing decide.
+    Number,
     Tagged(String, Box<Type>),
 }
 
@@ -97,7 +99,7 @@ impl Type {
     pub fn refined(&self, seen: &Type) -> Type {
         match (self, seen) {
             (Type::Any, Type::None | Type::Unsupported(_)) => Type::Any,
-            (Type::Any, _) => seen.clone(),
+            (Type::Any, _) | (Type::Number, Type::Int | Type::Float) => seen.clone(),
             (Type::List(a), Type::List(b) | Type::TupleOf(b)) => Type::list(a.refined(b)),
             (Type::TupleOf(a), Type::Tuple(_)) if **a == Type::Any => seen.clone(),
             (Type::TupleOf(a), Type::TupleOf(b)) => Type::TupleOf(Box::new(a.refined(b))),
@@ -157,6 +159,43 @@ impl Type {
         self.rewrite(&|part| if part == *old { new.clone() } else { part })
     }
 
+    /// Flattens a union, and drops the options that cannot be built while others remain.
+    pub fn union(options: Vec<Type>) -> Type {
+        let (mut flat, mut optional) = (Vec::new(), false);
+        let mut pending = options;
+        pending.reverse();
+        while let Some(option) = pending.pop() {
+            match option {
+                Type::None => optional = true,
+                Type::Optional(inner) => pending.extend([Type::None, *inner]),
+                Type::Union(inner) => pending.extend(inner.into_iter().rev()),
+                other if !flat.contains(&other) => flat.push(other),
+                _ => {}
+            }
+        }
+        if flat.iter().any(Type::is_buildable) {
+            flat.retain(Type::is_buildable);
+        }
+        if flat.contains(&Type::Float) {
+            flat.retain(|option| *option != Type::Int);
+        }
+        let core = match flat.len() {
+            0 => return Type::None,
+            1 => flat.remove(0),
+            _ => Type::Union(flat),
+        };
+        if optional { Type::Optional(Box::new(core)) } else { core }
+    }
+
+    pub fn is_buildable(&self) -> bool {
+        self.find(&|part| matches!(part, Type::Unsupported(_))).is_none()
+    }
+
+    /// Whether examples or probing must settle a part of it.
+    pub fn is_open(&self) -> bool {
+        self.find(&|part| matches!(part, Type::Any | Type::Number)).is_some()
+    }
+
     pub fn optional(self) -> Type {
         if matches!(self, Type::Optional(_)) { self } else { Type::Optional(Box::new(self)) }
     }
@@ -198,8 +237,8 @@ impl Type {
             (Type::Optional(inner), _) => inner.admits(value),
             (Type::Union(options), _) => options.iter().any(|option| option.admits(value)),
             (Type::Bool, Value::Bool(_)) | (Type::Bytes, Value::Bytes(_)) => true,
-            (Type::Int | Type::Float, Value::Int(_) | Value::Big(_)) => true,
-            (Type::Float, Value::Float(_)) => true,
+            (Type::Int | Type::Float | Type::Number, Value::Int(_) | Value::Big(_)) => true,
+            (Type::Float | Type::Number, Value::Float(_)) => true,
             (Type::Bits(bits), Value::Int(number)) => matches!(number >> (bits - 1), 0 | -1),
             (Type::Char, Value::Text(_) | Value::CodePoints(_)) => value.length() == Some(1),
             (Type::Date, _) => value.as_date().is_some(),
@@ -259,6 +298,7 @@ impl fmt::Display for Type {
             Type::Int => "int",
             Type::Float => "float",
             Type::Char => "char",
+            Type::Number => "number",
             Type::Date => "date",
             Type::Bits(bits) => return write!(f, "int{bits}"),
             Type::Text => "text",

@@ -72,6 +72,7 @@ pub fn units(
                     literals: slice.literals,
                     bare: method.size.operations == 0,
                     utf16: true,
+                    coerces: false,
                     recorded: Vec::new(),
                 };
                 if programs {

@@ -1,10 +1,8 @@
 //! Values and calls as Java source.
 
-use std::fmt::Write;
-
 use super::receiver::Target;
 use super::shape::{Form, Shape};
-use crate::lang::CallText;
+use crate::lang::{CallText, quoted_in_units};
 use crate::value::{Call, Passing, Sharing, Value};
 
 pub fn call(target: &Target, call: &Call, sharing: Sharing) -> CallText {
@@ -68,7 +66,7 @@ pub fn value(shown: &Value) -> String {
         Value::Int(number) => number.to_string(),
         Value::Big(number) => number.to_string(),
         Value::Float(number) => format!("{:?}", number.get()).replace("inf", "Infinity"),
-        Value::Text(_) | Value::CodePoints(_) => quoted(shown, '"'),
+        Value::Text(_) | Value::CodePoints(_) => quoted_in_units(shown, '"'),
         Value::Bytes(bytes) => {
             format!("{:?}", bytes.iter().map(|&byte| byte as i8).collect::<Vec<_>>())
         }
@@ -184,7 +182,7 @@ impl Writer {
             "long" => plain + "L",
             "float" => float("Float", (number as f32).into(), format!("{:?}f", number as f32)),
             "double" => float("Double", number, format!("{number:?}")),
-            "char" | "character" => quoted(given, '\''),
+            "char" | "character" => quoted_in_units(given, '\''),
             "biginteger" => format!("new BigInteger(\"{plain}\")"),
             "bigdecimal" => format!("BigDecimal.valueOf({number:?})"),
             "random" => format!("new Random({plain}L)"),
@@ -245,24 +243,4 @@ fn dynamic(given: &Value) -> (Shape, &Value) {
         _ => scalar("int"),
     };
     (shape, given)
-}
-
-/// Escapes all that a terminal or a clipboard might alter.
-fn quoted(text: &Value, quote: char) -> String {
-    let mut written = String::from(quote);
-    for point in text.points().unwrap_or_default() {
-        let _ = match char::from_u32(point) {
-            Some(c) if c == quote || "\\\n\r\t".contains(c) => {
-                write!(written, "{}", c.escape_default())
-            }
-            Some(c @ ' '..='~') => write!(written, "{c}"),
-            Some(c) => c
-                .encode_utf16(&mut [0; 2])
-                .iter()
-                .try_for_each(|unit| write!(written, "\\u{unit:04x}")),
-            None => write!(written, "\\u{point:04x}"),
-        };
-    }
-    written.push(quote);
-    written
 }

@@ -16,7 +16,7 @@ use super::summary::Summary;
 use crate::error::{Deadline, Error, Halt, Result};
 use crate::lang::session::Pool;
 use crate::lang::{self, Files};
-use crate::sandbox::{Launch, Memory, Sandbox, Silence, Worker};
+use crate::sandbox::{Launch, Memory, Sandbox, Silence, Worker, variables};
 use crate::value::Digest;
 
 macro_rules! harness {
@@ -130,7 +130,7 @@ impl Workshop {
             Launch {
                 program: jdk.home.join("bin/java"),
                 arguments: options.chain(start.iter().cloned()).chain(folders).collect(),
-                environment: vec![("MALLOC_ARENA_MAX", "2")],
+                environment: variables([("MALLOC_ARENA_MAX", "2")]),
                 readable: readable.iter().chain(reads.iter().copied()).cloned().collect(),
                 writable,
                 memory: MEMORY,

@@ -8,7 +8,7 @@ use std::{env, fs};
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::sandbox::{Launch, Memory, Sandbox};
+use crate::sandbox::{Launch, Memory, Sandbox, variables};
 use crate::value::Digest;
 
 const OLDEST: [u32; 2] = [3, 9];
@@ -105,13 +105,13 @@ impl Interpreter {
         Ok(Launch {
             program: executable.clone(),
             arguments,
-            environment: vec![
+            environment: variables([
                 ("PYTHONHASHSEED", "0"),
                 ("PYTHONUTF8", "1"),
                 ("OMP_NUM_THREADS", "1"),
                 ("OPENBLAS_NUM_THREADS", "1"),
                 ("MPLBACKEND", "Agg"),
-            ],
+            ]),
             readable: libraries.iter().chain(sites).cloned().chain([harness]).collect(),
             writable: Vec::new(),
             memory: Memory::AddressSpace(ADDRESS_SPACE),

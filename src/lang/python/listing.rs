@@ -75,6 +75,7 @@ pub fn units(
             literals: slice.literals,
             bare: function.size.operations == 0,
             utf16: false,
+            coerces: false,
             recorded,
         };
         let program = Program::Python(slice.program);

@@ -141,8 +141,8 @@ impl Lineage {
                 })
                 .collect(),
         };
-        if (all_are_given && fields.values().all(is_buildable))
-            || !constructed.iter().all(|own| is_buildable(&own.1))
+        if (all_are_given && fields.values().all(Type::is_buildable))
+            || !constructed.iter().all(|own| own.1.is_buildable())
         {
             return (state, receiver);
         }
@@ -163,7 +163,7 @@ impl Lineage {
         let feeders =
             others.iter().filter(is_offered).map(|method| (method.name, required(typing, method)));
         let feeder = feeders
-            .filter(|(_, own)| own.iter().all(|own| is_buildable(&own.1)))
+            .filter(|(_, own)| own.iter().all(|own| own.1.is_buildable()))
             .min_by_key(|(_, own)| (own.is_empty(), own.len()));
         // Without a way to fill them, fields that other methods change would stay as they start.
         let is_mutable = others
@@ -174,20 +174,13 @@ impl Lineage {
         }
         if let Some((name, arguments)) = feeder {
             receiver.feeder = Some((name.into(), arguments.len()));
-            let mut types: Vec<_> = arguments.into_iter().map(|(_, ty)| ty).collect();
-            let earlier = if types.len() > 1 {
-                Type::Tuple(types)
-            } else {
-                types.pop().unwrap_or(Type::None)
-            };
-            state.push(Parameter::new(name, Type::list(earlier), Passing::Prior));
+            state.push(Parameter::of_earlier_calls(
+                name,
+                arguments.into_iter().map(|(_, ty)| ty).collect(),
+            ));
         }
         (state, receiver)
     }
-}
-
-fn is_buildable(ty: &Type) -> bool {
-    ty.find(&|part| matches!(part, Type::Unsupported(_))).is_none()
 }
 
 fn required(typing: &mut Typing, method: &Method) -> Vec<(String, Type)> {

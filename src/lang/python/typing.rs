@@ -26,7 +26,7 @@ impl<'g, 'a> Typing<'g, 'a> {
         match annotation {
             Annotation::Missing | Annotation::Ellipsis => Type::Any,
             Annotation::Literal(value) => Type::of(value),
-            Annotation::Union(options) => union(self.each(module, options)),
+            Annotation::Union(options) => Type::union(self.each(module, options)),
             Annotation::Name(name, arguments) => {
                 let places = self.graph.reach(module, name).places;
                 let defined = |place: &Place| self.graph.statement(*place).definition.is_some();
@@ -97,8 +97,8 @@ impl<'g, 'a> Typing<'g, 'a> {
                 [] | [_] | [_, Annotation::Ellipsis] => Type::TupleOf(Box::new(argument(0))),
                 _ => Type::Tuple(types),
             },
-            "Optional" => union(vec![argument(0), Type::None]),
-            "Union" | "Literal" => union(types),
+            "Optional" => Type::union(vec![argument(0), Type::None]),
+            "Union" | "Literal" => Type::union(types),
             "Annotated" | "Final" => argument(0),
             // Type parameters, as in `def first[T](items: list[T])`, have no definition.
             _ if short.len() == 1 => Type::Any,
@@ -117,33 +117,4 @@ pub fn literal_values(annotation: &Annotation) -> Vec<Value> {
         }
         _ => Vec::new(),
     }
-}
-
-/// Flattens a union, and drops the options that cannot be built while others remain.
-fn union(options: Vec<Type>) -> Type {
-    let (mut flat, mut optional) = (Vec::new(), false);
-    let mut pending = options;
-    pending.reverse();
-    while let Some(option) = pending.pop() {
-        match option {
-            Type::None => optional = true,
-            Type::Optional(inner) => pending.extend([Type::None, *inner]),
-            Type::Union(inner) => pending.extend(inner.into_iter().rev()),
-            other if !flat.contains(&other) => flat.push(other),
-            _ => {}
-        }
-    }
-    let buildable = |ty: &Type| ty.find(&|part| matches!(part, Type::Unsupported(_))).is_none();
-    if flat.iter().any(buildable) {
-        flat.retain(buildable);
-    }
-    if flat.contains(&Type::Float) {
-        flat.retain(|option| *option != Type::Int);
-    }
-    let core = match flat.len() {
-        0 => return Type::None,
-        1 => flat.remove(0),
-        _ => Type::Union(flat),
-    };
-    if optional { Type::Optional(Box::new(core)) } else { core }
 }

@@ -49,7 +49,7 @@ pub fn rules(launch: &Launch, home: &Path) -> Result<OwnedFd, Box<dyn Error + Se
         .create()?
         .add_rules(path_beneath_rules(SYSTEM, read))?
         .add_rules(path_beneath_rules(launch.readable.iter().chain([&launch.program]), read))?
-        .add_rules(path_beneath_rules(&launch.writable, write))?
+        .add_rules(path_beneath_rules(&launch.writable, write | AccessFs::Execute))?
         .add_rules(path_beneath_rules([home, Path::new("/dev/null")], write))?;
     Ok(Option::from(rules).ok_or("the kernel offers no Landlock")?)
 }

@@ -1,7 +1,9 @@
 //! Confinement on Linux: Landlock for files, seccomp for the rest, and no capabilities.
 
 mod files;
+mod modes;
 mod syscalls;
+mod warden;
 
 use std::io::{self, PipeReader, PipeWriter};
 use std::os::fd::AsRawFd;
@@ -10,22 +12,27 @@ use std::path::Path;
 use std::process::Command;
 
 use super::Launch;
+pub use warden::Warden;
 
 /// The Landlock version from which the kernel keeps signals inside the sandbox.
 const SCOPED_SIGNALS: i64 = 6;
 const F_SETSIG: libc::c_int = 10;
 
-pub fn check() -> Result<(), String> {
-    if files::landlock_version() < 1 {
+pub fn check() -> Result<String, String> {
+    let version = files::landlock_version();
+    if version < 1 {
         return Err("the kernel offers no Landlock".into());
     }
-    syscalls::filter(false).map(drop).map_err(|error| format!("no seccomp filter: {error}"))
+    syscalls::filter(false, false).map_err(|error| format!("no seccomp filter: {error}"))?;
+    let quotas = if warden::is_available() { "with" } else { "without" };
+    Ok(format!("Landlock {version} and seccomp, {quotas} quotas on processes and files"))
 }
 
-pub fn confine(command: &mut Command, launch: &Launch, home: &Path) -> io::Result<()> {
+pub fn confine(command: &mut Command, launch: &Launch, home: &Path) -> io::Result<Warden> {
     let rules = files::rules(launch, home).map_err(io::Error::other)?;
     let may_signal = files::landlock_version() >= SCOPED_SIGNALS;
-    let filter = syscalls::filter(may_signal).map_err(io::Error::other)?;
+    let filter = syscalls::filter(may_signal, launch.builds() && warden::is_available())
+        .map_err(io::Error::other)?;
     // SAFETY: the closure makes only system calls, which is allowed between fork and exec.
     unsafe {
         command.pre_exec(move || {
@@ -37,7 +44,7 @@ pub fn confine(command: &mut Command, launch: &Launch, home: &Path) -> io::Resul
             seccompiler::apply_filter(&filter).map_err(|_| io::Error::last_os_error())
         });
     }
-    Ok(())
+    Ok(Warden::new(launch, home))
 }
 
 /// A pipe whose closing makes the kernel kill the worker's whole process group, even when scd

@@ -44,6 +44,16 @@ const LEGACY: &[c_long] = &[
 #[cfg(not(target_arch = "x86_64"))]
 const LEGACY: &[c_long] = &[];
 
+/// What compilers need on top. The warden answers the calls that change a file's mode.
+#[rustfmt::skip]
+const BUILDING: &[c_long] = &[
+    SYS_flock, SYS_linkat, SYS_symlinkat, SYS_recvfrom, SYS_getpgid, SYS_fchmod, SYS_fchmodat,
+    #[cfg(target_arch = "x86_64")] SYS_chmod,
+    #[cfg(target_arch = "x86_64")] SYS_link,
+    #[cfg(target_arch = "x86_64")] SYS_symlink,
+    #[cfg(target_arch = "x86_64")] SYS_getpgrp,
+];
+
 const SIGNALS: &[c_long] = &[SYS_kill, SYS_tkill, SYS_tgkill];
 
 const NAMESPACES: c_int = CLONE_NEWUSER
@@ -56,14 +66,20 @@ const NAMESPACES: c_int = CLONE_NEWUSER
 
 /// Everything else fails with `ENOSYS`, on which the C library falls back from `clone3`,
 /// whose flags a filter cannot read, to `clone`.
-pub fn filter(may_signal: bool) -> Result<BpfProgram, BackendError> {
+pub fn filter(may_signal: bool, builds: bool) -> Result<BpfProgram, BackendError> {
     let signals = if may_signal { SIGNALS } else { &[] };
-    let mut rules: BTreeMap<i64, Vec<SeccompRule>> =
-        ALLOWED.iter().chain(LEGACY).chain(signals).map(|&call| (call, Vec::new())).collect();
+    let mut rules: BTreeMap<i64, Vec<SeccompRule>> = ALLOWED
+        .iter()
+        .chain(LEGACY)
+        .chain(signals)
+        .chain(BUILDING.iter().filter(|_| builds))
+        .map(|&call| (call, Vec::new()))
+        .collect();
     // The type of these constants depends on the C library.
-    let requests = [TCGETS, FIOCLEX, FIONCLEX, FIONREAD].map(|request| u64::from(request as u32));
+    let requests =
+        [TCGETS, FIOCLEX, FIONCLEX, FIONREAD, FIONBIO].map(|request| u64::from(request as u32));
     rules.insert(SYS_ioctl, one_of(1, &requests)?);
-    let commands = [F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL];
+    let commands = [F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL, F_SETFL];
     rules.insert(SYS_fcntl, one_of(1, &commands.map(|command| command as u64))?);
     rules.insert(SYS_prlimit64, one_of(0, &[0])?);
     rules.insert(SYS_clone, vec![masked(0, NAMESPACES, 0)?]);
@@ -73,6 +89,38 @@ pub fn filter(may_signal: bool) -> Result<BpfProgram, BackendError> {
     let refuse = SeccompAction::Errno(ENOSYS as u32);
     let architecture = std::env::consts::ARCH.try_into()?;
     SeccompFilter::new(rules, refuse, SeccompAction::Allow, architecture)?.try_into()
+}
+
+/// The calls that wait for the warden's word.
+pub fn supervised(builds: bool) -> Result<BpfProgram, BackendError> {
+    let mut rules = BTreeMap::from([(SYS_clone, Vec::new())]);
+    let creating =
+        |flags| Ok(vec![masked(flags, O_CREAT, O_CREAT)?, masked(flags, O_TMPFILE, O_TMPFILE)?]);
+    if builds {
+        rules.extend([SYS_fchmod, SYS_fchmodat].map(|call| (call, Vec::new())));
+    } else {
+        rules.extend([(SYS_mkdirat, Vec::new()), (SYS_openat, creating(2)?)]);
+    }
+    #[cfg(target_arch = "x86_64")]
+    {
+        rules.extend(
+            [SYS_fork, SYS_vfork, if builds { SYS_chmod } else { SYS_mkdir }]
+                .map(|call| (call, Vec::new())),
+        );
+        rules.extend((!builds).then_some((SYS_open, creating(1)?)));
+    }
+    // seccompiler cannot name the action that notifies, so another stands in until the end.
+    let architecture = std::env::consts::ARCH.try_into()?;
+    let mut program: BpfProgram =
+        SeccompFilter::new(rules, SeccompAction::Allow, SeccompAction::Trace(0), architecture)?
+            .try_into()?;
+    for step in program
+        .iter_mut()
+        .filter(|step| (u32::from(step.code), step.k) == (BPF_RET | BPF_K, SECCOMP_RET_TRACE))
+    {
+        step.k = SECCOMP_RET_USER_NOTIF;
+    }
+    Ok(program)
 }
 
 /// Landlock before version 3 lets a file that is opened for reading be truncated.

@@ -1,0 +1,148 @@
+// The JavaScript worker. It speaks JSON lines, as `src/lang/wire.rs` describes.
+"use strict";
+
+const fs = require("node:fs");
+const vm = require("node:vm");
+const { Guard } = require("./guard");
+const { Realm } = require("./loader");
+const { Target } = require("./target");
+const { UNFIT } = require("./values");
+
+const LOAD_STEPS = 5_000_000;
+const LOAD_MILLIS = 10_000;
+const ROWS_A_LINE = 64;
+const ENDED = { ended: { blocked: "closed" } };
+const WORK = new vm.Script("work()");
+const TIMER = vm.createContext({});
+const CHUNK = Buffer.alloc(1 << 16);
+
+/** @param {unknown} message */
+function send(message) {
+    const bytes = Buffer.from(JSON.stringify(message) + "\n");
+    for (let sent = 0; sent < bytes.length; ) sent += fs.writeSync(1, bytes, sent);
+}
+
+/** scd waits for the answer to one request before it sends the next. */
+function receive() {
+    const chunks = [];
+    do {
+        const length = fs.readSync(0, CHUNK);
+        if (length === 0) return null;
+        chunks.push(Buffer.from(CHUNK.subarray(0, length)));
+    } while (chunks.at(-1)?.at(-1) !== 10);
+    // An integer that a number cannot hold takes the form of a large one.
+    const text = Buffer.concat(chunks).toString();
+    const long = /"(?:[^"\\]|\\.)*"|(?<=[[,])-?\d{16,}(?=[\],])/g;
+    const widen = (/** @type {string} */ token) => token.startsWith('"') || Number.isSafeInteger(Number(token)) ? token : `{"int":"${BigInt(token).toString(16)}"}`;
+    return JSON.parse(/\d{16}/.test(text) ? text.replace(long, widen) : text);
+}
+
+function usedMillis() {
+    const { user, system } = process.cpuUsage();
+    return (user + system) / 1000;
+}
+
+/** Returns whether the work ended by itself. Steps cannot see a hang inside the engine.
+ * @param {number} millis @param {() => void} work */
+function inTime(millis, work) {
+    TIMER.work = work;
+    try {
+        WORK.runInContext(TIMER, { timeout: millis });
+        return true;
+    } catch (error) {
+        if (/** @type {any} */ (error)?.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
+        return false;
+    }
+}
+
+/** @param {any} error @returns {Record<string, unknown>} */
+function failure(error) {
+    if (error === UNFIT) return { unfit: true };
+    if (error?.name === "RangeError" && /call stack/.test(error.message)) return { exhausted: "depth" };
+    if (error?.name === "RangeError" && /allocation failed|Invalid string length|Maximum BigInt/.test(error.message)) return { exhausted: "memory" };
+    return { raised: String(error?.constructor?.name ?? "Error") };
+}
+
+/** Returns the function, or the reason why it cannot run. @param {any} order */
+function load({ slice, watched }) {
+    const guard = new Guard(watched);
+    const realm = new Realm(slice.modules, process.argv[2], guard);
+    /** @type {Target | string} */
+    let loaded = "its module takes too long to load";
+    guard.begin(LOAD_STEPS, 1_000);
+    inTime(LOAD_MILLIS, () => {
+        try {
+            Object.keys(slice.modules).forEach((number) => realm.start(Number(number)));
+            loaded = new Target(slice, realm);
+        } catch (error) {
+            const { raised } = failure(error);
+            const reason = raised === "SyntaxError" ? "has syntax that Node.js cannot read" : `its module raises ${raised} while loading`;
+            loaded = guard.verdict ? (guard.verdict.blocked ?? loaded) : reason;
+        }
+    });
+    guard.entered.clear();
+    return /** @type {Target | string} */ (loaded);
+}
+
+/** @param {Target} target @param {any} batch */
+function run(target, { calls, budget, seed, sharing, eager }) {
+    const { guard } = target.realm;
+    /** @type {unknown[]} */
+    const rows = [];
+    let [next, streak, began, fuel, heavyLeft] = [0, 0, 0, budget.batch_steps, budget.heavy_calls];
+    /** @param {Record<string, unknown>} row */
+    const finish = (row) => {
+        const steps = budget.call_steps - guard.stepsLeft();
+        rows.push({ ...row, steps, lead: guard.isWatched ? guard.lead() : undefined });
+        fuel -= steps;
+        streak = row.exhausted ? streak + 1 : 0;
+        if (row.exhausted === "time" || row.exhausted === "memory") heavyLeft--;
+        const isOver = row.blocked || fuel <= 0 || heavyLeft <= 0 || streak >= budget.patience;
+        next = isOver ? calls.length : next + 1;
+    };
+    let isCalling = false;
+    const work = () => {
+        // Each stretch is short, so that the clock only ever interrupts a call.
+        for (const start = usedMillis(); next < calls.length && (began = usedMillis()) - start < budget.call_millis / 4; ) {
+            let row;
+            guard.begin(budget.call_steps, budget.call_depth);
+            isCalling = true;
+            try {
+                row = target.call(calls[next], sharing === "aliased");
+            } catch (error) {
+                row = failure(error);
+            }
+            isCalling = false;
+            finish(guard.verdict ?? row);
+            if (eager || rows.length >= ROWS_A_LINE) return;
+        }
+    };
+    target.realm.seed(seed);
+    for (let patience = 2; next < calls.length; ) {
+        const isLate = !inTime(patience * budget.call_millis, work) && isCalling;
+        // On a busy machine the call may not have had its share, and starts again with more time.
+        if (isLate && (usedMillis() - began >= budget.call_millis || patience > 16)) finish({ exhausted: "time" });
+        else if (isLate) patience *= 2;
+        if (rows.length > 0 && next < calls.length) send({ rows: rows.splice(0) });
+    }
+    send({ done: { rows, random: guard.drew, branches: guard.branches() } });
+}
+
+function main() {
+    /** @type {Target | string} */
+    let target = "nothing is loaded";
+    send("ready");
+    for (let request = receive(); request !== null; request = receive()) {
+        if (request.run && typeof target !== "string") {
+            run(target, request.run);
+        } else if (request.load) {
+            target = load(request.load);
+            (typeof target === "string" ? [{ refused: target }, ENDED] : ["ready"]).forEach(send);
+        } else {
+            send(ENDED);
+        }
+    }
+    process.exit(0);
+}
+
+main();

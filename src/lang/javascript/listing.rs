@@ -1,0 +1,135 @@
+//! The executables of one file, each with its slice, types and examples.
+
+use serde_json::json;
+
+use super::function::Function;
+use super::graph::{Graph, Meaning};
+use super::literal::Example;
+use super::node::Node;
+use super::receiver::state;
+use super::slice::Slice;
+use super::typing::Written;
+use crate::lang::{Files, Program, Subject, Unit};
+use crate::value::{Call, Executable, Interface, Parameter, Passing, Type};
+
+const EXAMPLE_LIMIT: usize = 32;
+
+pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Example]) -> Vec<Unit> {
+    let mut graph = Graph::new(files);
+    let Some(summary) = graph.open(path).map(|module| graph.modules[module].1.clone()) else {
+        return Vec::new();
+    };
+    let unit = |function: &Function| {
+        let Function { line, size, body, .. } = *function;
+        let mut executable = Executable {
+            path: path.into(),
+            name: function.name.clone(),
+            line,
+            size,
+            fingerprint: body,
+            body,
+            uses: Vec::new(),
+        };
+        let node =
+            match function.obstacle.clone().map_or(node.ok_or_else(|| "needs Node.js".into()), Err)
+            {
+                Ok(node) => node,
+                Err(reason) => return Unit { executable, subject: Err(reason) },
+            };
+        let mut parameters: Vec<_> = function
+            .parameters
+            .iter()
+            .map(|(parameter, written)| typed(&mut graph, parameter, written))
+            .collect();
+        let (state, receiver) = function
+            .effects
+            .as_ref()
+            .map(|effects| state(&mut graph, &summary, function, effects))
+            .unzip();
+        parameters.extend(state.into_iter().flatten());
+        let describe = |(at, parameter): (usize, &Parameter)| {
+            let mentions =
+                |name| function.parameters.get(at).is_some_and(|own| own.1.mentions(name));
+            json!({"name": parameter.name, "passing": parameter.passing, "bigints": mentions("bigint"), "maps": mentions("Map") || mentions("ReadonlyMap")})
+        };
+        let entry = json!({"path": function.path, "parameters": parameters.iter().enumerate().map(describe).collect::<Vec<_>>()});
+        let mut slice = Slice::of(&mut graph, node, &function.path, entry, receiver);
+        slice
+            .literals
+            .extend(parameters.iter().flat_map(|parameter| parameter.modes.clone()).flatten());
+        let mut examples: Vec<Call> = Vec::new();
+        for call in tested
+            .iter()
+            .filter(|example| example.callee == function.path.join("."))
+            .filter_map(|example| example.bind(&parameters))
+        {
+            examples.extend(
+                (examples.len() < EXAMPLE_LIMIT && !examples.contains(&call)).then_some(call),
+            );
+        }
+        let returns =
+            Some(function.returns.resolve(&mut graph, 0, 0)).filter(|ty| *ty != Type::Any);
+        let interface = Interface {
+            parameters,
+            returns,
+            examples,
+            literals: slice.literals,
+            bare: size.operations == 0,
+            utf16: true,
+            coerces: true,
+            recorded: Vec::new(),
+        };
+        slice.uses.remove(&executable.id());
+        (executable.fingerprint, executable.uses) =
+            (slice.fingerprint, slice.uses.into_iter().collect());
+        Unit {
+            executable,
+            subject: Ok(Subject::new(
+                slice.fingerprint,
+                node.identity,
+                interface,
+                Program::JavaScript(slice.program),
+            )),
+        }
+    };
+    summary.functions.iter().map(unit).collect()
+}
+
+fn typed(graph: &mut Graph, parameter: &Parameter, written: &Written) -> Parameter {
+    let resolved = written.resolve(graph, 0, 0);
+    let declared = match (&parameter.default, parameter.passing) {
+        (_, Passing::Spread) if !matches!(resolved, Type::List(_)) => {
+            Type::list(if matches!(resolved, Type::Union(_)) { Type::Any } else { resolved })
+        }
+        (Some(default), _) => resolved.refined(&Type::of(default)),
+        _ => resolved,
+    };
+    Parameter { declared, modes: written.modes(), ..parameter.clone() }
+}
+
+/// The calls that the tests of `path` make into other files, each with the file that it calls.
+pub fn test_calls(files: &dyn Files, path: &str) -> Vec<(String, Example)> {
+    let mut graph = Graph::new(files);
+    let Some(summary) = graph.open(path).map(|module| graph.modules[module].1.clone()) else {
+        return Vec::new();
+    };
+    let resolve = |call: &Example| {
+        let (head, member) = call
+            .callee
+            .split_once('.')
+            .map_or((call.callee.as_str(), None), |(head, rest)| (head, Some(rest)));
+        let (meaning, member) = match (graph.meaning(0, head), member) {
+            (Meaning::Module(module), Some(member)) => (graph.exported(module, member)?, None),
+            other => other,
+        };
+        let Meaning::Local(module @ 1.., name, inner) = meaning else { return None };
+        let mut example = call.clone();
+        example.callee = [Some(name.as_str()), inner.as_deref(), member]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(".");
+        Some((graph.modules[module].0.clone(), example))
+    };
+    summary.test_calls.iter().filter_map(resolve).collect()
+}

@@ -1,0 +1,129 @@
+//! Finds the user's Node.js, and the packages that are installed for the project.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use crate::error::{Error, Result};
+use crate::sandbox::{Launch, Memory, Sandbox, variables};
+use crate::value::Digest;
+
+const OLDEST: u32 = 20;
+const PACKAGES: &str = "node_modules";
+/// How far below the root a workspace keeps its members.
+const WORKSPACE_DEPTH: usize = 2;
+const HARNESS: [(&str, &str); 5] = [
+    ("guard.js", include_str!("harness/guard.js")),
+    ("loader.js", include_str!("harness/loader.js")),
+    ("main.js", include_str!("harness/main.js")),
+    ("target.js", include_str!("harness/target.js")),
+    ("values.js", include_str!("harness/values.js")),
+];
+
+#[derive(Debug)]
+pub struct Node {
+    program: PathBuf,
+    root: PathBuf,
+    /// The folders of installed packages.
+    installed: Vec<PathBuf>,
+    /// Covers its version and the harness.
+    pub identity: Digest,
+}
+
+impl Node {
+    pub fn find(root: &Path) -> Result<Node> {
+        let failure = |problem: String| {
+            Error::new(
+                format!("node {problem}"),
+                "install Node.js 20 or later, and put node on the PATH",
+            )
+        };
+        // It may be a version manager's shim, so it is asked where it is.
+        let asked = Command::new("node")
+            .args(["-p", "process.versions.node + ' ' + process.execPath"])
+            .env_remove("NODE_OPTIONS")
+            .stdin(Stdio::null())
+            .output();
+        let said = String::from_utf8_lossy(
+            &asked.map_err(|error| failure(format!("cannot be started: {error}")))?.stdout,
+        )
+        .into_owned();
+        let (version, program) =
+            said.trim().split_once(' ').ok_or_else(|| failure("does not work".into()))?;
+        if version.split('.').next().and_then(|major| major.parse().ok()) < Some(OLDEST) {
+            return Err(failure(format!("is version {version}, which is too old")));
+        }
+        let mut walker = ignore::WalkBuilder::new(root);
+        let members = walker
+            .max_depth(Some(WORKSPACE_DEPTH))
+            .filter_entry(|entry| entry.file_name() != PACKAGES && entry.path().is_dir())
+            .sort_by_file_path(Ord::cmp);
+        // A link on a stranger's branch must not open another folder to reading.
+        let is_real = |folder: &PathBuf| folder.canonicalize().is_ok_and(|real| real == *folder);
+        let installed = members
+            .build()
+            .flatten()
+            .map(|entry| entry.path().join(PACKAGES))
+            .filter(is_real)
+            .collect();
+        Ok(Node {
+            program: program.into(),
+            root: root.into(),
+            installed,
+            identity: Digest::of(&(version, HARNESS)),
+        })
+    }
+
+    /// Covers all that Node.js adds to any fingerprint.
+    pub fn environment(&self) -> Digest {
+        Digest::of(&(
+            self.identity,
+            self.installed
+                .iter()
+                .map(|folder| folder.metadata().and_then(|facts| facts.modified()).ok())
+                .collect::<Vec<_>>(),
+        ))
+    }
+
+    /// Changes when an import of the package from this folder may behave differently.
+    pub fn stamp(&self, folder: &str, specifier: &str) -> Option<Digest> {
+        let package: PathBuf =
+            specifier.split('/').take(1 + usize::from(specifier.starts_with('@'))).collect();
+        let place = self.root.join(folder);
+        let visible = self.installed.iter().rev().filter(|own| {
+            own.parent().is_some_and(|member| place.starts_with(member))
+                && !specifier.starts_with(['.', '/'])
+        });
+        let mut manifests = visible
+            .map(|own| own.join(&package).join("package.json"))
+            .filter(|file| file.is_file());
+        manifests.find_map(|file| fs::read(file).ok()).map(|manifest| Digest::of_bytes(&manifest))
+    }
+
+    pub fn launch(&self, sandbox: &Sandbox) -> Result<Launch> {
+        let harness = sandbox.install("javascript", &HARNESS)?;
+        let options = [
+            "--max-old-space-size=512",
+            "--stack-size=16000",
+            "--single-threaded",
+            "--no-warnings",
+        ];
+        Ok(Launch {
+            program: self.program.clone(),
+            arguments: options
+                .into_iter()
+                .map(Into::into)
+                .chain([harness.join("main.js").into(), self.root.clone().into()])
+                .collect(),
+            environment: variables([("OPENSSL_CONF", "/dev/null"), ("UV_USE_IO_URING", "0")]),
+            readable: self
+                .installed
+                .iter()
+                .cloned()
+                .chain([harness, "/usr/share/nodejs".into()])
+                .collect(),
+            writable: Vec::new(),
+            memory: Memory::Data(2 << 30),
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! Values and calls as JavaScript source.
+
+use super::slice::Program;
+use crate::lang::CallText;
+use crate::value::{Call, Parameter, Passing, Sharing, Value};
+
+pub fn call(
+    name: &str,
+    parameters: &[Parameter],
+    program: &Program,
+    call: &Call,
+    sharing: Sharing,
+) -> CallText {
+    let (owner, method) = name.rsplit_once('.').unwrap_or(("", name));
+    let (mut before, mut steps, mut arguments, mut constructed, mut state) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for (index, (parameter, given)) in parameters.iter().zip(call).enumerate() {
+        let has = |flag: &str| program.entry["parameters"][index][flag] == true;
+        let writer = Writer { bigints: has("bigints"), maps: has("maps") };
+        let Some(given) = given else {
+            arguments.extend((!parameter.is_state()).then(|| "undefined".to_string()));
+            continue;
+        };
+        let mut text = writer.write(given);
+        let twins: Vec<_> = (0..call.len())
+            .filter(|&other| call[other] == call[index] && !parameters[other].is_state())
+            .collect();
+        if sharing == Sharing::Aliased
+            && twins.len() > 1
+            && twins.contains(&index)
+            && text.starts_with(['[', '{', 'n'])
+        {
+            before.extend((twins[0] == index).then(|| format!("const same{index} = {text}")));
+            text = format!("same{}", twins[0]);
+        }
+        state.extend(parameter.is_state().then(|| format!("this.{}={text}", parameter.name)));
+        let spread = |items: &Value| {
+            items.children().into_iter().map(|item| writer.write(item)).collect::<Vec<_>>()
+        };
+        let takes_one =
+            program.receiver.iter().flat_map(|own| &own.feeder).any(|feeder| feeder.1 == 1);
+        match parameter.passing {
+            Passing::Spread => arguments.extend(spread(given)),
+            Passing::Constructor => constructed.push(text),
+            Passing::Field => steps.push(format!("it.{} = {text}", parameter.name)),
+            Passing::Prior => steps.extend(given.children().into_iter().map(|earlier| {
+                format!(
+                    "it.{}({})",
+                    parameter.name,
+                    if takes_one { writer.write(earlier) } else { spread(earlier).join(", ") }
+                )
+            })),
+            _ => arguments.push(text),
+        }
+    }
+    while arguments.pop_if(|last| last == "undefined").is_some() {}
+    let made = format!("new {owner}({})", constructed.join(", "));
+    let callee = match program.receiver {
+        None => name.to_string(),
+        Some(_) if steps.is_empty() => format!("{made}.{method}"),
+        Some(_) => {
+            before.push(format!("const it = {made}"));
+            format!("it.{method}")
+        }
+    };
+    steps.push(format!("{callee}({})", arguments.join(", ")));
+    CallText {
+        input: format!("({})", [arguments, state].concat().join(", ")),
+        call: [before, steps].concat().join("; "),
+    }
+}
+
+pub fn value(shown: &Value) -> String {
+    Writer { bigints: false, maps: false }.write(shown)
+}
+
+struct Writer {
+    bigints: bool,
+    maps: bool,
+}
+
+impl Writer {
+    fn write(&self, shown: &Value) -> String {
+        let each = |items: Vec<&Value>| {
+            items.into_iter().map(|item| self.write(item)).collect::<Vec<_>>().join(", ")
+        };
+        let object = |fields: Vec<(String, &Value)>| {
+            format!(
+                "{{{}}}",
+                fields
+                    .into_iter()
+                    .map(|(name, own)| format!("{name}: {}", self.write(own)))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            )
+        };
+        match shown {
+            Value::None => "null".into(),
+            Value::Bool(flag) => flag.to_string(),
+            Value::Int(number) => format!("{number}{}", if self.bigints { "n" } else { "" }),
+            Value::Big(number) => format!("{number}n"),
+            Value::Float(number) => format!("{:?}", number.get()).replace("inf", "Infinity"),
+            Value::Text(_) | Value::CodePoints(_) => crate::lang::quoted_in_units(shown, '"'),
+            Value::Bytes(bytes) => format!("new Uint8Array({bytes:?})"),
+            Value::List(_) | Value::Tuple(_) => format!("[{}]", each(shown.children())),
+            Value::Set(_) => format!("new Set([{}])", each(shown.children())),
+            Value::Map(entries) if self.maps => format!(
+                "new Map([{}])",
+                entries
+                    .iter()
+                    .map(|(key, own)| format!("[{}]", each(vec![key, own])))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            ),
+            Value::Map(entries) => object(
+                entries
+                    .iter()
+                    .map(|(key, own)| {
+                        (
+                            if key.points().is_some() {
+                                self.write(key)
+                            } else {
+                                format!("[{}]", self.write(key))
+                            },
+                            own,
+                        )
+                    })
+                    .collect(),
+            ),
+            Value::Record(record) => {
+                object(record.fields.iter().map(|(name, own)| (name.0.clone(), own)).collect())
+            }
+            Value::Enum(member) => format!("{:?}", member.1),
+            Value::Other(text) => text.clone(),
+            Value::Tagged(tagged) => shown
+                .as_date()
+                .map_or_else(|| self.write(&tagged.1), |time| format!("new Date({time})")),
+        }
+    }
+}

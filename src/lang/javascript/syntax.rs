@@ -1,0 +1,105 @@
+//! The grammars, and what can be read off any node.
+
+use std::sync::LazyLock;
+
+use serde::Serialize;
+use tree_sitter::Language;
+
+use super::summary::SETTINGS_FILE;
+use crate::lang::tree;
+pub use crate::lang::tree::Node;
+use crate::value::Digest;
+
+static TYPESCRIPT: LazyLock<Language> =
+    LazyLock::new(|| tree_sitter_typescript::LANGUAGE_TYPESCRIPT.into());
+static WITH_MARKUP: LazyLock<Language> =
+    LazyLock::new(|| tree_sitter_typescript::LANGUAGE_TSX.into());
+
+/// What a file's name says about how to read it.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+pub enum Dialect {
+    TypeScript,
+    WithMarkup,
+    Settings,
+    NotSource,
+}
+
+impl Dialect {
+    pub fn of(path: &str) -> Dialect {
+        let name = path.rsplit('/').next().unwrap_or(path);
+        match name.rsplit('.').next() {
+            _ if name == SETTINGS_FILE => Dialect::Settings,
+            _ if [".d.", ".min.", "-min.", ".bundle.", ".umd."]
+                .iter()
+                .any(|mark| name.contains(mark)) =>
+            {
+                Dialect::NotSource
+            }
+            Some("ts" | "mts" | "cts") => Dialect::TypeScript,
+            _ => Dialect::WithMarkup,
+        }
+    }
+
+    pub fn parse(self, source: &str) -> Option<Node<'_>> {
+        tree::parse(if self == Dialect::WithMarkup { &WITH_MARKUP } else { &TYPESCRIPT }, source)
+    }
+}
+
+pub fn is_function(node: &Node) -> bool {
+    matches!(
+        node.kind,
+        "function_declaration"
+            | "generator_function_declaration"
+            | "function_expression"
+            | "generator_function"
+            | "arrow_function"
+            | "method_definition"
+    )
+}
+
+pub fn is_class(node: &Node) -> bool {
+    node.named && matches!(node.kind, "class_declaration" | "abstract_class_declaration" | "class")
+}
+
+/// Without parentheses and type assertions.
+pub fn bare<'n, 'a>(node: &'n Node<'a>) -> &'n Node<'a> {
+    match (node.kind, node.first()) {
+        (
+            "parenthesized_expression"
+            | "as_expression"
+            | "satisfies_expression"
+            | "non_null_expression",
+            Some(inner),
+        ) => bare(inner),
+        _ => node,
+    }
+}
+
+/// The content of a string, or a name as it stands.
+pub fn unquoted<'a>(node: &Node<'a>) -> &'a str {
+    node.text.trim_matches(['"', '\''])
+}
+
+pub fn parameters<'n, 'a>(function: &'n Node<'a>) -> Vec<&'n Node<'a>> {
+    let listed = function.field("parameters").into_iter().flat_map(Node::parts);
+    listed
+        .chain(function.field("parameter"))
+        .filter(|parameter| parameter.field_text("pattern") != "this")
+        .collect()
+}
+
+/// The same for any layout, comments, quotes and semicolons, and for any spelling of `hidden`.
+pub fn digest(code: &Node, hidden: &str) -> Digest {
+    let mut spelling = Vec::new();
+    code.walk(&mut |node| {
+        match node.kind {
+            ";" | "," | "(" | ")" | "parenthesized_expression" | "\"" | "'" => {}
+            _ if node.children.is_empty() => {
+                spelling.push((0, if node.text == hidden { "" } else { node.text }))
+            }
+            kind => spelling.push((node.parts().count(), kind)),
+        }
+        true
+    });
+    Digest::of(&spelling)
+}
