@@ -31,6 +31,8 @@ impl fmt::Display for Error {
 pub enum Halt {
     OutOfTime,
     Interrupted,
+    /// This code cannot run as things stand, for a reason outside it, such as a failed build.
+    Unavailable(String),
     Failed(Error),
 }
 

@@ -131,6 +131,11 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 fn explain(halt: Halt) -> Exit {
     let (cause, hint, exit) = match halt {
         Halt::Failed(error) => (error.cause, error.hint, Exit::Failed),
+        Halt::Unavailable(reason) => (
+            format!("the function cannot run: {reason}"),
+            "follow the warning above".into(),
+            Exit::Failed,
+        ),
         Halt::OutOfTime => {
             ("the time budget ran out".into(), "run again, or raise --budget".into(), Exit::Failed)
         }

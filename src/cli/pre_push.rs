@@ -130,6 +130,7 @@ fn let_through(what: &str, halt: Halt) -> Exit {
         Halt::OutOfTime => warn(&format!(
             "the time budget ran out, so {what} goes unchecked; finished work is kept"
         )),
+        Halt::Unavailable(reason) => warn(&format!("{what} goes unchecked: {reason}")),
         Halt::Failed(error) => warn(&format!("{what} goes unchecked: {error}")),
     }
     Exit::Clean

@@ -13,7 +13,7 @@ use super::queries::Db;
 use super::survey::Survey;
 use crate::error::{Halt, Result};
 use crate::lang::Language;
-use crate::source::{Aside, Scope, Snapshot};
+use crate::source::{Aside, Origin, Scope, Snapshot};
 use crate::store::Shelf;
 use crate::value::Digest;
 
@@ -51,7 +51,9 @@ impl Engine {
     }
 
     pub(super) fn commit_key(&self, snapshot: &Snapshot, scope: &Scope) -> Result<Option<Digest>> {
-        let (lab, Some(commit)) = (self.db.lab(), snapshot.commit) else { return Ok(None) };
+        let (lab, Origin::Commit(commit)) = (self.db.lab(), snapshot.origin) else {
+            return Ok(None);
+        };
         let paths = snapshot.files.keys().filter(|path| scope.contains(path));
         let languages: BTreeSet<_> = paths.filter_map(|path| Language::of(path)).collect();
         let runtimes = languages.into_iter().map(|language| lab.runtimes.environment(language));
@@ -80,9 +82,12 @@ impl Engine {
 
     fn analyse_and_keep(&self, survey: Survey, key: Option<Digest>) -> Result<Analysis, Halt> {
         let (analysis, settings) = (self.analyse(survey)?, &self.db.lab().settings);
-        let Some(key) =
-            key.filter(|_| !(self.is_late() || settings.offline || settings.shard.is_some()))
-        else {
+        let Some(key) = key.filter(|_| {
+            !(self.is_late()
+                || self.db.lab().runtimes.has_failed_builds()
+                || settings.offline
+                || settings.shard.is_some())
+        }) else {
             return Ok(analysis);
         };
         let store = self.db.lab().mixed_store();

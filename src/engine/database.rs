@@ -14,7 +14,7 @@ use crate::detect::{Affinity, Bands, Judgement, Purpose, Sketch};
 use crate::error::{Halt, Result};
 use crate::lang::{Language, Subject};
 use crate::model::Portrait;
-use crate::source::{Snapshot, Workspace};
+use crate::source::{BlobId, Snapshot, Tree, Workspace};
 use crate::store::Store;
 
 /// Walks over syntax are recursive, up to the adapters' limit on nesting.
@@ -39,6 +39,10 @@ impl Db for Database {
         self.listing.expect("made with the database")
     }
 
+    fn tree(&self) -> Tree {
+        Tree::new(self.lab.workspace.clone(), self.snapshot.origin)
+    }
+
     fn lab(&self) -> &Lab {
         &self.lab
     }
@@ -46,11 +50,20 @@ impl Db for Database {
     fn file(&self, path: &str) -> File {
         let mut files = self.files.lock().expect("no panic under this lock");
         files.get(path).copied().unwrap_or_else(|| {
-            let file =
-                File::new(self, path.into(), self.lab.workspace.look_up(&self.snapshot, path));
+            let file = File::new(self, path.into(), self.look_up(&self.snapshot, path));
             files.insert(path.into(), file);
             file
         })
+    }
+}
+
+impl Database {
+    /// A snapshot lists only source code.
+    fn look_up(&self, snapshot: &Snapshot, path: &str) -> Option<BlobId> {
+        match Engine::wants(path) {
+            true => self.lab.workspace.look_up(snapshot, path),
+            false => self.lab.workspace.look_up_any(snapshot.origin, path),
+        }
     }
 }
 
@@ -127,7 +140,7 @@ impl Engine {
         let files: Vec<File> =
             self.db.files.lock().expect("no panic under this lock").values().copied().collect();
         for file in files {
-            let blob = self.db.lab.workspace.look_up(&snapshot, file.path(&self.db));
+            let blob = self.db.look_up(&snapshot, file.path(&self.db));
             if blob != file.blob(&self.db) {
                 file.set_blob(&mut self.db).to(blob);
             }

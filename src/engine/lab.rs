@@ -76,6 +76,7 @@ impl Lab {
             root: workspace.root.clone(),
             confined: settings.confined,
             class_path: settings.class_path.clone(),
+            builds: settings.store.as_ref().map(|folder| folder.join(crate::store::BUILDS)),
             programs: settings.inputs.is_some(),
             recordings: Recordings::new(recordings),
         };

@@ -16,7 +16,10 @@ use crate::lang::Unit;
 impl Engine {
     pub(super) fn laboratory(&self, units: &[&Arc<Unit>]) -> Result<Laboratory, Halt> {
         let models = self.each("Training models", units, |db, unit| {
-            unit.subject.as_ref().map_or(Ok(None), |subject| db.lab().modelled(subject))
+            unit.subject.as_ref().map_or(Ok(None), |subject| match db.lab().modelled(subject) {
+                Err(Halt::Unavailable(_)) => Ok(None),
+                other => other,
+            })
         });
         Ok(Laboratory::new(
             models.into_iter().collect::<Result<_, _>>()?,

@@ -9,7 +9,8 @@ use super::settings::Question;
 use crate::detect::{self, Affinity, Bands, Judgement, Sketch};
 use crate::error::{Halt, Result};
 use crate::lang::{self, Files, Language, Subject, Summary, TestCall, Unit};
-use crate::source::BlobId;
+use crate::source::{BlobId, Tree};
+use crate::value::Digest;
 
 #[salsa::db]
 pub trait Db: salsa::Database {
@@ -17,6 +18,7 @@ pub trait Db: salsa::Database {
     /// The input for a path, whether or not a file is there.
     fn file(&self, path: &str) -> File;
     fn listing(&self) -> Listing;
+    fn tree(&self) -> Tree;
 }
 
 #[salsa::input(debug)]
@@ -70,6 +72,18 @@ impl Files for Revision<'_> {
     fn needs(&self, path: &str) -> Arc<Vec<String>> {
         needs(self.0, self.0.file(path)).clone()
     }
+
+    fn rust_crate(&self, root: &str) -> Arc<lang::Crate> {
+        rust_crate(self.0, self.0.file(root)).clone()
+    }
+
+    fn content(&self, path: &str) -> Option<Digest> {
+        self.0.file(path).blob(self.0).map(|blob| Digest::of_bytes(blob.as_bytes()))
+    }
+
+    fn tree(&self) -> Tree {
+        self.0.tree()
+    }
 }
 
 #[salsa::tracked]
@@ -86,6 +100,11 @@ fn declarations(db: &dyn Db, listing: Listing) -> HashMap<String, Vec<String>> {
 #[salsa::tracked]
 fn needs(db: &dyn Db, file: File) -> Arc<Vec<String>> {
     Arc::new(lang::needs(&Revision(db), file.path(db)))
+}
+
+#[salsa::tracked]
+fn rust_crate(db: &dyn Db, root: File) -> Arc<lang::Crate> {
+    Arc::new(db.lab().runtimes.rust_crate(&Revision(db), root.path(db)))
 }
 
 #[salsa::tracked]

@@ -106,6 +106,7 @@ impl Engine {
             statuses.push(match subject.map(|_| sketches.next().expect("one for each subject")) {
                 Err(reason) => Status::Skipped(reason.clone()),
                 Ok(Err(Halt::OutOfTime)) => Status::Skipped(OUT_OF_TIME.into()),
+                Ok(Err(Halt::Unavailable(reason))) => Status::Skipped(reason),
                 Ok(Err(halt)) => return Err(halt),
                 Ok(Ok(sketch)) => {
                     traced.extend(

@@ -25,10 +25,15 @@ fn subjects<'u>([a, b]: &Units<'u>) -> Result<[&'u Subject; 2], &'u String> {
 }
 
 impl Engine {
-    /// Like `judge`, but a pair that the time budget does not reach is `unknown`.
+    /// Like `judge`, but a pair that cannot run, or that the time budget does not reach, is `unknown`.
     pub(super) fn judge_in_time(&self, trials: &[Trial]) -> Result<Vec<Arc<Judgement>>, Halt> {
-        let late = || Arc::new(Judgement::without_evidence(Verdict::Unknown, OUT_OF_TIME));
-        let forgive = |judged| if judged == Err(Halt::OutOfTime) { Ok(late()) } else { judged };
+        let unknown =
+            |reason: &str| Ok(Arc::new(Judgement::without_evidence(Verdict::Unknown, reason)));
+        let forgive = |judged| match judged {
+            Err(Halt::OutOfTime) => unknown(OUT_OF_TIME),
+            Err(Halt::Unavailable(reason)) => unknown(&reason),
+            other => other,
+        };
         self.judge(trials).into_iter().map(forgive).collect()
     }
 

@@ -3,9 +3,11 @@
 
 mod java;
 mod javascript;
+mod paths;
 mod python;
 mod recording;
 mod runtimes;
+mod rust;
 mod session;
 mod subject;
 mod tree;
@@ -15,10 +17,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::source::Tree;
+use crate::value::Digest;
 pub use python::Recorder;
 use recording::RecordedCall;
 pub use recording::{Recording, Recordings};
 pub use runtimes::{Runtimes, Setting};
+pub use rust::Crate;
 pub use subject::{CallText, Subject, Unit};
 use subject::{Program, quoted_in_units};
 
@@ -28,6 +33,26 @@ pub const IGNORED: &str = "is marked `scd: ignore`";
 
 fn is_ignore_comment(comment: &str) -> bool {
     comment.contains("scd: ignore") || comment.contains("scd:ignore")
+}
+
+/// The line that holds an offset, with the comments right above it, in a language with C's comments.
+fn heading(source: &str, at: usize) -> &str {
+    let start = source[..at].rfind('\n').map_or(0, |end| end + 1);
+    let end = source[at..].find('\n').map_or(source.len(), |length| at + length);
+    let above = source[..start]
+        .split_inclusive('\n')
+        .rev()
+        .take_while(|line| line.trim_start().starts_with(['/', '*']));
+    &source[start - above.map(str::len).sum::<usize>()..end]
+}
+
+/// Without a byte-order mark or carriage returns.
+fn utf8_source(bytes: &[u8]) -> Result<String, String> {
+    let (source, _, malformed) = encoding_rs::UTF_8.decode(bytes);
+    if malformed || source.contains('\0') {
+        return Err("is not valid UTF-8; save it as UTF-8".into());
+    }
+    Ok(source.replace("\r\n", "\n"))
 }
 
 /// Whether the comments that open a file say that a tool wrote it.
@@ -47,6 +72,7 @@ pub enum Language {
     Java,
     JavaScript,
     TypeScript,
+    Rust,
 }
 
 impl Language {
@@ -54,6 +80,8 @@ impl Language {
         match path.rsplit_once('.')?.1 {
             "py" => Some(Language::Python),
             "java" => Some(Language::Java),
+            "rs" => Some(Language::Rust),
+            _ if path.rsplit('/').next() == Some(rust::MANIFEST) => Some(Language::Rust),
             "js" | "mjs" | "cjs" | "jsx" => Some(Language::JavaScript),
             "ts" | "mts" | "cts" | "tsx" => Some(Language::TypeScript),
             _ if path.rsplit('/').next() == Some(javascript::SETTINGS_FILE) => {
@@ -71,6 +99,7 @@ impl Language {
         match self {
             Language::Python => "python",
             Language::Java => "java",
+            Language::Rust => "rust",
             Language::JavaScript => "javascript",
             Language::TypeScript => "typescript",
         }
@@ -88,7 +117,7 @@ impl Language {
 
     /// All that a summary depends on besides the file's bytes.
     pub fn dialect(self, path: &str) -> impl Serialize {
-        (self.family(), javascript::Dialect::of(path))
+        (self.family(), javascript::Dialect::of(path), path.ends_with(rust::MANIFEST))
     }
 
     pub fn summarize(self, path: &str, bytes: &[u8]) -> Summary {
@@ -96,6 +125,8 @@ impl Language {
             return Summary::Unreadable(format!("is larger than {} MiB", FILE_SIZE_LIMIT >> 20));
         }
         let summary = match self {
+            Language::Rust => rust::Summary::of(bytes, path.ends_with(rust::MANIFEST))
+                .map(|own| Summary::Rust(Arc::new(own))),
             Language::Python => {
                 python::Summary::of(bytes).map(|own| Summary::Python(Arc::new(own)))
             }
@@ -116,6 +147,7 @@ pub enum Summary {
     Python(Arc<python::Summary>),
     Java(Arc<java::Summary>),
     JavaScript(Arc<javascript::Summary>),
+    Rust(Arc<rust::Summary>),
 }
 
 impl Summary {
@@ -125,6 +157,7 @@ impl Summary {
             Summary::Unreadable(problem) => Some(problem),
             Summary::Python(own) => own.problem.as_deref(),
             Summary::Java(own) => own.problem.as_deref(),
+            Summary::Rust(own) => own.problem.as_deref(),
             Summary::JavaScript(own) => own.problem.as_deref(),
         }
     }
@@ -134,6 +167,7 @@ impl Summary {
             Summary::Unreadable(_) => false,
             Summary::Python(own) => own.generated,
             Summary::Java(own) => own.generated,
+            Summary::Rust(own) => own.generated,
             Summary::JavaScript(own) => own.generated,
         }
     }
@@ -145,6 +179,7 @@ impl Summary {
                 python::is_test_file(path.rsplit('/').next().unwrap_or(path), own)
             }
             Summary::Java(own) => own.has_tests,
+            Summary::Rust(own) => own.only_tests,
             Summary::JavaScript(_) => javascript::is_test_file(path),
         }
     }
@@ -174,6 +209,12 @@ pub trait Files {
     fn declaring(&self, name: &str) -> Vec<String>;
     /// What `needs` says of a file, remembered.
     fn needs(&self, path: &str) -> Arc<Vec<String>>;
+    /// What `Runtimes::rust_crate` says of a root, remembered.
+    fn rust_crate(&self, root: &str) -> Arc<Crate>;
+    /// Covers the content of any file, source code or not.
+    fn content(&self, path: &str) -> Option<Digest>;
+    /// All files, for a build tool. Nothing that is read this way may bear on a fingerprint.
+    fn tree(&self) -> Tree;
 }
 
 /// The files that a compiler must see together with this one.

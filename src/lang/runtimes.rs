@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::session::{Pool, Session};
 use super::{
-    Files, Language, Program, Recordings, Subject, TestCall, Unit, java, javascript, python,
+    Crate, Files, Language, Program, Recordings, Subject, TestCall, Unit, java, javascript, python,
+    rust,
 };
 use crate::error::{Deadline, Halt, Result};
 use crate::sandbox::Sandbox;
@@ -16,6 +17,8 @@ pub struct Setting {
     pub root: PathBuf,
     pub confined: bool,
     pub class_path: Vec<PathBuf>,
+    /// Where builds are kept between runs.
+    pub builds: Option<PathBuf>,
     /// Whole programs are the executables, not functions.
     pub programs: bool,
     pub recordings: Recordings,
@@ -27,10 +30,12 @@ pub struct Runtimes {
     python: OnceLock<Result<python::Interpreter>>,
     jdk: OnceLock<Result<java::Jdk>>,
     node: OnceLock<Result<javascript::Node>>,
+    cargo: OnceLock<Result<rust::Toolchain>>,
     // Declared before the sandbox, so that workers end before their folder is removed.
-    python_pool: OnceLock<Result<Pool>>,
-    node_pool: OnceLock<Result<Pool>>,
+    python_pool: OnceLock<Result<Arc<Pool>>>,
+    node_pool: OnceLock<Result<Arc<Pool>>>,
     java_workshop: OnceLock<Result<java::Workshop>>,
+    rust_workshop: OnceLock<Result<rust::Workshop>>,
     sandbox: OnceLock<Result<Arc<Sandbox>>>,
 }
 
@@ -46,6 +51,7 @@ impl Runtimes {
             Language::JavaScript | Language::TypeScript => {
                 Ok(self.node().map(javascript::Node::environment).unwrap_or_default())
             }
+            Language::Rust => Ok(self.cargo().map(|own| own.identity).unwrap_or_default()),
             Language::Java => Ok(self.jdk().map(java::Jdk::environment).unwrap_or_default()),
         }
     }
@@ -72,8 +78,13 @@ impl Runtimes {
             Some(Language::JavaScript | Language::TypeScript) if !self.setting.programs => {
                 javascript::units(files, self.node().ok(), path, &in_javascript)
             }
+            Some(Language::Rust) if !self.setting.programs => rust::units(files, path),
             _ => Vec::new(),
         })
+    }
+
+    pub fn rust_crate(&self, files: &dyn Files, root: &str) -> Crate {
+        Crate::of(files, self.cargo().ok(), root)
     }
 
     /// The calls that the tests in `path` make, each with the file that it calls into.
@@ -89,29 +100,41 @@ impl Runtimes {
                 wrap(javascript::test_calls(files, path), TestCall::JavaScript)
             }
             Some(Language::Java) => wrap(java::test_calls(files, path), TestCall::Java),
-            None => Vec::new(),
+            Some(Language::Rust) | None => Vec::new(),
         })
     }
 
-    pub fn session(&self, subject: &Subject, deadline: Deadline) -> Result<Session<'_>, Halt> {
+    pub fn session(&self, subject: &Subject, deadline: Deadline) -> Result<Session, Halt> {
         deadline.check()?;
         let sandbox = cached(&self.sandbox, || Sandbox::new(self.setting.confined).map(Arc::new))?;
         let (pool, slice) = match &*subject.program {
             Program::Python(program) => {
-                let start = || Ok(Pool::new(sandbox.clone(), self.python()?.launch(sandbox)?));
-                (cached(&self.python_pool, start)?, program.request())
+                let start =
+                    || Ok(Arc::new(Pool::new(sandbox.clone(), self.python()?.launch(sandbox)?)));
+                (cached(&self.python_pool, start)?.clone(), program.request())
             }
             Program::JavaScript(program) => {
-                let start = || Ok(Pool::new(sandbox.clone(), self.node()?.launch(sandbox)?));
-                (cached(&self.node_pool, start)?, program.request())
+                let start =
+                    || Ok(Arc::new(Pool::new(sandbox.clone(), self.node()?.launch(sandbox)?)));
+                (cached(&self.node_pool, start)?.clone(), program.request())
             }
             Program::Java(program) => {
                 let workshop =
                     cached(&self.java_workshop, || java::Workshop::new(sandbox, self.jdk()?))?;
-                (&workshop.runners, workshop.prepare(program, deadline)?)
+                (workshop.runners.clone(), workshop.prepare(program, deadline)?)
+            }
+            Program::Rust(program) => {
+                let start =
+                    || rust::Workshop::new(sandbox, self.cargo()?, self.setting.builds.as_deref());
+                cached(&self.rust_workshop, start)?.prepare(self.cargo()?, program, deadline)?
             }
         };
         Ok(Session::new(pool, slice, deadline))
+    }
+
+    /// A later run may do better with the same code.
+    pub fn has_failed_builds(&self) -> bool {
+        self.rust_workshop.get().into_iter().flatten().any(|own| !own.warnings().is_empty())
     }
 
     /// One line for each runtime that was needed and is missing.
@@ -122,7 +145,15 @@ impl Runtimes {
         warning("Java", &self.jdk)
             .into_iter()
             .chain(warning("JavaScript and TypeScript", &self.node))
+            .chain(warning("Rust", &self.cargo))
+            .chain(
+                self.rust_workshop.get().into_iter().flatten().flat_map(rust::Workshop::warnings),
+            )
             .collect()
+    }
+
+    fn cargo(&self) -> Result<&rust::Toolchain> {
+        cached(&self.cargo, || rust::Toolchain::find(&self.setting.root))
     }
 
     fn node(&self) -> Result<&javascript::Node> {

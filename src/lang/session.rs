@@ -46,8 +46,8 @@ impl Pool {
 }
 
 /// A slice that is loaded when first run, and again after it died.
-pub struct Session<'a> {
-    pool: &'a Pool,
+pub struct Session {
+    pool: Arc<Pool>,
     slice: Json,
     deadline: Deadline,
     loaded: Option<Worker>,
@@ -65,8 +65,8 @@ enum Attempt {
     Refused(String),
 }
 
-impl<'a> Session<'a> {
-    pub fn new(pool: &'a Pool, slice: Json, deadline: Deadline) -> Session<'a> {
+impl Session {
+    pub fn new(pool: Arc<Pool>, slice: Json, deadline: Deadline) -> Session {
         Session { pool, slice, deadline, loaded: None, variant: [false; 3] }
     }
 
@@ -153,7 +153,7 @@ impl<'a> Session<'a> {
     }
 }
 
-impl Runner for Session<'_> {
+impl Runner for Session {
     fn run(&mut self, calls: &[Call], budget: Budget, manner: Manner) -> Result<Batch, Halt> {
         let Manner { seed, watched, reversed, callees, sharing } = manner;
         if !calls.is_empty() && self.variant != [watched, reversed, callees] {
@@ -193,7 +193,7 @@ impl Runner for Session<'_> {
     }
 }
 
-impl Drop for Session<'_> {
+impl Drop for Session {
     fn drop(&mut self) {
         self.reset();
     }

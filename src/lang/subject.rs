@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::{Language, java, javascript, python};
+use super::{Language, java, javascript, python, rust};
 use crate::value::{Call, Digest, Executable, Interface, Sharing, Value};
 
 /// An executable, and how to run it or why that cannot be done.
@@ -28,6 +28,7 @@ pub(super) enum Program {
     Python(python::Program),
     Java(java::Program),
     JavaScript(javascript::Program),
+    Rust(rust::Program),
 }
 
 /// A call in its language's own syntax.
@@ -54,6 +55,7 @@ impl Subject {
             Program::JavaScript(program) => program.language(),
             Program::Python(_) => Language::Python,
             Program::Java(_) => Language::Java,
+            Program::Rust(_) => Language::Rust,
         }
     }
 
@@ -61,6 +63,7 @@ impl Subject {
         match *self.program {
             Program::Python(_) => python::render::value(value),
             Program::Java(_) => java::render::value(value),
+            Program::Rust(_) => rust::render::value(value),
             Program::JavaScript(_) => javascript::render::value(value),
         }
     }
@@ -74,6 +77,7 @@ impl Subject {
             Program::Python(program) => {
                 python::render::call(name, parameters, program.receiver.as_ref(), call, sharing)
             }
+            Program::Rust(program) => rust::render::call(name, &program.plan, call),
             Program::Java(program) => java::render::call(&program.target, call, sharing),
             Program::JavaScript(program) => {
                 javascript::render::call(name, parameters, program, call, sharing)

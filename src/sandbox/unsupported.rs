@@ -2,7 +2,7 @@
 
 use std::io;
 use std::path::Path;
-use std::process::{Child, Command};
+use std::process::Command;
 
 use super::Launch;
 
@@ -26,7 +26,7 @@ impl Lifeline {
 pub enum Warden {}
 
 impl Warden {
-    pub fn spawn(&self, _: &mut Command) -> io::Result<Child> {
+    pub fn watch(&self, _: u32) -> io::Result<()> {
         match *self {}
     }
 

@@ -49,13 +49,9 @@ impl Worker {
         ours.set_write_timeout(Some(PATIENCE))?;
         let errors = tempfile::tempfile_in(home.path())?;
         command.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
-        command.stderr(errors.try_clone()?);
-        let process = match &warden {
-            Some(warden) => warden.spawn(&mut command)?,
-            None => command.spawn()?,
-        };
+        let process = command.stderr(errors.try_clone()?).spawn()?;
         let channel = BufReader::with_capacity(1 << 16, ours);
-        Ok(Worker {
+        let worker = Worker {
             process,
             channel,
             errors,
@@ -63,7 +59,9 @@ impl Worker {
             warden,
             _lifeline: line,
             _home: home,
-        })
+        };
+        worker.warden.iter().try_for_each(|warden| warden.watch(worker.process.id()))?;
+        Ok(worker)
     }
 
     pub fn send(&mut self, line: &[u8]) -> Result<(), Silence> {

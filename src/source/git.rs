@@ -7,11 +7,11 @@ use std::{env, fmt};
 
 use git2::{ErrorCode, ObjectType, Oid, Repository, RepositoryOpenFlags};
 
-use super::{BlobId, Snapshot, Wanted};
+use super::{BlobId, Origin, Snapshot, Wanted};
 use crate::error::{Error, Result};
 
-const REGULAR_FILE: u32 = 0o100_000;
-const FILE_KIND: u32 = 0o170_000;
+pub(super) const REGULAR_FILE: u32 = 0o100_000;
+pub(super) const FILE_KIND: u32 = 0o170_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CommitId(pub(super) Oid);
@@ -97,7 +97,11 @@ impl Git {
     /// What the next commit would hold.
     pub fn staged(&self, wanted: Wanted) -> Result<Snapshot> {
         self.require_work_tree()?;
-        Ok(Snapshot { files: self.tracked(wanted)?.into_iter().collect(), ..Snapshot::default() })
+        Ok(Snapshot {
+            origin: Origin::Index,
+            files: self.tracked(wanted)?.into_iter().collect(),
+            ..Snapshot::default()
+        })
     }
 
     pub fn snapshot(&self, commit: CommitId, wanted: Wanted) -> Result<Snapshot> {
@@ -106,7 +110,7 @@ impl Git {
             .and_then(|commit| self.list(&repository, commit.tree_id(), "", wanted))
             .map_err(|error| missing(&repository, &format!("commit {}", commit.short()), &error))?;
         let files = files.iter().cloned().collect();
-        Ok(Snapshot { commit: Some(commit), files, ..Snapshot::default() })
+        Ok(Snapshot { origin: Origin::Commit(commit), files, ..Snapshot::default() })
     }
 
     /// Links and submodules are passed over: a link's target is listed under its own name.

@@ -3,6 +3,7 @@
 mod git;
 mod revision;
 mod scope;
+mod tree;
 mod work_tree;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -15,6 +16,7 @@ use crate::value::Digest;
 pub use git::{CommitId, Git};
 pub use revision::{Commit, split_range};
 pub use scope::{Aside, Scope};
+pub use tree::{Origin, Tree};
 
 /// Git's name for a file's content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,7 +34,7 @@ pub type Wanted = fn(&str) -> bool;
 /// The source files at one moment, by their paths from the root.
 #[derive(Clone, Debug, Default)]
 pub struct Snapshot {
-    pub commit: Option<CommitId>,
+    pub origin: Origin,
     pub files: BTreeMap<String, BlobId>,
     /// Further names of files that are listed already. They can be imported.
     pub links: BTreeSet<String>,

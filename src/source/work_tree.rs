@@ -67,13 +67,18 @@ impl Workspace {
         })
     }
 
-    fn walk(&self, starts: &[PathBuf], snapshot: &mut Snapshot) -> BTreeMap<String, PathBuf> {
+    pub(super) fn walk(
+        &self,
+        starts: &[PathBuf],
+        snapshot: &mut Snapshot,
+    ) -> BTreeMap<String, PathBuf> {
         let in_git = self.git.is_some();
         let enters = move |entry: &DirEntry| {
             let holds = |name: &str| entry.path().join(name).exists();
             entry.file_type().is_some_and(|kind| !kind.is_dir())
                 || !(NEVER_ENTERED.iter().any(|name| entry.file_name() == *name)
                     || holds("pyvenv.cfg")
+                    || holds("CACHEDIR.TAG")
                     || (in_git && holds(".git")))
         };
         let mut walker = WalkBuilder::new(&starts[0]);

@@ -29,6 +29,8 @@ pub use upkeep::{Inventory, Limits};
 const FORMAT: u32 = 1;
 const FILE_NAME: &str = "store.redb";
 
+/// The folder in which compilers keep their work.
+pub const BUILDS: &str = "builds";
 const ENTRIES: TableDefinition<Key, &[u8]> = TableDefinition::new("entries");
 /// No real entry unpacks to more.
 const ENTRY_LIMIT: usize = 256 << 20;

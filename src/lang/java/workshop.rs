@@ -100,7 +100,7 @@ impl Sources {
 }
 
 pub struct Workshop {
-    pub runners: Pool,
+    pub runners: Arc<Pool>,
     sandbox: Arc<Sandbox>,
     launch: Launch,
     compiler: Mutex<Compiler>,
@@ -145,7 +145,7 @@ impl Workshop {
         let start =
             [harness.join("Boot.java").into(), harness.clone().into(), sources.clone().into()];
         Ok(Workshop {
-            runners: Pool::new(sandbox.clone(), runner),
+            runners: Arc::new(Pool::new(sandbox.clone(), runner)),
             sandbox: sandbox.clone(),
             launch: launch(COMPILER_OPTIONS, &start, &[&harness, &sources], vec![classes.clone()]),
             compiler: Mutex::default(),

@@ -8,7 +8,7 @@ use super::literal::{Known, evaluate};
 use super::syntax::{Node, bare, digest, is_class, is_function, parameters, unquoted};
 use super::typing::Written;
 use super::usage::inferred;
-use crate::lang::{IGNORED, is_ignore_comment};
+use crate::lang::{IGNORED, heading, is_ignore_comment};
 use crate::value::{Digest, Parameter, Passing, Size, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,24 +41,6 @@ pub struct Effects {
 pub struct Place<'s> {
     pub source: &'s str,
     pub start: usize,
-}
-
-impl<'s> Place<'s> {
-    /// The comments right above, and the line itself.
-    fn heading(self) -> &'s str {
-        let mut start = self.source[..self.start].rfind('\n').map_or(0, |end| end + 1);
-        let end = self.source[self.start..]
-            .find('\n')
-            .map_or(self.source.len(), |length| self.start + length);
-        for line in self.source[..start]
-            .split_inclusive('\n')
-            .rev()
-            .take_while(|line| line.trim_start().starts_with(['/', '*']))
-        {
-            start -= line.len();
-        }
-        &self.source[start..end]
-    }
 }
 
 impl Function {
@@ -98,7 +80,8 @@ impl Function {
     }
 
     fn read(node: &Node, path: Vec<String>, name: String, place: Place) -> Function {
-        let (heading, body) = (place.heading(), node.field("body").unwrap_or(node));
+        let (heading, body) =
+            (heading(place.source, place.start), node.field("body").unwrap_or(node));
         let mut variables = Vec::new();
         for variable in node.field("type_parameters").into_iter().flat_map(Node::parts) {
             variables.push((

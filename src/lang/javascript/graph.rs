@@ -8,6 +8,8 @@ use super::typing::Written;
 use crate::lang::{self, Files};
 use crate::value::Value;
 
+use crate::lang::paths::{above, join, parent};
+
 const ENDINGS: [&str; 8] = ["ts", "tsx", "js", "jsx", "mts", "mjs", "cts", "cjs"];
 /// Ends a cycle of modules that pass an export on.
 const HOP_LIMIT: usize = 12;
@@ -143,10 +145,7 @@ impl<'a> Graph<'a> {
 
     /// Where `paths` and `baseUrl` of the nearest settings that have them send a specifier.
     fn aliases(&mut self, folder: &str, specifier: &str) -> Vec<String> {
-        let folders = std::iter::successors(Some(folder), |own| {
-            (!own.is_empty() && !own.ends_with("..")).then(|| parent(own))
-        });
-        for folder in folders {
+        for folder in above(&join(folder, SETTINGS_FILE)) {
             let Some(settings) = self
                 .open(&join(folder, SETTINGS_FILE))
                 .and_then(|at| self.modules[at].1.settings.clone())
@@ -190,22 +189,4 @@ impl<'a> Graph<'a> {
 fn entry<'v>(object: &'v Value, name: &str) -> Option<&'v Value> {
     let Value::Map(entries) = object else { return None };
     entries.iter().find(|entry| entry.0 == Value::text(name)).map(|entry| &entry.1)
-}
-
-pub fn parent(path: &str) -> &str {
-    path.rsplit_once('/').map_or("", |(folder, _)| folder)
-}
-
-fn join(folder: &str, relative: &str) -> String {
-    let mut parts: Vec<&str> = Vec::new();
-    for part in
-        folder.split('/').chain(relative.split('/')).filter(|part| !matches!(*part, "" | "."))
-    {
-        if part == ".." && parts.last().is_some_and(|last| *last != "..") {
-            parts.pop();
-        } else {
-            parts.push(part);
-        }
-    }
-    parts.join("/")
 }

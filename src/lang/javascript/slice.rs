@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use serde_json::{Value as Json, json};
 
-use super::graph::{Graph, Meaning, parent};
+use super::graph::{Graph, Meaning};
 use super::node::Node;
 use super::receiver::Receiver;
 use super::strip::without_types;
 use super::summary::Summary;
 use crate::lang::Language;
+use crate::lang::paths::parent;
 use crate::value::{Digest, Value};
 
 const LITERAL_LIMIT: usize = 64;

@@ -10,8 +10,8 @@ use super::literal::{Example, Known, evaluate};
 use super::names::{Names, declared};
 use super::syntax::{Dialect, Node, bare, digest, is_class, is_function, unquoted};
 use super::typing::Written;
-use crate::lang::is_generated;
 use crate::lang::tree::DEPTH_LIMIT;
+use crate::lang::{is_generated, utf8_source};
 use crate::value::{Digest, Value};
 
 pub const SETTINGS_FILE: &str = "tsconfig.json";
@@ -70,11 +70,7 @@ pub fn is_test_file(path: &str) -> bool {
 
 impl Summary {
     pub fn of(bytes: &[u8], dialect: Dialect) -> Result<Summary, String> {
-        let (source, _, malformed) = encoding_rs::UTF_8.decode(bytes);
-        if malformed || source.contains('\0') {
-            return Err("is not valid UTF-8; save it as UTF-8".into());
-        }
-        let source = source.replace("\r\n", "\n");
+        let source = utf8_source(bytes)?;
         let is_minified =
             source.len() > 2_000 && source.len() > MINIFIED_WIDTH * source.lines().count();
         let mut summary = Summary {

@@ -30,6 +30,7 @@ pub fn check() -> Result<String, String> {
 
 pub fn confine(command: &mut Command, launch: &Launch, home: &Path) -> io::Result<Warden> {
     let rules = files::rules(launch, home).map_err(io::Error::other)?;
+    let warden = Warden::attach(command, launch, home)?;
     let may_signal = files::landlock_version() >= SCOPED_SIGNALS;
     let filter = syscalls::filter(may_signal, launch.builds() && warden::is_available())
         .map_err(io::Error::other)?;
@@ -44,7 +45,7 @@ pub fn confine(command: &mut Command, launch: &Launch, home: &Path) -> io::Resul
             seccompiler::apply_filter(&filter).map_err(|_| io::Error::last_os_error())
         });
     }
-    Ok(Warden::new(launch, home))
+    Ok(warden)
 }
 
 /// A pipe whose closing makes the kernel kill the worker's whole process group, even when scd

@@ -1,14 +1,21 @@
 //! Quotas on processes, threads and files. Resource limits cannot give them: they count all of a
 //! user's processes, and none of root's. So the kernel asks a thread of scd before each such call.
 
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
+use std::io::{IoSlice, IoSliceMut};
+use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, AsRawFd, FromRawFd, OwnedFd};
 use std::os::unix::fs::MetadataExt;
+use std::os::unix::net::UnixDatagram;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command};
+use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 use std::{fs, io, mem, thread};
+
+use rustix::net;
+use seccompiler::BpfProgram;
 
 use super::{checked, modes, syscalls};
 use crate::sandbox::Launch;
@@ -25,18 +32,21 @@ pub struct Warden {
     builds: bool,
     writable: Vec<PathBuf>,
     files: Arc<AtomicUsize>,
+    /// The new process sends its listener here.
+    mailbox: Arc<UnixDatagram>,
 }
 
 /// A process can have one listener only, and some containers have taken it.
 pub fn is_available() -> bool {
-    static AVAILABLE: LazyLock<bool> =
-        LazyLock::new(|| thread::spawn(|| listen(true).is_ok()).join().unwrap_or(false));
+    static AVAILABLE: LazyLock<bool> = LazyLock::new(|| {
+        let try_out = || syscalls::supervised(true).is_ok_and(|program| listen(&program).is_ok());
+        thread::spawn(try_out).join().unwrap_or(false)
+    });
     *AVAILABLE
 }
 
 /// Puts the calling thread, and whatever it starts, under a new listener.
-fn listen(builds: bool) -> io::Result<OwnedFd> {
-    let program = syscalls::supervised(builds).map_err(io::Error::other)?;
+fn listen(program: &BpfProgram) -> io::Result<OwnedFd> {
     let filter =
         libc::sock_fprog { len: program.len() as u16, filter: program.as_ptr().cast_mut().cast() };
     // SAFETY: the kernel only reads the filter, and returns a descriptor that nobody else owns.
@@ -53,34 +63,62 @@ fn listen(builds: bool) -> io::Result<OwnedFd> {
 }
 
 impl Warden {
-    pub fn new(launch: &Launch, home: &Path) -> Warden {
+    /// The filter goes on after the fork. On a thread of scd it would make that fork wait for the
+    /// warden, while holding the allocator's locks.
+    pub fn attach(command: &mut Command, launch: &Launch, home: &Path) -> io::Result<Warden> {
+        let (ours, theirs) = UnixDatagram::pair()?;
+        let program = syscalls::supervised(launch.builds()).map_err(io::Error::other)?;
+        let hand_over = move || {
+            let (listener, mut space) =
+                (listen(&program)?, [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))]);
+            let (sent, mut control) =
+                ([listener.as_fd()], net::SendAncillaryBuffer::new(&mut space));
+            control.push(net::SendAncillaryMessage::ScmRights(&sent));
+            net::sendmsg(&theirs, &[IoSlice::new(&[0])], &mut control, net::SendFlags::empty())?;
+            Ok(())
+        };
+        if is_available() {
+            // SAFETY: the closure makes only system calls, which is allowed between fork and exec.
+            unsafe { command.pre_exec(hand_over) };
+        }
         let writable = launch.writable.iter().cloned().chain([home.into()]).collect();
-        Warden { builds: launch.builds(), writable, files: Arc::default() }
+        Ok(Warden {
+            builds: launch.builds(),
+            writable,
+            files: Arc::default(),
+            mailbox: Arc::new(ours),
+        })
     }
 
     pub fn is_worn(&self) -> bool {
         self.files.load(Ordering::Relaxed) > FILE_LIMIT / 2
     }
 
-    /// A filter cannot be taken off again, so a thread of its own starts the worker.
-    pub fn spawn(&self, command: &mut Command) -> io::Result<Child> {
+    /// Starts to answer the process that has been started, and its group.
+    pub fn watch(&self, group: u32) -> io::Result<()> {
         if !is_available() {
-            return command.spawn();
+            return Ok(());
         }
-        let (warden, (sender, receiver)) = (self.clone(), std::sync::mpsc::channel());
-        thread::Builder::new()
-            .spawn(move || receiver.recv().map(|listener| warden.serve(&listener)))?;
-        let start = || {
-            sender.send(listen(self.builds)?).map_err(io::Error::other)?;
-            command.spawn()
-        };
-        thread::scope(|scope| scope.spawn(start).join().expect("starting a process does not panic"))
+        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
+        let mut control = net::RecvAncillaryBuffer::new(&mut space);
+        net::recvmsg(
+            &*self.mailbox,
+            &mut [IoSliceMut::new(&mut [0])],
+            &mut control,
+            net::RecvFlags::CMSG_CLOEXEC | net::RecvFlags::DONTWAIT,
+        )?;
+        let listener = control.drain().find_map(|message| match message {
+            net::RecvAncillaryMessage::ScmRights(mut sent) => sent.next(),
+            _ => None,
+        });
+        let (warden, listener) = (self.clone(), listener.ok_or(io::ErrorKind::NotFound)?);
+        thread::Builder::new().spawn(move || warden.serve(&listener, group as i32)).map(drop)
     }
 
     /// Ends when the last process under the listener has.
-    fn serve(&self, listener: &OwnedFd) {
-        let (listener, mut room, mut group, mut weighed) =
-            (listener.as_raw_fd(), [1, 0], None, Instant::now());
+    fn serve(&self, listener: &OwnedFd, group: i32) {
+        let (listener, mut room, mut weighed) =
+            (listener.as_raw_fd(), TASK_LIMITS.map(|limit| limit - 1), Instant::now());
         loop {
             let mut waiting = libc::pollfd { fd: listener, events: libc::POLLIN, revents: 0 };
             // SAFETY: each call gets a structure of the type that it expects, and zeros are valid for it.
@@ -93,8 +131,6 @@ impl Warden {
                 if waiting.revents != 0
                     && libc::ioctl(listener, libc::SECCOMP_IOCTL_NOTIF_RECV, &mut request) == 0
                 {
-                    let own = libc::getpgid(request.pid as i32);
-                    group = group.or((own > 1 && own != libc::getpgid(0)).then_some(own));
                     let mut response = libc::seccomp_notif_resp { id: request.id, ..mem::zeroed() };
                     match self.answer(&request, group, &mut room) {
                         Some(error) => response.error = -error,
@@ -102,9 +138,7 @@ impl Warden {
                     }
                     libc::ioctl(listener, libc::SECCOMP_IOCTL_NOTIF_SEND, &response);
                 }
-                if let Some(group) =
-                    group.filter(|_| self.builds && weighed.elapsed() > WEIGH_EVERY)
-                {
+                if self.builds && weighed.elapsed() > WEIGH_EVERY {
                     if self.bytes() > BUILD_BYTES_LIMIT && tasks(group)[0] > 0 {
                         libc::killpg(group, libc::SIGKILL);
                     }
@@ -118,7 +152,7 @@ impl Warden {
     fn answer(
         &self,
         request: &libc::seccomp_notif,
-        group: Option<i32>,
+        group: i32,
         room: &mut [usize; 2],
     ) -> Option<i32> {
         let kind = match request.data.nr.into() {
@@ -135,8 +169,7 @@ impl Warden {
         };
         // Counting is slow, so it is done only when the room that the last count left is used up.
         if room[kind] == 0 {
-            room[kind] =
-                group.map_or(0, |group| TASK_LIMITS[kind].saturating_sub(tasks(group)[kind]));
+            room[kind] = TASK_LIMITS[kind].saturating_sub(tasks(group)[kind]);
         }
         let is_full = room[kind] == 0;
         room[kind] -= usize::from(!is_full);

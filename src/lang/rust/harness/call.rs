@@ -1,0 +1,101 @@
+//! One call, as the generated code around a function sees it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
+
+use crate::guard::{self, locked};
+use crate::{Build, Json, Out, Show, manners};
+
+/// Returns `None` if an argument cannot be built.
+pub(crate) type Shim = fn(&mut Call) -> Option<()>;
+
+static TARGETS: Mutex<Vec<(&str, Shim)>> = Mutex::new(Vec::new());
+
+pub fn register(key: &'static str, shim: Shim) {
+    locked(&TARGETS).push((key, shim));
+}
+
+pub(crate) fn find(key: &str) -> Option<Shim> {
+    locked(&TARGETS).iter().find(|target| target.0 == key).map(|target| target.1)
+}
+
+pub struct Call<'a> {
+    arguments: &'a [Json],
+    has_begun: bool,
+    ending: String,
+    /// The arguments, then the fields, as they were before the call.
+    before: Vec<(usize, String)>,
+    changes: [Vec<String>; 2],
+}
+
+impl Call<'_> {
+    /// The members of the row that says what the call did, or the limit that ended it.
+    pub(crate) fn make(shim: Shim, arguments: &[Json]) -> Result<String, &'static str> {
+        let mut call = Call {
+            arguments,
+            has_begun: false,
+            ending: String::new(),
+            before: Vec::new(),
+            changes: Default::default(),
+        };
+        let ended = catch_unwind(AssertUnwindSafe(|| shim(&mut call)));
+        let printed = Out::quoted(&manners::take_printed());
+        guard::verdict()?;
+        Ok(match ended {
+            Ok(Some(())) if call.ending.is_empty() => "\"raised\":\"Err\"".into(),
+            Ok(Some(())) => {
+                let [changed, written] = call.changes.map(|changes| changes.join(","));
+                format!(
+                    "\"returned\":{},\"changed\":[{changed}],\"written\":[{written}],\"printed\":{printed}",
+                    call.ending
+                )
+            }
+            Err(cause) if call.has_begun => {
+                let message = cause.downcast_ref::<&str>().copied().unwrap_or_default();
+                if message == "capacity overflow" {
+                    return Err("memory");
+                }
+                "\"raised\":\"panic\"".into()
+            }
+            _ => "\"unfit\":true".into(),
+        })
+    }
+
+    pub fn is_given(&self, index: usize) -> bool {
+        self.arguments.get(index).is_some_and(|wire| wire.get("default").is_none())
+    }
+
+    pub fn take<T: Build>(&self, index: usize) -> Option<T> {
+        T::build(self.arguments.get(index)?)
+    }
+
+    /// An earlier call that builds the receiver. It may fail.
+    pub fn earlier(&self, call: impl FnOnce()) {
+        let _ = catch_unwind(AssertUnwindSafe(call));
+    }
+
+    pub fn watch(&mut self, index: usize, value: &impl Show) {
+        self.before.push((index, Out::of(value)));
+    }
+
+    pub fn begin(&mut self) {
+        self.has_begun = true;
+        manners::take_printed();
+        guard::forget();
+    }
+
+    pub fn returned(&mut self, value: &impl Show) {
+        self.ending = Out::of(value);
+    }
+
+    pub fn left(&mut self, index: usize, is_field: bool, value: &impl Show) {
+        let now = (index, Out::of(value));
+        if !self.before.contains(&now) {
+            self.changes[usize::from(is_field)].push(format!("[{index},{}]", now.1));
+        }
+    }
+
+    pub fn done(&self) -> Option<()> {
+        Some(())
+    }
+}

@@ -1,0 +1,306 @@
+//! The executables of one crate, each with its fingerprint, types and examples, and all that it
+//! takes to build them into one program.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
+
+use super::plan::{Plan, Planner};
+use super::scopes::{Package, Scopes, summary};
+use super::shape::Shaper;
+use super::shim;
+use super::slice::Slicer;
+use super::summary::{Item, Kind, Summary};
+use super::toolchain::Toolchain;
+use crate::lang::paths::{join, parent};
+use crate::lang::{self, Files, Subject, Unit};
+use crate::source::Tree;
+use crate::value::{Call, Digest, Executable, Interface, Parameter, Type, Value};
+
+const EXAMPLE_LIMIT: usize = 32;
+
+#[derive(Debug)]
+pub struct Program {
+    pub(super) recipe: Arc<Recipe>,
+    pub(super) key: Digest,
+    pub plan: Plan,
+}
+
+/// One crate, as a program that can call any of its functions.
+#[derive(Debug)]
+pub struct Recipe {
+    pub root: String,
+    /// A file that belongs to no package is a library of its own.
+    pub package: Option<Package>,
+    /// The name of the program that it is, unless it is a library.
+    pub program: Option<String>,
+    pub sources: BTreeMap<String, (Arc<Summary>, bool)>,
+    /// The lines for each module of each file, with a key that covers all that each depends on.
+    pub shims: BTreeMap<(String, usize), Vec<(Digest, String)>>,
+    /// Where the other files are that cargo must see.
+    pub places: BTreeSet<String>,
+    pub tree: Tree,
+}
+
+/// The units of each file.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Crate(HashMap<String, Vec<Unit>>);
+
+pub fn units(files: &dyn Files, path: &str) -> Vec<Unit> {
+    let Some(own) =
+        summary(files, path).filter(|own| own.items.iter().any(|item| item.function().is_some()))
+    else {
+        return Vec::new();
+    };
+    let roots = Package::around(files, path).map_or(vec![path.into()], |package| {
+        [package.library()]
+            .into_iter()
+            .chain(programs(&package, path).into_iter().map(|program| program.1))
+            .collect()
+    });
+    let found = roots.iter().find_map(|root| files.rust_crate(root).0.get(path).cloned());
+    let outside = |executable| Unit {
+        executable,
+        subject: Err("is not part of its package's library or programs".into()),
+    };
+    found.unwrap_or_else(|| executables(path, &own).into_values().map(outside).collect())
+}
+
+/// The names and roots of the package's programs that this file may belong to.
+fn programs(package: &Package, path: &str) -> Vec<(String, String)> {
+    let folder = join(&package.folder, "src/bin");
+    let by_place =
+        path.strip_prefix(&format!("{folder}/")).map(|rest| match rest.split_once('/') {
+            Some((name, _)) => (name.into(), format!("{folder}/{name}/main.rs")),
+            None => (rest.trim_end_matches(".rs").into(), path.into()),
+        });
+    let main = package.manifest.package.clone().map(|name| (name, "src/main.rs".into()));
+    let listed = package.manifest.programs.iter().cloned().chain(main);
+    listed.map(|(name, root)| (name, join(&package.folder, &root))).chain(by_place).collect()
+}
+
+/// By their index among the file's items.
+fn executables(path: &str, summary: &Summary) -> BTreeMap<usize, Executable> {
+    let plain = |item: &Item| {
+        let owner = item.owner.iter().map(|owner| owner.ty.name()).filter(|name| !name.is_empty());
+        summary.modules[item.module]
+            .path
+            .iter()
+            .map(String::as_str)
+            .chain(owner)
+            .chain([item.name()])
+            .collect::<Vec<_>>()
+            .join(".")
+    };
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    summary
+        .items
+        .iter()
+        .filter(|item| item.function().is_some())
+        .for_each(|item| *counts.entry(plain(item)).or_default() += 1);
+    let mut taken = BTreeSet::new();
+    let executable = |(index, item): (usize, &Item)| {
+        let (function, mut name) = (item.function()?, plain(item));
+        if counts[&name] > 1 {
+            let types = function
+                .parameters
+                .iter()
+                .filter(|own| own.0 != "self")
+                .map(|own| own.1.to_string().replace("::", ".").replace(' ', ""));
+            let listed = types.collect::<Vec<_>>().join(",");
+            name = (1..)
+                .map(|turn| {
+                    if turn == 1 {
+                        format!("{name}({listed})")
+                    } else {
+                        format!("{name}({listed})#{turn}")
+                    }
+                })
+                .find(|name| taken.insert(name.clone()))?;
+        }
+        Some((
+            index,
+            Executable {
+                path: path.into(),
+                name,
+                line: function.line,
+                size: function.size,
+                fingerprint: item.digest,
+                body: function.body,
+                uses: Vec::new(),
+            },
+        ))
+    };
+    summary.items.iter().enumerate().filter_map(executable).collect()
+}
+
+impl Crate {
+    pub fn of(files: &dyn Files, toolchain: Option<&Toolchain>, root: &str) -> Crate {
+        let package = Package::around(files, root);
+        let scopes = Scopes::of(files, root, package.as_ref());
+        let slicer = Slicer::new(&scopes, files);
+        let listed: HashMap<_, _> =
+            scopes.sources.iter().map(|(path, own)| (path, executables(path, &own.0))).collect();
+        let executable = |number: usize| {
+            listed[&scopes.scopes[scopes.items[number].0].path].get(&scopes.items[number].1)
+        };
+        let place = |number: usize| {
+            (scopes.scopes[scopes.items[number].0].path.clone(), scopes.item(number).module)
+        };
+        let (mut shims, mut needed, mut drafts) =
+            (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, bool>::new(), Vec::new());
+        for number in (0..scopes.items.len())
+            .filter(|&number| scopes.scopes[scopes.items[number].0].root == 0)
+        {
+            let item = scopes.item(number);
+            let (Some(function), Some(mut own)) = (item.function(), executable(number).cloned())
+            else {
+                continue;
+            };
+            let mut planner =
+                Planner { scopes: &scopes, slicer: &slicer, shaper: Shaper::new(&scopes) };
+            let plan = planner.plan(number, function);
+            let draft = obstacle(item, &plan, package.as_ref())
+                .map_or(toolchain.ok_or("needs cargo".into()), Err)
+                .and_then(|toolchain| {
+                    let slice = slicer.slice(&plan.items);
+                    let line = shim::for_function(&plan, slice.fingerprint)
+                        .map_err(|ty| format!("returns an object that cannot be compared: {ty}"))?;
+                    shims
+                        .entry(place(number))
+                        .or_default()
+                        .push((slice.fingerprint, format!("{}{line}", item.conditions)));
+                    planner
+                        .shaper
+                        .needed
+                        .iter()
+                        .for_each(|(&ty, builds)| *needed.entry(ty).or_default() |= builds);
+                    own.fingerprint = slice.fingerprint;
+                    own.uses =
+                        slice.uses.into_iter().filter_map(executable).map(Executable::id).collect();
+                    Ok((
+                        toolchain,
+                        interface(
+                            &scopes.scopes[scopes.items[number].0].summary,
+                            item,
+                            &plan,
+                            slice.literals,
+                        ),
+                        plan,
+                    ))
+                });
+            drafts.push((own, draft));
+        }
+        for (number, builds) in needed {
+            let item = scopes.item(number);
+            let Kind::Data(data) = &item.kind else { continue };
+            let (lines, key) =
+                (shim::for_type(item.name(), data, builds), slicer.slice(&[number]).fingerprint);
+            shims.entry(place(number)).or_default().extend(
+                lines
+                    .into_iter()
+                    .map(|line| (Digest::of(&(key, &line)), format!("{}{line}", item.conditions))),
+            );
+        }
+        let included = (0..scopes.items.len()).flat_map(|number| {
+            scopes.item(number).names.included.iter().map(move |file| (number, file))
+        });
+        let recipe = Arc::new(Recipe {
+            root: root.into(),
+            program: package
+                .iter()
+                .filter(|own| own.library() != root)
+                .flat_map(|own| programs(own, root))
+                .find(|own| own.1 == root)
+                .map(|own| own.0),
+            places: included
+                .map(|(number, file)| join(parent(&place(number).0), file))
+                .chain(scopes.folders.clone())
+                .collect(),
+            sources: scopes.sources.clone(),
+            tree: files.tree(),
+            package,
+            shims,
+        });
+        let mut units: HashMap<_, Vec<_>> = HashMap::new();
+        for (executable, draft) in drafts {
+            let key = executable.fingerprint;
+            let subject = draft.map(|(toolchain, interface, plan)| {
+                Subject::new(
+                    key,
+                    toolchain.identity,
+                    interface,
+                    lang::Program::Rust(Program { recipe: recipe.clone(), key, plan }),
+                )
+            });
+            units.entry(executable.path.clone()).or_default().push(Unit { executable, subject });
+        }
+        Crate(units)
+    }
+}
+
+/// Known before anything is built, so that a crate without runnable functions costs no build.
+fn obstacle(item: &Item, plan: &Plan, package: Option<&Package>) -> Option<String> {
+    let parameters: Vec<_> = plan.inputs.iter().map(|input| input.parameter()).collect();
+    let unbuildable = parameters
+        .iter()
+        .filter(|own| !own.is_state())
+        .find_map(|own| own.declared.find(&|part| matches!(part, Type::Unsupported(_))));
+    let is_constructed =
+        parameters.iter().any(|own| own.is_state() && own.passing != crate::value::Passing::Field);
+    let kinds = [
+        (item.name() == "main" && item.owner.is_none(), "is a program's entry point"),
+        (package.is_some_and(|own| own.manifest.is_macro), "belongs to a procedural macro"),
+        (
+            plan.receiver.as_ref().is_some_and(|own| own.untouched.is_none() && !is_constructed),
+            "needs an object that scd cannot set up",
+        ),
+    ];
+    (item.function()?.obstacle.clone())
+        .or(kinds.into_iter().find(|kind| kind.0).map(|kind| kind.1.into()))
+        .or(unbuildable.map(|ty| format!("takes an argument that scd cannot make: {ty}")))
+}
+
+fn interface(summary: &Summary, item: &Item, plan: &Plan, literals: Vec<Value>) -> Interface {
+    let parameters: Vec<_> = plan.inputs.iter().map(|input| input.parameter()).collect();
+    let argument = |(parameter, value): (&Parameter, &Value)| {
+        Some(converted(&parameter.declared, value))
+            .filter(|value| parameter.declared.admits(value) && !parameter.is_state())
+            .map(Some)
+    };
+    let calls = summary
+        .examples
+        .iter()
+        .filter(|own| own.0 == item.name() && own.1.len() == parameters.len());
+    let mut examples: Vec<Call> = Vec::new();
+    for call in calls.filter_map(|own| parameters.iter().zip(&own.1).map(argument).collect()) {
+        examples
+            .extend((examples.len() < EXAMPLE_LIMIT && !examples.contains(&call)).then_some(call));
+    }
+    let bare = item.function().is_some_and(|function| function.size.operations == 0);
+    Interface {
+        parameters,
+        returns: Some(plan.returns.as_type(false)),
+        examples,
+        literals,
+        bare,
+        ..Interface::default()
+    }
+}
+
+/// A literal does not say whether it is a list, an array or bytes.
+fn converted(ty: &Type, value: &Value) -> Value {
+    let byte = |item: &Value| {
+        if let Value::Int(number) = item { u8::try_from(*number).ok() } else { None }
+    };
+    match (ty, value) {
+        (Type::Bytes, Value::Text(text)) => Value::Bytes(text.clone().into_bytes()),
+        (Type::Bytes, Value::List(items)) if let Some(bytes) = items.iter().map(byte).collect() => {
+            Value::Bytes(bytes)
+        }
+        (Type::Tuple(_), Value::List(items)) => Value::Tuple(items.clone()),
+        (Type::List(item), Value::List(items)) => {
+            Value::List(items.iter().map(|own| converted(item, own)).collect())
+        }
+        _ => value.clone(),
+    }
+}
