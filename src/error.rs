@@ -36,6 +36,24 @@ pub enum Halt {
     Failed(Error),
 }
 
+impl Halt {
+    pub fn into_error(self) -> Error {
+        match self {
+            Halt::Failed(error) => error,
+            Halt::Unavailable(reason) => Error::new(
+                format!("the function cannot run: {reason}"),
+                "follow the warning about it",
+            ),
+            Halt::OutOfTime => {
+                Error::new("the time budget ran out", "run again, or raise --budget")
+            }
+            Halt::Interrupted => {
+                Error::new("interrupted", "finished work is kept; run again to go on")
+            }
+        }
+    }
+}
+
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
         Halt::Failed(error)

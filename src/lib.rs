@@ -1,8 +1,18 @@
 //! scd finds functions that do the same thing, however they are written, by running them.
 //!
-//! The library offers the command line as [`run`]. Programs read its results as JSON, with
-//! `--format json`; `docs/architecture.md` maps the modules behind it.
+//! [`Project`] scans and compares. [`run`] is the whole command line, whose other results programs
+//! read as JSON.
+//!
+//! ```no_run
+//! let mut project = scd::Project::open("src")?;
+//! let pair = project.compare("old.py::parse", "new.py::parse")?;
+//! println!("{}: {}", pair.verdict, pair.summary);
+//! # Ok::<(), scd::Error>(())
+//! ```
 
+#![warn(missing_docs)]
+
+mod api;
 mod cli;
 mod detect;
 mod engine;
@@ -17,4 +27,5 @@ mod store;
 mod trigger;
 mod value;
 
+pub use api::{Class, Error, Pair, Project};
 pub use cli::run;

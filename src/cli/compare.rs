@@ -7,8 +7,8 @@ use clap::Args;
 
 use super::options::Options;
 use super::{Exit, table, warn};
-use crate::detect::Verdict;
-use crate::engine::{Engine, Survey};
+use crate::detect::{Purpose, Verdict};
+use crate::engine::{Dossier, Engine, Survey};
 use crate::error::Halt;
 use crate::report::{Findings, Format};
 use crate::source::{Scope, Workspace};
@@ -52,7 +52,16 @@ impl Compare {
                 ids[0].iter().try_for_each(|id| survey.find(id).map(drop))?;
             }
             let (analysis, mut pairs) = engine.compare(&survey, &ids)?;
-            if options.format != Format::Text {
+            let mut dossier = Dossier::default();
+            if options.format == Format::Html {
+                engine.document(
+                    &mut dossier,
+                    [&survey; 2],
+                    &pairs.iter().collect::<Vec<_>>(),
+                    Some(Purpose::Compare),
+                )?;
+            }
+            if options.format == Format::Json {
                 for (pair, [a, b]) in pairs.iter_mut().zip(&asked) {
                     (pair.a, pair.b) = (a.clone(), b.clone());
                     if pair.verdict == Verdict::Unknown {
@@ -60,7 +69,7 @@ impl Compare {
                     }
                 }
             }
-            options.report(engine, Findings::Compare(&analysis, &pairs))?;
+            options.report_with(engine, Findings::Compare(&analysis, &pairs), &dossier)?;
             let fails = |verdict: Verdict| match &options.fail_on {
                 Some(failing) => failing.contains(&verdict),
                 None => verdict != Verdict::Equivalent,

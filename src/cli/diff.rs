@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::options::{Options, scope};
 use super::{Exit, warn};
-use crate::engine::Engine;
+use crate::engine::{Dossier, Engine};
 use crate::error::{Error, Halt, Result};
 use crate::evolution::{Review, review};
 use crate::report::{Findings, Format};
@@ -37,7 +37,9 @@ impl Diff {
         let scope = scope(&workspace, &self.paths);
         scope.require_in([&base, &head])?;
         options.with_engine(workspace, |engine| {
-            let review = review(engine, base, head, &scope)?;
+            let accepted = options.acceptances_at(&engine.workspace(), head.origin);
+            let mut review = review(engine, base, head, &scope)?;
+            review.accept(&accepted);
             report(options, engine, &review)
         })
     }
@@ -76,7 +78,15 @@ pub fn report(options: &Options, engine: &Engine, review: &Review) -> Result<Exi
     if engine.is_late() {
         warn("the time budget ran out, so the review is incomplete; finished work is kept");
     }
-    options.report(engine, Findings::Review(review))?;
-    let failing = |verdict| options.fail_on.as_ref().is_none_or(|listed| listed.contains(&verdict));
+    let (mut dossier, [old, new]) = (Dossier::default(), &review.surveys);
+    for (surveys, pairs) in
+        [([old, old], &review.gone), ([new, new], &review.new), ([old, new], &review.changed)]
+            .into_iter()
+            .filter(|_| options.format == Format::Html)
+    {
+        engine.document(&mut dossier, surveys, &pairs.iter().collect::<Vec<_>>(), None)?;
+    }
+    options.report_with(engine, Findings::Review(review), &dossier)?;
+    let failing = |verdict| options.failing().is_none_or(|listed| listed.contains(&verdict));
     Ok(Exit::flagged_if(review.new.iter().any(|pair| failing(pair.verdict))))
 }

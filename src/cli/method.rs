@@ -76,7 +76,7 @@ impl MethodOptions {
     pub fn require_default(&self) -> Result<()> {
         match self.parameters() {
             Some(_) => Err(Error::new(
-                "the paper's method cannot compare a function with its old version",
+                "this command needs witnesses, which the paper's method does not give",
                 "use --method paper with scan, compare or eval",
             )),
             None => Ok(()),

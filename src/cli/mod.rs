@@ -1,11 +1,15 @@
 //! The command line: one file a command.
 
+mod accept;
 mod cache;
 mod compare;
 mod diff;
+mod doctor;
 mod eval;
+mod explain;
 mod history;
 mod hook;
+mod manual;
 mod method;
 mod model;
 mod options;
@@ -22,12 +26,25 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::error::{self, Error, Halt};
-use crate::report::plain;
+use crate::report::{Format, plain};
+use crate::source::Task;
 use options::Options;
 
 /// Finds functions that do the same thing, however they are written, by running them.
 #[derive(Parser)]
-#[command(name = "scd", version, max_term_width = 100)]
+#[command(
+    name = "scd",
+    version,
+    max_term_width = 100,
+    after_help = "Examples:
+  scd scan                             find the clones of this project
+  scd scan --format html -o scd.html   the same, as a page
+  scd explain c-3f9a12                 the evidence on one class
+  scd diff main..feature               what a branch brings
+  scd hook install                     stop pushes that bring a clone
+
+Exit codes: 0 for nothing to flag, 1 for a finding, 2 if scd could not do its job."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -38,6 +55,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Scan(scan::Scan),
+    Explain(explain::Explain),
+    Accept(accept::Accept),
     Compare(compare::Compare),
     Diff(diff::Diff),
     #[command(subcommand)]
@@ -49,6 +68,18 @@ enum Command {
     Eval(eval::Eval),
     #[command(subcommand)]
     Cache(cache::Cache),
+    /// Say which runtimes and which sandbox scd finds, and what is missing
+    Doctor,
+    /// Print a completion script
+    #[command(
+        after_help = "Example:\n  scd completions bash > ~/.local/share/bash-completion/completions/scd"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = "Example:\n  scd man > ~/.local/share/man/man1/scd.1")]
+    Man,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +118,7 @@ impl Exit {
 /// The exit code is 0 when there is nothing to flag, 1 when something is flagged, and 2 when
 /// scd could not do its job.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let Arguments { command, options } = match Arguments::try_parse_from(arguments) {
+    let Arguments { command, mut options } = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(usage) => {
             let _ = usage.print();
@@ -100,8 +131,25 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             std::process::exit(INTERRUPTED.into());
         }
     });
+    options.task = match command {
+        Command::Scan(_) => Some(Task::Scan),
+        Command::Diff(_) => Some(Task::Diff),
+        Command::Hook(_) => Some(Task::Hook),
+        Command::Compare(_) => Some(Task::Compare),
+        Command::History(_) => Some(Task::History),
+        _ => None,
+    };
     let outcome = match command {
-        Command::Diff(_) | Command::Hook(_) | Command::History(_)
+        Command::Model(_) | Command::Eval(_) | Command::Cache(_) | Command::Doctor
+            if !matches!(options.format, Format::Text | Format::Json) =>
+        {
+            Err(Error::new(
+                "this command writes only text or JSON",
+                "pass --format json, or leave --format out",
+            )
+            .into())
+        }
+        Command::Diff(_) | Command::Hook(_) | Command::History(_) | Command::Explain(_)
             if let Err(error) = options.method.require_default() =>
         {
             Err(error.into())
@@ -111,10 +159,17 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         | Command::Hook(_)
         | Command::History(_)
         | Command::Eval(_)
+        | Command::Explain(_)
+        | Command::Accept(_)
             if options.is_sharded() =>
         {
             Err(Error::new("only a scan can be split into shards", "leave --shard out").into())
         }
+        Command::Explain(explain) => explain.run(&options),
+        Command::Accept(accept) => accept.run(&options),
+        Command::Doctor => doctor::run(&options),
+        Command::Completions { shell } => Ok(manual::completions(shell)),
+        Command::Man => Ok(manual::man()),
         Command::Record(record) => record.run(&options),
         Command::Model(model) => model.run(&options),
         Command::Eval(eval) => eval.run(&options),
@@ -129,22 +184,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 }
 
 fn explain(halt: Halt) -> Exit {
-    let (cause, hint, exit) = match halt {
-        Halt::Failed(error) => (error.cause, error.hint, Exit::Failed),
-        Halt::Unavailable(reason) => (
-            format!("the function cannot run: {reason}"),
-            "follow the warning above".into(),
-            Exit::Failed,
-        ),
-        Halt::OutOfTime => {
-            ("the time budget ran out".into(), "run again, or raise --budget".into(), Exit::Failed)
-        }
-        Halt::Interrupted => (
-            "interrupted".into(),
-            "finished work is kept; run again to go on".into(),
-            Exit::Interrupted,
-        ),
-    };
+    let exit = if halt == Halt::Interrupted { Exit::Interrupted } else { Exit::Failed };
+    let Error { cause, hint } = halt.into_error();
     say("error", &cause);
     say("hint", &hint);
     exit

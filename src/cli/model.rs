@@ -118,29 +118,13 @@ fn cells(portrait: &Portrait, name: &str, text: &str) -> Result<Observation> {
             .filter_map(|(name, cell)| Some((portrait.column(&name).ok()?, cell)))
             .collect::<Vec<_>>()
     };
-    let cells = Some(json.map_or_else(|_| Vec::new(), |json| filled(plain_value(json))))
+    let cells = Some(json.map_or_else(|_| Vec::new(), |json| filled(Value::of_json(json))))
         .filter(|cells| !cells.is_empty())
         .unwrap_or_else(|| filled(Value::text(text)));
     if cells.is_empty() {
         portrait.column(name)?;
     }
     Ok(cells)
-}
-
-fn plain_value(json: serde_json::Value) -> Value {
-    use serde_json::Value as Json;
-    match json {
-        Json::Null => Value::None,
-        Json::Bool(flag) => Value::Bool(flag),
-        Json::Number(number) => number
-            .as_i64()
-            .map_or_else(|| Value::float(number.as_f64().unwrap_or_default()), Value::Int),
-        Json::String(text) => Value::Text(text),
-        Json::Array(items) => Value::List(items.into_iter().map(plain_value).collect()),
-        Json::Object(entries) => Value::map(
-            entries.into_iter().map(|(key, own)| (Value::Text(key), plain_value(own))).collect(),
-        ),
-    }
 }
 
 fn observations(portrait: &Portrait, file: &std::path::Path) -> Result<Vec<Observation>> {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anstream::{AutoStream, StripStream};
@@ -14,11 +14,15 @@ use clap::{Args, ValueEnum};
 use super::method::MethodOptions;
 use super::{progress, warn};
 use crate::detect::Verdict;
-use crate::engine::{Engine, Settings};
+use crate::engine::{Config, Dossier, Engine, Pair, Settings};
 use crate::error::{Deadline, Error, Halt, Result};
+use crate::lang::Language;
 use crate::report::{Findings, Format, Report};
-use crate::source::{Scope, Workspace};
+pub use crate::source::duration;
+use crate::source::{Acceptance, Check, Filter, Origin, Scope, Task, Workspace};
 use crate::store::RecordingFolder;
+
+const HOOK_BUDGET: Duration = Duration::from_secs(30);
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Options of every command")]
@@ -59,8 +63,22 @@ pub struct Options {
     /// Trace only part K of N, for `scd cache export`
     #[arg(long, global = true, value_name = "K/N", value_parser = shard)]
     shard: Option<(u64, u64)>,
+    /// Leave out the files that match, written as in .gitignore. Replaces `exclude` of scd.toml
+    #[arg(long, global = true, value_name = "GLOB")]
+    exclude: Option<Vec<String>>,
+    /// Look only at the files that match. Replaces `include` of scd.toml
+    #[arg(long, global = true, value_name = "GLOB")]
+    include: Option<Vec<String>>,
+    /// Look only at these languages
+    #[arg(long, global = true, value_name = "NAME,…", value_delimiter = ',')]
+    languages: Option<Vec<Language>>,
     #[arg(skip)]
     pub offline: bool,
+    #[arg(skip)]
+    pub task: Option<Task>,
+    /// Read when the engine is made.
+    #[arg(skip)]
+    config: OnceLock<Config>,
     #[command(flatten)]
     pub method: MethodOptions,
 }
@@ -76,10 +94,14 @@ impl ValueEnum for Verdict {
     }
 }
 
-/// A bare number is seconds.
-pub fn duration(text: &str) -> Result<Duration, humantime::DurationError> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.map_or_else(|| humantime::parse_duration(text), Ok)
+impl ValueEnum for Language {
+    fn value_variants<'a>() -> &'a [Language] {
+        &Language::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()))
+    }
 }
 
 fn shard(text: &str) -> Result<(u64, u64), &'static str> {
@@ -100,6 +122,42 @@ impl Options {
         self.cache.clone().or_else(|| workspace.store_folder())
     }
 
+    /// The verdicts that fail the command, if the user has chosen any. The hook follows `diff`.
+    pub fn failing(&self) -> Option<&[Verdict]> {
+        let checks: &[Check] = match self.task {
+            Some(Task::Scan) => &[Check::Scan],
+            Some(Task::Diff) => &[Check::Diff],
+            Some(Task::Hook) => &[Check::Hook, Check::Diff],
+            _ => &[],
+        };
+        self.fail_on
+            .as_ref()
+            .or_else(|| checks.iter().find_map(|check| self.config.get()?.fail_on.get(check)))
+            .map(|listed| &listed[..])
+    }
+
+    pub fn acceptances(&self) -> &[Acceptance] {
+        self.config.get().map_or(&[], |config| &config.accept)
+    }
+
+    pub fn acceptance_of(&self, pair: &Pair) -> Option<String> {
+        self.acceptances()
+            .iter()
+            .find(|own| own.holds(&pair.a) && own.holds(&pair.b))
+            .map(|own| own.reason.clone())
+    }
+
+    /// A revision may accept clones that the work tree does not have.
+    pub fn acceptances_at(&self, workspace: &Workspace, origin: Origin) -> Vec<Acceptance> {
+        let own = workspace.config_bytes(origin).and_then(|bytes| Config::parse(&bytes));
+        let own = own
+            .inspect_err(|error| {
+                warn(&format!("that revision's accepted clones are not read: {error}"))
+            })
+            .map(|config| config.accept);
+        [self.acceptances(), &own.unwrap_or_default()].concat()
+    }
+
     pub fn is_sharded(&self) -> bool {
         self.shard.is_some()
     }
@@ -110,10 +168,21 @@ impl Options {
         workspace: Workspace,
         work: impl FnOnce(&mut Engine) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
-        let processors = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        let read = Config::parse(&workspace.config_bytes(Origin::WorkTree)?)?;
+        let config = self.config.get_or_init(|| read);
+        let usual = Settings::of(&workspace, config)?;
+        let budget = self
+            .budget
+            .or_else(|| Some(config.budget.get(&self.task?)?.0))
+            .or((self.task == Some(Task::Hook)).then_some(HOOK_BUDGET));
         let settings = Settings {
+            filter: Filter::new(
+                self.exclude.as_ref().unwrap_or(&config.exclude),
+                self.include.as_ref().unwrap_or(&config.include),
+            )?,
+            languages: self.languages.clone().or(usual.languages),
             seed: self.seed,
-            jobs: self.jobs.unwrap_or_else(processors).get(),
+            jobs: self.jobs.map_or(usual.jobs, NonZeroUsize::get),
             confined: !self.no_sandbox,
             store: self.store_folder(&workspace).filter(|_| !self.no_cache),
             recordings: self.recordings(&workspace),
@@ -122,8 +191,9 @@ impl Options {
             shard: self.shard,
             offline: self.offline,
             class_path: self.class_path.iter().flat_map(std::env::split_paths).collect(),
-            budget: self.budget,
-            deadline: Deadline::after(self.budget),
+            budget,
+            deadline: Deadline::after(budget),
+            ..usual
         };
         let mut engine = Engine::new(Arc::new(workspace), settings, progress::on_terminal())?;
         let outcome = work(&mut engine);
@@ -132,7 +202,16 @@ impl Options {
     }
 
     pub fn report(&self, engine: &Engine, findings: Findings) -> Result<()> {
-        let report = Report { findings, stats: engine.stats(), verbose: self.verbose };
+        self.report_with(engine, findings, &Dossier::default())
+    }
+
+    pub fn report_with(
+        &self,
+        engine: &Engine,
+        findings: Findings,
+        dossier: &Dossier,
+    ) -> Result<()> {
+        let report = Report { findings, dossier, stats: engine.stats(), verbose: self.verbose };
         let write = |out: &mut dyn Write| {
             let mut out = BufWriter::new(out);
             report.write(self.format, &mut out).and_then(|()| out.flush())

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 use std::io::{self, Read};
-use std::time::Duration;
 
 use clap::Args;
 
@@ -12,9 +11,9 @@ use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::evolution::{Review, review};
 use crate::report::Format;
-use crate::source::{CommitId, Scope, Snapshot, Workspace};
+use crate::source::{CommitId, Origin, Scope, Snapshot, Workspace};
 
-const BUDGET: Duration = Duration::from_secs(30);
+const SUGGESTIONS: usize = 5;
 
 /// Check a push. Git calls this, and lists the refs on standard input
 #[derive(Args)]
@@ -32,12 +31,9 @@ struct Update {
 
 impl PrePush {
     pub fn run(&self, options: &Options) -> Exit {
-        let mut options = options.clone();
-        options.budget.get_or_insert(BUDGET);
         let checked = updates().map_err(Halt::from).and_then(|updates| {
-            options.with_engine(Workspace::around(&[])?, |engine| {
-                check_all(engine, &options, &updates)
-            })
+            options
+                .with_engine(Workspace::around(&[])?, |engine| check_all(engine, options, &updates))
         });
         checked.unwrap_or_else(|halt| let_through("this push", halt))
     }
@@ -75,7 +71,7 @@ fn updates() -> Result<Vec<Update>> {
 fn check_all(engine: &mut Engine, options: &Options, updates: &[Update]) -> Result<Exit, Halt> {
     let workspace = engine.workspace();
     let git = workspace.git()?;
-    let (mut seen, mut exit) = (HashSet::new(), Exit::Clean);
+    let (mut seen, mut exit, mut stopped) = (HashSet::new(), Exit::Clean, Vec::new());
     for Update { name, local, remote } in updates {
         // A deleted ref is all zeros, and a tag may name something that is no commit.
         let Some(tip) = git.resolve(local).ok().filter(|tip| seen.insert(*tip)) else { continue };
@@ -84,7 +80,10 @@ fn check_all(engine: &mut Engine, options: &Options, updates: &[Update]) -> Resu
             .map_err(Halt::from)
             .and_then(|bases| {
                 let Some(bases) = bases else { return Ok(Exit::Clean) };
-                let review = review_against(engine, tip, &bases)?;
+                let mut review = review_against(engine, tip, &bases)?;
+                review.accept(&options.acceptances_at(&workspace, Origin::Commit(tip)));
+                stopped
+                    .extend(review.new.iter().map(|pair| [&pair.a, &pair.b].map(|id| quoted(id))));
                 if options.format == Format::Text && !review.is_worth_a_word() {
                     return Ok(Exit::Clean);
                 }
@@ -99,12 +98,30 @@ fn check_all(engine: &mut Engine, options: &Options, updates: &[Update]) -> Resu
     }
     if exit == Exit::Flagged {
         say("scd", "the push is stopped. Call the existing function instead, or accept the clone:");
+        for [a, b] in stopped.iter().take(SUGGESTIONS) {
+            say("scd", &format!("  scd accept {a} {b} --reason '…'"));
+        }
         say(
             "scd",
-            "put the comment `scd: ignore` on its definition, or push once with --no-verify.",
+            "or put the comment `scd: ignore` on its definition, or push once with --no-verify.",
         );
     }
     Ok(exit)
+}
+
+/// As one word for a shell.
+fn quoted(text: &str) -> String {
+    let is_plain = !text.starts_with('-')
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-:".contains(c));
+    if is_plain {
+        text.into()
+    } else {
+        format!(
+            "'{}{}'",
+            if text.starts_with('-') { "./" } else { "" },
+            text.replace('\'', r"'\''")
+        )
+    }
 }
 
 /// After a merge or a rewrite there are several bases. What any of them has is not new.
@@ -130,8 +147,7 @@ fn let_through(what: &str, halt: Halt) -> Exit {
         Halt::OutOfTime => warn(&format!(
             "the time budget ran out, so {what} goes unchecked; finished work is kept"
         )),
-        Halt::Unavailable(reason) => warn(&format!("{what} goes unchecked: {reason}")),
-        Halt::Failed(error) => warn(&format!("{what} goes unchecked: {error}")),
+        _ => warn(&format!("{what} goes unchecked: {}", halt.into_error())),
     }
     Exit::Clean
 }

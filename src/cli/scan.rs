@@ -6,10 +6,10 @@ use clap::Args;
 
 use super::options::{Options, scope};
 use super::{Exit, warn};
-use crate::engine::Engine;
+use crate::engine::{Dossier, Engine};
 use crate::error::Halt;
 use crate::report::{Findings, Format};
-use crate::source::Workspace;
+use crate::source::{Scope, Snapshot, Workspace};
 
 /// Find the functions that do the same thing
 #[derive(Args)]
@@ -31,16 +31,25 @@ impl Scan {
     pub fn run(&self, options: &Options) -> Result<Exit, Halt> {
         let workspace = Workspace::around(&self.paths)?;
         let scope = scope(&workspace, &self.paths);
-        let snapshot = match &self.rev {
-            Some(name) => {
-                let git = workspace.git()?;
-                let snapshot = git.snapshot(git.resolve(name)?, Engine::wants)?;
-                scope.require_in([&snapshot]).map(|()| snapshot)?
-            }
-            None => workspace.work_tree(&scope, Engine::wants)?,
-        };
+        let snapshot = snapshot(&workspace, self.rev.as_deref(), &scope)?;
         options.with_engine(workspace, |engine| {
-            let analysis = engine.scan(snapshot, &scope)?;
+            let (accepted, mut dossier) =
+                (options.acceptances_at(&engine.workspace(), snapshot.origin), Dossier::default());
+            let (mut analysis, survey) = match options.format {
+                Format::Html => engine
+                    .scan_with_survey(snapshot, &scope)
+                    .map(|(analysis, survey)| (analysis, Some(survey)))?,
+                _ => (engine.scan(snapshot, &scope)?, None),
+            };
+            analysis.classes.iter_mut().for_each(|class| class.accept(&accepted));
+            if let Some(survey) = &survey {
+                engine.document(
+                    &mut dossier,
+                    [survey; 2],
+                    &analysis.classes.iter().flat_map(|class| &class.pairs).collect::<Vec<_>>(),
+                    None,
+                )?;
+            }
             if options.format != Format::Text {
                 analysis
                     .problems
@@ -50,16 +59,25 @@ impl Scan {
             if engine.is_late() {
                 warn("the time budget ran out, so clones may be missing; run again to go on");
             }
-            options.report(engine, Findings::Scan(&analysis))?;
-            let failing = options.fail_on.as_deref().unwrap_or_default();
+            options.report_with(engine, Findings::Scan(&analysis), &dossier)?;
+            let failing = options.failing().unwrap_or_default();
             let mut pairs = analysis
                 .classes
                 .iter()
-                .filter(|class| !class.minor && class.savings > 0)
+                .filter(|class| class.is_finding())
                 .flat_map(|class| &class.pairs);
-            Ok(Exit::flagged_if(
-                pairs.any(|pair| !pair.delegates && failing.contains(&pair.verdict)),
-            ))
+            Ok(Exit::flagged_if(pairs.any(|pair| {
+                !pair.delegates && pair.accepted.is_none() && failing.contains(&pair.verdict)
+            })))
         })
     }
+}
+
+/// The work tree, unless a revision is named.
+pub fn snapshot(workspace: &Workspace, rev: Option<&str>, scope: &Scope) -> Result<Snapshot, Halt> {
+    let Some(name) = rev else { return Ok(workspace.work_tree(scope, Engine::wants)?) };
+    let git = workspace.git()?;
+    let snapshot = git.snapshot(git.resolve(name)?, Engine::wants)?;
+    scope.require_in([&snapshot])?;
+    Ok(snapshot)
 }

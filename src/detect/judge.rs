@@ -254,7 +254,9 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     // One setting of a switch that only nearly matches is two concessions at once.
     let is_far_fetched = closest == Verdict::NearMiss
         && notes.iter().any(|note| matches!(note, Note::Fixed(.., Slot::Fixed(_))));
-    let is_shallow = !asked_for && (is_far_fetched || is_shallow(&duel, &cases, closest, branches));
+    // So is an option left out, where most of the code is there for it.
+let is_idle = notes.iter().any(|note| matches!(note, Note::Fixed(side, _, Slot::Default) if branches.is_some_and(|sides| sides[*side].are_sparse())));
+let is_shallow = !asked_for && (is_far_fetched || is_idle || is_shallow(&duel, &cases, closest, branches));
     let verdict = if !unlike_kinds && !is_shallow && (alike || unshaken || shown_late()) {
         closest
     } else if witness.is_some() {
@@ -381,6 +383,10 @@ pub(super) fn conditions(duel: &Duel, bench: &Bench) -> Vec<Note> {
 
 /// The model stage, on the lane where most is known.
 pub(super) fn compare_models(bench: &Bench, duel: &Duel, cases: &[Case]) -> Option<Comparison> {
+    Some(model::compare(&model_tables(duel, cases)?, bench.train, bench.triggers.seed))
+}
+
+pub(super) fn model_tables(duel: &Duel, cases: &[Case]) -> Option<[Table; 2]> {
     let known = |lane: &usize| {
         cases.iter().filter(|case| case.lane == *lane && case.both_returned()).count()
     };
@@ -399,5 +405,5 @@ pub(super) fn compare_models(bench: &Bench, duel: &Duel, cases: &[Case]) -> Opti
     let [a, b] = answers
         .each_ref()
         .map(|side| side.iter().map(|(row, answer)| (&row[..], answer)).collect::<Vec<_>>());
-    Some(model::compare(&Table::pair(&a, &b)?, bench.train, bench.triggers.seed))
+    Table::pair(&a, &b)
 }

@@ -13,7 +13,7 @@ use super::trial::WITNESS_LIMIT;
 use crate::detect::{Class, Judgement, Neighbourhood, Purpose, Status, Verdict};
 use crate::error::Halt;
 use crate::lang::Unit;
-use crate::source::Aside;
+use crate::source::{Acceptance, Aside};
 use crate::value::{Branches, Digest, Executable, Size};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -72,6 +72,27 @@ impl ClassReport {
         }
     }
 
+    /// Whether it holds a copy that nobody has accepted.
+    pub fn is_finding(&self) -> bool {
+        !self.minor && self.savings > 0 && !self.is_accepted()
+    }
+
+    pub fn is_accepted(&self) -> bool {
+        self.pairs.iter().any(|pair| pair.accepted.is_some())
+            && self.pairs.iter().all(|pair| pair.delegates || pair.accepted.is_some())
+    }
+
+    /// Members that are accepted together count as one: the first of them may still repeat the others.
+    pub fn accept(&mut self, acceptances: &[Acceptance]) {
+        for acceptance in acceptances {
+            let spared = usize::from(!acceptance.holds(&self.reference));
+            for pair in self.pairs.iter_mut().filter(|pair| acceptance.holds(&pair.b)).skip(spared)
+            {
+                pair.accepted = Some(acceptance.reason.clone());
+            }
+        }
+    }
+
     pub fn members(&self) -> impl Iterator<Item = &String> {
         [&self.reference].into_iter().chain(self.pairs.iter().map(|pair| &pair.b))
     }
@@ -85,6 +106,8 @@ pub struct Pair {
     /// What must hold, or be left aside, for the two to be the same.
     pub condition: Option<String>,
     pub delegates: bool,
+    /// The reason for which the settings accept this clone.
+    pub accepted: Option<String>,
     pub distance: Option<f64>,
     pub witness: Option<WitnessText>,
     /// The inputs on which both sides came to an end.

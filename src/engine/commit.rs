@@ -54,13 +54,15 @@ impl Engine {
         let (lab, Origin::Commit(commit)) = (self.db.lab(), snapshot.origin) else {
             return Ok(None);
         };
-        let paths = snapshot.files.keys().filter(|path| scope.contains(path));
+        let paths =
+            snapshot.files.keys().filter(|path| scope.contains(path) && lab.settings.reads(path));
         let languages: BTreeSet<_> = paths.filter_map(|path| Language::of(path)).collect();
         let runtimes = languages.into_iter().map(|language| lab.runtimes.environment(language));
         Ok(Some(lab.key(&(
             commit.to_string(),
             scope,
             lab.settings.paper,
+            (&lab.settings.filter.patterns, &lab.settings.languages, &lab.settings.examples),
             lab.recorded,
             runtimes.collect::<Result<Vec<_>>>()?,
         ))))

@@ -116,6 +116,11 @@ impl Engine {
         self.db.lab.portrait(name, subject)
     }
 
+    /// The runtime of a language, in words.
+    pub fn runtime(&self, language: Language) -> Result<String> {
+        self.db.lab.runtimes.describe(language)
+    }
+
     pub fn progress(&self) -> &dyn Progress {
         &*self.progress
     }
@@ -131,6 +136,7 @@ impl Engine {
             .runtimes
             .warnings()
             .into_iter()
+            .chain(self.db.lab.warnings.lock().expect("no panic under this lock").clone())
             .chain(self.db.lab.stores().flat_map(Store::finish))
             .collect()
     }
@@ -221,6 +227,6 @@ pub(super) fn is_swapped([a, b]: [&Subject; 2], purpose: Purpose) -> bool {
     purpose != Purpose::Revision && a.key > b.key
 }
 
-fn code<'db>(db: &'db Database, subject: &Subject) -> Code<'db> {
+pub(super) fn code<'db>(db: &'db Database, subject: &Subject) -> Code<'db> {
     Code::new(db, subject.clone())
 }

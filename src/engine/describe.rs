@@ -8,7 +8,6 @@ use crate::value::{Ending, Executable, Limit, Outcome, Value};
 
 /// One side of a judgement, and what to call it.
 struct Side<'a> {
-    name: &'a str,
     subject: &'a Subject,
     called: String,
 }
@@ -23,6 +22,7 @@ impl Pair {
             verdict: Verdict::Unknown,
             condition,
             delegates: false,
+            accepted: None,
             distance,
             witness,
             inputs: 0,
@@ -43,11 +43,9 @@ impl Pair {
         let names = [&a.name, &b.name];
         // In the order of the judgement.
         let sides = |called: [&str; 2]| {
-            [0, 1].map(|side| side ^ usize::from(swapped)).map(|at| Side {
-                name: names[at],
-                subject: subjects[at],
-                called: called[at].into(),
-            })
+            [0, 1]
+                .map(|side| side ^ usize::from(swapped))
+                .map(|at| Side { subject: subjects[at], called: called[at].into() })
         };
         let called = match purpose {
             Purpose::Revision => ["the old version", "the new version"],
@@ -90,11 +88,12 @@ impl Pair {
             verdict: judgement.verdict,
             condition: (!condition.is_empty()).then(|| condition.join("; ")),
             delegates: judgement.verdict.is_clone() && (a.calls(b) || b.calls(a)),
+            accepted: None,
             distance: judgement.distance.map(|distance| (distance * 1e3).round() / 1e3),
             witness: judgement
                 .witness
                 .as_ref()
-                .map(|witness| witness_text(witness, &sides, swapped)),
+                .map(|witness| witness_text(witness, names, subjects, swapped)),
             inputs: judgement.inputs,
             differing: judgement.differing,
             branches: judgement
@@ -215,13 +214,17 @@ fn defaults<'n>(notes: impl Iterator<Item = &'n Note>, sides: &[Side; 2]) -> Opt
     }
 }
 
-fn witness_text(witness: &Witness, sides: &[Side; 2], swapped: bool) -> WitnessText {
+pub(super) fn witness_text(
+    witness: &Witness,
+    names: [&String; 2],
+    subjects: [&Subject; 2],
+    swapped: bool,
+) -> WitnessText {
     let [(input, call_a, a), (_, call_b, b)] = [0, 1].map(|side| {
-        let at = side ^ usize::from(swapped);
-        let Side { name, subject, .. } = &sides[at];
-        let CallText { input, call } =
+        let (name, subject, at) = (names[side], subjects[side], side ^ usize::from(swapped));
+        let CallText { input, steps } =
             subject.render_call(name, &witness.calls[at], witness.sharing);
-        (input, call, outcome_text(&witness.outcomes[at], subject))
+        (input, steps.join("; "), outcome_text(&witness.outcomes[at], subject))
     });
     WitnessText { input, a, b, call_a, call_b }
 }

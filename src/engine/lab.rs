@@ -1,7 +1,7 @@
 //! The work behind the queries: parsing, tracing, training and judging, each looked up in the
 //! store first. Every answer depends only on its key.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -11,10 +11,10 @@ use serde::de::DeserializeOwned;
 
 use super::settings::{Question, Settings};
 use crate::detect::paper::{self, Modelled};
-use crate::detect::{self, Bench, Judgement, Party, Purpose, Sketch, Trace};
+use crate::detect::{self, Bench, Exhibit, Judgement, Party, Purpose, Sketch, Trace};
 use crate::error::{Error, Halt, Result};
 use crate::lang::{Language, Recordings, Runtimes, Setting, Subject, Summary};
-use crate::model::{Density, Portrait, Table};
+use crate::model::{Density, Portrait, Scale, Table};
 use crate::source::{BlobId, Workspace};
 use crate::store::{RecordingFolder, Shelf, Store};
 use crate::trigger::Triggers;
@@ -22,6 +22,11 @@ use crate::value::{Digest, Runner};
 
 /// Set by `build.rs`.
 const METHOD: &str = env!("SCD_METHOD");
+const PLOTTED: usize = 48;
+
+/// For each side its traces, then draws from their model.
+pub type Plots = Option<[[Vec<[f32; 2]>; 2]; 2]>;
+
 /// The work of this run. What came from the store counts nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Stats {
@@ -57,6 +62,7 @@ pub struct Lab {
     traced: AtomicUsize,
     trained: AtomicUsize,
     evaluated: AtomicUsize,
+    pub warnings: Mutex<BTreeSet<String>>,
 }
 
 impl Lab {
@@ -76,6 +82,7 @@ impl Lab {
             root: workspace.root.clone(),
             confined: settings.confined,
             class_path: settings.class_path.clone(),
+            names: settings.runtimes.clone(),
             builds: settings.store.as_ref().map(|folder| folder.join(crate::store::BUILDS)),
             programs: settings.inputs.is_some(),
             recordings: Recordings::new(recordings),
@@ -94,6 +101,7 @@ impl Lab {
             traced,
             trained,
             evaluated,
+            warnings: Mutex::default(),
         })
     }
 
@@ -116,6 +124,10 @@ impl Lab {
             return Err(Halt::OutOfTime);
         }
         self.runtimes.session(subject, self.settings.deadline)
+    }
+
+    pub fn warn(&self, message: String) {
+        self.warnings.lock().expect("no panic under this lock").insert(message);
     }
 
     pub fn count_pairs(&self, count: usize) {
@@ -215,6 +227,32 @@ impl Lab {
         })?)
     }
 
+    /// With a plot of each side, if the two have models.
+    pub fn exhibit(
+        &self,
+        sides: [(&Subject, &Sketch); 2],
+    ) -> Result<Option<(Exhibit, Plots)>, Halt> {
+        let [a, b] = sides.map(|(subject, sketch)| {
+            self.trace(subject).map(|trace| (&*subject.interface, trace, sketch))
+        });
+        let store = if sides.iter().all(|side| side.0.interface.recorded.is_empty()) {
+            &self.store
+        } else {
+            self.mixed_store()
+        };
+        let plot = |table: &Table| {
+            table.plot(&self.pair_flow(store, table, Scale::Asinh), PLOTTED, self.settings.seed)
+        };
+        Ok(detect::exhibit([a?, b?], &self.triggers).map(|exhibit| {
+            let plots = exhibit.tables.as_ref().map(|tables| tables.each_ref().map(plot));
+            (exhibit, plots)
+        }))
+    }
+
+    fn pair_flow(&self, store: &Store, table: &Table, scale: Scale) -> Density {
+        self.flow(store, &(table, scale), &|| Density::train(table, scale, self.settings.seed))
+    }
+
     pub fn judge(
         &self,
         sides: [(&Subject, &Sketch); 2],
@@ -248,11 +286,7 @@ impl Lab {
         ];
         let bench = Bench {
             triggers: &self.triggers,
-            train: &|table: &Table, scale| {
-                self.flow(store, &(table, scale), &|| {
-                    Density::train(table, scale, self.settings.seed)
-                })
-            },
+            train: &|table, scale| self.pair_flow(store, table, scale),
             purpose: question.purpose,
             effort: question.effort(),
             witnesses: &question.witnesses,

@@ -5,6 +5,7 @@ mod commit;
 mod compare;
 mod database;
 mod describe;
+mod dossier;
 mod evaluation;
 mod lab;
 mod paper;
@@ -18,7 +19,8 @@ mod upkeep;
 
 pub use analysis::{Analysis, ClassReport, Entry, Pair, WitnessText};
 pub use database::Engine;
+pub use dossier::{Dossier, Evidence, Excerpt};
 pub use evaluation::{Evaluation, Experiment};
 pub use lab::{Progress, Stats};
-pub use settings::Settings;
+pub use settings::{Config, Settings};
 pub use survey::Survey;

@@ -8,6 +8,8 @@ use serde::Serialize;
 use crate::detect::paper::Parameters;
 use crate::detect::{Effort, Purpose, Witness};
 use crate::error::Deadline;
+use crate::lang::Language;
+use crate::source::{Example, Filter, RuntimeNames, Workspace};
 use crate::store::RecordingFolder;
 
 /// What a search of light code manages. It turns time into a count, which is the same everywhere.
@@ -21,6 +23,11 @@ pub struct Settings {
     pub jobs: usize,
     pub confined: bool,
     pub class_path: Vec<PathBuf>,
+    pub runtimes: RuntimeNames,
+    pub filter: Filter,
+    /// `None` is all of them.
+    pub languages: Option<Vec<Language>>,
+    pub examples: Vec<Example>,
     /// `None` keeps nothing between runs.
     pub store: Option<PathBuf>,
     pub recordings: Option<RecordingFolder>,
@@ -34,6 +41,32 @@ pub struct Settings {
     pub offline: bool,
     pub budget: Option<Duration>,
     pub deadline: Deadline,
+}
+
+pub type Config = crate::source::Config<crate::detect::Verdict, Language>;
+
+impl Settings {
+    /// What a run is told if no flag is given.
+    pub fn of(workspace: &Workspace, config: &Config) -> crate::error::Result<Settings> {
+        let store = workspace.store_folder();
+        Ok(Settings {
+            jobs: std::thread::available_parallelism().map_or(1, usize::from),
+            confined: true,
+            runtimes: config.runtimes.clone(),
+            filter: Filter::new(&config.exclude, &config.include)?,
+            languages: config.languages.clone(),
+            examples: config.example.clone(),
+            recordings: store.as_deref().map(RecordingFolder::inside),
+            store,
+            ..Settings::default()
+        })
+    }
+
+    pub(super) fn reads(&self, path: &str) -> bool {
+        self.languages
+            .as_ref()
+            .is_none_or(|listed| Language::of(path).is_some_and(|own| listed.contains(&own)))
+    }
 }
 
 /// What is asked about a pair.

@@ -8,7 +8,8 @@ use super::queries::{self, Db};
 use crate::detect::{Affinity, Bands, Candidate, Court, Judgement, Purpose, Sketch, Status};
 use crate::error::{Halt, Result};
 use crate::lang::{Subject, Unit};
-use crate::source::{Aside, Scope, Snapshot};
+use crate::source::{Aside, CONFIG_FILE, Example, Origin, Scope, Snapshot};
+use crate::value::ends_id;
 
 pub const OUT_OF_TIME: &str = "the time budget ran out";
 
@@ -20,6 +21,7 @@ pub struct Survey {
     /// Files that could not be read, in whole or in part.
     pub problems: BTreeMap<String, String>,
     pub left_out: BTreeMap<Aside, usize>,
+    pub(super) snapshot: Arc<Snapshot>,
 }
 
 /// Units with what running them showed.
@@ -34,15 +36,24 @@ impl Engine {
     pub fn survey(&mut self, snapshot: Snapshot, scope: &Scope) -> Result<Survey, Halt> {
         let snapshot = Arc::new(snapshot);
         self.load(snapshot.clone());
-        let mut survey = Survey { problems: snapshot.problems.clone(), ..Survey::default() };
+        let mut survey = Survey {
+            problems: snapshot.problems.clone(),
+            snapshot: snapshot.clone(),
+            ..Survey::default()
+        };
         survey.problems.retain(|path, _| scope.contains(path));
-        let mut read = Vec::new();
+        let (mut read, settings) = (Vec::new(), &self.db.lab().settings);
         for path in snapshot
             .files
             .keys()
             .filter(|path| !snapshot.links.contains(*path) || scope.names(path))
         {
-            match scope.aside(path) {
+            let is_excluded = || settings.filter.leaves_out(scope, path).then_some(Aside::Excluded);
+            match scope.aside(path).or_else(is_excluded) {
+                _ if !settings.reads(path) && !scope.names(path) => {
+                    *survey.left_out.entry(Aside::Excluded).or_default() +=
+                        usize::from(scope.contains(path))
+                }
                 Some(Aside::Vendored) => {
                     *survey.left_out.entry(Aside::Vendored).or_default() +=
                         usize::from(scope.contains(path));
@@ -61,7 +72,7 @@ impl Engine {
                 true => Some(Aside::Test),
                 false => summary.is_generated().then_some(Aside::Generated),
             };
-            let aside = by_folder.or(by_content);
+            let aside = by_content.filter(|own| *own == Aside::Test).or(by_folder).or(by_content);
             declaring.extend((!summary.declarations().is_empty()).then_some(file));
             tests.extend((aside == Some(Aside::Test)).then_some(file));
             match aside.filter(|_| !scope.names(path)) {
@@ -82,7 +93,29 @@ impl Engine {
         {
             survey.units.extend(units?);
         }
+        self.add_examples(&mut survey, scope);
         Ok(survey)
+    }
+
+    fn add_examples(&self, survey: &mut Survey, scope: &Scope) {
+        for Example { id, calls } in &self.db.lab().settings.examples {
+            let mut problem = Some("names no executable").filter(|_| scope.0.is_empty());
+            for unit in survey.units.iter_mut().filter(|unit| ends_id(&unit.executable.id(), id)) {
+                let richer = unit.subject.as_ref().ok().map(|subject| subject.with_examples(calls));
+                problem = richer
+                    .as_ref()
+                    .is_some_and(Option::is_none)
+                    .then_some("does not fit its parameters");
+                richer
+                    .flatten()
+                    .into_iter()
+                    .for_each(|subject| Arc::make_mut(unit).subject = Ok(subject));
+            }
+            // An old revision need not have the function.
+            if let Some(problem) = problem.filter(|_| survey.snapshot.origin == Origin::WorkTree) {
+                self.db.lab().warn(format!("the example for {id} in {CONFIG_FILE} {problem}"));
+            }
+        }
     }
 
     /// Runs the units. Those that the time budget does not reach are skipped.

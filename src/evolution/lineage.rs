@@ -21,6 +21,16 @@ pub struct Lineage {
     pub minor: bool,
 }
 
+impl Lineage {
+    /// That of its first member, as it last stood.
+    pub fn name(&self) -> &str {
+        self.events
+            .last()
+            .and_then(|event| event.members.first()?.rsplit("::").next())
+            .unwrap_or_default()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Event {
     pub commit: String,

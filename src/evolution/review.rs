@@ -10,7 +10,7 @@ use crate::detect::{Purpose, Status, Verdict};
 use crate::engine::{Analysis, ClassReport, Engine, Entry, Pair, Survey};
 use crate::error::Halt;
 use crate::lang::Unit;
-use crate::source::{Scope, Snapshot};
+use crate::source::{Acceptance, Scope, Snapshot};
 
 /// The suspects tried for one executable before it counts as having no clone.
 const ATTEMPTS: usize = 8;
@@ -33,9 +33,17 @@ pub struct Review {
     pub unchecked: Vec<String>,
     /// How many executables the branch added or changed.
     pub touched: usize,
+    /// Of the base and of the head.
+    pub surveys: [Survey; 2],
 }
 
 impl Review {
+    pub fn accept(&mut self, acceptances: &[Acceptance]) {
+        self.analysis.classes.iter_mut().for_each(|class| class.accept(acceptances));
+        self.new
+            .retain(|pair| !acceptances.iter().any(|own| own.holds(&pair.a) && own.holds(&pair.b)));
+    }
+
     /// Whether a hook should speak up.
     pub fn is_worth_a_word(&self) -> bool {
         !(self.new.is_empty()
@@ -144,6 +152,7 @@ pub fn review(
         left_behind,
         unchecked,
         touched: touched.len(),
+        surveys: [old, new],
     })
 }
 

@@ -6,6 +6,7 @@ mod javascript;
 mod paths;
 mod python;
 mod recording;
+mod regression;
 mod runtimes;
 mod rust;
 mod session;
@@ -46,6 +47,18 @@ fn heading(source: &str, at: usize) -> &str {
     &source[start - above.map(str::len).sum::<usize>()..end]
 }
 
+/// A runtime that the settings name runs unconfined while scd asks it about itself. So it must be one
+/// that the user has on the PATH, under the name of that runtime with at most a version after it.
+fn runtime_name<'n>(named: &'n str, stems: &[&str]) -> crate::error::Result<&'n str> {
+    let stem = named.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.' || c == '-');
+    stems.contains(&stem).then_some(named).ok_or_else(|| {
+        crate::error::Error::new(
+            format!("scd.toml names `{named}` as a runtime"),
+            format!("give the name of a program on the PATH, such as {}, with no folder", stems[0]),
+        )
+    })
+}
+
 /// Without a byte-order mark or carriage returns.
 fn utf8_source(bytes: &[u8]) -> Result<String, String> {
     let (source, _, malformed) = encoding_rs::UTF_8.decode(bytes);
@@ -66,7 +79,8 @@ fn is_generated(source: &str) -> bool {
     })
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Language {
     Python,
     Java,
@@ -76,6 +90,14 @@ pub enum Language {
 }
 
 impl Language {
+    pub const ALL: [Language; 5] = [
+        Language::Python,
+        Language::Java,
+        Language::JavaScript,
+        Language::TypeScript,
+        Language::Rust,
+    ];
+
     pub fn of(path: &str) -> Option<Language> {
         match path.rsplit_once('.')?.1 {
             "py" => Some(Language::Python),

@@ -10,6 +10,7 @@ use super::{
 };
 use crate::error::{Deadline, Halt, Result};
 use crate::sandbox::Sandbox;
+use crate::source::RuntimeNames;
 use crate::value::Digest;
 
 #[derive(Default)]
@@ -17,6 +18,7 @@ pub struct Setting {
     pub root: PathBuf,
     pub confined: bool,
     pub class_path: Vec<PathBuf>,
+    pub names: RuntimeNames,
     /// Where builds are kept between runs.
     pub builds: Option<PathBuf>,
     /// Whole programs are the executables, not functions.
@@ -54,6 +56,26 @@ impl Runtimes {
             Language::Rust => Ok(self.cargo().map(|own| own.identity).unwrap_or_default()),
             Language::Java => Ok(self.jdk().map(java::Jdk::environment).unwrap_or_default()),
         }
+    }
+
+    pub fn describe(&self, language: Language) -> Result<String> {
+        Ok(match language {
+            Language::Python => self.python()?.describe(),
+            Language::Java => self.jdk().map(|jdk| {
+                format!(
+                    "JDK {} in {}, {} on the class path",
+                    jdk.version,
+                    jdk.home.display(),
+                    jdk.class_path.len()
+                )
+            })?,
+            Language::JavaScript | Language::TypeScript => self
+                .node()
+                .map(|node| format!("Node.js {} at {}", node.version, node.program.display()))?,
+            Language::Rust => {
+                self.cargo().map(|own| format!("{} in {}", own.version, own.sysroot.display()))?
+            }
+        })
     }
 
     pub fn units(&self, files: &dyn Files, path: &str, tested: &[TestCall]) -> Result<Vec<Unit>> {
@@ -153,19 +175,27 @@ impl Runtimes {
     }
 
     fn cargo(&self) -> Result<&rust::Toolchain> {
-        cached(&self.cargo, || rust::Toolchain::find(&self.setting.root))
+        cached(&self.cargo, || {
+            rust::Toolchain::find(&self.setting.root, self.setting.names.rust.as_deref())
+        })
     }
 
     fn node(&self) -> Result<&javascript::Node> {
-        cached(&self.node, || javascript::Node::find(&self.setting.root))
+        cached(&self.node, || {
+            javascript::Node::find(&self.setting.root, self.setting.names.node.as_deref())
+        })
     }
 
     fn python(&self) -> Result<&python::Interpreter> {
-        cached(&self.python, || python::Interpreter::find(&self.setting.root))
+        cached(&self.python, || {
+            python::Interpreter::find(&self.setting.root, self.setting.names.python.as_deref())
+        })
     }
 
     fn jdk(&self) -> Result<&java::Jdk> {
-        cached(&self.jdk, || java::Jdk::find(&self.setting.root, &self.setting.class_path))
+        cached(&self.jdk, || {
+            java::Jdk::find(&self.setting.root, &self.setting.class_path, &self.setting.names)
+        })
     }
 }
 

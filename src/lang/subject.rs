@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::{Language, java, javascript, python, rust};
-use crate::value::{Call, Digest, Executable, Interface, Sharing, Value};
+use crate::value::{Call, Digest, Executable, Interface, Parameter, Sharing, Value};
 
 /// An executable, and how to run it or why that cannot be done.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,8 +35,8 @@ pub(super) enum Program {
 pub struct CallText {
     /// The arguments and the receiver's state, in parentheses.
     pub input: String,
-    /// Code that makes the call.
-    pub call: String,
+    /// The statements that make the call. The last is the call itself.
+    pub steps: Vec<String>,
 }
 
 impl Subject {
@@ -48,6 +48,31 @@ impl Subject {
     ) -> Subject {
         let key = Digest::of(&(fingerprint, runtime, &interface));
         Subject { key, interface: Arc::new(interface), program: Arc::new(program) }
+    }
+
+    /// With further examples in front of its own, or `None` if one does not fit its parameters.
+    pub fn with_examples(&self, calls: &[Vec<Value>]) -> Option<Subject> {
+        let mut interface = (*self.interface).clone();
+        for arguments in calls.iter().rev() {
+            let mut given = arguments.iter();
+            let take = |parameter: &Parameter| match given.next().filter(|_| !parameter.is_state())
+            {
+                Some(value) => parameter.declared.converted(value).map(Some),
+                None => parameter.optional.then_some(None),
+            };
+            let call = interface
+                .parameters
+                .iter()
+                .map(take)
+                .collect::<Option<Call>>()
+                .filter(|_| given.next().is_none())?;
+            interface.examples.insert(0, call);
+        }
+        Some(Subject {
+            key: Digest::of(&(self.key, calls)),
+            interface: Arc::new(interface),
+            program: self.program.clone(),
+        })
     }
 
     pub fn language(&self) -> Language {
@@ -71,7 +96,7 @@ impl Subject {
     pub fn render_call(&self, name: &str, call: &Call, sharing: Sharing) -> CallText {
         let parameters = &self.interface.parameters;
         if let (true, [Some(Value::Text(file))]) = (self.interface.is_program(), &call[..]) {
-            return CallText { input: file.clone(), call: format!("{name} < {file}") };
+            return CallText { input: file.clone(), steps: vec![format!("{name} < {file}")] };
         }
         match &*self.program {
             Program::Python(program) => {

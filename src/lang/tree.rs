@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use tree_sitter::{Language, Parser, TreeCursor};
 
+use crate::value::Size;
+
 /// Deeper code is refused, because every walk over the tree is recursive.
 pub const DEPTH_LIMIT: usize = 500;
 
@@ -113,13 +115,16 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// The rows that hold code, apart from those of the nodes that `counts` turns down.
-    pub fn lines(&self, counts: impl Fn(&Node) -> bool) -> u32 {
+    /// The size of a function before its operations are counted. Its lines are the rows that hold
+    /// code, apart from those of the nodes that `counts` turns down.
+    pub fn size(&self, counts: impl Fn(&Node) -> bool) -> Size {
         let mut rows = std::collections::BTreeSet::new();
         self.walk(&mut |node| {
             rows.extend(node.children.is_empty().then_some(node.row));
             counts(node)
         });
-        rows.len() as u32
+        let height = (self.row + self.text.trim_end().lines().count())
+            .saturating_sub(self.field("name").unwrap_or(self).row);
+        Size { lines: rows.len() as u32, height: height as u32, operations: 0, formula: true }
     }
 }

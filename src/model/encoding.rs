@@ -4,7 +4,7 @@ use fastrand::Rng;
 use ndarray::{Array1, Array2, Axis};
 use serde::Serialize;
 
-use super::{FEWEST_TRACES, normal};
+use super::{Density, FEWEST_TRACES, normal};
 use crate::value::Value;
 
 /// Inputs beyond this many columns are folded onto the first ones.
@@ -71,6 +71,29 @@ impl Table {
             cells.extend(features(output).into_iter().take(width(narrow_output)));
         }
         Table { inputs, columns: inputs + width(narrow_output), cells }
+    }
+
+    /// Some traces, and as many draws from the table's model on the `asinh` scale: each as its first
+    /// input against its output.
+    pub fn plot(&self, model: &Density, count: usize, seed: u64) -> [Vec<[f32; 2]>; 2] {
+        let rows = self.cells.chunks(self.columns);
+        let point = |row: &[f64]| {
+            [row[0], row[self.inputs]].map(|own| (own * 100.0).round() as f32 / 100.0)
+        };
+        let traces = rows
+            .clone()
+            .step_by(rows.len().div_ceil(count))
+            .map(|row| point(&row.iter().map(|own| own.asinh()).collect::<Vec<_>>()));
+        let drawn = model.sample(count, &mut Rng::with_seed(seed));
+        [
+            traces.collect(),
+            drawn
+                .rows()
+                .into_iter()
+                .map(|row| point(&row.to_vec()))
+                .filter(|own| own.iter().all(|x| x.is_finite()))
+                .collect(),
+        ]
     }
 
     pub(super) fn training_points(&self, scale: Scale, rng: &mut Rng) -> Array2<f64> {

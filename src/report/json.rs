@@ -60,6 +60,7 @@ struct ClassRow<'a> {
     reference: &'a str,
     members: Vec<&'a String>,
     minor: bool,
+    accepted: bool,
     savings: u32,
 }
 
@@ -75,6 +76,19 @@ pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
     match report.findings {
         Findings::Scan(analysis) => print(&document(analysis, members(analysis), stats), out),
         Findings::Compare(analysis, pairs) => print(&document(analysis, pairs, stats), out),
+        Findings::Explain(analysis, pairs) => {
+            let mut whole = json!(document(analysis, pairs, stats));
+            whole["sources"] = json!(report.dossier.sources);
+            whole["evidence"] =
+                json!(pairs.iter().map(|pair| report.dossier.on(pair)).collect::<Vec<_>>());
+            whole["remedies"] = analysis
+                .entries
+                .iter()
+                .map(executable)
+                .filter_map(|row| Some((row.id, super::text_explain::remedy(row.reason?))))
+                .collect();
+            print(&whole, out)
+        }
         Findings::Evaluation(evaluation) => print(&study(evaluation, stats), out),
         Findings::Table(table) => {
             let row = |cells: &Vec<_>| {
@@ -99,7 +113,7 @@ pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
     }
 }
 
-fn print(document: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+pub fn print(document: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, document)?;
     writeln!(out)
 }
@@ -159,7 +173,14 @@ fn executable(Entry { executable, status }: &Entry) -> ExecutableRow<'_> {
 
 fn class(class: &ClassReport) -> ClassRow<'_> {
     let ClassReport { id, reference, minor, savings, .. } = class;
-    ClassRow { id, reference, members: class.members().collect(), minor: *minor, savings: *savings }
+    ClassRow {
+        id,
+        reference,
+        members: class.members().collect(),
+        minor: *minor,
+        accepted: class.is_accepted(),
+        savings: *savings,
+    }
 }
 
 /// Times differ from run to run, so they stand under `stats`.

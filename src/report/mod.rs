@@ -1,17 +1,23 @@
 //! One file a format. Printers take data and a writer, and decide nothing.
 
+mod html;
 mod json;
+mod markdown;
+mod outline;
+mod sarif;
 mod style;
 mod text;
 mod text_evaluation;
+mod text_explain;
 mod text_history;
 mod text_review;
 
 use std::io::{self, Write};
 
-use crate::engine::{Analysis, Evaluation, Pair, Stats};
+use crate::engine::{Analysis, Dossier, Evaluation, Pair, Stats};
 use crate::evolution::{History, Review};
 use crate::model::Cell;
+use outline::Outline;
 pub use style::{counted, plain};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -19,12 +25,16 @@ pub enum Format {
     #[default]
     Text,
     Json,
+    Markdown,
+    Sarif,
+    Html,
 }
 
 /// What a command found.
 pub enum Findings<'a> {
     Scan(&'a Analysis),
     Compare(&'a Analysis, &'a [Pair]),
+    Explain(&'a Analysis, &'a [Pair]),
     Review(&'a Review),
     History(&'a History),
     Evaluation(&'a Evaluation),
@@ -43,6 +53,7 @@ pub struct Table {
 
 pub struct Report<'a> {
     pub findings: Findings<'a>,
+    pub dossier: &'a Dossier,
     pub stats: Stats,
     /// List what the text only counts.
     pub verbose: bool,
@@ -53,6 +64,9 @@ impl Report<'_> {
         match format {
             Format::Text => text::write(self, out),
             Format::Json => json::write(self, out),
+            Format::Markdown => markdown::write(&Outline::of(&self.findings), self.verbose, out),
+            Format::Sarif => sarif::write(&Outline::of(&self.findings), out),
+            Format::Html => html::write(&Outline::of(&self.findings), self.dossier, out),
         }
     }
 }

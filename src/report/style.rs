@@ -36,6 +36,10 @@ pub fn plain(text: &str) -> String {
         .collect()
 }
 
+pub fn shortened(text: &str, width: usize) -> String {
+    text.char_indices().nth(width).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]))
+}
+
 /// "1 class", "2 classes".
 pub fn counted(count: usize, noun: &str) -> String {
     let ending = match count {
@@ -46,21 +50,27 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{ending}", grouped(count))
 }
 
-/// The first row is the heading.
+/// The first row is the heading. Numbers stand to the right, and words to the left.
 pub fn columns(rows: &[Vec<String>], out: &mut dyn Write) -> io::Result<()> {
     let width =
         |at: usize| rows.iter().map(|row| plain(&row[at]).chars().count()).max().unwrap_or(0);
     let widths: Vec<_> = (0..rows[0].len()).map(width).collect();
+    let is_words: Vec<_> = (0..widths.len())
+        .map(|at| rows[1..].iter().any(|row| row[at].parse::<f64>().is_err()))
+        .collect();
     for (row, number) in rows.iter().zip(0..) {
-        let cells: Vec<_> = row
-            .iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("{:>width$}", plain(cell)))
-            .collect();
+        let cell = |(at, width): (usize, &usize)| {
+            if is_words[at] {
+                format!("{:width$}", plain(&row[at]))
+            } else {
+                format!("{:>width$}", plain(&row[at]))
+            }
+        };
+        let cells: Vec<_> = widths.iter().enumerate().map(cell).collect();
         writeln!(
             out,
             "{}",
-            painted(if number == 0 { BOLD } else { Style::new() }, cells.join("  "))
+            painted(if number == 0 { BOLD } else { Style::new() }, cells.join("  ").trim_end())
         )?;
     }
     Ok(())

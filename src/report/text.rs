@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 
-use super::style::{BOLD, DIM, columns, counted, of_verdict, painted, plain};
+use super::style::{BOLD, DIM, columns, counted, of_verdict, painted, plain, shortened};
 use super::{Findings, Report};
 use crate::detect::Status;
 use crate::engine::{Analysis, ClassReport, Entry, Pair, WitnessText};
@@ -20,6 +20,9 @@ const NAMED_SKIPS: usize = 3;
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     match report.findings {
         Findings::Scan(analysis) => scan(analysis, report, out),
+        Findings::Explain(analysis, pairs) => {
+            super::text_explain::write(analysis, pairs, report.dossier, out)
+        }
         Findings::Review(review) => super::text_review::write(review, report.verbose, out),
         Findings::History(history) => super::text_history::write(history, report.verbose, out),
         Findings::Evaluation(evaluation) => super::text_evaluation::write(evaluation, out),
@@ -56,29 +59,27 @@ fn place(Executable { path, line, name, .. }: &Executable) -> String {
 
 fn scan(analysis: &Analysis, report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let places = Places::of(&analysis.entries);
-    let (minor, major): (Vec<_>, Vec<_>) = analysis.classes.iter().partition(|class| class.minor);
-    let (reuse, copies): (Vec<&ClassReport>, Vec<_>) =
-        major.iter().partition(|class| class.savings == 0);
-    for shown in analysis
-        .classes
-        .iter()
-        .filter(|class| report.verbose || (!class.minor && class.savings > 0))
-    {
+    for shown in analysis.classes.iter().filter(|class| report.verbose || class.is_finding()) {
         class(shown, &places, out)?;
     }
-    let savings: u32 = copies.iter().map(|class| class.savings).sum();
-    let headline = match copies.len() {
-        0 => "No duplicated code found".to_string(),
-        count => format!(
-            "{} could save {}",
-            counted(count, "clone class"),
-            counted(savings as usize, "line")
-        ),
+    writeln!(out, "{}.", painted(BOLD, headline(analysis)))?;
+    if let Some(first) = analysis.classes.iter().find(|class| class.is_finding()) {
+        writeln!(
+            out,
+            "`scd explain {0}` shows the evidence on a class; `scd accept {0} --reason …` keeps it.",
+            first.id
+        )?;
+    }
+    let count = |test: fn(&ClassReport) -> bool| {
+        analysis.classes.iter().filter(|class| test(class)).count()
     };
-    writeln!(out, "{}.", painted(BOLD, headline))?;
     let hidden = [
-        (minor.len(), "of minor, one-operation functions"),
-        (reuse.len(), "of wrappers and overloads"),
+        (count(|class| class.minor), "of minor, one-operation functions"),
+        (count(|class| !class.minor && class.savings == 0), "of wrappers and overloads"),
+        (
+            count(|class| !class.minor && class.savings > 0 && class.is_accepted()),
+            "that scd.toml accepts",
+        ),
     ];
     let hidden = hidden.iter().filter(|(count, _)| *count > 0 && !report.verbose);
     let hidden: Vec<_> =
@@ -89,14 +90,31 @@ fn scan(analysis: &Analysis, report: &Report, out: &mut dyn Write) -> io::Result
     coverage(analysis, report.verbose, out)
 }
 
-fn class(class: &ClassReport, places: &Places, out: &mut dyn Write) -> io::Result<()> {
+pub fn headline(analysis: &Analysis) -> String {
+    let copies = analysis.classes.iter().filter(|class| class.is_finding());
+    let savings: u32 = copies.clone().map(|class| class.savings).sum();
+    match copies.count() {
+        0 => "No duplicated code found".into(),
+        count => format!(
+            "{} could save {}",
+            counted(count, "clone class"),
+            counted(savings as usize, "line")
+        ),
+    }
+}
+
+pub fn heading(class: &ClassReport) -> String {
     let worth = match class.savings {
         _ if class.minor => "minor".into(),
+        _ if class.is_accepted() => "accepted".into(),
         0 => "nothing to save".into(),
         lines => format!("could save {}", counted(lines as usize, "line")),
     };
-    let size = counted(class.pairs.len() + 1, "function");
-    writeln!(out, "{}  {}", painted(BOLD, format!("{size}, {worth}")), painted(DIM, &class.id))?;
+    format!("{}, {worth}", counted(class.pairs.len() + 1, "function"))
+}
+
+fn class(class: &ClassReport, places: &Places, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{}  {}", painted(BOLD, heading(class)), painted(DIM, &class.id))?;
     writeln!(out, "  {:<12} {}", "reference", places.show(&class.reference))?;
     for pair in &class.pairs {
         member(pair, &places.show(&pair.b), out)?;
@@ -107,7 +125,10 @@ fn class(class: &ClassReport, places: &Places, out: &mut dyn Write) -> io::Resul
 /// One line with the verdict, the place and the difference, then the witness.
 fn member(pair: &Pair, place: &str, out: &mut dyn Write) -> io::Result<()> {
     let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
-    let reuse = if pair.delegates { "delegates; " } else { "" };
+    let reuse = match &pair.accepted {
+        Some(reason) => format!("accepted ({}); ", plain(reason)),
+        None => if pair.delegates { "delegates; " } else { "" }.into(),
+    };
     writeln!(
         out,
         "  {verdict} {place}  {}",
@@ -132,10 +153,7 @@ pub fn witness(
         calls.iter().zip([&witness.a, &witness.b]).zip(labels).zip(ids)
     {
         let comment = Language::of_id(id).map_or("#", Language::comment);
-        let mut outcome = plain(outcome);
-        if let Some((end, _)) = outcome.char_indices().nth(RESULT_WIDTH) {
-            outcome.replace_range(end.., "…");
-        }
+        let outcome = shortened(&plain(outcome), RESULT_WIDTH);
         let label = if calls[0] == calls[1] { format!("{label}: ") } else { String::new() };
         writeln!(
             out,
@@ -147,7 +165,7 @@ pub fn witness(
     Ok(())
 }
 
-fn compared(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
+pub fn compared(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
     let verdict = painted(of_verdict(pair.verdict).bold(), pair.verdict.name());
     writeln!(out, "{verdict}: {} and {}", places.show(&pair.a), places.show(&pair.b))?;
     writeln!(out, "  {}", plain(&pair.summary))?;
@@ -157,6 +175,7 @@ fn compared(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()>
     if pair.delegates {
         writeln!(out, "  one calls the other")?;
     }
+    pair.accepted.iter().try_for_each(|reason| writeln!(out, "  accepted: {}", plain(reason)))?;
     pair.witness
         .iter()
         .try_for_each(|shown| witness(shown, [&pair.a, &pair.b], ["first", "second"], 4, out))?;
@@ -193,6 +212,7 @@ fn coverage(analysis: &Analysis, verbose: bool, out: &mut dyn Write) -> io::Resu
     let kinds = analysis.left_out.iter().map(|(aside, &count)| match aside {
         Aside::Test => counted(count, "test file"),
         Aside::Vendored => counted(count, "vendored file"),
+        Aside::Excluded => counted(count, "excluded file"),
         Aside::Generated => counted(count, "generated file"),
     });
     let kinds: Vec<_> = kinds.collect();

@@ -16,16 +16,12 @@ pub fn write(history: &History, verbose: bool, out: &mut dyn Write) -> io::Resul
     let is_still = |lineage: &Lineage| lineage.events.iter().all(is_old);
     let still = major.iter().filter(|lineage| is_still(lineage)).count();
     for lineage in history.lineages.iter().filter(|l| verbose || !(l.minor || is_still(l))) {
-        let name =
-            lineage.events.last().and_then(|event| event.members.first()).map_or("", |id| id);
-        let name = name.rsplit("::").next().unwrap_or(name);
+        let name = lineage.name();
         writeln!(out, "{}  {}", painted(BOLD, plain(name)), painted(DIM, &lineage.id))?;
         lineage.events.iter().try_for_each(|one| event(one, is_old(one), out))?;
         writeln!(out)?;
     }
-    let headline =
-        format!("{} in {}", counted(major.len(), "lineage"), counted(history.commits, "commit"));
-    writeln!(out, "{}.", painted(BOLD, headline))?;
+    writeln!(out, "{}.", painted(BOLD, headline(history)))?;
     if !verbose && still + minor.len() > 0 {
         let minor = minor.len();
         writeln!(
@@ -36,8 +32,14 @@ pub fn write(history: &History, verbose: bool, out: &mut dyn Write) -> io::Resul
     Ok(())
 }
 
-fn event(event: &Event, is_old: bool, out: &mut dyn Write) -> io::Result<()> {
-    let (kind, sign) = match event.kind {
+pub fn headline(history: &History) -> String {
+    let major = history.lineages.iter().filter(|lineage| !lineage.minor).count();
+    format!("{} in {}", counted(major, "lineage"), counted(history.commits, "commit"))
+}
+
+/// The word for an event, and the sign for the members that it is about.
+pub fn kind_of(event: &Event, is_old: bool) -> (&'static str, &'static str) {
+    match event.kind {
         EventKind::Born if is_old => ("present", ""),
         EventKind::Born => ("born", ""),
         EventKind::Grew => ("grew", "+ "),
@@ -47,7 +49,11 @@ fn event(event: &Event, is_old: bool, out: &mut dyn Write) -> io::Result<()> {
         EventKind::Merged => ("merged", ""),
         EventKind::Split => ("split", ""),
         EventKind::Died => ("died", "- "),
-    };
+    }
+}
+
+fn event(event: &Event, is_old: bool, out: &mut dyn Write) -> io::Result<()> {
+    let (kind, sign) = kind_of(event, is_old);
     let mut about: Vec<_> = event
         .affected
         .iter()

@@ -83,23 +83,22 @@ fn line(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "  {verdict} {}  {}", places.show(&pair.b), painted(DIM, plain(&pair.summary)))
 }
 
+pub fn headline(review: &Review) -> String {
+    let found = if review.new.is_empty() {
+        "No new clones".into()
+    } else {
+        counted(review.new.len(), "new clone")
+    };
+    format!("{found} in {} added or changed", counted(review.touched, "function"))
+}
+
 fn closing(
     review: &Review,
     [altered, steady]: [usize; 2],
     verbose: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let found = if review.new.is_empty() {
-        "No new clones".into()
-    } else {
-        counted(review.new.len(), "new clone")
-    };
-    write!(
-        out,
-        "{} in {} added or changed",
-        painted(BOLD, found),
-        counted(review.touched, "function")
-    )?;
+    write!(out, "{}", painted(BOLD, headline(review)))?;
     let brought = review
         .analysis
         .classes
@@ -108,6 +107,7 @@ fn closing(
     let counts = [
         (altered, "with changed behaviour"),
         (steady, "as before"),
+        (brought.clone().filter(|(_, pair)| pair.accepted.is_some()).count(), "accepted"),
         (brought.clone().filter(|(_, pair)| pair.delegates).count(), "reusing a clone"),
         (
             brought

@@ -1,5 +1,6 @@
 //! The files of a work tree or a revision. The only user of git2.
 
+mod config;
 mod git;
 mod revision;
 mod scope;
@@ -13,9 +14,10 @@ use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, Result};
 use crate::value::Digest;
+pub use config::{Acceptance, CONFIG_FILE, Check, Config, Example, RuntimeNames, Task, duration};
 pub use git::{CommitId, Git};
 pub use revision::{Commit, split_range};
-pub use scope::{Aside, Scope};
+pub use scope::{Aside, Filter, Scope};
 pub use tree::{Origin, Tree};
 
 /// Git's name for a file's content.
@@ -62,6 +64,11 @@ impl Workspace {
                 "change to a folder that exists",
             )
         })?;
+        Workspace::seen_from(current, paths)
+    }
+
+    /// Likewise, for another working directory, which must be canonical.
+    pub fn seen_from(current: PathBuf, paths: &[PathBuf]) -> Result<Workspace> {
         let places: Vec<_> = paths.iter().map(|path| absolute(&current, path)).collect();
         let holds_all = |git: &Git| places.iter().all(|place| place.starts_with(git.root()));
         let mut git = Git::discover(&current)?.filter(holds_all);

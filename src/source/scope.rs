@@ -2,6 +2,7 @@
 
 use std::borrow::Borrow;
 
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use serde::{Deserialize, Serialize};
 
 use super::Snapshot;
@@ -26,6 +27,48 @@ pub enum Aside {
     Test,
     Vendored,
     Generated,
+    /// By the settings.
+    Excluded,
+}
+
+/// The `exclude` and `include` patterns, which read like those of git's ignore files.
+#[derive(Clone, Debug, Default)]
+pub struct Filter {
+    pub patterns: [Vec<String>; 2],
+    matchers: Vec<Gitignore>,
+}
+
+impl Filter {
+    pub fn new(exclude: &[String], include: &[String]) -> Result<Filter> {
+        let compile = |patterns: &[String]| {
+            let mut builder = GitignoreBuilder::new("");
+            builder.allow_unclosed_class(false);
+            patterns
+                .iter()
+                .try_for_each(|pattern| builder.add_line(None, pattern).map(drop))
+                .and_then(|()| builder.build())
+                .map_err(|error| Error::new(error.to_string(), "write it as in a .gitignore file"))
+        };
+        Ok(Filter {
+            patterns: [exclude.into(), include.into()],
+            matchers: vec![compile(exclude)?, compile(include)?],
+        })
+    }
+
+    /// Naming a path that the patterns would leave out overrides them for all that is under it.
+    pub fn leaves_out(&self, scope: &Scope, path: &str) -> bool {
+        let matches = |which: usize, path: &str, is_folder| {
+            !self.patterns[which].is_empty()
+                && self.matchers[which].matched_path_or_any_parents(path, is_folder).is_ignore()
+        };
+        let named = scope
+            .below(path)
+            .map_or("", |rest| path[..path.len() - rest.len()].trim_end_matches('/'));
+        let is_named_anyway = !named.is_empty()
+            && (matches(0, named, true) || matches(0, &format!("{named}/-"), false));
+        (matches(0, path, false) && !is_named_anyway)
+            || !(self.patterns[1].is_empty() || matches(1, path, false))
+    }
 }
 
 /// The paths that the user named, from the root. None means the whole tree.

@@ -68,9 +68,12 @@ impl Tree {
                 .split('/')
                 .any(|part| part.starts_with('.') && !["..", ".toml"].contains(&part))
         };
-        paths.retain(|path| {
-            !is_hidden(path) && places.iter().any(|place| Path::new(path).starts_with(place))
-        });
+        let is_under = |path: &String, place: &String| {
+            Path::new(path).strip_prefix(place).is_ok_and(|rest| {
+                !is_hidden(if place == path { path } else { rest.to_str().unwrap_or(path) })
+            })
+        };
+        paths.retain(|path| places.iter().any(|place| is_under(path, place)));
         Ok(paths)
     }
 

@@ -147,7 +147,7 @@ impl Store {
     pub fn finish(&self) -> Vec<String> {
         let mut state = self.state();
         state.flush();
-        std::mem::take(&mut state.warnings)
+        state.warnings.clone()
     }
 }
 

@@ -46,6 +46,8 @@ impl Executable {
 pub struct Size {
     /// Lines of code, without comments and documentation.
     pub lines: u32,
+    /// The rows from its name to its end, whatever they hold.
+    pub height: u32,
     /// Operators, calls, branches and loops, apart from checks that only reject input.
     pub operations: u32,
     /// The body is arithmetic on its parameters and nothing else.

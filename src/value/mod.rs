@@ -64,6 +64,26 @@ impl Value {
         Value::Text(text.into())
     }
 
+    /// Plain JSON, as people write it.
+    pub fn of_json(json: serde_json::Value) -> Value {
+        use serde_json::Value as Json;
+        match json {
+            Json::Null => Value::None,
+            Json::Bool(flag) => Value::Bool(flag),
+            Json::Number(number) => number
+                .as_i64()
+                .map_or_else(|| Value::float(number.as_f64().unwrap_or_default()), Value::Int),
+            Json::String(text) => Value::Text(text),
+            Json::Array(items) => Value::List(items.into_iter().map(Value::of_json).collect()),
+            Json::Object(entries) => Value::map(
+                entries
+                    .into_iter()
+                    .map(|(key, own)| (Value::Text(key), Value::of_json(own)))
+                    .collect(),
+            ),
+        }
+    }
+
     pub fn code_points(points: Vec<u32>) -> Value {
         let text: Option<String> = points.iter().map(|&point| char::from_u32(point)).collect();
         text.map_or(Value::CodePoints(points), Value::Text)

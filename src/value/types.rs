@@ -261,6 +261,56 @@ impl Type {
         }
     }
 
+    /// A literal as a value of this type. It does not say whether it is a list, a tuple, a set or bytes.
+    pub fn converted(&self, value: &Value) -> Option<Value> {
+        let byte = |item: &Value| {
+            if let Value::Int(number) = item { u8::try_from(*number).ok() } else { None }
+        };
+        let each = |item: &Type| {
+            value.children().into_iter().map(|own| item.converted(own)).collect::<Option<Vec<_>>>()
+        };
+        Some(match (self, value) {
+            _ if self.admits(value) => value.clone(),
+            (Type::Optional(inner), _) => inner.converted(value)?,
+            (Type::Bytes, Value::Text(text)) => Value::Bytes(text.clone().into_bytes()),
+            (Type::Bytes, Value::List(items)) => {
+                Value::Bytes(items.iter().map(byte).collect::<Option<_>>()?)
+            }
+            (Type::Tuple(types), Value::List(items) | Value::Tuple(items))
+                if types.len() == items.len() =>
+            {
+                Value::Tuple(
+                    types
+                        .iter()
+                        .zip(items)
+                        .map(|(ty, own)| ty.converted(own))
+                        .collect::<Option<_>>()?,
+                )
+            }
+            (Type::TupleOf(item), Value::List(_)) => Value::Tuple(each(item)?),
+            (Type::Set(item), Value::List(_)) => Value::set(each(item)?),
+            (Type::List(item), Value::List(_)) => Value::List(each(item)?),
+            (Type::Enum(class, members), Value::Text(name)) if members.contains(name) => {
+                Value::Enum(Box::new((class.clone(), name.clone())))
+            }
+            (Type::Record(record), Value::Map(entries)) => {
+                let field = |(name, ty): &(Label, Type)| {
+                    Some((
+                        name.clone(),
+                        ty.converted(
+                            &entries.iter().find(|entry| entry.0 == Value::text(&name.0))?.1,
+                        )?,
+                    ))
+                };
+                Value::record(
+                    record.class.clone(),
+                    record.fields.iter().map(field).collect::<Option<_>>()?,
+                )
+            }
+            _ => return None,
+        })
+    }
+
     /// The value with this type's class and field names, so that its owner can build it.
     pub fn relabel(&self, value: &Value) -> Value {
         let each = |ty: &Type, items: &[Value]| items.iter().map(|v| ty.relabel(v)).collect();

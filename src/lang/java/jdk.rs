@@ -7,6 +7,7 @@ use std::{env, fs};
 
 use super::workshop::HARNESS;
 use crate::error::{Error, Result};
+use crate::source::RuntimeNames;
 use crate::value::Digest;
 
 const OLDEST: u32 = 17;
@@ -21,6 +22,7 @@ const PACKAGE_CACHES: [&str; 2] = [".m2/repository", ".gradle/caches"];
 #[derive(Debug)]
 pub struct Jdk {
     pub home: PathBuf,
+    pub version: String,
     pub class_path: Vec<PathBuf>,
     /// Covers its version, the harness, and which libraries there are.
     pub identity: Digest,
@@ -30,14 +32,26 @@ pub struct Jdk {
 
 impl Jdk {
     /// `chosen` is the class path that the user named.
-    pub fn find(root: &Path, chosen: &[PathBuf]) -> Result<Jdk> {
+    pub fn find(root: &Path, chosen: &[PathBuf], names: &RuntimeNames) -> Result<Jdk> {
         let failure = |problem: String| {
             Error::new(
                 problem,
                 "install a JDK 17 or later, and set JAVA_HOME or put java on the PATH",
             )
         };
-        let home = home().ok_or_else(|| failure("there is no java on the PATH".into()))?;
+        let home = match &names.java {
+            // Workers may read all of it.
+            Some(named) => Path::new(named)
+                .canonicalize()
+                .ok()
+                .filter(|home| !home.starts_with(root) && !root.starts_with(home))
+                .ok_or_else(|| {
+                    failure(format!(
+                        "{named}, which scd.toml names, is no folder outside the project"
+                    ))
+                })?,
+            None => home().ok_or_else(|| failure("there is no java on the PATH".into()))?,
+        };
         let release = fs::read_to_string(home.join("release")).unwrap_or_default();
         let version = release
             .lines()
@@ -63,6 +77,16 @@ impl Jdk {
             named.iter().flat_map(expand).filter_map(|entry| entry.canonicalize().ok()).collect();
         // `CLASSPATH=.` must not open the folder that scd happens to run in.
         class_path.retain(|entry| !chosen.is_empty() || !root.starts_with(entry));
+        for entry in names
+            .class_path
+            .iter()
+            .filter(|_| chosen.is_empty())
+            .flat_map(|entry| expand(&root.join(entry)))
+        {
+            class_path.push(allowed(root, &entry).ok_or_else(|| {
+Error::new(format!("the class path of scd.toml holds {}, which is no jar or folder named classes in the project", entry.display()), "check that it exists, or pass it with --class-path")
+})?);
+        }
         class_path.extend(left_by_a_build(root));
         let stamp = |entry: &PathBuf| {
             entry.metadata().ok().map(|facts| (facts.len(), facts.modified().ok()))
@@ -75,7 +99,7 @@ impl Jdk {
             Digest::of(&(version, HARNESS, names)),
             Digest::of(&class_path.iter().map(stamp).collect::<Vec<_>>()),
         );
-        Ok(Jdk { home, class_path, identity, libraries })
+        Ok(Jdk { home, version: version.into(), class_path, identity, libraries })
     }
 
     pub fn environment(&self) -> Digest {
@@ -130,8 +154,6 @@ fn jars(folder: &Path) -> Vec<PathBuf> {
     entries.filter(|path| is_jar(path)).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-/// A stranger's branch may have written these, so they can only lead into the project, or to jars
-/// that Maven or Gradle installed.
 fn left_by_a_build(root: &Path) -> Vec<PathBuf> {
     let children = fs::read_dir(root).into_iter().flatten().flatten().map(|entry| entry.path());
     let is_module = |folder: &PathBuf| {
@@ -156,15 +178,22 @@ fn left_by_a_build(root: &Path) -> Vec<PathBuf> {
                 .filter(|folder| folder.canonicalize().is_ok_and(|real| real == *folder)),
         );
     }
-    let caches: Vec<_> = PACKAGE_CACHES
-        .iter()
-        .filter_map(|cache| env::home_dir()?.join(cache).canonicalize().ok())
-        .collect();
-    let is_allowed = |path: &PathBuf| match is_jar(path) {
-        true => path.starts_with(root) || caches.iter().any(|cache| path.starts_with(cache)),
+    found.into_iter().filter_map(|path| allowed(root, &path)).collect()
+}
+
+/// A stranger's branch may have named it, so it can only lead into the project, or to a jar that Maven
+/// or Gradle installed.
+fn allowed(root: &Path, entry: &Path) -> Option<PathBuf> {
+    let path = entry.canonicalize().ok()?;
+    let mut caches =
+        PACKAGE_CACHES.iter().filter_map(|cache| env::home_dir()?.join(cache).canonicalize().ok());
+    let is_allowed = match is_jar(&path) {
+        true => path.starts_with(root) || caches.any(|cache| path.starts_with(cache)),
         false => {
-            path.starts_with(root) && CLASS_FOLDERS.iter().any(|folder| path.ends_with(folder))
+            path.starts_with(root)
+                && path != root
+                && CLASS_FOLDERS.iter().chain(&["classes"]).any(|folder| path.ends_with(folder))
         }
     };
-    found.into_iter().filter_map(|path| path.canonicalize().ok()).filter(is_allowed).collect()
+    is_allowed.then_some(path)
 }

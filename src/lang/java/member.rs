@@ -154,8 +154,7 @@ impl Member {
 }
 
 fn size(method: &Node) -> Size {
-    let mut size =
-        Size { lines: method.lines(|node| !is_annotation(node)), operations: 0, formula: true };
+    let mut size = method.size(|node| !is_annotation(node));
     method.field("body").into_iter().for_each(|body| count(body, false, &mut size));
     size
 }

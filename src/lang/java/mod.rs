@@ -8,6 +8,7 @@ mod member;
 mod mentions;
 mod project;
 mod receiver;
+pub mod regression;
 pub mod render;
 mod shape;
 mod slice;

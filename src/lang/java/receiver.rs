@@ -18,6 +18,8 @@ pub struct Target {
     pub class: String,
     pub method: Callee,
     pub is_static: bool,
+    #[serde(skip)]
+    pub is_private: bool,
     /// It is called with a text for its standard input.
     pub is_program: bool,
     pub inputs: Vec<Input>,
@@ -54,6 +56,7 @@ impl Target {
             class: class.binary_name(),
             method: Callee::of(class, method),
             is_static: method.is_static,
+            is_private: method.is_private,
             is_program: method.is_entry(),
             inputs: Vec::new(),
             constructor: None,

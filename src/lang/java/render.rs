@@ -53,7 +53,7 @@ pub fn call(target: &Target, call: &Call, sharing: Sharing) -> CallText {
     steps.push(format!("{receiver}.{}({})", target.method.name, arguments.join(", ")));
     CallText {
         input: format!("({})", [arguments, state].concat().join(", ")),
-        call: [before, steps].concat().join("; "),
+        steps: [before, steps].concat(),
     }
 }
 
@@ -113,6 +113,7 @@ impl Writer {
         };
         let items = || each(&children, &shape.parts).join(", ");
         match (&shape.form, given) {
+            (_, Value::Other(variable)) => variable.clone(),
             (Form::Arguments, _) if shape.parts.len() == 1 => self.typed(given, &shape.parts[0]),
             (Form::Arguments, _) => items(),
             (Form::Optional, Value::None) => "Optional.empty()".into(),
@@ -243,4 +244,8 @@ fn dynamic(given: &Value) -> (Shape, &Value) {
         _ => scalar("int"),
     };
     (shape, given)
+}
+
+pub(super) fn argument(given: &Value, shape: &Shape) -> String {
+    Writer { copies_texts: false }.typed(given, shape)
 }

@@ -128,7 +128,7 @@ impl Function {
                 written,
             )
         };
-        let mut size = Size { lines: node.lines(|_| true), operations: 0, formula: true };
+        let mut size = node.size(|_| true);
         count(body, false, &mut size);
         Function {
             obstacle: if node.broken {

@@ -78,7 +78,7 @@ impl Rewriter {
         text + &node.text[copied..]
     }
 
-    /// Frames are counted, because the depth at which a stack overflows depends on the JIT.
+    /// A body may end in a comment. Frames are counted, because the depth at which a stack overflows depends on the JIT.
     fn body(&self, function: &Node, body: &Node, own: &str) -> String {
         let pauses = function.children.iter().any(|child| matches!(child.kind, "async" | "*"))
             || function.field_text("name") == "constructor";
@@ -86,9 +86,9 @@ impl Rewriter {
             format!("__scd.enter({}, {}, {})", self.number(), self.conditions, u8::from(!pauses));
         match (body.kind == "statement_block", pauses) {
             (true, true) => format!("{{{enter}; {}", &own[1..]),
-            (true, false) => format!("{{{enter}; try {own} finally {{__scd.leave()}}}}"),
-            (false, true) => format!("({enter}, {own})"),
-            (false, false) => format!("__scd.leave(({enter}, {own}))"),
+            (true, false) => format!("{{{enter}; try {own}\n finally {{__scd.leave()}}}}"),
+            (false, true) => format!("({enter}, {own}\n)"),
+            (false, false) => format!("__scd.leave(({enter}, {own}\n))"),
         }
     }
 }

@@ -36,6 +36,15 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
                 Ok(node) => node,
                 Err(reason) => return Unit { executable, subject: Err(reason) },
             };
+        let tests: Vec<_> =
+            tested.iter().filter(|example| example.callee == function.path.join(".")).collect();
+        // Without its callback such a function falls back on something that is not its job.
+        if tests.iter().filter(|example| example.passes_function).count() * 3 > tests.len() {
+            return Unit {
+                executable,
+                subject: Err("takes an argument that scd cannot make: a function".into()),
+            };
+        }
         let mut parameters: Vec<_> = function
             .parameters
             .iter()
@@ -58,11 +67,7 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
             .literals
             .extend(parameters.iter().flat_map(|parameter| parameter.modes.clone()).flatten());
         let mut examples: Vec<Call> = Vec::new();
-        for call in tested
-            .iter()
-            .filter(|example| example.callee == function.path.join("."))
-            .filter_map(|example| example.bind(&parameters))
-        {
+        for call in tests.iter().filter_map(|example| example.bind(&parameters)) {
             examples.extend(
                 (examples.len() < EXAMPLE_LIMIT && !examples.contains(&call)).then_some(call),
             );

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use super::syntax::{Node, bare, unquoted};
+use super::syntax::{Node, bare, is_function, unquoted};
 use crate::value::{Call, Parameter, Passing, Value};
 
 /// About 250 items. Larger examples are data sets, and slow to run.
@@ -83,6 +83,8 @@ fn piece(node: &Node) -> Option<String> {
 pub struct Example {
     pub callee: String,
     arguments: Vec<Value>,
+    /// It passes a function, and so has no arguments here.
+    pub passes_function: bool,
 }
 
 impl Example {
@@ -103,12 +105,14 @@ impl Example {
                 let arguments = list
                     .parts()
                     .map(|argument| evaluate(argument, &known).filter(is_light))
-                    .collect::<Option<Vec<_>>>();
-                examples.extend(
-                    arguments
-                        .filter(|all| !all.is_empty())
-                        .map(|arguments| Example { callee: callee.text.into(), arguments }),
-                );
+                    .collect::<Option<Vec<_>>>()
+                    .unwrap_or_default();
+                let passes_function = list.parts().any(is_function);
+                examples.extend((passes_function || !arguments.is_empty()).then(|| Example {
+                    callee: callee.text.into(),
+                    arguments,
+                    passes_function,
+                }));
             }
             true
         });
@@ -123,6 +127,10 @@ impl Example {
             _ => Some(arguments.next())
                 .filter(|given| !parameter.is_state() && (given.is_some() || parameter.optional)),
         };
-        parameters.iter().map(take).collect::<Option<Call>>().filter(|_| arguments.next().is_none())
+        parameters
+            .iter()
+            .map(take)
+            .collect::<Option<Call>>()
+            .filter(|_| arguments.next().is_none() && !self.passes_function)
     }
 }

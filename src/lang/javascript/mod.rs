@@ -8,6 +8,7 @@ mod literal;
 mod names;
 mod node;
 mod receiver;
+pub mod regression;
 pub mod render;
 mod slice;
 mod strip;

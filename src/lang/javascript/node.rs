@@ -22,7 +22,8 @@ const HARNESS: [(&str, &str); 5] = [
 
 #[derive(Debug)]
 pub struct Node {
-    program: PathBuf,
+    pub program: PathBuf,
+    pub version: String,
     root: PathBuf,
     /// The folders of installed packages.
     installed: Vec<PathBuf>,
@@ -31,7 +32,7 @@ pub struct Node {
 }
 
 impl Node {
-    pub fn find(root: &Path) -> Result<Node> {
+    pub fn find(root: &Path, named: Option<&str>) -> Result<Node> {
         let failure = |problem: String| {
             Error::new(
                 format!("node {problem}"),
@@ -39,11 +40,12 @@ impl Node {
             )
         };
         // It may be a version manager's shim, so it is asked where it is.
-        let asked = Command::new("node")
-            .args(["-p", "process.versions.node + ' ' + process.execPath"])
-            .env_remove("NODE_OPTIONS")
-            .stdin(Stdio::null())
-            .output();
+        let asked =
+            Command::new(crate::lang::runtime_name(named.unwrap_or("node"), &["node", "nodejs"])?)
+                .args(["-p", "process.versions.node + ' ' + process.execPath"])
+                .env_remove("NODE_OPTIONS")
+                .stdin(Stdio::null())
+                .output();
         let said = String::from_utf8_lossy(
             &asked.map_err(|error| failure(format!("cannot be started: {error}")))?.stdout,
         )
@@ -68,6 +70,7 @@ impl Node {
             .collect();
         Ok(Node {
             program: program.into(),
+            version: version.into(),
             root: root.into(),
             installed,
             identity: Digest::of(&(version, HARNESS)),

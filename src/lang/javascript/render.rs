@@ -15,8 +15,7 @@ pub fn call(
     let (mut before, mut steps, mut arguments, mut constructed, mut state) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (index, (parameter, given)) in parameters.iter().zip(call).enumerate() {
-        let has = |flag: &str| program.entry["parameters"][index][flag] == true;
-        let writer = Writer { bigints: has("bigints"), maps: has("maps") };
+        let writer = Writer::of(program, index);
         let Some(given) = given else {
             arguments.extend((!parameter.is_state()).then(|| "undefined".to_string()));
             continue;
@@ -66,7 +65,7 @@ pub fn call(
     steps.push(format!("{callee}({})", arguments.join(", ")));
     CallText {
         input: format!("({})", [arguments, state].concat().join(", ")),
-        call: [before, steps].concat().join("; "),
+        steps: [before, steps].concat(),
     }
 }
 
@@ -74,13 +73,18 @@ pub fn value(shown: &Value) -> String {
     Writer { bigints: false, maps: false }.write(shown)
 }
 
-struct Writer {
+pub(super) struct Writer {
     bigints: bool,
     maps: bool,
 }
 
 impl Writer {
-    fn write(&self, shown: &Value) -> String {
+    pub fn of(program: &Program, parameter: usize) -> Writer {
+        let has = |flag: &str| program.entry["parameters"][parameter][flag] == true;
+        Writer { bigints: has("bigints"), maps: has("maps") }
+    }
+
+    pub fn write(&self, shown: &Value) -> String {
         let each = |items: Vec<&Value>| {
             items.into_iter().map(|item| self.write(item)).collect::<Vec<_>>().join(", ")
         };

@@ -47,6 +47,22 @@ impl Program {
         Language::of(&self.modules[&0].path).unwrap_or(Language::JavaScript)
     }
 
+    /// The top-level name that holds the function, the name that it is exported under, and whether
+    /// it stands in an ES module.
+    pub(super) fn holder(&self) -> (&str, Option<&String>, bool) {
+        let (local, summary) =
+            (self.entry["path"][0].as_str().unwrap_or_default(), &self.modules[&0].summary);
+        (
+            local,
+            summary
+                .exports
+                .iter()
+                .find(|export| *export.1 == super::summary::Export::Local(local.into()))
+                .map(|export| export.0),
+            summary.is_module,
+        )
+    }
+
     /// The harness's request to load this program.
     pub fn request(&self) -> Json {
         let describe = |(number, module): (&usize, &Module)| {

@@ -147,7 +147,7 @@ impl Summary {
         let digest = digest(code, "");
         self.statements.push(Statement {
             writes: writes.into_iter().map(String::from).collect(),
-            code: format!("{prefix}{};", instrumented(code, digest)),
+            code: format!("{prefix}{}\n;", instrumented(code, digest)),
             digest,
             names: Names::of(code),
         });

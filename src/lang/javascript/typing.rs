@@ -158,7 +158,7 @@ fn standard(name: &str, arguments: &[Type]) -> Type {
         "number" => Type::Number,
         "int" | "integer" | "bigint" => Type::Int,
         "float" | "double" => Type::Float,
-        "string" => Type::Text,
+        "string" | "propertykey" => Type::Text,
         "boolean" | "bool" => Type::Bool,
         "date" => Type::Date,
         "uint8array" => Type::Bytes,

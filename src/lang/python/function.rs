@@ -157,8 +157,7 @@ fn modes(body: &Node, name: &str) -> Option<Vec<Value>> {
 }
 
 fn size(function: &Node) -> Size {
-    let lines = function.lines(|node| !node.is_docstring());
-    let mut size = Size { lines, operations: 0, formula: true };
+    let mut size = function.size(|node| !node.is_docstring());
     function.field("body").into_iter().for_each(|body| count(body, false, &mut size));
     size
 }

@@ -51,10 +51,18 @@ struct Facts {
 }
 
 impl Interpreter {
-    /// The active virtual environment, else the project's, else `python3`.
-    pub fn find(root: &Path) -> Result<Interpreter> {
+    /// What the settings name, else the active virtual environment, else the project's, else `python3`.
+    pub fn find(root: &Path, named: Option<&str>) -> Result<Interpreter> {
         let active = env::var_os("VIRTUAL_ENV").filter(|folder| !folder.is_empty());
-        let facts = match (active, project_environment(root)) {
+        let facts = match (active, project_environment(root, &PROJECT_ENVIRONMENTS)) {
+            _ if let Some(named) = named => match project_environment(root, &[named]) {
+                Some(environment)
+                    if root.join(named).canonicalize().is_ok_and(|real| real.starts_with(root)) =>
+                {
+                    environment.facts()?
+                }
+                _ => probe(Path::new(crate::lang::runtime_name(named, &["python", "pypy"])?))?,
+            },
             (Some(folder), _) => probe(&Path::new(&folder).join("bin/python"))?,
             (None, Some(environment)) => environment.facts()?,
             (None, None) => probe(Path::new("python3"))?,
@@ -76,6 +84,20 @@ impl Interpreter {
     /// Covers all that the interpreter adds to any fingerprint.
     pub fn environment(&self) -> Digest {
         Digest::of(&(self.identity, self.distributions))
+    }
+
+    pub fn describe(&self) -> String {
+        let [major, minor, patch] = self.facts.version;
+        let packages = self
+            .facts
+            .sites
+            .first()
+            .map(|site| format!(", with the packages of {}", site.display()));
+        format!(
+            "Python {major}.{minor}.{patch} at {}{}",
+            self.facts.executable.display(),
+            packages.unwrap_or_default()
+        )
     }
 
     pub fn is_standard(&self, package: &str) -> bool {
@@ -127,9 +149,9 @@ struct ProjectEnvironment {
     sees_system_packages: bool,
 }
 
-fn project_environment(root: &Path) -> Option<ProjectEnvironment> {
+fn project_environment(root: &Path, names: &[&str]) -> Option<ProjectEnvironment> {
     let root = root.canonicalize().ok()?;
-    PROJECT_ENVIRONMENTS.iter().find_map(|name| {
+    names.iter().find_map(|name| {
         let folder = root.join(name).canonicalize().ok()?;
         let settings = fs::read_to_string(folder.join("pyvenv.cfg")).ok()?;
         let setting = |key: &str| {

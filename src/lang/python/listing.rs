@@ -108,7 +108,7 @@ pub fn programs(files: &dyn Files, python: &Interpreter, path: &str) -> Vec<Unit
         .flat_map(|statement| &statement.parts)
         .flat_map(|part| part.code.lines());
     let lines = code.filter(|line| !line.trim().is_empty()).count() as u32;
-    let size = Size { lines, operations: u32::MAX, formula: false };
+    let size = Size { lines, height: u32::MAX, operations: u32::MAX, formula: false };
     let executable = Executable {
         path: path.into(),
         name: MAIN.into(),

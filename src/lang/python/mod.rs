@@ -14,6 +14,7 @@ mod names;
 mod receiver;
 mod recorder;
 mod recovery;
+pub mod regression;
 pub mod render;
 mod slice;
 mod summary;

@@ -3,6 +3,7 @@
 use super::interpreter::Interpreter;
 use super::names::head;
 use crate::lang::Files;
+use crate::lang::paths::{above, parent};
 
 /// A module of the project, by its path without `.py` or `/__init__.py`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,10 +43,10 @@ pub fn root_of(
 ) -> Option<Stem> {
     if module.starts_with('.') {
         let dots = module.len() - module.trim_start_matches('.').len();
-        return folders_above(importer).nth(dots - 1).map(|folder| Stem(folder.into()));
+        return above(importer).nth(dots - 1).map(|folder| Stem(folder.into()));
     }
     let is_package = |folder: &&str| files.exists(&join(folder, "__init__.py"));
-    let (packages, plain): (Vec<_>, Vec<_>) = folders_above(importer).partition(is_package);
+    let (packages, plain): (Vec<_>, Vec<_>) = above(importer).partition(is_package);
     let holds_module = |root: &Stem| {
         let stem = root.child(module);
         stem.file(files).is_some_and(|file| file != importer)
@@ -58,16 +59,6 @@ pub fn root_of(
     let guesses = plain.iter().flat_map(|folder| [folder.to_string(), join(folder, "src")]);
     let guesses = guesses.chain(packages.iter().map(ToString::to_string)).filter(|_| !is_standard);
     own.map(ToString::to_string).into_iter().chain(guesses).map(Stem).find(holds_module)
-}
-
-/// Nearest first, down to the root, which is the empty path.
-fn folders_above(path: &str) -> impl Iterator<Item = &str> {
-    let next = |folder: &&str| !folder.is_empty() && !folder.ends_with("..");
-    std::iter::successors(Some(parent(path)), move |folder| next(folder).then(|| parent(folder)))
-}
-
-fn parent(path: &str) -> &str {
-    path.rsplit_once('/').map_or("", |(folder, _)| folder)
 }
 
 fn join(folder: &str, name: &str) -> String {

@@ -73,12 +73,14 @@ pub fn call(
     } else {
         format!("({arguments})")
     };
-    let call = match receiver {
-        None => format!("{name}{arguments}"),
-        Some(_) if steps.is_empty() => format!("{made}.{method}{arguments}"),
-        Some(_) => format!("it = {made}; {}; it.{method}{arguments}", steps.join("; ")),
+    let steps = match receiver {
+        None => vec![format!("{name}{arguments}")],
+        Some(_) if steps.is_empty() => vec![format!("{made}.{method}{arguments}")],
+        Some(_) => {
+            [vec![format!("it = {made}")], steps, vec![format!("it.{method}{arguments}")]].concat()
+        }
     };
-    CallText { input, call }
+    CallText { input, steps }
 }
 
 pub fn value(shown: &Value) -> String {

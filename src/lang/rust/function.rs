@@ -59,7 +59,7 @@ impl Function {
             .into_iter()
             .flat_map(Node::parts)
             .filter(|own| own.kind != "attribute_item");
-        let mut size = Size { lines: node.lines(|_| true), operations: 0, formula: true };
+        let mut size = node.size(|_| true);
         node.field("body").inspect(|body| count(body, false, &mut size));
         let obstacles = [
             (node.broken, "does not parse"),

@@ -254,6 +254,14 @@ fn obstacle(item: &Item, plan: &Plan, package: Option<&Package>) -> Option<Strin
             plan.receiver.as_ref().is_some_and(|own| own.untouched.is_none() && !is_constructed),
             "needs an object that scd cannot set up",
         ),
+        (
+            plan.receiver.as_ref().is_some_and(|own| own.borrow == "&mut ")
+                && plan
+                    .inputs
+                    .iter()
+                    .any(|input| input.written.is_none() && input.shape.hidden().is_some()),
+            "changes an object that cannot be compared",
+        ),
     ];
     (item.function()?.obstacle.clone())
         .or(kinds.into_iter().find(|kind| kind.0).map(|kind| kind.1.into()))
@@ -263,9 +271,7 @@ fn obstacle(item: &Item, plan: &Plan, package: Option<&Package>) -> Option<Strin
 fn interface(summary: &Summary, item: &Item, plan: &Plan, literals: Vec<Value>) -> Interface {
     let parameters: Vec<_> = plan.inputs.iter().map(|input| input.parameter()).collect();
     let argument = |(parameter, value): (&Parameter, &Value)| {
-        Some(converted(&parameter.declared, value))
-            .filter(|value| parameter.declared.admits(value) && !parameter.is_state())
-            .map(Some)
+        parameter.declared.converted(value).filter(|_| !parameter.is_state()).map(Some)
     };
     let calls = summary
         .examples
@@ -284,23 +290,5 @@ fn interface(summary: &Summary, item: &Item, plan: &Plan, literals: Vec<Value>) 
         literals,
         bare,
         ..Interface::default()
-    }
-}
-
-/// A literal does not say whether it is a list, an array or bytes.
-fn converted(ty: &Type, value: &Value) -> Value {
-    let byte = |item: &Value| {
-        if let Value::Int(number) = item { u8::try_from(*number).ok() } else { None }
-    };
-    match (ty, value) {
-        (Type::Bytes, Value::Text(text)) => Value::Bytes(text.clone().into_bytes()),
-        (Type::Bytes, Value::List(items)) if let Some(bytes) = items.iter().map(byte).collect() => {
-            Value::Bytes(bytes)
-        }
-        (Type::Tuple(_), Value::List(items)) => Value::Tuple(items.clone()),
-        (Type::List(item), Value::List(items)) => {
-            Value::List(items.iter().map(|own| converted(item, own)).collect())
-        }
-        _ => value.clone(),
     }
 }

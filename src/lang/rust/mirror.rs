@@ -110,6 +110,7 @@ impl Mirror<'_> {
             );
             write_if_changed(&self.manifest(), manifest.as_bytes())?;
         }
+        self.lock_file().parent().map_or(Ok(()), fs::create_dir_all)?;
         fs::File::options().append(true).create(true).open(self.lock_file()).map(drop)
     }
 

@@ -9,6 +9,7 @@ mod manifest;
 mod mirror;
 mod names;
 mod plan;
+pub mod regression;
 pub mod render;
 mod scopes;
 mod shape;

@@ -21,7 +21,10 @@ pub fn call(name: &str, plan: &Plan, call: &Call) -> CallText {
         written(Passing::Position).join(", "),
     );
     let (Some(receiver), Some((owner, method))) = (&plan.receiver, path.rsplit_once("::")) else {
-        return CallText { input: format!("({input})"), call: format!("{path}({arguments})") };
+        return CallText {
+            input: format!("({input})"),
+            steps: vec![format!("{path}({arguments})")],
+        };
     };
     let is_constructed = given(Passing::Constructor).chain(given(Passing::Prior)).next().is_some();
     let made = match receiver.constructor.as_ref().filter(|_| is_constructed) {
@@ -59,10 +62,10 @@ pub fn call(name: &str, plan: &Plan, call: &Call) -> CallText {
         );
     }
     steps.push(format!("it.{method}({arguments})"));
-    CallText { input: format!("({input})"), call: steps.join("; ") }
+    CallText { input: format!("({input})"), steps }
 }
 
-fn shaped(shape: &Shape, shown: &Value) -> String {
+pub(super) fn shaped(shape: &Shape, shown: &Value) -> String {
     let each = |item: &Shape| match shown {
         Value::Bytes(bytes) => format!("{bytes:?}"),
         _ => format!(
@@ -76,6 +79,7 @@ fn shaped(shape: &Shape, shown: &Value) -> String {
         ),
     };
     match (shape, shown) {
+        (Shape::Reference(true, _), Value::Other(variable)) => format!("&mut {variable}"),
         (Shape::Unit, _) => "()".into(),
         (Shape::Float, Value::Int(number)) => format!("{number}.0"),
         (Shape::Char, Value::Text(text)) => format!("'{}'", text.escape_default()),

@@ -99,13 +99,15 @@ impl Summary {
         }
         let file =
             parse(&source).ok_or_else(|| format!("nests deeper than {DEPTH_LIMIT} levels"))?;
+        let broken = items(&file).into_iter().find(|(item, attributes)| {
+            item.broken && !attributes.iter().copied().any(is_for_tests)
+        });
         let mut summary = Summary {
             source: source.clone(),
             modules: vec![Module { end: Some(source.len()), ..Module::default() }],
             generated: is_generated(&source),
-            problem: file
-                .broken
-                .then(|| format!("does not parse at line {}", file.first_error() + 1)),
+            problem: broken
+                .map(|(item, _)| format!("does not parse at line {}", item.first_error() + 1)),
             ..Summary::default()
         };
         let is_test =

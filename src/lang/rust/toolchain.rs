@@ -28,7 +28,7 @@ pub struct Toolchain {
 }
 
 impl Toolchain {
-    pub fn find(root: &Path) -> Result<Toolchain> {
+    pub fn find(root: &Path, named: Option<&str>) -> Result<Toolchain> {
         let failure = |problem: String| {
             Error::new(
                 problem,
@@ -49,7 +49,15 @@ impl Toolchain {
                 .ok_or_else(|| failure("rustc does not work".into()))
         };
         let usual = PathBuf::from(ask(Path::new("rustc"), "--print=sysroot")?);
-        let sysroot = pinned(root, &usual).unwrap_or(usual);
+        let sysroot = match named {
+            Some(name) => installed(name, &usual).ok_or_else(|| {
+                Error::new(
+                    format!("the toolchain {name} of scd.toml is not installed"),
+                    "run `rustup toolchain install` with that name",
+                )
+            })?,
+            None => pinned(root).and_then(|name| installed(&name, &usual)).unwrap_or(usual),
+        };
         let version = ask(&sysroot.join("bin/rustc"), "--version")?;
         if version.split('.').nth(1).and_then(|minor| minor.parse().ok()) < Some(OLDEST_MINOR) {
             return Err(failure(format!("{version} is too old")));
@@ -88,8 +96,7 @@ impl Toolchain {
     }
 }
 
-/// The toolchain that the project names, if rustup has it installed.
-fn pinned(root: &Path, usual: &Path) -> Option<PathBuf> {
+fn pinned(root: &Path) -> Option<String> {
     let file = ["rust-toolchain.toml", "rust-toolchain"]
         .iter()
         .map(|name| root.join(name))
@@ -99,7 +106,12 @@ fn pinned(root: &Path, usual: &Path) -> Option<PathBuf> {
         .parse::<toml::Table>()
         .ok()
         .and_then(|all| Some(all.get("toolchain")?.get("channel")?.as_str()?.to_string()));
-    let start = format!("{}-{}", named.as_deref().unwrap_or(text.trim()), env::consts::ARCH);
+    named.or(Some(text.trim().into()))
+}
+
+/// A toolchain that rustup keeps beside the usual one.
+fn installed(name: &str, usual: &Path) -> Option<PathBuf> {
+    let start = format!("{name}-{}", env::consts::ARCH);
     let installed =
         fs::read_dir(usual.parent().filter(|folder| folder.ends_with("toolchains"))?).ok()?;
     installed

@@ -1,0 +1,44 @@
+//! `scd completions` and `scd man`.
+
+use std::io::{self, Write};
+
+use clap::{Command, CommandFactory};
+use clap_complete::Shell;
+
+use super::{Arguments, Exit};
+
+pub fn completions(shell: Shell) -> Exit {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "scd", &mut script);
+    let _ = io::stdout().write_all(&script);
+    Exit::Clean
+}
+
+/// One page, with a section for each command.
+pub fn man() -> Exit {
+    let (mut page, top) = (Vec::new(), Arguments::command());
+    let _ = clap_mangen::Man::new(top.clone())
+        .render(&mut page)
+        .and_then(|()| sections(&top, "scd", &mut page));
+    let _ = io::stdout().write_all(&page);
+    Exit::Clean
+}
+
+fn sections(parent: &Command, path: &str, page: &mut Vec<u8>) -> io::Result<()> {
+    for command in parent.get_subcommands() {
+        let path = format!("{path} {}", command.get_name());
+        let (own, mut text) = (clap_mangen::Man::new(command.clone().bin_name(&path)), Vec::new());
+        own.render_synopsis_section(&mut text)?;
+        own.render_description_section(&mut text)?;
+        own.render_options_section(&mut text)?;
+        if command.get_after_help().is_some() {
+            own.render_extra_section(&mut text)?;
+        }
+        let text = String::from_utf8_lossy(&text)
+            .replace(".SH EXTRA\n", ".PP\n.nf\n")
+            .replace(".SH ", ".SS ");
+        writeln!(page, ".SH \"{}\"\n{text}.fi", path.to_uppercase())?;
+        sections(command, &path, page)?;
+    }
+    Ok(())
+}

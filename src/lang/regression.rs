@@ -1,0 +1,129 @@
+//! A witness as a test: one side is called, and must do what the other did.
+
+use super::{Program, Subject, java, javascript, python, rust};
+use crate::value::{Call, Ending, Executable, Likeness, Outcome, Sharing, Value};
+
+/// The variable that holds an argument which the test looks at afterwards.
+pub const VARIABLE: &str = "argument";
+
+pub enum Expectation {
+    Returns(Value),
+    /// What a variable, or a field of `it`, holds after the call.
+    Leaves(String, Value),
+    /// With the exception's type, if the other side has the same language.
+    Rejects(Option<String>),
+    Prints(String),
+}
+
+pub struct Test<'a> {
+    pub executable: &'a Executable,
+    /// The parameter and the value of `VARIABLE`.
+    pub variable: Option<(usize, Value)>,
+    pub setup: Vec<String>,
+    pub call: String,
+    /// The input, for the classes that it needs.
+    pub values: Vec<Value>,
+    pub expectation: Expectation,
+}
+
+impl Subject {
+    /// This subject is the second side. Gives where the test goes and how it runs, then its code.
+    pub fn regression_test(
+        &self,
+        executable: &Executable,
+        other: &Subject,
+        calls: [&Call; 2],
+        outcomes: [&Outcome; 2],
+        sharing: Sharing,
+    ) -> Option<(String, String)> {
+        let (mut call, mut variable) = (calls[1].clone(), None);
+        let expectation = match &outcomes[0].ending {
+            _ if self.interface.is_program() => return None,
+            Ending::Raised(name) => Expectation::Rejects(
+                Some(name.clone()).filter(|_| other.language() == self.language()),
+            ),
+            Ending::Returned(result) => match left_behind(calls, outcomes, result) {
+                Some((at, value)) if self.interface.parameters[at].is_state() => {
+                    Expectation::Leaves(format!("it.{}", self.interface.parameters[at].name), value)
+                }
+                Some((at, value)) => {
+                    variable =
+                        call[at].replace(Value::Other(VARIABLE.into())).map(|given| (at, given));
+                    Expectation::Leaves(VARIABLE.into(), value)
+                }
+                None if outcomes[0].ending == outcomes[1].ending
+                    && outcomes[0].printed != outcomes[1].printed =>
+                {
+                    Expectation::Prints(outcomes[0].printed.clone())
+                }
+                None => Expectation::Returns(
+                    outcomes[0]
+                        .changed
+                        .first()
+                        .filter(|_| *result == Value::None)
+                        .map_or(result, |own| &own.1)
+                        .clone(),
+                ),
+            },
+            _ => return None,
+        };
+        let mut setup = self.render_call(&executable.name, &call, sharing).steps;
+        let values = calls[1].iter().flatten().cloned().collect();
+        let test = Test { executable, variable, call: setup.pop()?, setup, values, expectation };
+        Some(match &*self.program {
+            Program::Python(_) => python::regression::write(test),
+            Program::Java(program) => java::regression::write(test, &program.target),
+            Program::JavaScript(program) => javascript::regression::write(test, program),
+            Program::Rust(program) => rust::regression::write(test, &program.plan),
+        })
+    }
+}
+
+/// The second side's parameter in which the two part, and what the first side says it should hold.
+fn left_behind(
+    calls: [&Call; 2],
+    [theirs, ours]: [&Outcome; 2],
+    result: &Value,
+) -> Option<(usize, Value)> {
+    let changes = |outcome: &Outcome| {
+        outcome.changed.iter().chain(&outcome.written).cloned().collect::<Vec<_>>()
+    };
+    let own = ours.result()?;
+    if own.likeness(result) == Likeness::Different {
+        return changes(ours)
+            .first()
+            .filter(|_| *own == Value::None)
+            .map(|changed| (changed.0, result.clone()));
+    }
+    let twin =
+        |at: usize| calls[1].iter().position(|given| given.is_some() && *given == calls[0][at]);
+    let expected = changes(theirs).into_iter().filter_map(|(at, value)| Some((twin(at)?, value)));
+    let unchanged =
+        changes(ours).into_iter().filter_map(|(at, _)| Some((at, calls[1][at].clone()?)));
+    let all: Vec<_> = expected.chain(unchanged).collect();
+    let differs = |(at, _): &&(usize, Value)| {
+        all.iter().find(|first| first.0 == *at).map(|first| &first.1)
+            != ours.changed_argument(*at).or(calls[1][*at].as_ref())
+    };
+    all.iter().find(differs).cloned()
+}
+
+impl Test<'_> {
+    /// The executable's name, in letters that every language takes.
+    pub fn word(&self) -> String {
+        let name = self.executable.name.split('(').next().unwrap_or_default();
+        name.chars()
+            .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
+            .collect()
+    }
+
+    /// The class or function that the call starts from.
+    pub fn holder(&self) -> &str {
+        self.executable.name.split(['.', '(']).next().unwrap_or_default()
+    }
+}
+
+/// Each statement on a line of its own.
+pub fn block(statements: &[String], indent: usize, end: &str) -> String {
+    statements.iter().map(|statement| format!("{:indent$}{statement}{end}\n", "")).collect()
+}

@@ -1,0 +1,68 @@
+//! One page that works offline. It holds the findings as JSON, and its script makes only text nodes
+//! of them.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::outline::{Group, Outline};
+use crate::detect::Status;
+use crate::engine::Dossier;
+use crate::evolution::Lineage;
+
+const PAGE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("page.css");
+const SCRIPTS: [&str; 3] =
+    [include_str!("elements.js"), include_str!("pair.js"), include_str!("page.js")];
+
+#[derive(Serialize)]
+struct Data<'a> {
+    title: &'a str,
+    headline: &'a str,
+    groups: &'a [Group<'a>],
+    lineages: &'a [Lineage],
+    lines: BTreeMap<&'a str, u32>,
+    /// The ids, or the paths, that were passed over for each reason.
+    skipped: BTreeMap<&'a str, Vec<String>>,
+    dossier: &'a Dossier,
+}
+
+pub fn write(outline: &Outline, dossier: &Dossier, out: &mut dyn Write) -> io::Result<()> {
+    let mut skipped: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for entry in outline.entries {
+        if let Status::Skipped(reason) = &entry.status {
+            skipped
+                .entry(reason.split(": ").next().unwrap_or(reason))
+                .or_default()
+                .push(entry.executable.id());
+        }
+    }
+    for (path, problem) in outline.problems.into_iter().flatten() {
+        skipped
+            .entry("is a file that was not read in full")
+            .or_default()
+            .push(format!("{path} {problem}"));
+    }
+    let ids =
+        outline.groups.iter().flat_map(|group| &group.pairs).flat_map(|pair| [&pair.a, &pair.b]);
+    let lines = ids.filter_map(|id| Some((id.as_str(), outline.places.get(id)?.line))).collect();
+    let data = Data {
+        title: outline.title,
+        headline: &outline.headline,
+        groups: &outline.groups,
+        lineages: outline.lineages,
+        lines,
+        skipped,
+        dossier,
+    };
+    // Without this sign, nothing in the data can end its element.
+    let data = serde_json::to_string(&data)?.replace('<', "\\u003c");
+    let (start, end) = PAGE.split_once("</body>").expect("the page has a body");
+    write!(out, "{}", start.replace("</head>", &format!("<style>\n{STYLE}</style>\n</head>")))?;
+    write!(
+        out,
+        "<script id=\"data\" type=\"application/json\">{data}</script>\n<script>\n{}</script>\n</body>{end}",
+        SCRIPTS.concat()
+    )
+}

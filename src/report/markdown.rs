@@ -1,0 +1,174 @@
+//! A comment for a pull request.
+
+use std::io::{self, Write};
+
+use super::outline::{Group, Kind, Outline};
+use super::style::{counted, plain, shortened};
+use super::text_history::kind_of;
+use crate::detect::Status;
+use crate::engine::WitnessText;
+use crate::evolution::Lineage;
+
+/// GitHub takes 65,536 characters. The rest is for the closing lines.
+const SIZE_LIMIT: usize = 60_000;
+const TEXT_LIMIT: usize = 600;
+const LISTED_PROBLEMS: usize = 5;
+
+pub fn write(outline: &Outline, verbose: bool, out: &mut dyn Write) -> io::Result<()> {
+    let is_shown = |group: &&Group| {
+        verbose || !matches!(group.kind, Kind::Minor | Kind::Accepted | Kind::Steady)
+    };
+    let groups = outline.groups.iter().filter(is_shown).flat_map(|own| group(outline, own));
+    let is_lively = |lineage: &&Lineage| {
+        verbose
+            || (!lineage.minor
+                && lineage.events.iter().any(|event| Some(&*event.commit) != outline.start))
+    };
+    let blocks: Vec<_> = groups
+        .chain(
+            outline.lineages.iter().filter(is_lively).flat_map(|own| lineage(own, outline.start)),
+        )
+        .collect();
+    let (mut page, mut blocks) =
+        (format!("## scd: {}\n", outline.headline), blocks.into_iter().peekable());
+    while let Some(block) = blocks.next_if(|block| page.len() + block.len() <= SIZE_LIMIT) {
+        page += &block;
+    }
+    out.write_all(page.as_bytes())?;
+    if blocks.len() > 0 {
+        writeln!(
+            out,
+            "\n**{} more did not fit.** `--format html` shows them all.",
+            crate::value::grouped(blocks.len())
+        )?;
+    }
+    if outline.unchecked > 0 {
+        writeln!(
+            out,
+            "\n**{} went unchecked, because the time budget ran out.**",
+            counted(outline.unchecked, "function")
+        )?;
+    }
+    let skipped =
+        outline.entries.iter().filter(|entry| matches!(entry.status, Status::Skipped(_))).count();
+    if skipped > 0 {
+        writeln!(
+            out,
+            "\n{} could not run; `scd explain ID` says why.",
+            counted(skipped, "function")
+        )?;
+    }
+    let problems = outline.problems.into_iter().flatten();
+    for (path, problem) in problems.clone().take(LISTED_PROBLEMS) {
+        writeln!(
+            out,
+            "\nNot read in full: {} {}.",
+            code(&shortened(path, 100)),
+            words(&shortened(problem, 100))
+        )?;
+    }
+    match problems.count().saturating_sub(LISTED_PROBLEMS) {
+        0 => Ok(()),
+        rest => writeln!(out, "\n{} not read in full either.", counted(rest, "other file")),
+    }
+}
+
+/// One block for each pair. The first has the heading too.
+fn group(outline: &Outline, group: &Group) -> Vec<String> {
+    let place = |id: &String| {
+        outline.places.get(id).map_or(code(id), |own| {
+            format!("{} in {}", code(&own.name), code(&format!("{}:{}", own.path, own.line)))
+        })
+    };
+    let is_revision = matches!(group.kind, Kind::Changed | Kind::Steady);
+    let first = if is_revision {
+        String::new()
+    } else {
+        format!(
+            "- **{}** {}\n",
+            if group.kind == Kind::New { "existing" } else { "reference" },
+            place(&group.pairs[0].a)
+        )
+    };
+    let mut heading = format!(
+        "\n### {}{}\n\n{first}",
+        group.heading,
+        if group.id.is_empty() { String::new() } else { format!(" ({})", group.id) }
+    );
+    let block = |pair: &&crate::engine::Pair| {
+        let shown = pair
+            .witness
+            .as_ref()
+            .map(|own| {
+                witness(own, if is_revision { ["before", "now"] } else { ["first", "second"] })
+            })
+            .unwrap_or_default();
+        let siblings: String = group
+            .left_behind
+            .iter()
+            .take(LISTED_PROBLEMS)
+            .map(|id| format!("  - **Left behind:** its clone {} did not change.\n", place(id)))
+            .collect();
+        format!(
+            "{}- **{}** {}: {}\n{shown}{siblings}",
+            std::mem::take(&mut heading),
+            pair.verdict.name(),
+            place(&pair.b),
+            words(&pair.summary)
+        )
+    };
+    group.pairs.iter().map(block).collect()
+}
+
+fn lineage(lineage: &Lineage, start: Option<&str>) -> Vec<String> {
+    let mut heading = format!("\n### {} ({})\n\n", code(lineage.name()), lineage.id);
+    let block = |event: &crate::evolution::Event| {
+        let shown =
+            event.witness.as_ref().map(|own| witness(own, ["before", "after"])).unwrap_or_default();
+        let kind = kind_of(event, Some(&*event.commit) == start).0;
+        format!(
+            "{}- {:.9} {} {} **{kind}** {}\n{shown}",
+            std::mem::take(&mut heading),
+            event.commit,
+            event.date,
+            code(&event.author),
+            code(&event.affected.join(", "))
+        )
+    };
+    lineage.events.iter().map(block).collect()
+}
+
+fn witness(witness: &WitnessText, labels: [&str; 2]) -> String {
+    let line = |(label, (call, outcome)): (&&str, (&String, &String))| {
+        let label =
+            if witness.call_a == witness.call_b { format!("{label}: ") } else { String::new() };
+        format!("  - {label}{} → {}\n", code(call), code(outcome))
+    };
+    labels
+        .iter()
+        .zip([(&witness.call_a, &witness.a), (&witness.call_b, &witness.b)])
+        .map(line)
+        .collect()
+}
+
+/// Inside a code span nothing is markup, a link or a mention. Its fence is longer than any in the text.
+fn code(text: &str) -> String {
+    let text = shortened(&plain(text), TEXT_LIMIT);
+    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let (fence, room) =
+        ("`".repeat(longest + 1), if longest > 0 || text.is_empty() { " " } else { "" });
+    format!("{fence}{room}{text}{room}{fence}")
+}
+
+/// A sentence of scd's, in which any word may be a stranger's name.
+fn words(sentence: &str) -> String {
+    let word = |word: &str| {
+        let bare = word.trim_end_matches([',', ';', ':']);
+        if bare.chars().all(|c| c.is_alphanumeric() || ",=^".contains(c)) {
+            word.into()
+        } else {
+            format!("{}{}", code(bare), &word[bare.len()..])
+        }
+    };
+    shortened(sentence, TEXT_LIMIT).split(' ').map(word).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,145 @@
+//! Findings as groups of pairs, which is how Markdown, SARIF and HTML all show them.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::style::counted;
+use super::{Findings, text, text_history, text_review};
+use crate::detect::Verdict;
+use crate::engine::{ClassReport, Entry, Pair};
+use crate::evolution::Lineage;
+use crate::value::Executable;
+
+#[derive(Default)]
+pub struct Outline<'a> {
+    pub title: &'static str,
+    pub headline: String,
+    pub groups: Vec<Group<'a>>,
+    pub lineages: &'a [Lineage],
+    /// The commit whose classes may be older than the history.
+    pub start: Option<&'a str>,
+    pub entries: &'a [Entry],
+    pub unchecked: usize,
+    pub problems: Option<&'a BTreeMap<String, String>>,
+    pub places: BTreeMap<String, &'a Executable>,
+}
+
+/// All of its pairs have one first side.
+#[derive(Serialize)]
+pub struct Group<'a> {
+    pub id: &'a str,
+    pub kind: Kind,
+    pub heading: String,
+    pub pairs: Vec<&'a Pair>,
+    /// Clones that did not change with it.
+    pub left_behind: &'a [String],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Clone,
+    Accepted,
+    Minor,
+    Compared,
+    New,
+    Changed,
+    Steady,
+    Gone,
+}
+
+impl<'a> Outline<'a> {
+    pub fn of(findings: &Findings<'a>) -> Outline<'a> {
+        let (title, headline, groups, analysis) = match *findings {
+            Findings::Scan(analysis) => (
+                "Clone classes",
+                text::headline(analysis),
+                analysis.classes.iter().map(Group::of).collect(),
+                analysis,
+            ),
+            Findings::Compare(analysis, pairs) | Findings::Explain(analysis, pairs) => {
+                let groups = pairs
+                    .iter()
+                    .map(|pair| Group::single(pair, Kind::Compared, pair.verdict.name()))
+                    .collect();
+                ("Compared functions", counted(pairs.len(), "pair"), groups, analysis)
+            }
+            Findings::Review(review) => {
+                let changed = review.changed.iter().map(|pair| match pair.verdict {
+                    Verdict::Equivalent => Group::single(pair, Kind::Steady, "Behaves as before"),
+                    Verdict::Unknown => {
+                        Group::single(pair, Kind::Steady, "Not compared with its old version")
+                    }
+                    _ => Group {
+                        left_behind: review.left_behind.get(&pair.b).map_or(&[], |ids| ids),
+                        ..Group::single(pair, Kind::Changed, "Changed behaviour")
+                    },
+                });
+                let new = review.new.iter().map(|pair| Group::single(pair, Kind::New, "New clone"));
+                let mut groups: Vec<_> = new
+                    .chain(changed)
+                    .chain(
+                        review
+                            .gone
+                            .iter()
+                            .map(|pair| Group::single(pair, Kind::Gone, "Clone removed")),
+                    )
+                    .collect();
+                groups.sort_by_key(|group| group.kind as u8);
+                ("Review", text_review::headline(review), groups, &review.analysis)
+            }
+            Findings::History(history) => {
+                return Outline {
+                    title: "History of clones",
+                    headline: text_history::headline(history),
+                    lineages: &history.lineages,
+                    start: history.start.as_deref(),
+                    ..Outline::default()
+                };
+            }
+            Findings::Evaluation(_) | Findings::Table(_) => return Outline::default(),
+        };
+        let (former, unchecked) = if let Findings::Review(review) = *findings {
+            (&review.former[..], review.unchecked.len())
+        } else {
+            (&[][..], 0)
+        };
+        let places = former
+            .iter()
+            .chain(&analysis.entries)
+            .map(|entry| (entry.executable.id(), &entry.executable))
+            .collect();
+        Outline {
+            title,
+            headline,
+            groups,
+            places,
+            unchecked,
+            entries: &analysis.entries,
+            problems: Some(&analysis.problems),
+            ..Outline::default()
+        }
+    }
+}
+
+impl<'a> Group<'a> {
+    fn of(class: &'a ClassReport) -> Group<'a> {
+        let kind = match class.is_finding() {
+            true => Kind::Clone,
+            false if class.is_accepted() => Kind::Accepted,
+            false => Kind::Minor,
+        };
+        Group {
+            id: &class.id,
+            kind,
+            heading: text::heading(class),
+            pairs: class.pairs.iter().collect(),
+            left_behind: &[],
+        }
+    }
+
+    fn single(pair: &'a Pair, kind: Kind, heading: &str) -> Group<'a> {
+        Group { id: "", kind, heading: heading.into(), pairs: vec![pair], left_behind: &[] }
+    }
+}

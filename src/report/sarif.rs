@@ -1,0 +1,162 @@
+//! SARIF 2.1.0, for code scanning services and editors.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Value as Json, json};
+
+use super::outline::{Group, Kind, Outline};
+use super::style::plain;
+use super::text_history::kind_of;
+use crate::engine::{Pair, WitnessText};
+use crate::evolution::EventKind;
+use crate::value::Digest;
+
+const IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+const RULES: [(&str, &str); 8] = [
+    ("equivalent", "Two functions gave the same outcome on every input tried."),
+    ("conditional", "Two functions are the same under a stated condition."),
+    ("partial", "Two functions are the same in a stated part of their outputs."),
+    ("near-miss", "Two functions agree on most inputs and differ on a witness."),
+    ("changed-behaviour", "A function no longer does what its old version did."),
+    ("left-behind", "A function changed its behaviour, and its clones did not."),
+    ("diverged", "Some members of a clone class changed their behaviour."),
+    ("lineage", "A clone class appeared, changed or ended."),
+];
+
+pub fn write(outline: &Outline, out: &mut dyn Write) -> io::Result<()> {
+    let groups = outline
+        .groups
+        .iter()
+        .filter(|group| !matches!(group.kind, Kind::Minor | Kind::Steady | Kind::Gone));
+    let mut results: Vec<_> = groups
+        .flat_map(|group| group.pairs.iter().filter_map(move |pair| of_pair(outline, group, pair)))
+        .collect();
+    for (lineage, event) in outline
+        .lineages
+        .iter()
+        .filter(|own| !own.minor)
+        .flat_map(|own| own.events.iter().map(move |event| (own, event)))
+    {
+        let (kind, has_diverged) = (
+            kind_of(event, Some(&*event.commit) == outline.start).0,
+            event.kind == EventKind::Diverged,
+        );
+        let text = format!(
+            "The class of {} {}: {kind} in {:.9} on {}.{}",
+            lineage.name(),
+            lineage.id,
+            event.commit,
+            event.date,
+            witness(event.witness.as_ref())
+        );
+        let Some(first) = event.affected.first().or(event.members.first()) else { continue };
+        let rule = if has_diverged { ("diverged", "warning") } else { ("lineage", "note") };
+        results.push((
+            Digest::of(&(&lineage.id, &event.commit, kind)),
+            result(
+                outline,
+                rule,
+                escaped(&text),
+                first,
+                event.members.iter().filter(|id| *id != first),
+            ),
+        ));
+    }
+    // Copies of one text have one fingerprint, and are told apart by their number.
+    let mut seen = HashMap::new();
+    let numbered = |(fingerprint, mut result): (Digest, Json)| {
+        result["partialFingerprints"] = json!({"syntax/v1": format!("{fingerprint}:{}", seen.entry(fingerprint).and_modify(|count| *count += 1).or_insert(1))});
+        result
+    };
+    let unreadable = outline.problems.into_iter().flatten().map(|(path, problem)| json!({"level": "warning", "message": {"text": escaped(&format!("{path} {problem}"))}}));
+    let run = json!({
+        "tool": {"driver": {"name": "scd", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": RULES.map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}))}},
+        "invocations": [{"executionSuccessful": true, "toolExecutionNotifications": unreadable.collect::<Vec<_>>()}],
+        "results": results.into_iter().map(numbered).collect::<Vec<_>>(),
+    });
+    super::json::print(
+        &json!({"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0", "runs": [run]}),
+        out,
+    )
+}
+
+/// With a fingerprint that covers both sides' syntax without their names or places.
+fn of_pair(outline: &Outline, group: &Group, pair: &Pair) -> Option<(Digest, Json)> {
+    let name = |id: &String| escaped(outline.places.get(id).map_or(id, |own| &own.name));
+    let details = escaped(&format!("{}.{}", pair.summary, witness(pair.witness.as_ref())));
+    let mut found = match group.kind {
+        Kind::Changed if group.left_behind.is_empty() => result(
+            outline,
+            ("changed-behaviour", "note"),
+            format!("{} changed its behaviour: {details}", name(&pair.b)),
+            &pair.b,
+            [],
+        ),
+        Kind::Changed => result(
+            outline,
+            ("left-behind", "warning"),
+            format!(
+                "{} changed its behaviour, and [its clone](1) did not: {details}",
+                name(&pair.b)
+            ),
+            &pair.b,
+            group.left_behind,
+        ),
+        _ if pair.delegates || !pair.verdict.is_clone() => return None,
+        _ => result(
+            outline,
+            (pair.verdict.name(), "warning"),
+            format!("{} repeats [{}](1): {details}", name(&pair.b), name(&pair.a)),
+            &pair.b,
+            [&pair.a],
+        ),
+    };
+    if let Some(reason) = &pair.accepted {
+        found["suppressions"] = json!([{"kind": "external", "justification": plain(reason)}]);
+    }
+    let mut bodies = [&pair.a, &pair.b].map(|id| outline.places.get(id).map(|own| own.body));
+    bodies.sort();
+    Some((Digest::of(&bodies), found))
+}
+
+fn result<'i>(
+    outline: &Outline,
+    (rule, level): (&str, &str),
+    text: String,
+    id: &str,
+    related: impl IntoIterator<Item = &'i String>,
+) -> Json {
+    let location = |id: &str| {
+        let (path, name) = id.rsplit_once("::").unwrap_or((id, ""));
+        let mut physical = json!({"artifactLocation": {"uri": utf8_percent_encode(path, IN_URI).to_string(), "uriBaseId": "%SRCROOT%"}});
+        physical["region"] = json!({"startLine": outline.places.get(id).map_or(1, |own| own.line)});
+        json!({"physicalLocation": physical, "logicalLocations": [{"name": plain(name), "kind": "function"}]})
+    };
+    let numbered = |(id, number): (&String, usize)| {
+        let mut related = location(id);
+        related["id"] = json!(number);
+        related
+    };
+    let related: Vec<_> = related.into_iter().zip(1..).map(numbered).collect();
+    json!({"ruleId": rule, "level": level, "message": {"text": text}, "locations": [location(id)], "relatedLocations": related})
+}
+
+fn witness(witness: Option<&WitnessText>) -> String {
+    witness
+        .map(|own| {
+            format!(" Witness: {} gives {}, and {} gives {}.", own.call_a, own.a, own.call_b, own.b)
+        })
+        .unwrap_or_default()
+}
+
+/// In a message, brackets make links and braces make placeholders.
+fn escaped(text: &str) -> String {
+    plain(text)
+        .replace('\\', "\\\\")
+        .replace('[', "\\[")
+        .replace(']', "\\]")
+        .replace('{', "{{")
+        .replace('}', "}}")
+}
