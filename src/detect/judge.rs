@@ -255,8 +255,9 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     let is_far_fetched = closest == Verdict::NearMiss
         && notes.iter().any(|note| matches!(note, Note::Fixed(.., Slot::Fixed(_))));
     // So is an option left out, where most of the code is there for it.
-let is_idle = notes.iter().any(|note| matches!(note, Note::Fixed(side, _, Slot::Default) if branches.is_some_and(|sides| sides[*side].are_sparse())));
-let is_shallow = !asked_for && (is_far_fetched || is_idle || is_shallow(&duel, &cases, closest, branches));
+    let is_idle = notes.iter().any(|note| matches!(note, Note::Fixed(side, _, Slot::Default) if branches.is_some_and(|sides| sides[*side].are_sparse())));
+    let is_shallow =
+        !asked_for && (is_far_fetched || is_idle || is_shallow(&duel, &cases, closest, branches));
     let verdict = if !unlike_kinds && !is_shallow && (alike || unshaken || shown_late()) {
         closest
     } else if witness.is_some() {

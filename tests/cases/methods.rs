@@ -54,7 +54,10 @@ fn histogram<'a>(words: &[&'a str]) -> HashMap<&'a str, usize> {
 }
 
 fn counted(words: Vec<String>) -> BTreeMap<String, usize> {
-    words.iter().map(|word| (word.clone(), words.iter().filter(|own| *own == word).count())).collect()
+    words
+        .iter()
+        .map(|word| (word.clone(), words.iter().filter(|own| *own == word).count()))
+        .collect()
 }
 
 // class: insertion by_library ordered

@@ -72,4 +72,6 @@ cases! {
     java_methods: "Methods.java",
     java_unruly_methods: "Unruly.java",
     java_witnesses: "Witnesses.java",
+    typescript_functions: "modules.ts",
+    rust_functions: "methods.rs",
 }

@@ -110,6 +110,12 @@ impl Project {
         command.env("HOME", self.beside("home")).env("TMPDIR", self.beside("tmp"));
         command.env("GIT_CEILING_DIRECTORIES", self.outer.path()).env("GIT_CONFIG_NOSYSTEM", "1");
         command.envs(env::var_os("JAVA_HOME").map(|home| ("JAVA_HOME", home)));
+        // rustup finds its toolchains through the real home folder.
+        command.env(
+            "RUSTUP_HOME",
+            env::var_os("RUSTUP_HOME")
+                .map_or(env::home_dir().unwrap().join(".rustup"), PathBuf::from),
+        );
         for role in ["AUTHOR", "COMMITTER"] {
             command.env(format!("GIT_{role}_NAME"), "Tester");
             command.env(format!("GIT_{role}_EMAIL"), "tester@example.invalid");

@@ -42,7 +42,9 @@ class Guard {
     seen = new Set();
 
     /** @param {boolean} isWatched */
-    constructor(isWatched) { this.isWatched = isWatched; }
+    constructor(isWatched) {
+        this.isWatched = isWatched;
+    }
 
     /** @param {number} steps @param {number} depth */
     begin(steps, depth) {
@@ -52,12 +54,20 @@ class Guard {
         this.forget();
     }
 
-    forget() { this.printed = ""; this.passed.clear(); }
+    forget() {
+        this.printed = "";
+        this.passed.clear();
+    }
 
-    stepsLeft() { return Math.floor(Math.max(this.fuel, 0) / TURNS_A_STEP); }
+    stepsLeft() {
+        return Math.floor(Math.max(this.fuel, 0) / TURNS_A_STEP);
+    }
 
     /** @param {string} kind @param {string} detail @returns {never} */
-    stop(kind, detail) { this.verdict ??= { [kind]: detail }; throw STOP; }
+    stop(kind, detail) {
+        this.verdict ??= { [kind]: detail };
+        throw STOP;
+    }
 
     /** @param {string} text */
     print(text) {
@@ -65,7 +75,9 @@ class Guard {
         if (this.printed.length > OUTPUT_LIMIT) this.stop("exhausted", "output");
     }
 
-    step() { if (--this.fuel < 0) this.stop("exhausted", "steps"); }
+    step() {
+        if (--this.fuel < 0) this.stop("exhausted", "steps");
+    }
 
     /** @param {number} owner @param {number} conditions @param {number} frames */
     enter(owner, conditions, frames) {
@@ -76,7 +88,10 @@ class Guard {
     }
 
     /** @param {unknown} [result] */
-    leave(result) { this.room++; return result; }
+    leave(result) {
+        this.room++;
+        return result;
+    }
 
     /** @param {number} condition @param {unknown} value @param {unknown} [left] @param {unknown} [right] */
     branch(condition, value, left, right) {
@@ -91,7 +106,9 @@ class Guard {
     }
 
     /** @param {number} condition @param {string} operator @param {unknown} left @param {unknown} right */
-    compare(condition, operator, left, right) { return this.branch(condition, OPERATORS[operator](left, right), left, right); }
+    compare(condition, operator, left, right) {
+        return this.branch(condition, OPERATORS[operator](left, right), left, right);
+    }
 
     /** The operands of the last call, if it did something that none before it did. */
     lead() {
@@ -103,8 +120,10 @@ class Guard {
                 this.seen.add(`${condition} ${edge} ${Math.clz32(Math.min(count, 32))}`);
             });
             const isOpen = !this.reached.has(2 * condition) || !this.reached.has(2 * condition + 1);
-            if (isOpen && typeof left === "number" && typeof right === "number") this.seen.add(`${condition} ${Math.clz32(Math.abs(left - right))}`);
-            if (isOperand(left) && isOperand(right)) operands.splice(isOpen ? 0 : operands.length, 0, [left, right]);
+            if (isOpen && typeof left === "number" && typeof right === "number")
+                this.seen.add(`${condition} ${Math.clz32(Math.abs(left - right))}`);
+            if (isOperand(left) && isOperand(right))
+                operands.splice(isOpen ? 0 : operands.length, 0, [left, right]);
         }
         return this.seen.size > known ? operands.slice(0, OPERAND_LIMIT) : undefined;
     }

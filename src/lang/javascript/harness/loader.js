@@ -10,8 +10,17 @@ const vm = require("node:vm");
 const TICK = 34_567_891_234;
 /** @type {Record<string, string>} */
 const FORBIDDEN = {
-    fs: "reads files", readline: "reads standard input", child_process: "starts a process", worker_threads: "starts a thread",
-    net: "opens a socket", http: "opens a socket", https: "opens a socket", dns: "opens a socket", dgram: "opens a socket", tls: "opens a socket", timers: "sleeps",
+    fs: "reads files",
+    readline: "reads standard input",
+    child_process: "starts a process",
+    worker_threads: "starts a thread",
+    net: "opens a socket",
+    http: "opens a socket",
+    https: "opens a socket",
+    dns: "opens a socket",
+    dgram: "opens a socket",
+    tls: "opens a socket",
+    timers: "sleeps",
 };
 const DRAIN = new vm.Script("");
 
@@ -45,25 +54,56 @@ class Realm {
     /** @param {DateConstructor} date */
     surroundings(date) {
         const refusing = (/** @type {string} */ reason) => () => this.guard.stop("blocked", reason);
-        const log = (/** @type {unknown[]} */ ...parts) => this.guard.print(format(...parts) + "\n");
+        const log = (/** @type {unknown[]} */ ...parts) =>
+            this.guard.print(format(...parts) + "\n");
         const now = () => 1_600_000_000_000 + (this.ticks++ % 31) * TICK;
         const quiet = () => {};
         date.now = now;
         return {
-            Date: new Proxy(date, { construct: (own, given, derived) => Reflect.construct(own, given.length ? given : [now()], derived) }),
+            Date: new Proxy(date, {
+                construct: (own, given, derived) =>
+                    Reflect.construct(own, given.length ? given : [now()], derived),
+            }),
             performance: { now },
-            console: { log, info: log, debug: log, table: log, warn: quiet, error: quiet, assert: quiet },
-            process: { env: {}, argv: [], exit: () => this.guard.stop("raised", "process.exit"), stdout: { write: (/** @type {unknown} */ text) => this.guard.print(String(text)) } },
-            setTimeout: refusing("sleeps"), setInterval: refusing("sleeps"), setImmediate: refusing("sleeps"), clearTimeout: quiet,
+            console: {
+                log,
+                info: log,
+                debug: log,
+                table: log,
+                warn: quiet,
+                error: quiet,
+                assert: quiet,
+            },
+            process: {
+                env: {},
+                argv: [],
+                exit: () => this.guard.stop("raised", "process.exit"),
+                stdout: { write: (/** @type {unknown} */ text) => this.guard.print(String(text)) },
+            },
+            setTimeout: refusing("sleeps"),
+            setInterval: refusing("sleeps"),
+            setImmediate: refusing("sleeps"),
+            clearTimeout: quiet,
             fetch: refusing("opens a socket"),
             require: (/** @type {string} */ name) => this.require(this.modules[0], name),
-            module: { exports: {} }, exports: {},
-            Buffer, URL, URLSearchParams, TextEncoder, TextDecoder, structuredClone, atob, btoa,
+            module: { exports: {} },
+            exports: {},
+            Buffer,
+            URL,
+            URLSearchParams,
+            TextEncoder,
+            TextDecoder,
+            structuredClone,
+            atob,
+            btoa,
         };
     }
 
     /** @param {number} seed */
-    seed(seed) { this.state = (seed % 2 ** 32) ^ Math.floor(seed / 2 ** 32); this.guard.drew = false; }
+    seed(seed) {
+        this.state = (seed % 2 ** 32) ^ Math.floor(seed / 2 ** 32);
+        this.guard.drew = false;
+    }
 
     /** SplitMix with 32 bits of state. */
     random() {
@@ -75,7 +115,9 @@ class Realm {
     }
 
     /** Runs the promises that are ready. */
-    drain() { DRAIN.runInContext(this.context); }
+    drain() {
+        DRAIN.runInContext(this.context);
+    }
 
     /** @param {Module} importer @param {string} name */
     require(importer, name) {
@@ -84,7 +126,12 @@ class Realm {
         try {
             return createRequire(path.join(this.root, importer.path))(name);
         } catch {
-            this.guard.stop("blocked", name.startsWith(".") ? "has an import that fails" : `needs a package that is not installed: ${name}`);
+            this.guard.stop(
+                "blocked",
+                name.startsWith(".")
+                    ? "has an import that fails"
+                    : `needs a package that is not installed: ${name}`,
+            );
         }
     }
 
@@ -92,8 +139,15 @@ class Realm {
      * @param {Module} importer @param {Link} link @returns {any} */
     follow(importer, link) {
         if ("members" in link) return this.lazily(importer, link.members, {});
-        const whole = "package" in link ? this.require(importer, link.package) : this.start(link.module)[link.name]();
-        return link.member === null ? whole : link.member === "default" ? (whole.default ?? whole) : whole[link.member];
+        const whole =
+            "package" in link
+                ? this.require(importer, link.package)
+                : this.start(link.module)[link.name]();
+        return link.member === null
+            ? whole
+            : link.member === "default"
+              ? (whole.default ?? whole)
+              : whole[link.member];
     }
 
     /** @param {Module} importer @param {Record<string, Link>} links @param {object} holder */
@@ -101,7 +155,8 @@ class Realm {
         for (const [name, link] of Object.entries(links)) {
             /** @type {unknown} */
             let known;
-            const get = () => typeof known === "function" ? known : (known = this.follow(importer, link));
+            const get = () =>
+                typeof known === "function" ? known : (known = this.follow(importer, link));
             Object.defineProperty(holder, name, { get, enumerable: true });
         }
         return holder;
@@ -115,8 +170,12 @@ class Realm {
             const heading = `${module.strict ? '"use strict";' : ""} __offer({${offers}});`;
             const source = `with (__scope) return function (__scd, __offer) {${heading}\n${module.code ?? "("}\n}`;
             const scope = this.lazily(module, module.links, Object.create(this.globals));
-            const run = vm.compileFunction(source, ["__scope"], { parsingContext: this.context })(scope);
-            run(this.guard, (/** @type {Record<string, () => any>} */ offered) => this.started.set(number, offered));
+            const run = vm.compileFunction(source, ["__scope"], { parsingContext: this.context })(
+                scope,
+            );
+            run(this.guard, (/** @type {Record<string, () => any>} */ offered) =>
+                this.started.set(number, offered),
+            );
         }
         return this.started.get(number) ?? {};
     }

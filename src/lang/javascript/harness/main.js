@@ -19,7 +19,7 @@ const CHUNK = Buffer.alloc(1 << 16);
 /** @param {unknown} message */
 function send(message) {
     const bytes = Buffer.from(JSON.stringify(message) + "\n");
-    for (let sent = 0; sent < bytes.length; ) sent += fs.writeSync(1, bytes, sent);
+    for (let sent = 0; sent < bytes.length;) sent += fs.writeSync(1, bytes, sent);
 }
 
 /** scd waits for the answer to one request before it sends the next. */
@@ -33,7 +33,10 @@ function receive() {
     // An integer that a number cannot hold takes the form of a large one.
     const text = Buffer.concat(chunks).toString();
     const long = /"(?:[^"\\]|\\.)*"|(?<=[[,])-?\d{16,}(?=[\],])/g;
-    const widen = (/** @type {string} */ token) => token.startsWith('"') || Number.isSafeInteger(Number(token)) ? token : `{"int":"${BigInt(token).toString(16)}"}`;
+    const widen = (/** @type {string} */ token) =>
+        token.startsWith('"') || Number.isSafeInteger(Number(token))
+            ? token
+            : `{"int":"${BigInt(token).toString(16)}"}`;
     return JSON.parse(/\d{16}/.test(text) ? text.replace(long, widen) : text);
 }
 
@@ -58,8 +61,13 @@ function inTime(millis, work) {
 /** @param {any} error @returns {Record<string, unknown>} */
 function failure(error) {
     if (error === UNFIT) return { unfit: true };
-    if (error?.name === "RangeError" && /call stack/.test(error.message)) return { exhausted: "depth" };
-    if (error?.name === "RangeError" && /allocation failed|Invalid string length|Maximum BigInt/.test(error.message)) return { exhausted: "memory" };
+    if (error?.name === "RangeError" && /call stack/.test(error.message))
+        return { exhausted: "depth" };
+    if (
+        error?.name === "RangeError" &&
+        /allocation failed|Invalid string length|Maximum BigInt/.test(error.message)
+    )
+        return { exhausted: "memory" };
     return { raised: String(error?.constructor?.name ?? "Error") };
 }
 
@@ -76,7 +84,10 @@ function load({ slice, watched }) {
             loaded = new Target(slice, realm);
         } catch (error) {
             const { raised } = failure(error);
-            const reason = raised === "SyntaxError" ? "has syntax that Node.js cannot read" : `its module raises ${raised} while loading`;
+            const reason =
+                raised === "SyntaxError"
+                    ? "has syntax that Node.js cannot read"
+                    : `its module raises ${raised} while loading`;
             loaded = guard.verdict ? (guard.verdict.blocked ?? loaded) : reason;
         }
     });
@@ -103,7 +114,10 @@ function run(target, { calls, budget, seed, sharing, eager }) {
     let isCalling = false;
     const work = () => {
         // Each stretch is short, so that the clock only ever interrupts a call.
-        for (const start = usedMillis(); next < calls.length && (began = usedMillis()) - start < budget.call_millis / 4; ) {
+        for (
+            const start = usedMillis();
+            next < calls.length && (began = usedMillis()) - start < budget.call_millis / 4;
+        ) {
             let row;
             guard.begin(budget.call_steps, budget.call_depth);
             isCalling = true;
@@ -118,10 +132,11 @@ function run(target, { calls, budget, seed, sharing, eager }) {
         }
     };
     target.realm.seed(seed);
-    for (let patience = 2; next < calls.length; ) {
+    for (let patience = 2; next < calls.length;) {
         const isLate = !inTime(patience * budget.call_millis, work) && isCalling;
         // On a busy machine the call may not have had its share, and starts again with more time.
-        if (isLate && (usedMillis() - began >= budget.call_millis || patience > 16)) finish({ exhausted: "time" });
+        if (isLate && (usedMillis() - began >= budget.call_millis || patience > 16))
+            finish({ exhausted: "time" });
         else if (isLate) patience *= 2;
         if (rows.length > 0 && next < calls.length) send({ rows: rows.splice(0) });
     }

@@ -13,25 +13,41 @@ const UNFIT = Symbol("unfit");
 /** Makes a fresh value in the realm that has these globals.
  * @param {any} wire @param {{bigints: boolean, maps: boolean}} wanted @param {any} globals @returns {any} */
 function build(wire, wanted, globals) {
-    const each = (/** @type {any[]} */ items) => globals.Array.from(items, (/** @type {any} */ item) => build(item, wanted, globals));
-    if (typeof wire === "number") return wanted.bigints && Number.isInteger(wire) ? BigInt(wire) : wire;
+    const each = (/** @type {any[]} */ items) =>
+        globals.Array.from(items, (/** @type {any} */ item) => build(item, wanted, globals));
+    if (typeof wire === "number")
+        return wanted.bigints && Number.isInteger(wire) ? BigInt(wire) : wire;
     if (wire === null || typeof wire !== "object") return wire;
     if (Array.isArray(wire)) return each(wire);
     const [[kind, content]] = Object.entries(wire);
     switch (kind) {
         case "int":
             if (!wanted.bigints) throw UNFIT;
-            return content.startsWith("-") ? -BigInt(`0x${content.slice(1)}`) : BigInt(`0x${content}`);
-        case "float": return Number(content.replace("inf", "Infinity"));
-        case "points": return String.fromCodePoint(...content);
-        case "bytes": return globals.Uint8Array.from(Buffer.from(content, "hex"));
-        case "tuple": return each(content);
-        case "set": return new globals.Set(each(content));
-        case "map": return wanted.maps ? new globals.Map(each(content)) : globals.Object.fromEntries(each(content));
-        case "record": return globals.Object.fromEntries(each(content[1]));
-        case "enum": return content[1];
-        case "tagged": return new globals.Date(content[1]);
-        default: throw UNFIT;
+            return content.startsWith("-")
+                ? -BigInt(`0x${content.slice(1)}`)
+                : BigInt(`0x${content}`);
+        case "float":
+            return Number(content.replace("inf", "Infinity"));
+        case "points":
+            return String.fromCodePoint(...content);
+        case "bytes":
+            return globals.Uint8Array.from(Buffer.from(content, "hex"));
+        case "tuple":
+            return each(content);
+        case "set":
+            return new globals.Set(each(content));
+        case "map":
+            return wanted.maps
+                ? new globals.Map(each(content))
+                : globals.Object.fromEntries(each(content));
+        case "record":
+            return globals.Object.fromEntries(each(content[1]));
+        case "enum":
+            return content[1];
+        case "tagged":
+            return new globals.Date(content[1]);
+        default:
+            throw UNFIT;
     }
 }
 
@@ -42,7 +58,10 @@ class Encoder {
     inside = [];
 
     /** Only a result is drained. @param {import("./guard").Guard} guard @param {boolean} isResult */
-    constructor(guard, isResult) { this.guard = guard; this.isResult = isResult; }
+    constructor(guard, isResult) {
+        this.guard = guard;
+        this.isResult = isResult;
+    }
 
     /** @param {number} amount */
     spend(amount) {
@@ -53,11 +72,15 @@ class Encoder {
     /** @param {any} value @returns {unknown} */
     encode(value) {
         switch (typeof value) {
-            case "undefined": return null;
-            case "boolean": return value;
+            case "undefined":
+                return null;
+            case "boolean":
+                return value;
             case "number":
                 if (Object.is(value, -0)) return { float: "-0.0" };
-                return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : { float: String(value) };
+                return Math.abs(value) <= Number.MAX_SAFE_INTEGER
+                    ? value
+                    : { float: String(value) };
             case "bigint": {
                 const digits = value.toString(16);
                 this.spend(digits.length >> 2);
@@ -65,7 +88,9 @@ class Encoder {
             }
             case "string":
                 this.spend(value.length >> 2);
-                return value.isWellFormed() ? value : { points: Array.from(value, (unit) => unit.codePointAt(0)) };
+                return value.isWellFormed()
+                    ? value
+                    : { points: Array.from(value, (unit) => unit.codePointAt(0)) };
             case "object": {
                 if (value === null || this.inside.includes(value)) return value && { other: "..." };
                 this.inside.push(value);
@@ -74,7 +99,11 @@ class Encoder {
                 return encoded;
             }
             default:
-                if (this.isResult && this.inside.length === 0) this.guard.stop("blocked", `returns an object that cannot be compared: a ${typeof value}`);
+                if (this.isResult && this.inside.length === 0)
+                    this.guard.stop(
+                        "blocked",
+                        `returns an object that cannot be compared: a ${typeof value}`,
+                    );
                 return { other: `a ${typeof value}` };
         }
     }
@@ -87,14 +116,19 @@ class Encoder {
 
     /** @param {any} value */
     object(value) {
-        if (types.isUint8Array(value)) return this.spend(value.length >> 2), { bytes: Buffer.from(value).toString("hex") };
+        if (types.isUint8Array(value))
+            return (this.spend(value.length >> 2), { bytes: Buffer.from(value).toString("hex") });
         if (Array.isArray(value) || types.isTypedArray(value)) return this.each(value);
         if (types.isSet(value)) return { set: this.each(value) };
         if (types.isMap(value)) return { map: this.each(value) };
-        if (types.isDate(value)) return Number.isNaN(value.getTime()) ? { other: "Invalid Date" } : { tagged: ["date", value.getTime()] };
+        if (types.isDate(value))
+            return Number.isNaN(value.getTime())
+                ? { other: "Invalid Date" }
+                : { tagged: ["date", value.getTime()] };
         if (types.isNativeError(value)) return { other: String(value.name) };
         if (types.isRegExp(value)) return { other: String(value).toWellFormed() };
-        if (this.isResult && typeof value.next === "function" && Symbol.iterator in value) return this.drain(value);
+        if (this.isResult && typeof value.next === "function" && Symbol.iterator in value)
+            return this.drain(value);
         const entries = this.each(Object.entries(value));
         const owner = Object.getPrototypeOf(value)?.constructor?.name ?? "Object";
         return owner === "Object" ? { map: entries } : { record: [String(owner), entries] };
@@ -104,7 +138,8 @@ class Encoder {
     drain(iterator) {
         const items = [];
         for (const item of iterator) {
-            if (items.push(item) > SIZE_LIMIT) return [...this.each(items.slice(0, ENDLESS_START)), { other: "..." }];
+            if (items.push(item) > SIZE_LIMIT)
+                return [...this.each(items.slice(0, ENDLESS_START)), { other: "..." }];
         }
         return this.each(items);
     }

@@ -101,9 +101,12 @@ pub fn serve() -> i32 {
 fn serve_function(request: &Json) -> Option<()> {
     let order = request.get("load")?;
     let slice = order.get("slice")?;
-let Some(shim) = find(slice.get("key")?.text()?) else {
-let reason = slice.get("refusal")?.text().unwrap_or("is not compiled with the default features on this system");
-send(&format!("{{\"refused\":{}}}", Out::quoted(reason)));
+    let Some(shim) = find(slice.get("key")?.text()?) else {
+        let reason = slice
+            .get("refusal")?
+            .text()
+            .unwrap_or("is not compiled with the default features on this system");
+        send(&format!("{{\"refused\":{}}}", Out::quoted(reason)));
         return None;
     };
     guard::WATCHED.store(order.is_set("watched"), Relaxed);

@@ -1,0 +1,96 @@
+//! Markdown, SARIF and the terminal, on code whose names and values try to be markup.
+
+use serde_json::Value as Json;
+
+use crate::support::*;
+
+const PATH: &str = "a `b` [x](y) <img src=x>\u{1b}[31m @all.py";
+const LOUD: &str =
+    "def shout(n: int):\n    return '</script>``{0}\\x1b[2J' if n == 7 else str(n * n % 91)\n";
+const CALM: &str = "def calm(n: int):\n    return str(n ** 2 % 91)\n";
+
+fn project() -> Project {
+    let project = Project::repository(&[("calm.py", CALM)]);
+    project.git("switch -c feature");
+    project.change(&[(PATH, LOUD)]);
+    project
+}
+
+/// The text outside code spans.
+fn markup(markdown: &str) -> String {
+    let (mut outside, mut fence, mut rest) = (String::new(), 0, markdown);
+    while let Some(start) = rest.find('`') {
+        outside += if fence == 0 { &rest[..start] } else { "" };
+        let length = rest[start..].len() - rest[start..].trim_start_matches('`').len();
+        fence = if fence == 0 {
+            length
+        } else if fence == length {
+            0
+        } else {
+            fence
+        };
+        rest = &rest[start + length..];
+    }
+    outside + rest
+}
+
+#[test]
+fn strangers_text_stays_text() {
+    let project = project();
+    for command in ["scan", "diff main..feature", "history", "explain calm"] {
+        let [terminal, markdown, sarif, page] = ["text", "markdown", "sarif", "html"]
+            .map(|format| project.scd(&format!("{command} --format {format}")).out);
+        assert!(
+            [&terminal, &markdown, &sarif, &page]
+                .iter()
+                .all(|shown| shown.contains("all.py") && !shown.contains('\u{1b}')),
+            "{command}"
+        );
+        assert!(!markup(&markdown).contains(['<', '[', '@']), "{markdown}");
+        assert_eq!((page.matches("</script>").count(), page.matches("<img").count()), (2, 0));
+    }
+}
+
+#[test]
+fn sarif_links_both_sides_and_keeps_its_fingerprint_through_a_move() {
+    let project = project();
+    let result = |command: &str| -> Json {
+        project.scd(&format!("{command} --format sarif")).json()["runs"][0]["results"][0].clone()
+    };
+    let (before, uri) = (result("diff main"), "/physicalLocation/artifactLocation/uri");
+    assert_eq!(before["ruleId"], "near-miss");
+    assert!(
+        text(before["locations"][0].pointer(uri).unwrap()).starts_with("a%20%60b%60%20%5Bx%5D")
+    );
+    assert_eq!(before["relatedLocations"][0].pointer(uri).unwrap(), "calm.py");
+    assert!(text(&before["message"]["text"]).contains("``{{0}}\\\\x1b\\[2J"), "{before}");
+    project.remove(PATH);
+    project.write("moved/elsewhere.py", format!("\n\n{}", LOUD.replace("shout", "yell")));
+    assert_eq!(result("scan")["partialFingerprints"], before["partialFingerprints"]);
+}
+
+#[test]
+fn markdown_fits_into_a_comment() {
+    let project = Project::new(&[]);
+    (0..700).for_each(|copy| {
+        project.write(&format!("{}/{copy}.py", "long".repeat(20)), LOOP_FACTORIAL)
+    });
+    let shown = project.scd("scan --format markdown").out;
+    assert!(
+        (50_000..65_536).contains(&shown.len()) && shown.contains("more did not fit"),
+        "{}",
+        shown.len()
+    );
+}
+
+#[test]
+fn the_library_scans_and_compares() {
+    let project = project();
+    let mut opened = scd::Project::open(&project.root).unwrap();
+    assert_eq!(opened.scan().unwrap()[0].pairs[0].verdict, "near-miss");
+    assert_eq!(
+        opened.compare("calm", "shout").unwrap().witness.unwrap()[0],
+        ("calm(7)".into(), "'49'".into())
+    );
+    assert!(opened.compare("calm", "nothing").unwrap_err().to_string().contains("no executable"));
+}
