@@ -14,7 +14,7 @@ use crate::error::{Error, Halt, Result};
 use crate::model::Cell;
 use crate::report::{Findings, Table, counted};
 use crate::source::{Scope, Workspace};
-use crate::store::{Export, Limits, RecordingFolder};
+use crate::store::{Export, Limits, RecordingFolder, builds, collect_builds};
 
 /// Look after the store
 #[derive(Subcommand)]
@@ -79,8 +79,9 @@ impl Cache {
                     });
                     let wanted =
                         tips.chain(workspace.work_tree(&Scope::default(), Engine::wants)).collect();
+                    let limits = Limits { age: max_age, bytes: max_size };
                     let removed =
-                        engine.collect_garbage(wanted, Limits { age: max_age, bytes: max_size })?;
+                        engine.collect_garbage(wanted, limits)? + collect_builds(&place, limits);
                     say("scd", &format!("removed {}", counted(removed, "result")));
                 }
                 Cache::Export { file, with_recorded } => {
@@ -138,6 +139,7 @@ fn stats(engine: &Engine, place: &Path, folder: Option<&RecordingFolder>) -> Res
             folder.text()?.len() as u64,
         ));
     }
+    rows.extend(builds(place).into_iter().map(|(_, bytes)| row("cargo builds", 1, bytes)));
     let about = [("folder".into(), place.to_string_lossy().into())].into_iter().collect();
     Ok(Table {
         about,

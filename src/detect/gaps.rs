@@ -74,7 +74,7 @@ impl Duel<'_, '_> {
         cases.iter().any(|case| self.gaps(case).contains(&Gap::Result))
     }
 
-    fn answer(&self, case: &Case, side: usize, view: View) -> Option<Value> {
+    pub fn answer(&self, case: &Case, side: usize, view: View) -> Option<Value> {
         Some(
             view.answer(&self.setups[case.lane][side], &case.row, &case.outcomes[side])?
                 .into_owned(),

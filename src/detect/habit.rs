@@ -58,6 +58,33 @@ pub fn telling(answered: &[Answered], examples: &[Answered]) -> Vec<bool> {
     telling
 }
 
+/// Whether one elementary operation on texts gives nearly all of these answers: changing the case,
+/// joining two, looking for one in another, or putting fixed text around one.
+pub fn is_elementary(answered: &[Answered]) -> bool {
+    const NEARLY_ALL: f64 = 0.8;
+    let explanations = |(row, answer): &Answered| {
+        let mut found: Vec<u64> = positions(&elementary(row), answer.rough_hash())
+            .into_iter()
+            .map(|at| at as u64)
+            .collect();
+        if let Value::Text(text) = answer {
+            let texts = row.iter().enumerate().filter_map(|(at, given)| {
+                if let Value::Text(given) = given { Some((at, given)) } else { None }
+            });
+            let framed = texts.fold(text.clone(), |text, (at, given)| {
+                text.replacen(given.as_str(), &format!("\0{at}"), 1)
+            });
+            found.push(Digest::of(&framed).seed());
+        }
+        found
+    };
+    commonest(
+        answered.iter().flat_map(explanations),
+        (answered.len() as f64 * NEARLY_ALL).ceil() as usize,
+    )
+    .is_some()
+}
+
 fn positions(values: &[Option<u64>], answer: u64) -> Vec<usize> {
     (0..values.len()).filter(|&index| values[index] == Some(answer)).collect()
 }

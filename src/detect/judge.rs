@@ -4,6 +4,7 @@ use super::challenge::{self, Effort};
 use super::duel::{Case, Duel};
 use super::evidence::evidence;
 use super::link::{Link, links};
+use super::noise::{is_noise, is_test};
 use super::setup::{Slot, Standing};
 use super::sketch::{Basis, Profile, Sketch, Status};
 use super::tracing::Trace;
@@ -13,7 +14,7 @@ use super::{distribution, examples, program, recorded};
 use crate::error::Halt;
 use crate::model::{self, Comparison, Density, Scale, Table};
 use crate::trigger::Triggers;
-use crate::value::{Branches, Budget, Interface, Manner, Passing, Runner, Type, Value};
+use crate::value::{Budget, Interface, Manner, Passing, Runner};
 
 /// Why a pair is judged, which sets how hard scd looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -251,13 +252,7 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     let shown_late = || link.is_possible() && !disowned && duel.tally(&cases).is_alike();
     // A count that is mostly 0 or 1 is no faulty copy of a test.
     let unlike_kinds = closest == Verdict::NearMiss && is_test(&cases, 0) != is_test(&cases, 1);
-    // One setting of a switch that only nearly matches is two concessions at once.
-    let is_far_fetched = closest == Verdict::NearMiss
-        && notes.iter().any(|note| matches!(note, Note::Fixed(.., Slot::Fixed(_))));
-    // So is an option left out, where most of the code is there for it.
-    let is_idle = notes.iter().any(|note| matches!(note, Note::Fixed(side, _, Slot::Default) if branches.is_some_and(|sides| sides[*side].are_sparse())));
-    let is_shallow =
-        !asked_for && (is_far_fetched || is_idle || is_shallow(&duel, &cases, closest, branches));
+    let is_shallow = !asked_for && is_noise(&duel, &cases, &notes, branches, witness.as_ref());
     let verdict = if !unlike_kinds && !is_shallow && (alike || unshaken || shown_late()) {
         closest
     } else if witness.is_some() {
@@ -281,32 +276,6 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
         branches,
         hurried: search.hurried,
     })
-}
-
-fn is_test(cases: &[Case], side: usize) -> bool {
-    cases
-        .iter()
-        .filter_map(|case| case.outcomes[side].result())
-        .all(|result| matches!(result, Value::Bool(_)))
-}
-
-/// Generated objects are often too plain to tell two functions apart. A pair that takes any is
-/// reported unasked only if most paths were tried, and if more than a yes or no is all that it shares.
-fn is_shallow(
-    duel: &Duel,
-    cases: &[Case],
-    closest: Verdict,
-    branches: Option<[Branches; 2]>,
-) -> bool {
-    let parameters = || duel.parties.iter().flat_map(|party| &party.interface.parameters);
-    let has_state = parameters().any(|p| p.is_state());
-    let takes_objects = has_state
-        || parameters().any(|p| p.declared.find(&|part| matches!(part, Type::Record(_))).is_some());
-    takes_objects
-        && (branches.is_some_and(|sides| sides.iter().any(|side| side.are_sparse()))
-            || (closest >= Verdict::Partial
-                && is_test(cases, 0)
-                && (has_state || closest == Verdict::NearMiss)))
 }
 
 /// Runs the witnesses of other pairs, where either side can take them.

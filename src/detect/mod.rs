@@ -15,6 +15,7 @@ mod habit;
 mod index;
 mod judge;
 mod link;
+mod noise;
 mod overlap;
 pub mod paper;
 mod probe;

@@ -14,7 +14,8 @@ use crate::detect::{Class, Judgement, Neighbourhood, Purpose, Status, Verdict};
 use crate::error::Halt;
 use crate::lang::Unit;
 use crate::source::{Acceptance, Aside};
-use crate::value::{Branches, Digest, Executable, Size};
+use crate::value::{Branches, Digest, Executable, Size, Uses};
+use std::collections::HashSet;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Analysis {
@@ -202,12 +203,14 @@ fn report(population: &Population, class: &Class) -> ClassReport {
     let executable = |candidate: usize| &population.unit(candidate).executable;
     let all = class.members.iter().map(|member| member.0).chain([class.reference]).map(executable);
     let by_id: HashMap<String, &Executable> = all.map(|member| (member.id(), member)).collect();
+    let members: HashSet<_> = by_id.keys().map(|id| Uses::hash(id)).collect();
     let pair = |(member, judgement): &(usize, Arc<Judgement>)| {
         let sides = [class.reference, *member];
         let subjects = sides.map(|side| population.subject(side));
         let mut pair = Pair::describe(sides.map(executable), subjects, judgement, Purpose::Scan);
         // Calling any member of the class is reuse.
-        pair.delegates |= executable(*member).uses.iter().any(|id| by_id.contains_key(id));
+        pair.delegates |=
+            executable(*member).uses.hashes().iter().any(|used| members.contains(used));
         pair
     };
     let pairs = class.members.iter().map(pair).collect();

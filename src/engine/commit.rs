@@ -13,7 +13,7 @@ use super::queries::Db;
 use super::survey::Survey;
 use crate::error::{Halt, Result};
 use crate::lang::Language;
-use crate::source::{Aside, Origin, Scope, Snapshot};
+use crate::source::{Aside, BlobId, Origin, Scope, Snapshot};
 use crate::store::Shelf;
 use crate::value::Digest;
 
@@ -21,6 +21,8 @@ const PIECES: u8 = 64;
 
 #[derive(Serialize, Deserialize)]
 struct CommitEntry {
+    /// The files outside the snapshot that the scan looked for, and what it found.
+    outside: Vec<(String, Option<Digest>)>,
     executables: Vec<Digest>,
     classes: Vec<Digest>,
     problems: BTreeMap<String, String>,
@@ -28,10 +30,12 @@ struct CommitEntry {
 }
 
 impl Engine {
-    /// Scans a snapshot. A commit that was scanned before is not even parsed.
+    /// Scans a snapshot. One that was scanned before is not even parsed.
     pub fn scan(&mut self, snapshot: Snapshot, scope: &Scope) -> Result<Analysis, Halt> {
         let key = self.commit_key(&snapshot, scope)?;
-        if let Some(known) = key.and_then(|key| self.recall(key)) {
+        if let Some(known) =
+            self.recall(key, &snapshot).filter(|_| self.db.lab().settings.examples.is_empty())
+        {
             return Ok(known);
         }
         let survey = self.survey(snapshot, scope)?;
@@ -46,32 +50,48 @@ impl Engine {
     ) -> Result<(Analysis, Survey), Halt> {
         let key = self.commit_key(&snapshot, scope)?;
         let survey = self.survey(snapshot, scope)?;
-        let known = key.and_then(|key| self.recall(key));
+        let known = self.recall(key, &survey.snapshot);
         Ok((known.map_or_else(|| self.analyse_and_keep(survey.clone(), key), Ok)?, survey))
     }
 
-    pub(super) fn commit_key(&self, snapshot: &Snapshot, scope: &Scope) -> Result<Option<Digest>> {
-        let (lab, Origin::Commit(commit)) = (self.db.lab(), snapshot.origin) else {
-            return Ok(None);
+    pub(super) fn commit_key(&self, snapshot: &Snapshot, scope: &Scope) -> Result<Digest> {
+        let lab = self.db.lab();
+        // What is no commit yet goes by its content.
+        let content = match snapshot.origin {
+            Origin::Commit(commit) => Digest::of(&commit.to_string()),
+            _ => Digest::of(&(
+                snapshot
+                    .files
+                    .iter()
+                    .map(|(path, blob)| (path, blob.as_bytes()))
+                    .collect::<Vec<_>>(),
+                &snapshot.links,
+                &snapshot.problems,
+            )),
         };
         let paths =
             snapshot.files.keys().filter(|path| scope.contains(path) && lab.settings.reads(path));
         let languages: BTreeSet<_> = paths.filter_map(|path| Language::of(path)).collect();
         let runtimes = languages.into_iter().map(|language| lab.runtimes.environment(language));
-        Ok(Some(lab.key(&(
-            commit.to_string(),
+        Ok(lab.key(&(
+            content,
+            lab.settings.shard,
             scope,
             lab.settings.paper,
             (&lab.settings.filter.patterns, &lab.settings.languages, &lab.settings.examples),
             lab.recorded,
             runtimes.collect::<Result<Vec<_>>>()?,
-        ))))
+        )))
     }
 
-    pub(super) fn recall(&self, key: Digest) -> Option<Analysis> {
+    pub(super) fn recall(&self, key: Digest, snapshot: &Snapshot) -> Option<Analysis> {
         let store = self.db.lab().mixed_store();
-        let CommitEntry { executables, classes, problems, left_out } =
+        let CommitEntry { outside, executables, classes, problems, left_out } =
             store.get(Shelf::Commit, key)?;
+        outside
+            .iter()
+            .all(|(path, known)| self.db.look_up(snapshot, path).map(BlobId::digest) == *known)
+            .then_some(())?;
         let mut entries = Vec::new();
         for piece in executables {
             entries.extend(store.get::<Vec<Entry>>(Shelf::CommitPiece, piece)?);
@@ -82,16 +102,15 @@ impl Engine {
         Some(Analysis { entries, classes: classes.collect::<Option<_>>()?, problems, left_out })
     }
 
-    fn analyse_and_keep(&self, survey: Survey, key: Option<Digest>) -> Result<Analysis, Halt> {
+    fn analyse_and_keep(&self, survey: Survey, key: Digest) -> Result<Analysis, Halt> {
         let (analysis, settings) = (self.analyse(survey)?, &self.db.lab().settings);
-        let Some(key) = key.filter(|_| {
-            !(self.is_late()
-                || self.db.lab().runtimes.has_failed_builds()
-                || settings.offline
-                || settings.shard.is_some())
-        }) else {
+        if self.is_late()
+            || self.db.lab().runtimes.has_failed_builds()
+            || settings.offline
+            || settings.shard.is_some()
+        {
             return Ok(analysis);
-        };
+        }
         let store = self.db.lab().mixed_store();
         let mut pieces: BTreeMap<u8, Vec<&Entry>> = BTreeMap::new();
         for file in analysis.entries.chunk_by(|a, b| a.executable.path == b.executable.path) {
@@ -101,6 +120,7 @@ impl Engine {
                 .extend(file);
         }
         let entry = CommitEntry {
+            outside: self.outside(),
             executables: pieces
                 .values()
                 .map(|piece| store.share(Shelf::CommitPiece, piece))

@@ -14,8 +14,9 @@ use crate::detect::{Affinity, Bands, Judgement, Purpose, Sketch};
 use crate::error::{Halt, Result};
 use crate::lang::{Language, Subject};
 use crate::model::Portrait;
-use crate::source::{BlobId, Snapshot, Tree, Workspace};
+use crate::source::{BlobId, Origin, Snapshot, Tree, Workspace};
 use crate::store::Store;
+use crate::value::Digest;
 
 /// Walks over syntax are recursive, up to the adapters' limit on nesting.
 const STACK_BYTES: usize = 64 << 20;
@@ -59,7 +60,7 @@ impl Db for Database {
 
 impl Database {
     /// A snapshot lists only source code.
-    fn look_up(&self, snapshot: &Snapshot, path: &str) -> Option<BlobId> {
+    pub(super) fn look_up(&self, snapshot: &Snapshot, path: &str) -> Option<BlobId> {
         match Engine::wants(path) {
             true => self.lab.workspace.look_up(snapshot, path),
             false => self.lab.workspace.look_up_any(snapshot.origin, path),
@@ -152,6 +153,22 @@ impl Engine {
             }
         }
         self.db.snapshot = snapshot;
+    }
+
+    /// The inputs that the snapshot's own list does not settle.
+    pub(super) fn outside(&self) -> Vec<(String, Option<Digest>)> {
+        let (snapshot, files) =
+            (&self.db.snapshot, self.db.files.lock().expect("no panic under this lock"));
+        let is_unsettled = |path: &str| {
+            !matches!(snapshot.origin, Origin::Commit(_))
+                && !snapshot.files.contains_key(path)
+                && (snapshot.partial || !Engine::wants(path))
+        };
+        files
+            .iter()
+            .filter(|own| is_unsettled(own.0))
+            .map(|(path, file)| (path.clone(), file.blob(&self.db).map(BlobId::digest)))
+            .collect()
     }
 
     pub(super) fn set_listing(&mut self, tests: Vec<File>, declaring: Vec<File>) {

@@ -78,7 +78,7 @@ impl Files for Revision<'_> {
     }
 
     fn content(&self, path: &str) -> Option<Digest> {
-        self.0.file(path).blob(self.0).map(|blob| Digest::of_bytes(blob.as_bytes()))
+        self.0.file(path).blob(self.0).map(BlobId::digest)
     }
 
     fn tree(&self) -> Tree {

@@ -46,7 +46,8 @@ fn only_the_queries_behind_a_change_run_again() {
     let mut engine = Engine::with_storage(storage, lab, Arc::new(()));
     let mut scan = || {
         let snapshot = workspace.work_tree(&Scope::default(), Engine::wants).unwrap();
-        assert_eq!(engine.scan(snapshot, &Scope::default()).unwrap().classes.len(), 2);
+        let survey = engine.survey(snapshot, &Scope::default()).unwrap();
+        assert_eq!(engine.analyse(survey).unwrap().classes.len(), 2);
         let mut counts: BTreeMap<String, usize> = BTreeMap::new();
         for query in log.lock().unwrap().drain(..) {
             *counts.entry(engine.db.ingredient_debug_name(query).into()).or_default() += 1;

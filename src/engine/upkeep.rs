@@ -21,7 +21,7 @@ impl Engine {
     ) -> Result<usize, Halt> {
         self.db.lab().stores().for_each(|store| store.note_uses());
         for snapshot in wanted {
-            self.commit_key(&snapshot, &Scope::default())?.and_then(|key| self.recall(key));
+            self.recall(self.commit_key(&snapshot, &Scope::default())?, &snapshot);
             let survey = self.survey(snapshot, &Scope::default())?;
             self.analyse(survey)?;
         }

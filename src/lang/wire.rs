@@ -209,3 +209,34 @@ fn pair<A, B>(
     let [a, b] = <[Json; 2]>::try_from(each(json, Some)?).ok()?;
     Some((first(a)?, second(b)?))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const REPLY: &str = r#"{"done":{"rows":[{"returned":[null,true,-7,0.5,"é",{"int":"-ff00ff00ff00ff00ff"},{"float":"NaN"},{"points":[55296]},{"bytes":"00ff"},{"tuple":[1]},{"set":[2,1]},{"map":[[1,2]]},{"enum":["A","B"]},{"record":["R",[["x",1]]]},{"other":"?"},{"tagged":["date",3]}],"changed":[[0,[1]]],"lead":[[1,2]],"callees":[["f",[1],2]],"steps":9}],"random":false,"branches":{"reached":1,"total":2}}}"#;
+
+    fn read(line: &[u8]) -> Option<Value> {
+        let Reply::Done { mut rows, .. } = serde_json::from_slice(line).ok()? else { return None };
+        let mut row = rows.pop()?;
+        drop((row.take_lead(), row.take_callees()));
+        row.into_outcome(&vec![None])?.result().cloned()
+    }
+
+    #[test]
+    fn a_damaged_message_is_refused_or_gives_a_value_that_survives_the_round_trip() {
+        let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+        assert_eq!(read(REPLY.as_bytes()).unwrap().length(), Some(16));
+        for _ in 0..40_000 {
+            let mut line = REPLY.as_bytes().to_vec();
+            let [at, from] = [0; 2].map(|_| rng.usize(..line.len() - 12));
+            line.splice(at..at + rng.usize(..6), REPLY.bytes().skip(from).take(rng.usize(..12)));
+            if let Some(value) = read(&line) {
+                assert_eq!(decode(encode(&value)), Some(value));
+                accepted += 1;
+            }
+        }
+        assert!(accepted > 2_000, "{accepted}");
+        assert_eq!(read(REPLY.replace("null", &"[".repeat(100_000)).as_bytes()), None);
+    }
+}

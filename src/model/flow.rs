@@ -213,8 +213,8 @@ fn unit_backward(
 
 #[cfg(test)]
 mod tests {
+    use super::super::normal;
     use super::*;
-    use crate::model::normal;
 
     fn bent_flow(inputs: usize, columns: usize, rng: &mut Rng) -> (Flow, Array2<f32>) {
         let mut flow = Flow::new(inputs, columns, rng);

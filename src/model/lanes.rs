@@ -63,6 +63,11 @@ pub fn bounded_exp(x: f32) -> f32 {
     (root * root) * (root * root)
 }
 
+/// A standard normal number, by the Box-Muller transform.
+pub fn normal(rng: &mut fastrand::Rng) -> f64 {
+    (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

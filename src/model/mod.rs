@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 pub use columns::{Cell, Frame, Named, flatten};
 pub use encoding::{Scale, Table, features};
 use flow::Flow;
+use lanes::normal;
 pub use portrait::Portrait;
 pub use ratio::{Comparison, compare};
 
@@ -82,9 +83,4 @@ impl Density {
         let jacobian: f64 = self.spread.iter().map(|spread| spread.ln()).sum();
         self.flow.log_density(&self.standardise(points)).mapv(|own| f64::from(own) - jacobian)
     }
-}
-
-/// A standard normal number, by the Box-Muller transform.
-fn normal(rng: &mut Rng) -> f64 {
-    (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos()
 }

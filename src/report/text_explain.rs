@@ -12,7 +12,8 @@ const CELL: usize = 36;
 const GIVE_EXAMPLES: &str = "Call it with literal arguments in a test, or give it an [[example]] in scd.toml. In Python, `scd record -- pytest` lets it run on real calls.";
 const ISOLATE: &str = "Move its logic into a function that takes values and returns one. In Python, `scd record -- pytest` compares it on real calls.";
 /// The start of a reason, and what would let the executable run.
-const REMEDIES: [(&str, &str); 22] = [
+const REMEDIES: [(&str, &str); 23] = [
+    ("reaches more", "Move its logic into a function that needs less of the project."),
     ("needs a package", "Install that package where scd looks; `scd doctor` says where that is."),
     (
         "needs an object",

@@ -27,6 +27,8 @@ const FILE_SIZE_LIMIT: u64 = 4 << 20;
 const OPEN_FILES_LIMIT: u64 = 256;
 const BUILD_FILE_SIZE_LIMIT: u64 = 2 << 30;
 const BUILD_OPEN_FILES_LIMIT: u64 = 4096;
+/// The processes of a worker that forks for each function. With fewer, they are counted more often.
+pub const FORKING: usize = 32;
 const STACK_LIMIT: u64 = 64 << 20;
 
 /// Starts workers, and owns the folder that holds all that they write.
@@ -45,6 +47,8 @@ pub struct Launch {
     /// Where it may leave what it builds. Empty for a worker that runs functions.
     pub writable: Vec<PathBuf>,
     pub memory: Memory,
+    /// How many it may have at one time, itself included.
+    pub processes: usize,
 }
 
 impl Launch {

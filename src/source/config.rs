@@ -111,7 +111,9 @@ impl<'de> Deserialize<'de> for Span {
 
 fn globs<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {
     let patterns = Vec::<String>::deserialize(from)?;
-    Filter::new(&patterns, &[]).map(|_| patterns).map_err(|error| D::Error::custom(error.cause))
+    Filter::new(&patterns, &[])
+        .map(|_| patterns)
+        .map_err(|error| D::Error::custom(format!("{}; {}", error.cause, error.hint)))
 }
 
 fn two_or_more<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {

@@ -25,6 +25,10 @@ pub use tree::{Origin, Tree};
 pub struct BlobId(git2::Oid);
 
 impl BlobId {
+    pub fn digest(self) -> Digest {
+        Digest::of_bytes(self.as_bytes())
+    }
+
     pub fn as_bytes(&self) -> &[u8] {
         self.0.as_bytes()
     }
@@ -43,7 +47,7 @@ pub struct Snapshot {
     /// Files and folders that could not be read, with the reason.
     pub problems: BTreeMap<String, String>,
     /// Only a part of the folder was listed, so an import may need a look at the disk.
-    partial: bool,
+    pub partial: bool,
 }
 
 /// The folder that ids are relative to, and its repository if it has one.

@@ -47,7 +47,12 @@ impl Filter {
                 .iter()
                 .try_for_each(|pattern| builder.add_line(None, pattern).map(drop))
                 .and_then(|()| builder.build())
-                .map_err(|error| Error::new(error.to_string(), "write it as in a .gitignore file"))
+                .map_err(|error| {
+                    Error::new(
+                        error.to_string().replace("; ", ": "),
+                        "write it as in a .gitignore file",
+                    )
+                })
         };
         Ok(Filter {
             patterns: [exclude.into(), include.into()],

@@ -49,6 +49,8 @@ impl Store {
 
     /// They are written in one transaction, with the next flush.
     pub fn adopt(&self, entries: Vec<(Key, Vec<u8>)>) {
-        self.state().pending.extend(entries);
+        self.state()
+            .pending
+            .extend(entries.into_iter().filter(|(key, value)| super::is_sound(*key, value)));
     }
 }

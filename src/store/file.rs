@@ -1,7 +1,9 @@
 //! Opens the store's file, and checks its format.
 
-use std::fs;
+use std::cell::Cell;
 use std::path::Path;
+use std::sync::Once;
+use std::{fs, panic};
 
 use redb::{
     ConcurrencyMode, Database, DatabaseError, ReadableDatabase, ReadableTable, StorageError,
@@ -17,6 +19,24 @@ pub enum Refusal {
     Newer(u32),
     Damaged(String),
     Unusable(String),
+}
+
+/// redb panics on some damaged pages. Here that is an error like any other, and prints nothing.
+pub fn guarded<T>(work: impl FnOnce() -> Result<T, redb::Error>) -> Result<T, redb::Error> {
+    thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |cause| {
+            if !IS_INSIDE.get() {
+                usual(cause)
+            }
+        }));
+    });
+    let was_inside = IS_INSIDE.replace(true);
+    let outcome = panic::catch_unwind(panic::AssertUnwindSafe(work));
+    IS_INSIDE.set(was_inside);
+    outcome.unwrap_or_else(|_| Err(redb::Error::Corrupted("a page makes no sense".into())))
 }
 
 pub fn open_database(file: &Path) -> Result<Database, Refusal> {

@@ -4,6 +4,7 @@
 //! processes that write the same key write the same value. A store that fails costs only time:
 //! scd says so and goes on in memory.
 
+mod builds;
 mod export;
 mod file;
 mod recordings;
@@ -11,7 +12,7 @@ mod upkeep;
 
 use std::collections::{HashMap, HashSet};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant, SystemTime};
 
@@ -20,17 +21,17 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::value::Digest;
+pub use builds::{BUILDS, builds, collect_builds};
 pub use export::Export;
-use file::{Refusal, open_database};
+use file::{Refusal, guarded, open_database};
 pub use recordings::RecordingFolder;
+use std::io::ErrorKind;
 pub use upkeep::{Inventory, Limits};
 
 /// The layout of the tables. `docs/store.md` describes it.
 const FORMAT: u32 = 1;
 const FILE_NAME: &str = "store.redb";
 
-/// The folder in which compilers keep their work.
-pub const BUILDS: &str = "builds";
 const ENTRIES: TableDefinition<Key, &[u8]> = TableDefinition::new("entries");
 /// No real entry unpacks to more.
 const ENTRY_LIMIT: usize = 256 << 20;
@@ -38,6 +39,7 @@ const ENTRY_LIMIT: usize = 256 << 20;
 const FLUSH_EVERY: Duration = Duration::from_secs(2);
 
 const DAY_BYTES: usize = 4;
+const CHECK_BYTES: usize = 8;
 
 type Key = (u8, [u8; 16]);
 
@@ -62,7 +64,8 @@ struct State {
     // Declared first, so that it closes before its database.
     reader: Option<ReadOnlyTable<Key, &'static [u8]>>,
     database: Option<Database>,
-    /// Each value is the day on which it was written, then its packed bytes.
+    file: PathBuf,
+    /// Each value is the day on which it was written, then a checksum, then its packed bytes.
     pending: HashMap<Key, Vec<u8>>,
     /// The keys that were read, while someone takes note.
     used: Option<HashSet<Key>>,
@@ -72,41 +75,23 @@ struct State {
 
 impl Store {
     pub fn in_memory() -> Store {
-        let (reader, database, pending, warnings) = Default::default();
-        let state =
-            State { reader, database, pending, used: None, flushed: Instant::now(), warnings };
+        let (reader, database, file, pending, warnings) = Default::default();
+        let state = State {
+            reader,
+            database,
+            file,
+            pending,
+            used: None,
+            flushed: Instant::now(),
+            warnings,
+        };
         Store { state: Mutex::new(state) }
     }
 
     pub fn open(folder: &Path) -> Store {
-        let (store, file) = (Store::in_memory(), folder.join(FILE_NAME));
-        let mut state = store.state();
-        let mut opened = open_database(&file);
-        if let Err(Refusal::Damaged(cause)) = &opened {
-            let stamp = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis();
-            let aside = file.with_extension(format!("damaged-{stamp}"));
-            if fs::rename(&file, &aside).is_ok() {
-                let aside = aside.display();
-                state.warnings.push(format!("the store was damaged ({cause}) and is now {aside}"));
-                opened = open_database(&file);
-            }
-        }
-        match opened {
-            Ok(database) => state.database = Some(database),
-            Err(Refusal::Newer(format)) => state.warnings.push(format!(
-                "{} has format {format}, from a newer scd, and is not used; upgrade scd, or \
-                 choose another folder with --cache",
-                file.display()
-            )),
-            Err(Refusal::Damaged(cause) | Refusal::Unusable(cause)) => {
-                state.warnings.push(format!(
-                    "cannot use the store {} ({cause}), so nothing is kept; choose another folder \
-                 with --cache",
-                    file.display()
-                ))
-            }
-        }
-        drop(state);
+        let store = Store::in_memory();
+        store.state().file = folder.join(FILE_NAME);
+        store.state().connect(None);
         store
     }
 
@@ -117,16 +102,18 @@ impl Store {
     /// An entry that cannot be read counts as absent.
     pub fn get<T: DeserializeOwned>(&self, shelf: Shelf, key: Digest) -> Option<T> {
         let packed = self.state().read((shelf as u8, key.0))?;
-        let (size, packed) = lz4_flex::block::uncompressed_size(packed.get(DAY_BYTES..)?)
-            .ok()
-            .filter(|own| own.0 <= ENTRY_LIMIT)?;
+        let (size, packed) =
+            lz4_flex::block::uncompressed_size(packed.get(DAY_BYTES + CHECK_BYTES..)?)
+                .ok()
+                .filter(|own| own.0 <= ENTRY_LIMIT)?;
         postcard::from_bytes(&lz4_flex::decompress(packed, size).ok()?).ok()
     }
 
     pub fn put(&self, shelf: Shelf, key: Digest, value: &impl Serialize) {
         let bytes = postcard::to_stdvec(value).expect("plain data serialises");
+        let body = lz4_flex::compress_prepend_size(&bytes);
         let packed =
-            [&today().to_le_bytes()[..], &lz4_flex::compress_prepend_size(&bytes)].concat();
+            [&today().to_le_bytes()[..], &checksum((shelf as u8, key.0), &body), &body].concat();
         let mut state = self.state();
         state.pending.insert((shelf as u8, key.0), packed);
         if state.flushed.elapsed() > FLUSH_EVERY {
@@ -152,15 +139,75 @@ impl Store {
 }
 
 impl State {
+    /// Opens the file, after setting it aside if it is damaged, or is known to be.
+    fn connect(&mut self, damage: Option<String>) {
+        self.close();
+        let (file, name) = (self.file.clone(), self.file.display().to_string());
+        let open = || {
+            guarded(|| Ok(open_database(&file)))
+                .unwrap_or_else(|cause| Err(Refusal::Damaged(cause.to_string())))
+        };
+        let mut opened = damage.map_or_else(open, |cause| Err(Refusal::Damaged(cause)));
+        if let Err(Refusal::Damaged(cause)) = &opened {
+            let stamp = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis();
+            let aside = file.with_extension(format!("damaged-{stamp}"));
+            if fs::rename(&file, &aside).is_ok() {
+                self.warnings.push(format!(
+                    "the store was damaged ({cause}) and is now {}",
+                    aside.display()
+                ));
+                opened = open();
+            }
+        }
+        match opened {
+Ok(database) => self.database = Some(database),
+Err(Refusal::Newer(format)) => self.warnings.push(format!("{name} has format {format}, from a newer scd, and is not used; upgrade scd, or choose another folder with --cache")),
+Err(Refusal::Damaged(cause) | Refusal::Unusable(cause)) => self.warnings.push(format!("cannot use the store {name} ({cause}), so nothing is kept; choose another folder with --cache")),
+}
+    }
+
     fn read(&mut self, key: Key) -> Option<Vec<u8>> {
         self.used.iter_mut().for_each(|used| _ = used.insert(key));
         if let Some(packed) = self.pending.get(&key) {
             return Some(packed.clone());
         }
-        if self.reader.is_none() {
-            self.reader = self.database.as_ref()?.begin_read().ok()?.open_table(ENTRIES).ok();
+        let database = self.database.as_ref()?;
+        let found = guarded(|| {
+            if self.reader.is_none() {
+                self.reader = Some(database.begin_read()?.open_table(ENTRIES)?);
+            }
+            let value = self
+                .reader
+                .as_ref()
+                .map(|table| table.get(key))
+                .transpose()?
+                .flatten()
+                .map(|value| value.value().to_vec());
+            match value {
+                Some(value) if !is_sound(key, &value) => {
+                    Err(redb::Error::Corrupted("an entry has changed".into()))
+                }
+                value => Ok(value),
+            }
+        });
+        found.inspect_err(|error| self.give_up(error)).ok()?
+    }
+
+    /// A damaged file is replaced. For any other failure, the rest of the run stays in memory.
+    fn give_up(&mut self, error: &redb::Error) {
+        let is_damage = !matches!(error, redb::Error::Io(io) if !matches!(io.kind(), ErrorKind::InvalidData | ErrorKind::UnexpectedEof));
+        if is_damage && self.warnings.is_empty() {
+            return self.connect(Some(error.to_string()));
         }
-        Some(self.reader.as_ref()?.get(key).ok()??.value().to_vec())
+        self.warnings.push(format!("cannot use the store ({error}), so the rest of this run is not kept; free some space, or choose another folder with --cache"));
+        self.close();
+    }
+
+    fn close(&mut self) {
+        let _ = guarded(|| {
+            (self.reader, self.database) = (None, None);
+            Ok(())
+        });
     }
 
     fn flush(&mut self) {
@@ -177,18 +224,37 @@ impl State {
             drop(table);
             Ok(transaction.commit()?)
         };
-        match write() {
+        match guarded(write) {
             Ok(()) => self.pending.clear(),
-            Err(error) => {
-                self.warnings.push(format!(
-                    "cannot write to the store ({error}), so the rest of this run is not kept; \
-                     free some space, or choose another folder with --cache"
-                ));
-                self.database = None;
-            }
+            Err(error) => self.give_up(&error),
         }
         self.flushed = Instant::now();
     }
+}
+
+impl Drop for State {
+    fn drop(&mut self) {
+        self.close();
+    }
+}
+
+/// redb checks its pages only after a crash, and a changed byte must not become a wrong verdict.
+fn checksum(key: Key, body: &[u8]) -> [u8; CHECK_BYTES] {
+    *blake3::Hasher::new()
+        .update(&[key.0])
+        .update(&key.1)
+        .update(body)
+        .finalize()
+        .as_bytes()
+        .first_chunk()
+        .expect("a hash is longer")
+}
+
+fn is_sound(key: Key, value: &[u8]) -> bool {
+    value
+        .get(DAY_BYTES..)
+        .and_then(<[u8]>::split_first_chunk)
+        .is_some_and(|(check, body)| *check == checksum(key, body))
 }
 
 /// Days since 1970.

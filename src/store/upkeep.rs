@@ -6,7 +6,8 @@ use std::time::Duration;
 use redb::{CompactionMode, ReadableDatabase, ReadableTable};
 use serde::Serialize;
 
-use super::{ENTRIES, Key, Shelf, Store, today};
+use super::file::guarded;
+use super::{ENTRIES, Key, Shelf, Store, is_sound, today};
 use crate::error::{Error, Result};
 
 const SHELVES: [&str; 9] = [
@@ -47,12 +48,16 @@ impl Store {
         let mut state = self.state();
         state.flush();
         let Some(database) = &state.database else { return Ok(()) };
-        let table = database.begin_read().map_err(failure)?.open_table(ENTRIES).map_err(failure)?;
-        for entry in table.iter().map_err(failure)? {
-            let (key, value) = entry.map_err(failure)?;
-            visit(key.value(), value.value());
-        }
-        Ok(())
+        let visited = guarded(|| {
+            for entry in database.begin_read()?.open_table(ENTRIES)?.iter()? {
+                let (key, value) = entry?;
+                if is_sound(key.value(), value.value()) {
+                    visit(key.value(), value.value());
+                }
+            }
+            Ok(())
+        });
+        visited.inspect_err(|error| state.give_up(error)).map_err(failure)
     }
 
     pub fn take_stock(&self, inventory: &mut Inventory) -> Result<()> {
@@ -98,15 +103,19 @@ impl Store {
         let mut state = self.state();
         state.reader = None;
         let Some(database) = &mut state.database else { return Ok(0) };
-        let transaction = database.begin_write().map_err(failure)?;
-        let mut table = transaction.open_table(ENTRIES).map_err(failure)?;
-        for (_, key, _) in &doomed {
-            table.remove(key).map_err(failure)?;
-        }
-        drop(table);
-        transaction.commit().map_err(failure)?;
-        // Another process may have the file open. The room is then reused, not given back.
-        let _ = database.compact(CompactionMode::default());
+        let removed = guarded(|| {
+            let transaction = database.begin_write()?;
+            let mut table = transaction.open_table(ENTRIES)?;
+            for (_, key, _) in &doomed {
+                table.remove(key)?;
+            }
+            drop(table);
+            transaction.commit()?;
+            // Another process may have the file open. The room is then reused, not given back.
+            let _ = database.compact(CompactionMode::default());
+            Ok(())
+        });
+        removed.inspect_err(|error| state.give_up(error)).map_err(failure)?;
         Ok(doomed.len())
     }
 }

@@ -18,8 +18,32 @@ pub struct Executable {
     pub fingerprint: Digest,
     /// Covers its own syntax without its name, to follow it through a rename.
     pub body: Digest,
-    /// The ids of the executables that it reaches, directly or not.
-    pub uses: Vec<String>,
+    pub uses: Uses,
+}
+
+/// The executables that one reaches, directly or not. In a large project they are many, so each is
+/// only a hash of its id.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Uses(Vec<u64>);
+
+impl Uses {
+    pub fn hash(id: &str) -> u64 {
+        Digest::of_bytes(id.as_bytes()).seed()
+    }
+
+    pub fn hashes(&self) -> &[u64] {
+        &self.0
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl FromIterator<String> for Uses {
+    fn from_iter<I: IntoIterator<Item = String>>(ids: I) -> Uses {
+        Uses(ids.into_iter().map(|id| Uses::hash(&id)).collect::<Box<[_]>>().into())
+    }
 }
 
 impl Executable {
@@ -38,7 +62,7 @@ impl Executable {
     }
 
     pub fn calls(&self, other: &Executable) -> bool {
-        !self.uses.is_empty() && self.uses.contains(&other.id())
+        self.uses.len() > 0 && self.uses.0.contains(&Uses::hash(&other.id()))
     }
 }
 

@@ -15,7 +15,7 @@ use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 pub use digest::Digest;
-pub use executable::{Call, Executable, Interface, Parameter, Passing, Size, ends_id};
+pub use executable::{Call, Executable, Interface, Parameter, Passing, Size, Uses, ends_id};
 pub use likeness::Likeness;
 pub use outcome::{Ending, Limit, Outcome};
 pub use runner::{Batch, Branches, Budget, Callee, Manner, Operands, Runner, Sharing};

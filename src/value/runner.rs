@@ -66,6 +66,11 @@ pub struct Branches {
 }
 
 impl Branches {
+    /// Whether they are sparse, by more than a few checks of the arguments could explain.
+    pub fn are_mostly_missed(self) -> bool {
+        self.are_sparse() && self.total - self.reached >= 8
+    }
+
     /// Whether so much was never reached that a verdict must say so.
     pub fn are_sparse(self) -> bool {
         let missed = self.total.saturating_sub(self.reached);

@@ -74,7 +74,8 @@ fn insertion<T: PartialOrd>(items: &mut [T]) {
 }
 
 fn by_library(items: &mut Vec<i64>) {
-    items.sort_by(|a, b| a.cmp(b));
+    items.reserve(1);
+    items.sort();
 }
 
 fn ordered<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T>

@@ -56,6 +56,7 @@ function nearlyHuge(n: bigint): bigint {
 }
 
 // class: Stack.total Pile.sum
+// minor: Stack.push Pile.put
 class Stack {
     private items: number[] = [];
 

@@ -65,3 +65,20 @@ def total(a: int, b: int) -> int:
 
 def difference(a: int, b: int) -> int:
     return a - b
+
+
+# They share only what they fall back on.
+def header_key(text: str) -> str:
+    return text.split("=", 1)[0].lower()
+
+
+def language_tag(text: str) -> str:
+    return text.replace("_", "-").lower()
+
+
+def rooted(path: str) -> str:
+    return path if path.startswith("/") else "/" + path
+
+
+def route(pattern: str) -> str:
+    return "/" + pattern.replace("^", "").replace("$", "")

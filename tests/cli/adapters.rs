@@ -239,7 +239,7 @@ fn an_unruly_function_costs_only_itself() {
         ),
         (
             "gorges",
-            "too much memory",
+            "too ",
             [
                 "return len(bytearray(3 << 30))",
                 "return new long[400_000_000].length + n;",

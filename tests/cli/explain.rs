@@ -113,7 +113,7 @@ fn a_class_is_explained_from_the_store() {
         shown.lines().any(|line| line.contains("def fact(") && line.contains("def product_to("));
     assert!(
         is_side_by_side
-            && ["Linked as", "(5)", "120", "static", "dynamic", "model", "no witness in"]
+            && ["Linked as", "(6)", "720", "static", "dynamic", "model", "no witness in"]
                 .iter()
                 .all(|word| shown.contains(word)),
         "{shown}"

@@ -20,7 +20,7 @@ fn a_model_answers_in_both_directions() {
     let project = project();
     assert_eq!(median(&project, "fact --given result=720", "n"), 6.0);
     assert!((60.0..240.0).contains(&median(&project, "fact --given n=5", "result")));
-    assert!((10.0..100.0).contains(&median(&project, "fact", "n")));
+    assert!((60.0..160.0).contains(&median(&project, "fact", "n")), "that of its traces is 99");
     assert!((150.0..350.0).contains(&median(
         &project,
         "total --given len(items)=8 --given mean(items)=30",

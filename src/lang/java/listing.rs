@@ -48,7 +48,7 @@ pub fn units(
                 size: method.size,
                 fingerprint: method.digest,
                 body: method.body,
-                uses: Vec::new(),
+                uses: Default::default(),
             };
             let runnable = obstacle(&class, method, programs)
                 .map_or(jdk.ok_or("needs a JDK"), Err)
@@ -91,7 +91,8 @@ pub fn units(
                         interface.examples.push(call);
                     }
                 }
-                (executable.fingerprint, executable.uses) = (slice.fingerprint, slice.uses);
+                (executable.fingerprint, executable.uses) =
+                    (slice.fingerprint, slice.uses.into_iter().collect());
                 let program = lang::Program::Java(Program { sources: sources.clone(), target });
                 Subject::new(slice.fingerprint, jdk.identity, interface, program)
             });

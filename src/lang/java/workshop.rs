@@ -134,6 +134,7 @@ impl Workshop {
                 readable: readable.iter().chain(reads.iter().copied()).cloned().collect(),
                 writable,
                 memory: MEMORY,
+                processes: 1,
             }
         };
         let runner = launch(

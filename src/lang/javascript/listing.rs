@@ -28,7 +28,7 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
             size,
             fingerprint: body,
             body,
-            uses: Vec::new(),
+            uses: Default::default(),
         };
         let node =
             match function.obstacle.clone().map_or(node.ok_or_else(|| "needs Node.js".into()), Err)

@@ -127,6 +127,7 @@ impl Node {
                 .collect(),
             writable: Vec::new(),
             memory: Memory::Data(2 << 30),
+            processes: 1,
         })
     }
 }

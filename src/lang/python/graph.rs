@@ -1,6 +1,6 @@
 //! Follows names across statements and files, to what defines or changes them.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -21,8 +21,6 @@ pub struct Place {
 pub struct Module {
     pub path: String,
     pub summary: Arc<Summary>,
-    /// For each name, the statements that bind or change it, in order.
-    writers: HashMap<String, Vec<usize>>,
 }
 
 /// What one name leads to.
@@ -70,8 +68,8 @@ impl<'a> Graph<'a> {
             return Some(index);
         }
         let lang::Summary::Python(summary) = self.files.summary(path)? else { return None };
-        let writers = writers(&summary);
-        self.modules.push(Rc::new(Module { path: path.into(), summary, writers }));
+
+        self.modules.push(Rc::new(Module { path: path.into(), summary }));
         self.opened.insert(path.into(), self.modules.len() - 1);
         Some(self.modules.len() - 1)
     }
@@ -118,7 +116,7 @@ impl<'a> Graph<'a> {
             return false;
         }
         let (module, name) = (self.modules[index].clone(), head(path));
-        let writers = |name| module.writers.get(name).into_iter().flatten().copied();
+        let writers = |name| module.summary.writers.get(name).into_iter().flatten().copied();
         let mut bound = false;
         for statement in writers(name) {
             let Statement { kind, binds, parts, .. } = &module.summary.statements[statement];
@@ -196,7 +194,7 @@ impl<'a> Graph<'a> {
         let index = stem.file(self.files).and_then(|file| self.open(&file));
         if path.is_empty() {
             let Some(index) = index.filter(|_| escapes) else { return };
-            let names: BTreeSet<_> = self.modules[index].writers.keys().cloned().collect();
+            let names: BTreeSet<_> = self.modules[index].summary.writers.keys().cloned().collect();
             return names.iter().for_each(|name| _ = self.follow(index, name, reach));
         }
         if !index.is_some_and(|index| self.follow(index, path, reach)) {
@@ -229,49 +227,4 @@ impl<'a> Graph<'a> {
         }
         Some(stem)
     }
-}
-
-/// For each name, the statements that bind it, and those that fill or change it while the
-/// module loads, directly or through the functions that they call.
-fn writers(summary: &Summary) -> HashMap<String, Vec<usize>> {
-    let mut binders: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-    for (index, statement) in summary.statements.iter().enumerate() {
-        statement.binds.iter().for_each(|name| binders.entry(name).or_default().push(index));
-    }
-    let statements = |name: &str| {
-        binders.get(name).into_iter().flatten().map(|&index| &summary.statements[index])
-    };
-    // A call such as `plt.show()` or `timeit(f)` says nothing about `plt` or `f`.
-    let holds_data = |name: &str| {
-        statements(name).any(|statement| match statement.kind {
-            Kind::Import => statement.parts[0].names.imports[0].member.is_some(),
-            Kind::Function => statement.parts[0].code.starts_with('@'),
-            _ => true,
-        })
-    };
-    let mut writers: HashMap<String, Vec<usize>> = HashMap::new();
-    for (index, statement) in
-        summary.statements.iter().enumerate().filter(|(_, own)| own.kind != Kind::Main)
-    {
-        let own = statement.parts.iter().map(|part| &part.names);
-        let mut changes: Vec<_> =
-            own.clone().flat_map(|n| &n.changes).filter(|c| c.at_load).collect();
-        let reads = own.flat_map(|names| &names.reads);
-        let mut pending: Vec<_> = reads.filter(|read| *read.1).map(|read| head(read.0)).collect();
-        let mut called = HashSet::new();
-        while let Some(name) = pending.pop() {
-            if called.insert(name) {
-                let functions = statements(name).filter(|callee| callee.kind != Kind::Other);
-                for part in functions.flat_map(|callee| &callee.parts) {
-                    changes.extend(part.names.changes.iter().filter(|change| !change.at_load));
-                    pending.extend(part.names.reads.keys().map(|path| head(path)));
-                }
-            }
-        }
-        let changed = changes.iter().filter(|change| change.certain || holds_data(&change.name));
-        let names: BTreeSet<_> =
-            changed.map(|change| &change.name).chain(&statement.binds).collect();
-        names.into_iter().for_each(|name| writers.entry(name.clone()).or_default().push(index));
-    }
-    writers
 }

@@ -8,7 +8,7 @@ use std::{env, fs};
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::sandbox::{Launch, Memory, Sandbox, variables};
+use crate::sandbox::{FORKING, Launch, Memory, Sandbox, variables};
 use crate::value::Digest;
 
 const OLDEST: [u32; 2] = [3, 9];
@@ -137,6 +137,7 @@ impl Interpreter {
             readable: libraries.iter().chain(sites).cloned().chain([harness]).collect(),
             writable: Vec::new(),
             memory: Memory::AddressSpace(ADDRESS_SPACE),
+            processes: FORKING,
         })
     }
 }

@@ -34,7 +34,7 @@ pub fn units(
             size: function.size,
             fingerprint: function.body,
             body: function.body,
-            uses: Vec::new(),
+            uses: Default::default(),
         };
         if let Some(obstacle) = &function.obstacle {
             return Unit { executable, subject: Err(obstacle.clone()) };
@@ -59,13 +59,17 @@ pub fn units(
             receiver: receiver.as_ref(),
             conditional: function.conditional,
         };
-        let mut slice = Slice::of(&mut graph, module, &entry);
+        let mut slice = match Slice::of(&mut graph, module, &entry) {
+            Ok(slice) => slice,
+            Err(reason) => return Unit { executable, subject: Err(reason) },
+        };
         (executable.fingerprint, executable.uses) =
             (slice.fingerprint, std::mem::take(&mut slice.uses));
         let recorded = recordings.calls(&executable, &parameters);
         let all_classes = with_recorded_classes(&mut graph, &classes, &recorded);
         if all_classes != classes {
-            slice = Slice::of(&mut graph, module, &Entry { classes: &all_classes, ..entry });
+            slice = Slice::of(&mut graph, module, &Entry { classes: &all_classes, ..entry })
+                .unwrap_or(slice);
         }
         slice.literals.extend(function.parameters.iter().flat_map(|p| literal_values(&p.1)));
         let interface = Interface {
@@ -101,7 +105,9 @@ pub fn programs(files: &dyn Files, python: &Interpreter, path: &str) -> Vec<Unit
         receiver: None,
         conditional: false,
     };
-    let Slice { program, fingerprint, .. } = Slice::of(&mut graph, module, &entry);
+    let Ok(Slice { program, fingerprint, .. }) = Slice::of(&mut graph, module, &entry) else {
+        return Vec::new();
+    };
     let code = summary
         .statements
         .iter()
@@ -116,7 +122,7 @@ pub fn programs(files: &dyn Files, python: &Interpreter, path: &str) -> Vec<Unit
         size,
         fingerprint,
         body: fingerprint,
-        uses: Vec::new(),
+        uses: Default::default(),
     };
     let subject =
         Ok(Subject::new(fingerprint, python.identity, interface, Program::Python(program)));

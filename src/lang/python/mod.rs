@@ -20,6 +20,7 @@ mod slice;
 mod summary;
 mod syntax;
 mod typing;
+mod writers;
 
 pub use examples::Example;
 pub use interpreter::Interpreter;

@@ -13,6 +13,7 @@ const LITERAL_LENGTH: usize = 64;
 
 /// Methods that change their receiver even where their result is used.
 const CHANGING_METHODS: [&str; 5] = ["pop", "popleft", "popitem", "setdefault", "register"];
+const REFLECTION: [&str; 5] = ["getattr", "hasattr", "vars", "dir", "eval"];
 /// Functions that leave their arguments alone.
 const OBSERVERS: [&str; 6] = ["print", "pprint", "len", "repr", "info", "debug"];
 
@@ -21,6 +22,8 @@ pub struct Names {
     /// Dotted global names, and whether each is read while the module loads.
     pub reads: BTreeMap<String, bool>,
     pub attributes: BTreeSet<String>,
+    /// It may reach a method without naming it.
+    pub reflects: bool,
     pub imports: Vec<Import>,
     pub changes: BTreeSet<Change>,
     pub literals: Vec<Value>,
@@ -120,6 +123,10 @@ impl<'a> Reader<'a> {
             | "set_comprehension"
             | "dictionary_comprehension"
             | "generator_expression" => self.read_comprehension(node),
+            "call" if let Some((name, arguments)) = named_attribute(node) => {
+                self.names.attributes.insert(name);
+                self.read(arguments);
+            }
             "keyword_argument" => node.field("value").into_iter().for_each(|v| self.read(v)),
             // Only a class's annotations are ever looked at, as by `dataclass`.
             "type" if !self.in_class => {}
@@ -158,6 +165,7 @@ impl<'a> Reader<'a> {
             self.names.attributes.insert(head(&path).into());
         }
         if self.is_global(head(&path)) {
+            self.names.reflects |= REFLECTION.contains(&path.as_str());
             *self.names.reads.entry(path).or_default() |= self.function_depth == 0;
         }
     }
@@ -277,6 +285,18 @@ impl<'a> Reader<'a> {
             }
             _ => {}
         }
+    }
+}
+
+/// `getattr(x, "name")` names its attribute as plainly as `x.name` does.
+fn named_attribute<'n, 'a>(call: &'n Node<'a>) -> Option<(String, &'n Node<'a>)> {
+    let arguments = call
+        .field("arguments")
+        .filter(|_| REFLECTION[..2].contains(&call.field_text("function")))?;
+    if let Value::Text(name) = evaluate(arguments.parts().nth(1)?, &Known::new())? {
+        Some((name, arguments))
+    } else {
+        None
     }
 }
 

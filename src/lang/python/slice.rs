@@ -10,17 +10,18 @@ use super::modules::Stem;
 use super::names::head;
 use super::receiver::Receiver;
 use super::summary::{Kind, Summary};
-use crate::value::{Digest, Parameter, Value};
+use crate::value::{Digest, Parameter, Uses, Value};
 
 const LITERAL_LIMIT: usize = 64;
-/// With these, code may reach a method without naming it.
-const REFLECTION: [&str; 5] = ["getattr", "hasattr", "vars", "dir", "eval"];
+/// Each run loads its slice afresh, which takes about a millisecond for each definition.
+const DEFINITION_LIMIT: usize = 500;
 
 /// All that a worker needs to load an executable.
 #[derive(Debug)]
 pub struct Program {
     modules: BTreeMap<Stem, SliceModule>,
-    entry: Json,
+    /// As JSON, which takes far less room as text.
+    entry: String,
     pub receiver: Option<Receiver>,
 }
 
@@ -28,8 +29,8 @@ pub struct Program {
 struct SliceModule {
     path: String,
     summary: Arc<Summary>,
-    /// The chosen parts of each chosen statement.
-    parts: BTreeMap<usize, BTreeSet<usize>>,
+    /// Each chosen statement, with each of its chosen parts.
+    parts: BTreeSet<(u32, u32)>,
     roots: BTreeMap<String, String>,
 }
 
@@ -49,7 +50,7 @@ pub struct Entry<'a> {
 pub struct Slice {
     pub program: Program,
     pub fingerprint: Digest,
-    pub uses: Vec<String>,
+    pub uses: Uses,
     pub literals: Vec<Value>,
 }
 
@@ -57,7 +58,7 @@ pub struct Slice {
 pub type Classes = BTreeMap<String, (usize, String)>;
 
 impl Slice {
-    pub fn of(graph: &mut Graph, module: usize, entry: &Entry) -> Slice {
+    pub fn of(graph: &mut Graph, module: usize, entry: &Entry) -> Result<Slice, String> {
         let Entry { name, parameters, classes, receiver, conditional } = *entry;
         let mut cutter = Cutter::new(graph);
         cutter.mentioned.extend(name.split('.').skip(1).map(String::from));
@@ -74,7 +75,9 @@ impl Slice {
             let reach = cutter.graph.reach(module, name);
             cutter.include(&reach, None);
         }
-        cutter.close();
+        if !cutter.close(if name == MAIN { usize::MAX } else { DEFINITION_LIMIT }) {
+            return Err(format!("reaches more than {DEFINITION_LIMIT} definitions of its project"));
+        }
         let place = |module: usize, name: &str| {
             json!([Stem::of_file(&cutter.graph.modules[module].path).private_name(), name])
         };
@@ -89,12 +92,16 @@ impl Slice {
             "classes": classes,
         });
         let own_id = format!("{}::{}", cutter.graph.modules[module].path, name);
-        Slice {
+        Ok(Slice {
             fingerprint: Digest::of(&(name, Digest::of_bytes(&cutter.spelling))),
             uses: cutter.executables().into_iter().filter(|id| *id != own_id).collect(),
             literals: cutter.literals(),
-            program: Program { modules: cutter.modules, entry, receiver: receiver.cloned() },
-        }
+            program: Program {
+                modules: cutter.modules,
+                entry: entry.to_string(),
+                receiver: receiver.cloned(),
+            },
+        })
     }
 }
 
@@ -102,10 +109,11 @@ impl Program {
     /// The harness's request to load this program.
     pub fn request(&self) -> Json {
         let modules = self.modules.iter().map(|(stem, module)| {
-            let statements = module.parts.iter().map(|(&index, parts)| {
-                let statement = &module.summary.statements[index];
+            let parts = Vec::from_iter(module.parts.iter().copied());
+            let statements = parts.chunk_by(|a, b| a.0 == b.0).map(|parts| {
+                let statement = &module.summary.statements[parts[0].0 as usize];
                 let code: Vec<_> =
-                    parts.iter().map(|&p| statement.parts[p].code.as_str()).collect();
+                    parts.iter().map(|own| statement.parts[own.1 as usize].code.as_str()).collect();
                 let imports = statement.binds.first().filter(|_| statement.kind == Kind::Import);
                 json!({"code": code.join("\n"), "imports": imports.filter(|name| *name != "*")})
             });
@@ -117,7 +125,7 @@ impl Program {
                 "statements": statements.collect::<Vec<_>>(),
             })
         });
-        let mut request = self.entry.clone();
+        let mut request: Json = self.entry.parse().expect("it was JSON");
         request["modules"] = modules.collect();
         request
     }
@@ -165,7 +173,7 @@ impl<'g, 'a> Cutter<'g, 'a> {
     }
 
     fn choose(&mut self, place: Place, part: usize) {
-        self.module(place.module).parts.entry(place.statement).or_default().insert(part);
+        self.module(place.module).parts.insert((place.statement as u32, part as u32));
     }
 
     /// `loading` is the statement that reads the name while its module loads, if any. Only
@@ -202,21 +210,26 @@ impl<'g, 'a> Cutter<'g, 'a> {
         number
     }
 
-    fn close(&mut self) {
+    /// Returns whether the slice stayed within the limit.
+    fn close(&mut self, limit: usize) -> bool {
         let mut next = 0;
         while next < self.parts.len() || self.admit_methods() {
+            if self.parts.len() > limit {
+                return false;
+            }
             let (place, index) = self.parts[next];
             next += 1;
             self.choose(place, index);
             let part = &self.graph.statement(place).parts[index];
             self.spelling.extend(part.digest.0);
             self.spelling.extend((self.numbers[&place] as u32).to_le_bytes());
-            self.reflects |= REFLECTION.iter().any(|name| part.names.reads.contains_key(*name));
+            self.reflects |= part.names.reflects;
             self.mentioned.extend(part.names.attributes.iter().cloned());
             for (reach, at_load) in self.graph.edges(place, index).iter() {
                 self.include(reach, at_load.then_some(place));
             }
         }
+        true
     }
 
     /// Takes in the methods that may be called. Returns whether there were any.

@@ -17,6 +17,8 @@ use crate::value::Digest;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Summary {
     pub statements: Vec<Statement>,
+    /// For each name, the statements that bind or change it, in order.
+    pub writers: BTreeMap<String, Vec<usize>>,
     pub functions: Vec<Function>,
     /// For each class, the names of its bases.
     pub bases: BTreeMap<String, Vec<String>>,
@@ -78,6 +80,7 @@ impl Summary {
             summary.add_all(&module, &source, 0);
         }
         summary.keep_last_definitions();
+        summary.writers = super::writers::writers(&summary);
         summary.honour_ignore_comments(&source);
         summary.lend_examples(&examples::in_doctests(&module));
         Ok(summary)

@@ -17,7 +17,7 @@ use crate::sandbox::{Launch, Memory, Sandbox, Silence, variables};
 
 /// How long one crate may take to compile.
 const PATIENCE: Duration = Duration::from_secs(15 * 60);
-/// More would not fit into the sandbox's quota on processes.
+
 const MOST_JOBS: usize = 12;
 const PACKAGE_FOLDERS: [&str; 2] = ["registry", "git"];
 /// The C compiler, which links, and which build scripts call.
@@ -182,5 +182,6 @@ fn launch(toolchain: &Toolchain, mirror: &Mirror) -> Launch {
             .collect(),
         writable: vec![folder.join("target"), mirror.lock_file()],
         memory: Memory::Data(16 << 30),
+        processes: 8 * MOST_JOBS,
     }
 }

@@ -126,7 +126,7 @@ fn executables(path: &str, summary: &Summary) -> BTreeMap<usize, Executable> {
                 size: function.size,
                 fingerprint: item.digest,
                 body: function.body,
-                uses: Vec::new(),
+                uses: Default::default(),
             },
         ))
     };

@@ -19,7 +19,7 @@ use super::toolchain::Toolchain;
 use crate::error::{Deadline, Error, Halt, Result};
 use crate::lang::session::Pool;
 use crate::lang::wire::shorten;
-use crate::sandbox::{Launch, Memory, Sandbox};
+use crate::sandbox::{FORKING, Launch, Memory, Sandbox};
 use crate::value::Digest;
 
 /// Each drops what the one before showed not to compile.
@@ -165,6 +165,7 @@ impl Workshop {
             readable,
             writable,
             memory: Memory::Data(2 << 30),
+            processes: FORKING,
         };
         Built { file, contents, pool: Arc::new(Pool::new(self.sandbox.clone(), launch)) }
     }

@@ -21,7 +21,7 @@ use super::{checked, modes, syscalls};
 use crate::sandbox::Launch;
 
 /// Alive at one time, in one worker's process group.
-const TASK_LIMITS: [usize; 2] = [96, 1024];
+const THREAD_LIMIT: usize = 1024;
 /// Files and folders that a worker may make in its life.
 const FILE_LIMIT: usize = 64;
 const BUILD_BYTES_LIMIT: u64 = 32 << 30;
@@ -30,6 +30,8 @@ const WEIGH_EVERY: Duration = Duration::from_secs(2);
 #[derive(Clone)]
 pub struct Warden {
     builds: bool,
+    /// On processes, and on threads.
+    limits: [usize; 2],
     writable: Vec<PathBuf>,
     files: Arc<AtomicUsize>,
     /// The new process sends its listener here.
@@ -84,6 +86,7 @@ impl Warden {
         let writable = launch.writable.iter().cloned().chain([home.into()]).collect();
         Ok(Warden {
             builds: launch.builds(),
+            limits: [launch.processes, THREAD_LIMIT],
             writable,
             files: Arc::default(),
             mailbox: Arc::new(ours),
@@ -118,7 +121,7 @@ impl Warden {
     /// Ends when the last process under the listener has.
     fn serve(&self, listener: &OwnedFd, group: i32) {
         let (listener, mut room, mut weighed) =
-            (listener.as_raw_fd(), TASK_LIMITS.map(|limit| limit - 1), Instant::now());
+            (listener.as_raw_fd(), self.limits.map(|limit| limit - 1), Instant::now());
         loop {
             let mut waiting = libc::pollfd { fd: listener, events: libc::POLLIN, revents: 0 };
             // SAFETY: each call gets a structure of the type that it expects, and zeros are valid for it.
@@ -169,7 +172,7 @@ impl Warden {
         };
         // Counting is slow, so it is done only when the room that the last count left is used up.
         if room[kind] == 0 {
-            room[kind] = TASK_LIMITS[kind].saturating_sub(tasks(group)[kind]);
+            room[kind] = self.limits[kind].saturating_sub(tasks(group)[kind]);
         }
         let is_full = room[kind] == 0;
         room[kind] -= usize::from(!is_full);

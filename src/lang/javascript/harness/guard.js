@@ -113,6 +113,7 @@ class Guard {
     /** The operands of the last call, if it did something that none before it did. */
     lead() {
         const known = this.seen.size;
+        /** @type {unknown[][]} */
         const operands = [];
         for (const [condition, { hits, left, right }] of this.passed) {
             hits.forEach((count, edge) => {
@@ -140,4 +141,4 @@ function isOperand(value) {
     return typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
 }
 
-module.exports = { Guard };
+exports.Guard = Guard;

@@ -35,7 +35,7 @@ class Realm {
     ticks = 0;
     state = 1;
 
-    /** @param {Record<number, Module>} modules @param {string} root @param {import("./guard").Guard} guard */
+    /** @param {Record<number, Module>} modules @param {string} root @param {InstanceType<typeof import("./guard").Guard>} guard */
     constructor(modules, root, guard) {
         this.modules = modules;
         this.root = root;
@@ -181,4 +181,4 @@ class Realm {
     }
 }
 
-module.exports = { Realm };
+exports.Realm = Realm;

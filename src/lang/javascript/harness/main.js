@@ -8,6 +8,8 @@ const { Realm } = require("./loader");
 const { Target } = require("./target");
 const { UNFIT } = require("./values");
 
+/** @typedef {InstanceType<typeof Target>} Loaded */
+
 const LOAD_STEPS = 5_000_000;
 const LOAD_MILLIS = 10_000;
 const ROWS_A_LINE = 64;
@@ -75,7 +77,7 @@ function failure(error) {
 function load({ slice, watched }) {
     const guard = new Guard(watched);
     const realm = new Realm(slice.modules, process.argv[2], guard);
-    /** @type {Target | string} */
+    /** @type {Loaded | string} */
     let loaded = "its module takes too long to load";
     guard.begin(LOAD_STEPS, 1_000);
     inTime(LOAD_MILLIS, () => {
@@ -92,10 +94,10 @@ function load({ slice, watched }) {
         }
     });
     guard.entered.clear();
-    return /** @type {Target | string} */ (loaded);
+    return /** @type {Loaded | string} */ (loaded);
 }
 
-/** @param {Target} target @param {any} batch */
+/** @param {Loaded} target @param {any} batch */
 function run(target, { calls, budget, seed, sharing, eager }) {
     const { guard } = target.realm;
     /** @type {unknown[]} */
@@ -144,7 +146,7 @@ function run(target, { calls, budget, seed, sharing, eager }) {
 }
 
 function main() {
-    /** @type {Target | string} */
+    /** @type {Loaded | string} */
     let target = "nothing is loaded";
     send("ready");
     for (let request = receive(); request !== null; request = receive()) {

@@ -8,7 +8,7 @@ const { Encoder, UNFIT, build } = require("./values");
 
 class Target {
     /** @param {{path: string[], parameters: Parameter[], receiver: {feeder: [string, number] | null} | null}} slice
-     * @param {import("./loader").Realm} realm */
+     * @param {InstanceType<typeof import("./loader").Realm>} realm */
     constructor(slice, realm) {
         this.slice = slice;
         this.realm = realm;
@@ -133,4 +133,4 @@ class Target {
     }
 }
 
-module.exports = { Target };
+exports.Target = Target;

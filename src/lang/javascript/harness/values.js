@@ -57,7 +57,7 @@ class Encoder {
     /** @type {unknown[]} */
     inside = [];
 
-    /** Only a result is drained. @param {import("./guard").Guard} guard @param {boolean} isResult */
+    /** Only a result is drained. @param {InstanceType<typeof import("./guard").Guard>} guard @param {boolean} isResult */
     constructor(guard, isResult) {
         this.guard = guard;
         this.isResult = isResult;

@@ -159,9 +159,9 @@ pub(crate) fn lead() -> String {
     let Watch { passed, reached, seen, .. } = &mut *locked(&WATCH);
     let (known, mut operands) = (seen.len(), Vec::new());
     for (&condition, (hits, sides)) in passed.iter() {
-        for edge in 0..2 {
-            reached.extend((hits[edge] > 0).then_some((condition, edge)));
-            seen.insert((condition, edge, hits[edge].min(32).leading_zeros()));
+        for (edge, &count) in hits.iter().enumerate() {
+            reached.extend((count > 0).then_some((condition, edge)));
+            seen.insert((condition, edge, count.min(32).leading_zeros()));
         }
         let is_open = !(0..2).all(|edge| reached.contains(&(condition, edge)));
         let [Some(left), Some(right)] = sides else { continue };

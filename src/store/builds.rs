@@ -1,0 +1,35 @@
+//! The folders in which compilers keep their work. They can be built again.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use super::Limits;
+
+pub const BUILDS: &str = "builds";
+
+/// Each folder, with its size in bytes.
+pub fn builds(store: &Path) -> Vec<(PathBuf, u64)> {
+    let size = |folder: &Path| {
+        ignore::WalkBuilder::new(folder)
+            .standard_filters(false)
+            .build()
+            .filter_map(|entry| Some(entry.ok()?.metadata().ok()?.len()))
+            .sum()
+    };
+    let folders = fs::read_dir(store.join(BUILDS)).into_iter().flatten().flatten();
+    folders.map(|entry| (entry.path(), size(&entry.path()))).collect()
+}
+
+/// Removes those that are too old or too large, unless a build is under way. Returns how many went.
+pub fn collect_builds(store: &Path, limits: Limits) -> usize {
+    let remove = |(folder, bytes): &(PathBuf, u64)| {
+        let lock = File::open(folder.join("lock")).ok();
+        let age =
+            lock.as_ref().and_then(|lock| lock.metadata().ok()?.modified().ok()?.elapsed().ok());
+        let is_idle = lock.as_ref().is_none_or(|lock| lock.try_lock().is_ok());
+        (*bytes > limits.bytes || age.is_none_or(|age| age >= limits.age))
+            && is_idle
+            && fs::remove_dir_all(folder).is_ok()
+    };
+    builds(store).iter().filter(|build| remove(build)).count()
+}
