@@ -84,9 +84,7 @@ def main(corpus: Path, folder: Path) -> None:
     show("scan, nothing changed", median(folder, SCD, "scan"), "jscpd", peer)
     for kind in ("html", "markdown", "sarif", "json"):
         seconds = measure(folder, SCD, "scan", "--format", kind)[0]
-        print(
-            f"{'first ' + kind + ' report':22} scd {seconds:7.2f} s"
-        )
+        print(f"{'first ' + kind + ' report':22} scd {seconds:7.2f} s")
 
     reviews = []
     for turn in range(REPEATS):

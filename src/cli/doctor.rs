@@ -12,6 +12,8 @@ use crate::source::{CONFIG_FILE, Origin, Scope, Workspace};
 
 /// Exits with 1 if something that this project needs is missing.
 pub fn run(options: &Options) -> Result<Exit, Halt> {
+    let mut options = options.clone();
+    options.hushed = true;
     options.with_engine(Workspace::around(&[])?, |engine| {
         let workspace = engine.workspace();
         // Outside git, the working directory may be a whole home folder.

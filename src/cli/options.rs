@@ -74,6 +74,9 @@ pub struct Options {
     languages: Option<Vec<Language>>,
     #[arg(skip)]
     pub offline: bool,
+    /// The command reports missing runtimes itself.
+    #[arg(skip)]
+    pub hushed: bool,
     #[arg(skip)]
     pub task: Option<Task>,
     /// Read when the engine is made.
@@ -197,7 +200,7 @@ impl Options {
         };
         let mut engine = Engine::new(Arc::new(workspace), settings, progress::on_terminal())?;
         let outcome = work(&mut engine);
-        engine.finish().iter().for_each(|warning| warn(warning));
+        engine.finish().iter().filter(|_| !self.hushed).for_each(|warning| warn(warning));
         outcome
     }
 

@@ -7,6 +7,7 @@ use std::thread;
 
 use salsa::Setter;
 
+use super::catalogue::Detached;
 use super::lab::{Lab, Progress, Stats};
 use super::queries::{self, Code, Db, File, Listing};
 use super::settings::{Question, Settings};
@@ -42,6 +43,10 @@ impl Db for Database {
 
     fn tree(&self) -> Tree {
         Tree::new(self.lab.workspace.clone(), self.snapshot.origin)
+    }
+
+    fn detached(&self) -> Detached {
+        Detached { lab: self.lab.clone(), snapshot: self.snapshot.clone() }
     }
 
     fn lab(&self) -> &Lab {

@@ -110,6 +110,10 @@ impl Lab {
         [&self.store].into_iter().chain(&self.private)
     }
 
+    pub fn public_store(&self) -> &Store {
+        &self.store
+    }
+
     /// For a result in which any executable may have a part.
     pub fn mixed_store(&self) -> &Store {
         self.private.as_ref().unwrap_or(&self.store)
@@ -301,7 +305,7 @@ impl Lab {
     }
 }
 
-fn stored<T: Serialize + DeserializeOwned, E>(
+pub fn stored<T: Serialize + DeserializeOwned, E>(
     store: &Store,
     shelf: Shelf,
     key: Digest,

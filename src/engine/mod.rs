@@ -1,6 +1,7 @@
 //! The salsa database and its queries: from a snapshot to classes, redoing only what changed.
 
 mod analysis;
+mod catalogue;
 mod commit;
 mod compare;
 mod database;

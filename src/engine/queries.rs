@@ -4,12 +4,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::lab::Lab;
+use super::catalogue::{self, Card, Detached, Log, Seen};
+use super::lab::{Lab, stored};
 use super::settings::Question;
 use crate::detect::{self, Affinity, Bands, Judgement, Sketch};
 use crate::error::{Halt, Result};
-use crate::lang::{self, Files, Language, Subject, Summary, TestCall, Unit};
+use crate::lang::{self, Files, Language, Subject, Summary, TestCall, Unit, Whole};
 use crate::source::{BlobId, Tree};
+use crate::store::Shelf;
 use crate::value::Digest;
 
 #[salsa::db]
@@ -19,6 +21,7 @@ pub trait Db: salsa::Database {
     fn file(&self, path: &str) -> File;
     fn listing(&self) -> Listing;
     fn tree(&self) -> Tree;
+    fn detached(&self) -> Detached;
 }
 
 #[salsa::input(debug)]
@@ -54,17 +57,43 @@ pub fn summary(db: &dyn Db, file: File) -> Result<Option<Summary>> {
     source.map(|(language, blob)| db.lab().summary(language, file.path(db), blob)).transpose()
 }
 
-struct Revision<'db>(&'db dyn Db);
+#[salsa::tracked]
+pub fn card(db: &dyn Db, file: File) -> Result<Option<Card>> {
+    let (lab, path) = (db.lab(), file.path(db));
+    let key = lab.key(&(path.rsplit('/').next(), file.blob(db).map(BlobId::digest)));
+    stored(lab.public_store(), Shelf::Card, key, || {
+        Ok(summary(db, file).clone()?.map(|summary| Card::of(path, &summary)))
+    })
+}
+
+/// Notes what is read through it.
+pub struct Revision<'db>(pub &'db dyn Db, pub Log);
 
 impl Files for Revision<'_> {
     fn exists(&self, path: &str) -> bool {
-        exists(self.0, self.0.file(path))
+        let found = exists(self.0, self.0.file(path));
+        self.1.borrow_mut().entry(path.into()).or_insert(Seen::Exists(found));
+        found
     }
 
     fn summary(&self, path: &str) -> Option<Summary> {
-        summary(self.0, self.0.file(path)).clone().ok()?
+        let file = self.0.file(path);
+        self.1
+            .borrow_mut()
+            .insert(path.into(), Seen::Content(file.blob(self.0).map(BlobId::digest)));
+        summary(self.0, file).clone().ok()?
     }
 
+    fn content(&self, path: &str) -> Option<Digest> {
+        self.0.file(path).blob(self.0).map(BlobId::digest)
+    }
+
+    fn whole(&self) -> Option<&dyn Whole> {
+        Some(self)
+    }
+}
+
+impl Whole for Revision<'_> {
     fn declaring(&self, name: &str) -> Vec<String> {
         declarations(self.0, self.0.listing()).get(name).cloned().unwrap_or_default()
     }
@@ -77,10 +106,6 @@ impl Files for Revision<'_> {
         rust_crate(self.0, self.0.file(root)).clone()
     }
 
-    fn content(&self, path: &str) -> Option<Digest> {
-        self.0.file(path).blob(self.0).map(BlobId::digest)
-    }
-
     fn tree(&self) -> Tree {
         self.0.tree()
     }
@@ -90,7 +115,7 @@ impl Files for Revision<'_> {
 fn declarations(db: &dyn Db, listing: Listing) -> HashMap<String, Vec<String>> {
     let mut paths: HashMap<_, Vec<_>> = HashMap::new();
     for &file in listing.declaring(db) {
-        for name in summary(db, file).iter().flatten().flat_map(Summary::declarations) {
+        for name in card(db, file).iter().flatten().flat_map(|card| card.declarations.clone()) {
             paths.entry(name).or_default().push(file.path(db).to_string());
         }
     }
@@ -99,17 +124,17 @@ fn declarations(db: &dyn Db, listing: Listing) -> HashMap<String, Vec<String>> {
 
 #[salsa::tracked]
 fn needs(db: &dyn Db, file: File) -> Arc<Vec<String>> {
-    Arc::new(lang::needs(&Revision(db), file.path(db)))
+    Arc::new(lang::needs(&Revision(db, Log::default()), file.path(db)))
 }
 
 #[salsa::tracked]
 fn rust_crate(db: &dyn Db, root: File) -> Arc<lang::Crate> {
-    Arc::new(db.lab().runtimes.rust_crate(&Revision(db), root.path(db)))
+    Arc::new(db.lab().runtimes.rust_crate(&Revision(db, Log::default()), root.path(db)))
 }
 
 #[salsa::tracked]
 fn calls_from(db: &dyn Db, test: File) -> Vec<(String, TestCall)> {
-    db.lab().runtimes.test_calls(&Revision(db), test.path(db)).unwrap_or_default()
+    catalogue::test_calls(db, test).unwrap_or_default()
 }
 
 #[salsa::tracked]
@@ -129,7 +154,7 @@ fn calls_into(db: &dyn Db, file: File) -> Vec<TestCall> {
 
 #[salsa::tracked]
 pub fn units(db: &dyn Db, file: File) -> Result<Vec<Arc<Unit>>> {
-    let units = db.lab().runtimes.units(&Revision(db), file.path(db), calls_into(db, file));
+    let units = catalogue::units(db, file, calls_into(db, file));
     Ok(units?.into_iter().map(Arc::new).collect())
 }
 

@@ -61,27 +61,25 @@ impl Engine {
                 aside => read.push((path, self.db.file(path), aside)),
             }
         }
-        let summaries = self.each("Reading files", &read, |db, (_, file, _)| {
+        let cards = self.each("Reading files", &read, |db, (_, file, _)| {
             db.lab().settings.deadline.check()?;
-            queries::summary(db, *file).clone().map_err(Halt::from)
+            queries::card(db, *file).clone().map_err(Halt::from)
         });
         let (mut tests, mut declaring, mut chosen) = (Vec::new(), Vec::new(), Vec::new());
-        for ((path, file, by_folder), summary) in read.into_iter().zip(summaries) {
-            let Some(summary) = summary? else { continue };
-            let by_content = match summary.is_test(path) {
+        for ((path, file, by_folder), card) in read.into_iter().zip(cards) {
+            let Some(card) = card? else { continue };
+            let by_content = match card.is_test {
                 true => Some(Aside::Test),
-                false => summary.is_generated().then_some(Aside::Generated),
+                false => card.is_generated.then_some(Aside::Generated),
             };
             let aside = by_content.filter(|own| *own == Aside::Test).or(by_folder).or(by_content);
-            declaring.extend((!summary.declarations().is_empty()).then_some(file));
+            declaring.extend((!card.declarations.is_empty()).then_some(file));
             tests.extend((aside == Some(Aside::Test)).then_some(file));
             match aside.filter(|_| !scope.names(path)) {
                 _ if !scope.contains(path) => {}
                 Some(aside) => *survey.left_out.entry(aside).or_default() += 1,
                 None => {
-                    survey
-                        .problems
-                        .extend(summary.problem().map(|problem| (path.clone(), problem.into())));
+                    survey.problems.extend(card.problem.map(|problem| (path.clone(), problem)));
                     chosen.push(file);
                 }
             }

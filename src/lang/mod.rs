@@ -25,7 +25,7 @@ use recording::RecordedCall;
 pub use recording::{Recording, Recordings};
 pub use runtimes::{Runtimes, Setting};
 pub use rust::Crate;
-pub use subject::{CallText, Subject, Unit};
+pub use subject::{CallText, Deferred, Subject, Unit};
 use subject::{Program, quoted_in_units};
 
 /// Larger files are data, not code that someone maintains.
@@ -137,6 +137,11 @@ impl Language {
         if self == Language::TypeScript { Language::JavaScript } else { self }.name()
     }
 
+    /// Whether its adapter reads only the files that imports lead to, and never needs the `Whole`.
+    pub fn follows_imports(self) -> bool {
+        !matches!(self, Language::Java | Language::Rust)
+    }
+
     /// All that a summary depends on besides the file's bytes.
     pub fn dialect(self, path: &str) -> impl Serialize {
         (self.family(), javascript::Dialect::of(path), path.ends_with(rust::MANIFEST))
@@ -216,7 +221,7 @@ impl Summary {
 }
 
 /// A call that a test makes, which serves its callee as an example.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum TestCall {
     Python(python::Example),
     Java(java::Example),
@@ -227,19 +232,27 @@ pub enum TestCall {
 pub trait Files {
     fn exists(&self, path: &str) -> bool;
     fn summary(&self, path: &str) -> Option<Summary>;
+    /// Covers the content of any file, source code or not.
+    fn content(&self, path: &str) -> Option<Digest>;
+    /// `None` where only single files can be read.
+    fn whole(&self) -> Option<&dyn Whole> {
+        None
+    }
+}
+
+/// What the adapters of compiled languages ask about a revision as a whole.
+pub trait Whole: Files {
     /// The files that have this among their `Summary::declarations`.
     fn declaring(&self, name: &str) -> Vec<String>;
     /// What `needs` says of a file, remembered.
     fn needs(&self, path: &str) -> Arc<Vec<String>>;
     /// What `Runtimes::rust_crate` says of a root, remembered.
     fn rust_crate(&self, root: &str) -> Arc<Crate>;
-    /// Covers the content of any file, source code or not.
-    fn content(&self, path: &str) -> Option<Digest>;
     /// All files, for a build tool. Nothing that is read this way may bear on a fingerprint.
     fn tree(&self) -> Tree;
 }
 
 /// The files that a compiler must see together with this one.
-pub fn needs(files: &dyn Files, path: &str) -> Vec<String> {
+pub fn needs(files: &dyn Whole, path: &str) -> Vec<String> {
     java::needs(files, path)
 }

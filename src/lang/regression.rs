@@ -70,7 +70,7 @@ impl Subject {
         let mut setup = self.render_call(&executable.name, &call, sharing).steps;
         let values = calls[1].iter().flatten().cloned().collect();
         let test = Test { executable, variable, call: setup.pop()?, setup, values, expectation };
-        Some(match &*self.program {
+        Some(match self.program()? {
             Program::Python(_) => python::regression::write(test),
             Program::Java(program) => java::regression::write(test, &program.target),
             Program::JavaScript(program) => javascript::regression::write(test, program),

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::session::{Pool, Session};
 use super::{
-    Crate, Files, Language, Program, Recordings, Subject, TestCall, Unit, java, javascript, python,
-    rust,
+    Crate, Files, Language, Program, Recordings, Subject, TestCall, Unit, Whole, java, javascript,
+    python, rust,
 };
 use crate::error::{Deadline, Halt, Result};
 use crate::sandbox::Sandbox;
@@ -94,18 +94,23 @@ impl Runtimes {
             Some(Language::Python) => {
                 python::units(files, self.python()?, path, &in_python, &self.setting.recordings)
             }
-            Some(Language::Java) => {
-                java::units(files, self.jdk().ok(), path, &in_java, self.setting.programs)
+            Some(Language::Java) if let Some(whole) = files.whole() => {
+                java::units(whole, self.jdk().ok(), path, &in_java, self.setting.programs)
             }
             Some(Language::JavaScript | Language::TypeScript) if !self.setting.programs => {
                 javascript::units(files, self.node().ok(), path, &in_javascript)
             }
-            Some(Language::Rust) if !self.setting.programs => rust::units(files, path),
+            Some(Language::Rust)
+                if !self.setting.programs
+                    && let Some(whole) = files.whole() =>
+            {
+                rust::units(whole, path)
+            }
             _ => Vec::new(),
         })
     }
 
-    pub fn rust_crate(&self, files: &dyn Files, root: &str) -> Crate {
+    pub fn rust_crate(&self, files: &dyn Whole, root: &str) -> Crate {
         Crate::of(files, self.cargo().ok(), root)
     }
 
@@ -121,15 +126,20 @@ impl Runtimes {
             Some(Language::JavaScript | Language::TypeScript) => {
                 wrap(javascript::test_calls(files, path), TestCall::JavaScript)
             }
-            Some(Language::Java) => wrap(java::test_calls(files, path), TestCall::Java),
-            Some(Language::Rust) | None => Vec::new(),
+            Some(Language::Java) if let Some(whole) = files.whole() => {
+                wrap(java::test_calls(whole, path), TestCall::Java)
+            }
+            _ => Vec::new(),
         })
     }
 
     pub fn session(&self, subject: &Subject, deadline: Deadline) -> Result<Session, Halt> {
         deadline.check()?;
         let sandbox = cached(&self.sandbox, || Sandbox::new(self.setting.confined).map(Arc::new))?;
-        let (pool, slice) = match &*subject.program {
+        let (pool, slice) = match subject
+            .program()
+            .ok_or(Halt::Unavailable("its files can no longer be read".into()))?
+        {
             Program::Python(program) => {
                 let start =
                     || Ok(Arc::new(Pool::new(sandbox.clone(), self.python()?.launch(sandbox)?)));

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::{Language, java, javascript, python, rust};
 use crate::value::{Call, Digest, Executable, Interface, Parameter, Sharing, Value};
@@ -20,7 +20,17 @@ pub struct Unit {
 pub struct Subject {
     pub key: Digest,
     pub interface: Arc<Interface>,
-    pub(super) program: Arc<Program>,
+    source: Source,
+}
+
+/// Makes the units of a file again.
+pub type Deferred = Arc<LazyLock<Vec<Unit>, Box<dyn FnOnce() -> Vec<Unit> + Send>>>;
+
+#[derive(Clone, Debug)]
+enum Source {
+    Ready(Arc<Program>),
+    /// Most subjects that come from the store never run, so their slices are cut only when one does.
+    Deferred(Language, Deferred, usize),
 }
 
 #[derive(Debug)]
@@ -47,7 +57,28 @@ impl Subject {
         program: Program,
     ) -> Subject {
         let key = Digest::of(&(fingerprint, runtime, &interface));
-        Subject { key, interface: Arc::new(interface), program: Arc::new(program) }
+        Subject { key, interface: Arc::new(interface), source: Source::Ready(Arc::new(program)) }
+    }
+
+    /// The subject of the unit with this index.
+    pub fn deferred(
+        key: Digest,
+        interface: Arc<Interface>,
+        language: Language,
+        units: Deferred,
+        index: usize,
+    ) -> Subject {
+        Subject { key, interface, source: Source::Deferred(language, units, index) }
+    }
+
+    /// `None` if its files can no longer be read.
+    pub(super) fn program(&self) -> Option<&Program> {
+        match &self.source {
+            Source::Ready(program) => Some(program),
+            Source::Deferred(_, units, index) => {
+                units.get(*index)?.subject.as_ref().ok()?.program()
+            }
+        }
     }
 
     /// With further examples in front of its own, or `None` if one does not fit its parameters.
@@ -71,12 +102,16 @@ impl Subject {
         Some(Subject {
             key: Digest::of(&(self.key, calls)),
             interface: Arc::new(interface),
-            program: self.program.clone(),
+            source: self.source.clone(),
         })
     }
 
     pub fn language(&self) -> Language {
-        match &*self.program {
+        let program = match &self.source {
+            Source::Ready(program) => program,
+            Source::Deferred(language, ..) => return *language,
+        };
+        match &**program {
             Program::JavaScript(program) => program.language(),
             Program::Python(_) => Language::Python,
             Program::Java(_) => Language::Java,
@@ -85,11 +120,11 @@ impl Subject {
     }
 
     pub fn render(&self, value: &Value) -> String {
-        match *self.program {
-            Program::Python(_) => python::render::value(value),
-            Program::Java(_) => java::render::value(value),
-            Program::Rust(_) => rust::render::value(value),
-            Program::JavaScript(_) => javascript::render::value(value),
+        match self.language() {
+            Language::Python => python::render::value(value),
+            Language::Java => java::render::value(value),
+            Language::Rust => rust::render::value(value),
+            Language::JavaScript | Language::TypeScript => javascript::render::value(value),
         }
     }
 
@@ -98,7 +133,18 @@ impl Subject {
         if let (true, [Some(Value::Text(file))]) = (self.interface.is_program(), &call[..]) {
             return CallText { input: file.clone(), steps: vec![format!("{name} < {file}")] };
         }
-        match &*self.program {
+        let Some(program) = self.program() else {
+            let input = format!(
+                "({})",
+                call.iter()
+                    .flatten()
+                    .map(|value| self.render(value))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            );
+            return CallText { steps: vec![format!("{name}{input}")], input };
+        };
+        match program {
             Program::Python(program) => {
                 python::render::call(name, parameters, program.receiver.as_ref(), call, sharing)
             }

@@ -54,6 +54,8 @@ pub enum Shelf {
     CommitPiece = 7,
     Witnesses = 8,
     Events = 9,
+    Card = 10,
+    Catalogue = 11,
 }
 
 pub struct Store {

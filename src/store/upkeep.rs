@@ -10,7 +10,7 @@ use super::file::guarded;
 use super::{ENTRIES, Key, Shelf, Store, is_sound, today};
 use crate::error::{Error, Result};
 
-const SHELVES: [&str; 9] = [
+const SHELVES: [&str; 11] = [
     "summaries",
     "traces",
     "sketches",
@@ -20,6 +20,8 @@ const SHELVES: [&str; 9] = [
     "commit pieces",
     "witnesses",
     "events",
+    "cards",
+    "catalogues",
 ];
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]

@@ -97,7 +97,7 @@ fn a_full_disk_costs_only_time() {
     let project = project(0);
     let clean = without_stats(project.json("scan --no-cache"));
     // A small file system of its own, in a namespace of its own.
-    let script = "mkdir ../disk && mount -t tmpfs -o size=4m disk ../disk && cd . && scan() { \"$0\" scan --format json --cache ../disk/store \"$@\"; } \
+    let script = "mkdir ../disk && mount -t tmpfs -o size=4m disk ../disk && scan() { \"$0\" scan --format json --cache ../disk/store \"$@\"; } \
         && scan a.py b.py > ../first && { cat /dev/zero > ../disk/filler 2> /dev/null; scan > ../full; rm ../disk/filler; scan > ../after; }";
     let run = Run::of(project.command("unshare").args([
         "--map-root-user",
@@ -222,10 +222,12 @@ fn every_released_format_opens_whole() {
             project.write(name, read(name));
         }
         project.write("../export", read("export"));
-        project.write(
-            "../kept/store.redb",
-            lz4_flex::decompress_size_prepended(&read("store.redb.lz4")).unwrap(),
-        );
+        for (packed, place) in [
+            ("store.redb.lz4", "../kept/store.redb"),
+            ("recorded.redb.lz4", "../kept/recorded/store.redb"),
+        ] {
+            project.write(place, lz4_flex::decompress_size_prepended(&read(packed)).unwrap());
+        }
         project.write("../kept/recorded/calls.json", read("calls.json"));
         assert_eq!(project.scd("cache import ../export --cache ../imported").err, "");
         let counted: serde_json::Value = serde_json::from_slice(&read("stats.json")).unwrap();

@@ -72,3 +72,16 @@ fn the_projects_environment_lends_its_packages_but_not_its_copy_of_the_project()
     fs::write(site.join("own.py"), "def digits(n):\n    return []\n").unwrap();
     assert_eq!(classes(&project.json("scan")), ["cross_total total"]);
 }
+
+#[test]
+fn a_function_that_needs_too_much_of_its_project_is_skipped_alone() {
+    let methods: String = (0..600).map(|at| format!("    def m{at}(self): pass\n")).collect();
+    let users = "from big import Big\ndef named(n: int):\n    return n * n + hasattr(Big, 'm7')\ndef any_of(n: int):\n    return n * n + hasattr(Big, f'm{n}')\n";
+    let project = Project::new(&[("big.py", &format!("class Big:\n{methods}")), ("a.py", users)]);
+    let report = project.json("scan a.py");
+    assert_eq!(status(&report, "named"), "traced");
+    assert_eq!(
+        status(&report, "any_of"),
+        "skipped: reaches more than 500 definitions of its project"
+    );
+}

@@ -67,3 +67,18 @@ fn several_processes_share_one_store() {
     }
     assert_eq!(work(&project.json("scan")), [0, 0, 0]);
 }
+
+#[test]
+fn a_remembered_scan_notices_the_files_around_it() {
+    let project = Project::new(&[
+        (
+            "app/a.py",
+            "from lib.start import START\ndef f(n: int):\n    return n * n % 91 + START\n",
+        ),
+        ("app/b.py", "def g(n: int):\n    return pow(n, 2, 91)\n"),
+    ]);
+    for (start, expected) in [(None, 0), (Some(0), 1), (Some(1), 0), (Some(0), 1)] {
+        start.iter().for_each(|start| project.write("lib/start.py", format!("START = {start}\n")));
+        assert_eq!(classes(&project.json("scan app")).len(), expected, "{start:?}");
+    }
+}

@@ -11,7 +11,7 @@ use super::shape::Shaper;
 use super::slice::Slicer;
 use super::summary::Kind;
 use super::workshop::Sources;
-use crate::lang::{self, Files, Subject, Unit};
+use crate::lang::{self, Subject, Unit, Whole};
 use crate::value::{Call, Executable, Interface, Type};
 
 const EXAMPLE_LIMIT: usize = 32;
@@ -24,7 +24,7 @@ pub struct Program {
 }
 
 pub fn units(
-    files: &dyn Files,
+    files: &dyn Whole,
     jdk: Option<&Jdk>,
     path: &str,
     tested: &[Example],
@@ -112,7 +112,7 @@ fn obstacle<'m>(class: &Found, method: &'m Member, programs: bool) -> Option<&'m
 }
 
 /// The calls that the tests of `path` make into other files, each with the file that it calls.
-pub fn test_calls(files: &dyn Files, path: &str) -> Vec<(String, Example)> {
+pub fn test_calls(files: &dyn Whole, path: &str) -> Vec<(String, Example)> {
     let project = Project::new(files);
     let Some(from) = project.open(path).and_then(|source| Found::all_in(&source).next()) else {
         return Vec::new();

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::summary::{Class, Summary};
-use crate::lang::{self, Files};
+use crate::lang::{self, Whole};
 
 pub struct Source {
     pub path: String,
@@ -63,14 +63,14 @@ impl Hash for Found {
 }
 
 pub struct Project<'a> {
-    files: &'a dyn Files,
+    files: &'a dyn Whole,
     sources: RefCell<HashMap<String, Option<Rc<Source>>>>,
     lineages: RefCell<HashMap<Found, Vec<Found>>>,
     types: RefCell<HashMap<(Found, String), Option<Found>>>,
 }
 
 impl<'a> Project<'a> {
-    pub fn new(files: &'a dyn Files) -> Project<'a> {
+    pub fn new(files: &'a dyn Whole) -> Project<'a> {
         let (sources, lineages, types) = Default::default();
         Project { files, sources, lineages, types }
     }
@@ -198,7 +198,7 @@ fn whole(found: Option<(Found, &str)>) -> Option<Found> {
 }
 
 /// The other files that declare what this one names.
-pub fn needs(files: &dyn Files, path: &str) -> Vec<String> {
+pub fn needs(files: &dyn Whole, path: &str) -> Vec<String> {
     let project = Project::new(files);
     let Some(source) = project.open(path) else { return Vec::new() };
     let mut named: Vec<_> = source

@@ -15,7 +15,7 @@ use super::listing::Program;
 use super::summary::Summary;
 use crate::error::{Deadline, Error, Halt, Result};
 use crate::lang::session::Pool;
-use crate::lang::{self, Files};
+use crate::lang::{self, Whole};
 use crate::sandbox::{Launch, Memory, Sandbox, Silence, Worker, variables};
 use crate::value::Digest;
 
@@ -45,7 +45,7 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn around(project: &dyn Files, path: &str) -> Sources {
+    pub fn around(project: &dyn Whole, path: &str) -> Sources {
         let (mut files, mut open) = (BTreeMap::new(), vec![path.to_string()]);
         while let Some(path) = open.pop() {
             if !files.contains_key(&path)

@@ -20,6 +20,7 @@ pub struct Place {
 
 pub struct Module {
     pub path: String,
+    pub stem: Stem,
     pub summary: Arc<Summary>,
 }
 
@@ -69,7 +70,11 @@ impl<'a> Graph<'a> {
         }
         let lang::Summary::Python(summary) = self.files.summary(path)? else { return None };
 
-        self.modules.push(Rc::new(Module { path: path.into(), summary }));
+        self.modules.push(Rc::new(Module {
+            path: path.into(),
+            stem: Stem::of_file(path),
+            summary,
+        }));
         self.opened.insert(path.into(), self.modules.len() - 1);
         Some(self.modules.len() - 1)
     }

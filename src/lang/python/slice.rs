@@ -31,7 +31,7 @@ struct SliceModule {
     summary: Arc<Summary>,
     /// Each chosen statement, with each of its chosen parts.
     parts: BTreeSet<(u32, u32)>,
-    roots: BTreeMap<String, String>,
+    roots: BTreeMap<String, Stem>,
 }
 
 /// The name under which a whole module is an executable.
@@ -121,7 +121,7 @@ impl Program {
                 "name": stem.private_name(),
                 "path": module.path,
                 "package": module.path.is_empty() || module.path.ends_with("__init__.py"),
-                "roots": module.roots,
+                "roots": module.roots.iter().map(|(name, root)| (name, root.private_name())).collect::<Json>(),
                 "statements": statements.collect::<Vec<_>>(),
             })
         });
@@ -165,7 +165,7 @@ impl<'g, 'a> Cutter<'g, 'a> {
 
     fn module(&mut self, index: usize) -> &mut SliceModule {
         let source = &self.graph.modules[index];
-        let module = self.modules.entry(Stem::of_file(&source.path)).or_default();
+        let module = self.modules.entry(source.stem.clone()).or_default();
         if module.path.is_empty() {
             (module.path, module.summary) = (source.path.clone(), source.summary.clone());
         }
@@ -191,10 +191,15 @@ impl<'g, 'a> Cutter<'g, 'a> {
         self.spelling.extend([late as u8, u8::MAX]);
         reach.imports.iter().for_each(|&import| self.choose(import, 0));
         for stem in &reach.modules {
-            self.modules.entry(stem.clone()).or_default();
+            if !self.modules.contains_key(stem) {
+                self.modules.insert(stem.clone(), SliceModule::default());
+            }
         }
         for (importer, name, root) in &reach.roots {
-            self.module(*importer).roots.insert(name.clone(), root.private_name());
+            let roots = &mut self.module(*importer).roots;
+            if roots.get(name) != Some(root) {
+                roots.insert(name.clone(), root.clone());
+            }
         }
     }
 

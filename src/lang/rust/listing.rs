@@ -12,7 +12,7 @@ use super::slice::Slicer;
 use super::summary::{Item, Kind, Summary};
 use super::toolchain::Toolchain;
 use crate::lang::paths::{join, parent};
-use crate::lang::{self, Files, Subject, Unit};
+use crate::lang::{self, Subject, Unit, Whole};
 use crate::source::Tree;
 use crate::value::{Call, Digest, Executable, Interface, Parameter, Type, Value};
 
@@ -45,7 +45,7 @@ pub struct Recipe {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Crate(HashMap<String, Vec<Unit>>);
 
-pub fn units(files: &dyn Files, path: &str) -> Vec<Unit> {
+pub fn units(files: &dyn Whole, path: &str) -> Vec<Unit> {
     let Some(own) =
         summary(files, path).filter(|own| own.items.iter().any(|item| item.function().is_some()))
     else {
@@ -134,7 +134,7 @@ fn executables(path: &str, summary: &Summary) -> BTreeMap<usize, Executable> {
 }
 
 impl Crate {
-    pub fn of(files: &dyn Files, toolchain: Option<&Toolchain>, root: &str) -> Crate {
+    pub fn of(files: &dyn Whole, toolchain: Option<&Toolchain>, root: &str) -> Crate {
         let package = Package::around(files, root);
         let scopes = Scopes::of(files, root, package.as_ref());
         let slicer = Slicer::new(&scopes, files);

@@ -7,7 +7,7 @@ use super::manifest::{MANIFEST, Manifest};
 use super::names::EVERYTHING;
 use super::summary::{Item, Kind, Summary};
 use crate::lang::paths::{above, join, parent};
-use crate::lang::{self, Files};
+use crate::lang::{self, Whole};
 use crate::value::Digest;
 
 /// A package, by its folder, and the workspace that it belongs to.
@@ -53,12 +53,12 @@ pub struct Scopes {
     macros: HashMap<String, Vec<Meaning>>,
 }
 
-pub fn summary(files: &dyn Files, path: &str) -> Option<Arc<Summary>> {
+pub fn summary(files: &dyn Whole, path: &str) -> Option<Arc<Summary>> {
     if let lang::Summary::Rust(summary) = files.summary(path)? { Some(summary) } else { None }
 }
 
 impl Package {
-    pub fn around(files: &dyn Files, path: &str) -> Option<Package> {
+    pub fn around(files: &dyn Whole, path: &str) -> Option<Package> {
         let mut manifests = above(path).filter_map(|folder| {
             Some((folder.to_string(), summary(files, &join(folder, MANIFEST))?.manifest.clone()?))
         });
@@ -83,7 +83,7 @@ impl Package {
 }
 
 impl Scopes {
-    pub fn of(files: &dyn Files, root: &str, package: Option<&Package>) -> Scopes {
+    pub fn of(files: &dyn Whole, root: &str, package: Option<&Package>) -> Scopes {
         let mut scopes = Scopes::default();
         scopes.add_crate(files, root, package);
         scopes
@@ -96,7 +96,7 @@ impl Scopes {
 
     fn add_crate(
         &mut self,
-        files: &dyn Files,
+        files: &dyn Whole,
         root: &str,
         package: Option<&Package>,
     ) -> Option<usize> {
@@ -146,7 +146,7 @@ impl Scopes {
     /// `folder` holds the files of its modules.
     fn add_file(
         &mut self,
-        files: &dyn Files,
+        files: &dyn Whole,
         path: &str,
         folder: String,
         [root, outer]: [usize; 2],

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::scopes::{Meaning, Scopes};
 use super::summary::Kind;
-use crate::lang::Files;
+use crate::lang::Whole;
 use crate::lang::paths::{join, parent};
 use crate::value::{Digest, Value};
 
@@ -29,7 +29,7 @@ pub struct Slice {
 }
 
 impl<'s> Slicer<'s> {
-    pub fn new(scopes: &'s Scopes, files: &dyn Files) -> Slicer<'s> {
+    pub fn new(scopes: &'s Scopes, files: &dyn Whole) -> Slicer<'s> {
         let mut slicer =
             Slicer { scopes, edges: Vec::new(), members: HashMap::new(), by_name: HashMap::new() };
         let mut known = HashMap::new();
