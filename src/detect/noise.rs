@@ -1,7 +1,7 @@
 //! Pairs that pass the stages, and that nobody would want to hear of unasked.
 
 use super::duel::{Case, Duel};
-use super::{Note, Slot, Verdict, Witness};
+use super::{Note, Slot, Verdict, View, Witness};
 use crate::value::{Branches, Type, Value};
 
 /// The gravest note comes first.
@@ -13,12 +13,16 @@ pub fn is_noise(
     witness: Option<&Witness>,
 ) -> bool {
     let closest = notes.first().map_or(Verdict::Equivalent, Note::verdict);
-    // One setting of a switch that only nearly matches is two concessions at once.
-    let has_switch = notes.iter().any(|note| matches!(note, Note::Fixed(.., Slot::Fixed(_))));
-    // So is an option left out, where most of the code is there for it.
-    let is_idle = notes.iter().any(|note| matches!(note, Note::Fixed(side, _, Slot::Default) if branches.is_some_and(|sides| sides[*side].are_mostly_missed())));
-    (closest == Verdict::NearMiss && (has_switch || share_only_a_fallback(duel, cases, witness)))
-        || is_idle
+    // To match only nearly, and only for one setting of a switch or in one item of a tuple, is two
+    // concessions at once.
+    let is_narrowed = notes.iter().any(|note| match note {
+        Note::Views(views) => views.iter().any(|view| matches!(view, View::Part(_))),
+        _ => matches!(note, Note::Fixed(.., Slot::Fixed(_))),
+    });
+    let shares_a_fallback =
+        || parts_on_plain_text(witness) && agree_on_one_operation(duel, cases, has_text);
+    (closest == Verdict::NearMiss && (is_narrowed || shares_a_fallback()))
+        || branches.is_some_and(|sides| leaves_the_job_undone(duel, cases, notes, sides))
         || is_shallow(duel, cases, closest, branches)
 }
 
@@ -29,30 +33,43 @@ pub fn is_test(cases: &[Case], side: usize) -> bool {
         .all(|result| matches!(result, Value::Bool(_)))
 }
 
+/// Whether the code that never ran is likely to be what a side is there for.
+fn leaves_the_job_undone(
+    duel: &Duel,
+    cases: &[Case],
+    notes: &[Note],
+    sides: [Branches; 2],
+) -> bool {
+    let is_idle = |note: &Note| matches!(note, Note::Fixed(side, _, Slot::Default) if sides[*side].are_mostly_missed());
+    notes.iter().any(is_idle)
+        || sides.iter().any(|side| side.missed() >= 5 && side.reached * 3 < side.total)
+        || (sides.iter().any(|side| side.missed() >= 4 && side.reached * 2 <= side.total)
+            && agree_on_one_operation(duel, cases, |_| true))
+}
+
 /// Much code on texts falls back on one operation, and does its own job only on texts of a special
 /// form. Two that share the fallback and part on plain ASCII do different jobs.
-fn share_only_a_fallback(duel: &Duel, cases: &[Case], witness: Option<&Witness>) -> bool {
-    let given = || witness.iter().flat_map(|own| own.calls[0].iter().flatten());
-    let is_plain = given().any(|value| value.points().is_some())
-        && given().all(|value| {
-            value.points().is_none_or(|points| points.iter().all(|point| (32..127).contains(point)))
-        });
-    let answers = || {
-        let agreed = duel.tokens(cases).into_iter().filter(|(case, [a, b])| {
-            case.row.iter().any(|value| value.points().is_some())
-                && a.is_telling()
-                && a.answer() == b.answer()
-        });
-        agreed
-            .filter_map(|(case, _)| {
-                Some((&case.row, duel.answer(case, 0, duel.matching.views[0])?))
-            })
-            .collect::<Vec<_>>()
-    };
-    is_plain
-        && super::habit::is_elementary(
-            &answers().iter().map(|(row, answer)| (*row, answer)).collect::<Vec<_>>(),
-        )
+fn parts_on_plain_text(witness: Option<&Witness>) -> bool {
+    let given = witness.iter().flat_map(|own| own.calls[0].iter().flatten());
+    let texts: Vec<_> = given.filter_map(Value::points).collect();
+    !texts.is_empty() && texts.iter().flatten().all(|point| (32..127).contains(point))
+}
+
+fn has_text(case: &Case) -> bool {
+    case.row.iter().any(|value| value.points().is_some())
+}
+
+fn agree_on_one_operation(duel: &Duel, cases: &[Case], counts: fn(&Case) -> bool) -> bool {
+    let agreed = duel
+        .tokens(cases)
+        .into_iter()
+        .filter(|(case, [a, b])| counts(case) && a.is_telling() && a.answer() == b.answer());
+    let answers: Vec<_> = agreed
+        .filter_map(|(case, _)| Some((&case.row, duel.answer(case, 0, duel.matching.views[0])?)))
+        .collect();
+    super::habit::is_elementary(
+        &answers.iter().map(|(row, answer)| (*row, answer)).collect::<Vec<_>>(),
+    )
 }
 
 /// Generated objects are often too plain to tell two functions apart. A pair that takes any is

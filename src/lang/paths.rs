@@ -1,4 +1,9 @@
-//! Paths from the project's root, with slashes.
+//! Paths from the project's root, with slashes, and dotted names.
+
+/// The first part of a dotted name.
+pub fn head(name: &str) -> &str {
+    name.split('.').next().unwrap_or_default()
+}
 
 pub fn parent(path: &str) -> &str {
     path.rsplit_once('/').map_or("", |(folder, _)| folder)

@@ -66,15 +66,18 @@ pub struct Branches {
 }
 
 impl Branches {
+    pub fn missed(self) -> u32 {
+        self.total.saturating_sub(self.reached)
+    }
+
     /// Whether they are sparse, by more than a few checks of the arguments could explain.
     pub fn are_mostly_missed(self) -> bool {
-        self.are_sparse() && self.total - self.reached >= 8
+        self.are_sparse() && self.missed() >= 8
     }
 
     /// Whether so much was never reached that a verdict must say so.
     pub fn are_sparse(self) -> bool {
-        let missed = self.total.saturating_sub(self.reached);
-        missed >= 2 && u64::from(missed) * 10 >= u64::from(self.total) * 3
+        self.missed() >= 2 && u64::from(self.missed()) * 10 >= u64::from(self.total) * 3
     }
 }
 

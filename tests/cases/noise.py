@@ -82,3 +82,29 @@ def rooted(path: str) -> str:
 
 def route(pattern: str) -> str:
     return "/" + pattern.replace("^", "").replace("$", "")
+
+
+
+# Its own job needs objects that are never generated. Without them it is plain equality.
+def occurs_in(part: int, whole: int) -> bool:
+    if part == whole:
+        return True
+    if isinstance(whole, list):
+        return any(occurs_in(part, item) for item in whole) if whole else False
+    if isinstance(whole, dict):
+        return occurs_in(part, list(whole.values())) if whole else False
+    return False
+
+
+def is_level(left: int, right: int) -> bool:
+    return not left < right and not right < left
+
+
+# A near miss, and that only in one item of a tuple.
+def spaced(text: str) -> str:
+    return " ".join(reversed(text))
+
+
+def spaced_with_count(text: str) -> tuple[str, int]:
+    return " ".join(reversed(text.replace("~", ""))), len(text) * 3
+

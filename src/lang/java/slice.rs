@@ -10,6 +10,7 @@ use super::member::{Member, Role};
 use super::mentions::{Invocation, Mentions, On};
 use super::project::{Found, Project};
 use super::summary::Kind;
+use crate::lang::paths::head;
 use crate::value::{Digest, Value};
 
 const LITERAL_LIMIT: usize = 96;
@@ -210,10 +211,6 @@ impl<'p> Slicer<'p> {
         );
         needs
     }
-}
-
-fn head(path: &str) -> &str {
-    path.split('.').next().unwrap_or_default()
 }
 
 /// In an order that moving a member does not change, apart from fields and blocks, whose order counts.

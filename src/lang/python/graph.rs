@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use super::interpreter::Interpreter;
 use super::modules::{Stem, root_of};
-use super::names::{Import, head};
+use super::names::Import;
 use super::summary::{Kind, Part, Statement, Summary};
+use crate::lang::paths::head;
 use crate::lang::{self, Files};
 use crate::value::Digest;
 

@@ -75,7 +75,7 @@ impl Interpreter {
         entries.sort();
         Ok(Interpreter {
             identity: Digest::of(&(&facts.implementation, facts.version, HARNESS)),
-            installed: entries.iter().map(|name| super::names::head(name).into()).collect(),
+            installed: entries.iter().map(|name| crate::lang::paths::head(name).into()).collect(),
             distributions: Digest::of(&entries),
             facts,
         })

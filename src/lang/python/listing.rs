@@ -5,11 +5,11 @@ use super::examples::Example;
 use super::function::Function;
 use super::graph::Graph;
 use super::interpreter::Interpreter;
-use super::names::head;
 use super::receiver::Lineage;
 use super::slice::{Classes, Entry, MAIN, Slice};
 use super::summary::Kind;
 use super::typing::{Typing, literal_values};
+use crate::lang::paths::head;
 use crate::lang::{Files, Program, Recordings, Subject, Unit};
 use crate::value::{Call, Executable, Interface, Outcome, Parameter, Passing, Size, Type, Value};
 

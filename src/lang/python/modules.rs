@@ -1,9 +1,8 @@
 //! Finds the file that an import means.
 
 use super::interpreter::Interpreter;
-use super::names::head;
 use crate::lang::Files;
-use crate::lang::paths::{above, parent};
+use crate::lang::paths::{above, head, join, parent};
 
 /// A module of the project, by its path without `.py` or `/__init__.py`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,11 +58,4 @@ pub fn root_of(
     let guesses = plain.iter().flat_map(|folder| [folder.to_string(), join(folder, "src")]);
     let guesses = guesses.chain(packages.iter().map(ToString::to_string)).filter(|_| !is_standard);
     own.map(ToString::to_string).into_iter().chain(guesses).map(Stem).find(holds_module)
-}
-
-fn join(folder: &str, name: &str) -> String {
-    match (folder, name) {
-        ("", only) | (only, "") => only.into(),
-        _ => format!("{folder}/{name}"),
-    }
 }

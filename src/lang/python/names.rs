@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::literal::{Known, evaluate};
 use super::syntax::Node;
+use crate::lang::paths::head;
 use crate::value::Value;
 
 const LITERAL_LIMIT: usize = 48;
@@ -83,9 +84,6 @@ impl Import {
 }
 
 /// The first name of a dotted path.
-pub fn head(path: &str) -> &str {
-    path.split('.').next().unwrap_or_default()
-}
 
 pub fn is_import(node: &Node) -> bool {
     matches!(node.kind, "import_statement" | "import_from_statement")

@@ -7,9 +7,9 @@ use serde_json::{Value as Json, json};
 
 use super::graph::{Graph, Place, Reach};
 use super::modules::Stem;
-use super::names::head;
 use super::receiver::Receiver;
 use super::summary::{Kind, Summary};
+use crate::lang::paths::head;
 use crate::value::{Digest, Parameter, Uses, Value};
 
 const LITERAL_LIMIT: usize = 64;

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use super::names::head;
 use super::summary::{Kind, Summary};
+use crate::lang::paths::head;
 
 /// For each name, the statements that bind it, and those that fill or change it while the
 /// module loads, directly or through the functions that they call.
