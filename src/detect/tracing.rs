@@ -12,6 +12,8 @@ use crate::value::{Budget, Call, Ending, Interface, Manner, Outcome, Runner, Val
 
 pub const UNSTEADY: &str = "depends on the clock or on earlier calls";
 const SETUP_LIMIT: usize = 9;
+/// Rows grow in size, so a signature that is only a fallback loses just its largest ones.
+const SPARE_STEPS: u64 = 50_000;
 const LITERAL_ROWS: usize = 32;
 const VARIATIONS: usize = 48;
 const ENOUGH_RECORDED: usize = 64;
@@ -126,7 +128,9 @@ impl<'a> Tracer<'a> {
         let calls: Vec<_> = rows.iter().map(|row| setup.call(row)).collect();
         // One bad value recurs in every order of its block.
         let patience = Budget::USUAL.patience + 2 * Orders::of(&setup.types).len() as u32 - 2;
-        let outcomes = self.run(&calls, Budget { patience, ..Budget::USUAL })?;
+        let batch_steps =
+            if setup.standing == Standing::Spare { SPARE_STEPS } else { Budget::USUAL.batch_steps };
+        let outcomes = self.run(&calls, Budget { patience, batch_steps, ..Budget::USUAL })?;
         Ok(Series { setup, outcomes })
     }
 

@@ -84,7 +84,6 @@ def route(pattern: str) -> str:
     return "/" + pattern.replace("^", "").replace("$", "")
 
 
-
 # Its own job needs objects that are never generated. Without them it is plain equality.
 def occurs_in(part: int, whole: int) -> bool:
     if part == whole:
@@ -107,4 +106,3 @@ def spaced(text: str) -> str:
 
 def spaced_with_count(text: str) -> tuple[str, int]:
     return " ".join(reversed(text.replace("~", ""))), len(text) * 3
-

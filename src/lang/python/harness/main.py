@@ -84,6 +84,7 @@ def main() -> None:
     highest_descriptor = scd_guard.highest_open_descriptor() + 1
     channel.send("ready")
     while (request := channel.receive()) is not None:
+        scd_loader.precompile(request["load"])
         child = os.fork()
         if child == 0:
             try:

@@ -6,7 +6,7 @@ import inspect
 from types import FrameType
 from typing import Any
 
-from scd_guard import State
+from scd_guard import ledger
 from scd_values import Encoder
 
 CALL_LIMIT = 16
@@ -37,7 +37,7 @@ class Callees:
             self.depth -= 1
 
     def is_wanted(self) -> bool:
-        return self.depth == 2 and len(self.finished) < CALL_LIMIT and State.verdict is None
+        return self.depth == 2 and len(self.finished) < CALL_LIMIT and ledger.verdict is None
 
 
 def seen(value: Any) -> Any:
@@ -46,5 +46,5 @@ def seen(value: Any) -> Any:
     try:
         return Encoder().encode(value) if is_plain else None
     except BaseException:
-        State.verdict = None
+        ledger.verdict = None
         return None

@@ -10,7 +10,7 @@ from typing import Any
 import scd_guard
 import scd_watch
 from scd_callees import Callees
-from scd_guard import State
+from scd_guard import ledger
 from scd_program import Program
 from scd_target import Target, Unfit
 from scd_values import printable
@@ -30,7 +30,7 @@ def observe(
             scd_guard.begin(steps, seconds)
             row = target.call(wires, aliased)
         finally:
-            State.running = False
+            ledger.running = False
     except Unfit:
         row = {"unfit": True}
     except RecursionError:
@@ -41,10 +41,10 @@ def observe(
         row = {"blocked": scd_guard.explain_import(error)}
     except BaseException as error:
         row = {"raised": type(error).__name__}
-    if State.verdict is not None:
-        row = dict(State.verdict)
-    elif State.printed and "returned" in row:
-        row["printed"] = printable("".join(State.printed))
+    if ledger.verdict is not None:
+        row = dict(ledger.verdict)
+    elif ledger.printed and "returned" in row:
+        row["printed"] = printable("".join(ledger.printed))
     if scd_watch.hits and (operands := scd_watch.lead()) is not None:
         row["lead"] = operands
     row["steps"] = steps - scd_guard.steps_left()

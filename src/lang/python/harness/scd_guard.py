@@ -24,6 +24,9 @@ EXPONENT_LIMIT = 20_000
 OUTPUT_LIMIT = 16_000
 DESCRIPTOR_SEARCH = 256
 IDLE_SECONDS = 2.0
+TIMER_SLACK = 0.002
+BUILTINS = vars(builtins)
+CPU_CLOCK, WALL_CLOCK = time.process_time, time.monotonic
 WRITE_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC
 
 FORBIDDEN = {
@@ -47,21 +50,29 @@ class Stop(BaseException):
     """Ends a call. It is no `Exception`, so that ordinary handlers let it pass."""
 
 
-class State:
-    # The first reason to stop stands even when the code swallows the exception.
-    verdict: dict[str, str] | None = None
-    running = False
-    fuel: Iterator[bool] = iter(())
-    printed: list[str]
-    output_size = 0
-    output_limit = OUTPUT_LIMIT
-    cpu_at_last_look = 0.0
-    library_folders: tuple[str, ...] = ()
+class Ledger:
+    """The account of the current call."""
+
+    def __init__(self) -> None:
+        # The first reason to stop stands even when the code swallows the exception.
+        self.verdict: dict[str, str] | None = None
+        self.running = False
+        self.fuel: Iterator[bool] = iter(())
+        self.printed: list[str] = []
+        self.output_size = 0
+        self.output_limit = OUTPUT_LIMIT
+        self.cpu_at_last_look = 0.0
+        self.timers_good_until = 0.0
+        self.library_folders: tuple[str, ...] = ()
+
+
+# An instance, because each write to a class empties the interpreter's caches for it.
+ledger = Ledger()
 
 
 def stop(kind: str, detail: str) -> NoReturn:
-    if State.verdict is None:
-        State.verdict = {kind: detail}
+    if ledger.verdict is None:
+        ledger.verdict = {kind: detail}
     raise Stop
 
 
@@ -78,16 +89,19 @@ OVERRUN: Iterator[bool] = iter(lambda: exhaust("steps"), None)
 
 def begin(steps: int, seconds: float) -> None:
     """Starts the budget of one call."""
-    State.verdict = None
-    State.printed = []
-    State.output_size = 0
-    State.fuel = itertools.repeat(True, steps)
+    ledger.verdict = None
+    ledger.printed = []
+    ledger.output_size = 0
+    ledger.fuel = itertools.repeat(True, steps)
     # Counting with iterators keeps each step in C.
-    setattr(builtins, STEP, itertools.chain(State.fuel, OVERRUN).__next__)
-    State.running = True
-    signal.setitimer(signal.ITIMER_PROF, seconds)
-    # C code that never looks at signals is ended by this one, which has no handler.
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds * 1.5)
+    BUILTINS[STEP] = itertools.chain(ledger.fuel, OVERRUN).__next__
+    # Setting the timers costs more than most calls, so those of a moment ago will do.
+    if (now := WALL_CLOCK()) > ledger.timers_good_until:
+        ledger.timers_good_until = now + TIMER_SLACK
+        signal.setitimer(signal.ITIMER_PROF, seconds + TIMER_SLACK)
+        # C code that never looks at signals is ended by this one, which has no handler.
+        signal.setitimer(signal.ITIMER_VIRTUAL, seconds * 1.5)
+    ledger.running = True
 
 
 def checked_exponent(exponent: Any) -> Any:
@@ -98,12 +112,13 @@ def checked_exponent(exponent: Any) -> Any:
 
 
 def steps_left() -> int:
-    return operator.length_hint(State.fuel)
+    return operator.length_hint(ledger.fuel)
 
 
 def rest() -> None:
     """Stops the clocks until the next call."""
-    State.running = False
+    ledger.running = False
+    ledger.timers_good_until = 0.0
     signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
@@ -114,11 +129,11 @@ class Output(io.TextIOBase):
         self.kept = kept
 
     def write(self, text: str) -> int:
-        State.output_size += str.__len__(text)
-        if State.output_size > State.output_limit:
+        ledger.output_size += str.__len__(text)
+        if ledger.output_size > ledger.output_limit:
             exhaust("output")
         if self.kept:
-            State.printed.append(text)
+            ledger.printed.append(text)
         return len(text)
 
     @property
@@ -156,7 +171,7 @@ def audit(event: str, arguments: tuple[Any, ...]) -> None:
             block("writes files")
         if path == 0:
             block("reads standard input")
-        if not str(path).startswith(State.library_folders):
+        if not str(path).startswith(ledger.library_folders):
             block("reads files")
 
 
@@ -171,25 +186,22 @@ def importing() -> bool:
 
 
 def on_cpu_alarm(*_: Any) -> None:
-    if State.running:
+    if ledger.running:
         exhaust("time")
 
 
 def on_wall_alarm(*_: Any) -> None:
     """A busy machine still grants some processor time; a waiting call uses none."""
-    before, State.cpu_at_last_look = State.cpu_at_last_look, CPU_CLOCK()
-    if State.running and State.cpu_at_last_look - before < 0.002:
+    before, ledger.cpu_at_last_look = ledger.cpu_at_last_look, CPU_CLOCK()
+    if ledger.running and ledger.cpu_at_last_look - before < 0.002:
         block("waits forever")
 
 
-CPU_CLOCK = time.process_time
-
-
 def arm() -> None:
-    State.library_folders = (*(folder for folder in sys.path if folder), "/usr/share/zoneinfo")
+    ledger.library_folders = (*(folder for folder in sys.path if folder), "/usr/share/zoneinfo")
     signal.signal(signal.SIGPROF, on_cpu_alarm)
     signal.signal(signal.SIGALRM, on_wall_alarm)
-    State.cpu_at_last_look = CPU_CLOCK()
+    ledger.cpu_at_last_look = CPU_CLOCK()
     signal.setitimer(signal.ITIMER_REAL, IDLE_SECONDS, IDLE_SECONDS)
     setattr(builtins, EXPONENT, checked_exponent)
     sys.argv = ["program"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import builtins
+import contextlib
 import importlib
 import random
 import sys
@@ -103,6 +104,16 @@ def find(place: list[str]) -> Any:
     return found
 
 
+def precompile(order: Any) -> None:
+    """Runs before the fork, so that later slices find their shared statements compiled."""
+    variant = Variant(order["watched"], order["reversed"])
+    for module in order["slice"]["modules"]:
+        for statement in module["statements"]:
+            # The fork meets the same error, and reports it.
+            with contextlib.suppress(Exception):
+                compile_counted(statement["code"], variant)
+
+
 def load(order: Any) -> Target | Program | str:
     """Returns the executable, or the reason why it cannot run."""
     request, variant = order["slice"], Variant(order["watched"], order["reversed"])
@@ -132,7 +143,7 @@ def load(order: Any) -> Target | Program | str:
             request["target"][1].rpartition(".")[2], function, request["parameters"], classes
         )
     except BaseException as error:
-        stopped = scd_guard.State.verdict
+        stopped = scd_guard.ledger.verdict
         if stopped is None:
             return explain(error)
         return stopped.get("blocked", "its module takes too long to load")

@@ -9,7 +9,7 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
-from scd_guard import State
+from scd_guard import ledger
 from scd_values import PACKAGE
 
 OUTPUT_LIMIT = 500_000
@@ -39,7 +39,7 @@ class Program:
 
         vars(sys).update(stdin=stream)
         vars(builtins).update(open=open_input, input=read_line)
-        State.output_limit = OUTPUT_LIMIT
+        ledger.output_limit = OUTPUT_LIMIT
         try:
             importlib.import_module(self.module)
         except SystemExit as end:

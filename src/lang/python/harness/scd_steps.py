@@ -5,6 +5,7 @@ import __future__
 
 import ast
 import builtins
+import functools
 import itertools
 from dataclasses import dataclass
 from types import CodeType
@@ -18,15 +19,17 @@ COUNTED = (ast.For, ast.AsyncFor, ast.While, *FUNCTIONS)
 BACKWARDS = "__scd_backwards__"
 # Calls that go through their arguments in order.
 WALKERS = "list tuple iter enumerate zip map filter join extend deque sorted min max fromkeys"
+KEPT_STATEMENTS = 1_500
 FUNCTION_NUMBERS = itertools.count(1)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Variant:
     watched: bool
     reversed: bool
 
 
+@functools.lru_cache(maxsize=KEPT_STATEMENTS)
 def compile_counted(source: str, variant: Variant) -> CodeType:
     """Annotations stay unevaluated, so a name that only they use need not be in the slice."""
     tree = ast.parse(source, "<scd>")

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import scd_watch
-from scd_guard import State
-from scd_values import Encoder, build
+from scd_guard import ledger
+from scd_values import build, encode
 
 DEFAULT = {"default": None}
 STATE = ("field", "constructor", "prior")
@@ -28,7 +27,9 @@ class Receiver:
 
     def build(self, state: list[tuple[str, str, Any]]) -> Any:
         """`state` has the name, the passing and the value of each part that was given."""
-        given = {kind: [(n, v) for n, passing, v in state if passing == kind] for kind in STATE}
+        given: dict[str, list[tuple[str, Any]]] = {"field": [], "constructor": [], "prior": []}
+        for name, passing, value in state:
+            given[passing].append((name, value))
         try:
             if given["field"] or not state:
                 return self.with_fields(given["field"])
@@ -38,8 +39,10 @@ class Receiver:
         if self.feeder and given["prior"]:
             name, count = self.feeder
             for earlier in given["prior"][0][1]:
-                with contextlib.suppress(Exception):
+                try:
                     getattr(made, name)(*([earlier] if count == 1 else earlier or ()))
+                except Exception:
+                    continue
         return made
 
     def with_fields(self, fields: list[tuple[str, Any]]) -> Any:
@@ -76,7 +79,7 @@ class Target:
                 twins = [made for at, made, _ in watched if wires[at] == wire] if aliased else ()
                 value = twins[0] if twins else self.build(wire)
                 if passing not in STATE:
-                    before = wire if type(wire) is list else Encoder().encode(value)
+                    before = wire if type(wire) is list else encode(value)
                     watched.append((index, value, before))
             if passing in STATE:
                 state.append((name, passing, value))
@@ -89,9 +92,9 @@ class Target:
         if isinstance(self.function, Receiver):
             row = self.call_method(self.function, state, positional, named)
         else:
-            row = {"returned": Encoder().encode(self.function(*positional, **named))}
+            row = {"returned": encode(self.function(*positional, **named))}
         for index, value, before in watched:
-            after = Encoder().encode(value)
+            after = encode(value)
             if after != before:
                 row.setdefault("changed", []).append((index, after))
         return row
@@ -107,18 +110,18 @@ class Target:
     ) -> dict[str, Any]:
         made = receiver.build(state)
         before = self.fields(made)
-        State.printed.clear()
+        ledger.printed.clear()
         scd_watch.forget()
         method = getattr(made, receiver.method)
         is_property = not callable(getattr(receiver.owner, receiver.method))
         result = method if is_property else method(*positional, **named)
-        row = {"returned": Encoder().encode(result)}
+        row = {"returned": encode(result)}
         row["written"] = [field for field in self.fields(made) if field not in before]
         return row
 
     def fields(self, made: Any) -> list[tuple[int, Any]]:
         return [
-            (index, Encoder().encode(getattr(made, name, None)))
+            (index, encode(getattr(made, name, None)))
             for index, (name, passing) in enumerate(self.parameters)
             if passing == "field"
         ]

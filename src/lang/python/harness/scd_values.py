@@ -7,6 +7,7 @@ import datetime
 import decimal
 import enum
 import fractions
+import functools
 import itertools
 import math
 import pathlib
@@ -23,6 +24,8 @@ SIZE_LIMIT = 2_500
 ENDLESS_START = 64
 DEPTH_LIMIT = 30
 SMALL = 2**63
+NESTED = frozenset((list, dict))
+ONLY_INTEGERS = frozenset((int,))
 # The label of a recorded object is the id of its class.
 RECORDED = "::"
 EPOCH = datetime.datetime(1970, 1, 1)
@@ -40,13 +43,17 @@ PRINTABLE = (
     datetime.timedelta,
     datetime.tzinfo,
 )
+CONTAINERS = (Mapping, Set, Iterator, Sequence, collections.abc.ValuesView, memoryview)
+WITH_OWN_FORM = (*PRINTABLE, *CONTAINERS, enum.Enum, int, float)
 
 
 def build(wire: Any, classes: Mapping[str, Any]) -> Any:
     """Makes a fresh object, which the call may change."""
     kind = type(wire)
     if kind is list:
-        return [build(item, classes) if type(item) in (list, dict) else item for item in wire]
+        if NESTED.isdisjoint(map(type, wire)):
+            return wire.copy()
+        return [build(item, classes) for item in wire]
     if kind is not dict:
         return wire
     ((tag, content),) = wire.items()
@@ -93,6 +100,22 @@ SCALARS: dict[str, Any] = {
 }
 
 
+def encode(value: Any) -> Any:
+    kind = type(value)
+    if kind is bool or value is None or (kind is int and -SMALL <= value < SMALL):
+        return value
+    if kind is list and len(value) <= SIZE_LIMIT and are_small_integers(value):
+        return value.copy()
+    return Encoder().encode(value)
+
+
+def are_small_integers(items: Sequence[Any]) -> bool:
+    """The commonest kind of list, checked without a loop in Python."""
+    if not ONLY_INTEGERS.issuperset(map(type, items)):
+        return False
+    return not items or (-SMALL <= min(items) and max(items) < SMALL)
+
+
 class Encoder:
     """Encodes one value, within a limit on its size."""
 
@@ -126,9 +149,20 @@ class Encoder:
         if len(self.inside) >= DEPTH_LIMIT:
             exhaust("size")
         self.inside.append(id(value))
-        encoded = self.each(value) if kind is list else self.encode_object(value)
+        if kind is list:
+            encoded = self.sequence(value)
+        elif is_plain_class(kind):
+            encoded = self.record(value, fields_of(value))
+        else:
+            encoded = self.encode_object(value)
         self.inside.pop()
         return encoded
+
+    def sequence(self, items: list[Any]) -> Any:
+        if len(items) < 4 or not are_small_integers(items):
+            return self.each(items)
+        self.spend(len(items))
+        return items.copy()
 
     def each(self, items: Iterable[Any]) -> list[Any]:
         encoded = []
@@ -143,10 +177,10 @@ class Encoder:
     def encode_object(self, value: Any) -> Any:
         kind = type(value)
         if isinstance(value, tuple):
-            if hasattr(kind, "_fields"):
+            if kind is not tuple and hasattr(kind, "_fields"):
                 return self.record(value, zip(kind._fields, value))
             return {"tuple": self.each(value)}
-        if isinstance(value, Mapping):
+        if kind is dict or isinstance(value, Mapping):
             return {"map": [self.each(entry) for entry in value.items()]}
         if isinstance(value, enum.Enum):
             return {"enum": [kind.__name__, str(value.name or value.value)]}
@@ -173,25 +207,38 @@ class Encoder:
             text = value.__qualname__ if isinstance(value, type) else repr(value)
             self.spend(len(text) // 4)
             return {"other": printable(text)}
-        if kind.__module__.startswith(PACKAGE):
-            return self.record(value, fields_of(value))
         if hasattr(kind, "tolist"):
             self.spend(getattr(value, "size", 0) // 2)
             return self.encode(value.tolist())
         block(f"returns an object that cannot be compared: {kind.__name__}")
 
     def record(self, value: Any, fields: Iterable[tuple[str, Any]]) -> Any:
-        return {"record": [type(value).__name__, [self.each(field) for field in fields]]}
+        encoded = []
+        for name, content in fields:
+            self.spend(2 + len(name) // 4)
+            encoded.append([encode_text(name), self.encode(content)])
+        return {"record": [type(value).__name__, encoded]}
 
 
-def fields_of(value: Any) -> list[tuple[str, Any]]:
-    slots = [
+@functools.lru_cache(maxsize=None)
+def is_plain_class(kind: type) -> bool:
+    """Whether it is the project's own, and has nothing to show but its fields."""
+    return kind.__module__.startswith(PACKAGE) and not issubclass(kind, WITH_OWN_FORM)
+
+
+@functools.lru_cache(maxsize=None)
+def slots_of(kind: type) -> list[str]:
+    return [
         name
-        for owner in reversed(type(value).__mro__)
+        for owner in reversed(kind.__mro__)
         for name, member in vars(owner).items()
         if isinstance(member, types.MemberDescriptorType)
     ]
-    in_slots = [(name, getattr(value, name)) for name in slots if hasattr(value, name)]
+
+
+def fields_of(value: Any) -> list[tuple[str, Any]]:
+    kind: type = type(value)
+    in_slots = [(name, getattr(value, name)) for name in slots_of(kind) if hasattr(value, name)]
     return in_slots + list(getattr(value, "__dict__", {}).items())
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from collections import Counter
 from collections.abc import Callable
 from itertools import islice
 from os.path import commonprefix
@@ -27,6 +28,7 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
 
 # For each condition, the function that holds it. Condition n has the edges 2n and 2n + 1.
 owners: list[int] = []
+conditions_in: Counter[int] = Counter()
 hits: dict[int, int] = {}
 latest: dict[int, tuple[Any, Any]] = {}
 reached: set[int] = set()
@@ -35,6 +37,7 @@ seen: set[tuple[int, int]] = set()
 
 def new_condition(function: int) -> int:
     owners.append(function)
+    conditions_in[function] += 1
     return 2 * len(owners) - 2
 
 
@@ -95,4 +98,4 @@ def lead() -> list[tuple[Any, Any]] | None:
 
 def branches() -> dict[str, int]:
     entered = {owners[edge // 2] for edge in reached}
-    return {"reached": len(reached), "total": 2 * sum(owner in entered for owner in owners)}
+    return {"reached": len(reached), "total": 2 * sum(conditions_in[owner] for owner in entered)}
