@@ -36,7 +36,8 @@ impl Purpose {
         match self {
             Purpose::Recheck => 0,
             Purpose::Scan => 128,
-            Purpose::Review | Purpose::Revision => 2_000,
+            Purpose::Review => 1_000,
+            Purpose::Revision => 2_000,
             Purpose::Compare => 10_000,
         }
     }

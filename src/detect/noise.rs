@@ -2,7 +2,7 @@
 
 use super::duel::{Case, Duel};
 use super::{Note, Slot, Verdict, View, Witness};
-use crate::value::{Branches, Type, Value};
+use crate::value::{Branches, Call, Type, Value};
 
 /// The gravest note comes first.
 pub fn is_noise(
@@ -17,6 +17,7 @@ pub fn is_noise(
     // concessions at once.
     let is_narrowed = notes.iter().any(|note| match note {
         Note::Views(views) => views.iter().any(|view| matches!(view, View::Part(_))),
+        Note::Fixed(side, parameter, Slot::Default) => is_own_option(duel, *side, *parameter),
         _ => matches!(note, Note::Fixed(.., Slot::Fixed(_))),
     });
     let shares_a_fallback =
@@ -24,6 +25,17 @@ pub fn is_noise(
     (closest == Verdict::NearMiss && (is_narrowed || shares_a_fallback()))
         || branches.is_some_and(|sides| leaves_the_job_undone(duel, cases, notes, sides))
         || is_shallow(duel, cases, closest, branches)
+}
+
+/// An option that a side's examples use, and that the other side lacks, is part of another job.
+fn is_own_option(duel: &Duel, side: usize, parameter: usize) -> bool {
+    let [ours, theirs] = [side, 1 - side].map(|side| duel.parties[side].interface);
+    let passes = |call: &Call| call.get(parameter).is_some_and(Option::is_some);
+    ours.examples.iter().any(passes)
+        && theirs
+            .parameters
+            .iter()
+            .all(|other| !other.optional || other.name != ours.parameters[parameter].name)
 }
 
 pub fn is_test(cases: &[Case], side: usize) -> bool {

@@ -1,6 +1,6 @@
 //! Runs one slice in a worker, and survives whatever the slice does to that worker.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use serde_json::Value as Json;
 
@@ -16,18 +16,23 @@ pub struct Pool {
     sandbox: Arc<Sandbox>,
     launch: Launch,
     idle: Mutex<Vec<Worker>>,
+    /// A pair needs two workers, so the second starts beside the first. It has not answered yet.
+    second: OnceLock<Mutex<Option<Worker>>>,
 }
 
 impl Pool {
     pub fn new(sandbox: Arc<Sandbox>, launch: Launch) -> Pool {
-        Pool { sandbox, launch, idle: Mutex::default() }
+        Pool { sandbox, launch, idle: Mutex::default(), second: OnceLock::new() }
     }
 
     fn take(&self, deadline: Deadline) -> Result<Worker, Halt> {
         if let Some(worker) = self.idle.lock().expect("no panic under this lock").pop() {
             return Ok(worker);
         }
-        let mut worker = self.sandbox.spawn(&self.launch)?;
+        let early =
+            self.second.get().and_then(|own| own.lock().expect("no panic under this lock").take());
+        let mut worker = early.map_or_else(|| self.sandbox.spawn(&self.launch), Ok)?;
+        self.second.get_or_init(|| Mutex::new(self.sandbox.spawn(&self.launch).ok()));
         match listen(&mut worker, deadline) {
             Ok(Reply::Ready) => Ok(worker),
             Err(Silence::Halted(halt)) => Err(halt),

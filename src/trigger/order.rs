@@ -7,7 +7,11 @@ use crate::value::{Type, Value};
 const ORDER_LIMIT: usize = 24;
 
 /// The permutations of a signature that keep its types. The first changes nothing.
-pub struct Orders(Vec<Vec<usize>>);
+pub struct Orders {
+    all: Vec<Vec<usize>>,
+    /// For each order, what it makes of each order that is there already.
+    products: Vec<Vec<usize>>,
+}
 
 impl Orders {
     pub fn of(types: &[Type]) -> Orders {
@@ -19,23 +23,36 @@ impl Orders {
             };
             orders = orders.iter().flat_map(extend).collect();
             if orders.len() > ORDER_LIMIT {
-                return Orders(vec![(0..types.len()).collect()]);
+                return Orders::from(vec![(0..types.len()).collect()]);
             }
         }
-        Orders(orders)
+        Orders::from(orders)
+    }
+
+    fn from(all: Vec<Vec<usize>>) -> Orders {
+        let product = |second: &Vec<usize>, first: &Vec<usize>| {
+            let composed = || second.iter().map(|&source| first[source]);
+            let found = all.iter().position(|other| other.iter().copied().eq(composed()));
+            found.expect("the orders form a group")
+        };
+        let products = all
+            .iter()
+            .map(|second| all.iter().map(|first| product(second, first)).collect())
+            .collect();
+        Orders { all, products }
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.all.len()
     }
 
     /// For each position after reordering, the position that its value came from.
     pub fn sources(&self, order: usize) -> &[usize] {
-        &self.0[order]
+        &self.all[order]
     }
 
     pub fn apply(&self, order: usize, row: &[Value]) -> Row {
-        self.0[order].iter().map(|&source| row[source].clone()).collect()
+        self.all[order].iter().map(|&source| row[source].clone()).collect()
     }
 
     pub(super) fn arrange(&self, row: &[Value]) -> Vec<Row> {
@@ -44,12 +61,7 @@ impl Orders {
 
     /// The shared row that holds the values of row `index` in the given order.
     pub fn partner(&self, order: usize, index: usize) -> usize {
-        if order == 0 {
-            return index;
-        }
-        let own = &self.0[index % self.len()];
-        let composed = || self.0[order].iter().map(|&source| own[source]);
-        let within = self.0.iter().position(|other| other.iter().copied().eq(composed()));
-        index - index % self.len() + within.expect("the orders form a group")
+        let within = index % self.len();
+        index - within + self.products[order][within]
     }
 }

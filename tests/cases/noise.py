@@ -106,3 +106,16 @@ def spaced(text: str) -> str:
 
 def spaced_with_count(text: str) -> tuple[str, int]:
     return " ".join(reversed(text.replace("~", ""))), len(text) * 3
+
+
+# A near miss, and that only without the option that it is there for.
+def trimmed(text: str, marks: str = " ") -> str:
+    """
+    >>> trimmed("--a b-", "-")
+    'b a'
+    """
+    return " ".join(reversed(text.strip(marks).split(" ")))
+
+
+def backwards(text: str) -> str:
+    return " ".join(reversed(text.strip(" ").replace("~", "").split(" ")))

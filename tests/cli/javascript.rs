@@ -60,11 +60,18 @@ fn a_function_whose_tests_pass_callbacks_is_not_judged_without_one() {
             "sum.test.js",
             "import { sumBy } from './sum';\nexpect(sumBy([1], (x) => -x)).toBe(-1);\n",
         ),
+        ("join.js", "export const joinBy = (...all) => all.flatMap((x) => (x.call ? [] : x));\n"),
+        (
+            "join.test.js",
+            "import { joinBy } from './join';\njoinBy([1]);\njoinBy([2]);\njoinBy([3]);\njoinBy([1], (x) => x);\n",
+        ),
     ]);
     let report = project.json("scan");
-    assert_eq!(
-        status(&report, "sumBy"),
-        "skipped: takes an argument that scd cannot make: a function"
-    );
+    for name in ["sumBy", "joinBy"] {
+        assert_eq!(
+            status(&report, name),
+            "skipped: takes an argument that scd cannot make: a function"
+        );
+    }
     assert_eq!(status(&report, "sum"), "traced");
 }

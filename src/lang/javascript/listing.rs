@@ -39,7 +39,10 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
         let tests: Vec<_> =
             tested.iter().filter(|example| example.callee == function.path.join(".")).collect();
         // Without its callback such a function falls back on something that is not its job.
-        if tests.iter().filter(|example| example.passes_function).count() * 3 > tests.len() {
+        // Among spread arguments it is not even seen to be missing, so there one test is enough.
+        let callbacks = tests.iter().filter(|example| example.passes_function).count();
+        let spreads = function.parameters.iter().any(|own| own.0.passing == Passing::Spread);
+        if callbacks * 3 > tests.len() || (callbacks > 0 && spreads) {
             return Unit {
                 executable,
                 subject: Err("takes an argument that scd cannot make: a function".into()),
