@@ -46,6 +46,8 @@ pub struct Neighbourhood<'a> {
     index: Index<'a>,
     /// How many candidates have each main behaviour.
     popularity: HashMap<Digest, usize>,
+    /// For each candidate, how many in its bucket have the same literals.
+    kin: Vec<usize>,
 }
 
 type Edges = Vec<(usize, Affinity)>;
@@ -60,13 +62,20 @@ impl<'a> Neighbourhood<'a> {
             *popularity.entry(candidate.sketch.main_behaviour).or_default() += 1;
         }
         let mut buckets: Vec<_> = by_behaviour.into_values().collect();
-        let mut bucket_of = vec![0; candidates.len()];
+        let [mut bucket_of, mut kin] = [0; 2].map(|_| vec![0; candidates.len()]);
         for (number, bucket) in buckets.iter_mut().enumerate() {
-            bucket.sort_by_key(|&member| preference(&candidates[member]));
+            let mut by_literals: HashMap<_, Vec<usize>> = HashMap::new();
+            for &member in bucket.iter() {
+                by_literals.entry(&candidates[member].interface.literals).or_default().push(member);
+            }
+            for alike in by_literals.values() {
+                alike.iter().for_each(|&member| kin[member] = alike.len());
+            }
+            bucket.sort_by_key(|&member| preference(&candidates[member], kin[member]));
             bucket.iter().for_each(|&member| bucket_of[member] = number);
         }
         let index = Index::new(buckets.iter().map(|bucket| candidates[bucket[0]].bands).collect());
-        Neighbourhood { candidates, court, buckets, bucket_of, index, popularity }
+        Neighbourhood { candidates, court, buckets, bucket_of, index, popularity, kin }
     }
 
     fn affinity(&self, a: usize, b: usize) -> Option<Affinity> {
@@ -90,7 +99,11 @@ impl<'a> Neighbourhood<'a> {
         suspects.sort_by_key(|&(member, closeness)| {
             let other = &self.candidates[member];
             let popularity = self.popularity[&other.sketch.main_behaviour];
-            (Reverse((closeness * 1e6) as u32), Reverse(popularity), preference(other))
+            (
+                Reverse((closeness * 1e6) as u32),
+                Reverse(popularity),
+                preference(other, self.kin[member]),
+            )
         });
         suspects.into_iter().map(|(member, _)| member).collect()
     }
@@ -177,7 +190,7 @@ impl<'a> Neighbourhood<'a> {
             let popularity = self.popularity[&reference.sketch.main_behaviour];
             let rank = (reach + free[*bucket].len(), popularity, pull as u64);
             let has_state = reference.interface.parameters.iter().any(|p| p.is_state());
-            (has_state, in_part, Reverse(rank), preference(reference))
+            (has_state, in_part, Reverse(rank), preference(reference, self.kin[free[*bucket][0]]))
         });
         let mut taken = vec![false; self.candidates.len()];
         let mut stars = Vec::new();
@@ -244,15 +257,19 @@ fn is_formula(candidate: &Candidate) -> bool {
     candidate.executable.size.formula && candidate.executable.size.is_one_operation()
 }
 
-/// Lower for a better reference: one that returns its answer, is public and stands on its own.
-fn preference<'a>(candidate: &Candidate<'a>) -> impl Ord + use<'a> {
-    let Executable { name, uses, path, .. } = candidate.executable;
+/// Lower for a better reference: one that returns its answer, is public and stands on its own. Then
+/// the usual special cases beat rare ones, and more of them beat fewer. The body breaks ties, since
+/// the key differs between runtimes.
+fn preference<'a>(candidate: &Candidate<'a>, kin: usize) -> impl Ord + use<'a> {
+    let Executable { name, uses, path, body, .. } = candidate.executable;
     let view = candidate.sketch.profiles.first().map(|main| main.columns[0].view);
     (
         candidate.interface.parameters.iter().any(|p| p.is_state()),
         view,
         name.starts_with('_'),
         uses.len(),
+        Reverse((kin, candidate.interface.literals.len())),
+        body,
         candidate.key,
         path,
     )

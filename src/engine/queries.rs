@@ -98,6 +98,10 @@ impl Whole for Revision<'_> {
         declarations(self.0, self.0.listing()).get(name).cloned().unwrap_or_default()
     }
 
+    fn is_partial(&self) -> bool {
+        self.0.lab().workspace.git().is_err()
+    }
+
     fn needs(&self, path: &str) -> Arc<Vec<String>> {
         needs(self.0, self.0.file(path)).clone()
     }

@@ -244,6 +244,8 @@ pub trait Files {
 pub trait Whole: Files {
     /// The files that have this among their `Summary::declarations`.
     fn declaring(&self, name: &str) -> Vec<String>;
+    /// Whether there may be files that `declaring` does not know.
+    fn is_partial(&self) -> bool;
     /// What `needs` says of a file, remembered.
     fn needs(&self, path: &str) -> Arc<Vec<String>>;
     /// What `Runtimes::rust_crate` says of a root, remembered.

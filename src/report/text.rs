@@ -16,6 +16,8 @@ use crate::value::{Executable, grouped};
 const RESULT_WIDTH: usize = 100;
 /// A reason with this few executables names them.
 const NAMED_SKIPS: usize = 3;
+/// A large class lists this many members of each verdict.
+const SHOWN_PER_VERDICT: usize = 6;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     match report.findings {
@@ -60,7 +62,7 @@ fn place(Executable { path, line, name, .. }: &Executable) -> String {
 fn scan(analysis: &Analysis, report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let places = Places::of(&analysis.entries);
     for shown in analysis.classes.iter().filter(|class| report.verbose || class.is_finding()) {
-        class(shown, &places, out)?;
+        class(shown, &places, report.verbose, out)?;
     }
     writeln!(out, "{}.", painted(BOLD, headline(analysis)))?;
     if let Some(first) = analysis.classes.iter().find(|class| class.is_finding()) {
@@ -113,11 +115,32 @@ pub fn heading(class: &ClassReport) -> String {
     format!("{}, {worth}", counted(class.pairs.len() + 1, "function"))
 }
 
-fn class(class: &ClassReport, places: &Places, out: &mut dyn Write) -> io::Result<()> {
+fn class(
+    class: &ClassReport,
+    places: &Places,
+    verbose: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     writeln!(out, "{}  {}", painted(BOLD, heading(class)), painted(DIM, &class.id))?;
     writeln!(out, "  {:<12} {}", "reference", places.show(&class.reference))?;
-    for pair in &class.pairs {
-        member(pair, &places.show(&pair.b), out)?;
+    let is_short = verbose || class.pairs.len() <= 2 * SHOWN_PER_VERDICT;
+    for alike in class.pairs.chunk_by(|a, b| a.verdict == b.verdict) {
+        let shown = if is_short || alike.len() <= SHOWN_PER_VERDICT + 1 {
+            alike.len()
+        } else {
+            SHOWN_PER_VERDICT
+        };
+        for pair in &alike[..shown] {
+            member(pair, &places.show(&pair.b), out)?;
+        }
+        if let [first, ..] = &alike[shown..] {
+            let rest = format!(
+                "{:<12} and {} more, shown with --verbose",
+                first.verdict.name(),
+                grouped(alike.len() - shown)
+            );
+            writeln!(out, "  {}", painted(DIM, rest))?;
+        }
     }
     writeln!(out)
 }

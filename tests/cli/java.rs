@@ -148,3 +148,14 @@ fn the_jvm_is_confined() {
     assert_eq!(classes(&project.json("scan")), ["A.attempt A.square"]);
     assert!(classes(&project.json("scan --no-sandbox")).is_empty());
 }
+
+#[test]
+fn outside_git_a_named_file_finds_the_classes_of_its_source_folder() {
+    let project = Project::new(&[
+        ("src/shop/util/Digits.java", DIGITS),
+        ("src/shop/User.java", USER),
+        ("Other.java", CLONE),
+    ]);
+    let report = project.json("compare src/shop/User.java::User.total Other.java::Other.cross");
+    assert_eq!(report["pairs"][0]["verdict"], "equivalent");
+}

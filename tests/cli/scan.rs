@@ -116,7 +116,7 @@ fn a_closed_pipe_ends_quietly() {
     let project = two_factorials();
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let run = Run::of(project.command(SCD).arg("scan").stdout(Stdio::from(writer)));
+    let run = Run::of(project.command(SCD).arg("scan").out(Stdio::from(writer)));
     assert_eq!((run.code, run.err.as_str()), (0, ""));
 }
 
@@ -125,4 +125,22 @@ fn names_cannot_steer_the_terminal() {
     let project = Project::new(&[("a\x1b[2J.py", LOOP_FACTORIAL), ("b.py", RECURSIVE_FACTORIAL)]);
     let run = Run::of(project.command(SCD).arg("scan").env("CLICOLOR_FORCE", "1"));
     assert!(run.out.contains("a\\u{1b}[2J.py:1") && !run.out.contains("\x1b[2J"), "{run:?}");
+}
+
+#[test]
+fn a_large_class_is_shortened_and_its_most_usual_member_is_the_reference() {
+    let plain =
+        |n| format!("def tidy{n}(text: str) -> str:\n    return text.strip().upper()[::-1]\n");
+    let special = |n| {
+        plain(n).replace(
+            "    return",
+            &format!("    if text == 'case {n}':\n        return ''\n    return"),
+        )
+    };
+    let source: String = (0..3).map(plain).chain((3..20).map(special)).collect();
+    let project = Project::new(&[("tidy.py", &source)]);
+    let short = project.scd("scan").out;
+    assert_eq!(short.matches("  equivalent ").count(), 2, "{short}");
+    assert!(short.contains("near-miss    and 11 more, shown with --verbose"), "{short}");
+    assert_eq!(project.scd("scan --verbose").out.matches("  near-miss ").count(), 17);
 }

@@ -188,8 +188,21 @@ impl<'a> Project<'a> {
         let paths = self.files.declaring(name);
         let candidates =
             paths.iter().filter(|path| name.contains('.') || folder(path) == folder(&from.path));
-        let source = self.open(candidates.rev().max_by_key(nearness)?)?;
+        let source = match candidates.rev().max_by_key(nearness) {
+            Some(path) => self.open(path)?,
+            None => self.at_usual_place(from, name)?,
+        };
         Found::all_in(&source).find(|class| Some(class.name.as_str()) == name.rsplit('.').next())
+    }
+
+    /// Outside git only the named files are listed, so others are looked for where javac would.
+    fn at_usual_place(&self, from: &Source, name: &str) -> Option<Rc<Source>> {
+        let folder = format!("/{}/", lang::paths::parent(&from.path));
+        let package = format!("/{}", from.summary.package.replace('.', "/"));
+        let root = folder.strip_suffix(&package).filter(|_| self.files.is_partial())?;
+        let source =
+            self.open(&lang::paths::join(root, &format!("{}.java", name.replace('.', "/"))))?;
+        source.summary.declarations().iter().any(|own| own == name).then_some(source)
     }
 }
 

@@ -258,6 +258,7 @@ def close_quietly(descriptor: int) -> None:
 
 def explain_import(error: ImportError) -> str:
     package = (error.name or "").partition(".")[0]
-    if isinstance(error, ModuleNotFoundError) and package and not package.startswith("_scd"):
+    is_foreign = package.isidentifier() and not package.startswith("_scd")
+    if isinstance(error, ModuleNotFoundError) and is_foreign:
         return f"needs a package that is not installed: {package}"
     return "has an import that fails"
