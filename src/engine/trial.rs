@@ -81,6 +81,25 @@ impl Engine {
         Ok(self.describe_all(pairs, judged, purpose))
     }
 
+    /// Judges old versions against new ones. The input on which a helper has changed is also tried
+    /// on its callers, whose own inputs may never get past its checks.
+    pub fn revisions(&self, edits: &[Units]) -> Result<Vec<Pair>, Halt> {
+        let purpose = Purpose::Revision;
+        let mut judged =
+            self.judge_units(edits.iter().map(|units| (*units, purpose.into())).collect())?;
+        let found = edits.iter().zip(&judged).filter_map(|([_, new], judged)| {
+            Some((&new.executable, judged.as_ref().ok()?.witness.clone()?))
+        });
+        let found: Vec<_> = found.collect();
+        let callers = edits.iter().zip(&mut judged).filter_map(|(units, judged)| {
+            let of_helpers = found.iter().filter(|(helper, _)| units[1].executable.calls(helper));
+            let witnesses = of_helpers.map(|own| own.1.clone()).take(WITNESS_LIMIT).collect();
+            Some((subjects(units).ok()?, witnesses, judged.as_mut().ok()?))
+        });
+        self.recheck(callers.collect())?;
+        Ok(self.describe_all(edits, judged, purpose))
+    }
+
     /// Like `pairs`, for later versions: each starts from the witnesses of the pairs listed with it.
     pub fn pairs_after(
         &self,

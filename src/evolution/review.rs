@@ -99,7 +99,7 @@ pub fn review(
 
     let edits: Vec<_> =
         touched.iter().filter_map(|unit| Some([reviewer.old(unit)?, unit])).collect();
-    let changed = engine.pairs(&edits, Purpose::Revision)?;
+    let changed = engine.revisions(&edits)?;
     let steady = changed.iter().filter(|pair| pair.verdict == Verdict::Equivalent);
     let steady: HashSet<&String> = steady.map(|pair| &pair.b).collect();
     // Code that behaves as before has the clones that it had, unless it gave up calling one.

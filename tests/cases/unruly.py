@@ -109,3 +109,8 @@ def set_bits(n: int) -> int:
     while n:
         n, count = n & (n - 1), count + 1
     return count
+
+
+# status: looks_for_a_file => skipped: reads files
+def looks_for_a_file(name: str) -> int:
+    return os.stat("table-" + name.encode().hex()).st_size

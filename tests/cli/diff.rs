@@ -187,3 +187,24 @@ fn bad_revisions_name_their_cause() {
         Project::new(&[]).scd(command).refuses("not in a git repository", "inside one");
     }
 }
+
+#[test]
+fn the_witness_of_a_helper_is_tried_on_its_callers() {
+    let source = "\
+from zlib import crc32
+
+def holder(code: str) -> str:
+    '''
+    >>> holder('plumless')
+    'PLUMLESS'
+    '''
+    return {1306201125: code.upper()}.get(crc32(code.encode()), code[::-1])
+
+def label(code: str) -> str:
+    return holder(code) + '!' * len(code)
+";
+    let project = branch(&[("a.py", source)], &[("a.py", &source.replace("upper", "title"))]);
+    let report = project.json("diff main..feature");
+    assert_eq!(changed(&report), [("holder", "near-miss"), ("label", "near-miss")]);
+    assert_eq!(report["changed"][1]["witness"]["call_b"], "label('plumless')");
+}

@@ -37,6 +37,8 @@ def observe(
         row = {"exhausted": "depth"}
     except MemoryError:
         row = {"exhausted": "memory"}
+    except FileNotFoundError:
+        row = {"blocked": "reads files"}
     except ImportError as error:
         row = {"blocked": scd_guard.explain_import(error)}
     except BaseException as error:
