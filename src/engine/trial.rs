@@ -91,12 +91,22 @@ impl Engine {
             Some((&new.executable, judged.as_ref().ok()?.witness.clone()?))
         });
         let found: Vec<_> = found.collect();
-        let callers = edits.iter().zip(&mut judged).filter_map(|(units, judged)| {
+        let (mut callers, mut trials) = (Vec::new(), Vec::new());
+        for (units, judged) in edits.iter().zip(&mut judged) {
             let of_helpers = found.iter().filter(|(helper, _)| units[1].executable.calls(helper));
-            let witnesses = of_helpers.map(|own| own.1.clone()).take(WITNESS_LIMIT).collect();
-            Some((subjects(units).ok()?, witnesses, judged.as_mut().ok()?))
-        });
-        self.recheck(callers.collect())?;
+            let witnesses: Vec<_> =
+                of_helpers.map(|own| own.1.clone()).take(WITNESS_LIMIT).collect();
+            if !witnesses.is_empty()
+                && judged.as_ref().is_ok_and(|own| own.verdict == Verdict::Equivalent)
+            {
+                callers.push(judged);
+                trials.push((*units, Question { witnesses, ..purpose.into() }));
+            }
+        }
+        callers
+            .into_iter()
+            .zip(self.judge_units(trials)?)
+            .for_each(|(first, second)| *first = second);
         Ok(self.describe_all(edits, judged, purpose))
     }
 
