@@ -25,6 +25,7 @@ pub fn is_noise(
     (closest == Verdict::NearMiss && (is_narrowed || shares_a_fallback()))
         || branches.is_some_and(|sides| leaves_the_job_undone(duel, cases, notes, sides))
         || is_shallow(duel, cases, closest, branches)
+        || are_unlike_queries(duel, cases)
 }
 
 /// An option that a side's examples use, and that the other side lacks, is part of another job.
@@ -101,4 +102,19 @@ fn is_shallow(
             || (closest >= Verdict::Partial
                 && is_test(cases, 0)
                 && (has_state || closest == Verdict::NearMiss)))
+}
+
+/// On small states, to look up, to count and to test all give much the same answers. Methods are
+/// told apart by the kind of their answer, and by how much one of them rejects.
+fn are_unlike_queries(duel: &Duel, cases: &[Case]) -> bool {
+    let has_state =
+        duel.parties.iter().all(|party| party.interface.parameters.iter().any(|p| p.is_state()));
+    let ended = cases.iter().filter(|case| case.is_evidence());
+    let one_sided =
+        |case: &&Case| case.outcomes[0].result().is_some() != case.outcomes[1].result().is_some();
+    let both_answer = duel.matching.views == [View::Result; 2];
+    has_state
+        && both_answer
+        && (is_test(cases, 0) != is_test(cases, 1)
+            || ended.clone().filter(one_sided).count() * 3 > ended.count())
 }

@@ -119,3 +119,20 @@ def trimmed(text: str, marks: str = " ") -> str:
 
 def backwards(text: str) -> str:
     return " ".join(reversed(text.strip(" ").replace("~", "").split(" ")))
+
+
+# To test and to count agree where nothing is there twice.
+class Guests:
+    def __init__(self, names: set[int]):
+        self.names = names
+
+    def has(self, name: int) -> bool:
+        return abs(name) % 3 in {abs(own) % 3 for own in self.names}
+
+
+class Seats:
+    def __init__(self, taken: set[int]):
+        self.taken = taken
+
+    def count(self, row: int) -> int:
+        return len({abs(own) % 3 for own in self.taken} & {abs(row) % 3})
