@@ -131,7 +131,7 @@ class Encoder:
             exhaust("size")
 
     def encode(self, value: Any) -> Any:
-        kind = type(value)
+        kind: type = type(value)
         if kind is int:
             if -SMALL <= value < SMALL:
                 return value
