@@ -83,8 +83,6 @@ impl Import {
     }
 }
 
-/// The first name of a dotted path.
-
 pub fn is_import(node: &Node) -> bool {
     matches!(node.kind, "import_statement" | "import_from_statement")
 }
