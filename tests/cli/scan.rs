@@ -116,7 +116,7 @@ fn a_closed_pipe_ends_quietly() {
     let project = two_factorials();
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let run = Run::of(project.command(SCD).arg("scan").out(Stdio::from(writer)));
+    let run = Run::of(project.command(SCD).arg("scan").stdout(Stdio::from(writer)));
     assert_eq!((run.code, run.err.as_str()), (0, ""));
 }
 
