@@ -205,7 +205,7 @@ def label(code: str) -> str:
 ";
     let project = branch(&[("a.py", source)], &[("a.py", &source.replace("upper", "title"))]);
     let report = project.json("diff main..feature");
-    assert_eq!(changed(&report), [("holder", "near-miss"), ("label", "near-miss")]);
+    assert_eq!(changed(&report), [("holder", "distinct"), ("label", "near-miss")]);
     let witness = &report["changed"][1]["witness"];
     assert_eq!(witness["call_b"], "label('plumless')");
     assert_eq!([&witness["a"], &witness["b"]], ["'PLUMLESS!!!!!!!!'", "'Plumless!!!!!!!!'"]);

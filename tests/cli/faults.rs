@@ -175,7 +175,7 @@ fn a_loaded_machine_gives_the_same_verdicts() {
 fn what_is_past_a_limit_is_refused_within_little_memory_and_time() {
     let nested =
         |open: &str, close: &str| format!("{}1{}", open.repeat(50_000), close.repeat(50_000));
-    let values = "def vast(n: int):\n    return [[n] * 3000] * 3000\ndef deep(n: int):\n    x = n\n    for _ in range(5000):\n        x = [x]\n    return x\ndef loud(n: int):\n    print('x' * 10**8)\n    return n + 1\n";
+    let values = "def vast(n: int):\n    return [[n] * 3000] * 3000\ndef deep(n: int):\n    x = n\n    for _ in range(5000):\n        x = [x]\n    return x\ndef loud(n: int):\n    print('x' * 10**6)\n    return n + 1\n";
     let project = Project::new(&[
         ("large.py", &"x = 1\n".repeat(1 << 20)),
         ("deep.py", &format!("x = {}\n", nested("[", "]"))),

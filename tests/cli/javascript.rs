@@ -63,7 +63,7 @@ fn a_function_whose_tests_pass_callbacks_is_not_judged_without_one() {
         ("join.js", "export const joinBy = (...all) => all.flatMap((x) => (x.call ? [] : x));\n"),
         (
             "join.test.js",
-            "import { joinBy } from './join';\njoinBy([1]);\njoinBy([2]);\njoinBy([3]);\njoinBy([1], (x) => x);\n",
+            "import { joinBy } from './join';\njoinBy([1]);\njoinBy([2]);\njoinBy([3]);\nexpect(joinBy([1], (x) => x)).toEqual([1]);\n",
         ),
     ]);
     let report = project.json("scan");
