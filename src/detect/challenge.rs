@@ -210,7 +210,7 @@ impl Hunt {
         }
     }
 
-    /// Passes one object twice, and texts that are equal without being one object.
+    /// Passes one object twice, texts that are equal without being one object, and objects that inherit.
     fn try_sharing(
         &self,
         duel: &mut Duel,
@@ -226,8 +226,15 @@ impl Hunt {
             .into_iter()
             .filter(|row| row.iter().any(|value| value.points().is_none()))
             .collect();
+        let heirs = (cases.iter())
+            .filter(|case| {
+                case.lane == self.lane && duel.can_inherit(case) && duel.gaps(case).is_empty()
+            })
+            .map(|case| case.row.clone())
+            .collect();
         for (sharing, mut rows) in
-            [(Sharing::Aliased, objects), (Sharing::Copied, texts)] as [(_, Vec<Row>); 2]
+            [(Sharing::Aliased, objects), (Sharing::Copied, texts), (Sharing::Inherited, heirs)]
+                as [(_, Vec<Row>); 3]
         {
             rows.sort_by_cached_key(weight);
             rows.truncate(SHARING_ROWS);

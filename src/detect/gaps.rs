@@ -5,7 +5,7 @@ use super::duel::{Case, Duel};
 use super::verdict::Gap;
 use crate::error::Halt;
 use crate::trigger::{Regime, is_huge, weight};
-use crate::value::{Budget, Ending, Likeness, Limit, Manner, Outcome, Value};
+use crate::value::{Budget, Ending, Likeness, Limit, Manner, Outcome, Sharing, Value};
 
 /// A side that ends within this many steps answers at once.
 const AT_ONCE: u64 = 1_000;
@@ -19,6 +19,12 @@ impl Duel<'_, '_> {
         let [a, b] = &case.outcomes;
         if case.by_hash_order {
             return vec![Gap::HashOrder];
+        }
+        if case.sharing == Sharing::Inherited {
+            let parts = |gap: &Gap| matches!(gap, Gap::Result | Gap::Changes(_));
+            let differ =
+                self.can_inherit(case) && self.gaps_between_returns(case).iter().any(parts);
+            return Vec::from_iter(differ.then_some(Gap::Inheritance));
         }
         if case.both_returned() {
             let gaps = self.gaps_between_returns(case);
@@ -68,6 +74,14 @@ impl Duel<'_, '_> {
             _ => None,
         };
         [(0, a, b), (1, b, a)].into_iter().filter_map(gap).collect()
+    }
+
+    /// Whether both sides answered on a row with an entry that they could also inherit.
+    pub fn can_inherit(&self, case: &Case) -> bool {
+        let has_entry = |value: &Value| matches!(value, Value::Map(entries) if !entries.is_empty());
+        self.parties.iter().all(|party| party.interface.inherits)
+            && case.both_returned()
+            && case.row.iter().any(|value| value.any(&has_entry))
     }
 
     pub fn shows_other_results(&self, cases: &[Case]) -> bool {

@@ -138,6 +138,7 @@ fn echo_sources(row: &Row) -> Vec<Option<u64>> {
             Value::Int(number) => Some(Value::text(number.to_string())),
             Value::Text(text) => Some(Value::Bytes(text.clone().into_bytes())),
             Value::Bytes(bytes) => Some(Value::text(String::from_utf8_lossy(bytes))),
+            _ if value.any(&|part| matches!(part, Value::Map(_))) => Some(with_text_keys(value)),
             _ => None,
         };
         let (first, last) = (items.first().cloned(), items.last().cloned());
@@ -148,6 +149,21 @@ fn echo_sources(row: &Row) -> Vec<Option<u64>> {
         row.iter().filter(|value| matches!(value, Value::Record(_))).flat_map(Value::children);
     let all = row.iter().flat_map(forms).map(|form| form.as_ref().map(Value::rough_hash));
     all.chain(fields.map(|field| Some(field.rough_hash()))).collect()
+}
+
+/// A value as it comes back from a language whose objects have only texts as keys.
+fn with_text_keys(value: &Value) -> Value {
+    match value {
+        Value::List(items) => Value::List(items.iter().map(with_text_keys).collect()),
+        Value::Map(entries) => {
+            let entry = |(key, own): &(Value, Value)| match key {
+                Value::Int(number) => (Value::text(number.to_string()), with_text_keys(own)),
+                _ => (key.clone(), with_text_keys(own)),
+            };
+            Value::map(entries.iter().map(entry).collect())
+        }
+        _ => value.clone(),
+    }
 }
 
 /// The results of the elementary operations on a row, each in a fixed place.

@@ -1,6 +1,7 @@
 //! Pairs that pass the stages, and that nobody would want to hear of unasked.
 
 use super::duel::{Case, Duel};
+use super::verdict::Gap;
 use super::{Note, Slot, Verdict, View, Witness};
 use crate::value::{Branches, Call, Type, Value};
 
@@ -26,6 +27,26 @@ pub fn is_noise(
         || branches.is_some_and(|sides| leaves_the_job_undone(duel, cases, notes, sides))
         || is_shallow(duel, cases, closest, branches)
         || are_unlike_queries(duel, cases)
+        || (notes.contains(&Note::Reordered) && tell_which_is_greater(cases))
+        // Code with many paths for objects that are not plain treats inheritance as it does on purpose.
+        || (notes.contains(&Note::Gap(Gap::Inheritance))
+            && duel.branches.iter().any(|side| side.are_sparse()))
+}
+
+/// Less and greater agree once their arguments are swapped, and nobody would keep only one of them.
+fn tell_which_is_greater(cases: &[Case]) -> bool {
+    let follows_order = |case: &Case| {
+        let ([a, b], Value::Bool(answer)) = (&case.row[..], case.outcomes[0].result()?) else {
+            return None;
+        };
+        let order = match (a.as_number(), b.as_number()) {
+            (Some(a), Some(b)) => a.partial_cmp(&b)?,
+            _ => a.points()?.cmp(&b.points()?),
+        };
+        order.is_ne().then_some(order.is_lt() == *answer)
+    };
+    let told: Vec<_> = cases.iter().filter_map(follows_order).collect();
+    !told.is_empty() && told.iter().all(|own| *own == told[0])
 }
 
 /// An option that a side's examples use, and that the other side lacks, is part of another job.

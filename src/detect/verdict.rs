@@ -42,6 +42,8 @@ impl Verdict {
 pub enum Gap {
     /// A result follows the order of a hashed collection. This is never a witness.
     HashOrder,
+    /// They part only on an object that inherits an entry.
+    Inheritance,
     ExceptionType,
     Retyped,
     Rounded,

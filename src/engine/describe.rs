@@ -138,6 +138,7 @@ fn phrase(note: &Note, sides: &[Side; 2], witness: Option<&Witness>) -> Option<S
     Some(match note {
         Note::Gap(Gap::ExceptionType) => "they raise different exceptions".into(),
         Note::Gap(Gap::HashOrder) => "a result follows the order of a hashed collection".into(),
+        Note::Gap(Gap::Inheritance) => "they treat inherited properties differently".into(),
         Note::Gap(Gap::Overflow(side)) => {
             match witness.and_then(|witness| witness.outcomes[1 - side].result()) {
                 Some(exact) if exact.is_wide() => {

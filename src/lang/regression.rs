@@ -23,6 +23,7 @@ pub struct Test<'a> {
     pub call: String,
     /// The input, for the classes that it needs.
     pub values: Vec<Value>,
+    pub sharing: Sharing,
     pub expectation: Expectation,
 }
 
@@ -69,7 +70,8 @@ impl Subject {
         };
         let mut setup = self.render_call(&executable.name, &call, sharing).steps;
         let values = calls[1].iter().flatten().cloned().collect();
-        let test = Test { executable, variable, call: setup.pop()?, setup, values, expectation };
+        let test =
+            Test { executable, variable, call: setup.pop()?, setup, values, sharing, expectation };
         Some(match self.program()? {
             Program::Python(_) => python::regression::write(test),
             Program::Java(program) => java::regression::write(test, &program.target),

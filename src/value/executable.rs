@@ -100,6 +100,8 @@ pub struct Interface {
     pub utf16: bool,
     /// Its language converts arguments of a wrong type instead of rejecting them.
     pub coerces: bool,
+    /// Its maps are objects, which can inherit entries.
+    pub inherits: bool,
     /// Real calls. Where the code has changed since, the outcome is `NotRun`.
     pub recorded: Vec<(Call, Outcome)>,
 }

@@ -27,7 +27,7 @@ pub struct Manner {
     pub sharing: Sharing,
 }
 
-/// Whether equal arguments are one object.
+/// How arguments become objects, in the ways that their values do not show.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Sharing {
@@ -38,6 +38,8 @@ pub enum Sharing {
     Aliased,
     /// Even texts are made anew.
     Copied,
+    /// The first entry of each plain object stands in its prototype.
+    Inherited,
 }
 
 /// The two sides of comparisons that a call made.

@@ -73,5 +73,6 @@ cases! {
     java_unruly_methods: "Unruly.java",
     java_witnesses: "Witnesses.java",
     typescript_functions: "modules.ts",
+    javascript_objects: "objects.ts",
     rust_functions: "methods.rs",
 }

@@ -73,6 +73,7 @@ pub fn units(
                     bare: method.size.operations == 0,
                     utf16: true,
                     coerces: false,
+                    inherits: false,
                     recorded: Vec::new(),
                 };
                 if programs {

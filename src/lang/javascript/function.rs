@@ -99,12 +99,15 @@ impl Function {
                 .filter(|name| !name.starts_with(['[', '{']))
                 .map_or(format!("argument{at}"), String::from);
             let default = own.field("value").and_then(|value| evaluate(value, &Known::new()));
-            let stated = own.field("type").map(|ty| Written::of(ty, &variables));
             let by_use = if pattern.kind == "array_pattern" {
                 Written::named("Array", Vec::new())
             } else {
                 inferred(body, &name)
             };
+            // Probing would choose arrays for `any`, since they have keys too.
+            let stated = own.field("type").map(|ty| Written::of(ty, &variables)).filter(|ty| {
+                !(*ty == Written::named("any", Vec::new()) && by_use.mentions("Record"))
+            });
             // Comments are often vague, or name a type that the file does not declare.
             let commented = Written::in_comment(heading, &name).filter(|ty| {
                 *ty != Written::Missing

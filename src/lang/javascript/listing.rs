@@ -39,10 +39,12 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
         let tests: Vec<_> =
             tested.iter().filter(|example| example.callee == function.path.join(".")).collect();
         // Without its callback such a function falls back on something that is not its job.
-        // Among spread arguments it is not even seen to be missing, so there one test is enough.
+        // Among spread arguments it is not even seen to be missing, so there one test or the type is enough.
         let callbacks = tests.iter().filter(|example| example.passes_function).count();
-        let spreads = function.parameters.iter().any(|own| own.0.passing == Passing::Spread);
-        if callbacks * 3 > tests.len() || (callbacks > 0 && spreads) {
+        let spread = function.parameters.iter().find(|own| own.0.passing == Passing::Spread);
+        if callbacks * 3 > tests.len()
+            || spread.is_some_and(|own| callbacks > 0 || own.1.mentions("Function"))
+        {
             return Unit {
                 executable,
                 subject: Err("takes an argument that scd cannot make: a function".into()),
@@ -85,6 +87,7 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
             bare: size.operations == 0,
             utf16: true,
             coerces: true,
+            inherits: true,
             recorded: Vec::new(),
         };
         slice.uses.remove(&executable.id());

@@ -66,10 +66,9 @@ pub fn write(test: Test, program: &Program) -> (String, String) {
             })
         ),
     };
-    let variable = test
-        .variable
-        .iter()
-        .map(|(at, given)| format!("const {VARIABLE} = {}", Writer::of(program, *at).write(given)));
+    let variable = test.variable.iter().map(|(at, given)| {
+        format!("const {VARIABLE} = {}", Writer::of(program, *at, test.sharing).write(given))
+    });
     let body = block(&variable.chain(test.setup.clone()).chain(check).collect::<Vec<_>>(), 2, ";")
         .replace(&format!("await {DEFAULT}("), "await target(")
         .replace(&format!("=> {DEFAULT}("), "=> target(");

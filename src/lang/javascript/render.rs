@@ -4,6 +4,9 @@ use super::slice::Program;
 use crate::lang::CallText;
 use crate::value::{Call, Parameter, Passing, Sharing, Value};
 
+/// In an object literal this key sets the prototype, unless it stands in brackets.
+const PROTOTYPE: &str = "__proto__";
+
 pub fn call(
     name: &str,
     parameters: &[Parameter],
@@ -15,7 +18,7 @@ pub fn call(
     let (mut before, mut steps, mut arguments, mut constructed, mut state) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (index, (parameter, given)) in parameters.iter().zip(call).enumerate() {
-        let writer = Writer::of(program, index);
+        let writer = Writer::of(program, index, sharing);
         let Some(given) = given else {
             arguments.extend((!parameter.is_state()).then(|| "undefined".to_string()));
             continue;
@@ -70,33 +73,28 @@ pub fn call(
 }
 
 pub fn value(shown: &Value) -> String {
-    Writer { bigints: false, maps: false }.write(shown)
+    Writer { bigints: false, maps: false, inherits: false }.write(shown)
 }
 
 pub(super) struct Writer {
     bigints: bool,
     maps: bool,
+    inherits: bool,
 }
 
 impl Writer {
-    pub fn of(program: &Program, parameter: usize) -> Writer {
+    pub fn of(program: &Program, parameter: usize, sharing: Sharing) -> Writer {
         let has = |flag: &str| program.entry["parameters"][parameter][flag] == true;
-        Writer { bigints: has("bigints"), maps: has("maps") }
+        Writer {
+            bigints: has("bigints"),
+            maps: has("maps"),
+            inherits: sharing == Sharing::Inherited,
+        }
     }
 
     pub fn write(&self, shown: &Value) -> String {
         let each = |items: Vec<&Value>| {
             items.into_iter().map(|item| self.write(item)).collect::<Vec<_>>().join(", ")
-        };
-        let object = |fields: Vec<(String, &Value)>| {
-            format!(
-                "{{{}}}",
-                fields
-                    .into_iter()
-                    .map(|(name, own)| format!("{name}: {}", self.write(own)))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            )
         };
         match shown {
             Value::None => "null".into(),
@@ -116,24 +114,21 @@ impl Writer {
                     .collect::<Vec<_>>()
                     .join(", ")
             ),
-            Value::Map(entries) => object(
-                entries
-                    .iter()
-                    .map(|(key, own)| {
-                        (
-                            if key.points().is_some() {
-                                self.write(key)
-                            } else {
-                                format!("[{}]", self.write(key))
-                            },
-                            own,
-                        )
-                    })
-                    .collect(),
-            ),
-            Value::Record(record) => {
-                object(record.fields.iter().map(|(name, own)| (name.0.clone(), own)).collect())
+            Value::Map(entries) => {
+                let mut fields: Vec<_> =
+                    entries.iter().map(|(key, own)| (self.key(key), self.write(own))).collect();
+                if let Some(first) = fields.first_mut().filter(|_| self.inherits) {
+                    *first = (PROTOTYPE.into(), object(std::slice::from_ref(first)));
+                }
+                object(&fields)
             }
+            Value::Record(record) => object(
+                &record
+                    .fields
+                    .iter()
+                    .map(|(name, own)| (name.0.clone(), self.write(own)))
+                    .collect::<Vec<_>>(),
+            ),
             Value::Enum(member) => format!("{:?}", member.1),
             Value::Other(text) => text.clone(),
             Value::Tagged(tagged) => shown
@@ -141,4 +136,14 @@ impl Writer {
                 .map_or_else(|| self.write(&tagged.1), |time| format!("new Date({time})")),
         }
     }
+
+    fn key(&self, key: &Value) -> String {
+        let is_plain = key.points().is_some() && *key != Value::text(PROTOTYPE);
+        if is_plain { self.write(key) } else { format!("[{}]", self.write(key)) }
+    }
+}
+
+fn object(fields: &[(String, String)]) -> String {
+    let fields: Vec<_> = fields.iter().map(|(name, own)| format!("{name}: {own}")).collect();
+    format!("{{{}}}", fields.join(", "))
 }

@@ -12,8 +12,13 @@ use oxc::transformer::{TransformOptions, Transformer};
 /// `None` if the code does not parse.
 pub fn without_types(code: &str) -> Option<String> {
     let allocator = Allocator::default();
-    let parsed = Parser::new(&allocator, code, SourceType::ts().with_script(true)).parse();
-    let mut program = parsed.diagnostics.is_empty().then_some(parsed.program)?;
+    let parse = |kind: SourceType| {
+        let parsed = Parser::new(&allocator, code, kind).parse();
+        parsed.diagnostics.is_empty().then_some(parsed.program)
+    };
+    // What only a module may hold goes on to the worker, which names it in its refusal.
+    let mut program = parse(SourceType::ts().with_script(true))
+        .or_else(|| parse(SourceType::ts().with_module(true)))?;
     let scoping =
         SemanticBuilder::new().with_enum_eval(true).build(&program).semantic.into_scoping();
     Transformer::new(&allocator, Path::new("slice.ts"), &TransformOptions::default())

@@ -15,11 +15,16 @@ const ARITHMETIC: &str =
 enum Use {
     Unknown,
     Number,
+    Indexed,
+    /// A loop goes over its keys, as one may also do with an array.
+    Keyed,
     Sequence,
     Array,
     Text,
     Table,
     Object,
+    /// The code asks which keys it has.
+    Dictionary,
     Function,
 }
 
@@ -33,7 +38,8 @@ pub fn inferred(body: &Node, name: &str) -> Written {
     match strongest {
         Use::Unknown => Written::Missing,
         Use::Number => Written::named("number", Vec::new()),
-        Use::Sequence => Written::named("ArrayOrText", Vec::new()),
+        Use::Indexed | Use::Sequence => Written::named("ArrayOrText", Vec::new()),
+        Use::Keyed | Use::Dictionary => Written::named("Record", Vec::new()),
         Use::Array => any_array(),
         Use::Text => Written::named("string", Vec::new()),
         Use::Table => Written::named("Array", vec![any_array()]),
@@ -64,6 +70,7 @@ fn use_in(node: &Node, name: &str) -> Use {
         {
             match callee {
                 "Array.isArray" => Use::Array,
+                "Object.keys" | "Object.values" | "Object.entries" => Use::Dictionary,
                 _ if callee.starts_with("Math.")
                     || callee.starts_with("Number.is")
                     || callee == "Array" =>
@@ -77,9 +84,11 @@ fn use_in(node: &Node, name: &str) -> Use {
         "subscript_expression" | "spread_element"
             if node.first().is_some_and(|first| first.text == name) =>
         {
-            Use::Sequence
+            Use::Indexed
         }
+        "for_in_statement" if is_it("right") && operator == "in" => Use::Keyed,
         "for_in_statement" if is_it("right") => Use::Sequence,
+        "binary_expression" if is_it("right") && operator == "in" => Use::Dictionary,
         "assignment_expression"
             if node.field("left").is_some_and(|left| {
                 is_element(left) || left.parts().any(is_element) && left.kind == "array_pattern"

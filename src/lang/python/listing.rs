@@ -80,6 +80,7 @@ pub fn units(
             bare: function.size.operations == 0,
             utf16: false,
             coerces: false,
+            inherits: false,
             recorded,
         };
         let program = Program::Python(slice.program);

@@ -73,6 +73,14 @@ function failure(error) {
     return { raised: String(error?.constructor?.name ?? "Error") };
 }
 
+/** A slice runs as a script, which lacks two things that a module has. @param {string} message */
+function unreadable(message) {
+    if (message.includes("import.meta")) return "needs `import.meta`";
+    return /\bawait\b/.test(message)
+        ? "needs a top-level `await`"
+        : "has syntax that Node.js cannot read";
+}
+
 /** Returns the function, or the reason why it cannot run. @param {any} order */
 function load({ slice, watched }) {
     const guard = new Guard(watched);
@@ -88,7 +96,7 @@ function load({ slice, watched }) {
             const { raised } = failure(error);
             const reason =
                 raised === "SyntaxError"
-                    ? "has syntax that Node.js cannot read"
+                    ? unreadable(String(error))
                     : `its module raises ${raised} while loading`;
             loaded = guard.verdict ? (guard.verdict.blocked ?? loaded) : reason;
         }
@@ -124,7 +132,7 @@ function run(target, { calls, budget, seed, sharing, eager }) {
             guard.begin(budget.call_steps, budget.call_depth);
             isCalling = true;
             try {
-                row = target.call(calls[next], sharing === "aliased");
+                row = target.call(calls[next], sharing);
             } catch (error) {
                 row = failure(error);
             }

@@ -15,22 +15,23 @@ class Target {
         this.holder = realm.start(0)[slice.path[0]]();
     }
 
-    /** @param {any[]} wires @param {boolean} isAliased */
-    call(wires, isAliased) {
+    /** @param {any[]} wires @param {string} sharing */
+    call(wires, sharing) {
         const { parameters, path, receiver } = this.slice;
         const { guard, globals } = this.realm;
+        const inherits = sharing === "inherited";
         /** @type {any[]} */
         const values = [];
         wires.forEach((wire, at) => {
             const isTwin = (/** @type {unknown} */ other) =>
                 JSON.stringify(other) === JSON.stringify(wire);
-            const twin = isAliased ? wires.findIndex(isTwin) : at;
+            const twin = sharing === "aliased" ? wires.findIndex(isTwin) : at;
             values.push(
                 twin < at
                     ? values[twin]
                     : wire?.default === null
                       ? undefined
-                      : build(wire, parameters[at], globals),
+                      : build(wire, { ...parameters[at], inherits }, globals),
             );
         });
         const given = parameters.flatMap(({ passing }, at) =>

@@ -11,7 +11,7 @@ const ENDLESS_START = 64;
 const UNFIT = Symbol("unfit");
 
 /** Makes a fresh value in the realm that has these globals.
- * @param {any} wire @param {{bigints: boolean, maps: boolean}} wanted @param {any} globals @returns {any} */
+ * @param {any} wire @param {{bigints: boolean, maps: boolean, inherits: boolean}} wanted @param {any} globals @returns {any} */
 function build(wire, wanted, globals) {
     const each = (/** @type {any[]} */ items) =>
         globals.Array.from(items, (/** @type {any} */ item) => build(item, wanted, globals));
@@ -36,10 +36,15 @@ function build(wire, wanted, globals) {
             return each(content);
         case "set":
             return new globals.Set(each(content));
-        case "map":
-            return wanted.maps
-                ? new globals.Map(each(content))
-                : globals.Object.fromEntries(each(content));
+        case "map": {
+            const entries = each(content);
+            if (wanted.maps) return new globals.Map(entries);
+            const inherited = entries.splice(0, wanted.inherits ? 1 : 0);
+            const made = globals.Object.fromEntries(entries);
+            return inherited.length > 0
+                ? Object.setPrototypeOf(made, globals.Object.fromEntries(inherited))
+                : made;
+        }
         case "record":
             return globals.Object.fromEntries(each(content[1]));
         case "enum":
