@@ -93,8 +93,22 @@ fn positions(values: &[Option<u64>], answer: u64) -> Vec<usize> {
 /// that only hands an input back, bare or wrapped, has one such frame on every row.
 fn frames((row, answer): &Answered) -> Vec<u64> {
     let sources = echo_sources(row);
+    let mut found = frames_around(answer, &sources);
+    // A wrapped letter is also the list of that text's letters, which would hide the wrapping.
+    if let [inner] = answer.children()[..]
+        && sources.contains(&Some(inner.rough_hash()))
+        && sources.contains(&Some(answer.rough_hash()))
+    {
+        let whole = answer.rough_hash();
+        let parts: Vec<_> = sources.iter().map(|own| own.filter(|hash| *hash != whole)).collect();
+        found.extend(frames_around(answer, &parts));
+    }
+    found
+}
+
+fn frames_around(answer: &Value, sources: &[Option<u64>]) -> Vec<u64> {
     let mut nodes = Vec::new();
-    let mut pending = vec![*answer];
+    let mut pending = vec![answer];
     while let Some(value) = pending.pop().filter(|_| nodes.len() < FRAME_NODES) {
         let children = value.children();
         let is_echo = sources.contains(&Some(value.rough_hash()));

@@ -74,7 +74,14 @@ fn leaves_the_job_undone(
     notes: &[Note],
     sides: [Branches; 2],
 ) -> bool {
-    let is_idle = |note: &Note| matches!(note, Note::Fixed(side, _, Slot::Default) if sides[*side].are_mostly_missed());
+    let is_idle = |note: &Note| match note {
+        Note::Fixed(side, _, Slot::Default) => sides[*side].are_mostly_missed(),
+        Note::Views(views) => views
+            .iter()
+            .zip(sides)
+            .any(|(view, side)| matches!(view, View::Part(_)) && side.are_mostly_missed()),
+        _ => false,
+    };
     notes.iter().any(is_idle)
         || sides.iter().any(|side| side.missed() >= 5 && side.reached * 3 < side.total)
         || (sides.iter().any(|side| side.missed() >= 4 && side.reached * 2 <= side.total)

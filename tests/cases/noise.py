@@ -136,3 +136,34 @@ class Seats:
 
     def count(self, row: int) -> int:
         return len({abs(own) % 3 for own in self.taken} & {abs(row) % 3})
+
+
+class Word:
+    def __init__(self, text):
+        self.text = text
+
+
+# A wrapped letter looks like the list of its letters, and is no deed either.
+# status: as_word => trivial
+def as_word(text: str):
+    return Word(text) if text else Word("")
+
+
+# Only the start of the longer one ever runs, and it is there for its second item.
+def squares(numbers: list[int]):
+    return [number * number + 3 for number in numbers]
+
+
+def squares_and_log(numbers: list[int]):
+    log = 0
+    for number in numbers:
+        if number % 2 and number % 3 and number % 5:
+            log += 1
+        if isinstance(number, complex):
+            if number.real and number.imag:
+                log += 2
+            elif number.real or number.imag:
+                log += 3
+            elif log > 5:
+                log += 4
+    return [number**2 + 3 for number in numbers], log
