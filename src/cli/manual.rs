@@ -6,22 +6,33 @@ use clap::{Command, CommandFactory};
 use clap_complete::Shell;
 
 use super::{Arguments, Exit};
+use crate::error::{Error, Halt};
 
-pub fn completions(shell: Shell) -> Exit {
+pub fn completions(shell: Shell) -> Result<Exit, Halt> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "scd", &mut script);
-    let _ = io::stdout().write_all(&script);
-    Exit::Clean
+    print(&script)
 }
 
 /// One page, with a section for each command.
-pub fn man() -> Exit {
+pub fn man() -> Result<Exit, Halt> {
     let (mut page, top) = (Vec::new(), Arguments::command());
     let _ = clap_mangen::Man::new(top.clone())
         .render(&mut page)
         .and_then(|()| sections(&top, "scd", &mut page));
-    let _ = io::stdout().write_all(&page);
-    Exit::Clean
+    print(&page)
+}
+
+fn print(text: &[u8]) -> Result<Exit, Halt> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(
+            format!("cannot write to standard output: {error}"),
+            "send the output to another place",
+        )
+        .into()),
+        _ => Ok(Exit::Clean),
+    }
 }
 
 fn sections(parent: &Command, path: &str, page: &mut Vec<u8>) -> io::Result<()> {

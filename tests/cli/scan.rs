@@ -111,13 +111,28 @@ fn ignored_linked_vendored_generated_and_test_files_do_not_count() {
     assert_eq!(classes(&project.json("scan a.py vendor/a.py")), ["fact product_to"]);
 }
 
+const PRINTING: [&[&str]; 4] =
+    [&["scan"], &["scan", "--format", "json"], &["man"], &["completions", "bash"]];
+
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let project = two_factorials();
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    let run = Run::of(project.command(SCD).arg("scan").stdout(Stdio::from(writer)));
-    assert_eq!((run.code, run.err.as_str()), (0, ""));
+    for arguments in PRINTING {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let run = Run::of(project.command(SCD).args(arguments).stdout(Stdio::from(writer)));
+        assert_eq!((run.code, run.err.as_str()), (0, ""), "{arguments:?}");
+    }
+}
+
+#[test]
+fn output_that_cannot_be_written_is_an_error() {
+    let project = two_factorials();
+    for arguments in PRINTING {
+        let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+        let run = Run::of(project.command(SCD).args(arguments).stdout(full));
+        run.refuses("No space left", "another place");
+    }
 }
 
 #[test]
