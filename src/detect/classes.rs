@@ -19,7 +19,6 @@ const ROUNDS: usize = 4;
 pub struct Candidate<'a> {
     pub executable: &'a Executable,
     pub interface: &'a Interface,
-    pub key: Digest,
     pub sketch: &'a Sketch,
     pub bands: &'a Bands,
 }
@@ -190,7 +189,15 @@ impl<'a> Neighbourhood<'a> {
             let popularity = self.popularity[&reference.sketch.main_behaviour];
             let rank = (reach + free[*bucket].len(), popularity, pull as u64);
             let has_state = reference.interface.parameters.iter().any(|p| p.is_state());
-            (has_state, in_part, Reverse(rank), preference(reference, self.kin[free[*bucket][0]]))
+            // One that shares only a part must not break up copies that share everything.
+            let is_alone = in_part && free[*bucket].len() == 1;
+            (
+                has_state,
+                in_part,
+                is_alone,
+                Reverse(rank),
+                preference(reference, self.kin[free[*bucket][0]]),
+            )
         });
         let mut taken = vec![false; self.candidates.len()];
         let mut stars = Vec::new();
@@ -258,10 +265,10 @@ fn is_formula(candidate: &Candidate) -> bool {
 }
 
 /// Lower for a better reference: one that returns its answer, is public and stands on its own. Then
-/// the usual special cases beat rare ones, and more of them beat fewer. The body breaks ties, since
-/// the key differs between runtimes.
+/// the usual special cases beat rare ones, and more of them beat fewer. The syntax breaks ties, so
+/// that a class keeps its reference, and with it its id, on another runtime.
 fn preference<'a>(candidate: &Candidate<'a>, kin: usize) -> impl Ord + use<'a> {
-    let Executable { name, uses, path, body, .. } = candidate.executable;
+    let Executable { name, uses, path, body, fingerprint, .. } = candidate.executable;
     let view = candidate.sketch.profiles.first().map(|main| main.columns[0].view);
     (
         candidate.interface.parameters.iter().any(|p| p.is_state()),
@@ -270,7 +277,7 @@ fn preference<'a>(candidate: &Candidate<'a>, kin: usize) -> impl Ord + use<'a> {
         uses.len(),
         Reverse((kin, candidate.interface.literals.len())),
         body,
-        candidate.key,
+        fingerprint,
         path,
     )
 }

@@ -1,6 +1,7 @@
 //! Two executables run side by side under one link.
 
 use super::column::{Column, Token};
+use super::fence;
 use super::judge::Party;
 use super::link::{Link, Matching};
 use super::setup::Setup;
@@ -120,7 +121,8 @@ impl<'d, 'a> Duel<'d, 'a> {
             self.batches += 1;
             let calls: Vec<_> = rows.iter().map(|row| self.setups[lane][side].call(row)).collect();
             let seed = self.triggers.seed.wrapping_add(self.batches << 20);
-            let batch = self.parties[side].runner.run(&calls, budget, Manner { seed, ..manner })?;
+            let (party, manner) = (&mut self.parties[side], Manner { seed, ..manner });
+            let batch = fence::run(party.runner, party.fence, &calls, budget, manner)?;
             rows.truncate(
                 batch
                     .outcomes

@@ -1,5 +1,7 @@
 //! Takes one pair through the stages, to a verdict.
 
+use std::collections::BTreeSet;
+
 use super::challenge::{self, Effort};
 use super::duel::{Case, Duel};
 use super::evidence::evidence;
@@ -14,7 +16,7 @@ use super::{distribution, examples, program, recorded};
 use crate::error::Halt;
 use crate::model::{self, Comparison, Density, Scale, Table};
 use crate::trigger::Triggers;
-use crate::value::{Budget, Interface, Manner, Passing, Runner};
+use crate::value::{Budget, Interface, Manner, Passing, Runner, Type};
 
 /// Why a pair is judged, which sets how hard scd looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -63,6 +65,8 @@ pub struct Party<'a> {
     pub(super) trace: Trace,
     pub(super) profiles: Vec<Profile>,
     pub(super) runner: &'a mut dyn Runner,
+    /// The interface whose lists of values its inputs keep to.
+    pub(super) fence: Option<&'a Interface>,
     sketch: &'a Sketch,
 }
 
@@ -74,12 +78,15 @@ impl<'a> Party<'a> {
         sketch: &'a Sketch,
         runner: &'a mut dyn Runner,
     ) -> Self {
-        Party { language, interface, trace, profiles: sketch.profiles.clone(), runner, sketch }
+        let profiles = sketch.profiles.clone();
+        Party { language, interface, trace, profiles, runner, fence: Some(interface), sketch }
     }
 }
 
 pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> {
     let is_revision = bench.purpose == Purpose::Revision;
+    // Callers of the old version may pass what the new one no longer lists.
+    parties[1].fence.take_if(|_| is_revision);
     let runs = |party: &Party| !matches!(party.sketch.status, Status::Skipped(_));
     if parties.iter().any(|party| party.sketch.basis == Basis::Recordings) {
         return recorded::judge(bench, &mut parties);
@@ -106,6 +113,9 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
         || (bench.purpose == Purpose::Compare && !found.first().is_some_and(Link::is_alike))
     {
         widen(&mut parties, bench.triggers, !is_revision)?;
+        found = all(&parties);
+    } else if list_other_values(&parties) {
+        widen(&mut parties, bench.triggers, false)?;
         found = all(&parties);
     }
     if found.is_empty() {
@@ -161,6 +171,19 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
             if other.witness.is_some() && other.verdict.is_clone() { other } else { judgement };
     }
     Ok(judgement)
+}
+
+/// Whether the types of one side list values, and those of the other none or others.
+fn list_other_values(parties: &[Party; 2]) -> bool {
+    let [ours, theirs] = parties.each_ref().map(|party| {
+        party
+            .interface
+            .parameters
+            .iter()
+            .flat_map(|p| p.declared.choices())
+            .collect::<BTreeSet<_>>()
+    });
+    ours != theirs
 }
 
 /// Whether `link` is `full` with optional parameters left out, and shows a difference.
@@ -348,8 +371,27 @@ pub(super) fn conditions(duel: &Duel, bench: &Bench) -> Vec<Note> {
             notes.push(Note::OnlyFor(duel.types(0).to_vec()));
         }
     }
+    if bench.purpose != Purpose::Revision
+        && !notes.iter().any(|note| matches!(note, Note::OnlyFor(_)))
+    {
+        notes.extend(shared_choices(duel).map(Note::OnlyFor));
+    }
     notes.dedup();
     notes
+}
+
+/// The types of the linked parameters, if a side lists fewer values for one than the other takes.
+fn shared_choices(duel: &Duel) -> Option<Vec<Type>> {
+    let declared = |side: usize, at: usize| &duel.parties[side].interface.parameters[at].declared;
+    let pairs = || duel.matching.parameters.iter().map(|&(a, b)| [declared(0, a), declared(1, b)]);
+    let narrower = |[a, b]: [&Type; 2]| match (a, b) {
+        (Type::OneOf(ours), _) => {
+            Type::one_of(ours.iter().filter(|value| b.admits(value)).cloned().collect())
+        }
+        _ if a.is_open() || (b.has_choices() && !a.has_choices()) => b.clone(),
+        _ => a.clone(),
+    };
+    pairs().any(|[a, b]| a.choices() != b.choices()).then(|| pairs().map(narrower).collect())
 }
 
 /// The model stage, on the lane where most is known.

@@ -7,7 +7,7 @@ use super::setup::{Setup, Slot, Standing};
 use super::sketch::{Basis, Profile, Sketch};
 use super::tally::Tally;
 use crate::trigger::Orders;
-use crate::value::{Digest, Passing};
+use crate::value::{Digest, Passing, Type};
 
 /// Which parameters and answers correspond.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,6 +57,12 @@ impl Matching {
             [View::Argument(a), View::Argument(b)] => self.parameters.contains(&(a, b)),
             [a, b] => a == b,
         }
+    }
+
+    /// Whether both sides hold their parameters at the same values.
+    fn holds_alike(&self) -> bool {
+        let [ours, theirs] = self.held.each_ref().map(|held| held.iter().map(|own| &own.1));
+        ours.eq(theirs)
     }
 
     /// Lower for a matching that asks less of the reader.
@@ -109,6 +115,7 @@ pub fn links(a: &[Profile], b: &[Profile]) -> Vec<Link> {
             !link.is_possible(),
             unequal,
             link.matching.is_reordered(),
+            !link.matching.holds_alike(),
         )
     });
     links
@@ -173,8 +180,14 @@ pub fn affinity(a: &Sketch, b: &Sketch) -> Option<Affinity> {
         .next()
         .filter(|best| fits_their_objects(best, [a, b]))?;
     let both_picky = !a.clues.is_empty() && !b.clues.is_empty();
+    let fixed =
+        |side: usize| best.matching.held[side].iter().filter(|held| held.1 != Slot::Default);
+    // If both have a mode and only one lists its values, the shared rows meet in one mode, but
+    // judging tries them all.
+    let [ours, theirs] = [a, b].map(|own| own.signatures().flatten().any(Type::has_choices));
+    let is_whole = ours != theirs && (0..2).all(|side| fixed(side).next().is_some());
     let facet = |side: usize| {
-        let fixed = best.matching.held[side].iter().filter(|held| held.1 != Slot::Default);
+        let fixed = fixed(side).filter(|_| !is_whole);
         let part = Some(best.matching.views[side]).filter(|view| matches!(view, View::Part(_)));
         let facet = (part, fixed.collect::<Vec<_>>());
         (facet != (None, Vec::new())).then(|| Digest::of(&facet))

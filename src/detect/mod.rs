@@ -10,6 +10,7 @@ mod duel;
 mod evidence;
 mod examples;
 mod exhibit;
+mod fence;
 mod gaps;
 mod habit;
 mod index;

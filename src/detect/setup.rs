@@ -183,6 +183,12 @@ pub fn with_optionals(interface: &Interface, main: &Plan) -> Plan {
     main.iter().enumerate().map(entry).collect()
 }
 
+/// The setup as code without lists of values would take it, so that the two can meet.
+pub fn without_choices(setup: &Setup) -> Option<Setup> {
+    let plan = || retyped(&setup.plan(), |ty| option(&ty.without_choices(), 0));
+    setup.types.iter().any(Type::has_choices).then(|| Setup::new(&plan(), Standing::Spare))
+}
+
 /// The main plan with one input held still: a switch at each of its settings, or a number
 /// that the examples show to be the length of the only collection.
 pub fn reductions(interface: &Interface, main: &Plan) -> Vec<Plan> {
@@ -221,6 +227,10 @@ fn settings(parameter: &Parameter, ty: &Type) -> Vec<Value> {
             .iter()
             .map(|name| Value::Enum(Box::new((class.clone(), name.clone()))))
             .collect(),
+        (Type::OneOf(values), _) => values.clone(),
+        (Type::Optional(inner), _) if let Type::OneOf(values) = &**inner => {
+            [&[Value::None], &values[..]].concat()
+        }
         (_, Some(modes)) => {
             let other = match ty {
                 Type::Text => Value::text(""),
@@ -239,6 +249,9 @@ pub fn compatible(a: &Type, b: &Type) -> bool {
     use Type::*;
     match (a, b) {
         (Any, _) | (_, Any) | (Int | Float | Number, Int | Float | Number) => true,
+        (listed @ OneOf(_), other) | (other, listed @ OneOf(_)) => {
+            compatible(&listed.without_choices(), other)
+        }
         (Optional(inner), other) | (other, Optional(inner)) => compatible(inner, other),
         (Union(options), other) | (other, Union(options)) => {
             options.iter().any(|option| compatible(option, other))
@@ -264,6 +277,7 @@ pub fn may_link(types: &[Type], other: &Interface) -> bool {
             let can_be_held = |p: &Parameter| {
                 p.modes.is_some()
                     || matches!(p.declared, Type::Any | Type::Bool | Type::Enum(..))
+                    || matches!(required(&p.declared), Type::OneOf(_))
                     || (p.declared == Type::Int && taken.len() == 1)
             };
             return match left.collect::<Vec<_>>()[..] {
@@ -292,7 +306,7 @@ pub fn may_link(types: &[Type], other: &Interface) -> bool {
 /// Whether two declared result types leave it open that the answers are alike.
 pub fn may_answer_alike(a: &Option<Type>, b: &Option<Type>) -> bool {
     // Any other type may be, hold or stand in for one of these.
-    let kind = |declared: &Option<Type>| match declared.as_ref()? {
+    let kind = |declared: &Option<Type>| match declared.as_ref()?.without_choices() {
         Type::Bool | Type::Int | Type::Float | Type::Number => Some("number"),
         Type::Text => Some("text"),
         Type::List(_) => Some("list"),

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::column::{Column, View};
-use super::setup::Setup;
+use super::setup::{Setup, Standing};
 use super::tracing::{Series, Trace, UNSTEADY};
 use super::{overlap, program};
 use crate::trigger::{Row, Triggers};
@@ -147,7 +147,9 @@ impl Sketch {
         let digests: Vec<_> = trace.series.iter().zip(&profiles).map(behaviour).collect();
         let telling = profiles.iter().map(Profile::telling).max().unwrap_or(0);
         let picky = trace.random || telling < PICKY_BELOW;
-        let clues = profiles.first().filter(|_| picky).map(|main| clues(main, trace, triggers));
+        // Code that checks for the listed values itself is picky, and meets this only by clues.
+        let needs_clues = |main: &&Profile| picky || main.setup.types.iter().any(Type::has_choices);
+        let clues = profiles.first().filter(needs_clues).map(|main| clues(main, trace, triggers));
         let clues = clues.unwrap_or_default();
         Sketch {
             status: status(interface, trace, telling > 0 || !clues.is_empty()),
@@ -198,7 +200,10 @@ fn status(interface: &Interface, trace: &Trace, does_something: bool) -> Status 
     if let Some(obstacle) = &trace.obstacle {
         return Status::Skipped(obstacle.clone());
     }
-    let shared = trace.series.iter().flat_map(|series| &series.outcomes);
+    let shared = trace.series.iter().flat_map(|series| {
+        let is_spare = series.setup.standing == Standing::Spare;
+        series.outcomes.iter().filter(move |own| !(is_spare && own.ending == Ending::Unfit))
+    });
     let outcomes: Vec<_> = shared.chain(trace.own.iter().map(|own| &own.1)).collect();
     let returned: Vec<_> = outcomes.iter().filter(|outcome| outcome.result().is_some()).collect();
     let is_constant = returned.iter().all(|outcome| outcome.looks_like(returned[0]));
@@ -250,7 +255,9 @@ fn clues(main: &Profile, trace: &Trace, triggers: &Triggers) -> Vec<u64> {
     let own = own.iter().map(|(row, outcome)| (row, *outcome));
     let cases: Vec<_> = own.chain(shared.iter().zip(&trace.series[0].outcomes)).collect();
     let column = Column::of(view, setup, &cases, &cases[..trace.examples_in(setup).len()]);
-    let signature: Vec<_> = setup.types.iter().map(ToString::to_string).collect();
+    let mut signature: Vec<_> =
+        setup.types.iter().map(|ty| ty.without_choices().to_string()).collect();
+    signature.sort();
     let mut clues = BTreeSet::new();
     for ((row, outcome), token) in cases.iter().zip(&column.tokens) {
         let Some(answer) = view.answer(setup, row, outcome) else { continue };

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::recorded::Recorded;
 use super::setup::{self, Setup, Slot, Standing};
-use super::{overlap, probe, program};
+use super::{fence, overlap, probe, program};
 use crate::error::Halt;
 use crate::model::Frame;
-use crate::trigger::{Orders, Row, Triggers, literal_rows, vary, weight};
+use crate::trigger::{Orders, Regime, Row, Triggers, literal_rows, vary, weight};
 use crate::value::{Budget, Call, Ending, Interface, Manner, Outcome, Runner, Value};
 
 pub const UNSTEADY: &str = "depends on the clock or on earlier calls";
@@ -76,6 +76,7 @@ pub enum Stop {
 pub struct Tracer<'a> {
     pub interface: &'a Interface,
     pub triggers: &'a Triggers,
+    pub fence: Option<&'a Interface>,
     runner: &'a mut dyn Runner,
     batches: u64,
     drew_random: bool,
@@ -103,17 +104,23 @@ impl<'a> Tracer<'a> {
         triggers: &'a Triggers,
         runner: &'a mut dyn Runner,
     ) -> Self {
-        Tracer { interface, triggers, runner, batches: 0, drew_random: false }
+        Tracer {
+            interface,
+            triggers,
+            fence: Some(interface),
+            runner,
+            batches: 0,
+            drew_random: false,
+        }
     }
 
     /// Code that reaches outside itself on any input is not judged by its results alone.
     pub fn run(&mut self, calls: &[Call], budget: Budget) -> Result<Vec<Outcome>, Stop> {
         self.batches += 1;
         let seed = self.triggers.seed.wrapping_add(self.batches);
-        let batch = self
-            .runner
-            .run(calls, budget, Manner { seed, ..Manner::default() })
-            .map_err(Stop::Halted)?;
+        let manner = Manner { seed, ..Manner::default() };
+        let batch =
+            fence::run(self.runner, self.fence, calls, budget, manner).map_err(Stop::Halted)?;
         self.drew_random |= batch.random;
         match batch.outcomes.iter().find(|outcome| matches!(outcome.ending, Ending::Blocked(_))) {
             Some(Outcome { ending: Ending::Blocked(reason), .. }) => {
@@ -172,7 +179,10 @@ impl<'a> Tracer<'a> {
             (plan != narrow.plan()).then(|| Setup::new(&plan, narrow.standing))
         };
         setups.extend(earnest.filter_map(full).collect::<Vec<_>>());
+        let earnest = [&main].into_iter().chain(&setups).filter(|s| s.standing != Standing::Spare);
+        let unlisted: Vec<_> = earnest.filter_map(setup::without_choices).collect();
         setups.extend(reductions.iter().map(|plan| Setup::new(plan, Standing::Main)));
+        setups.extend(unlisted);
         trace.series.push(self.series(main)?);
         let only_hangs = trace.series[0].outcomes.iter().all(|outcome| !outcome.is_evidence());
         if !only_hangs {
@@ -192,7 +202,11 @@ impl<'a> Tracer<'a> {
         let accepted = trace.own.iter().filter(|own| own.1.result().is_some());
         let examples: Vec<Row> = accepted.filter_map(|own| setup.row(&own.0)).collect();
         let answered = outcomes.iter().position(|outcome| outcome.result().is_some());
-        let base = examples.first().unwrap_or(&shared[answered.unwrap_or(shared.len() / 4)]);
+        // Beside a zero or an empty list, every literal may give the same result.
+        let later = shared.len() / 4..shared.len();
+        let ordinary = later.clone().find(|&at| Regime::of(&shared[at]) == Regime::Ordinary);
+        let base =
+            examples.first().unwrap_or(&shared[answered.or(ordinary).unwrap_or(later.start)]);
         let mut rows = literal_rows(&setup.types, base, &self.interface.literals);
         rows.retain(|row| !row.iter().any(crate::trigger::is_huge));
         rows.truncate(LITERAL_ROWS);
@@ -201,6 +215,7 @@ impl<'a> Tracer<'a> {
         let variations = examples.iter().cycle().take(if finished { VARIATIONS } else { 0 });
         rows.extend(variations.map(|example| vary(&mut rng, example)));
         rows.retain(|row| !shared.contains(row) && !examples.contains(row));
+        rows.retain(|row| fence::allows(self.interface, &setup.call(row)));
         rows.sort_by_cached_key(|row| (weight(row), row.clone()));
         rows.dedup();
         let calls: Vec<_> = rows.iter().map(|row| setup.call(row)).collect();

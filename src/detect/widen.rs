@@ -29,6 +29,7 @@ pub fn widen(parties: &mut [Party; 2], triggers: &Triggers, hold_extras: bool) -
                 continue;
             }
             let mut tracer = Tracer::new(party.interface, triggers, &mut *party.runner);
+            tracer.fence = party.fence;
             if let Some(series) = tracer.side_series(Setup::new(&plan, Standing::Spare))? {
                 party.profiles.push(Profile::of(&series, &party.trace, triggers));
                 party.trace.series.push(series);

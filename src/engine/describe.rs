@@ -59,6 +59,7 @@ impl Pair {
                 .filter_map(|note| phrase(note, sides, judgement.witness.as_ref()))
                 .collect();
             phrases.extend(defaults(notes, sides));
+            phrases.dedup();
             phrases
         };
         let sides = sides(called);

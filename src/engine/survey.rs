@@ -172,7 +172,6 @@ impl Population {
             Candidate {
                 executable: &self.unit(index).executable,
                 interface: &self.subject(index).interface,
-                key: self.subject(index).key,
                 sketch,
                 bands,
             }

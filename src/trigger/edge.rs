@@ -65,6 +65,7 @@ pub(super) fn edges(ty: &Type, reach: Reach) -> Vec<Value> {
     const USUAL: [i64; 9] = [0, 1, -1, 2, -2, 10, 100, 999, 1000];
     match ty {
         Type::Bool => vec![Value::Bool(false), Value::Bool(true)],
+        Type::OneOf(values) => values.clone(),
         Type::Int => {
             let powers = [31u32, 32, 53, 63, 64].map(|power| BigInt::from(2).pow(power));
             let limits = powers.into_iter().flat_map(|n| [&n - 1, &n + 1, -&n, n]).map(Value::big);

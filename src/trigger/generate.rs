@@ -33,6 +33,7 @@ impl<'a> Generator<'a> {
     pub fn value(&mut self, ty: &Type) -> Value {
         match ty {
             Type::Bool => Value::Bool(self.rng.bool()),
+            Type::OneOf(values) => values[self.rng.usize(..values.len())].clone(),
             Type::Int | Type::Any | Type::Number => Value::Int(self.integer()),
             Type::Bits(bits) => Value::Int(self.integer() % (1 << (bits - 1).min(62))),
             Type::Float => Value::float(self.float()),

@@ -131,6 +131,7 @@ mod tests {
         let kind = if depth == 0 { 0 } else { rng.u8(..10) };
         let mut inner = || random_type(rng, depth.saturating_sub(1));
         match kind {
+            2 => Type::one_of(vec![Value::text("up"), Value::text("down"), Value::Int(8)]),
             3 => Type::list(inner()),
             4 => Type::Set(Box::new(scalar)),
             5 => Type::map(scalar, inner()),

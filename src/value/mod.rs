@@ -1,5 +1,6 @@
 //! The vocabulary that every language shares: values, types, outcomes and executables.
 
+mod choice;
 mod digest;
 mod executable;
 mod likeness;

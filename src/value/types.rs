@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Label, Value};
+use super::{Label, Value, choice};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Type {
@@ -12,6 +12,8 @@ pub enum Type {
     Any,
     None,
     Bool,
+    /// Only these values, in sorted order.
+    OneOf(Vec<Value>),
     Int,
     Float,
     /// A text of length one.
@@ -173,6 +175,7 @@ impl Type {
                 _ => {}
             }
         }
+        choice::merge(&mut flat);
         if flat.iter().any(Type::is_buildable) {
             flat.retain(Type::is_buildable);
         }
@@ -236,6 +239,7 @@ impl Type {
             (Type::Any, _) | (Type::None | Type::Optional(_), Value::None) => true,
             (Type::Optional(inner), _) => inner.admits(value),
             (Type::Union(options), _) => options.iter().any(|option| option.admits(value)),
+            (Type::OneOf(values), _) => values.contains(value),
             (Type::Bool, Value::Bool(_)) | (Type::Bytes, Value::Bytes(_)) => true,
             (Type::Int | Type::Float | Type::Number, Value::Int(_) | Value::Big(_)) => true,
             (Type::Float | Type::Number, Value::Float(_)) => true,
@@ -345,6 +349,7 @@ impl fmt::Display for Type {
             Type::Any => "any",
             Type::None => "none",
             Type::Bool => "bool",
+            Type::OneOf(values) => return f.write_str(&choice::written(values)),
             Type::Int => "int",
             Type::Float => "float",
             Type::Char => "char",

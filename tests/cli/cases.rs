@@ -65,6 +65,8 @@ cases! {
     noise: "noise.py",
     values: "values.py",
     unruly_functions: "unruly.py",
+    listed_values: "choices.py",
+    typescript_listed_values: "choices.ts",
     witnesses: "witnesses.py",
     methods_with_state: "state.py",
     random_functions: "chance.py",

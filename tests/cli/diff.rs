@@ -37,6 +37,26 @@ fn a_clone_of_untouched_code_is_new() {
 }
 
 #[test]
+fn an_edit_is_judged_on_the_values_that_the_old_version_lists() {
+    let version = |listed: &str, sign: &str| {
+        format!(
+            "from typing import Literal\n\n\
+             def step(n: int, way: Literal[{listed}]) -> int:\n    return 3 * n + ({sign})\n"
+        )
+    };
+    let old = version("'up', 'down'", "1 if way == 'up' else -1");
+    let review =
+        |new: String| branch(&[("a.py", &old)], &[("a.py", &new)]).json("diff main..feature");
+    let turned = review(version("'up', 'down'", "-1 if way == 'down' else 1"));
+    assert_eq!(changed(&turned), [("step", "equivalent")]);
+    let extended = review(version("'up', 'down', 'stay'", "(way == 'up') - (way == 'down')"));
+    assert_eq!(changed(&extended), [("step", "equivalent")]);
+    let narrowed = review(version("'up'", "1"));
+    let witness = narrowed["changed"][0]["witness"].to_string();
+    assert!(witness.contains("'down'"), "{narrowed:#}");
+}
+
+#[test]
 fn a_third_copy_is_new_and_the_old_pair_is_not() {
     let base = [("a.py", LOOP_FACTORIAL), ("b.py", RECURSIVE_FACTORIAL)];
     let report = branch(&base, &[("c.py", LOOP_FACTORIAL)]).json("diff main..feature");

@@ -159,3 +159,39 @@ fn a_large_class_is_shortened_and_its_most_usual_member_is_the_reference() {
     assert!(short.contains("near-miss    and 11 more, shown with --verbose"), "{short}");
     assert_eq!(project.scd("scan --verbose").out.matches("  near-miss ").count(), 17);
 }
+
+#[test]
+fn a_function_that_shares_one_mode_does_not_hide_that_two_others_share_all() {
+    let cut = |name: &str, body: &str| {
+        format!("def {name}(text: str, front: bool) -> str:\n    return ({body}).upper()\n")
+    };
+    let sources = [
+        cut("clip", "text[2:] if front else text[:-2]"),
+        cut("clipped", "''.join(list(text)[2:] if front else list(text)[:-2])"),
+        cut("uneven", "text[2:] if front else text[:-1]"),
+        cut("backwards", "text[2:] if front else text[::-1]"),
+    ];
+    let report = Project::new(&[("a.py", &sources.concat())]).json("scan");
+    let equivalent = rows(&report["pairs"]).iter().filter(|pair| pair["verdict"] == "equivalent");
+    let found: Vec<_> =
+        equivalent.map(|pair| names(&serde_json::json!([pair["a"], pair["b"]]))).collect();
+    assert_eq!(found, ["clip clipped"]);
+}
+
+#[test]
+fn two_modes_of_one_function_do_not_join_two_jobs_in_one_class() {
+    let source = "\
+from typing import Literal
+
+def shift(text: str, way: Literal['on', 'back']) -> str:
+    return ''.join(chr(ord(c) % 64 + (43 if way == 'on' else 37)) for c in text)
+
+def encode(text: str) -> str:
+    return ''.join(chr((ord(c) & 63) + 43) for c in text)
+
+def decode(text: str) -> str:
+    return ''.join(chr((ord(c) & 63) + 37) for c in text)
+";
+    let found = classes(&Project::new(&[("a.py", source)]).json("scan"));
+    assert!(found == ["decode shift"] || found == ["encode shift"], "{found:?}");
+}

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::literal::{Known, evaluate};
 use super::syntax::{Node, bare, digest, is_class, is_function, parameters, unquoted};
 use super::typing::Written;
-use super::usage::inferred;
+use super::usage::{inferred, modes};
 use crate::lang::{IGNORED, heading, is_ignore_comment};
 use crate::value::{Digest, Parameter, Passing, Size, Type};
 
@@ -122,6 +122,7 @@ impl Function {
                 Parameter {
                     optional,
                     default,
+                    modes: modes(body, &name),
                     ..Parameter::new(
                         &name,
                         Type::Any,
@@ -202,13 +203,13 @@ fn effects(method: &Node, parameters: &[(Parameter, Written)]) -> Effects {
 
 /// The type of a field that starts as this value, if a caller could choose another.
 pub fn initial_type(value: &Node) -> Option<Written> {
-    match (value.kind, value.text) {
-        ("number", _) => Some(Written::named("number", Vec::new())),
-        ("string" | "true" | "false", _) | ("array", "[]") => {
-            evaluate(value, &Known::new()).map(Written::Literal)
-        }
-        _ => None,
-    }
+    let name = match (value.kind, value.text) {
+        ("number" | "string", _) => value.kind,
+        ("true" | "false", _) => "boolean",
+        ("array", "[]") => "Array",
+        _ => return None,
+    };
+    Some(Written::named(name, Vec::new()))
 }
 
 /// A chain of products, quotients and powers is one operation.

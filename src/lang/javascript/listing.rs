@@ -68,9 +68,7 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
         };
         let entry = json!({"path": function.path, "parameters": parameters.iter().enumerate().map(describe).collect::<Vec<_>>()});
         let mut slice = Slice::of(&mut graph, node, &function.path, entry, receiver);
-        slice
-            .literals
-            .extend(parameters.iter().flat_map(|parameter| parameter.modes.clone()).flatten());
+        slice.literals.extend(parameters.iter().flat_map(|parameter| parameter.declared.choices()));
         let mut examples: Vec<Call> = Vec::new();
         for call in tests.iter().filter_map(|example| example.bind(&parameters)) {
             examples.extend(
@@ -115,7 +113,7 @@ fn typed(graph: &mut Graph, parameter: &Parameter, written: &Written) -> Paramet
         (Some(default), _) => resolved.refined(&Type::of(default)),
         _ => resolved,
     };
-    Parameter { declared, modes: written.modes(), ..parameter.clone() }
+    Parameter { declared, ..parameter.clone() }
 }
 
 /// The calls that the tests of `path` make into other files, each with the file that it calls.

@@ -88,14 +88,7 @@ impl Written {
                 == Some(parameter))
             .then_some(ty)
         })?;
-        let source = format!(
-            "let x: {}",
-            written
-                .replace(".<", "<")
-                .replace('*', "any")
-                .replace(['?', '!', '='], "")
-                .replace("...", "")
-        );
+        let source = format!("let x: {}", as_typescript(written));
         let file = Dialect::TypeScript.parse(&source).filter(|file| !file.broken)?;
         Some(Written::of(file.first()?.first()?.field("type")?, &[]))
     }
@@ -112,16 +105,6 @@ impl Written {
         }
     }
 
-    /// The values of a union of literals.
-    pub fn modes(&self) -> Option<Vec<Value>> {
-        let Written::Union(options) = self else { return None };
-        let values = options.iter().map(|option| match option {
-            Written::Literal(value) => Some(vec![value.clone()]),
-            other => other.modes(),
-        });
-        Some(values.collect::<Option<Vec<_>>>()?.concat())
-    }
-
     pub fn resolve(&self, graph: &mut Graph, module: usize, depth: usize) -> Type {
         let mut each = |all: &[Written]| {
             all.iter().map(|own| own.resolve(graph, module, depth)).collect::<Vec<_>>()
@@ -129,7 +112,7 @@ impl Written {
         match self {
             _ if depth > DEPTH_LIMIT => Type::Unsupported("a recursive type".into()),
             Written::Missing => Type::Any,
-            Written::Literal(value) => Type::of(value),
+            Written::Literal(value) => Type::one_of(vec![value.clone()]),
             Written::Tuple(items) => Type::Tuple(each(items)),
             Written::Union(options) => Type::union(each(options)),
             Written::Object(fields) if fields.is_empty() || fields.len() > FIELD_LIMIT => {
@@ -150,6 +133,19 @@ impl Written {
             }
         }
     }
+}
+
+/// Rewrites the marks that only JSDoc knows. What stands between quotes is a value, and stays.
+fn as_typescript(written: &str) -> String {
+    let rewrite = |(at, piece): (usize, &str)| match at % 2 {
+        0 => piece
+            .replace(".<", "<")
+            .replace('*', "any")
+            .replace(['?', '!', '='], "")
+            .replace("...", ""),
+        _ => piece.into(),
+    };
+    written.split_inclusive(['"', '\'']).enumerate().map(rewrite).collect()
 }
 
 fn standard(name: &str, arguments: &[Type]) -> Type {

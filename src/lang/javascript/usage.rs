@@ -1,8 +1,10 @@
 //! Types for parameters that have none, from what the body does with them. JavaScript accepts
 //! nearly any value anywhere, so trying types would tell little.
 
+use super::literal::{Known, evaluate};
 use super::syntax::{Node, bare};
 use super::typing::Written;
+use crate::value::Value;
 
 const OF_TEXT: &str = "charAt charCodeAt codePointAt split toLowerCase toUpperCase trim trimStart trimEnd replace replaceAll match startsWith endsWith substring substr padStart padEnd repeat localeCompare normalize";
 const OF_ARRAY: &str = "push pop shift unshift splice map filter forEach reduce reduceRight sort reverse join every some find findIndex fill flat flatMap";
@@ -46,6 +48,25 @@ pub fn inferred(body: &Node, name: &str) -> Written {
         Use::Object => Written::named("object", Vec::new()),
         Use::Function => Written::named("Function", Vec::new()),
     }
+}
+
+/// The texts that a parameter is tested against, if the body does nothing else with it.
+pub fn modes(body: &Node, name: &str) -> Option<Vec<Value>> {
+    let (mut modes, mut other_use) = (Vec::new(), false);
+    body.walk(&mut |node| {
+        if node.kind == "binary_expression"
+            && ["===", "!==", "==", "!="].contains(&node.field_text("operator"))
+            && node.field_text("left") == name
+            && let Some(mode @ Value::Text(_)) =
+                node.field("right").and_then(|right| evaluate(right, &Known::new()))
+        {
+            modes.extend((!modes.contains(&mode)).then_some(mode));
+            return false;
+        }
+        other_use |= node.text == name && node.kind != "property_identifier";
+        node.kind != "throw_statement"
+    });
+    (!other_use && !modes.is_empty()).then_some(modes)
 }
 
 fn use_in(node: &Node, name: &str) -> Use {

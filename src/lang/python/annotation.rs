@@ -12,6 +12,8 @@ pub enum Annotation {
     Missing,
     Ellipsis,
     Literal(Value),
+    /// Any value of the same type as this one, which a field starts with.
+    Like(Value),
     /// A dotted name, with the arguments in its brackets.
     Name(String, Vec<Annotation>),
     Union(Vec<Annotation>),

@@ -108,6 +108,6 @@ fn origin(assignment: &Node, parameters: &[&str]) -> Origin {
         // A filled collection is a table, not state that a caller chooses.
         _ => evaluate(value, &Known::new())
             .filter(|value| value.children().is_empty())
-            .map_or(Origin::Computed, |value| Origin::Typed(Annotation::Literal(value))),
+            .map_or(Origin::Computed, |value| Origin::Typed(Annotation::Like(value))),
     }
 }

@@ -1,6 +1,5 @@
 //! The executables of one file, each with its slice, types and examples.
 
-use super::annotation::Annotation;
 use super::examples::Example;
 use super::function::Function;
 use super::graph::Graph;
@@ -8,7 +7,7 @@ use super::interpreter::Interpreter;
 use super::receiver::Lineage;
 use super::slice::{Classes, Entry, MAIN, Slice};
 use super::summary::Kind;
-use super::typing::{Typing, literal_values};
+use super::typing::Typing;
 use crate::lang::paths::head;
 use crate::lang::{Files, Program, Recordings, Subject, Unit};
 use crate::value::{Call, Executable, Interface, Outcome, Parameter, Passing, Size, Type, Value};
@@ -46,7 +45,7 @@ pub fn units(
             .map(|effects| (Lineage::of(&mut graph, module, function), effects));
         let mut typing = Typing::new(&mut graph);
         let mut parameters: Vec<_> = (function.parameters.iter())
-            .map(|(p, written)| typed(p, written, typing.resolve(module, written)))
+            .map(|(p, written)| typed(p, typing.resolve(module, written)))
             .collect();
         let (state, receiver) =
             lineage.map(|(lineage, effects)| lineage.state(&mut typing, function, effects)).unzip();
@@ -71,7 +70,7 @@ pub fn units(
             slice = Slice::of(&mut graph, module, &Entry { classes: &all_classes, ..entry })
                 .unwrap_or(slice);
         }
-        slice.literals.extend(function.parameters.iter().flat_map(|p| literal_values(&p.1)));
+        slice.literals.extend(parameters.iter().flat_map(|p| p.declared.choices()));
         let interface = Interface {
             examples: examples(function, &tested, &parameters, &recorded),
             parameters,
@@ -178,13 +177,12 @@ pub fn test_calls(files: &dyn Files, python: &Interpreter, path: &str) -> Vec<(S
     summary.test_calls.iter().filter_map(resolve).collect()
 }
 
-fn typed(parameter: &Parameter, annotation: &Annotation, resolved: Type) -> Parameter {
+fn typed(parameter: &Parameter, resolved: Type) -> Parameter {
     let declared = match parameter.passing {
         Passing::Spread => Type::list(resolved),
         _ => resolved.refined(&parameter.declared),
     };
-    let listed = Some(literal_values(annotation)).filter(|values| !values.is_empty());
-    Parameter { declared, modes: listed.or(parameter.modes.clone()), ..parameter.clone() }
+    Parameter { declared, ..parameter.clone() }
 }
 
 /// What the author wrote down, then recorded calls with plain arguments.

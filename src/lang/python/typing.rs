@@ -3,7 +3,7 @@
 use super::annotation::{Annotation, Definition};
 use super::graph::{Graph, Place};
 use super::slice::Classes;
-use crate::value::{Label, RecordType, Type, Value};
+use crate::value::{Label, RecordType, Type};
 
 /// How often a record may hold itself, as the nodes of a tree do.
 const RECURSION_LIMIT: usize = 3;
@@ -25,7 +25,8 @@ impl<'g, 'a> Typing<'g, 'a> {
     pub fn resolve(&mut self, module: usize, annotation: &Annotation) -> Type {
         match annotation {
             Annotation::Missing | Annotation::Ellipsis => Type::Any,
-            Annotation::Literal(value) => Type::of(value),
+            Annotation::Literal(value) => Type::one_of(vec![value.clone()]),
+            Annotation::Like(value) => Type::of(value),
             Annotation::Union(options) => Type::union(self.each(module, options)),
             Annotation::Name(name, arguments) => {
                 let places = self.graph.reach(module, name).places;
@@ -104,17 +105,5 @@ impl<'g, 'a> Typing<'g, 'a> {
             _ if short.len() == 1 => Type::Any,
             _ => Type::Unsupported(short.into()),
         }
-    }
-}
-
-/// The values that a `Literal[…]` annotation lists.
-pub fn literal_values(annotation: &Annotation) -> Vec<Value> {
-    match annotation {
-        Annotation::Literal(Value::None) => Vec::new(),
-        Annotation::Literal(value) => vec![value.clone()],
-        Annotation::Name(name, inner) if name.ends_with("Literal") => {
-            inner.iter().flat_map(literal_values).collect()
-        }
-        _ => Vec::new(),
     }
 }
