@@ -162,20 +162,27 @@ fn a_large_class_is_shortened_and_its_most_usual_member_is_the_reference() {
 
 #[test]
 fn a_function_that_shares_one_mode_does_not_hide_that_two_others_share_all() {
-    let cut = |name: &str, body: &str| {
-        format!("def {name}(text: str, front: bool) -> str:\n    return ({body}).upper()\n")
-    };
-    let sources = [
-        cut("clip", "text[2:] if front else text[:-2]"),
-        cut("clipped", "''.join(list(text)[2:] if front else list(text)[:-2])"),
-        cut("uneven", "text[2:] if front else text[:-1]"),
-        cut("backwards", "text[2:] if front else text[::-1]"),
+    let bodies = [
+        ("clip", "text[2:]", "text[:-2]"),
+        ("clipped", "''.join(list(text)[2:])", "text[:-2]"),
+        ("uneven", "text[2:]", "text[:-1]"),
+        ("backwards", "text[2:]", "text[::-1]"),
+        ("sparse", "text[::2]", "text[:-2]"),
     ];
-    let report = Project::new(&[("a.py", &sources.concat())]).json("scan");
-    let equivalent = rows(&report["pairs"]).iter().filter(|pair| pair["verdict"] == "equivalent");
-    let found: Vec<_> =
-        equivalent.map(|pair| names(&serde_json::json!([pair["a"], pair["b"]]))).collect();
-    assert_eq!(found, ["clip clipped"]);
+    // Either mode may be the one that is tried first.
+    for test in ["front", "not front"] {
+        let source = bodies.map(|(name, one, other)| {
+            format!(
+                "def {name}(text: str, front: bool) -> str:\n    \
+                 return ({one} if {test} else {other}).upper()\n"
+            )
+        });
+        let report = Project::new(&[("a.py", &source.concat())]).json("scan");
+        let same = rows(&report["pairs"]).iter().filter(|pair| pair["verdict"] == "equivalent");
+        let found: Vec<_> =
+            same.map(|pair| names(&serde_json::json!([pair["a"], pair["b"]]))).collect();
+        assert_eq!(found, ["clip clipped"], "{test}");
+    }
 }
 
 #[test]
