@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use clap::{Command, CommandFactory};
 use clap_complete::Shell;
 
+use super::options::unless_unread;
 use super::{Arguments, Exit};
 use crate::error::{Error, Halt};
 
@@ -25,14 +26,13 @@ pub fn man() -> Result<Exit, Halt> {
 
 fn print(text: &[u8]) -> Result<Exit, Halt> {
     let mut out = io::stdout().lock();
-    match out.write_all(text).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(
+    unless_unread(out.write_all(text).and_then(|()| out.flush())).map_err(|error| {
+        Error::new(
             format!("cannot write to standard output: {error}"),
             "send the output to another place",
         )
-        .into()),
-        _ => Ok(Exit::Clean),
-    }
+    })?;
+    Ok(Exit::Clean)
 }
 
 fn sections(parent: &Command, path: &str, page: &mut Vec<u8>) -> io::Result<()> {

@@ -228,17 +228,22 @@ impl Options {
             (None, Format::Text) => write(&mut AutoStream::auto(io::stdout().lock())),
             (None, _) => write(&mut io::stdout().lock()),
         };
-        match written {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                let place =
-                    self.output.as_ref().map_or("the report".into(), |path| path.to_string_lossy());
-                Err(Error::new(
-                    format!("cannot write {place}: {error}"),
-                    "choose another place with --output; the results are in the store",
-                ))
-            }
-            _ => Ok(()),
-        }
+        unless_unread(written).map_err(|error| {
+            let place =
+                self.output.as_ref().map_or("the report".into(), |path| path.to_string_lossy());
+            Error::new(
+                format!("cannot write {place}: {error}"),
+                "choose another place with --output; the results are in the store",
+            )
+        })
+    }
+}
+
+/// A reader that leaves early, as `head` does, is no failure.
+pub fn unless_unread(written: io::Result<()>) -> io::Result<()> {
+    match written {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other,
     }
 }
 

@@ -17,11 +17,11 @@ pub fn run(
     budget: Budget,
     manner: Manner,
 ) -> Result<Batch, Halt> {
-    let passes = |at: &usize| fence.is_none_or(|interface| allows(interface, &calls[*at]));
-    let allowed: Vec<_> = (0..calls.len()).filter(passes).collect();
-    if allowed.len() == calls.len() {
+    let has_choices = |own: &&Interface| own.parameters.iter().any(|p| p.declared.has_choices());
+    let Some(interface) = fence.filter(has_choices) else {
         return runner.run(calls, budget, manner);
-    }
+    };
+    let allowed: Vec<_> = (0..calls.len()).filter(|&at| allows(interface, &calls[at])).collect();
     let kept: Vec<_> = allowed.iter().map(|&at| calls[at].clone()).collect();
     let batch = runner.run(&kept, budget, manner)?;
     let mut outcomes = vec![Outcome::bare(Ending::Unfit); calls.len()];

@@ -109,13 +109,10 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
     }
     let all = |[a, b]: &[Party; 2]| links(&a.profiles, &b.profiles);
     let mut found = all(&parties);
-    if is_revision
-        || (bench.purpose == Purpose::Compare && !found.first().is_some_and(Link::is_alike))
-    {
-        widen(&mut parties, bench.triggers, !is_revision)?;
-        found = all(&parties);
-    } else if list_other_values(&parties) {
-        widen(&mut parties, bench.triggers, false)?;
+    let is_unsettled =
+        bench.purpose == Purpose::Compare && !found.first().is_some_and(Link::is_alike);
+    if is_revision || is_unsettled || list_other_values(&parties) {
+        widen(&mut parties, bench.triggers, is_unsettled)?;
         found = all(&parties);
     }
     if found.is_empty() {

@@ -7,7 +7,7 @@ use super::setup::{Setup, Slot, Standing};
 use super::sketch::{Basis, Profile, Sketch};
 use super::tally::Tally;
 use crate::trigger::Orders;
-use crate::value::{Digest, Passing, Type};
+use crate::value::{Digest, Passing};
 
 /// Which parameters and answers correspond.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -184,8 +184,8 @@ pub fn affinity(a: &Sketch, b: &Sketch) -> Option<Affinity> {
         |side: usize| best.matching.held[side].iter().filter(|held| held.1 != Slot::Default);
     // If both have a mode and only one lists its values, the shared rows meet in one mode, but
     // judging tries them all.
-    let [ours, theirs] = [a, b].map(|own| own.signatures().flatten().any(Type::has_choices));
-    let is_whole = ours != theirs && (0..2).all(|side| fixed(side).next().is_some());
+    let lists = |own: &Sketch| own.profiles.iter().any(|profile| profile.setup.has_choices());
+    let is_whole = (0..2).all(|side| fixed(side).next().is_some()) && lists(a) != lists(b);
     let facet = |side: usize| {
         let fixed = fixed(side).filter(|_| !is_whole);
         let part = Some(best.matching.views[side]).filter(|view| matches!(view, View::Part(_)));

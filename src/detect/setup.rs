@@ -99,6 +99,10 @@ impl Setup {
         self.slots.iter().take_while(|slot| **slot != Slot::Input(position)).count()
     }
 
+    pub fn has_choices(&self) -> bool {
+        self.types.iter().any(Type::has_choices)
+    }
+
     /// The parameters that are held still.
     pub fn held(&self) -> Vec<(usize, Slot)> {
         let slots = self.slots.iter().cloned().enumerate();
@@ -186,7 +190,7 @@ pub fn with_optionals(interface: &Interface, main: &Plan) -> Plan {
 /// The setup as code without lists of values would take it, so that the two can meet.
 pub fn without_choices(setup: &Setup) -> Option<Setup> {
     let plan = || retyped(&setup.plan(), |ty| option(&ty.without_choices(), 0));
-    setup.types.iter().any(Type::has_choices).then(|| Setup::new(&plan(), Standing::Spare))
+    setup.has_choices().then(|| Setup::new(&plan(), Standing::Spare))
 }
 
 /// The main plan with one input held still: a switch at each of its settings, or a number
@@ -306,12 +310,16 @@ pub fn may_link(types: &[Type], other: &Interface) -> bool {
 /// Whether two declared result types leave it open that the answers are alike.
 pub fn may_answer_alike(a: &Option<Type>, b: &Option<Type>) -> bool {
     // Any other type may be, hold or stand in for one of these.
-    let kind = |declared: &Option<Type>| match declared.as_ref()?.without_choices() {
-        Type::Bool | Type::Int | Type::Float | Type::Number => Some("number"),
-        Type::Text => Some("text"),
-        Type::List(_) => Some("list"),
-        Type::Map(..) => Some("map"),
-        _ => None,
-    };
-    kind(a).zip(kind(b)).is_none_or(|(a, b)| a == b)
+    fn kind(declared: &Type) -> Option<&'static str> {
+        match declared {
+            Type::Bool | Type::Int | Type::Float | Type::Number => Some("number"),
+            Type::Text => Some("text"),
+            Type::List(_) => Some("list"),
+            Type::Map(..) => Some("map"),
+            Type::OneOf(_) => kind(&declared.without_choices()),
+            _ => None,
+        }
+    }
+    let [a, b] = [a, b].map(|declared| declared.as_ref().and_then(kind));
+    a.zip(b).is_none_or(|(a, b)| a == b)
 }

@@ -148,7 +148,7 @@ impl Sketch {
         let telling = profiles.iter().map(Profile::telling).max().unwrap_or(0);
         let picky = trace.random || telling < PICKY_BELOW;
         // Code that checks for the listed values itself is picky, and meets this only by clues.
-        let needs_clues = |main: &&Profile| picky || main.setup.types.iter().any(Type::has_choices);
+        let needs_clues = |main: &&Profile| picky || main.setup.has_choices();
         let clues = profiles.first().filter(needs_clues).map(|main| clues(main, trace, triggers));
         let clues = clues.unwrap_or_default();
         Sketch {

@@ -203,10 +203,11 @@ impl<'a> Tracer<'a> {
         let examples: Vec<Row> = accepted.filter_map(|own| setup.row(&own.0)).collect();
         let answered = outcomes.iter().position(|outcome| outcome.result().is_some());
         // Beside a zero or an empty list, every literal may give the same result.
-        let later = shared.len() / 4..shared.len();
-        let ordinary = later.clone().find(|&at| Regime::of(&shared[at]) == Regime::Ordinary);
-        let base =
-            examples.first().unwrap_or(&shared[answered.or(ordinary).unwrap_or(later.start)]);
+        let later = &shared[shared.len() / 4..];
+        let base = (examples.first())
+            .or(answered.map(|at| &shared[at]))
+            .or_else(|| later.iter().find(|row| Regime::of(row) == Regime::Ordinary))
+            .unwrap_or(&later[0]);
         let mut rows = literal_rows(&setup.types, base, &self.interface.literals);
         rows.retain(|row| !row.iter().any(crate::trigger::is_huge));
         rows.truncate(LITERAL_ROWS);
