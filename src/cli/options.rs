@@ -74,6 +74,8 @@ pub struct Options {
     languages: Option<Vec<Language>>,
     #[arg(skip)]
     pub offline: bool,
+    #[arg(skip)]
+    pub is_recording: bool,
     /// The command reports missing runtimes itself.
     #[arg(skip)]
     pub hushed: bool,
@@ -193,6 +195,7 @@ impl Options {
             inputs: self.method.inputs()?,
             shard: self.shard,
             offline: self.offline,
+            is_recording: self.is_recording,
             class_path: self.class_path.iter().flat_map(std::env::split_paths).collect(),
             budget,
             deadline: Deadline::after(budget),

@@ -57,6 +57,8 @@ impl Record {
         snapshot.files.retain(|path, _| Recorder::reads(path));
         let (root, paths) =
             (workspace.root.clone(), snapshot.files.keys().cloned().collect::<Vec<_>>());
+        let mut options = options.clone();
+        options.is_recording = true;
         let survey =
             options.with_engine(workspace, |engine| engine.survey(snapshot, &Scope::default()))?;
         let recorder = Recorder::new(&root, &paths, &survey.units).map_err(scratch)?;

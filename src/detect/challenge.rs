@@ -26,6 +26,8 @@ const SHARING_ROWS: usize = 256;
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
     pub inputs: usize,
+    /// On stand-ins, where runs are dear, a few will do.
+    pub is_brief: bool,
     /// The search ends at this moment even if inputs are left.
     pub until: Option<Instant>,
 }

@@ -76,7 +76,7 @@ fn judge_link(bench: &Bench, duel: &mut Duel) -> Result<Judgement, Halt> {
         inputs: runs,
         differing: 0,
         branches: None,
-        hurried: false,
+        ..Judgement::on_values(Verdict::Unknown)
     })
 }
 

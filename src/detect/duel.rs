@@ -9,7 +9,7 @@ use super::tally::Tally;
 use super::verdict::Witness;
 use crate::error::Halt;
 use crate::trigger::{Orders, Row, Triggers};
-use crate::value::{Branches, Budget, Ending, Manner, Operands, Outcome, Sharing, Type};
+use crate::value::{Branches, Budget, Ending, Manner, Operands, Outcome, Sharing, Statements, Type};
 
 /// One input and what each side did with it.
 #[derive(Clone, Debug)]
@@ -60,6 +60,7 @@ pub struct Duel<'d, 'a> {
     pub setups: Vec<[Setup; 2]>,
     /// The most that watched runs have reached on each side.
     pub branches: [Branches; 2],
+    pub statements: [Statements; 2],
     link: &'d Link,
     batches: u64,
 }
@@ -79,6 +80,7 @@ impl<'d, 'a> Duel<'d, 'a> {
             matching: &link.matching,
             setups,
             branches: Default::default(),
+            statements: Default::default(),
             link,
             batches: 0,
         }
@@ -131,6 +133,9 @@ impl<'d, 'a> Duel<'d, 'a> {
                     .count(),
             );
             self.branches[side] = self.branches[side].max(batch.branches);
+            if manner.watched {
+                self.statements[side].merge(batch.statements);
+            }
             leads.extend(batch.leads);
             *outcomes = batch.outcomes;
         }
@@ -181,6 +186,6 @@ impl<'d, 'a> Duel<'d, 'a> {
 
     pub fn witness(&self, case: Case) -> Witness {
         let calls = self.setups[case.lane].each_ref().map(|setup| setup.call(&case.row));
-        Witness { calls, outcomes: case.outcomes, sharing: case.sharing }
+        Witness { calls, outcomes: case.outcomes, sharing: case.sharing, scenario: None }
     }
 }

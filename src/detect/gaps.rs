@@ -9,8 +9,10 @@ use crate::value::{Budget, Ending, Likeness, Limit, Manner, Outcome, Sharing, Va
 
 /// A side that ends within this many steps answers at once.
 const AT_ONCE: u64 = 1_000;
-/// How many differing cases are replayed to see whether hash order explains them.
+/// How many differing cases are replayed at a time to see whether hash order explains them.
 const SCREENED: usize = 24;
+/// Of the narrowest floats that a language has.
+const PRECISION: f64 = 1e-6;
 
 impl Duel<'_, '_> {
     /// Every way in which the sides differ on this case. A hang is only a suspicion, until a far
@@ -152,8 +154,9 @@ impl Duel<'_, '_> {
         gaps
     }
 
-    /// Marks the cases whose difference comes from the order of a hashed collection. The lightest
-    /// are replayed with that order reversed, and speak for the rest.
+    /// Marks the cases whose difference comes from the order of a hashed collection, by replaying
+    /// them with that order reversed. The lightest go first, and a whole batch of real
+    /// differences ends the replay.
     pub fn screen(&mut self, cases: &mut [Case]) -> Result<(), Halt> {
         let is_grave = |gap: &Gap| {
             matches!(gap, Gap::Result | Gap::Changes(_) | Gap::Writes(_) | Gap::Prints(_))
@@ -166,16 +169,18 @@ impl Duel<'_, '_> {
             suspects.sort_by_cached_key(|case| (self.is_shuffle(case), weight(&case.row)));
             let Some(first) = suspects.first() else { continue };
             let manner = Manner { reversed: true, sharing: first.sharing, ..Manner::default() };
-            let rows = suspects.iter().take(SCREENED).map(|case| case.row.clone()).collect();
-            let replayed = self.run_in(lane, rows, Budget::USUAL, manner)?;
-            for (case, again) in suspects.iter_mut().zip(&replayed) {
-                let moved = again.is_evidence()
-                    && (0..2).any(|side| !again.outcomes[side].looks_like(&case.outcomes[side]));
-                case.by_hash_order =
-                    moved && (self.is_shuffle(case) || !self.gaps(again).iter().any(is_grave));
-            }
-            if suspects.iter().any(|case| case.by_hash_order) {
-                suspects.iter_mut().skip(replayed.len()).for_each(|case| case.by_hash_order = true);
+            for batch in suspects.chunks_mut(SCREENED) {
+                let rows = batch.iter().map(|case| case.row.clone()).collect();
+                let replayed = self.run_in(lane, rows, Budget::USUAL, manner)?;
+                for (case, again) in batch.iter_mut().zip(&replayed) {
+                    let moved = again.is_evidence()
+                        && (0..2).any(|side| !again.outcomes[side].looks_like(&case.outcomes[side]));
+                    case.by_hash_order =
+                        moved && (self.is_shuffle(case) || !self.gaps(again).iter().any(is_grave));
+                }
+                if batch.iter().all(|case| !case.by_hash_order) {
+                    break;
+                }
             }
         }
         Ok(())
@@ -201,14 +206,28 @@ impl Duel<'_, '_> {
     }
 }
 
-/// Near the ends of the range of floats, the order of operations alone decides a result.
+/// Whether the order of operations alone can explain two results: one overflows, or they are
+/// closer than the precision of the largest input, or an input is near the end of the range.
 fn is_float_at_its_limits(case: &Case, answers: [&Value; 2]) -> bool {
-    let is_extreme = |value: &Value| {
-        let size = value.as_number().unwrap_or_default().abs();
-        size.is_finite() && size != 0.0 && !(1e-8..1e8).contains(&size)
+    let sizes = |values: Vec<&Value>| {
+        let (mut open, mut found) = (values, Vec::new());
+        while let Some(value) = open.pop() {
+            open.extend(value.children());
+            found.extend(value.as_number());
+        }
+        found
+    };
+    let inputs = sizes(case.row.iter().collect());
+    let inputs = || inputs.iter().map(|n| n.abs()).filter(|n| n.is_finite() && *n != 0.0);
+    let largest = inputs().fold(1.0, f64::max);
+    let [ours, theirs] = answers.map(|answer| sizes(vec![answer]));
+    let is_explained = |(a, b): (&f64, &f64)| {
+        !a.is_finite() || !b.is_finite() || (a - b).abs() <= largest * PRECISION
     };
     answers.iter().all(|answer| answer.any(&|value| matches!(value, Value::Float(_))))
-        && case.row.iter().any(|value| value.any(&is_extreme))
+        && inputs().any(|size| !(1e-8..1e8).contains(&size))
+        && (inputs().any(|size| !(1e-18..1e18).contains(&size))
+            || (ours.len() == theirs.len() && ours.iter().zip(&theirs).all(is_explained)))
 }
 
 fn is_only_far_below_zero(row: &[Value]) -> bool {

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::column::Token;
 use super::overlap;
-use super::sketch::{Basis, Sketch};
+use super::sketch::{TraceKind, Sketch};
 use crate::trigger::{Orders, Regime};
 use crate::value::Digest;
 
@@ -32,10 +32,10 @@ impl Bands {
         let mut bands = Bands {
             clues: sketch.clues.clone(),
             outline: sketch.outline.clone(),
-            is_recorded_only: sketch.basis == Basis::Recordings,
+            is_recorded_only: sketch.kind == TraceKind::Recordings,
             ..Bands::default()
         };
-        if sketch.basis == Basis::Output {
+        if sketch.kind == TraceKind::Output {
             bands.filed = std::mem::take(&mut bands.clues);
         }
         for profile in sketch.profiles.iter().filter(|_| !sketch.random) {

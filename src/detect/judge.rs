@@ -8,15 +8,18 @@ use super::evidence::evidence;
 use super::link::{Link, links};
 use super::noise::{is_noise, is_test};
 use super::setup::{Slot, Standing};
-use super::sketch::{Basis, Profile, Sketch, Status};
+use super::sketch::{TraceKind, Profile, Sketch, Status};
 use super::tracing::Trace;
-use super::verdict::{Judgement, Note, Verdict, Witness};
+use super::verdict::{Basis, Judgement, Note, Verdict, Witness};
 use super::widen::widen;
 use super::{distribution, examples, program, recorded};
 use crate::error::Halt;
 use crate::model::{self, Comparison, Density, Scale, Table};
 use crate::trigger::Triggers;
-use crate::value::{Budget, Interface, Manner, Passing, Runner, Type};
+use crate::value::{Budget, Interface, Manner, Passing, Runner, Statements, Type};
+
+/// A pair that was asked for and differs on at most one in this many rows is nearly the same.
+const RARE_DIFFERENCE: u32 = 20;
 
 /// Why a pair is judged, which sets how hard scd looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -87,8 +90,8 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
     let is_revision = bench.purpose == Purpose::Revision;
     // Callers of the old version may pass what the new one no longer lists.
     parties[1].fence.take_if(|_| is_revision);
-    let runs = |party: &Party| !matches!(party.sketch.status, Status::Skipped(_));
-    if parties.iter().any(|party| party.sketch.basis == Basis::Recordings) {
+    let runs = |party: &Party| !matches!(party.sketch.on_values, Status::Skipped(_));
+    if parties.iter().any(|party| party.sketch.kind == TraceKind::Recordings) {
         return recorded::judge(bench, &mut parties);
     }
     for party in &parties {
@@ -96,7 +99,7 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
         // pair that was asked for, the search may find what the shared rows did not.
         let can_lend = party.trace.obstacle.is_none()
             && (bench.purpose == Purpose::Compare || (is_revision && parties.iter().any(runs)));
-        if let (Status::Skipped(reason), false) = (&party.sketch.status, can_lend) {
+        if let (Status::Skipped(reason), false) = (&party.sketch.on_values, can_lend) {
             return Ok(Judgement::without_evidence(Verdict::Unknown, reason));
         }
     }
@@ -204,14 +207,16 @@ fn judge_revision(
             && link.matching.views.iter().all(|view| !matches!(view, super::View::Part(_)))
     };
     let mut worst: Option<Judgement> = None;
-    let mut inputs = 0;
+    let (mut inputs, mut edit) = (0, None);
     for link in links.iter().filter(is_plain) {
         let judgement = judge_link(bench, parties, link)?;
         inputs += judgement.inputs;
+        // The way of calling that ran most of the edit speaks for it.
+        edit = judgement.edit.into_iter().chain(edit).min_by_key(|edit| edit.missed());
         let rank = |j: &Judgement| (j.verdict != Verdict::Unknown, j.verdict);
         worst = worst.filter(|worst| rank(worst) >= rank(&judgement)).or(Some(judgement));
     }
-    Ok(worst.map(|worst| Judgement { inputs, ..worst }))
+    Ok(worst.map(|worst| Judgement { inputs, edit, ..worst }))
 }
 
 fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Judgement, Halt> {
@@ -277,7 +282,10 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
     let verdict = if !unlike_kinds && !is_shallow && (alike || unshaken || shown_late()) {
         closest
     } else if witness.is_some() {
-        Verdict::Distinct
+        // Sides that seldom do anything have few telling rows, but may still agree on nearly all.
+        let tally = duel.tally(&cases[..shared]);
+        let is_rare = tally.unequal * RARE_DIFFERENCE <= tally.compared && tally.mostly_agrees();
+        if asked_for && is_rare && !unlike_kinds { closest } else { Verdict::Distinct }
     } else {
         notes = vec![Note::Obstacle("neither did anything notable on the inputs tried".into())];
         Verdict::Unknown
@@ -295,7 +303,11 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
         inputs: cases.iter().filter(|case| case.is_evidence()).count() + search.uneventful,
         differing: link.tally.unequal,
         branches,
+        statements: None,
+        edit: Some(Statements::differing(duel.statements.each_ref()))
+            .filter(|_| !duel.statements[0].own.is_empty()),
         hurried: search.hurried,
+        basis: Some(Basis::Values),
     })
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::column::View;
 use super::setup::{Setup, Slot, Standing};
-use super::sketch::{Basis, Profile, Sketch};
+use super::sketch::{TraceKind, Profile, Sketch};
 use super::tally::Tally;
 use crate::trigger::Orders;
 use crate::value::{Digest, Passing};
@@ -169,7 +169,7 @@ pub struct Affinity {
 
 pub fn affinity(a: &Sketch, b: &Sketch) -> Option<Affinity> {
     let presumed = Affinity { closeness: 0.5, facets: [None; 2], presumed: true };
-    if a.basis != Basis::Rows || b.basis != Basis::Rows {
+    if a.kind != TraceKind::Rows || b.kind != TraceKind::Rows {
         return Some(presumed);
     }
     if a.random || b.random {
@@ -202,7 +202,7 @@ pub fn affinity(a: &Sketch, b: &Sketch) -> Option<Affinity> {
 
 /// The static stage, for executables that have run.
 pub fn may_be_linked(a: &Sketch, b: &Sketch) -> bool {
-    a.basis != Basis::Rows || b.basis != Basis::Rows || !links(&a.profiles, &b.profiles).is_empty()
+    a.kind != TraceKind::Rows || b.kind != TraceKind::Rows || !links(&a.profiles, &b.profiles).is_empty()
 }
 
 /// Methods on small states agree by chance far more easily than functions do: a look-up and a

@@ -177,7 +177,7 @@ pub fn judge(bench: &Bench, sides: [(&Interface, &Recorded); 2]) -> Judgement {
         inputs: matches.len(),
         differing: 0,
         branches: None,
-        hurried: false,
+        ..Judgement::on_values(Verdict::Unknown)
     }
 }
 

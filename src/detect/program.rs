@@ -156,6 +156,7 @@ pub fn judge(
             gravest = Some((
                 gap,
                 Witness {
+                    scenario: None,
                     calls: [call.clone(), call.clone()],
                     outcomes,
                     sharing: Sharing::Literal,
@@ -204,6 +205,6 @@ pub fn judge(
         inputs,
         differing,
         branches: None,
-        hurried: false,
+        ..Judgement::on_values(Verdict::Unknown)
     }
 }

@@ -239,6 +239,7 @@ fn by_replay(bench: &Bench, shared: &[Shared]) -> Judgement {
             .chain([Note::Replayed])
             .collect(),
         witness: gravest.map(|(.., one)| Witness {
+            scenario: None,
             calls: one.calls.clone(),
             outcomes: one.outcomes.clone(),
             sharing: Sharing::Literal,
@@ -248,6 +249,6 @@ fn by_replay(bench: &Bench, shared: &[Shared]) -> Judgement {
         inputs: shared.len(),
         differing: tally.unequal,
         branches: None,
-        hurried: false,
+        ..Judgement::on_values(Verdict::Unknown)
     }
 }

@@ -6,14 +6,19 @@ use serde::{Deserialize, Serialize};
 
 use super::column::{Column, View};
 use super::setup::{Setup, Standing};
+use super::stand_ins::ScenarioTrace;
 use super::tracing::{Series, Trace, UNSTEADY};
 use super::{overlap, program};
 use crate::trigger::{Row, Triggers};
-use crate::value::{Digest, Ending, Interface, Limit, Outcome, Passing, Type, Value};
+use crate::value::{Branches, Digest, Ending, Interface, Limit, Outcome, Passing, Type, Value};
 
 /// An executable that does something on fewer shared rows than this is judged on examples.
 const PICKY_BELOW: usize = 10;
 const FEWEST_RETURNS: usize = 3;
+/// With this many statements, code does something even if it shows little on plain values.
+const SUBSTANTIAL: u32 = 4;
+const CONSTANT: &str = "gives one result on every input tried";
+const PARTLY_RUN: &str = "under half of its statements ran";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Status {
@@ -25,6 +30,10 @@ pub enum Status {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sketch {
     pub status: Status,
+    /// Its status before stand-ins were tried.
+    pub on_values: Status,
+    /// If it ran on stand-ins, hashes of what it did there.
+    pub scenario_clues: Option<Vec<u32>>,
     pub random: bool,
     pub profiles: Vec<Profile>,
     /// Equal for executables that did the same on all shared rows.
@@ -34,7 +43,7 @@ pub struct Sketch {
     /// For code that shared rows cannot match, the forms of what it takes and gives. Two that
     /// share one are worth running side by side.
     pub clues: Vec<u64>,
-    pub basis: Basis,
+    pub kind: TraceKind,
     /// Of each parameter.
     pub passing: Vec<Passing>,
     /// Covers the names of the fields that it touches.
@@ -45,7 +54,7 @@ pub struct Sketch {
 
 /// What an executable is judged on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Basis {
+pub enum TraceKind {
     Rows,
     Recordings,
     Output,
@@ -81,15 +90,44 @@ impl Profile {
 }
 
 impl Sketch {
+    /// Whether generated values left enough of it unseen to try stand-ins.
+    pub fn needs_stand_ins(&self, trace: &Trace) -> bool {
+        let Branches { reached, total } = trace.statements;
+        match self.on_values {
+            Status::Skipped(_) => true,
+            Status::Trivial(_) => reached < total || total >= SUBSTANTIAL,
+            Status::Traced => self.kind == TraceKind::Rows && 2 * reached < total,
+        }
+    }
+
+    /// The better of its two traces decides its status.
+    pub fn with_scenarios(self, interface: &Interface, rows: &Trace, trace: &ScenarioTrace) -> Sketch {
+        let Branches { reached, total } = trace.statements;
+        let ran = |reached| Status::Skipped(format!("{PARTLY_RUN}: {reached} of {total}"));
+        let status = match (&trace.failure, &self.on_values) {
+            (None, _) if 2 * reached < total => ran(reached.max(rows.statements.reached)),
+            (None, _) if total >= SUBSTANTIAL => Status::Traced,
+            (None, _) if interface.bare => Status::Trivial("only hands values on".into()),
+            (None, _) if trace.is_constant => Status::Trivial(CONSTANT.into()),
+            (None, _) => Status::Traced,
+            (Some(_), Status::Traced) => ran(rows.statements.reached),
+            (Some(_), Status::Trivial(_)) => self.on_values.clone(),
+            (Some(failure), Status::Skipped(_)) => Status::Skipped(failure.clone()),
+        };
+        Sketch { status, scenario_clues: Some(trace.clues.clone()), ..self }
+    }
+
     pub fn of(interface: &Interface, trace: &Trace, triggers: &Triggers) -> Sketch {
-        let without_rows = |basis, status, behaviour, clues, outline| Sketch {
+        let without_rows = |kind, status: Status, behaviour, clues, outline| Sketch {
+            on_values: status.clone(),
             status,
+            scenario_clues: None,
             random: false,
             profiles: Vec::new(),
             behaviour,
             main_behaviour: behaviour,
             clues,
-            basis,
+            kind,
             passing: Vec::new(),
             fields: Digest::default(),
             outline,
@@ -112,7 +150,7 @@ impl Sketch {
                 None => Status::Skipped(failure(&outcomes)),
             };
             return without_rows(
-                Basis::Output,
+                TraceKind::Output,
                 status,
                 Digest::of(&outcomes.iter().map(|o| &o.printed).collect::<Vec<_>>()),
                 keys,
@@ -132,7 +170,7 @@ impl Sketch {
                 Sketch { behaviour: Digest::of(&(sketch.behaviour, &outline)), outline, ..sketch }
             }
             _ => without_rows(
-                Basis::Recordings,
+                TraceKind::Recordings,
                 Status::Traced,
                 Digest::of(&trace.recorded),
                 Vec::new(),
@@ -151,8 +189,11 @@ impl Sketch {
         let needs_clues = |main: &&Profile| picky || main.setup.has_choices();
         let clues = profiles.first().filter(needs_clues).map(|main| clues(main, trace, triggers));
         let clues = clues.unwrap_or_default();
+        let status = status(interface, trace, telling > 0 || !clues.is_empty());
         Sketch {
-            status: status(interface, trace, telling > 0 || !clues.is_empty()),
+            on_values: status.clone(),
+            status,
+            scenario_clues: None,
             random: trace.random,
             behaviour: Digest::of(&(
                 &digests,
@@ -166,7 +207,7 @@ impl Sketch {
             main_behaviour: digests.first().copied().unwrap_or_default(),
             profiles,
             clues,
-            basis: Basis::Rows,
+            kind: TraceKind::Rows,
             fields: Digest::of(
                 &interface
                     .parameters
@@ -218,14 +259,14 @@ fn status(interface: &Interface, trace: &Trace, does_something: bool) -> Status 
     } else if mostly_cut_off {
         Status::Skipped(failure(&outcomes))
     } else if is_constant {
-        Status::Trivial("gives one result on every input tried".into())
+        Status::Trivial(CONSTANT.into())
     } else {
         Status::Trivial("gives back its input or one fixed result".into())
     }
 }
 
 /// Why an executable returned from nearly nothing.
-fn failure(outcomes: &[&Outcome]) -> String {
+pub(super) fn failure(outcomes: &[&Outcome]) -> String {
     let limit = outcomes.iter().find_map(|outcome| match outcome.ending {
         Ending::Exhausted(limit) => Some(limit),
         _ => None,

@@ -77,6 +77,11 @@ impl Tally {
             || self.rejected.iter().any(mostly_rejected)
     }
 
+    /// Whether the rows on which a side does something agree more often than not.
+    pub fn mostly_agrees(&self) -> bool {
+        self.convincing >= FEWEST_IF_EXACT && self.all[0] > self.all[1]
+    }
+
     /// Whether one signature alone rules a pair out, whatever its others show.
     pub fn contradicts(&self) -> bool {
         self.all[1] >= FEWEST_IF_NEAR && share(self.all) < 0.5

@@ -8,7 +8,7 @@ use super::{fence, overlap, probe, program};
 use crate::error::Halt;
 use crate::model::Frame;
 use crate::trigger::{Orders, Regime, Row, Triggers, literal_rows, vary, weight};
-use crate::value::{Budget, Call, Ending, Interface, Manner, Outcome, Runner, Value};
+use crate::value::{Branches, Budget, Call, Ending, Interface, Manner, Outcome, Runner, Statements, Value};
 
 pub const UNSTEADY: &str = "depends on the clock or on earlier calls";
 const SETUP_LIMIT: usize = 9;
@@ -33,6 +33,8 @@ pub struct Trace {
     /// Why it cannot be judged by running it.
     pub obstacle: Option<String>,
     pub recorded: Recorded,
+    /// Its own statements, if its harness counts them.
+    pub statements: Branches,
 }
 
 /// One outcome for each shared row of the setup's signature.
@@ -80,6 +82,7 @@ pub struct Tracer<'a> {
     runner: &'a mut dyn Runner,
     batches: u64,
     drew_random: bool,
+    statements: Statements,
 }
 
 pub fn trace(
@@ -111,6 +114,7 @@ impl<'a> Tracer<'a> {
             runner,
             batches: 0,
             drew_random: false,
+            statements: Statements::default(),
         }
     }
 
@@ -122,6 +126,7 @@ impl<'a> Tracer<'a> {
         let batch =
             fence::run(self.runner, self.fence, calls, budget, manner).map_err(Stop::Halted)?;
         self.drew_random |= batch.random;
+        self.statements.merge(batch.statements);
         match batch.outcomes.iter().find(|outcome| matches!(outcome.ending, Ending::Blocked(_))) {
             Some(Outcome { ending: Ending::Blocked(reason), .. }) => {
                 Err(Stop::Obstacle(reason.clone()))
@@ -192,6 +197,7 @@ impl<'a> Tracer<'a> {
             self.add_own_inputs(&mut trace)?;
         }
         trace.random = self.is_random(&trace)?;
+        trace.statements = self.statements.of_own();
         Ok(trace)
     }
 

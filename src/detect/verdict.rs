@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::stand_ins::ScenarioWitness;
 use super::{Slot, View};
 use crate::value::{Branches, Call, Outcome, Sharing, Type};
 
@@ -37,6 +38,15 @@ impl Verdict {
     }
 }
 
+/// What a verdict rests on, the strongest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Basis {
+    Values,
+    StandIns,
+    Text,
+}
+
 /// A way in which two outcomes differ, from the mildest to the gravest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Gap {
@@ -59,6 +69,8 @@ pub enum Gap {
     Changes(usize),
     /// Likewise for the fields of its receiver.
     Writes(usize),
+    /// They make different calls on stand-ins, or leave them in different states.
+    Effects,
     /// The same answer arrives in another place.
     Delivery,
     Result,
@@ -68,7 +80,7 @@ impl Gap {
     pub fn verdict(self) -> Verdict {
         match self {
             Gap::Result => Verdict::NearMiss,
-            Gap::Delivery | Gap::Changes(_) | Gap::Writes(_) | Gap::Prints(_) => Verdict::Partial,
+            Gap::Delivery | Gap::Effects | Gap::Changes(_) | Gap::Writes(_) | Gap::Prints(_) => Verdict::Partial,
             _ => Verdict::Conditional,
         }
     }
@@ -96,6 +108,10 @@ pub enum Note {
     Replayed,
     /// They were compared by the models of their recorded calls.
     Recorded,
+    /// They ask their stand-ins different questions, and agree under this condition.
+    Tied(String),
+    /// Another condition, in words.
+    Condition(String),
     /// Why they could not be compared.
     Obstacle(String),
 }
@@ -118,11 +134,15 @@ pub struct Witness {
     pub calls: [Call; 2],
     pub outcomes: [Outcome; 2],
     pub sharing: Sharing,
+    /// On stand-ins, this takes the place of the calls.
+    pub scenario: Option<Box<ScenarioWitness>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Judgement {
     pub verdict: Verdict,
+    /// `None` if nothing was compared.
+    pub basis: Option<Basis>,
     /// The gravest first.
     pub notes: Vec<Note>,
     pub witness: Option<Witness>,
@@ -134,6 +154,9 @@ pub struct Judgement {
     pub differing: u32,
     /// What the search reached on each side, if there was one.
     pub branches: Option<[Branches; 2]>,
+    /// The statements of each side, and those that only one side has, where the harness can tell.
+    pub statements: Option<[Branches; 2]>,
+    pub edit: Option<Branches>,
     /// The clock ended the search.
     pub hurried: bool,
 }
@@ -141,9 +164,17 @@ pub struct Judgement {
 impl Judgement {
     pub fn without_evidence(verdict: Verdict, obstacle: &str) -> Judgement {
         let notes = vec![Note::Obstacle(obstacle.into())];
+        Judgement { basis: None, notes, ..Judgement::on_values(verdict) }
+    }
+
+    /// To be filled in with the evidence.
+    pub fn on_values(verdict: Verdict) -> Judgement {
         Judgement {
             verdict,
-            notes,
+            basis: Some(Basis::Values),
+            notes: Vec::new(),
+            statements: None,
+            edit: None,
             witness: None,
             distance: None,
             inputs: 0,

@@ -10,11 +10,11 @@ use super::database::Engine;
 use super::queries::Db;
 use super::survey::{Population, Survey};
 use super::trial::WITNESS_LIMIT;
-use crate::detect::{Class, Judgement, Neighbourhood, Purpose, Status, Verdict};
+use crate::detect::{Basis, Class, Judgement, Neighbourhood, Purpose, Status, Verdict};
 use crate::error::Halt;
 use crate::lang::Unit;
 use crate::source::{Acceptance, Aside};
-use crate::value::{Branches, Digest, Executable, Size, Uses};
+use crate::value::{Branches, Digest, Executable, Uses};
 use std::collections::HashSet;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -39,7 +39,7 @@ pub struct ClassReport {
     pub reference: String,
     /// Each other member against the reference, the closest first.
     pub pairs: Vec<Pair>,
-    /// Each member is one operation.
+    /// Each member is one operation, or boilerplate.
     pub minor: bool,
     /// The lines of the members that neither call nor overload another.
     pub savings: u32,
@@ -52,9 +52,10 @@ impl ClassReport {
         find: impl Fn(&str) -> Option<&'e Executable>,
     ) -> ClassReport {
         pairs.sort_by(|a, b| (a.verdict, &a.b).cmp(&(b.verdict, &b.b)));
-        let size = |id: &str| find(id).map(|executable| executable.size).unwrap_or_default();
-        let members = pairs.iter().map(|pair| pair.b.as_str()).chain([reference]);
-        let minor = members.map(size).all(Size::is_one_operation);
+        let minor = pairs.iter().all(|pair| match find(reference).zip(find(&pair.b)) {
+            Some(sides) => pair.is_minor(sides.into()),
+            None => true,
+        });
         let (mut kept, mut savings) = (Vec::from_iter(find(reference)), 0);
         for member in pairs.iter().filter(|pair| !pair.delegates).filter_map(|pair| find(&pair.b)) {
             savings += if kept.iter().any(|other| member.overloads(other)) {
@@ -104,6 +105,8 @@ pub struct Pair {
     pub a: String,
     pub b: String,
     pub verdict: Verdict,
+    /// `None` if nothing was compared.
+    pub basis: Option<Basis>,
     /// What must hold, or be left aside, for the two to be the same.
     pub condition: Option<String>,
     pub delegates: bool,
@@ -117,21 +120,46 @@ pub struct Pair {
     pub differing: u32,
     /// What the search for a witness reached in `a` and in `b`.
     pub branches: Option<[Branches; 2]>,
+    /// Likewise their statements, on stand-ins.
+    pub statements: Option<[Branches; 2]>,
     /// Why the verdict says less than usual.
     pub caveat: Option<String>,
     /// How `b` relates to `a`, in a few words.
     pub summary: String,
 }
 
+impl Pair {
+    /// Generated values are the usual basis, so only another one is named.
+    pub fn summary_with_basis(&self) -> String {
+        match self.basis {
+            Some(Basis::StandIns) => format!("{}, on stand-ins", self.summary),
+            Some(Basis::Text) => format!("{}, by text", self.summary),
+            _ => self.summary.clone(),
+        }
+    }
+
+    /// Whether the two are too small to be worth sharing.
+    pub fn is_minor(&self, sides: [&Executable; 2]) -> bool {
+        let is_copy = sides[0].is_copy_of(sides[1]);
+        let on_shared_rows = self.basis == Some(Basis::Values) && self.statements.is_none();
+        sides.iter().all(|side| match on_shared_rows {
+            true => side.size.is_one_operation() && (!is_copy || side.size.is_boilerplate()),
+            false => side.size.is_boilerplate(),
+        })
+    }
+}
+
 /// A witness in each side's own syntax.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct WitnessText {
-    /// The arguments, as `a` takes them.
+    /// The arguments, as `a` takes them, or for a scenario its conditions.
     pub input: String,
     pub a: String,
     pub b: String,
     pub call_a: String,
     pub call_b: String,
+    /// It is on stand-ins, so the calls are only the names of the sides.
+    pub scenario: bool,
 }
 
 impl Population {
@@ -180,7 +208,8 @@ impl Engine {
             _ if settings.shard.is_some() => Vec::new(),
             Some(parameters) => self.paper_classes(&population, parameters)?,
             None => {
-                self.classes(&population)?.iter().map(|class| report(&population, class)).collect()
+                let classes = self.classes(&population)?;
+                self.join(&population, classes.iter().map(|own| report(&population, own)).collect())?
             }
         };
         classes.sort_by(|a, b| {

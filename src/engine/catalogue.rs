@@ -8,6 +8,7 @@ use std::sync::{Arc, LazyLock};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::database::look_up;
 use super::lab::Lab;
 use super::queries::{Db, File, Revision};
 use crate::error::Result;
@@ -134,6 +135,6 @@ impl Files for Detached {
     }
 
     fn content(&self, path: &str) -> Option<Digest> {
-        self.lab.workspace.look_up(&self.snapshot, path).map(|blob| blob.digest())
+        look_up(&self.lab.workspace, &self.snapshot, path).map(|blob| blob.digest())
     }
 }

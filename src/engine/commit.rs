@@ -106,6 +106,7 @@ impl Engine {
         let (analysis, settings) = (self.analyse(survey)?, &self.db.lab().settings);
         if self.is_late()
             || self.db.lab().runtimes.has_failed_builds()
+            || self.db.lab().has_faults.load(std::sync::atomic::Ordering::Relaxed)
             || settings.offline
             || settings.shard.is_some()
         {

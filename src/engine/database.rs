@@ -64,12 +64,16 @@ impl Db for Database {
 }
 
 impl Database {
-    /// A snapshot lists only source code.
     pub(super) fn look_up(&self, snapshot: &Snapshot, path: &str) -> Option<BlobId> {
-        match Engine::wants(path) {
-            true => self.lab.workspace.look_up(snapshot, path),
-            false => self.lab.workspace.look_up_any(snapshot.origin, path),
-        }
+        look_up(&self.lab.workspace, snapshot, path)
+    }
+}
+
+/// A snapshot lists only source code.
+pub(super) fn look_up(workspace: &Workspace, snapshot: &Snapshot, path: &str) -> Option<BlobId> {
+    match Engine::wants(path) {
+        true => workspace.look_up(snapshot, path),
+        false => workspace.look_up_any(snapshot.origin, path),
     }
 }
 

@@ -2,9 +2,10 @@
 
 use super::analysis::{Pair, WitnessText};
 use super::database::is_swapped;
-use crate::detect::{Gap, Judgement, Note, Purpose, Slot, Verdict, View, Witness};
+use crate::detect::stand_ins::ScenarioWitness;
+use crate::detect::{Basis, Gap, Judgement, Note, Purpose, Slot, Verdict, View, Witness};
 use crate::lang::{CallText, Subject};
-use crate::value::{Ending, Executable, Limit, Outcome, Value};
+use crate::value::{Ending, Executable, Limit, Outcome, Replay, Value};
 
 /// One side of a judgement, and what to call it.
 struct Side<'a> {
@@ -20,6 +21,8 @@ impl Pair {
             a,
             b,
             verdict: Verdict::Unknown,
+            basis: None,
+            statements: None,
             condition,
             delegates: false,
             accepted: None,
@@ -30,6 +33,15 @@ impl Pair {
             branches: None,
             caveat: None,
             summary: reason,
+        }
+    }
+
+    /// A pair whose two texts are the same, where running showed nothing.
+    pub(super) fn by_text([a, b]: [&Executable; 2]) -> Pair {
+        Pair {
+            verdict: Verdict::Equivalent,
+            basis: Some(Basis::Text),
+            ..Pair::unknown([a.id(), b.id()], "a copy up to local names".into())
         }
     }
 
@@ -73,12 +85,17 @@ impl Pair {
             _ => Vec::new(),
         };
 
+        let (reached, unit) = match judgement.statements {
+            Some(statements) if judgement.witness.is_none() => (Some(statements), "statements"),
+            _ => (judgement.branches, "branches"),
+        };
+        let in_order = |[ours, theirs]: [_; 2]| if swapped { [theirs, ours] } else { [ours, theirs] };
         let caveat =
-            judgement.branches.filter(|_| judgement.verdict.is_clone()).and_then(|branches| {
+            reached.filter(|_| judgement.verdict.is_clone()).and_then(|branches| {
                 let (side, sparse) =
                     sides.iter().zip(branches).find(|(_, branches)| branches.are_sparse())?;
                 Some(format!(
-                    "only {} of {} branches of {} were reached",
+                    "only {} of {} {unit} of {} were reached",
                     sparse.reached, sparse.total, side.called
                 ))
             });
@@ -87,8 +104,9 @@ impl Pair {
             a: a.id(),
             b: b.id(),
             verdict: judgement.verdict,
+            basis: judgement.basis,
             condition: (!condition.is_empty()).then(|| condition.join("; ")),
-            delegates: judgement.verdict.is_clone() && (a.calls(b) || b.calls(a)),
+            delegates: judgement.verdict.is_clone() && (a.delegates_to(b) || b.delegates_to(a)),
             accepted: None,
             distance: judgement.distance.map(|distance| (distance * 1e3).round() / 1e3),
             witness: judgement
@@ -97,9 +115,8 @@ impl Pair {
                 .map(|witness| witness_text(witness, names, subjects, swapped)),
             inputs: judgement.inputs,
             differing: judgement.differing,
-            branches: judgement
-                .branches
-                .map(|[ours, theirs]| if swapped { [theirs, ours] } else { [ours, theirs] }),
+            branches: judgement.branches.map(in_order),
+            statements: judgement.statements.map(in_order),
             summary: caveat
                 .as_ref()
                 .map_or(summary.clone(), |caveat| format!("{summary}, but {caveat}")),
@@ -119,12 +136,20 @@ fn summary(judgement: &Judgement, mut phrases: Vec<String>) -> String {
         Verdict::Equivalent if judgement.notes.contains(&Note::Replayed) => {
             Some(format!("same on {inputs} recorded inputs"))
         }
+        Verdict::Equivalent if judgement.basis == Some(Basis::StandIns) => {
+            Some(format!("same in {inputs} scenarios"))
+        }
         Verdict::Equivalent => Some(format!("same on {inputs} inputs")),
         Verdict::Distinct if is_random || judgement.notes.contains(&Note::Recorded) => {
             return "the distributions differ".into();
         }
         Verdict::Distinct if judgement.witness.is_some() => {
-            return "they do different things".into();
+            // Stand-ins stop at the first difference, and rows differ in many ways.
+            return match (judgement.statements, phrases.first()) {
+                (Some(_), Some(phrase)) => phrase.clone(),
+                (Some(_), None) => "their results differ".into(),
+                _ => "they do different things".into(),
+            };
         }
         Verdict::NearMiss => Some("some results differ".into()),
         _ => None,
@@ -154,6 +179,7 @@ fn phrase(note: &Note, sides: &[Side; 2], witness: Option<&Witness>) -> Option<S
             format!("{} leaves its object in another state", called(side))
         }
         Note::FromReceiver(side) => format!("{} takes input from its object", called(side)),
+        Note::Gap(Gap::Effects) => "their effects differ".into(),
         Note::Gap(Gap::Retyped) => "the types of the results differ".into(),
         Note::Gap(Gap::Rounded) => "they round differently".into(),
         Note::Gap(Gap::Rejects(side)) => format!("only {} rejects some inputs", called(side)),
@@ -197,7 +223,7 @@ fn phrase(note: &Note, sides: &[Side; 2], witness: Option<&Witness>) -> Option<S
         Note::DefaultsDiffer => "their defaults differ".into(),
         Note::Spreads(side) => format!("{} takes the items as separate arguments", called(side)),
         Note::Reordered => "the arguments come in another order".into(),
-        Note::Obstacle(reason) => reason.clone(),
+        Note::Obstacle(words) | Note::Tied(words) | Note::Condition(words) => words.clone(),
     })
 }
 
@@ -222,13 +248,40 @@ pub(super) fn witness_text(
     subjects: [&Subject; 2],
     swapped: bool,
 ) -> WitnessText {
+    if let Some(scenario) = &witness.scenario {
+        return scenario_text(scenario, names, swapped);
+    }
     let [(input, call_a, a), (_, call_b, b)] = [0, 1].map(|side| {
         let (name, subject, at) = (names[side], subjects[side], side ^ usize::from(swapped));
         let CallText { input, steps } =
             subject.render_call(name, &witness.calls[at], witness.sharing);
         (input, steps.join("; "), outcome_text(&witness.outcomes[at], subject))
     });
-    WitnessText { input, a, b, call_a, call_b }
+    WitnessText { input, a, b, call_a, call_b, scenario: false }
+}
+
+fn scenario_text(witness: &ScenarioWitness, names: [&String; 2], swapped: bool) -> WitnessText {
+    let order = [0, 1].map(|side| side ^ usize::from(swapped));
+    let [a, b] = order.map(|at| witness.deeds[at].clone());
+    if witness.is_real && witness.replays.iter().all(|replay| !replay.arguments.is_empty()) {
+        let [call_a, call_b] = [0, 1].map(|side| {
+            let Replay { receiver, arguments, .. } = &witness.replays[order[side]];
+            let method = names[side].rsplit('.').next().unwrap_or_default();
+            match receiver.is_empty() {
+                true => format!("{}{arguments}", names[side]),
+                false => format!("{receiver}.{method}{arguments}"),
+            }
+        });
+        let [a, b] = [a, b].map(|deed| deed.strip_prefix("returns ").unwrap_or(&deed).into());
+        let input = witness.replays[order[0]].arguments.clone();
+        return WitnessText { input, a, b, call_a, call_b, scenario: false };
+    }
+    let input = match &witness.conditions[order[0]][..] {
+        [] => "on ordinary objects".into(),
+        conditions => format!("when {}", conditions.join(", and ")),
+    };
+    let [call_a, call_b] = names.map(String::clone);
+    WitnessText { input, a, b, call_a, call_b, scenario: true }
 }
 
 fn outcome_text(outcome: &Outcome, subject: &Subject) -> String {
@@ -236,6 +289,7 @@ fn outcome_text(outcome: &Outcome, subject: &Subject) -> String {
     let mut parts = vec![match &outcome.ending {
         Ending::Returned(value) => render(value),
         Ending::Raised(name) => format!("raises {name}"),
+        Ending::Crashed(name) => format!("raises {name}"),
         Ending::Blocked(reason) => reason.clone(),
         Ending::Exhausted(Limit::Output) => "floods its output".into(),
         Ending::Exhausted(_) | Ending::NotRun | Ending::Unfit => "does not return".into(),

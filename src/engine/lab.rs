@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use serde::Serialize;
@@ -15,13 +15,14 @@ use crate::detect::{self, Bench, Exhibit, Judgement, Party, Purpose, Sketch, Tra
 use crate::error::{Error, Halt, Result};
 use crate::lang::{Language, Recordings, Runtimes, Setting, Subject, Summary};
 use crate::model::{Density, Portrait, Scale, Table};
-use crate::source::{BlobId, Workspace};
+use crate::source::{BlobId, Checkout, Workspace};
 use crate::store::{RecordingFolder, Shelf, Store};
 use crate::trigger::Triggers;
 use crate::value::{Digest, Runner};
 
 /// Set by `build.rs`.
 const METHOD: &str = env!("SCD_METHOD");
+const ONLY_STAND_INS: &str = "takes objects that only stand-ins can replace";
 const PLOTTED: usize = 48;
 
 /// For each side its traces, then draws from their model.
@@ -56,13 +57,16 @@ pub struct Lab {
     inputs: Digest,
     pub recorded: Digest,
     pub settings: Settings,
-    triggers: Triggers,
+    pub triggers: Triggers,
+    /// For each subject, its newest version and the revision that holds that.
+    pub placed: Mutex<HashMap<Digest, (Subject, Checkout)>>,
     /// Two threads that need one flow must not both train it.
     flows: Mutex<HashMap<Digest, Arc<OnceLock<Density>>>>,
-    traced: AtomicUsize,
+    pub traced: AtomicUsize,
     trained: AtomicUsize,
     evaluated: AtomicUsize,
     pub warnings: Mutex<BTreeSet<String>>,
+    pub has_faults: AtomicBool,
 }
 
 impl Lab {
@@ -76,7 +80,7 @@ impl Lab {
             .filter(|_| !recordings.is_empty() && settings.store.is_some());
         let (inputs, recorded) = (
             Digest::of(&settings.inputs),
-            Digest::of(&serde_json::to_string(&recordings).unwrap_or_default()),
+            Digest::of(&(serde_json::to_string(&recordings).ok(), settings.is_recording)),
         );
         let setting = Setting {
             root: workspace.root.clone(),
@@ -85,7 +89,7 @@ impl Lab {
             names: settings.runtimes.clone(),
             builds: settings.store.as_ref().map(|folder| folder.join(crate::store::BUILDS)),
             programs: settings.inputs.is_some(),
-            recordings: Recordings::new(recordings),
+            recordings: Recordings::new(recordings, settings.is_recording),
         };
         Ok(Lab {
             runtimes: Runtimes::new(setting),
@@ -101,7 +105,9 @@ impl Lab {
             traced,
             trained,
             evaluated,
+            placed: Mutex::default(),
             warnings: Mutex::default(),
+            has_faults: AtomicBool::default(),
         })
     }
 
@@ -119,7 +125,7 @@ impl Lab {
         self.private.as_ref().unwrap_or(&self.store)
     }
 
-    fn store_for(&self, subject: &Subject) -> &Store {
+    pub fn store_for(&self, subject: &Subject) -> &Store {
         if subject.interface.recorded.is_empty() { &self.store } else { self.mixed_store() }
     }
 
@@ -146,7 +152,8 @@ impl Lab {
 
     /// A key for results that depend on `content` and on the settings.
     pub fn key(&self, content: &impl Serialize) -> Digest {
-        Digest::of(&(METHOD, self.settings.seed, self.settings.confined, self.inputs, content))
+        let Settings { seed, confined, runtimes, .. } = &self.settings;
+        Digest::of(&(METHOD, seed, confined, &runtimes.python_startup, self.inputs, content))
     }
 
     pub fn summary(&self, language: Language, path: &str, blob: BlobId) -> Result<Summary> {
@@ -157,6 +164,9 @@ impl Lab {
     }
 
     fn trace(&self, subject: &Subject) -> Result<Trace, Halt> {
+        if !subject.interface.takes_values() {
+            return Ok(Trace { obstacle: Some(ONLY_STAND_INS.into()), ..Trace::default() });
+        }
         stored(self.store_for(subject), Shelf::Trace, self.key(&subject.key), || {
             let mut session = self.session(subject)?;
             let trace = detect::trace(&subject.interface, &self.triggers, &mut session)?;
@@ -167,7 +177,12 @@ impl Lab {
 
     pub fn sketch(&self, subject: &Subject) -> Result<Sketch, Halt> {
         stored(self.store_for(subject), Shelf::Sketch, self.key(&subject.key), || {
-            Ok(Sketch::of(&subject.interface, &self.trace(subject)?, &self.triggers))
+            let (interface, trace) = (&subject.interface, self.trace(subject)?);
+            let sketch = Sketch::of(interface, &trace, &self.triggers);
+            if interface.stand_ins.is_none() || !sketch.needs_stand_ins(&trace) {
+                return Ok(sketch);
+            }
+            Ok(sketch.with_scenarios(interface, &trace, &self.scenario_trace(subject)?))
         })
     }
 
@@ -194,6 +209,9 @@ impl Lab {
 
     /// The executable as the paper's method models it, if it answers that method's triggers.
     pub fn modelled(&self, subject: &Subject) -> Result<Option<Modelled>, Halt> {
+        if !subject.interface.takes_values() {
+            return Ok(None);
+        }
         let store = self.store_for(subject);
         let events = stored(store, Shelf::Events, self.key(&subject.key), || {
             paper::observe(
@@ -262,7 +280,7 @@ impl Lab {
         sides: [(&Subject, &Sketch); 2],
         question: &Question,
     ) -> Result<Judgement, Halt> {
-        let [(a, sketch_a), (b, sketch_b)] = sides;
+        let [(a, _), (b, _)] = sides;
         let key = self.key(&(a.key, b.key, question));
         let is_public = question.witnesses.is_empty()
             && a.interface.recorded.is_empty()
@@ -271,23 +289,6 @@ impl Lab {
         if let Some(known) = store.get(Shelf::Verdict, key) {
             return Ok(known);
         }
-        let mut sessions = (self.session(a)?, self.session(b)?);
-        let parties = [
-            Party::new(
-                a.language().family(),
-                &a.interface,
-                self.trace(a)?,
-                sketch_a,
-                &mut sessions.0,
-            ),
-            Party::new(
-                b.language().family(),
-                &b.interface,
-                self.trace(b)?,
-                sketch_b,
-                &mut sessions.1,
-            ),
-        ];
         let bench = Bench {
             triggers: &self.triggers,
             train: &|table, scale| self.pair_flow(store, table, scale),
@@ -296,12 +297,23 @@ impl Lab {
             witnesses: &question.witnesses,
             identical: a.key == b.key,
         };
-        let judgement = detect::judge(&bench, parties)?;
+        let judgement = self.on_strongest_basis(&bench, sides)?;
         self.count_pairs(usize::from(question.purpose != Purpose::Recheck));
         if !judgement.hurried {
             store.put(Shelf::Verdict, key, &judgement);
         }
         Ok(judgement)
+    }
+
+    pub fn on_values(&self, bench: &Bench, sides: [(&Subject, &Sketch); 2]) -> Result<Judgement, Halt> {
+        let [(a, sketch_a), (b, sketch_b)] = sides;
+        let mut sessions = (self.session(a)?, self.session(b)?);
+        let [ours, theirs] = [a, b].map(|side| side.language().family());
+        let parties = [
+            Party::new(ours, &a.interface, self.trace(a)?, sketch_a, &mut sessions.0),
+            Party::new(theirs, &b.interface, self.trace(b)?, sketch_b, &mut sessions.1),
+        ];
+        detect::judge(bench, parties)
     }
 }
 

@@ -2,7 +2,9 @@
 //! edit that leaves a fingerprint alone stops there.
 
 use std::collections::{BTreeMap, HashMap};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::catalogue::{self, Card, Detached, Log, Seen};
 use super::lab::{Lab, stored};
@@ -13,6 +15,8 @@ use crate::lang::{self, Files, Language, Subject, Summary, TestCall, Unit, Whole
 use crate::source::{BlobId, Tree};
 use crate::store::Shelf;
 use crate::value::Digest;
+
+const FAULT: &str = "a fault in scd";
 
 #[salsa::db]
 pub trait Db: salsa::Database {
@@ -85,7 +89,9 @@ impl Files for Revision<'_> {
     }
 
     fn content(&self, path: &str) -> Option<Digest> {
-        self.0.file(path).blob(self.0).map(BlobId::digest)
+        let content = self.0.file(path).blob(self.0).map(BlobId::digest);
+        self.1.borrow_mut().insert(path.into(), Seen::Content(content));
+        content
     }
 
     fn whole(&self) -> Option<&dyn Whole> {
@@ -164,7 +170,7 @@ pub fn units(db: &dyn Db, file: File) -> Result<Vec<Arc<Unit>>> {
 
 #[salsa::tracked]
 pub fn sketch<'db>(db: &'db dyn Db, code: Code<'db>) -> Result<Arc<(Sketch, Bands)>, Halt> {
-    let sketch = db.lab().sketch(code.subject(db))?;
+    let sketch = contained(db.lab(), || db.lab().sketch(code.subject(db)))?;
     let bands = Bands::of(&sketch);
     Ok(Arc::new((sketch, bands)))
 }
@@ -182,5 +188,17 @@ pub fn judgement<'db>(
     question: Question,
 ) -> Result<Arc<Judgement>, Halt> {
     let (ours, theirs) = (sketch(db, a).clone()?, sketch(db, b).clone()?);
-    db.lab().judge([(a.subject(db), &ours.0), (b.subject(db), &theirs.0)], &question).map(Arc::new)
+    let sides = [(a.subject(db), &ours.0), (b.subject(db), &theirs.0)];
+    contained(db.lab(), || db.lab().judge(sides, &question)).map(Arc::new)
+}
+
+/// A fault of scd's own costs only the function or the pair that it struck.
+fn contained<T>(lab: &Lab, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let message = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        lab.warn(format!("{FAULT} left some code unchecked; please report it: {message}"));
+        lab.has_faults.store(true, Ordering::Relaxed);
+        Err(Halt::Unavailable(format!("met {FAULT}: {message}")))
+    })
 }

@@ -31,6 +31,8 @@ pub struct Settings {
     /// `None` keeps nothing between runs.
     pub store: Option<PathBuf>,
     pub recordings: Option<RecordingFolder>,
+    /// The run only lists the functions whose calls `scd record` will take down.
+    pub is_recording: bool,
     /// The paper's method, in place of the default one.
     pub paper: Option<Parameters>,
     /// The name and the text of each input, if whole programs are the executables.
@@ -77,11 +79,13 @@ pub struct Question {
     pub witnesses: Vec<Witness>,
     /// How long the search may go on, if the user has said so.
     pub time: Option<Duration>,
+    /// A short search on stand-ins will do, as for a function that only calls edited code.
+    pub is_brief: bool,
 }
 
 impl From<Purpose> for Question {
     fn from(purpose: Purpose) -> Question {
-        Question { purpose, witnesses: Vec::new(), time: None }
+        Question { purpose, witnesses: Vec::new(), time: None, is_brief: false }
     }
 }
 
@@ -92,6 +96,7 @@ impl Question {
             .map(|time| (time.as_secs_f64() * INPUTS_A_SECOND).clamp(1.0, MOST_INPUTS) as usize);
         Effort {
             inputs: granted.unwrap_or(self.purpose.inputs()),
+            is_brief: self.is_brief,
             until: self.time.and_then(|time| Instant::now().checked_add(time)),
         }
     }

@@ -8,7 +8,7 @@ use super::queries::{self, Db};
 use crate::detect::{Affinity, Bands, Candidate, Court, Judgement, Purpose, Sketch, Status};
 use crate::error::{Halt, Result};
 use crate::lang::{Subject, Unit};
-use crate::source::{Aside, CONFIG_FILE, Example, Origin, Scope, Snapshot};
+use crate::source::{Aside, CONFIG_FILE, Checkout, Example, Origin, Scope, Snapshot};
 use crate::value::ends_id;
 
 pub const OUT_OF_TIME: &str = "the time budget ran out";
@@ -28,8 +28,10 @@ pub struct Survey {
 pub struct Population {
     pub units: Vec<Arc<Unit>>,
     pub statuses: Vec<Status>,
-    /// The traced units, by their index in `units`.
+    /// The units that were traced on values, by their index in `units`.
     traced: Vec<(usize, Arc<(Sketch, Bands)>)>,
+    /// Likewise those that ran on stand-ins.
+    on_stand_ins: BTreeMap<usize, Arc<(Sketch, Bands)>>,
 }
 
 impl Engine {
@@ -92,6 +94,11 @@ impl Engine {
             survey.units.extend(units?);
         }
         self.add_examples(&mut survey, scope);
+        let checkout = Checkout { workspace: self.workspace(), snapshot };
+        let subjects = survey.units.iter().flat_map(|unit| &unit.subject);
+        let placed = (subjects.filter(|subject| subject.interface.stand_ins.is_some()))
+            .map(|subject| (subject.key, (subject.clone(), checkout.clone())));
+        self.db.lab().placed.lock().expect("no panic under this lock").extend(placed);
         Ok(survey)
     }
 
@@ -132,7 +139,7 @@ impl Engine {
             .collect();
         let subjects: Vec<_> = chosen.iter().flatten().copied().collect();
         let mut sketches = self.sketches(&subjects).into_iter();
-        let (mut statuses, mut traced) = (Vec::new(), Vec::new());
+        let (mut statuses, mut traced, mut on_stand_ins) = (Vec::new(), Vec::new(), BTreeMap::new());
         for (index, subject) in chosen.into_iter().enumerate() {
             statuses.push(match subject.map(|_| sketches.next().expect("one for each subject")) {
                 Err(reason) => Status::Skipped(reason.clone()),
@@ -141,13 +148,14 @@ impl Engine {
                 Ok(Err(halt)) => return Err(halt),
                 Ok(Ok(sketch)) => {
                     traced.extend(
-                        (sketch.0.status == Status::Traced).then(|| (index, sketch.clone())),
+                        (sketch.0.on_values == Status::Traced).then(|| (index, sketch.clone())),
                     );
+                    on_stand_ins.extend(sketch.0.scenario_clues.as_ref().map(|_| (index, sketch.clone())));
                     sketch.0.status.clone()
                 }
             });
         }
-        Ok(Population { units, statuses, traced })
+        Ok(Population { units, statuses, traced, on_stand_ins })
     }
 
     /// Whether the time budget has run out, so that results may be incomplete.
@@ -164,6 +172,12 @@ impl Population {
 
     pub fn subject(&self, candidate: usize) -> &Subject {
         self.unit(candidate).subject.as_ref().expect("a traced unit has a subject")
+    }
+
+    /// By the index of a unit. Empty if it did not run on stand-ins.
+    pub fn scenario_clues(&self, unit: usize) -> &[u32] {
+        let sketch = self.on_stand_ins.get(&unit);
+        sketch.and_then(|sketch| sketch.0.scenario_clues.as_deref()).unwrap_or_default()
     }
 
     pub fn candidates(&self) -> Vec<Candidate<'_>> {

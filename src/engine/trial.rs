@@ -85,8 +85,12 @@ impl Engine {
     /// on its callers, whose own inputs may never get past its checks.
     pub fn revisions(&self, edits: &[Units]) -> Result<Vec<Pair>, Halt> {
         let purpose = Purpose::Revision;
+        let question = |[old, new]: &Units| Question {
+            is_brief: old.executable.body == new.executable.body,
+            ..purpose.into()
+        };
         let mut judged =
-            self.judge_units(edits.iter().map(|units| (*units, purpose.into())).collect())?;
+            self.judge_units(edits.iter().map(|units| (*units, question(units))).collect())?;
         let found = edits.iter().zip(&judged).filter_map(|([_, new], judged)| {
             Some((&new.executable, judged.as_ref().ok()?.witness.clone()?))
         });
@@ -100,13 +104,27 @@ impl Engine {
                 && judged.as_ref().is_ok_and(|own| own.verdict == Verdict::Equivalent)
             {
                 callers.push(judged);
-                trials.push((*units, Question { witnesses, ..purpose.into() }));
+                trials.push((*units, Question { witnesses, ..question(units) }));
             }
         }
         callers
             .into_iter()
             .zip(self.judge_units(trials)?)
             .for_each(|(first, second)| *first = second);
+        let edited = edits.iter().filter(|[old, new]| old.executable.body != new.executable.body);
+        let edited: Vec<_> = edited.map(|[_, new]| &new.executable).collect();
+        for ([old, new], judgement) in edits.iter().zip(&mut judged) {
+            let Ok(judgement) = judgement else { continue };
+            let only_calls = old.executable.body == new.executable.body
+                && edited.iter().any(|helper| new.executable.calls(helper));
+            if only_calls
+                && judgement.verdict == Verdict::Equivalent
+                && judgement.edit.is_some_and(|edit| edit.total == 0)
+            {
+                let reason = "its runs never reached the edited code";
+                *judgement = Arc::new(Judgement::without_evidence(Verdict::Unknown, reason));
+            }
+        }
         Ok(self.describe_all(edits, judged, purpose))
     }
 
@@ -161,7 +179,13 @@ impl Engine {
                 Pair::describe(units.map(|unit| &unit.executable), subjects, &judgement, purpose)
             }
         };
-        pairs.iter().zip(judged).map(describe).collect()
+        let or_by_text = |(pair, units): (Pair, &Units)| {
+            let [a, b] = units.map(|unit| &unit.executable);
+            let is_open = !pair.verdict.is_clone() && pair.witness.is_none();
+            let is_copy = purpose != Purpose::Revision && a.is_copy_of(b);
+            if is_open && is_copy { Pair::by_text([a, b]) } else { pair }
+        };
+        pairs.iter().zip(judged).map(describe).zip(pairs).map(or_by_text).collect()
     }
 
     fn remembered(&self, unit: &Unit) -> Vec<Witness> {
@@ -173,7 +197,7 @@ impl Engine {
         let (lab, Some(witness)) = (self.db.lab(), &judgement.witness) else { return };
         for unit in units {
             let mut known = self.remembered(unit);
-            if known.iter().all(|old| old.calls != witness.calls) {
+            if known.iter().all(|old| (&old.calls, &old.scenario) != (&witness.calls, &witness.scenario)) {
                 known.insert(0, witness.clone());
                 known.truncate(WITNESS_LIMIT);
                 lab.mixed_store().put(Shelf::Witnesses, lab.key(&unit.executable.id()), &known);

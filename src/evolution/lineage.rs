@@ -167,11 +167,13 @@ impl State {
             let index =
                 successors.get(&(old.executable.path.as_str(), old.executable.name.as_str()));
             let new = index.map(|&index| step.survey.units[index].clone());
+            let class = new.as_ref().and_then(|new| class_of.get(&new.executable.id()).copied());
+            // A copy by text need not run, and one that never could is not broken.
             let broken = match index {
+                Some(_) if class.is_some() || old.subject.is_err() => false,
                 Some(&index) => matches!(step.analysis.entries[index].status, Status::Skipped(_)),
                 None => step.analysis.problems.contains_key(&old.executable.path),
             };
-            let class = new.as_ref().and_then(|new| class_of.get(&new.executable.id()).copied());
             Fate { old: old.clone(), new, class, broken, change: None }
         };
         let mut fates: BTreeMap<usize, Vec<Fate>> = self

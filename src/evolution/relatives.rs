@@ -3,17 +3,93 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use crate::detect::{Neighbourhood, may_answer_alike, may_link};
+use crate::detect::{Neighbourhood, Neighbours, Status, may_answer_alike, may_link};
 use crate::engine::Engine;
 use crate::error::Halt;
 use crate::lang::Unit;
 
-/// For each traced unit of `wanted`, by id, its suspects among `all`, the best to reuse first.
-pub fn suspects(
+type Suspects = HashMap<String, Vec<Arc<Unit>>>;
+
+/// An executable on stand-ins is run beside this many of those that mention most of the same.
+const NEAREST: usize = 8;
+/// In a large project, those that share less than this part of their words are left alone.
+const LEAST_SHARED_WORDS: f64 = 0.2;
+const SMALL_PROJECT: usize = 40;
+
+/// For each unit of `wanted`, by id, its suspects among `all`, the best to reuse first.
+pub fn suspects(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {
+    if wanted.is_empty() {
+        return Ok(Suspects::new());
+    }
+    // Copies are known without running anything, so they survive the end of a time budget.
+    let mut found = copies(all, wanted);
+    for more in [on_values(engine, all, wanted)?, on_stand_ins(engine, all, wanted)?] {
+        for (id, units) in more {
+            let known = found.entry(id).or_default();
+            let is_new = |unit: &Arc<Unit>| !known.iter().any(|own| Arc::ptr_eq(own, unit));
+            let fresh: Vec<_> = units.into_iter().filter(is_new).collect();
+            known.extend(fresh);
+        }
+    }
+    Ok(found)
+}
+
+fn copies(all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Suspects {
+    let mut by_text: HashMap<_, Vec<&Arc<Unit>>> = HashMap::new();
+    all.iter().for_each(|unit| by_text.entry(unit.executable.copy()).or_default().push(unit));
+    let entry = |unit: &Arc<Unit>| {
+        let (own, size) = (&unit.executable, unit.executable.size);
+        let twins = by_text.get(&Some(own.copy()?))?.iter().copied();
+        let others = twins.filter(|other| other.executable.id() != own.id()).cloned();
+        (size.operations > 0 || !size.is_boilerplate()).then(|| (own.id(), others.collect()))
+    };
+    wanted.iter().filter_map(entry).collect()
+}
+
+/// Clones on stand-ins ask the same questions, so they mention much the same names.
+fn on_stand_ins(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {
+    let takes_them = |unit: &&Arc<Unit>| {
+        unit.subject.as_ref().is_ok_and(|subject| subject.interface.stand_ins.is_some())
+    };
+    let all: Vec<_> = all.iter().filter(takes_them).collect();
+    let position: HashMap<_, _> = all.iter().map(|unit| unit.executable.id()).zip(0..).collect();
+    let words = all.iter().map(|unit| unit.executable.text.as_ref().map_or(&[][..], |t| &t.words));
+    let index = Neighbours::new(words.collect());
+    let nearest = |at: usize| -> Vec<(usize, f64)> {
+        let mut near = index.of(at);
+        if all.len() <= SMALL_PROJECT {
+            let rest = (0..all.len()).filter(|other| *other != at);
+            let rest: Vec<_> = rest.filter(|other| near.iter().all(|own| own.0 != *other)).collect();
+            near.extend(rest.into_iter().map(|other| (other, 0.0)));
+            return near;
+        }
+        near.into_iter().filter(|other| other.1 >= LEAST_SHARED_WORDS).take(NEAREST).collect()
+    };
+    let seekers = wanted.iter().filter_map(|unit| position.get(&unit.executable.id()).copied());
+    let seekers: Vec<_> = seekers.map(|at| (at, nearest(at))).collect();
+    let chosen = seekers.iter().flat_map(|(at, near)| near.iter().map(|own| own.0).chain([*at]));
+    let chosen: Vec<usize> = chosen.collect::<BTreeSet<_>>().into_iter().collect();
+    let population = engine.run(chosen.iter().map(|&at| all[at].clone()).collect())?;
+    let place = |at: usize| chosen.partition_point(|&own| own < at);
+    let clues = |at: usize| population.scenario_clues(place(at));
+    let runs = |at: usize| !matches!(population.statuses[place(at)], Status::Trivial(_));
+    let entry = |(at, near): (usize, Vec<(usize, f64)>)| {
+        let is_suspect = |&(other, words): &(usize, f64)| match (clues(at), clues(other)) {
+            ([], []) => false,
+            ([], _) | (_, []) => words >= 2.0 * LEAST_SHARED_WORDS,
+            (ours, theirs) => words >= 0.75 || 4 * ours.iter().filter(|c| theirs.contains(c)).count() >= ours.len(),
+        };
+        let suspects = near.into_iter().filter(|other| runs(at) && runs(other.0)).filter(is_suspect);
+        (all[at].executable.id(), suspects.map(|(other, _)| all[other].clone()).collect())
+    };
+    Ok(seekers.into_iter().map(entry).collect())
+}
+
+fn on_values(
     engine: &Engine,
     all: &[Arc<Unit>],
     wanted: &[Arc<Unit>],
-) -> Result<HashMap<String, Vec<Arc<Unit>>>, Halt> {
+) -> Result<Suspects, Halt> {
     let seekers = engine.run(wanted.to_vec())?;
     let mut wishes = BTreeSet::new();
     for (index, candidate) in seekers.candidates().iter().enumerate() {
@@ -29,7 +105,7 @@ pub fn suspects(
             may_answer_alike(returns, &subject.interface.returns)
                 && may_link(types, &subject.interface)
         };
-        wishes.iter().any(fits)
+        (subject.interface.takes_values() && wishes.iter().any(fits))
             || ids.contains(&unit.executable.id())
             || (any_is_recorded && !subject.interface.recorded.is_empty())
     };

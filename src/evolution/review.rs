@@ -1,12 +1,12 @@
 //! What a branch does to clones: those that it brings or removes, the behaviour that it changes,
 //! and the copies that it leaves behind.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::matching::predecessors;
 use super::relatives::suspects;
-use crate::detect::{Purpose, Status, Verdict};
+use crate::detect::{Basis, Purpose, Verdict};
 use crate::engine::{Analysis, ClassReport, Engine, Entry, Pair, Survey};
 use crate::error::Halt;
 use crate::lang::Unit;
@@ -15,6 +15,9 @@ use crate::source::{Acceptance, Scope, Snapshot};
 /// The suspects tried for one executable before it counts as having no clone.
 const ATTEMPTS: usize = 8;
 const SIBLING_LIMIT: usize = 64;
+/// Of the callers that run only on stand-ins, a review checks this many.
+const CALLER_LIMIT: usize = 8;
+const PASSED_OVER: &str = "only uses edited code, like too many others to run";
 
 #[derive(Clone, Debug, Default)]
 pub struct Review {
@@ -28,6 +31,8 @@ pub struct Review {
     pub gone: Vec<Pair>,
     /// `a` is the old version and `b` the new one.
     pub changed: Vec<Pair>,
+    /// The ids among `changed` that were not edited themselves, but use something that was.
+    pub callers: BTreeSet<String>,
     pub left_behind: BTreeMap<String, Vec<String>>,
     /// Touched executables that the time budget did not reach.
     pub unchecked: Vec<String>,
@@ -99,13 +104,25 @@ pub fn review(
 
     let edits: Vec<_> =
         touched.iter().filter_map(|unit| Some([reviewer.old(unit)?, unit])).collect();
-    let changed = engine.revisions(&edits)?;
-    let steady = changed.iter().filter(|pair| pair.verdict == Verdict::Equivalent);
-    let steady: HashSet<&String> = steady.map(|pair| &pair.b).collect();
+    let (edits, passed_over) = worth_running(edits);
+    let mut changed = engine.revisions(&edits)?;
+    changed.extend(passed_over.iter().map(|units| {
+        Pair::unknown(units.map(|unit| unit.executable.id()), PASSED_OVER.into())
+    }));
+    let all = edits.iter().chain(&passed_over);
+    let callers = all.filter(|[old, new]| old.executable.body == new.executable.body);
+    let callers: BTreeSet<String> = callers.map(|[_, new]| new.executable.id()).collect();
+    let is_steady = |pair: &&Pair| match pair.verdict {
+        // On stand-ins a caller's clones are callers too, and have changed with it.
+        _ if callers.contains(&pair.b) && pair.basis != Some(Basis::Values) => true,
+        verdict => verdict == Verdict::Equivalent,
+    };
+    let steady: HashSet<&String> = changed.iter().filter(is_steady).map(|pair| &pair.b).collect();
     // Code that behaves as before has the clones that it had, unless it gave up calling one.
     let may_bring = |unit: &&Arc<Unit>| {
         let called = reviewer.old(unit).map_or(0, |old| old.executable.uses.len());
-        !steady.contains(&unit.executable.id()) || unit.executable.uses.len() < called
+        let id = unit.executable.id();
+        !steady.contains(&id) || (unit.executable.uses.len() < called && !callers.contains(&id))
     };
     let seekers: Units = touched.iter().filter(may_bring).cloned().collect();
     let brought = reviewer.brought(&new.units, &seekers)?;
@@ -115,7 +132,8 @@ pub fn review(
 
     let altered = edits.iter().zip(&changed).filter(|(_, pair)| pair.verdict != Verdict::Unknown);
     let altered = altered.filter(|([old, new], pair)| {
-        pair.verdict != Verdict::Equivalent || new.executable.uses.len() > old.executable.uses.len()
+        let calls_more = new.executable.uses.len() > old.executable.uses.len();
+        !steady.contains(&pair.b) || (calls_more && !callers.contains(&pair.b))
     });
     let leavers: Units =
         removed.iter().cloned().chain(altered.map(|([old, _], _)| (*old).clone())).collect();
@@ -123,13 +141,18 @@ pub fn review(
     let gone = reviewer.gone(&leavers, &former_suspects)?;
     let left_behind = reviewer.left_behind(&changed, &former_suspects)?;
 
+    let unrun: HashSet<String> = passed_over.iter().map(|[_, new]| new.executable.id()).collect();
     let named: HashSet<String> = (touched.iter().map(|unit| unit.executable.id()))
         .chain(brought.iter().map(|(pair, _)| pair.a.clone()))
         .chain(left_behind.values().flatten().cloned())
         .collect();
     let entries = |survey: &Survey, keep: &dyn Fn(&String) -> bool| {
         let units = survey.units.iter().filter(|unit| keep(&unit.executable.id()));
-        engine.run(units.cloned().collect()).map(|population| population.entries())
+        let spared = |unit: &Arc<Unit>| match unrun.contains(&unit.executable.id()) {
+            true => Arc::new(Unit { subject: Err(PASSED_OVER.into()), ..(**unit).clone() }),
+            false => unit.clone(),
+        };
+        engine.run(units.map(spared).collect()).map(|population| population.entries())
     };
     let mut problems = new.problems.clone();
     problems.retain(|path, _| scope.contains(path) && !old.problems.contains_key(path));
@@ -149,11 +172,30 @@ pub fn review(
         },
         gone,
         changed,
+        callers,
         left_behind,
         unchecked,
         touched: touched.len(),
         surveys: [old, new],
     })
+}
+
+/// The edited executables first, then their callers. In an application one edit has hundreds of
+/// those, so only the ones with the least other code around it are run on stand-ins.
+fn worth_running(edits: Vec<[&Arc<Unit>; 2]>) -> (Vec<[&Arc<Unit>; 2]>, Vec<[&Arc<Unit>; 2]>) {
+    let (mut chosen, callers): (Vec<_>, Vec<_>) =
+        edits.into_iter().partition(|[old, new]| old.executable.body != new.executable.body);
+    let is_dear = |[_, new]: &[&Arc<Unit>; 2]| {
+        new.subject.as_ref().is_ok_and(|subject| !subject.interface.takes_values())
+    };
+    let (mut dear, cheap): (Vec<_>, Vec<_>) = callers.into_iter().partition(is_dear);
+    let names: Vec<_> = chosen.iter().map(|[_, new]| new.executable.short_name()).collect();
+    dear.sort_by_cached_key(|[_, new]| {
+        (!names.iter().any(|name| new.executable.mentions(name)), new.executable.uses.len())
+    });
+    let passed_over = dear.split_off(dear.len().min(CALLER_LIMIT));
+    chosen.extend(cheap.into_iter().chain(dear));
+    (chosen, passed_over)
 }
 
 impl<'e> Reviewer<'e> {
@@ -237,14 +279,15 @@ impl<'e> Reviewer<'e> {
             // Of two seekers, only the later one reports their pair. An old function that has
             // become a wrapper shows that its body merely moved out.
             let is_reuse = |other: &Unit| {
-                own.calls(&other.executable)
-                    || (other.executable.calls(own) && self.old(other).is_some())
+                own.delegates_to(&other.executable)
+                    || (other.executable.delegates_to(own) && self.old(other).is_some())
             };
             others.retain(|other| {
-                is_reuse(other) || (turn_of(other) < turn_of(unit) && !other.executable.calls(own))
+                is_reuse(other) || (turn_of(other) < turn_of(unit) && !other.executable.delegates_to(own))
             });
             others.sort_by_key(|other| {
-                (!is_reuse(other), !is_minor([other, unit]), turn_of(other).is_some())
+                let is_copy = own.is_copy_of(&other.executable);
+                (!is_reuse(other), !is_copy, !is_minor([other, unit]), turn_of(other).is_some())
             });
             Some((unit.clone(), others))
         });
@@ -263,7 +306,7 @@ impl<'e> Reviewer<'e> {
         Ok(found
             .iter()
             .filter(is_new)
-            .map(|([a, b], pair)| (pair.clone(), is_minor([a, b])))
+            .map(|([a, b], pair)| (pair.clone(), is_minor_pair(pair, [a, b])))
             .collect())
     }
 
@@ -279,7 +322,7 @@ impl<'e> Reviewer<'e> {
         let mut seen = HashSet::new();
         found.retain(|([a, b], pair)| {
             let ids = [(&pair.a).min(&pair.b).clone(), (&pair.a).max(&pair.b).clone()];
-            !pair.delegates && !is_minor([a, b]) && seen.insert(ids)
+            !pair.delegates && !is_minor_pair(pair, [a, b]) && seen.insert(ids)
         });
         let later = |(units, _): &Proven| Some([self.now(&units[0])?, self.now(&units[1])?]);
         let mut now = self
@@ -339,16 +382,20 @@ impl<'e> Reviewer<'e> {
     }
 }
 
+fn is_minor_pair(pair: &Pair, [a, b]: [&Unit; 2]) -> bool {
+    pair.is_minor([&a.executable, &b.executable]) || a.executable.overloads(&b.executable)
+}
+
+/// Before the two are judged.
 fn is_minor(units: [&Unit; 2]) -> bool {
-    units.iter().all(|unit| unit.executable.size.is_one_operation())
+    units.iter().all(|unit| unit.executable.size.is_one_operation() && unit.executable.size.is_boilerplate())
         || units[0].executable.overloads(&units[1].executable)
 }
 
 /// The brought pairs, grouped by the executable that they repeat.
 fn classes(brought: &[(Pair, bool)], entries: &[Entry]) -> Vec<ClassReport> {
-    let traced = entries.iter().filter(|entry| entry.status == Status::Traced);
     let executables: HashMap<String, _> =
-        traced.map(|entry| (entry.executable.id(), &entry.executable)).collect();
+        entries.iter().map(|entry| (entry.executable.id(), &entry.executable)).collect();
     let mut groups: BTreeMap<&String, Vec<Pair>> = BTreeMap::new();
     let members: HashSet<&String> =
         brought.iter().filter(|b| !b.0.delegates).map(|b| &b.0.b).collect();

@@ -1,6 +1,7 @@
 //! One adapter a language: discovery, fingerprints and a harness. Only the files directly in
 //! this folder choose between them.
 
+mod copy;
 mod java;
 mod javascript;
 mod paths;
@@ -9,6 +10,8 @@ mod recording;
 mod regression;
 mod runtimes;
 mod rust;
+mod scenario_session;
+mod scenario_wire;
 mod session;
 mod subject;
 mod tree;
@@ -25,12 +28,18 @@ use recording::RecordedCall;
 pub use recording::{Recording, Recordings};
 pub use runtimes::{Runtimes, Setting};
 pub use rust::Crate;
+pub use scenario_session::ScenarioSession;
 pub use subject::{CallText, Deferred, Subject, Unit};
 use subject::{Program, quoted_in_units};
 
 /// Larger files are data, not code that someone maintains.
 const FILE_SIZE_LIMIT: usize = 4 << 20;
 pub const IGNORED: &str = "is marked `scd: ignore`";
+
+/// Whether an obstacle keeps an executable out of all comparison, also by text.
+fn is_left_alone(obstacle: Option<&str>) -> bool {
+    obstacle.is_some_and(|reason| [IGNORED, "does not parse", "is a test"].contains(&reason))
+}
 
 fn is_ignore_comment(comment: &str) -> bool {
     comment.contains("scd: ignore") || comment.contains("scd:ignore")

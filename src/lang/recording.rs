@@ -47,16 +47,28 @@ impl Recording {
 pub struct Recordings {
     by_id: HashMap<String, Recording>,
     by_fingerprint: HashMap<String, String>,
+    /// `scd record` is about to make some.
+    is_recording: bool,
 }
 
 impl Recordings {
-    pub fn new(all: Vec<Recording>) -> Recordings {
+    pub fn new(all: Vec<Recording>, is_recording: bool) -> Recordings {
         let by_fingerprint =
             all.iter().map(|own| (own.fingerprint.clone(), own.id.clone())).collect();
         Recordings {
             by_id: all.into_iter().map(|own| (own.id.clone(), own)).collect(),
             by_fingerprint,
+            is_recording,
         }
+    }
+
+    /// Whether any function may have real calls, and so needs a slice to replay them on.
+    pub fn are_in_use(&self) -> bool {
+        self.is_recording || !self.by_id.is_empty()
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.is_recording
     }
 
     /// The calls of this executable, or of the same code in another place.

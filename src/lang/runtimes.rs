@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
+use super::scenario_session::ScenarioSession;
 use super::session::{Pool, Session};
 use super::{
     Crate, Files, Language, Program, Recordings, Subject, TestCall, Unit, Whole, java, javascript,
@@ -10,8 +11,11 @@ use super::{
 };
 use crate::error::{Deadline, Halt, Result};
 use crate::sandbox::Sandbox;
-use crate::source::RuntimeNames;
-use crate::value::Digest;
+use crate::source::{Checkout, RuntimeNames};
+use crate::value::{Binding, Digest};
+
+const UNREADABLE: &str = "its files can no longer be read";
+const NO_VALUES: &str = "runs only on stand-ins, which the other side cannot take";
 
 #[derive(Default)]
 pub struct Setting {
@@ -34,6 +38,7 @@ pub struct Runtimes {
     node: OnceLock<Result<javascript::Node>>,
     cargo: OnceLock<Result<rust::Toolchain>>,
     // Declared before the sandbox, so that workers end before their folder is removed.
+    applications: python::application::Applications,
     python_pool: OnceLock<Result<Arc<Pool>>>,
     node_pool: OnceLock<Result<Arc<Pool>>>,
     java_workshop: OnceLock<Result<java::Workshop>>,
@@ -135,15 +140,13 @@ impl Runtimes {
 
     pub fn session(&self, subject: &Subject, deadline: Deadline) -> Result<Session, Halt> {
         deadline.check()?;
-        let sandbox = cached(&self.sandbox, || Sandbox::new(self.setting.confined).map(Arc::new))?;
-        let (pool, slice) = match subject
-            .program()
-            .ok_or(Halt::Unavailable("its files can no longer be read".into()))?
-        {
+        let sandbox = self.sandbox()?;
+        let (pool, slice) = match subject.program().ok_or(Halt::Unavailable(UNREADABLE.into()))? {
             Program::Python(program) => {
-                let start =
-                    || Ok(Arc::new(Pool::new(sandbox.clone(), self.python()?.launch(sandbox)?)));
-                (cached(&self.python_pool, start)?.clone(), program.request())
+                let slice = program.slice.as_ref().ok_or(Halt::Unavailable(NO_VALUES.into()))?;
+                let launch = || self.python()?.launch(sandbox, None);
+                let start = || Ok(Arc::new(Pool::new(sandbox.clone(), launch()?)));
+                (cached(&self.python_pool, start)?.clone(), slice.request())
             }
             Program::JavaScript(program) => {
                 let start =
@@ -164,6 +167,34 @@ impl Runtimes {
         Ok(Session::new(pool, slice, deadline))
     }
 
+    /// One session for each side, which is a subject with the revision that holds it and what its
+    /// parameters are given. Each side runs for real all that any side can use.
+    pub fn scenario_sessions(
+        &self,
+        sides: &[(&Subject, &Checkout, &[Binding])],
+        deadline: Deadline,
+    ) -> Result<Vec<ScenarioSession>, Halt> {
+        deadline.check()?;
+        let entry = |subject: &'_ Subject| match subject.program() {
+            Some(Program::Python(python::Program { placed: Some(entry), .. })) => Ok(entry.clone()),
+            _ => Err(Halt::Unavailable(UNREADABLE.into())),
+        };
+        let entries = sides.iter().map(|side| entry(side.0)).collect::<Result<Vec<_>, _>>()?;
+        let startup = self.setting.names.python_startup.as_deref();
+        let mut requests = Vec::new();
+        for (entry, (_, checkout, bindings)) in entries.iter().zip(sides) {
+            let pool = self.applications.pool(self.sandbox()?, self.python()?, checkout)?;
+            let (request, files) = entry.request(&entries, bindings, startup);
+            pool.add(files)?;
+            requests.push((pool, request));
+        }
+        Ok(ScenarioSession::all(requests, deadline))
+    }
+
+    fn sandbox(&self) -> Result<&Arc<Sandbox>> {
+        cached(&self.sandbox, || Sandbox::new(self.setting.confined).map(Arc::new))
+    }
+
     /// A later run may do better with the same code.
     pub fn has_failed_builds(&self) -> bool {
         self.rust_workshop.get().into_iter().flatten().any(|own| !own.warnings().is_empty())
@@ -178,6 +209,7 @@ impl Runtimes {
             .into_iter()
             .chain(warning("JavaScript and TypeScript", &self.node))
             .chain(warning("Rust", &self.cargo))
+            .chain(self.applications.warnings())
             .chain(
                 self.rust_workshop.get().into_iter().flatten().flat_map(rust::Workshop::warnings),
             )

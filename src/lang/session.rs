@@ -136,7 +136,8 @@ impl Session {
         loop {
             let (rows, is_done) = match listen(worker, self.deadline)? {
                 Reply::Rows(rows) if !rows.is_empty() => (rows, false),
-                Reply::Done { rows, random, branches } => {
+                Reply::Done { rows, random, branches, statements } => {
+                    batch.statements.merge(statements.into());
                     (batch.random, batch.branches) = (random, branches);
                     (rows, true)
                 }

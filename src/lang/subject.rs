@@ -146,7 +146,8 @@ impl Subject {
         };
         match program {
             Program::Python(program) => {
-                python::render::call(name, parameters, program.receiver.as_ref(), call, sharing)
+                let receiver = program.slice.as_ref().and_then(|slice| slice.receiver.as_ref());
+                python::render::call(name, parameters, receiver, call, sharing)
             }
             Program::Rust(program) => rust::render::call(name, &program.plan, call),
             Program::Java(program) => java::render::call(&program.target, call, sharing),

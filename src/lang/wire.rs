@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use crate::value::{
-    Branches, Budget, Call, Callee, Ending, Label, Limit, Operands, Outcome, Sharing, Value,
+    Branches, Budget, Call, Callee, Effect, EffectKind, Ending, Label, Limit, Operands, Outcome, Sharing, Statements, Value,
 };
 
 /// Reasons and exception names come from the worker, and end up in reports.
@@ -51,10 +51,30 @@ pub enum Reply {
         rows: Vec<Row>,
         random: bool,
         branches: Branches,
+        #[serde(default)]
+        statements: Marks,
     },
     Ended(Row),
     /// The call after the last row cannot be stopped, so the worker ends itself.
     Quit(Row),
+}
+
+/// The mark of each statement, and whether it ran.
+#[derive(Default, Deserialize)]
+pub struct Marks {
+    own: Vec<(u32, bool)>,
+    others: Vec<(u32, bool)>,
+}
+
+impl From<Marks> for Statements {
+    fn from(Marks { own, others }: Marks) -> Statements {
+        // Two helpers may hold the same statement, and one of them may have run it.
+        let merged = |mut marks: Vec<(u32, bool)>| {
+            marks.sort_unstable();
+            marks.into_iter().collect()
+        };
+        Statements { own: merged(own), others: merged(others) }
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -62,11 +82,13 @@ pub enum Reply {
 pub struct Row {
     returned: Json,
     raised: Option<String>,
+    crashed: Option<String>,
     exhausted: Option<Limit>,
     blocked: Option<String>,
     changed: Vec<(usize, Json)>,
     written: Vec<(usize, Json)>,
     printed: String,
+    effects: Vec<(EffectKind, String, Json)>,
     unfit: bool,
     overflowed: bool,
     steps: u64,
@@ -96,6 +118,7 @@ impl Row {
             (Some(reason), ..) => Ending::Blocked(shorten(&reason)),
             (_, Some(limit), _) => Ending::Exhausted(limit),
             _ if self.unfit => Ending::Unfit,
+            _ if let Some(name) = &self.crashed => Ending::Crashed(name.clone()),
             (.., Some(name)) => Ending::Raised(shorten(&name)),
             _ => Ending::Returned(decode(self.returned)?),
         };
@@ -111,8 +134,10 @@ impl Row {
             Some(altered)
         };
         let (changed, written) = (altered(self.changed)?, altered(self.written)?);
+        let effect = |(kind, target, value)| Some(Effect { kind, target, value: decode(value)? });
+        let effects = self.effects.into_iter().map(effect).collect::<Option<_>>()?;
         let Row { printed, overflowed, steps, .. } = self;
-        Some(Outcome { ending, changed, written, printed, overflowed, steps })
+        Some(Outcome { ending, changed, written, printed, effects, overflowed, steps })
     }
 }
 
@@ -126,7 +151,7 @@ pub fn encode_call(call: &Call) -> Vec<Json> {
         .collect()
 }
 
-fn encode(value: &Value) -> Json {
+pub fn encode(value: &Value) -> Json {
     let each = |items: &[Value]| Json::Array(items.iter().map(encode).collect());
     match value {
         Value::None => Json::Null,

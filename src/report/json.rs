@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
+use super::coverage::{Coverage, remedy};
 use super::{Findings, Report};
 use crate::detect::Status;
 use crate::engine::{Analysis, ClassReport, Entry, Evaluation, Experiment, Pair, Stats};
@@ -21,6 +22,7 @@ struct Document<'a> {
     pairs: Vec<&'a Pair>,
     unreadable: Vec<FileRow<'a>>,
     left_out: &'a std::collections::BTreeMap<crate::source::Aside, usize>,
+    coverage: Coverage,
     #[serde(flatten)]
     review: Option<ReviewRows<'a>>,
     stats: Stats,
@@ -85,7 +87,7 @@ pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
                 .entries
                 .iter()
                 .map(executable)
-                .filter_map(|row| Some((row.id, super::text_explain::remedy(row.reason?))))
+                .filter_map(|row| Some((row.id, remedy(row.reason?))))
                 .collect();
             print(&whole, out)
         }
@@ -120,8 +122,8 @@ pub fn print(document: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
 
 fn review_rows(review: &Review) -> ReviewRows<'_> {
     let change = |pair: &Pair| {
-        let Pair { a, b, verdict, witness, inputs, summary, .. } = pair;
-        json!({"id": b, "verdict": verdict, "witness": witness, "was": a, "inputs": inputs, "summary": summary})
+        let Pair { a, b, verdict, basis, witness, inputs, summary, .. } = pair;
+        json!({"id": b, "verdict": verdict, "basis": basis, "edited": !review.callers.contains(b), "witness": witness, "was": a, "inputs": inputs, "summary": summary})
     };
     let left = |(id, siblings)| json!({"id": id, "siblings": siblings});
     ReviewRows {
@@ -149,6 +151,7 @@ fn document<'a>(
             .map(|(path, reason)| FileRow { path, reason })
             .collect(),
         left_out: &analysis.left_out,
+        coverage: Coverage::of(&analysis.entries),
         review: None,
         stats,
     }

@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use super::outline::{Group, Kind, Outline};
 use super::style::{counted, plain, shortened};
 use super::text_history::kind_of;
-use crate::detect::Status;
 use crate::engine::WitnessText;
 use crate::evolution::Lineage;
 
@@ -49,15 +48,6 @@ pub fn write(outline: &Outline, verbose: bool, out: &mut dyn Write) -> io::Resul
             counted(outline.unchecked, "function")
         )?;
     }
-    let skipped =
-        outline.entries.iter().filter(|entry| matches!(entry.status, Status::Skipped(_))).count();
-    if skipped > 0 {
-        writeln!(
-            out,
-            "\n{} could not run; `scd explain ID` says why.",
-            counted(skipped, "function")
-        )?;
-    }
     let problems = outline.problems.into_iter().flatten();
     for (path, problem) in problems.clone().take(LISTED_PROBLEMS) {
         writeln!(
@@ -67,10 +57,10 @@ pub fn write(outline: &Outline, verbose: bool, out: &mut dyn Write) -> io::Resul
             words(&shortened(problem, 100))
         )?;
     }
-    match problems.count().saturating_sub(LISTED_PROBLEMS) {
-        0 => Ok(()),
-        rest => writeln!(out, "\n{} not read in full either.", counted(rest, "other file")),
+    if let rest @ 1.. = problems.count().saturating_sub(LISTED_PROBLEMS) {
+        writeln!(out, "\n{} not read in full either.", counted(rest, "other file"))?;
     }
+    outline.closing.iter().try_for_each(|sentence| writeln!(out, "\n{}", words(sentence)))
 }
 
 /// One block for each pair. The first has the heading too.
@@ -80,7 +70,7 @@ fn group(outline: &Outline, group: &Group) -> Vec<String> {
             format!("{} in {}", code(&own.name), code(&format!("{}:{}", own.path, own.line)))
         })
     };
-    let is_revision = matches!(group.kind, Kind::Changed | Kind::Steady);
+    let is_revision = matches!(group.kind, Kind::Changed | Kind::Unchecked | Kind::Steady);
     let first = if is_revision {
         String::new()
     } else {
@@ -114,7 +104,7 @@ fn group(outline: &Outline, group: &Group) -> Vec<String> {
             std::mem::take(&mut heading),
             pair.verdict.name(),
             place(&pair.b),
-            words(&pair.summary)
+            words(&pair.summary_with_basis())
         )
     };
     group.pairs.iter().map(block).collect()
@@ -144,11 +134,9 @@ fn witness(witness: &WitnessText, labels: [&str; 2]) -> String {
             if witness.call_a == witness.call_b { format!("{label}: ") } else { String::new() };
         format!("  - {label}{} → {}\n", code(call), code(outcome))
     };
-    labels
-        .iter()
-        .zip([(&witness.call_a, &witness.a), (&witness.call_b, &witness.b)])
-        .map(line)
-        .collect()
+    let scenario = witness.scenario.then(|| format!("  - {}\n", code(&witness.input)));
+    let sides = labels.iter().zip([(&witness.call_a, &witness.a), (&witness.call_b, &witness.b)]);
+    scenario.into_iter().chain(sides.map(line)).collect()
 }
 
 /// Inside a code span nothing is markup, a link or a mention. Its fence is longer than any in the text.
@@ -163,10 +151,11 @@ fn code(text: &str) -> String {
 /// A sentence of scd's, in which any word may be a stranger's name.
 fn words(sentence: &str) -> String {
     let word = |word: &str| {
-        let bare = word.trim_end_matches([',', ';', ':']);
-        if bare.chars().all(|c| c.is_alphanumeric() || ",=^".contains(c)) {
+        let bare = word.trim_end_matches([',', ';', ':', '.', ')']).trim_start_matches('(');
+        if bare.chars().all(|c| c.is_alphanumeric() || ",=^".contains(c)) || bare == "stand-ins" {
             word.into()
         } else {
+            let bare = word.trim_end_matches([',', ';', ':']);
             format!("{}{}", code(bare), &word[bare.len()..])
         }
     };

@@ -1,5 +1,6 @@
 //! One file a format. Printers take data and a writer, and decide nothing.
 
+mod coverage;
 mod html;
 mod json;
 mod markdown;

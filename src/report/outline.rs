@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::coverage::Coverage;
 use super::style::counted;
 use super::{Findings, text, text_history, text_review};
 use crate::detect::Verdict;
@@ -21,6 +22,8 @@ pub struct Outline<'a> {
     pub start: Option<&'a str>,
     pub entries: &'a [Entry],
     pub unchecked: usize,
+    /// What was run and what was not, in sentences.
+    pub closing: Vec<String>,
     pub problems: Option<&'a BTreeMap<String, String>>,
     pub places: BTreeMap<String, &'a Executable>,
 }
@@ -45,6 +48,7 @@ pub enum Kind {
     Compared,
     New,
     Changed,
+    Unchecked,
     Steady,
     Gone,
 }
@@ -66,10 +70,11 @@ impl<'a> Outline<'a> {
                 ("Compared functions", counted(pairs.len(), "pair"), groups, analysis)
             }
             Findings::Review(review) => {
-                let changed = review.changed.iter().map(|pair| match pair.verdict {
+                let is_listed = |pair: &&Pair| pair.verdict != Verdict::Unknown || !review.callers.contains(&pair.b);
+                let changed = review.changed.iter().filter(is_listed).map(|pair| match pair.verdict {
                     Verdict::Equivalent => Group::single(pair, Kind::Steady, "Behaves as before"),
                     Verdict::Unknown => {
-                        Group::single(pair, Kind::Steady, "Not compared with its old version")
+                        Group::single(pair, Kind::Unchecked, "Not compared with its old version")
                     }
                     _ => Group {
                         left_behind: review.left_behind.get(&pair.b).map_or(&[], |ids| ids),
@@ -105,6 +110,8 @@ impl<'a> Outline<'a> {
         } else {
             (&[][..], 0)
         };
+        let callers = if let Findings::Review(review) = *findings { text_review::unchecked_callers(review) } else { None };
+        let closing = callers.into_iter().chain(Coverage::of(&analysis.entries).sentences()).collect();
         let places = former
             .iter()
             .chain(&analysis.entries)
@@ -116,6 +123,7 @@ impl<'a> Outline<'a> {
             groups,
             places,
             unchecked,
+            closing,
             entries: &analysis.entries,
             problems: Some(&analysis.problems),
             ..Outline::default()

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 
+use super::coverage::Coverage;
 use super::style::{BOLD, DIM, columns, counted, of_verdict, painted, plain, shortened};
 use super::{Findings, Report};
 use crate::detect::Status;
@@ -35,7 +36,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         }
         Findings::Compare(analysis, pairs) => {
             let places = Places::of(&analysis.entries);
-            pairs.iter().try_for_each(|pair| compared(pair, &places, out))
+            pairs.iter().try_for_each(|pair| compared(pair, &places, out))?;
+            let is_partial = Coverage::of(&analysis.entries).not_run() > 0;
+            if is_partial { closing(&analysis.entries, out) } else { Ok(()) }
         }
     }
 }
@@ -76,7 +79,7 @@ fn scan(analysis: &Analysis, report: &Report, out: &mut dyn Write) -> io::Result
         analysis.classes.iter().filter(|class| test(class)).count()
     };
     let hidden = [
-        (count(|class| class.minor), "of minor, one-operation functions"),
+        (count(|class| class.minor), "of minor, very small functions"),
         (count(|class| !class.minor && class.savings == 0), "of wrappers and overloads"),
         (
             count(|class| !class.minor && class.savings > 0 && class.is_accepted()),
@@ -96,13 +99,25 @@ pub fn headline(analysis: &Analysis) -> String {
     let copies = analysis.classes.iter().filter(|class| class.is_finding());
     let savings: u32 = copies.clone().map(|class| class.savings).sum();
     match copies.count() {
-        0 => "No duplicated code found".into(),
+        0 => format!("No duplicated code found{}", unseen(&analysis.entries)),
         count => format!(
             "{} could save {}",
             counted(count, "clone class"),
             counted(savings as usize, "line")
         ),
     }
+}
+
+/// Keeps "found nothing" from standing for "could not look".
+pub fn unseen(entries: &[Entry]) -> String {
+    match Coverage::of(entries).not_run() {
+        0 => String::new(),
+        count => format!(", but {} of {} could not be run", grouped(count), counted(entries.len(), "function")),
+    }
+}
+
+pub fn closing(entries: &[Entry], out: &mut dyn Write) -> io::Result<()> {
+    Coverage::of(entries).sentences().iter().try_for_each(|line| writeln!(out, "{}", plain(line)))
 }
 
 pub fn heading(class: &ClassReport) -> String {
@@ -155,14 +170,14 @@ fn member(pair: &Pair, place: &str, out: &mut dyn Write) -> io::Result<()> {
     writeln!(
         out,
         "  {verdict} {place}  {}",
-        painted(DIM, format!("{reuse}{}", plain(&pair.summary)))
+        painted(DIM, format!("{reuse}{}", plain(&pair.summary_with_basis())))
     )?;
     pair.witness.iter().try_for_each(|shown| {
         witness(shown, [&pair.a, &pair.b], ["reference", "this one"], 17, out)
     })
 }
 
-/// Two calls that can be pasted, each with what it does as a comment.
+/// Two calls that can be pasted, each with what it does as a comment, or a scenario.
 pub fn witness(
     witness: &WitnessText,
     ids: [&String; 2],
@@ -171,6 +186,15 @@ pub fn witness(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let calls = [&witness.call_a, &witness.call_b].map(|call| plain(call));
+    if witness.scenario {
+        let names = if calls[0] == calls[1] { labels.map(String::from) } else { calls };
+        let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+        writeln!(out, "{:indent$}{}", "", plain(&witness.input))?;
+        let mut lines = names.iter().zip([&witness.a, &witness.b]);
+        return lines.try_for_each(|(name, deed)| {
+            writeln!(out, "{:indent$}  {}  {}", "", painted(DIM, format!("{name:width$}")), plain(deed))
+        });
+    }
     let width = calls.iter().map(|call| call.chars().count()).max().unwrap_or(0);
     for (((call, outcome), label), id) in
         calls.iter().zip([&witness.a, &witness.b]).zip(labels).zip(ids)
@@ -191,7 +215,7 @@ pub fn witness(
 pub fn compared(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
     let verdict = painted(of_verdict(pair.verdict).bold(), pair.verdict.name());
     writeln!(out, "{verdict}: {} and {}", places.show(&pair.a), places.show(&pair.b))?;
-    writeln!(out, "  {}", plain(&pair.summary))?;
+    writeln!(out, "  {}", plain(&pair.summary_with_basis()))?;
     if let Some(condition) = pair.condition.as_ref().filter(|c| !pair.summary.contains(*c)) {
         writeln!(out, "  in full: {}", plain(condition))?;
     }
@@ -242,7 +266,7 @@ fn coverage(analysis: &Analysis, verbose: bool, out: &mut dyn Write) -> io::Resu
     if !kinds.is_empty() {
         writeln!(out, "Left out: {}. Name a path to scan it anyway.", kinds.join(", "))?;
     }
-    Ok(())
+    closing(&analysis.entries, out)
 }
 
 pub fn problems(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::coverage::remedy;
 use super::style::{BOLD, DIM, painted, plain, shortened};
 use super::text::{Places, compared};
 use crate::detect::Status;
@@ -9,50 +10,6 @@ use crate::engine::{Analysis, Dossier, Entry, Evidence, Excerpt, Pair};
 
 const COLUMN: usize = 58;
 const CELL: usize = 36;
-const GIVE_EXAMPLES: &str = "Call it with literal arguments in a test, or give it an [[example]] in scd.toml. In Python, `scd record -- pytest` lets it run on real calls.";
-const ISOLATE: &str = "Move its logic into a function that takes values and returns one. In Python, `scd record -- pytest` compares it on real calls.";
-/// The start of a reason, and what would let the executable run.
-const REMEDIES: [(&str, &str); 23] = [
-    ("reaches more", "Move its logic into a function that needs less of the project."),
-    ("needs a package", "Install that package where scd looks; `scd doctor` says where that is."),
-    (
-        "needs an object",
-        "Give its class a constructor that takes plain values, or move the logic into a function.",
-    ),
-    (
-        "needs",
-        "Install what is missing; `scd doctor` lists it. For a Java library, pass --class-path.",
-    ),
-    (
-        "takes an argument",
-        "Let it take plain values or records, or move its logic into a function that does. In Python, `scd record -- pytest` lets it run on real calls.",
-    ),
-    ("takes arguments", GIVE_EXAMPLES),
-    ("rejects", GIVE_EXAMPLES),
-    ("gives", GIVE_EXAMPLES),
-    ("does not return", GIVE_EXAMPLES),
-    ("recurses", GIVE_EXAMPLES),
-    ("uses too much", GIVE_EXAMPLES),
-    ("returns too large", GIVE_EXAMPLES),
-    ("only hands", "Nothing: it has no behaviour of its own to compare."),
-    ("is marked", "Remove that comment."),
-    ("is a program's", "Compare whole programs with `scd scan --programs --inputs DIR`."),
-    ("is ", "Nothing runs it directly, but it takes part through the functions that call it."),
-    ("does not parse", "Mend its syntax."),
-    ("does not compile", "Mend the error, or pass the libraries that it needs with --class-path."),
-    ("has syntax", "Use a newer runtime; `scd doctor` says which one scd found."),
-    ("its crate", "Follow the warning about its crate."),
-    ("its module", "Make the statements that it needs load without files, arguments or a network."),
-    (
-        "cannot be called",
-        "Give it concrete parameter types, or call it from a function that has them.",
-    ),
-    ("the time budget", "Run again, or raise --budget."),
-];
-
-pub fn remedy(reason: &str) -> &'static str {
-    REMEDIES.iter().find(|own| reason.starts_with(own.0)).map_or(ISOLATE, |own| own.1)
-}
 
 pub fn write(
     analysis: &Analysis,

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::style::{BOLD, DIM, counted, of_verdict, painted, plain};
 use super::text::{Places, skipped, witness};
-use crate::detect::Verdict;
+use crate::detect::{Basis, Verdict};
 use crate::engine::Pair;
 use crate::evolution::Review;
 
@@ -24,7 +24,17 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
         review.changed.iter().filter(|p| test(p.verdict)).collect::<Vec<_>>()
     };
     let altered = with(|verdict| !matches!(verdict, Verdict::Equivalent | Verdict::Unknown));
+    let is_edited = |pair: &&&Pair| !review.callers.contains(&pair.b);
+    // A caller's change follows from that of its callee.
+    let follows = |pair: &&Pair| {
+        !verbose && !is_edited(&pair) && !review.left_behind.contains_key(&pair.b)
+            && altered.iter().any(|other| is_edited(&other))
+    };
     section("Changed behaviour", &altered, out, |pair, out| {
+        if follows(pair) {
+            let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
+            return writeln!(out, "  {verdict} {}  {}", places.show(&pair.b), painted(DIM, "through the code that it uses"));
+        }
         line(pair, &places, out)?;
         pair.witness
             .iter()
@@ -43,17 +53,23 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
             .as_ref()
             .map(|caveat| format!(", but {}", plain(caveat)))
             .unwrap_or_default();
-        let evidence = format!("behaves as before on {}{caveat}", counted(pair.inputs, "input"));
+        let evidence = match pair.basis {
+            Some(Basis::StandIns) => format!("in {} on stand-ins", counted(pair.inputs, "scenario")),
+            _ => format!("on {}", counted(pair.inputs, "input")),
+        };
+        let evidence = format!("behaves as before {evidence}{caveat}");
         writeln!(out, "  {}  {}", places.show(&pair.b), painted(DIM, evidence))
     })?;
+    let unknown = with(|verdict| verdict == Verdict::Unknown);
     section(
         "Edited, but not compared with the old version",
-        &with(|v| v == Verdict::Unknown),
+        &unknown.iter().filter(|pair| verbose || is_edited(pair)).collect::<Vec<_>>(),
         out,
         |pair, out| {
             writeln!(out, "  {}  {}", places.show(&pair.b), painted(DIM, plain(&pair.summary)))
         },
     )?;
+    unchecked_callers(review).filter(|_| !verbose).iter().try_for_each(|line| writeln!(out, "{line}\n"))?;
     let former = Places::of(&review.former);
     section("Clones removed", &review.gone, out, |pair, out| {
         writeln!(out, "  {} no longer repeats {}", former.show(&pair.b), former.show(&pair.a))
@@ -62,6 +78,14 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
         writeln!(out, "  {}", places.show(id))
     })?;
     closing(review, [altered.len(), steady.len()], verbose, out)
+}
+
+pub fn unchecked_callers(review: &Review) -> Option<String> {
+    let unknown = review.changed.iter().filter(|pair| pair.verdict == Verdict::Unknown);
+    let count = unknown.filter(|pair| review.callers.contains(&pair.b)).count();
+    (count > 0).then(|| {
+        format!("Not checked: {} of the edited code. --verbose lists them.", counted(count, "caller"))
+    })
 }
 
 fn section<T>(
@@ -80,7 +104,7 @@ fn section<T>(
 
 fn line(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
     let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
-    writeln!(out, "  {verdict} {}  {}", places.show(&pair.b), painted(DIM, plain(&pair.summary)))
+    writeln!(out, "  {verdict} {}  {}", places.show(&pair.b), painted(DIM, plain(&pair.summary_with_basis())))
 }
 
 pub fn headline(review: &Review) -> String {
@@ -130,5 +154,6 @@ fn closing(
         writeln!(out, "Added, but skipped:")?;
         skipped(&unlisted, verbose, out)?;
     }
-    super::text::problems(&review.analysis, out)
+    super::text::problems(&review.analysis, out)?;
+    super::text::closing(&review.analysis.entries, out)
 }

@@ -12,6 +12,7 @@ use std::fs;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::{Mutex, PoisonError};
 
 use tempfile::TempDir;
 
@@ -35,6 +36,7 @@ const STACK_LIMIT: u64 = 64 << 20;
 pub struct Sandbox {
     confined: bool,
     scratch: Scratch,
+    installing: Mutex<()>,
 }
 
 /// A program to start, and what it needs beyond the system's libraries.
@@ -88,22 +90,29 @@ format!("this system cannot confine the code that scd runs: {cause}"),
             Sandbox::check()?;
         }
         let scratch = Scratch::new().map_err(scratch_error)?;
-        Ok(Sandbox { confined, scratch })
+        Ok(Sandbox { confined, scratch, installing: Mutex::default() })
     }
 
-    /// Writes a harness into a folder that workers cannot change.
+    /// Writes a harness into a folder that workers cannot change, unless it is there already.
     pub fn install(&self, name: &str, files: &[(&str, &str)]) -> Result<PathBuf> {
         let folder = self.scratch.path().join(name);
+        let _only_writer = self.installing.lock().unwrap_or_else(PoisonError::into_inner);
         fs::create_dir_all(&folder).map_err(scratch_error)?;
-        for (name, text) in files {
-            fs::write(folder.join(name), text).map_err(scratch_error)?;
+        for (name, text) in files.iter().filter(|file| !folder.join(file.0).exists()) {
+            let file = folder.join(name);
+            fs::create_dir_all(file.parent().unwrap_or(&folder)).map_err(scratch_error)?;
+            fs::write(file, text).map_err(scratch_error)?;
         }
         Ok(folder)
     }
 
+    /// An empty folder that workers cannot change.
+    pub fn folder(&self, prefix: &str) -> Result<TempDir> {
+        TempDir::with_prefix_in(prefix, self.scratch.path()).map_err(scratch_error)
+    }
+
     pub fn spawn(&self, launch: &Launch) -> Result<Worker> {
-        let home =
-            TempDir::with_prefix_in("worker-", self.scratch.path()).map_err(scratch_error)?;
+        let home = self.folder("worker-")?;
         let mut command = Command::new(&launch.program);
         // Build tools look for settings in every folder above their own, and fail on those that they cannot read.
         let start = if launch.builds() { Path::new("/") } else { home.path() };

@@ -64,6 +64,8 @@ pub struct Span(pub Duration);
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct RuntimeNames {
     pub python: Option<String>,
+    /// A module of the project that starts its framework. It runs confined, like all of them.
+    pub python_startup: Option<String>,
     pub java: Option<String>,
     pub node: Option<String>,
     pub rust: Option<String>,

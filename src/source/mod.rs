@@ -1,5 +1,6 @@
 //! The files of a work tree or a revision. The only user of git2.
 
+mod checkout;
 mod config;
 mod git;
 mod revision;
@@ -14,6 +15,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, Result};
 use crate::value::Digest;
+pub use checkout::Checkout;
 pub use config::{Acceptance, CONFIG_FILE, Check, Config, Example, RuntimeNames, Task, duration};
 pub use git::{CommitId, Git};
 pub use revision::{Commit, split_range};

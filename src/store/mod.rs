@@ -56,6 +56,7 @@ pub enum Shelf {
     Events = 9,
     Card = 10,
     Catalogue = 11,
+    Scenarios = 12,
 }
 
 pub struct Store {

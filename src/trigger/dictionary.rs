@@ -49,8 +49,9 @@ impl Dictionary {
         match value {
             Value::Int(number) => self.integers.push(*number),
             Value::Float(number) => self.floats.push(number.get()),
+            _ if value.length() == Some(0) => {}
             Value::Bytes(bytes) => self.words.push(bytes.iter().map(|&byte| byte.into()).collect()),
-            other => self.words.extend(other.points().filter(|points| !points.is_empty())),
+            other => self.words.extend(other.points()),
         }
     }
 
@@ -83,6 +84,13 @@ impl Dictionary {
             in_word.map(|point| point.saturating_add_signed([0, 0, 0, 1, -1][rng.usize(..5)]));
         if rng.u8(..3) == 0 { by_number.or(in_word) } else { in_word.or(by_number) }
     }
+}
+
+/// A text that the pattern matches, if it is one that scd can read.
+pub fn sample(pattern: &str, rng: &mut Rng) -> Option<String> {
+    let (pattern, mut text) = (regex_syntax::parse(&pattern.replace("\\Z", "$")).ok()?, String::new());
+    spell(&pattern, rng, &mut text);
+    Some(text)
 }
 
 /// Appends a text that the pattern matches, apart from its anchors.

@@ -9,6 +9,7 @@ mod mutate;
 mod operands;
 mod order;
 mod relate;
+mod scenarios;
 mod shrink;
 mod text;
 mod uniform;
@@ -25,6 +26,7 @@ use generate::Generator;
 pub use mutate::Mutator;
 pub use operands::toward_operands;
 pub use order::Orders;
+pub use scenarios::{SHARED_SEEDS, ScenarioSearch, with_fewer_answers, with_simpler_answers};
 pub use shrink::simpler;
 pub use vary::vary;
 

@@ -31,7 +31,7 @@ fn one_changed(items: &[Value]) -> Vec<Vec<Value>> {
 }
 
 /// Without halves, then without single items.
-fn shorter<T: Clone>(items: &[T]) -> Vec<Vec<T>> {
+pub(super) fn shorter<T: Clone>(items: &[T]) -> Vec<Vec<T>> {
     let without = |start: usize, count: usize| {
         [&items[..start], &items[(start + count).min(items.len())..]].concat()
     };

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Digest, Outcome, Type, Value};
+use super::{Digest, Outcome, Signature, Type, Value};
 
 /// One argument for each parameter. `None` leaves a parameter at its default.
 pub type Call = Vec<Option<Value>>;
@@ -19,6 +19,23 @@ pub struct Executable {
     /// Covers its own syntax without its name, to follow it through a rename.
     pub body: Digest,
     pub uses: Uses,
+    /// `None` if it does not parse, or is not to be compared at all.
+    pub text: Option<Text>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Text {
+    /// Equal for copies: the same syntax up to local names, layout, comments and annotations, with
+    /// free names that mean the same.
+    pub copy: Digest,
+    /// Hashes of the names and literals that it mentions, sorted.
+    pub words: Vec<u32>,
+}
+
+impl Text {
+    pub fn word(text: &str) -> u32 {
+        Digest::of_bytes(text.as_bytes()).seed() as u32
+    }
 }
 
 /// The executables that one reaches, directly or not. In a large project they are many, so each is
@@ -61,6 +78,30 @@ impl Executable {
         ours.is_some() && ours == theirs
     }
 
+    /// Without its classes and its parameter types.
+    pub fn short_name(&self) -> &str {
+        let name = self.name.split('(').next().unwrap_or_default();
+        name.rsplit('.').next().unwrap_or_default()
+    }
+
+    /// Whether its own text has this word.
+    pub fn mentions(&self, word: &str) -> bool {
+        self.text.as_ref().is_some_and(|text| text.words.contains(&Text::word(word)))
+    }
+
+    pub fn copy(&self) -> Option<Digest> {
+        self.text.as_ref().map(|text| text.copy)
+    }
+
+    pub fn is_copy_of(&self, other: &Executable) -> bool {
+        self.copy().is_some() && self.copy() == other.copy()
+    }
+
+    /// Two copies may each reach the other through their class, and neither reuses anything.
+    pub fn delegates_to(&self, other: &Executable) -> bool {
+        self.calls(other) && !self.is_copy_of(other)
+    }
+
     pub fn calls(&self, other: &Executable) -> bool {
         self.uses.len() > 0 && self.uses.0.contains(&Uses::hash(&other.id()))
     }
@@ -74,6 +115,8 @@ pub struct Size {
     pub height: u32,
     /// Operators, calls, branches and loops, apart from checks that only reject input.
     pub operations: u32,
+    /// At any depth, without documentation.
+    pub statements: u32,
     /// The body is arithmetic on its parameters and nothing else.
     pub formula: bool,
 }
@@ -81,6 +124,15 @@ pub struct Size {
 impl Size {
     pub fn is_one_operation(self) -> bool {
         self.operations <= 1
+    }
+
+    /// Too small to be worth sharing, such as a getter or a method that only passes a call on.
+    pub fn is_boilerplate(self) -> bool {
+        match self.statements {
+            0 | 1 => self.operations <= 4,
+            2 | 3 => self.operations <= 2,
+            _ => false,
+        }
     }
 }
 
@@ -104,6 +156,10 @@ pub struct Interface {
     pub inherits: bool,
     /// Real calls. Where the code has changed since, the outcome is `NotRun`.
     pub recorded: Vec<(Call, Outcome)>,
+    /// The fingerprint by which a recording knows whether the code has changed since.
+    pub recorded_as: Digest,
+    /// If its language can run it on stand-ins.
+    pub stand_ins: Option<Signature>,
 }
 
 impl Interface {
@@ -112,6 +168,10 @@ impl Interface {
             parameters: vec![Parameter::new("input", Type::Text, Passing::StandardInput)],
             ..Interface::default()
         }
+    }
+
+    pub fn takes_values(&self) -> bool {
+        !self.stand_ins.as_ref().is_some_and(|signature| signature.is_only_way)
     }
 
     pub fn is_program(&self) -> bool {

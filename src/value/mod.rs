@@ -6,6 +6,7 @@ mod executable;
 mod likeness;
 mod outcome;
 mod runner;
+mod scenario;
 mod types;
 
 use std::cmp::Ordering;
@@ -16,10 +17,14 @@ use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 pub use digest::Digest;
-pub use executable::{Call, Executable, Interface, Parameter, Passing, Size, Uses, ends_id};
+pub use executable::{Call, Executable, Interface, Parameter, Passing, Size, Text, Uses, ends_id};
 pub use likeness::Likeness;
-pub use outcome::{Ending, Limit, Outcome};
+pub use outcome::{Effect, EffectKind, Ending, Limit, Outcome};
 pub use runner::{Batch, Branches, Budget, Callee, Manner, Operands, Runner, Sharing};
+pub use scenario::{
+    Binding, Declared, Novelty, Question, RECEIVER_ROOT, Replay, Run, Scenario, ScenarioRunner,
+    Signature, Statements, Suggestion,
+};
 pub use types::{RecordType, Type};
 
 /// An argument or a result. Sets and maps are kept sorted, so they compare without order.

@@ -12,10 +12,30 @@ pub struct Outcome {
     /// Likewise the fields of its receiver.
     pub written: Vec<(usize, Value)>,
     pub printed: String,
+    /// On stand-ins: its made-up calls that count, in order, then what it left changed.
+    pub effects: Vec<Effect>,
     /// An integer of fixed width wrapped around.
     pub overflowed: bool,
     /// Loop turns and calls, which unlike time do not depend on the machine.
     pub steps: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Effect {
+    pub kind: EffectKind,
+    /// The callee, or the place that was written.
+    pub target: String,
+    /// The arguments, or the new content.
+    pub value: Value,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EffectKind {
+    Call,
+    Write,
+    /// What the exception that ended the call carries.
+    Raise,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -31,6 +51,8 @@ pub enum Ending {
     NotRun,
     /// An argument cannot be built: it is too large for its type, or a constructor rejects it.
     Unfit,
+    /// An exception that a stand-in probably caused. This is no evidence.
+    Crashed(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -46,8 +68,8 @@ pub enum Limit {
 
 impl Outcome {
     pub fn bare(ending: Ending) -> Outcome {
-        let (changed, written, printed) = Default::default();
-        Outcome { ending, changed, written, printed, overflowed: false, steps: 0 }
+        let (changed, written, printed, effects) = Default::default();
+        Outcome { ending, changed, written, printed, effects, overflowed: false, steps: 0 }
     }
 
     pub fn result(&self) -> Option<&Value> {
@@ -76,7 +98,7 @@ impl Outcome {
 
     /// Whether a caller could tell the two apart. The steps taken do not count.
     pub fn looks_like(&self, other: &Outcome) -> bool {
-        (&self.ending, &self.changed, &self.written, &self.printed)
-            == (&other.ending, &other.changed, &other.written, &other.printed)
+        (&self.ending, &self.changed, &self.written, &self.printed, &self.effects)
+            == (&other.ending, &other.changed, &other.written, &other.printed, &other.effects)
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Call, Outcome, Value};
+use super::{Call, Outcome, Statements, Value};
 use crate::error::Halt;
 
 /// Runs one executable. It is the detector's only way to users' code.
@@ -53,6 +53,8 @@ pub struct Batch {
     /// The watched calls that went where none had gone since the code was loaded, by index.
     pub leads: Vec<(usize, Operands)>,
     pub branches: Branches,
+    /// Since the code was loaded, if its harness can tell.
+    pub statements: Statements,
     /// For each outcome, if they were asked for.
     pub callees: Vec<Vec<Callee>>,
 }

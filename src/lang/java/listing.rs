@@ -11,6 +11,8 @@ use super::shape::Shaper;
 use super::slice::Slicer;
 use super::summary::Kind;
 use super::workshop::Sources;
+use crate::lang::copy::MEANING_DEPTH;
+use crate::value::Digest;
 use crate::lang::{self, Subject, Unit, Whole};
 use crate::value::{Call, Executable, Interface, Type};
 
@@ -49,7 +51,12 @@ pub fn units(
                 fingerprint: method.digest,
                 body: method.body,
                 uses: Default::default(),
+                text: None,
             };
+            if !programs && !lang::is_left_alone(method.obstacle.as_deref()) {
+                executable.text =
+                    method.text.text(|name| meaning(&project, &class, name, MEANING_DEPTH));
+            }
             let runnable = obstacle(&class, method, programs)
                 .map_or(jdk.ok_or("needs a JDK"), Err)
                 .map_err(String::from);
@@ -74,7 +81,7 @@ pub fn units(
                     utf16: true,
                     coerces: false,
                     inherits: false,
-                    recorded: Vec::new(),
+                    ..Interface::default()
                 };
                 if programs {
                     interface = Interface::of_program();
@@ -133,4 +140,23 @@ pub fn test_calls(files: &dyn Whole, path: &str) -> Vec<(String, Example)> {
         Some((owner.source.path.clone(), example))
     };
     from.source.summary.test_calls.iter().filter_map(resolve).collect()
+}
+
+/// Covers the members of this name that the class sees, or else the class or import of the name.
+fn meaning(project: &Project, class: &Found, name: &str, depth: usize) -> Digest {
+    let scopes = class.scopes().flat_map(|scope| project.lineage(&scope));
+    let mut owners = scopes.chain(project.static_imports(&class.source, name));
+    if let Some(owner) = owners.find(|own| own.members.iter().any(|member| member.name == name)) {
+        let mut found = Vec::new();
+        for member in owner.members.iter().filter(|member| member.name == name) {
+            found.push(member.digest);
+            let further = member.text.free.iter().filter(|_| depth > 0);
+            found.extend(further.map(|other| meaning(project, &owner, other, depth - 1)));
+        }
+        return Digest::of(&found);
+    }
+    let ending = format!(".{name}");
+    let import = class.source.summary.imports.iter().find(|import| import.path.ends_with(&ending));
+    let own = project.class(class, name).map(|found| found.binary_name());
+    Digest::of(&own.or_else(|| import.map(|import| import.path.clone())))
 }

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::literal::{Known, evaluate};
 use super::mentions::Mentions;
 use super::syntax::{Node, Written, digest, has_modifier, is_annotation, type_variables};
+use super::syntax::COPY_GRAMMAR;
+use crate::lang::copy::Normalized;
 use crate::value::{Digest, Size};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,6 +41,7 @@ pub struct Member {
     pub declared: Written,
     pub digest: Digest,
     pub body: Digest,
+    pub text: Normalized,
     pub size: Size,
     pub mentions: Mentions,
 }
@@ -66,6 +69,7 @@ impl Member {
                 variables: type_variables(node),
                 digest: digest([node], if role == Role::Constructor { name } else { "" }),
                 body: digest([node], name),
+                text: Normalized::of(node, name, &COPY_GRAMMAR),
                 size: size(node),
                 mentions: Mentions::of([node]),
                 ..common(role, name)

@@ -125,3 +125,20 @@ pub fn without_comments(file: &Node) -> String {
     }
     code
 }
+
+pub const COPY_GRAMMAR: crate::lang::copy::Grammar = crate::lang::copy::Grammar {
+    variables: &["identifier"],
+    binders: &[
+        ("formal_parameter", "name"),
+        ("catch_formal_parameter", "name"),
+        ("variable_declarator", "name"),
+        ("enhanced_for_statement", "name"),
+        ("resource", "name"),
+        ("instanceof_expression", "name"),
+        ("lambda_expression", "parameters"),
+    ],
+    members: &[],
+    not_bound: &["type", "modifiers"],
+    ignored: &["modifiers", "throws"],
+    transparent: &["parenthesized_expression"],
+};

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::literal::{Known, evaluate};
-use super::syntax::{Node, bare, digest, is_class, is_function, parameters, unquoted};
+use crate::lang::copy::Normalized;
+use super::syntax::{COPY_GRAMMAR, Node, bare, digest, is_class, is_function, parameters, unquoted};
 use super::typing::Written;
 use super::usage::{inferred, modes};
 use crate::lang::{IGNORED, heading, is_ignore_comment};
@@ -23,6 +24,7 @@ pub struct Function {
     pub returns: Written,
     pub size: Size,
     pub body: Digest,
+    pub text: Normalized,
     /// Of an instance method.
     pub effects: Option<Effects>,
 }
@@ -147,6 +149,7 @@ impl Function {
                 .map(|ty| Written::of(ty, &variables))
                 .unwrap_or_default(),
             body: digest(node, name.rsplit('.').next().unwrap_or_default()),
+            text: Normalized::of(node, name.rsplit('.').next().unwrap_or_default(), &COPY_GRAMMAR),
             size,
             name,
             path,

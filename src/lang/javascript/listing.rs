@@ -9,8 +9,9 @@ use super::node::Node;
 use super::receiver::state;
 use super::slice::Slice;
 use super::typing::Written;
+use crate::lang::copy::MEANING_DEPTH;
 use crate::lang::{Files, Program, Subject, Unit};
-use crate::value::{Call, Executable, Interface, Parameter, Passing, Type};
+use crate::value::{Call, Digest, Executable, Interface, Parameter, Passing, Type};
 
 const EXAMPLE_LIMIT: usize = 32;
 
@@ -29,7 +30,11 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
             fingerprint: body,
             body,
             uses: Default::default(),
+            text: None,
         };
+        if !crate::lang::is_left_alone(function.obstacle.as_deref()) {
+            executable.text = function.text.text(|name| meaning(&mut graph, 0, name, MEANING_DEPTH));
+        }
         let node =
             match function.obstacle.clone().map_or(node.ok_or_else(|| "needs Node.js".into()), Err)
             {
@@ -86,7 +91,7 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
             utf16: true,
             coerces: true,
             inherits: true,
-            recorded: Vec::new(),
+            ..Interface::default()
         };
         slice.uses.remove(&executable.id());
         (executable.fingerprint, executable.uses) =
@@ -102,6 +107,23 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
         }
     };
     summary.functions.iter().map(unit).collect()
+}
+
+/// Covers the definition of a top-level name, and to some depth what that one reads.
+fn meaning(graph: &mut Graph, module: usize, name: &str, depth: usize) -> Digest {
+    let (module, name) = match graph.meaning(module, name) {
+        Meaning::Local(module, name, _) => (module, name),
+        Meaning::Module(module) => return Digest::of(&graph.modules[module].0),
+        Meaning::Package(import) => return Digest::of(&import),
+    };
+    let (summary, mut found) = (graph.modules[module].1.clone(), Vec::new());
+    for statement in summary.statements.iter().filter(|own| own.writes.contains(&name)) {
+        found.push(statement.digest);
+        for (read, _) in statement.names.reads.iter().filter(|read| depth > 0 && read.0 != name) {
+            found.push(meaning(graph, module, read, depth - 1));
+        }
+    }
+    Digest::of(&found)
 }
 
 fn typed(graph: &mut Graph, parameter: &Parameter, written: &Written) -> Parameter {

@@ -103,3 +103,31 @@ pub fn digest(code: &Node, hidden: &str) -> Digest {
     });
     Digest::of(&spelling)
 }
+
+pub const COPY_GRAMMAR: crate::lang::copy::Grammar = crate::lang::copy::Grammar {
+    variables: &[
+        "identifier",
+        "shorthand_property_identifier",
+        "shorthand_property_identifier_pattern",
+    ],
+    binders: &[
+        ("required_parameter", "pattern"),
+        ("optional_parameter", "pattern"),
+        ("arrow_function", "parameter"),
+        ("variable_declarator", "name"),
+        ("for_in_statement", "left"),
+        ("catch_clause", "parameter"),
+    ],
+    members: &[],
+    not_bound: &["member_expression", "subscript_expression", "right", "key"],
+    ignored: &[
+        "type_annotation",
+        "type_predicate_annotation",
+        "asserts_annotation",
+        "type_parameters",
+        "type_arguments",
+        "accessibility_modifier",
+        "override_modifier",
+    ],
+    transparent: &["parenthesized_expression", "formal_parameters", "required_parameter"],
+};

@@ -9,8 +9,9 @@ use super::effects::Effects;
 use super::examples::{self, Example};
 use super::literal::{Known, evaluate};
 use super::names::parameter_name;
-use super::syntax::Node;
-use crate::value::{Digest, Parameter, Passing, Size, Type, Value};
+use super::syntax::{COPY_GRAMMAR, Node};
+use crate::lang::copy::Normalized;
+use crate::value::{Declared, Digest, Parameter, Passing, Size, Type, Value};
 
 /// Calls that only change the form of a value.
 const CONVERSIONS: [&str; 5] = ["float", "round", "bool", "list", "tuple"];
@@ -33,6 +34,11 @@ pub struct Function {
     pub effects: Option<Effects>,
     pub size: Size,
     pub body: Digest,
+    pub text: Normalized,
+    pub declared: Vec<Declared>,
+    /// The last name of each.
+    pub decorators: Vec<String>,
+    pub is_constructor: bool,
 }
 
 impl Function {
@@ -56,14 +62,17 @@ impl Function {
             if !is_static && !function.parameters.is_empty() {
                 function.parameters.remove(0);
             }
+            function.declared = function.parameters.iter().map(|p| declared(node, &p.0)).collect();
+            function.text = Normalized::of(definition, own_name, &COPY_GRAMMAR);
+            function.decorators = decorators.iter().map(ToString::to_string).collect();
             function.returns = Annotation::of(node.field("return_type"));
             function.adopt(&examples::in_doctests(node));
             function.size = size(node);
             function.effects = (!is_static && !decorators.contains(&"classmethod"))
                 .then(|| Effects::of(node, &decorators));
-            if !owner.is_empty() && ["__init__", "__post_init__", "__new__"].contains(&own_name) {
-                function.obstacle = Some("is a constructor".into());
-            } else if !owner.is_empty() && own_name.starts_with("test") && asserts(node) {
+            function.is_constructor =
+                !owner.is_empty() && ["__init__", "__post_init__", "__new__"].contains(&own_name);
+            if !owner.is_empty() && own_name.starts_with("test") && asserts(node) {
                 function.obstacle = Some("is a test".into());
             }
         }
@@ -84,6 +93,10 @@ impl Function {
             effects: None,
             size: Size::default(),
             body: Digest::default(),
+            text: Normalized::default(),
+            declared: Vec::new(),
+            decorators: Vec::new(),
+            is_constructor: false,
         }
     }
 
@@ -133,6 +146,16 @@ fn parameters(function: &Node) -> Vec<(Parameter, Annotation)> {
         }
     }
     parameters
+}
+
+fn declared(function: &Node, parameter: &Parameter) -> Declared {
+    let mut all = function.field("parameters").into_iter().flat_map(Node::parts);
+    let node = all.find(|node| parameter_name(node) == parameter.name);
+    Declared {
+        name: parameter.name.clone(),
+        optional: parameter.optional,
+        annotation: node.map_or("", |node| node.field_text("type")).split_whitespace().collect(),
+    }
 }
 
 /// The literals that a parameter is tested against, if the body does nothing else with it.

@@ -38,12 +38,28 @@ pub struct Reach {
     pub roots: Vec<(usize, String, Stem)>,
     /// What it imports from outside the project.
     pub outside: Vec<Digest>,
+    /// Functions and classes among the places that only register themselves with the name.
+    registrations: Vec<Place>,
     followed: HashSet<(usize, String)>,
 }
 
 impl Reach {
     pub fn of(places: Vec<Place>) -> Reach {
         Reach { places, ..Reach::default() }
+    }
+
+    /// The places that give the name its value, without blocks that only import.
+    pub fn definitions<'r>(&'r self, graph: &'r Graph) -> impl Iterator<Item = Place> + 'r {
+        self.places.iter().copied().filter(|place| {
+            let Statement { kind, binds, parts, .. } = graph.statement(*place);
+            let imports = &parts[0].names.imports;
+            let is_imported = |name: &String| imports.iter().any(|import| import.bound() == name);
+            let only_imports = *kind == Kind::Other
+                && !imports.is_empty()
+                && parts[0].functions.is_empty()
+                && binds.iter().all(is_imported);
+            !only_imports && !self.registrations.contains(place)
+        })
     }
 }
 
@@ -56,13 +72,15 @@ pub struct Graph<'a> {
     pub modules: Vec<Rc<Module>>,
     opened: HashMap<String, usize>,
     edges: HashMap<(Place, usize), Rc<Edges>>,
+    annotated: HashMap<(Place, usize), Rc<Vec<Reach>>>,
     roots: HashMap<(usize, String), Option<Stem>>,
+    contents: HashMap<String, Option<Digest>>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(files: &'a dyn Files, interpreter: &'a Interpreter) -> Graph<'a> {
-        let (opened, edges, roots) = Default::default();
-        Graph { files, interpreter, modules: Vec::new(), opened, edges, roots }
+        let (opened, edges, annotated, roots, contents) = Default::default();
+        Graph { files, interpreter, modules: Vec::new(), opened, edges, annotated, roots, contents }
     }
 
     pub fn open(&mut self, path: &str) -> Option<usize> {
@@ -116,6 +134,22 @@ impl<'a> Graph<'a> {
         self.edges.entry((place, part)).or_insert(Rc::new(edges)).clone()
     }
 
+    /// The reach of each name in the part's annotations.
+    pub fn annotated(&mut self, place: Place, part: usize) -> Rc<Vec<Reach>> {
+        if let Some(known) = self.annotated.get(&(place, part)) {
+            return known.clone();
+        }
+        let module = self.modules[place.module].clone();
+        let names = &module.summary.statements[place.statement].parts[part].names.annotations;
+        let found = Rc::new(names.iter().map(|name| self.reach(place.module, name)).collect());
+        self.annotated.entry((place, part)).or_insert(found).clone()
+    }
+
+    /// Covers a file of any kind, if the revision has it.
+    pub fn content(&mut self, path: &str) -> Option<Digest> {
+        *self.contents.entry(path.into()).or_insert_with(|| self.files.content(path))
+    }
+
     /// Returns whether the module binds the path's first name.
     fn follow(&mut self, index: usize, path: &str, reach: &mut Reach) -> bool {
         if !reach.followed.insert((index, path.into())) {
@@ -127,7 +161,11 @@ impl<'a> Graph<'a> {
         for statement in writers(name) {
             let Statement { kind, binds, parts, .. } = &module.summary.statements[statement];
             let place = Place { module: index, statement };
-            bound |= binds.iter().any(|bound| bound == name);
+            let binds_it = binds.iter().any(|bound| bound == name);
+            bound |= binds_it;
+            if !binds_it && matches!(kind, Kind::Function | Kind::Class { .. }) {
+                reach.registrations.push(place);
+            }
             if *kind == Kind::Import { &mut reach.imports } else { &mut reach.places }.push(place);
             for import in parts[0].names.imports.iter().filter(|import| import.bound() == name) {
                 self.follow_import(index, import, Some(path), reach);

@@ -15,18 +15,51 @@ const OLDEST: [u32; 2] = [3, 9];
 const ADDRESS_SPACE: u64 = 2 << 30;
 const PROJECT_ENVIRONMENTS: [&str; 3] = [".venv", "venv", "env"];
 const PROBE: &str = include_str!("harness/probe.py");
-const HARNESS: [(&str, &str); 10] = [
-    ("main.py", include_str!("harness/main.py")),
-    ("scd_callees.py", include_str!("harness/scd_callees.py")),
-    ("scd_program.py", include_str!("harness/scd_program.py")),
-    ("scd_calls.py", include_str!("harness/scd_calls.py")),
-    ("scd_guard.py", include_str!("harness/scd_guard.py")),
-    ("scd_loader.py", include_str!("harness/scd_loader.py")),
-    ("scd_steps.py", include_str!("harness/scd_steps.py")),
-    ("scd_target.py", include_str!("harness/scd_target.py")),
-    ("scd_values.py", include_str!("harness/scd_values.py")),
-    ("scd_watch.py", include_str!("harness/scd_watch.py")),
-];
+macro_rules! harness {
+    ($($file:literal)*) => { &[$(($file, include_str!(concat!("harness/", $file)))),*] };
+}
+const HARNESS: &[(&str, &str)] = harness! {
+    "application.py"
+    "main.py"
+    "scd_app/__init__.py"
+    "scd_app/boundary.py"
+    "scd_app/calls.py"
+    "scd_app/errors.py"
+    "scd_app/fields.py"
+    "scd_app/hints.py"
+    "scd_app/hooks.py"
+    "scd_app/instrument.py"
+    "scd_app/loading.py"
+    "scd_app/loop.py"
+    "scd_app/made_up.py"
+    "scd_app/make.py"
+    "scd_app/members.py"
+    "scd_app/origins.py"
+    "scd_app/plain.py"
+    "scd_app/protocols.py"
+    "scd_app/replay.py"
+    "scd_app/runs.py"
+    "scd_app/shared.py"
+    "scd_app/sources.py"
+    "scd_app/spell.py"
+    "scd_app/standard.py"
+    "scd_app/standin.py"
+    "scd_app/startup.py"
+    "scd_app/state.py"
+    "scd_app/suggestions.py"
+    "scd_app/target.py"
+    "scd_callees.py"
+    "scd_calls.py"
+    "scd_channel.py"
+    "scd_guard.py"
+    "scd_loader.py"
+    "scd_program.py"
+    "scd_statements.py"
+    "scd_steps.py"
+    "scd_target.py"
+    "scd_values.py"
+    "scd_watch.py"
+};
 
 #[derive(Debug)]
 pub struct Interpreter {
@@ -118,11 +151,15 @@ impl Interpreter {
         self.installed.contains(package).then_some(self.distributions)
     }
 
-    pub fn launch(&self, sandbox: &Sandbox) -> Result<Launch> {
-        let harness = sandbox.install("python", &HARNESS)?;
+    /// A worker for slices, or with `revision` one for the real modules in that folder.
+    pub fn launch(&self, sandbox: &Sandbox, revision: Option<&Path>) -> Result<Launch> {
+        let harness = sandbox.install("python", HARNESS)?;
+        let harness = env::var_os("SCD_HARNESS").map_or(harness, PathBuf::from); // TEMPORARY
+        let main = if revision.is_some() { "application.py" } else { "main.py" };
         let Facts { executable, libraries, sites, .. } = &self.facts;
         // Without `site`, which the harness then runs on the folders that scd chose.
-        let mut arguments = vec!["-S".into(), "-B".into(), harness.join("main.py").into()];
+        let mut arguments = vec!["-S".into(), "-B".into(), harness.join(main).into()];
+        arguments.extend(revision.map(Into::into));
         arguments.extend(sites.iter().map(Into::into));
         Ok(Launch {
             program: executable.clone(),
@@ -134,7 +171,8 @@ impl Interpreter {
                 ("OPENBLAS_NUM_THREADS", "1"),
                 ("MPLBACKEND", "Agg"),
             ]),
-            readable: libraries.iter().chain(sites).cloned().chain([harness]).collect(),
+            readable: (libraries.iter().chain(sites).cloned())
+.chain([harness]).chain(revision.map(Into::into)).collect(),
             writable: Vec::new(),
             memory: Memory::AddressSpace(ADDRESS_SPACE),
             processes: FORKING,

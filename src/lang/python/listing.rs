@@ -1,18 +1,37 @@
 //! The executables of one file, each with its slice, types and examples.
 
+use super::application::Entry as Placed;
 use super::examples::Example;
+use super::footprint::Footprint;
 use super::function::Function;
 use super::graph::Graph;
 use super::interpreter::Interpreter;
+use super::meaning::Meanings;
 use super::receiver::Lineage;
-use super::slice::{Classes, Entry, MAIN, Slice};
+use super::slice::{Classes, Entry, MAIN, Slice, Sliced};
 use super::summary::Kind;
 use super::typing::Typing;
 use crate::lang::paths::head;
-use crate::lang::{Files, Program, Recordings, Subject, Unit};
-use crate::value::{Call, Executable, Interface, Outcome, Parameter, Passing, Size, Type, Value};
+use crate::lang::{self, Files, Recordings, Subject, Unit};
+use crate::value::{
+    Call, Digest, Executable, Interface, Outcome, Parameter, Passing, Signature, Size, Type, Value,
+};
 
 const EXAMPLE_LIMIT: usize = 32;
+/// A slice is loaded afresh for each run, at about a millisecond for each definition. A function
+/// that needs more runs inside its real modules, which are loaded once.
+const SLICE_LIMIT: usize = 120;
+/// Real calls are worth more loading.
+const RECORDED_SLICE_LIMIT: usize = 500;
+
+/// The two ways to run a function.
+#[derive(Debug)]
+pub struct Program {
+    /// On generated values.
+    pub slice: Option<Sliced>,
+    /// On stand-ins.
+    pub placed: Option<Placed>,
+}
 
 pub fn units(
     files: &dyn Files,
@@ -25,6 +44,7 @@ pub fn units(
     let Some(module) = graph.open(path) else { return Vec::new() };
     let summary = graph.modules[module].summary.clone();
     let tested: Vec<_> = tested.iter().chain(&summary.test_calls).collect();
+    let mut meanings = Meanings::default();
     let unit = |function: &Function| {
         let mut executable = Executable {
             path: path.into(),
@@ -34,59 +54,91 @@ pub fn units(
             fingerprint: function.body,
             body: function.body,
             uses: Default::default(),
+            text: None,
         };
         if let Some(obstacle) = &function.obstacle {
             return Unit { executable, subject: Err(obstacle.clone()) };
         }
-        let returns = Typing::new(&mut graph).resolve(module, &function.returns);
-        let lineage = function
-            .effects
-            .as_ref()
-            .map(|effects| (Lineage::of(&mut graph, module, function), effects));
-        let mut typing = Typing::new(&mut graph);
-        let mut parameters: Vec<_> = (function.parameters.iter())
-            .map(|(p, written)| typed(p, typing.resolve(module, written)))
-            .collect();
-        let (state, receiver) =
-            lineage.map(|(lineage, effects)| lineage.state(&mut typing, function, effects)).unzip();
-        parameters.extend(state.into_iter().flatten());
-        let classes = typing.classes;
-        let entry = Entry {
-            name: &function.name,
-            parameters: &parameters,
-            classes: &classes,
-            receiver: receiver.as_ref(),
-            conditional: function.conditional,
-        };
-        let mut slice = match Slice::of(&mut graph, module, &entry) {
-            Ok(slice) => slice,
-            Err(reason) => return Unit { executable, subject: Err(reason) },
-        };
-        (executable.fingerprint, executable.uses) =
-            (slice.fingerprint, std::mem::take(&mut slice.uses));
-        let recorded = recordings.calls(&executable, &parameters);
-        let all_classes = with_recorded_classes(&mut graph, &classes, &recorded);
-        if all_classes != classes {
-            slice = Slice::of(&mut graph, module, &Entry { classes: &all_classes, ..entry })
-                .unwrap_or(slice);
+        executable.text = meanings.text(&mut graph, module, function);
+        let mut footprint = Footprint::of(&mut graph, module, &function.name);
+        let (mut interface, slice) =
+            on_values(&mut graph, module, function, &executable, &tested, recordings);
+        let mut uses = std::mem::take(&mut footprint.uses);
+        uses.extend(slice.iter().flat_map(|slice| slice.uses.iter().cloned()));
+        executable.uses = uses.into_iter().collect();
+        executable.fingerprint =
+            Digest::of(&(footprint.fingerprint, slice.as_ref().map(|slice| slice.fingerprint)));
+        if slice.is_none() {
+            interface.literals = footprint.literals.clone();
         }
-        slice.literals.extend(parameters.iter().flat_map(|p| p.declared.choices()));
-        let interface = Interface {
-            examples: examples(function, &tested, &parameters, &recorded),
-            parameters,
-            returns: Some(returns).filter(|ty| *ty != Type::Any),
-            literals: slice.literals,
-            bare: function.size.operations == 0,
-            utf16: false,
-            coerces: false,
-            inherits: false,
-            recorded,
-        };
-        let program = Program::Python(slice.program);
-        let subject = Subject::new(slice.fingerprint, python.identity, interface, program);
+        interface.stand_ins = Some(Signature {
+            owner: function.name.rsplit_once('.').map_or("", |(owner, _)| owner).into(),
+            parameters: function.declared.clone(),
+            is_only_way: slice.is_none(),
+        });
+        let placed = Some(Placed::new(path, function, footprint));
+        let program = Program { slice: slice.map(|slice| slice.program), placed };
+        let program = lang::Program::Python(program);
+        let subject = Subject::new(executable.fingerprint, python.identity, interface, program);
         Unit { executable, subject: Ok(subject) }
     };
     summary.functions.iter().map(unit).collect()
+}
+
+/// Without a slice if generated values are not worth a try.
+fn on_values(
+    graph: &mut Graph,
+    module: usize,
+    function: &Function,
+    executable: &Executable,
+    tested: &[&Example],
+    recordings: &Recordings,
+) -> (Interface, Option<Slice>) {
+    let returns = Typing::new(graph).resolve(module, &function.returns);
+    let lineage =
+        function.effects.as_ref().map(|effects| (Lineage::of(graph, module, function), effects));
+    let mut typing = Typing::new(graph);
+    let mut parameters: Vec<_> = (function.parameters.iter())
+        .map(|(p, written)| typed(p, typing.resolve(module, written)))
+        .collect();
+    let (state, receiver) =
+        lineage.map(|(lineage, effects)| lineage.state(&mut typing, function, effects)).unzip();
+    parameters.extend(state.into_iter().flatten());
+    let classes = typing.classes;
+    let can_be_made = |p: &Parameter| p.optional || p.is_state() || p.declared.is_buildable();
+    let is_plain = parameters.iter().all(can_be_made);
+    let entry = Entry {
+        name: &function.name,
+        parameters: &parameters,
+        classes: &classes,
+        receiver: receiver.as_ref(),
+        conditional: function.conditional,
+        limit: if recordings.are_in_use() { RECORDED_SLICE_LIMIT } else { SLICE_LIMIT },
+    };
+    let mut interface = Interface {
+        returns: Some(returns).filter(|ty| *ty != Type::Any),
+        bare: function.size.operations == 0,
+        ..Interface::default()
+    };
+    let is_wanted = !function.is_constructor && (is_plain || recordings.are_in_use());
+    let Some(mut slice) = is_wanted.then(|| Slice::of(graph, module, &entry)).flatten() else {
+        return (interface, None);
+    };
+    let sliced = Executable { fingerprint: slice.fingerprint, ..executable.clone() };
+    interface.recorded = recordings.calls(&sliced, &parameters);
+    let is_recorded = recordings.is_recording() || !interface.recorded.is_empty();
+    if !is_recorded && (!is_plain || slice.size > SLICE_LIMIT) {
+        return (interface, None);
+    }
+    interface.recorded_as = slice.fingerprint;
+    let all_classes = with_recorded_classes(graph, &classes, &interface.recorded);
+    if all_classes != classes {
+        slice = Slice::of(graph, module, &Entry { classes: &all_classes, ..entry }).unwrap_or(slice);
+    }
+    interface.literals = std::mem::take(&mut slice.literals);
+    interface.literals.extend(parameters.iter().flat_map(|p| p.declared.choices()));
+    interface.examples = examples(function, tested, &parameters, &interface.recorded);
+    (Interface { parameters, ..interface }, Some(slice))
 }
 
 /// The file as one executable, if it is a program.
@@ -104,8 +156,9 @@ pub fn programs(files: &dyn Files, python: &Interpreter, path: &str) -> Vec<Unit
         classes: &classes,
         receiver: None,
         conditional: false,
+        limit: usize::MAX,
     };
-    let Ok(Slice { program, fingerprint, .. }) = Slice::of(&mut graph, module, &entry) else {
+    let Some(Slice { program, fingerprint, .. }) = Slice::of(&mut graph, module, &entry) else {
         return Vec::new();
     };
     let code = summary
@@ -114,7 +167,7 @@ pub fn programs(files: &dyn Files, python: &Interpreter, path: &str) -> Vec<Unit
         .flat_map(|statement| &statement.parts)
         .flat_map(|part| part.code.lines());
     let lines = code.filter(|line| !line.trim().is_empty()).count() as u32;
-    let size = Size { lines, height: u32::MAX, operations: u32::MAX, formula: false };
+    let size = Size { lines, height: u32::MAX, operations: u32::MAX, statements: lines, formula: false };
     let executable = Executable {
         path: path.into(),
         name: MAIN.into(),
@@ -123,9 +176,10 @@ pub fn programs(files: &dyn Files, python: &Interpreter, path: &str) -> Vec<Unit
         fingerprint,
         body: fingerprint,
         uses: Default::default(),
+        text: None,
     };
-    let subject =
-        Ok(Subject::new(fingerprint, python.identity, interface, Program::Python(program)));
+    let program = lang::Program::Python(Program { slice: Some(program), placed: None });
+    let subject = Ok(Subject::new(fingerprint, python.identity, interface, program));
     vec![Unit { executable, subject }]
 }
 

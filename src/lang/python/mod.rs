@@ -1,14 +1,17 @@
 //! The Python adapter.
 
 mod annotation;
+pub mod application;
 mod decode;
 mod effects;
 mod examples;
+mod footprint;
 mod function;
 mod graph;
 mod interpreter;
 mod listing;
 mod literal;
+mod meaning;
 mod modules;
 mod names;
 mod receiver;
@@ -26,7 +29,7 @@ pub use examples::Example;
 pub use interpreter::Interpreter;
 pub use listing::{programs, test_calls, units};
 pub use recorder::Recorder;
-pub use slice::Program;
+pub use listing::Program;
 pub use summary::Summary;
 
 /// Whether the file's name, with what is in it, marks it as a test module.

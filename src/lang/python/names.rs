@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::annotation::Annotation;
 use super::literal::{Known, evaluate};
 use super::syntax::Node;
 use crate::lang::paths::head;
@@ -22,6 +23,8 @@ const OBSERVERS: [&str; 6] = ["print", "pprint", "len", "repr", "info", "debug"]
 pub struct Names {
     /// Dotted global names, and whether each is read while the module loads.
     pub reads: BTreeMap<String, bool>,
+    /// The dotted names in the annotations of its functions.
+    pub annotations: BTreeSet<String>,
     pub attributes: BTreeSet<String>,
     /// It may reach a method without naming it.
     pub reflects: bool,
@@ -125,7 +128,7 @@ impl<'a> Reader<'a> {
             }
             "keyword_argument" => node.field("value").into_iter().for_each(|v| self.read(v)),
             // Only a class's annotations are ever looked at, as by `dataclass`.
-            "type" if !self.in_class => {}
+            "type" if !self.in_class => self.note_annotation(Some(node)),
             "raise_statement" => {
                 self.in_message = true;
                 self.read_children(node);
@@ -134,9 +137,26 @@ impl<'a> Reader<'a> {
             _ if is_import(node) => self.names.imports.extend(Import::all_in(node)),
             _ if node.is_docstring() => {}
             _ => {
+                if node.kind == "type" {
+                    self.note_annotation(Some(node));
+                }
                 self.note_literal(node);
                 self.note_changes(node);
                 self.read_children(node);
+            }
+        }
+    }
+
+    fn note_annotation(&mut self, node: Option<&Node>) {
+        let mut open = vec![Annotation::of(node)];
+        while let Some(annotation) = open.pop() {
+            match annotation {
+                Annotation::Name(name, arguments) => {
+                    self.names.annotations.insert(name);
+                    open.extend(arguments);
+                }
+                Annotation::Union(options) => open.extend(options),
+                _ => {}
             }
         }
     }
@@ -190,7 +210,9 @@ impl<'a> Reader<'a> {
             let annotation = parameter.field("type").filter(|_| with_annotations);
             annotation.into_iter().for_each(|annotation| self.read_children(annotation));
             locals.insert(parameter_name(parameter));
+            self.note_annotation(parameter.field("type"));
         }
+        self.note_annotation(function.field("return_type"));
         let Some(body) = function.field("body") else { return };
         locals.extend(bindings(body));
         body.walk(&mut |node| {

@@ -36,6 +36,9 @@ impl Recorder {
             else {
                 continue;
             };
+            if !subject.interface.takes_values() {
+                continue;
+            }
             let fields: Vec<_> = subject
                 .interface
                 .parameters
@@ -45,7 +48,7 @@ impl Recorder {
                 .collect();
             let name = executable.name.rsplit('.').next().unwrap_or_default();
             file.entry(name).or_default().push(json!([executable.line, executable.id(), fields]));
-            fingerprints.insert(executable.id(), executable.fingerprint.to_string());
+            fingerprints.insert(executable.id(), subject.interface.recorded_as.to_string());
         }
         let place = |path: &str| {
             root.join(path).canonicalize().unwrap_or_default().to_string_lossy().into_owned()

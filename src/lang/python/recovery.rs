@@ -61,6 +61,7 @@ pub fn add_broken(summary: &mut Summary, chunk: &str, first_row: usize) {
         code: chunk.into(),
         digest: Digest::of(chunk),
         method: None,
+        functions: Vec::new(),
         names: Names::default(),
     };
     summary.statements.push(Statement {

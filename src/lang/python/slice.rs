@@ -10,15 +10,12 @@ use super::modules::Stem;
 use super::receiver::Receiver;
 use super::summary::{Kind, Summary};
 use crate::lang::paths::head;
-use crate::value::{Digest, Parameter, Uses, Value};
+use crate::value::{Digest, Parameter, Value};
 
 const LITERAL_LIMIT: usize = 64;
-/// Each run loads its slice afresh, which takes about a millisecond for each definition.
-const DEFINITION_LIMIT: usize = 500;
-
 /// All that a worker needs to load an executable.
 #[derive(Debug)]
-pub struct Program {
+pub struct Sliced {
     modules: BTreeMap<Stem, SliceModule>,
     /// As JSON, which takes far less room as text.
     entry: String,
@@ -45,12 +42,16 @@ pub struct Entry<'a> {
     pub classes: &'a Classes,
     pub receiver: Option<&'a Receiver>,
     pub conditional: bool,
+    /// The most definitions that it may hold.
+    pub limit: usize,
 }
 
 pub struct Slice {
-    pub program: Program,
+    pub program: Sliced,
     pub fingerprint: Digest,
-    pub uses: Uses,
+    /// In definitions.
+    pub size: usize,
+    pub uses: BTreeSet<String>,
     pub literals: Vec<Value>,
 }
 
@@ -58,8 +59,8 @@ pub struct Slice {
 pub type Classes = BTreeMap<String, (usize, String)>;
 
 impl Slice {
-    pub fn of(graph: &mut Graph, module: usize, entry: &Entry) -> Result<Slice, String> {
-        let Entry { name, parameters, classes, receiver, conditional } = *entry;
+    pub fn of(graph: &mut Graph, module: usize, entry: &Entry) -> Option<Slice> {
+        let Entry { name, parameters, classes, receiver, conditional, limit } = *entry;
         let mut cutter = Cutter::new(graph);
         cutter.mentioned.extend(name.split('.').skip(1).map(String::from));
         cutter.fed_through =
@@ -75,9 +76,7 @@ impl Slice {
             let reach = cutter.graph.reach(module, name);
             cutter.include(&reach, None);
         }
-        if !cutter.close(if name == MAIN { usize::MAX } else { DEFINITION_LIMIT }) {
-            return Err(format!("reaches more than {DEFINITION_LIMIT} definitions of its project"));
-        }
+        cutter.close(limit).then_some(())?;
         let place = |module: usize, name: &str| {
             json!([Stem::of_file(&cutter.graph.modules[module].path).private_name(), name])
         };
@@ -88,15 +87,16 @@ impl Slice {
             "target": place(module, name),
             "parameters": parameters.collect::<Vec<_>>(),
             "conditional": conditional,
-        "receiver": receiver,
+            "receiver": receiver,
             "classes": classes,
         });
         let own_id = format!("{}::{}", cutter.graph.modules[module].path, name);
-        Ok(Slice {
+        Some(Slice {
             fingerprint: Digest::of(&(name, Digest::of_bytes(&cutter.spelling))),
             uses: cutter.executables().into_iter().filter(|id| *id != own_id).collect(),
+            size: cutter.parts.len(),
             literals: cutter.literals(),
-            program: Program {
+            program: Sliced {
                 modules: cutter.modules,
                 entry: entry.to_string(),
                 receiver: receiver.cloned(),
@@ -105,7 +105,7 @@ impl Slice {
     }
 }
 
-impl Program {
+impl Sliced {
     /// The harness's request to load this program.
     pub fn request(&self) -> Json {
         let modules = self.modules.iter().map(|(stem, module)| {

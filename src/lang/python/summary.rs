@@ -60,6 +60,8 @@ pub struct Part {
     pub code: String,
     pub digest: Digest,
     pub method: Option<String>,
+    /// The qualified names of the functions that it defines.
+    pub functions: Vec<String>,
     pub names: Names,
 }
 
@@ -176,21 +178,21 @@ impl Summary {
 fn import_statement(import: Import) -> Statement {
     let (code, binds) = (import.statement(), vec![import.bound().into()]);
     let names = Names { imports: vec![import], ..Names::default() };
-    let part = Part { digest: Digest::of(&code), code, method: None, names };
+    let part = Part { digest: Digest::of(&code), code, method: None, functions: Vec::new(), names };
     Statement { kind: Kind::Import, binds, parts: vec![part], definition: None }
 }
 
 fn statement(node: &Node, source: &str) -> Statement {
     let definition = node.undecorated();
     let (kind, parts) = match definition.kind {
-        "function_definition" => (Kind::Function, vec![part(node, "", false)]),
+        "function_definition" => (Kind::Function, vec![part(node, "", "")]),
         "class_definition" => {
             let open = !matches!(definition.field_text("superclasses"), "" | "()" | "(object)")
                 || node.decorators().iter().any(|&decorator| decorator != "dataclass");
-            let parts = class_parts(node, source).unwrap_or_else(|| vec![part(node, "", false)]);
+            let parts = class_parts(node, source).unwrap_or_else(|| vec![part(node, "", "")]);
             (Kind::Class { open }, parts)
         }
-        _ => (Kind::Other, vec![part(node, "", false)]),
+        _ => (Kind::Other, vec![part(node, "", "")]),
     };
     let mut binds: Vec<String> = bindings(node).into_iter().map(String::from).collect();
     if kind == Kind::Other {
@@ -217,20 +219,34 @@ fn class_parts(node: &Node, source: &str) -> Option<Vec<Part>> {
         code: format!("{}\n{indent}pass", source.get(node.start..colon.range().end)?),
         digest: Digest::of(&heading.iter().map(|piece| piece.digest()).collect::<Vec<_>>()),
         method: None,
+        functions: Vec::new(),
         names: Names::of(heading.into_iter().filter(|piece| piece.role != "name"), false),
     }];
-    parts.extend(body.parts().filter(|m| !m.is_docstring()).map(|m| part(m, indent, true)));
+    let owner = format!("{}.", class.field_text("name"));
+    parts.extend(body.parts().filter(|m| !m.is_docstring()).map(|m| part(m, indent, &owner)));
     Some(parts)
 }
 
-fn part(node: &Node, indent: &str, in_class: bool) -> Part {
-    let definition = node.undecorated();
+/// `owner` is the class around it with a dot, or empty.
+fn part(node: &Node, indent: &str, owner: &str) -> Part {
+    let (definition, in_class) = (node.undecorated(), !owner.is_empty());
     let is_method = in_class && definition.kind == "function_definition";
     Part {
         code: format!("{indent}{}", without_docstrings(node)),
         digest: node.digest(),
         method: is_method.then(|| definition.field_text("name").into()),
+        functions: defined_in(node, owner),
         names: Names::of([node], in_class),
+    }
+}
+
+fn defined_in(node: &Node, owner: &str) -> Vec<String> {
+    let name = format!("{owner}{}", node.field_text("name"));
+    match node.kind {
+        "function_definition" => vec![name],
+        "class_definition" => node.parts().flat_map(|p| defined_in(p, &format!("{name}."))).collect(),
+        "expression_statement" => Vec::new(),
+        _ => node.parts().flat_map(|part| defined_in(part, owner)).collect(),
     }
 }
 

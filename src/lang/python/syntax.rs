@@ -4,11 +4,35 @@ use std::sync::LazyLock;
 
 use tree_sitter::Language;
 
+use crate::lang::copy::Grammar;
 use crate::lang::tree;
 pub use crate::lang::tree::{DEPTH_LIMIT, Node};
 use crate::value::Digest;
 
 static GRAMMAR: LazyLock<Language> = LazyLock::new(|| tree_sitter_python::LANGUAGE.into());
+
+pub const COPY_GRAMMAR: Grammar = Grammar {
+    variables: &["identifier"],
+    binders: &[
+        ("parameters", ""),
+        ("lambda_parameters", ""),
+        ("assignment", "left"),
+        ("augmented_assignment", "left"),
+        ("for_statement", "left"),
+        ("for_in_clause", "left"),
+        ("named_expression", "name"),
+        ("as_pattern_target", ""),
+    ],
+    members: &[("attribute", "attribute"), ("keyword_argument", "name"), ("dotted_name", "")],
+    not_bound: &["attribute", "subscript", "type", "value"],
+    ignored: &["type", "type_parameter"],
+    transparent: &[
+        "parenthesized_expression",
+        "typed_parameter",
+        "default_parameter",
+        "typed_default_parameter",
+    ],
+};
 
 pub fn parse(source: &str) -> Option<Node<'_>> {
     tree::parse(&GRAMMAR, source)

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::syntax::{Node, digest, has_modifier};
 use super::written::{Generics, Written};
 use crate::lang::{IGNORED, heading, is_ignore_comment};
+use super::syntax::COPY_GRAMMAR;
+use crate::lang::copy::Normalized;
 use crate::value::{Digest, Size};
 
 /// Calls that only wrap or convert a value.
@@ -33,6 +35,7 @@ pub struct Function {
     pub returns: Written,
     pub size: Size,
     pub body: Digest,
+    pub text: Normalized,
 }
 
 impl Function {
@@ -73,6 +76,7 @@ impl Function {
             generics: Written::generics(node),
             parameters: listed.zip(1..).map(parameter).collect(),
             returns: node.field("return_type").map_or(Written::Tuple(Vec::new()), Written::of),
+            text: Normalized::of(node, node.field_text("name"), &COPY_GRAMMAR),
             size,
             body: digest(node, node.field_text("name")),
         }

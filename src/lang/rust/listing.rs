@@ -11,6 +11,8 @@ use super::shim;
 use super::slice::Slicer;
 use super::summary::{Item, Kind, Summary};
 use super::toolchain::Toolchain;
+use crate::lang::copy::MEANING_DEPTH;
+use crate::value::Text;
 use crate::lang::paths::{join, parent};
 use crate::lang::{self, Subject, Unit, Whole};
 use crate::source::Tree;
@@ -78,6 +80,26 @@ fn programs(package: &Package, path: &str) -> Vec<(String, String)> {
     listed.map(|(name, root)| (name, join(&package.folder, &root))).chain(by_place).collect()
 }
 
+/// The type of `self`, whose fields and methods the text names without saying what they are.
+fn receiver(item: &Item) -> Option<String> {
+    item.function()?.receiver().and(item.owner.as_ref()).map(|owner| owner.ty.name().into())
+}
+
+/// Covers the file's items of this name, or else the path that imports it.
+fn meaning(path: &str, summary: &Summary, user: &Item, name: &str, depth: usize) -> Digest {
+    let name = user.owner.as_ref().filter(|_| name == "Self").map_or(name, |own| own.ty.name());
+    let mut found = Vec::new();
+    let beside = summary.items.iter().filter(|item| item.module == user.module);
+    for item in beside.filter(|item| item.owner.is_none() && item.name() == name) {
+        found.push(item.digest);
+        let further = item.function().filter(|_| depth > 0).into_iter().flat_map(|f| &f.text.free);
+        found.extend(further.map(|other| meaning(path, summary, item, other, depth - 1)));
+    }
+    let import = summary.modules[user.module].imports.iter().find(|import| import.0 == name);
+    let is_relative = name == "super" || import.is_some_and(|own| own.1[0] == "super");
+    Digest::of(&(found, import, is_relative.then(|| parent(path))))
+}
+
 /// By their index among the file's items.
 fn executables(path: &str, summary: &Summary) -> BTreeMap<usize, Executable> {
     let plain = |item: &Item| {
@@ -127,6 +149,9 @@ fn executables(path: &str, summary: &Summary) -> BTreeMap<usize, Executable> {
                 fingerprint: item.digest,
                 body: function.body,
                 uses: Default::default(),
+                text: (function.text.text(|name| meaning(path, summary, item, name, MEANING_DEPTH)))
+                    .map(|text| Text { copy: Digest::of(&(text.copy, receiver(item))), ..text })
+                    .filter(|_| !lang::is_left_alone(function.obstacle.as_deref())),
             },
         ))
     };

@@ -76,3 +76,19 @@ pub fn is_for_tests(attribute: &Node) -> bool {
         .any(|start| text.starts_with(start))
         || text.contains("::test]")
 }
+
+pub const COPY_GRAMMAR: crate::lang::copy::Grammar = crate::lang::copy::Grammar {
+    variables: &["identifier", "shorthand_field_identifier"],
+    binders: &[
+        ("parameter", "pattern"),
+        ("closure_parameters", ""),
+        ("let_declaration", "pattern"),
+        ("let_condition", "pattern"),
+        ("for_expression", "pattern"),
+        ("match_arm", "pattern"),
+    ],
+    members: &[("scoped_identifier", "name")],
+    not_bound: &["type", "condition", "scoped_identifier"],
+    ignored: &["visibility_modifier"],
+    transparent: &["parenthesized_expression"],
+};

@@ -20,6 +20,7 @@ const SCRIPTS: [&str; 3] =
 struct Data<'a> {
     title: &'a str,
     headline: &'a str,
+    closing: &'a [String],
     groups: &'a [Group<'a>],
     lineages: &'a [Lineage],
     lines: BTreeMap<&'a str, u32>,
@@ -50,6 +51,7 @@ pub fn write(outline: &Outline, dossier: &Dossier, out: &mut dyn Write) -> io::R
     let data = Data {
         title: outline.title,
         headline: &outline.headline,
+        closing: &outline.closing,
         groups: &outline.groups,
         lineages: outline.lineages,
         lines,

@@ -205,6 +205,7 @@ function main() {
         byId("skipped").append(
             fold([`${ids.length} × ${reason}`], () => [make("pre", ids.join("\n"))]),
         );
+    for (const sentence of data.closing) byId("skipped").append(make("p.closing", sentence));
 }
 
 main();

@@ -1,7 +1,7 @@
 // The evidence on one pair.
 
-/** @typedef {{input: string, a: string, b: string, call_a: string, call_b: string}} Witness */
-/** @typedef {{a: string, b: string, verdict: string, summary: string, condition: ?string, accepted: ?string, delegates: boolean, witness: ?Witness}} Pair */
+/** @typedef {{input: string, a: string, b: string, call_a: string, call_b: string, scenario: boolean}} Witness */
+/** @typedef {{a: string, b: string, verdict: string, basis: ?string, summary: string, condition: ?string, accepted: ?string, delegates: boolean, witness: ?Witness}} Pair */
 /** @typedef {[number, number][][]} Plot Traces, then draws from their model. */
 
 const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
@@ -22,12 +22,16 @@ function place(id, line = data.lines[id]) {
 }
 
 /** @param {Witness} witness @param {string[]} labels */
-function witnessBlock({ call_a, a, call_b, b }, labels) {
+function witnessBlock({ input, call_a, a, call_b, b, scenario }, labels) {
     const rows = [
-        [labels[0], make("code", call_a), make("code", a)],
-        [labels[1], make("code", call_b), make("code", b)],
-    ];
-    return make("div.witness", make("h3", "Witness"), table([], rows));
+        [call_a, a],
+        [call_b, b],
+    ].map((texts, side) => [
+        labels[side],
+        ...texts.slice(scenario ? 1 : 0).map((text) => make("code", text)),
+    ]);
+    const condition = scenario && make("p", make("code", input));
+    return make("div.witness", make("h3", "Witness"), condition, table([], rows));
 }
 
 /** Both sides share the axes. The numbers are on the scale of asinh. @param {Plot[]} plots @param {number} side */
@@ -76,7 +80,7 @@ function plot(plots, side) {
 /** @param {Pair} pair @param {string} kind */
 function pairBody(pair, kind) {
     const { sources, former, evidence } = data.dossier;
-    const isOld = ["changed", "steady"].includes(kind);
+    const isOld = ["changed", "unchecked", "steady"].includes(kind);
     const excerpts = [(isOld ? former : sources)[pair.a], sources[pair.b]];
     const [ids, own] = [[pair.a, pair.b], evidence[`${pair.a}\t${pair.b}`]];
     const labels = isOld
@@ -92,6 +96,7 @@ function pairBody(pair, kind) {
         );
     return make(
         "div.body",
+        pair.basis && make("p.faint", `Basis: ${pair.basis}`),
         pair.accepted && make("p", `Accepted: ${pair.accepted}`),
         pair.condition &&
             !pair.summary.includes(pair.condition) &&
@@ -101,7 +106,7 @@ function pairBody(pair, kind) {
             make("p", isOld && `${labels[side]}: `, ...place(ids[side], excerpts[side]?.line)),
             excerpts[side] && highlighted(excerpts[side]),
         ]),
-        own &&
+        own?.link.length > 0 &&
             sides((side) =>
                 side === 0
                     ? [make("h3", "Shared rows"), table(["input", ...labels], own.rows.map(asCode))]

@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import gc
 import importlib
-import json
 import os
 import site
 import sys
 import warnings
-from typing import Any, BinaryIO
+from typing import Any
 
 import scd_calls
 import scd_guard
 import scd_loader
+from scd_channel import Channel
 
 # Imported before the fork, so that the slices that need them do not each pay for it.
 COMMON_MODULES = """
@@ -25,23 +25,6 @@ COMMON_MODULES = """
     functools hashlib heapq itertools logging math operator pathlib pprint queue re statistics
     string struct textwrap typing
 """
-
-
-class Channel:
-    """The connection to scd, moved off the descriptors that users' code would write to."""
-
-    def __init__(self) -> None:
-        self.reader: BinaryIO = os.fdopen(os.dup(0), "rb")
-        self.writer = os.dup(1)
-
-    def receive(self) -> Any:
-        line = self.reader.readline()
-        return json.loads(line) if line else None
-
-    def send(self, message: Any) -> None:
-        data = json.dumps(message, separators=(",", ":"), check_circular=False).encode() + b"\n"
-        while data:
-            data = data[os.write(self.writer, data) :]
 
 
 def serve_slice(channel: Channel, request: Any, highest_descriptor: int) -> None:
@@ -76,11 +59,8 @@ def prepare(site_folders: list[str]) -> None:
 
 def main() -> None:
     channel = Channel()
-    null = os.open(os.devnull, os.O_RDWR)
-    os.dup2(null, 0)
-    os.dup2(null, 1)
     prepare(sys.argv[1:])
-    os.dup2(null, 2)
+    channel.silence_errors()
     highest_descriptor = scd_guard.highest_open_descriptor() + 1
     channel.send("ready")
     while (request := channel.receive()) is not None:

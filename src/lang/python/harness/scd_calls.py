@@ -8,9 +8,11 @@ from collections.abc import Callable
 from typing import Any
 
 import scd_guard
+import scd_statements
 import scd_watch
 from scd_callees import Callees
 from scd_guard import ledger
+from scd_loader import other_statements, own_statements
 from scd_program import Program
 from scd_target import Target, Unfit
 from scd_values import printable
@@ -82,4 +84,6 @@ def run_batch(target: Target | Program, request: Any, send: Callable[[Any], None
             rows = []
     scd_guard.rest()
     drew = random.getstate() != randomness
-    send({"done": {"rows": rows, "random": drew, "branches": scd_watch.branches()}})
+    statements = scd_statements.report(own_statements, other_statements, scd_statements.hits)
+    coverage = {"branches": scd_watch.branches(), "statements": statements}
+    send({"done": {"rows": rows, "random": drew, **coverage}})

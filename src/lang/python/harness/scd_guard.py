@@ -18,6 +18,7 @@ import time
 from collections.abc import Iterator
 from typing import Any, NoReturn
 
+DEBUG = True
 STEP = "__scd_step__"
 EXPONENT = "__scd_exponent__"
 EXPONENT_LIMIT = 20_000
@@ -197,18 +198,29 @@ def on_wall_alarm(*_: Any) -> None:
         block("waits forever")
 
 
-def arm() -> None:
-    ledger.library_folders = (*(folder for folder in sys.path if folder), "/usr/share/zoneinfo")
+def tame() -> None:
+    """What every worker needs: timers that end a call, streams of its own, and seeded chance."""
     signal.signal(signal.SIGPROF, on_cpu_alarm)
     signal.signal(signal.SIGALRM, on_wall_alarm)
-    ledger.cpu_at_last_look = CPU_CLOCK()
-    signal.setitimer(signal.ITIMER_REAL, IDLE_SECONDS, IDLE_SECONDS)
+    start_idle_timer()
     setattr(builtins, EXPONENT, checked_exponent)
     sys.argv = ["program"]
     vars(sys).update(stdout=OUTPUT, stderr=ERRORS, stdin=INPUT)
+    tame_entropy()
+
+
+def start_idle_timer() -> None:
+    """A fork inherits no timer."""
+    ledger.cpu_at_last_look = CPU_CLOCK()
+    signal.setitimer(signal.ITIMER_REAL, IDLE_SECONDS, IDLE_SECONDS)
+
+
+def arm() -> None:
+    """For a slice, which may not reach outside itself at all."""
+    ledger.library_folders = (*(folder for folder in sys.path if folder), "/usr/share/zoneinfo")
+    tame()
     vars(time)["sleep"] = lambda _: block("sleeps")
     tame_clock()
-    tame_entropy()
     sys.addaudithook(audit)
 
 

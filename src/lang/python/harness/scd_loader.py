@@ -10,11 +10,12 @@ import sys
 from collections.abc import Mapping, Sequence
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any, NoReturn
 
 import scd_guard
 from scd_program import Program
+from scd_statements import Table
 from scd_steps import Variant, compile_counted
 from scd_target import Receiver, Target
 from scd_values import PACKAGE
@@ -23,6 +24,9 @@ LOAD_STEPS = 5_000_000
 LOAD_SECONDS = 3.0
 ROOTS = "__scd_roots__"
 IMPORT = builtins.__import__
+# The statements of the executable, and of the other functions in its slice.
+own_statements: Table = []
+other_statements: list[Table] = []
 
 
 class Missing:
@@ -41,8 +45,9 @@ class Missing:
 class SliceFinder(MetaPathFinder, Loader):
     """Serves the slice's modules under a private package, clear of all installed names."""
 
-    def __init__(self, modules: list[Any], variant: Variant, main: str | None) -> None:
-        self.main = main
+    def __init__(self, modules: list[Any], variant: Variant, target: list[str]) -> None:
+        self.target = target
+        self.main = target[0] if target[1] == "__main__" else None
         self.variant = variant
         self.modules = {module["name"]: module for module in modules}
 
@@ -63,13 +68,26 @@ class SliceFinder(MetaPathFinder, Loader):
             namespace["__name__"] = "__main__"
             sys.modules["__main__"] = module
         for statement in source["statements"]:
-            code = compile_counted(statement["code"], self.variant)
+            code, tables = compile_statement(source, statement, self.variant, self.target)
+            for name, table in tables.items():
+                if [source["name"], name] == self.target:
+                    own_statements[:] = table
+                else:
+                    other_statements.append(table)
             try:
                 exec(code, namespace)
             except ImportError as error:
                 if statement["imports"] is None:
                     raise
                 namespace[statement["imports"]] = Missing(explain(error))
+
+
+def compile_statement(
+    module: Any, statement: Any, variant: Variant, target: list[str]
+) -> tuple[CodeType, dict[str, Table]]:
+    name = target[1].rpartition(".")[2]
+    holds_target = module["name"] == target[0] and f"def {name}" in statement["code"]
+    return compile_counted(statement["code"], variant, target[1] if holds_target else "")
 
 
 def import_from_slice(
@@ -111,14 +129,14 @@ def precompile(order: Any) -> None:
         for statement in module["statements"]:
             # The fork meets the same error, and reports it.
             with contextlib.suppress(Exception):
-                compile_counted(statement["code"], variant)
+                compile_statement(module, statement, variant, order["slice"]["target"])
 
 
 def load(order: Any) -> Target | Program | str:
     """Returns the executable, or the reason why it cannot run."""
     request, variant = order["slice"], Variant(order["watched"], order["reversed"])
     main = request["target"][0] if request["target"][1] == "__main__" else None
-    sys.meta_path.insert(0, SliceFinder(request["modules"], variant, main))
+    sys.meta_path.insert(0, SliceFinder(request["modules"], variant, request["target"]))
     vars(builtins)["__import__"] = import_from_slice
     random.seed(0)
     scd_guard.begin(LOAD_STEPS, LOAD_SECONDS)
@@ -126,7 +144,7 @@ def load(order: Any) -> Target | Program | str:
         if main:
             for module in request["modules"]:
                 for statement in module["statements"]:
-                    compile_counted(statement["code"], variant)
+                    compile_statement(module, statement, variant, request["target"])
             return Program(main)
         function = find(request["target"])
         classes = {label: find(place) for label, place in request["classes"].items()}

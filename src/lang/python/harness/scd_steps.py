@@ -11,10 +11,11 @@ from dataclasses import dataclass
 from types import CodeType
 from typing import Any
 
+import scd_statements
 import scd_watch
 from scd_guard import EXPONENT, STEP
+from scd_statements import FUNCTIONS
 
-FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 COUNTED = (ast.For, ast.AsyncFor, ast.While, *FUNCTIONS)
 BACKWARDS = "__scd_backwards__"
 # Calls that go through their arguments in order.
@@ -30,26 +31,40 @@ class Variant:
 
 
 @functools.lru_cache(maxsize=KEPT_STATEMENTS)
-def compile_counted(source: str, variant: Variant) -> CodeType:
-    """Annotations stay unevaluated, so a name that only they use need not be in the slice."""
+def compile_counted(
+    source: str, variant: Variant, target: str = ""
+) -> tuple[CodeType, dict[str, scd_statements.Table]]:
+    """Also gives the statements of the function named `target`, or of all if the code is watched.
+
+    Annotations stay unevaluated, so a name that only they use need not be in the slice.
+    """
     tree = ast.parse(source, "<scd>")
+    tables = {}
+    if variant.watched or target:
+        for function, owners in scd_statements.definitions(tree.body):
+            name = ".".join(node.name for node in (*owners, function))
+            if variant.watched or name == target:
+                tables[name] = scd_statements.add_probes(function, source.split("\n"))
     if variant.watched:
         Probes().visit(tree)
     for node in ast.walk(tree):
         if variant.reversed:
             reverse_sets(node)
-        if isinstance(node, COUNTED):
-            node.body.insert(0, ast.copy_location(ast.Expr(call(STEP, node)), node))
-        elif isinstance(node, ast.comprehension):
-            node.ifs.insert(0, call(STEP, node.iter))
-        elif isinstance(node, ast.Lambda):
-            counted = ast.BoolOp(ast.And(), [call(STEP, node), node.body])
-            node.body = ast.copy_location(counted, node)
-        elif isinstance(node, ast.BinOp) and isinstance(node.op, (ast.Pow, ast.LShift)):
-            if not isinstance(node.right, ast.Constant):
-                node.right = call(EXPONENT, node, node.right)
-    code: CodeType = compile(tree, "<scd>", "exec", __future__.annotations.compiler_flag, True)
-    return code
+        add_counters(node)
+    return compile(tree, "<scd>", "exec", __future__.annotations.compiler_flag, True), tables
+
+
+def add_counters(node: ast.AST) -> None:
+    if isinstance(node, COUNTED):
+        node.body.insert(0, ast.copy_location(ast.Expr(call(STEP, node)), node))
+    elif isinstance(node, ast.comprehension):
+        node.ifs.insert(0, call(STEP, node.iter))
+    elif isinstance(node, ast.Lambda):
+        counted = ast.BoolOp(ast.And(), [call(STEP, node), node.body])
+        node.body = ast.copy_location(counted, node)
+    elif isinstance(node, ast.BinOp) and isinstance(node.op, (ast.Pow, ast.LShift)):
+        if not isinstance(node.right, ast.Constant):
+            node.right = call(EXPONENT, node, node.right)
 
 
 def call(builtin: str, place: ast.AST, *arguments: ast.expr | int | str) -> ast.expr:

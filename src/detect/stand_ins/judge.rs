@@ -1,0 +1,238 @@
+//! Takes a pair through scenarios, to a verdict.
+
+use std::collections::HashSet;
+use std::time::Instant;
+
+use super::difference::{are_evidence, gap};
+use super::trace::{ScenarioTrace, cost, digest};
+use super::witness::{Examined, examine};
+use crate::detect::{Basis, Bench, Gap, Judgement, Note, Purpose, Verdict};
+use crate::error::Halt;
+use crate::trigger::ScenarioSearch;
+use crate::value::{
+    Binding, Branches, Digest, Interface, Run, Scenario, ScenarioRunner, Statements, Value,
+};
+
+const ROUND: usize = 24;
+/// A run on stand-ins costs about as much as this many calls on plain values.
+const CALLS_A_RUN: usize = 8;
+const STEPS_A_RUN: u64 = 400;
+/// Differences that turn out to be none, before the search stops looking into further ones.
+const EXAMINED_LIMIT: usize = 8;
+
+pub struct Side<'a> {
+    pub interface: &'a Interface,
+    pub bindings: &'a [Binding],
+    pub trace: &'a ScenarioTrace,
+    pub runner: &'a mut dyn ScenarioRunner,
+}
+
+/// Two executables that are run on the same scenarios.
+pub(super) struct PairRun<'a> {
+    pub sides: [Side<'a>; 2],
+    /// The helpers that each side has had made up in any run.
+    assumed: [HashSet<String>; 2],
+    /// The keys that each side has asked in any run that listed them.
+    pub asked: [HashSet<String>; 2],
+}
+
+impl PairRun<'_> {
+    pub fn run(&mut self, scenarios: &[Scenario], explains: bool) -> Result<Vec<[Run; 2]>, Halt> {
+        let [a, b] = [0, 1].map(|side| self.sides[side].runner.run(scenarios, explains));
+        let runs: Vec<[Run; 2]> = a?.into_iter().zip(b?).map(Into::into).collect();
+        for (side, run) in runs.iter().flat_map(|pair| pair.iter().enumerate()) {
+            self.assumed[side].extend(run.assumed.iter().cloned());
+            self.asked[side].extend(run.questions.iter().map(|question| question.key.clone()));
+        }
+        Ok(runs)
+    }
+
+    /// A made-up helper can stand for itself on the other side, but not for other code.
+    pub fn is_fair(&self, scenario: &Scenario, runs: &[Run; 2]) -> bool {
+        let alone = |side: usize| {
+            let own = runs[side].assumed.iter();
+            own.filter(move |helper| !self.assumed[1 - side].contains(*helper))
+        };
+        let is_chosen = |helper: &String| scenario.answers.contains_key(&format!("{helper} ?helper"));
+        (0..2).any(|side| alone(side).next().is_none()) && !(0..2).flat_map(alone).any(is_chosen)
+    }
+
+    pub fn gap(&self, scenario: &Scenario, runs: &[Run; 2]) -> Option<Gap> {
+        gap(runs).filter(|_| self.is_fair(scenario, runs))
+    }
+
+    fn statements(&self) -> [&Statements; 2] {
+        self.sides.each_ref().map(|side| side.runner.statements())
+    }
+}
+
+/// What the scenarios have shown so far.
+#[derive(Default)]
+struct Tally {
+    runs: usize,
+    agreed: usize,
+    differed: u32,
+    /// Differences in the result, as opposed to effects and exceptions.
+    other_results: u32,
+    /// The different outcomes on which the two agreed.
+    outcomes: HashSet<Digest>,
+    /// Some agreement was on more than one fixed result.
+    is_telling: bool,
+    uses_stand_ins: bool,
+}
+
+impl Tally {
+    fn add(&mut self, runs: &[Run; 2], gap: Option<Gap>) {
+        self.uses_stand_ins |= runs.iter().any(|run| run.outcome.is_evidence() && !run.is_real);
+        if gap.is_some() {
+            self.differed += 1;
+            self.other_results += u32::from(gap == Some(Gap::Result));
+        } else if are_evidence(runs) && runs[0].outcome.looks_like(&runs[1].outcome) {
+            let outcome = &runs[0].outcome;
+            self.agreed += 1;
+            self.outcomes.insert(digest(outcome));
+            let names_input = matches!(outcome.result(), Some(Value::Other(text)) if text.contains('‹'));
+            self.is_telling |= self.outcomes.len() > 1
+                || names_input
+                || (outcome.result().is_some() && !outcome.effects.is_empty());
+        }
+    }
+}
+
+pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
+    let is_revision = bench.purpose == Purpose::Revision;
+    let is_asked_for = is_revision || bench.purpose == Purpose::Compare;
+    let [ours, theirs] = sides.each_ref().map(|side| side.bindings.iter().map(|own| &own.root));
+    let fits = ours.collect::<HashSet<_>>() == theirs.collect();
+    if !fits && !is_revision {
+        return Ok(Judgement::without_evidence(Verdict::Distinct, "they take different arguments"));
+    }
+    let literals: Vec<_> = sides.iter().flat_map(|side| side.interface.literals.clone()).collect();
+    let mut search = ScenarioSearch::new(bench.triggers.rng("pair", &[]), &literals);
+    let earlier = bench.witnesses.iter().filter_map(|witness| witness.scenario.as_ref());
+    let corpus = sides.iter().flat_map(|side| side.trace.corpus.clone());
+    let mut scenarios = search.start(earlier.map(|own| own.scenario.clone()).chain(corpus));
+    let mut pair = PairRun { sides, assumed: Default::default(), asked: Default::default() };
+    let granted = if bench.effort.is_brief { 0 } else { bench.effort.inputs / CALLS_A_RUN };
+    let wanted = granted.max(2 * ROUND);
+    let (mut tally, mut fuel) = (Tally::default(), 4 * wanted as u64 * STEPS_A_RUN);
+    let (mut examined, mut ties, mut witness, mut hurried) = (0, Vec::new(), None, false);
+    while !scenarios.is_empty() {
+        let mut differing = Vec::new();
+        for (scenario, runs) in scenarios.iter().zip(pair.run(&scenarios, false)?) {
+            runs.iter().for_each(|run| search.learn(scenario, run));
+            fuel = fuel.saturating_sub(runs.iter().map(|run| cost(&run.outcome)).sum());
+            let gap = pair.gap(scenario, &runs);
+            tally.runs += 1;
+            tally.add(&runs, gap);
+            differing.extend(gap.map(|gap| (gap, scenario)));
+        }
+        differing.sort_by_key(|(gap, scenario)| (matches!(gap, Gap::Hangs(_)), scenario.seed > 0));
+        for (_, scenario) in differing.into_iter().take(EXAMINED_LIMIT / 2) {
+            if witness.is_none() && examined < EXAMINED_LIMIT {
+                examined += 1;
+                match examine(&mut pair, scenario, is_asked_for)? {
+                    Examined::Witness(gap, found) => witness = Some((gap, *found)),
+                    Examined::Tie(words) => ties.extend((!ties.contains(&words)).then_some(words)),
+                    Examined::Nothing => {}
+                }
+            }
+        }
+        // The lines in which the two differ are worth a longer search.
+        let is_unreached = Statements::differing(pair.statements()).missed() > 0;
+        let goes_on = tally.runs < wanted * (1 + usize::from(is_unreached))
+            && fuel > 0
+            && witness.is_none()
+            && bench.purpose != Purpose::Recheck
+            && (is_asked_for || ties.is_empty());
+        hurried = goes_on && bench.effort.until.is_some_and(|end| Instant::now() >= end);
+        scenarios = if goes_on && !hurried { search.propose(ROUND) } else { Vec::new() };
+    }
+    let statements = pair.statements().map(Statements::of_own);
+    let edit = Statements::differing(pair.statements());
+    let mut notes: Vec<_> = ties.into_iter().map(Note::Tied).collect();
+    notes.extend((!fits).then_some(Note::Condition("its callers must pass other arguments".into())));
+    notes.extend(left_at_default(&pair).filter(|_| !is_revision));
+    let verdict = match &witness {
+        Some((gap, _)) => {
+            notes.insert(0, Note::Gap(*gap));
+            differing_verdict(&tally, *gap, is_asked_for)
+        }
+        None => match doubt(&tally, &pair, &notes, statements, edit, bench.purpose) {
+            Some(reason) => {
+                notes = vec![Note::Obstacle(reason)];
+                Verdict::Unknown
+            }
+            None => notes.first().map_or(Verdict::Equivalent, Note::verdict),
+        },
+    };
+    let is_real = witness.as_ref().and_then(|own| own.1.scenario.as_ref()).map(|own| own.is_real);
+    let on_values = is_real.unwrap_or(!tally.uses_stand_ins);
+    Ok(Judgement {
+        verdict,
+        basis: Some(if on_values { Basis::Values } else { Basis::StandIns })
+            .filter(|_| tally.agreed > 0 || witness.is_some()),
+        notes,
+        witness: witness.map(|(_, witness)| witness),
+        distance: None,
+        inputs: tally.agreed + tally.differed as usize,
+        differing: tally.differed,
+        branches: None,
+        statements: Some(statements),
+        edit: Some(edit),
+        hurried,
+    })
+}
+
+/// Nobody wants to hear unasked of siblings that differ in a constant or a call.
+fn differing_verdict(tally: &Tally, gap: Gap, is_asked_for: bool) -> Verdict {
+    let mostly_agree = tally.outcomes.len() > 1 && tally.agreed >= tally.differed as usize;
+    let same_results = tally.other_results == 0 && tally.agreed > 0;
+    match gap.verdict() {
+        _ if !is_asked_for => Verdict::Distinct,
+        verdict if mostly_agree => verdict,
+        Verdict::Partial if same_results => Verdict::Partial,
+        _ => Verdict::Distinct,
+    }
+}
+
+/// Why agreement on all scenarios does not make the two the same, if it does not.
+fn doubt(
+    tally: &Tally,
+    pair: &PairRun,
+    notes: &[Note],
+    statements: [Branches; 2],
+    edit: Branches,
+    purpose: Purpose,
+) -> Option<String> {
+    let is_revision = purpose == Purpose::Revision;
+    let is_tied = notes.iter().any(|note| matches!(note, Note::Tied(_)));
+    let failure = pair.sides.iter().find_map(|side| side.trace.failure.clone());
+    Some(if tally.agreed == 0 {
+        failure.unwrap_or("no scenario brought both to an end".into())
+    } else if tally.differed > 0 && !is_tied {
+        "they differed on some stand-ins, but not in a way that could be confirmed".into()
+    } else if edit.missed() > 0 {
+        let lines = if is_revision { "edited statements" } else { "statements that differ" };
+        format!("{} of {} {lines} never ran", edit.missed(), edit.total)
+    } else if is_revision {
+        return None;
+    } else if statements.iter().any(|own| 2 * own.reached < own.total) {
+        "under half of the statements ran".into()
+    } else if !tally.is_telling {
+        "neither did anything notable on the inputs tried".into()
+    } else if is_tied && purpose != Purpose::Compare {
+        "they ask their objects different questions".into()
+    } else {
+        return None;
+    })
+}
+
+fn left_at_default(pair: &PairRun) -> Option<Note> {
+    let unbound = pair.sides.iter().flat_map(|side| {
+        let declared = side.interface.stand_ins.iter().flat_map(|own| &own.parameters);
+        declared.filter(|one| side.bindings.iter().all(|binding| binding.name != one.name))
+    });
+    let names: Vec<_> = unbound.map(|one| one.name.as_str()).collect();
+    (!names.is_empty()).then(|| Note::Condition(format!("with {} left out", names.join(", "))))
+}

@@ -1,0 +1,190 @@
+//! From a scenario in which two runs differ to a short one that a person can read.
+
+use serde::{Deserialize, Serialize};
+
+use super::difference::{are_evidence, parting_effects, words};
+use super::judge::PairRun;
+use crate::detect::{Gap, Witness};
+use crate::error::Halt;
+use crate::trigger::{with_fewer_answers, with_simpler_answers};
+use crate::value::{
+    Binding, Effect, Question, RECEIVER_ROOT, Replay, Run, Scenario, Sharing, Value,
+};
+
+const SHRINK_ROUNDS: usize = 24;
+const SHRINK_BATCH: usize = 12;
+/// The questions of each side that are tried for a tie, and for being decisive.
+const TRIED_QUESTIONS: usize = 3;
+const SHOWN_CONDITIONS: usize = 5;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct ScenarioWitness {
+    pub scenario: Scenario,
+    /// Every input was a real value.
+    pub is_real: bool,
+    /// Such as "order.shipped is False", in the names of each side.
+    pub conditions: [Vec<String>; 2],
+    /// What each side does there, such as "calls store.save(order)" and "does not".
+    pub deeds: [String; 2],
+    /// The first effect in which they part, as each side has it.
+    pub effects: [Option<Effect>; 2],
+    pub replays: [Replay; 2],
+}
+
+pub enum Examined {
+    Witness(Gap, Box<Witness>),
+    /// The sides ask different questions, and agree whenever the answers are tied like this.
+    Tie(String),
+    /// It did not happen again, or the sides were not given the same.
+    Nothing,
+}
+
+/// `is_shown` says that a person will see the witness, so it is worth shrinking.
+pub fn examine(pair: &mut PairRun, found: &Scenario, is_shown: bool) -> Result<Examined, Halt> {
+    let Some((gap, runs)) = explained(pair, found)? else { return Ok(Examined::Nothing) };
+    let mut scenario = found.clone();
+    if is_shown && !matches!(gap, Gap::Hangs(_)) {
+        scenario = shrunk(pair, found, &runs)?;
+    }
+    // What an earlier run left behind in the process must play no part.
+    let before = pair.run(std::slice::from_ref(&scenario), false)?.remove(0);
+    pair.sides.iter_mut().for_each(|side| side.runner.reset());
+    let Some((gap, runs)) = explained(pair, &scenario)? else { return Ok(Examined::Nothing) };
+    let is_steady = |(first, again): (&Run, &Run)| {
+        !first.outcome.is_evidence() || first.outcome.looks_like(&again.outcome)
+    };
+    if !before.iter().zip(&runs).all(is_steady) {
+        return Ok(Examined::Nothing);
+    }
+    if let Some(words) = tie(pair, &scenario, &runs)? {
+        return Ok(Examined::Tie(words));
+    }
+    let conditions = if is_shown { conditions(pair, &scenario, &runs)? } else { Vec::new() };
+    let named = |side: usize, text: &str| in_names(text, pair.sides[side].bindings);
+    let outcomes = runs.each_ref().map(|run| &run.outcome);
+    let (deeds, effects) = (words(outcomes), parting_effects(outcomes).unwrap_or_default());
+    let described = ScenarioWitness {
+        scenario,
+        is_real: runs.iter().all(|run| run.is_real),
+        conditions: [0, 1].map(|side| conditions.iter().map(|own| named(side, own)).collect()),
+        deeds: [0, 1].map(|side| named(side, &deeds[side])),
+        effects: effects.map(Option::<&Effect>::cloned),
+        replays: runs.each_ref().map(|run| run.replay.clone()),
+    };
+    let witness = Witness {
+        calls: Default::default(),
+        outcomes: runs.map(|run| run.outcome),
+        sharing: Sharing::Literal,
+        scenario: Some(Box::new(described)),
+    };
+    Ok(Examined::Witness(gap, Box::new(witness)))
+}
+
+/// `None` unless the sides differ, and each path had the same type for both.
+fn explained(pair: &mut PairRun, scenario: &Scenario) -> Result<Option<(Gap, [Run; 2])>, Halt> {
+    let runs = pair.run(std::slice::from_ref(scenario), true)?.remove(0);
+    let agrees = |(path, ty): (&String, &String)| runs[1].types.get(path).is_none_or(|own| own == ty);
+    let gap = pair.gap(scenario, &runs).filter(|_| runs[0].types.iter().all(agrees));
+    Ok(gap.map(|gap| (gap, runs)))
+}
+
+fn shrunk(pair: &mut PairRun, found: &Scenario, runs: &[Run; 2]) -> Result<Scenario, Halt> {
+    // Listing every unusual answer makes the seed needless, and lets each be dropped by itself.
+    let unusual = runs.iter().flat_map(|run| &run.questions).filter(|own| own.answer != own.usual);
+    let answers = unusual.map(|question| (question.key.clone(), question.answer.clone())).collect();
+    let listed = first_differing(pair, vec![Scenario { seed: 0, answers }])?;
+    let mut scenario = listed.unwrap_or_else(|| found.clone());
+    for smaller in [with_fewer_answers, with_simpler_answers] {
+        for _ in 0..SHRINK_ROUNDS {
+            let Some(next) = first_differing(pair, smaller(&scenario))? else { break };
+            scenario = next;
+        }
+    }
+    Ok(scenario)
+}
+
+fn first_differing(pair: &mut PairRun, options: Vec<Scenario>) -> Result<Option<Scenario>, Halt> {
+    for batch in options.chunks(SHRINK_BATCH).take(6) {
+        let runs = pair.run(batch, false)?;
+        let differs = |(scenario, runs): &(&Scenario, &[Run; 2])| {
+            are_evidence(runs) && pair.gap(scenario, runs).is_some()
+        };
+        if let Some((scenario, _)) = batch.iter().zip(&runs).find(differs) {
+            return Ok(Some(scenario.clone()));
+        }
+    }
+    Ok(None)
+}
+
+fn is_yes_or_no(question: &Question) -> bool {
+    question.options > 1 || matches!(question.answer, Value::Bool(_))
+}
+
+/// One side tests `row.pk` and the other `row.is_new`: a real object ties the two, and a stand-in
+/// does not. They are tied if turning either around makes the sides agree, in two different ways.
+fn tie(pair: &mut PairRun, scenario: &Scenario, runs: &[Run; 2]) -> Result<Option<String>, Halt> {
+    let mut turned: [Vec<(&Question, Run)>; 2] = Default::default();
+    for side in 0..2 {
+        let questions = runs[side].questions.iter().filter(|own| is_yes_or_no(own));
+        let exclusive = questions.filter(|own| !pair.asked[1 - side].contains(&own.key));
+        let flips: Vec<_> = (exclusive.take(2 * TRIED_QUESTIONS))
+            .flat_map(|own| own.alternatives().into_iter().map(move |other| (own, other)))
+            .collect();
+        let scenarios: Vec<_> = flips.iter().map(|(own, to)| scenario.with(&own.key, to.clone())).collect();
+        for ((question, _), [a, b]) in flips.into_iter().zip(pair.run(&scenarios, false)?) {
+            if a.outcome.is_evidence() && a.outcome.looks_like(&b.outcome) {
+                turned[side].push((question, a));
+            }
+        }
+    }
+    let subject = |question: &Question| question.key.split(" ?").next().unwrap_or("").to_string();
+    for (ours, first) in &turned[0] {
+        for (theirs, second) in &turned[1] {
+            let [a, b] = [ours, theirs].map(|question| subject(question));
+            if without_arguments(&a) != without_arguments(&b) && !first.outcome.looks_like(&second.outcome) {
+                let [a, b] = [(a, 0), (b, 1)].map(|(own, at)| in_names(&own, pair.sides[at].bindings));
+                return Ok(Some(format!("if {a} and {b} tell the same")));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// One callee with other arguments is another question, not the same one in other words.
+fn without_arguments(path: &str) -> String {
+    let mut depth = 0;
+    let outside = path.chars().filter(|letter| {
+        depth += i32::from("([".contains(*letter)) - i32::from(")]".contains(*letter));
+        depth == 0
+    });
+    outside.collect()
+}
+
+/// The unusual answers, and the usual ones without which the sides would agree.
+fn conditions(pair: &mut PairRun, scenario: &Scenario, runs: &[Run; 2]) -> Result<Vec<String>, Halt> {
+    let mut asked: Vec<&Question> = Vec::new();
+    for question in runs.iter().flat_map(|run| &run.questions) {
+        asked.extend(asked.iter().all(|known| known.key != question.key).then_some(question));
+    }
+    let (mut shown, mut usual): (Vec<_>, Vec<_>) = asked.into_iter().partition(|own| own.answer != own.usual);
+    usual.retain(|own| own.is_own && is_yes_or_no(own));
+    usual.truncate(4 * TRIED_QUESTIONS);
+    let flipped = |own: &&Question| scenario.with(&own.key, own.alternatives().swap_remove(0));
+    let scenarios: Vec<_> = usual.iter().map(flipped).collect();
+    let agree = |runs: &[Run; 2]| are_evidence(runs) && runs[0].outcome.looks_like(&runs[1].outcome);
+    let decisive = usual.into_iter().zip(pair.run(&scenarios, false)?).filter(|own| agree(&own.1));
+    let room = TRIED_QUESTIONS.saturating_sub(shown.len());
+    shown.extend(decisive.map(|(question, _)| question).take(room));
+    let mut words: Vec<_> = shown.iter().map(|question| question.words.clone()).collect();
+    if words.len() > SHOWN_CONDITIONS {
+        let rest = format!("{} more answers are unusual", words.len() - SHOWN_CONDITIONS + 1);
+        words.splice(SHOWN_CONDITIONS - 1.., [rest]);
+    }
+    Ok(words)
+}
+
+/// With each root replaced by the name of the parameter.
+fn in_names(text: &str, bindings: &[Binding]) -> String {
+    let text = text.replace(RECEIVER_ROOT, "self").replace("‹kwargs›", "kwargs");
+    bindings.iter().fold(text, |text, binding| text.replace(&binding.root, &binding.name))
+}

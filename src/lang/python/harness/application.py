@@ -1,0 +1,165 @@
+"""The worker for one revision of an application. It loads real modules once, and forks for each
+function, so nothing that one function does is seen by the next.
+
+It speaks the JSON lines that `src/lang/scenario_wire.rs` describes.
+"""
+
+from __future__ import annotations
+
+import importlib
+import json
+import os
+import site
+import sys
+import warnings
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import scd_guard
+from scd_app import boundary, hooks, loading, runs, sources, startup
+from scd_app.origins import places
+from scd_channel import Channel
+
+EXIT = os._exit
+
+
+@dataclass
+class Fork:
+    process: int
+    requests: BinaryIO
+    # One line for each request that it has answered: the modules that it had to import.
+    receipts: BinaryIO
+
+    def close(self) -> None:
+        for pipe in (self.requests, self.receipts):
+            try:
+                pipe.close()
+            except OSError:
+                continue
+
+
+class Worker:
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.forks: dict[int, Fork] = {}
+        self.closed: list[int] = []
+        self.has_started = False
+        # What forks imported, so that later ones find it loaded.
+        self.wanted: list[str] = []
+
+    def prepare(self, request: Any) -> None:
+        loading.progress.fatal = {(path, line) for path, line in request["fatal"]}
+        loading.progress.announce = lambda *place: self.channel.send({"loading": place})
+        known = len(sys.modules)
+        if not self.has_started:
+            self.has_started = True
+            startup.start(request["startup"])
+        for path in request["modules"]:
+            loading.load(path)
+        while self.wanted:
+            name = self.wanted.pop(0)
+            if name not in sys.modules:
+                loading.attempt(lambda: importlib.import_module(name))  # noqa: B023
+        scd_guard.rest()
+        loading.progress.announce = lambda *place: None
+        sys.setrecursionlimit(3_000)
+        if len(sys.modules) != known:
+            sources.register_functions()
+        for path, name in request["functions"]:
+            if path in sources.modules:
+                try:
+                    sources.with_hooks(path, name)
+                except (SyntaxError, RecursionError, IndexError):
+                    sources.compiled[path, name] = []
+
+    def open(self, request: Any) -> None:
+        self.close(request["slot"])
+        self.prepare(request)
+        if not sources.compiled.get((request["path"], request["name"])):
+            version = "Python {}.{}".format(*sys.version_info)
+            self.channel.send({"refused": f"has syntax that {version} cannot read"})
+            return
+        (from_parent, to_child), (from_child, to_parent) = os.pipe(), os.pipe()
+        process = os.fork()
+        if process == 0:
+            try:
+                for fork in self.forks.values():
+                    fork.close()
+                os.close(to_child)
+                os.close(from_child)
+                self.serve(request, os.fdopen(from_parent, "rb"), to_parent)
+            finally:
+                EXIT(0)
+        os.close(from_parent)
+        os.close(to_parent)
+        fork = Fork(process, os.fdopen(to_child, "wb"), os.fdopen(from_child, "rb"))
+        self.forks[request["slot"]] = fork
+        self.channel.send({"ready": startup.warnings})
+
+    def serve(self, request: Any, requests: BinaryIO, receipts: int) -> None:
+        """Runs in the fork."""
+        scd_guard.start_idle_timer()
+        places.data = frozenset(request["data"])
+        loaded = set(sys.modules)
+        session = runs.Runs(request)
+        for line in requests:
+            batch = json.loads(line)["run"]
+            for scenario in batch["scenarios"]:
+                report = session.run(scenario, batch["explains"])
+                self.channel.send({"ran": report})
+                if report["row"].get("exhausted") in ("time", "memory"):
+                    break
+            scd_guard.rest()
+            self.channel.send({"done": session.statements()})
+            fresh = [name for name in sys.modules if name not in loaded]
+            loaded.update(fresh)
+            os.write(receipts, " ".join(fresh[:200]).encode() + b"\n")
+
+    def forward(self, slot: int, line: bytes) -> None:
+        fork = self.forks[slot]
+        try:
+            fork.requests.write(line)
+            fork.requests.flush()
+            receipt = fork.receipts.readline()
+        except OSError:
+            receipt = b""
+        if receipt:
+            self.wanted += receipt.decode().split()
+            return
+        self.forks.pop(slot).close()
+        self.channel.send({"ended": scd_guard.describe_death(os.waitpid(fork.process, 0)[1])})
+
+    def close(self, slot: int) -> None:
+        """A large process takes a while to end, so nothing waits for it."""
+        self.closed = [one for one in self.closed if os.waitpid(one, os.WNOHANG)[0] == 0]
+        if slot in self.forks:
+            fork = self.forks.pop(slot)
+            fork.close()
+            self.closed.append(fork.process)
+
+
+def main() -> None:
+    channel = Channel()
+    del sys.path[0]
+    warnings.simplefilter("ignore")
+    places.root, places.sites = sys.argv[1], tuple(sys.argv[2:])
+    for folder in places.sites:
+        site.addsitedir(folder)
+    site.setquit()
+    channel.silence_errors()
+    scd_guard.tame()
+    hooks.install()
+    loading.install()
+    boundary.install()
+    os.chdir(places.root)
+    worker = Worker(channel)
+    channel.send({"ready": []})
+    for line in channel.reader:
+        request = json.loads(line)
+        if "open" in request:
+            worker.open(request["open"])
+        else:
+            worker.forward(request["run"]["slot"], line)
+
+
+main()

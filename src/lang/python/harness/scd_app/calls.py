@@ -1,0 +1,253 @@
+"""Every call in the project's code comes here. It runs the real callee wherever it can."""
+
+from __future__ import annotations
+
+import enum
+import functools
+import inspect
+import logging
+import sys
+import types
+from collections.abc import Generator
+from typing import Any
+
+from scd_app import errors, hints, made_up, make, origins, sources, spell, standard
+from scd_app.origins import INSTRUMENTED, LIBRARY, PROJECT
+from scd_app.standin import ANY, OBJECT, Hint, StandIn, facts, stand_in
+from scd_app.state import Boundary, choose, run, suggest
+
+Arguments = tuple[Any, ...]
+Named = dict[str, Any]
+# A library's function that needs more calls than this does more than compute a value.
+LIBRARY_CALLS = 200
+HELPER_OPTIONS = ("runs", "returns normally")
+CACHE: Any = type(functools.lru_cache(lambda: None))
+VALUE_BASES = (str, bytes, int, float, tuple, list, dict, set, frozenset, enum.Enum)
+
+
+def call(callee: Any, /, *arguments: Any, **named: Any) -> Any:
+    return dispatch(callee, arguments, named, False)
+
+
+def drop(callee: Any, /, *arguments: Any, **named: Any) -> Any:
+    """A call whose result is not used, and that is therefore made for its effect."""
+    result = dispatch(callee, arguments, named, True)
+    made_up.count_as_effect(result)
+    return result
+
+
+def unwrapped(function: Any) -> Any:
+    for _ in range(8):
+        inner = getattr(function, "__dict__", {}).get("__wrapped__")
+        if inner is None or type(inner) is StandIn:
+            break
+        function = inner
+    return function
+
+
+def is_abstract(code: types.CodeType) -> bool:
+    """It only says that a subclass must define it, and a stand-in may be of any subclass."""
+    return code.co_names[:1] == ("NotImplementedError",) or code in sources.abstract
+
+
+def dispatch(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
+    kind = type(callee)
+    if kind is StandIn:
+        return made_up.call_stand_in(callee, arguments, named, is_dropped)
+    if issubclass(kind, type):
+        return construct(callee, arguments, named, is_dropped)
+    function = callee.__func__ if kind is types.MethodType else callee
+    if type(function) is types.FunctionType:
+        file = function.__code__.co_filename
+        if file.startswith(INSTRUMENTED):
+            return helper(callee, function, arguments, named, is_dropped)
+        origin = origins.of_file(file)
+    elif kind is functools.partial:
+        given = {**callee.keywords, **named}
+        return dispatch(callee.func, (*callee.args, *arguments), given, is_dropped)
+    elif kind is types.BuiltinFunctionType:
+        origin = origins.of_module(callee.__module__)
+    else:
+        origin = origins.of_class(type(function))
+        if origin == PROJECT:
+            return dispatch(callee.__call__, arguments, named, is_dropped)
+    inner = unwrapped(function)
+    if inner is not function and type(inner) is types.FunctionType:
+        if origins.of_file(inner.__code__.co_filename) == PROJECT:
+            return decorated(callee, function, origin, arguments, named, is_dropped)
+    if origin == PROJECT:
+        if function.__name__ == "<lambda>":
+            return callee(*arguments, **named)
+        # It lies beyond what the function's fingerprint covers.
+        return made_up.call(callee, arguments, named, is_dropped)
+    if isinstance(getattr(callee, "__self__", None), (logging.Logger, logging.LoggerAdapter)):
+        return made_up.log(callee.__name__)
+    if origin == LIBRARY:
+        return library(callee, arguments, named, is_dropped)
+    return standard.call(callee, arguments, named, is_dropped)
+
+
+def decorated(
+    callee: Any, wrapper: Any, origin: str, arguments: Arguments, named: Named, is_dropped: bool
+) -> Any:
+    """A project's function under a decorator. Caches and libraries' wrappers are left out."""
+    inner = vars(wrapper)["__wrapped__"]
+    if type(wrapper) is CACHE and unwrapped(inner).__code__.co_filename.startswith(INSTRUMENTED):
+        if run.counts.setdefault(id(wrapper), 0) == 0:
+            run.counts[id(wrapper)] = 1
+            wrapper.cache_clear()
+    elif origin != origins.STANDARD or type(wrapper) is CACHE:
+        bound = inner if callee is wrapper else types.MethodType(inner, callee.__self__)
+        return dispatch(bound, arguments, named, is_dropped)
+    if not unwrapped(inner).__code__.co_filename.startswith(INSTRUMENTED):
+        return made_up.call(callee, arguments, named, is_dropped)
+    return helper(callee, unwrapped(inner), arguments, named, is_dropped)
+
+
+def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
+    """Runs one of the project's functions. Only if it cannot run on stand-ins is it made up."""
+    name = function.__qualname__
+    if "<" in name and function.__code__ in sources.own_code:
+        return callee(*arguments, **named)
+    if f"{name} ?helper" in run.pins and choose(name, "helper", HELPER_OPTIONS, by_chance=False):
+        return assume(callee, name, arguments, named, is_dropped)
+    run.depth += 1
+    try:
+        result = callee(*arguments, **named)
+    except Exception as error:
+        if not is_excusable(error):
+            if run.depth == 1 and not run.is_real and not errors.is_caught(type(error)):
+                suggest(f"{name} ?helper", 1)
+            raise
+    else:
+        if type(result) is types.GeneratorType and result.gi_code is function.__code__:
+            return guarded(result, name)
+        if type(result) is types.CoroutineType and result.cr_code is function.__code__:
+            return awaited(result, lambda: assume(callee, name, arguments, named, is_dropped))
+        return result
+    finally:
+        run.depth -= 1
+    return assume(callee, name, arguments, named, is_dropped)
+
+
+def is_excusable(error: Exception) -> bool:
+    """Whether a stand-in is the likely cause, and no code is waiting for this exception."""
+    if run.is_real or errors.is_deliberate(error) or isinstance(error, RecursionError):
+        return False
+    return not isinstance(error, StopIteration) and not errors.is_caught(type(error))
+
+
+def assume(callee: Any, name: str, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
+    run.assumed.add(name)
+    return made_up.call(callee, arguments, named, is_dropped)
+
+
+def guarded(generator: Generator[Any, Any, Any], name: str) -> Generator[Any, Any, Any]:
+    try:
+        return (yield from generator)
+    except Exception as error:
+        if not is_excusable(error):
+            raise
+        run.assumed.add(name)
+
+
+async def awaited(coroutine: Any, instead: Any) -> Any:
+    try:
+        return await coroutine
+    except Exception as error:
+        if not is_excusable(error):
+            raise
+    return instead()
+
+
+def library(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
+    """An installed package really runs only to compute a plain value from plain values."""
+    if is_dropped or made_up.holds_stand_in((getattr(callee, "__self__", 0), arguments, named)):
+        return made_up.call(callee, arguments, named, is_dropped)
+    if run.handlers or run.pins:
+        errors.may_raise(made_up.term(callee, arguments, named))
+    left = [LIBRARY_CALLS]
+
+    def count(frame: types.FrameType, event: str, _: Any) -> None:
+        left[0] -= event == "call"
+        if left[0] < 0:
+            raise Boundary
+
+    run.in_library += 1
+    try:
+        sys.setprofile(count)
+        try:
+            result = callee(*arguments, **named)
+        finally:
+            sys.setprofile(None)
+        if is_value(result):
+            return result
+    except Boundary:
+        pass
+    except Exception as error:
+        if errors.is_caught(type(error)) and not isinstance(error, OSError):
+            raise errors.deliberate(error) from None
+    finally:
+        run.in_library -= 1
+    return made_up.call(callee, arguments, named, is_dropped)
+
+
+def is_value(result: Any) -> bool:
+    kind = type(result)
+    if issubclass(kind, (list, tuple, set, frozenset)):
+        return all(map(is_value, result))
+    if issubclass(kind, dict):
+        return all(map(is_value, dict.values(result)))
+    return issubclass(kind, spell.IMMUTABLE) or make.is_pydantic(kind)
+
+
+def construct(kind: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
+    origin = origins.of_class(kind)
+    if run.counts.get("cls") == id(kind):
+        return made_up.call(stand_in("cls", is_certain=True), arguments, named, is_dropped, OBJECT)
+    if issubclass(kind, BaseException):
+        try:
+            return kind(*arguments, **named)
+        except Exception:
+            return errors.bare(kind, *arguments, *named.values())
+    if origin == origins.STANDARD:
+        return standard.call(kind, arguments, named, is_dropped)
+    initializer, _ = origins.member(kind, "__init__")
+    code = getattr(unwrapped(initializer), "__code__", None)
+    is_own = code is not None and origins.of_file(code.co_filename) == PROJECT
+    runs = code is not None and code.co_filename.startswith(INSTRUMENTED)
+    if make.is_pydantic(kind) or issubclass(kind, enum.Enum):
+        if not made_up.holds_stand_in((arguments, named), or_generic_text=False):
+            return standard.real(kind, arguments, named, is_dropped)
+    elif origins.has_library_base(kind):
+        if issubclass(kind, VALUE_BASES) and not is_own:
+            return library(kind, arguments, named, is_dropped)
+    elif (runs or not is_own) and not inspect.isabstract(kind):
+        try:
+            run.depth += 1
+            return kind(*arguments, **named)
+        except Boundary:
+            pass
+        except Exception as error:
+            if not is_excusable(error):
+                raise
+            run.assumed.add(kind.__qualname__)
+            runs = False
+        finally:
+            run.depth -= 1
+    made = made_up.instance(kind, arguments, named, is_dropped)
+    if runs:
+        facts(made).is_new = True
+        drop(types.MethodType(initializer, made), *arguments, **named)
+    return made
+
+
+def result_hint(callee: Any) -> Hint:
+    owner = getattr(callee, "__self__", None)
+    if isinstance(callee, type):
+        return Hint(callee)
+    kind = owner if isinstance(owner, type) else getattr(owner, "__class__", None)
+    if isinstance(owner, type) and make.is_pydantic(owner) and "validate" in callee.__name__:
+        return Hint(owner)
+    hint = hints.of_result(unwrapped(getattr(callee, "__func__", callee)), kind)
+    return ANY if hint == hints.SELF else hint

@@ -1,0 +1,112 @@
+"""Exceptions: which the code raises on purpose, which it catches, and made-up calls that raise."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from scd_app import origins
+from scd_app.standin import StandIn, facts
+from scd_app.state import note, pinned_name, run, suggest
+
+MISSING = "missing:"
+ONLY_BY_CALLS = (Exception, BaseException, OSError, ValueError, TypeError, KeyError, ImportError)
+
+
+class Catching:
+    """Surrounds the body of each `try`, so that callees know what would be caught."""
+
+    def __init__(self, caught: Callable[[], Any]) -> None:
+        self.caught = caught
+
+    def __enter__(self) -> None:
+        run.handlers.append(self.caught)
+
+    def __exit__(self, *_: Any) -> None:
+        # A generator may leave its `try` after its caller has entered another.
+        if self.caught in run.handlers:
+            run.handlers.remove(self.caught)
+
+
+@functools.lru_cache(maxsize=None)
+def missing_class(path: str) -> type:
+    """For an exception of a package that is not installed."""
+    return type(path.rpartition(".")[2], (Exception,), {"__module__": MISSING + path})
+
+
+def as_classes(caught: Any) -> Any:
+    if type(caught) is StandIn:
+        return missing_class(facts(caught).path)
+    return tuple(map(as_classes, caught)) if isinstance(caught, tuple) else caught
+
+
+def flattened(caught: Any) -> Iterator[type]:
+    if isinstance(caught, tuple):
+        for part in caught:
+            yield from flattened(part)
+    elif isinstance(caught, type):
+        yield caught
+
+
+def caught_classes() -> list[type]:
+    found: list[type] = []
+    for handler in run.handlers[::-1]:
+        try:
+            found += flattened(as_classes(handler()))
+        except Exception:
+            continue
+    return found
+
+
+def is_caught(kind: type) -> bool:
+    """Whether a handler names it. One that takes every exception expects none in particular."""
+    broad = (Exception, BaseException)
+    return any(issubclass(kind, one) and one not in broad for one in caught_classes())
+
+
+def deliberate(error: Any) -> Any:
+    """Every `raise` in the project's code passes its exception through this."""
+    if type(error) is StandIn:
+        known = facts(error)
+        is_typed = known.kind is not None and issubclass(known.kind, BaseException)
+        kind = known.kind if is_typed and known.kind else missing_class(known.path.split("(")[0])
+        error = bare(kind, error)
+    elif isinstance(error, type):
+        error = error()
+    run.deliberate.append(error)
+    return error
+
+
+def is_deliberate(error: BaseException) -> bool:
+    return isinstance(error, SystemExit) or any(error is known for known in run.deliberate)
+
+
+def bare(kind: Any, *arguments: Any) -> Any:
+    """An exception whose constructor did not run. `hooks.attribute` makes up its fields."""
+    for base in kind.__mro__:
+        try:
+            made = base.__new__(kind)
+        except Exception:
+            continue
+        made.args = arguments
+        run.counts["bare", id(made)] = 1
+        return made
+    return Exception(*arguments)
+
+
+def may_raise(path: str, by_attribute: bool = False) -> None:
+    """Raises if the scenario says so. The search hears of each exception that would be caught."""
+    name = pinned_name(path, "raises", "raises") if run.pins else ""
+    if name:
+        is_missing = name.startswith(MISSING)
+        kind = missing_class(name[len(MISSING) :].split(":")[0]) if is_missing else None
+        kind = kind or origins.named(name)
+        if kind is not None and issubclass(kind, BaseException):
+            note("raises", path, kind)
+            raise deliberate(bare(kind))
+    if run.handlers and not run.quiet:
+        for kind in caught_classes()[:4]:
+            if not (by_attribute and kind in ONLY_BY_CALLS):
+                chosen = Exception if kind is BaseException else kind
+                suggest(f"{path} ?raises", origins.name_of(chosen))

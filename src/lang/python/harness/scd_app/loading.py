@@ -1,0 +1,377 @@
+"""Imports the revision's real modules. A top-level statement that fails costs only the names
+that it binds, which become stand-ins, and so does one that hangs, exits or connects."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import functools
+import importlib
+import os
+import sys
+import types
+from collections.abc import Callable
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from typing import Any
+
+import scd_guard
+from scd_app import errors, origins, shared, sources
+from scd_app.origins import places
+from scd_app.standin import stand_in
+from scd_app.state import run
+from scd_guard import ledger
+from scd_statements import FUNCTIONS
+
+IMPORT = builtins.__import__
+STATEMENT_SECONDS = 1.0
+IMPORT_SECONDS = 15.0
+# A folder with one of these is where the names of modules start.
+MARKERS = ("manage.py", "pyproject.toml", "setup.py", "setup.cfg")
+IMPORTS = (ast.Import, ast.ImportFrom)
+DEFINITIONS = (*FUNCTIONS, ast.ClassDef)
+
+
+class Progress:
+    def __init__(self) -> None:
+        # Tells scd which statement is about to run, in case it ends the process.
+        self.announce: Callable[[str, int], None] = lambda path, line: None
+        # The statements that did so before.
+        self.fatal: set[tuple[str, int]] = set()
+        # For each first name of a module, the folder that holds it.
+        self.roots: dict[str, str] = {}
+        # The variables that were read from the environment since the last statement began.
+        self.variables: list[str] = []
+        self.failed_imports: list[tuple[dict[str, Any], ast.stmt]] = []
+        self.before_import: Callable[[str], None] = lambda source: None
+        self.depth = 0
+
+
+progress = Progress()
+
+
+@functools.lru_cache(maxsize=None)
+def file_of(stem: str) -> str | None:
+    """The file of a module, or the folder of a package without one."""
+    for path in (f"{stem}/__init__.py", f"{stem}.py"):
+        if os.path.isfile(f"{places.root}/{path}"):
+            return path
+    return stem if os.path.isdir(f"{places.root}/{stem}") else None
+
+
+def join(folder: str, rest: str) -> str:
+    return f"{folder}/{rest}" if folder and rest else folder or rest
+
+
+def above(path: str) -> list[str]:
+    """The folders that hold a path, the nearest first."""
+    parts = path.split("/")
+    return ["/".join(parts[:count]) for count in range(len(parts) - 1, -1, -1)]
+
+
+def is_package(folder: str) -> bool:
+    return (file_of(folder or ".") or "").endswith("__init__.py")
+
+
+@functools.lru_cache(maxsize=None)
+def is_taken(name: str) -> bool:
+    """Whether the standard library or the harness has a module of this name."""
+    stem = f"{origins.STANDARD_FOLDER}/{name}"
+    exists = os.path.isdir(stem) or os.path.isfile(stem + ".py")
+    return (exists and name != "test") or name in (*sys.builtin_module_names, "__main__")
+
+
+@functools.lru_cache(maxsize=None)
+def module_name(stem: str) -> str:
+    """The name under which the project itself would import it, unless that one is taken."""
+    marked = (
+        folder
+        for folder in above(stem)
+        if any(os.path.isfile(f"{places.root}/{join(folder, name)}") for name in MARKERS)
+        and not (folder and is_package(folder))
+    )
+    root = next(marked, "")
+    if stem.startswith(join(root, "src") + "/") and not is_package(join(root, "src")):
+        root = join(root, "src")
+    parts = stem[len(root) :].strip("/").split("/")
+    is_free = stem and "." not in stem and not is_taken(parts[0]) and not is_package(root)
+    if is_free and progress.roots.setdefault(parts[0], root) == root:
+        return ".".join(parts)
+    return ".".join(["_scd", *(part.replace(".", "_dot_") for part in stem.split("/") if part)])
+
+
+def add_root(folder: str) -> None:
+    """Frameworks import by name, so the modules of a root must be known before any is loaded."""
+    for entry in sorted(os.listdir(f"{places.root}/{folder}")):
+        path = join(folder, entry)
+        if entry.endswith(".py") or is_package(path):
+            module_name(path[:-3] if entry.endswith(".py") else path)
+
+
+class Finder(MetaPathFinder, Loader):
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        top, _, rest = name.partition(".")
+        if top == "_scd":
+            stem = rest.replace(".", "/").replace("_dot_", ".")
+        elif top in progress.roots:
+            stem = join(progress.roots[top], name.replace(".", "/"))
+        else:
+            return None
+        file = file_of(stem or ".")
+        if file is None:
+            return None
+        file = file.removeprefix("./")
+        spec = ModuleSpec(name, self, origin=f"{places.root}/{file}", loader_state=file)
+        spec.has_location = file.endswith(".py")
+        if file != f"{stem}.py":
+            spec.submodule_search_locations = [f"{places.root}/{stem}"]
+        return spec
+
+    def exec_module(self, module: types.ModuleType) -> None:
+        path = module.__spec__.loader_state if module.__spec__ else ""
+        if path.endswith(".py"):
+            sources.modules[path] = module
+            execute(path, vars(module))
+
+    def get_data(self, path: str) -> bytes:
+        with open(path, "rb") as stream:
+            return stream.read()
+
+    def get_resource_reader(self, name: str) -> Any:
+        from importlib.machinery import SourceFileLoader
+
+        file = sys.modules[name].__file__ or ""
+        return SourceFileLoader(name, file).get_resource_reader(name)
+
+
+def execute(path: str, namespace: dict[str, Any]) -> None:
+    file = namespace["__file__"]
+    source = sources.read(file)
+    progress.before_import(source)
+    tree = ast.parse(source, file)
+    statements = list(tree.body)
+
+    def begin(index: int) -> bool:
+        node = statements[index]
+        if (path, node.lineno) in progress.fatal:
+            raise RuntimeError
+        progress.announce(path, node.lineno)
+        progress.variables.clear()
+        imports = any(isinstance(one, IMPORTS) for one in sources.statements([node]))
+        allow(IMPORT_SECONDS if imports or not is_script(node) else STATEMENT_SECONDS)
+        return True
+
+    def end(index: int) -> None:
+        if progress.variables:
+            only = progress.variables[0] if len(set(progress.variables)) == 1 else ""
+            node = statements[index]
+            for name in () if isinstance(node, (*IMPORTS, *DEFINITIONS)) else bound(node):
+                shared.from_environment[namespace["__name__"], name] = only
+        for alias in getattr(statements[index], "names", ()):
+            inherit_variable(statements[index], alias, namespace)
+
+    def failed(index: int) -> None:
+        ledger.verdict = None
+        substitute(statements[index], namespace)
+
+    namespace["__scd_statement__"] = (begin, end, failed)
+    tree.body = [guarded(node, index) for index, node in enumerate(statements)]
+    exec(compile(tree, file, "exec", dont_inherit=True), namespace)
+    del namespace["__scd_statement__"]
+
+
+def is_script(node: ast.stmt) -> bool:
+    return not isinstance(node, (*DEFINITIONS, ast.Assign, ast.AnnAssign))
+
+
+def allow(seconds: float) -> None:
+    if not run.active:
+        ledger.timers_good_until = 0.0
+        scd_guard.begin(sys.maxsize, seconds)
+
+
+def guarded(node: ast.stmt, index: int) -> ast.stmt:
+    is_future = isinstance(node, ast.ImportFrom) and node.module == "__future__"
+    is_plain = isinstance(node, (ast.Assign, ast.Expr)) and isinstance(node.value, ast.Constant)
+    if is_future or is_plain:
+        return node
+
+    def step(number: int) -> ast.stmt:
+        steps = ast.Name("__scd_statement__", ast.Load())
+        callee = ast.Subscript(steps, ast.Constant(number), ast.Load())
+        return ast.Expr(ast.Call(callee, [ast.Constant(index)], []))
+
+    steps = [ast.fix_missing_locations(ast.copy_location(step(n), node)) for n in range(3)]
+    handler = ast.copy_location(ast.ExceptHandler(None, None, steps[2:]), node)
+    return ast.copy_location(ast.Try([steps[0], node], [handler], steps[1:2], []), node)
+
+
+def bound(node: ast.stmt) -> list[str]:
+    if isinstance(node, DEFINITIONS):
+        return [node.name]
+    names = [one for one in ast.walk(node) if isinstance(one, ast.Name)]
+    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
+
+
+def inherit_variable(node: ast.stmt, alias: Any, namespace: dict[str, Any]) -> None:
+    """`from config import TOKEN` gives a value from the environment another name."""
+    if isinstance(node, ast.ImportFrom) and shared.from_environment:
+        name = alias.asname or alias.name
+        for (module, own), variable in list(shared.from_environment.items()):
+            value = getattr(sys.modules.get(module), "__dict__", {}).get(own)
+            if own == alias.name and value is namespace.get(name):
+                shared.from_environment[namespace["__name__"], name] = variable
+
+
+def substitute(node: ast.stmt, namespace: dict[str, Any]) -> None:
+    """Binds what a failed statement would have bound."""
+    for inner in [node] if isinstance(node, DEFINITIONS) else sources.statements([node]):
+        if isinstance(inner, IMPORTS):
+            for alias in inner.names:
+                import_or_replace(inner, alias, namespace)
+            progress.failed_imports.append((namespace, inner))
+        elif isinstance(inner, DEFINITIONS) and inner is node:
+            define_plainly(inner, namespace)
+    for name in bound(node):
+        if name not in namespace:
+            namespace[name] = stand_in(name)
+
+
+def define_plainly(node: Any, namespace: dict[str, Any]) -> None:
+    """Tries again without what most often fails: decorators, annotations and a library's base."""
+    import __future__
+
+    node.decorator_list = []
+    for _ in range(2):
+        try:
+            flags = __future__.annotations.compiler_flag
+            exec(compile(ast.Module([node], []), namespace["__file__"], "exec", flags), namespace)
+            return
+        except BaseException:
+            ledger.verdict = None
+        if isinstance(node, ast.ClassDef):
+            namespace["__scd_base__"] = stand_in("base")
+            node.bases = [ast.copy_location(ast.Name("__scd_base__", ast.Load()), node)]
+            node.keywords = []
+            node.body = [one for one in node.body if isinstance(one, FUNCTIONS)] or node.body
+
+
+def import_or_replace(node: Any, alias: ast.alias, namespace: dict[str, Any]) -> None:
+    single = ast.copy_location(type(node)(**{**vars(node), "names": [alias]}), node)
+    is_member = isinstance(node, ast.ImportFrom)
+    name = alias.asname or (alias.name if is_member else alias.name.partition(".")[0])
+    try:
+        # One that hung or ended the process is not tried again.
+        if isinstance(sys.exc_info()[1], (ImportError, type(None))):
+            exec(compile(ast.Module([single], []), namespace["__file__"], "exec"), namespace)
+            return
+    except BaseException:
+        ledger.verdict = None
+    path = f"{node.module or ''}.{alias.name}" if is_member else alias.name if alias.asname else name
+    if name != "*":
+        namespace.setdefault(name, stand_in(path.lstrip("."), is_certain=True))
+
+
+def locate(name: str, importer: str) -> str | None:
+    """The module that an absolute import in one of the project's files means, if it is one."""
+    top = name.partition(".")[0]
+    folders = above(importer)
+    plain = [folder for folder in folders if not is_package(folder)]
+    if is_taken(top):
+        plain = plain[:1] if plain[:1] == folders[:1] else []
+    else:
+        plain = [one for folder in plain for one in (folder, join(folder, "src"))] + folders
+    for folder in plain:
+        file = file_of(join(folder, name.replace(".", "/")))
+        # A bare folder must not hide an installed package of its name.
+        is_real = file and (file.endswith(".py") or (name != top and not is_taken(top)))
+        if file != importer and (is_real or (file and not is_installed(top))):
+            return module_name(join(folder, top))
+    return None
+
+
+@functools.lru_cache(maxsize=None)
+def is_installed(name: str) -> bool:
+    return is_taken(name) or any(os.path.exists(f"{site}/{name}") for site in places.sites)
+
+
+def import_hook(
+    name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+) -> Any:
+    """Sends the project's imports to the revision, never to an installed copy of it."""
+    file = globals.get("__file__") if type(globals) is dict else None
+    if not isinstance(file, str) or not file.startswith(places.root):
+        return IMPORT(name, globals, locals, fromlist, level)
+    top = locate(name, file[len(places.root) + 1 :]) if level == 0 else None
+    full = name if top is None else top + name[len(name.partition(".")[0]) :]
+    was_active, run.active = run.active, False
+    if was_active:
+        fuel, printed = scd_guard.steps_left(), ledger.printed
+        allow(IMPORT_SECONDS)
+    try:
+        module = IMPORT(full, globals, locals, fromlist, level)
+        return module if fromlist or top is None else sys.modules[top]
+    except Exception:
+        # Inside a function, code that does not expect the failure gets a stand-in.
+        if not was_active or errors.is_caught(ImportError):
+            raise
+        return stand_in(name if fromlist else name.partition(".")[0], is_certain=True)
+    finally:
+        run.active = was_active
+        if was_active:
+            ledger.timers_good_until = 0.0
+            scd_guard.begin(fuel, STATEMENT_SECONDS)
+            ledger.printed = printed
+
+
+def load(path: str) -> None:
+    stem = path[:-3].removesuffix("__init__").rstrip("/")
+    if path not in sources.modules:
+        attempt(lambda: importlib.import_module(module_name(stem)))
+
+
+def attempt(work: Callable[[], Any]) -> str:
+    """Gives what went wrong, if anything."""
+    allow(IMPORT_SECONDS)
+    try:
+        work()
+        return ""
+    except BaseException as error:
+        return f"{type(error).__name__}: {error}".rstrip(": ")
+    finally:
+        # An import may have failed only because its module was half loaded, in a circle.
+        for namespace, node in progress.failed_imports:
+            for alias in node.names if isinstance(node, ast.ImportFrom) else ():
+                retry(namespace, node, alias)
+        progress.failed_imports.clear()
+
+
+def retry(namespace: dict[str, Any], node: Any, alias: ast.alias) -> None:
+    importer = namespace["__file__"][len(places.root) + 1 :]
+    if node.level or locate(node.module, importer):
+        import_or_replace(node, alias, namespace)
+
+
+def watch_environment() -> None:
+    kind: Any = type(os.environ)
+    read = kind.__getitem__
+
+    def noted(self: Any, key: str) -> Any:
+        frame: Any = sys._getframe(1)
+        while frame and origins.of_file(frame.f_code.co_filename) != origins.PROJECT:
+            if frame.f_code.co_filename.startswith("<frozen importlib"):
+                return read(self, key)
+            frame = frame.f_back
+        progress.variables.append(key)
+        return read(self, key)
+
+    kind.__getitem__ = noted
+
+
+def install() -> None:
+    sys.meta_path.insert(0, Finder())
+    vars(builtins)["__import__"] = import_hook
+    watch_environment()
+    for folder in ("", "src"):
+        if os.path.isdir(f"{places.root}/{folder}"):
+            add_root(folder)

@@ -1,0 +1,231 @@
+"""A call that does not run. Its answer is keyed by the callee and the arguments."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import re
+import types
+from typing import Any
+
+from scd_app import calls, errors, make, members, spell
+from scd_app.standin import ANY, NOTHING, Hint, StandIn, as_text, facts, stand_in
+from scd_app.state import ABSENT, note, run, shorten
+
+ARGUMENT_LIMIT = 1_500
+CALL_LIMIT = 400
+LOGGING = frozenset("debug info warning warn error exception critical log trace success".split())
+LOGGER = re.compile(r"(^|[._])log(ger|ging)?(\(.*\))?$|get_?logger\(.*\)$", re.IGNORECASE)
+TEXT_METHODS = frozenset(
+    """lower upper casefold capitalize swapcase strip lstrip rstrip startswith endswith split
+    rsplit splitlines partition rpartition encode decode isdigit isalpha isalnum isspace islower
+    isupper isdecimal isnumeric isidentifier isascii removeprefix removesuffix zfill ljust rjust
+    expandtabs replace""".split()
+)
+
+
+def holds_stand_in(value: Any, or_generic_text: bool = True, depth: int = 0) -> bool:
+    kind = type(value)
+    if kind is StandIn:
+        return True
+    if kind is str or kind is bytes:
+        text = value if kind is str else value.decode("latin-1")
+        return or_generic_text and "q" in text and any(word in text for word in run.generic)
+    if depth > 4 or issubclass(kind, (type, types.ModuleType)):
+        return False
+    if issubclass(kind, dict):
+        value = [*dict.keys(value), *dict.values(value)]
+    elif kind is types.MethodType:
+        value = [value.__self__]
+    elif issubclass(kind, (types.GeneratorType, types.CoroutineType, map, filter)):
+        return True
+    elif not issubclass(kind, (list, tuple, set, frozenset)):
+        value = getattr(value, "__dict__", {}).values()
+    return any(holds_stand_in(part, or_generic_text, depth + 1) for part in value)
+
+
+@functools.lru_cache(maxsize=2_000)
+def signature(function: Any, is_bound: bool) -> inspect.Signature | None:
+    try:
+        found = inspect.signature(function)
+        return found.replace(parameters=list(found.parameters.values())[is_bound:])
+    except Exception:
+        return None
+
+
+def bound(callee: Any, arguments: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, Any]:
+    """One form for `f(1)` and `f(x=1)`, without arguments that repeat their default."""
+    function = getattr(callee, "__func__", callee)
+    if not isinstance(function, (types.FunctionType, type)):
+        return arguments, named
+    declared = signature(function, function is not callee)
+    try:
+        given = declared.bind(*arguments, **named) if declared else None
+    except TypeError:
+        given = None
+    if declared is None or given is None:
+        return arguments, named
+    for name, value in list(given.arguments.items()):
+        default = declared.parameters[name].default
+        is_plain = type(value) is type(default) and isinstance(value, spell.IMMUTABLE)
+        if is_plain and value == default and not arguments[len(declared.parameters) - 1 :]:
+            if declared.parameters[name].kind != inspect.Parameter.POSITIONAL_ONLY:
+                del given.arguments[name]
+    return given.args, given.kwargs
+
+
+def listed(arguments: Any, named: dict[str, Any], with_changes: bool = False) -> str:
+    parts = [spell.argument(value, with_changes) for value in arguments]
+    parts += [f"{name}={spell.argument(named[name], with_changes)}" for name in sorted(named)]
+    return ", ".join(parts)
+
+
+def name_of(callee: Any) -> str:
+    if type(callee) is StandIn:
+        return facts(callee).path
+    owner = getattr(callee, "__self__", None)
+    if owner is not None and not issubclass(type(owner), types.ModuleType):
+        return shorten(f"{spell.argument(owner)}.{getattr(callee, '__name__', 'call')}")
+    if hasattr(callee, "__name__"):
+        return spell.function_name(callee)
+    return shorten(spell.argument(callee))
+
+
+def term(callee: Any, arguments: tuple[Any, ...], named: dict[str, Any]) -> str:
+    return shorten(f"{name_of(callee)}({listed(*bound(callee, arguments, named))})")
+
+
+def effect(name: str, arguments: str) -> None:
+    if len(run.calls) < CALL_LIMIT:
+        run.calls.append((name, shorten(arguments, ARGUMENT_LIMIT)))
+
+
+def count_as_effect(result: Any) -> None:
+    """A helper may return the answer of a made-up call, and its caller drop it."""
+    if type(result) is StandIn and facts(result).call is not None:
+        effect(*facts(result).call)
+        facts(result).call = None
+
+
+def call(
+    callee: Any,
+    arguments: tuple[Any, ...],
+    named: dict[str, Any],
+    is_effect: bool,
+    hint: Hint | None = None,
+) -> Any:
+    run.is_real = False
+    real, receiver = callee, getattr(callee, "__self__", None)
+    if type(callee) is StandIn:
+        real, receiver = facts(callee).callee, facts(callee).owner
+        if isinstance(real, types.FunctionType) and receiver is not None:
+            real = types.MethodType(real, receiver)
+        elif isinstance(real, (classmethod, staticmethod)):
+            real = real.__get__(None, facts(receiver).kind)
+        elif not isinstance(real, types.FunctionType):
+            real = None
+    arguments, named = bound(real, arguments, named)
+    name, given = name_of(callee), listed(arguments, named)
+    path = shorten(f"{name}({given})")
+    # What was written before the call is part of what the callee sees.
+    changed = listed(arguments, named, with_changes=True)
+    if type(receiver) is StandIn and (facts(receiver).written or facts(receiver).stored):
+        changes = spell.argument(receiver, with_changes=True)[len(facts(receiver).path) :]
+        changed += f"{', ' if changed else ''}self={changes}"
+    if is_effect:
+        effect(name, changed)
+    note("call", path, callee)
+    errors.may_raise(path)
+    hint = hint or calls.result_hint(real)
+    if type(callee) is StandIn and hint == ANY:
+        hint = facts(callee).item
+    if hint == NOTHING and not is_effect:
+        effect(name, changed)
+    result = make.make(f"{path}#{run.turn}" if run.turn else path, hint)
+    note("result", path, result)
+    if type(result) is StandIn and not is_effect:
+        facts(result).call = (name, changed)
+    return result
+
+
+def instance(kind: type, arguments: tuple[Any, ...], named: dict[str, Any], is_effect: bool) -> Any:
+    """An object whose constructor is a library's. It keeps the fields that it was given."""
+    name, given = spell.function_name(kind), listed(*bound(kind, arguments, named))
+    path = shorten(f"{name}({given})")
+    if is_effect:
+        effect(name, given)
+    note("call", path, kind)
+    errors.may_raise(path)
+    count = run.counts[path] = run.counts.get(path, 0) + 1
+    made = stand_in(path if count == 1 else f"{path}#{count}", kind, is_certain=True)
+    note("result", path, made)
+    facts(made).read.update(named)
+    return made
+
+
+def log(method: str) -> Any:
+    """Logging is no effect."""
+    if method in ("getChild", "bind"):
+        return stand_in("logger", is_certain=True)
+    return True if method == "isEnabledFor" else None
+
+
+def call_stand_in(
+    callee: Any, arguments: tuple[Any, ...], named: dict[str, Any], is_dropped: bool
+) -> Any:
+    known = facts(callee)
+    if not run.active:
+        # While a module loads, this is nearly always a decorator from a missing package.
+        is_decorator = len(arguments) == 1 and isinstance(arguments[0], (types.FunctionType, type))
+        return arguments[0] if is_decorator else stand_in(f"{known.path}()", is_certain=True)
+    own = members.own_method(callee, "__call__")
+    if own is not None:
+        return calls.dispatch(own, arguments, named, is_dropped)
+    if known.owner is not None:
+        if known.name in LOGGING and LOGGER.search(facts(known.owner).path):
+            return None
+        result = plain_method(known.owner, known.name, arguments, named, is_dropped)
+        if result is not ABSENT:
+            return result
+    if known.name == "__init__" and isinstance(known.callee, types.WrapperDescriptorType):
+        if not arguments and not named:
+            return None
+    return call(callee, arguments, named, is_dropped)
+
+
+def plain_method(
+    owner: Any, name: str, arguments: tuple[Any, ...], named: dict[str, Any], is_dropped: bool
+) -> Any:
+    """A method of texts or mappings shows what the stand-in is used as."""
+    kind = facts(owner).kind
+    if name in TEXT_METHODS and kind is None and not is_dropped:
+        first = arguments[0] if arguments else ""
+        first = first[0] if type(first) is tuple and first else first
+        if isinstance(first, (str, bytes)) and (name != "replace" or len(arguments) > 1):
+            is_binary = name == "decode" or type(first) is bytes
+            text = as_text(owner)
+            return calls.call(getattr(text.encode() if is_binary else text, name), *arguments)
+    if named or (kind is not None and not members.is_mapping(owner)):
+        return ABSENT
+    if name in ("get", "setdefault", "pop") and 1 <= len(arguments) <= 2:
+        is_known = kind is not None or name == "setdefault"
+        if is_known or (type(arguments[0]) is str and (name == "pop" or not is_dropped)):
+            return look_up(owner, name, *arguments)
+    if name in ("keys", "values", "items") and not arguments:
+        entries = {key: members.item(owner, key) for key in members.keys(owner)}
+        return getattr(entries, name)()
+    if name == "update" and kind and len(arguments) == 1 and type(arguments[0]) is dict:
+        for key, value in arguments[0].items():
+            members.store(owner, key, value)
+        return None
+    return ABSENT
+
+
+def look_up(owner: Any, method: str, key: Any, default: Any = None) -> Any:
+    is_there = members.contains(owner, key)
+    found = members.item(owner, key) if is_there else default
+    if method == "setdefault" and not is_there:
+        members.store(owner, key, default)
+    elif method == "pop" and is_there:
+        members.store(owner, key, ABSENT)
+    return found

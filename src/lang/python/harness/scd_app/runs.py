@@ -1,0 +1,177 @@
+"""Runs the target in one scenario after another, and reports what each run asked and did."""
+
+from __future__ import annotations
+
+import random
+import sys
+from typing import Any
+
+import scd_guard
+import scd_statements
+from scd_app import errors, hooks, make, members, replay, sources, spell, suggestions, target
+from scd_app.state import Boundary, noise, run, shorten
+from scd_guard import ledger
+from scd_values import build, encode, printable
+
+STEPS = 4_000
+# For the one run that must show that a side does not return.
+PATIENT_STEPS = 100_000
+SECONDS = 0.5
+DEPTH = 600
+TEXT_LIMIT = 2_000
+QUESTION_LIMIT = 250
+SUGGESTION_LIMIT = 120
+
+
+class Runs:
+    def __init__(self, request: Any) -> None:
+        for path, name in request["functions"]:
+            sources.activate(path, name)
+        self.target = target.Target(request)
+        self.focus = [
+            definition
+            for path, name in request["focus"]
+            for definition in sources.compiled.get((path, name), ())
+            if definition is not self.target.compiled
+        ]
+        self.aims = {probe for one in (self.target.compiled, *self.focus) for probe in one.probes}
+        self.fired: set[int] = set()
+        # Those that fired in runs that came to a proper end.
+        self.proven: set[int] = set()
+        self.endings: set[str] = set()
+        self.carried: list[tuple[str, str, str]] = []
+        literals = [build(wire, {}) for wire in request["literals"]]
+        texts = [one.decode("latin-1") if type(one) is bytes else one for one in literals]
+        run.texts = [(noise(text, 0), text) for text in texts if type(text) is str]
+        run.numbers = sorted(one for one in literals if type(one) is int and abs(one) < 5_000)
+
+    def run(self, scenario: Any, explains: bool) -> dict[str, Any]:
+        pins = {key: build(wire, {}) for key, wire in scenario["answers"].items()}
+        run.begin(scenario["seed"], pins, explains)
+        random.seed(scenario["seed"])
+        sys.setrecursionlimit(DEPTH)
+        scd_statements.hits.clear()
+        hooks.operands.clear()
+        self.carried = []
+        steps = PATIENT_STEPS if explains else STEPS
+        scd_guard.begin(steps, SECONDS * (4 if explains else 1))
+        row = self.observe()
+        spent = steps - scd_guard.steps_left()
+        stopped, printed = ledger.verdict, "".join(ledger.printed)
+        scd_guard.begin(STEPS, SECONDS)
+        effects = self.effects()
+        if stopped is not None:
+            row = dict(stopped)
+        elif "returned" in row or "raised" in row:
+            row.update(effects=effects, printed=printable(printed))
+        report = {"row": {**row, "steps": spent}, "real": run.is_real, **self.findings(row)}
+        if explains:
+            report["types"] = run.types
+            report["replay"] = replay.write(self.target)
+        run.active = ledger.running = False
+        return report
+
+    def observe(self) -> dict[str, Any]:
+        try:
+            try:
+                row = {"returned": {"other": self.text(spell.result(self.target.call()))}}
+            except (Exception, SystemExit) as error:
+                if isinstance(error, (RecursionError, MemoryError)):
+                    raise
+                row = self.raised(error)
+            target.run_callbacks()
+            members.record_changes()
+            return row
+        except make.Unfit:
+            return {"unfit": True}
+        except RecursionError:
+            return {"exhausted": "depth"}
+        except MemoryError:
+            return {"exhausted": "memory"}
+        except Boundary:
+            return {"crashed": "a call to the outside"}
+        except BaseException as error:
+            return {"crashed": type(error).__name__}
+
+    def raised(self, error: BaseException) -> dict[str, Any]:
+        name = type(error).__name__
+        if errors.is_deliberate(error):
+            details = spell.Speller(is_exact=True, with_changes=False).details(error)
+            self.carried = [("raise", name, details)] if details else []
+        elif not run.is_real and name != "AssertionError":
+            if scd_guard.DEBUG:
+                import traceback
+
+                name += ": " + "".join(traceback.format_exception(error)[-4:])
+            return {"crashed": name}
+        return {"raised": name}
+
+    @staticmethod
+    def text(text: str) -> str:
+        return printable(shorten(text, TEXT_LIMIT))
+
+    def effects(self) -> list[tuple[str, str, Any]]:
+        """Also puts shared objects back as they were."""
+        for cleanup in reversed(run.cleanups):
+            try:
+                cleanup()
+            except BaseException:
+                continue
+        listed = [("call", *call) for call in run.calls]
+        listed += [("write", *write) for write in sorted(run.writes.items())] + self.carried
+        return [(kind, self.text(to), {"other": self.text(what)}) for kind, to, what in listed]
+
+    def findings(self, row: dict[str, Any]) -> dict[str, Any]:
+        """What the search can go on from. Only a run that did something new says all of it."""
+        hits = scd_statements.hits
+        is_evidence = "returned" in row or "raised" in row
+        fresh = hits - (self.proven if is_evidence else self.fired)
+        self.fired |= hits
+        if is_evidence:
+            self.proven |= hits
+        ending = str(row.get("raised") or row.get("crashed") or row.get("exhausted"))
+        lead = 2 if fresh & self.aims or ending not in self.endings else int(bool(fresh))
+        self.endings.add(ending)
+        found: dict[str, Any] = {"lead": lead, "assumed": sorted(run.assumed)}
+        if lead or run.explains:
+            found["questions"] = self.questions()
+            found["suggestions"] = self.suggestions()
+        return found
+
+    def questions(self) -> list[Any]:
+        asked = sorted(run.questions.items(), key=lambda entry: entry[1].depth)
+        if not run.explains:
+            asked = asked[:QUESTION_LIMIT]
+        listed = []
+        for key, question in asked:
+            answer, usual, subject, options, depth = question
+            words = ""
+            if run.explains:
+                chosen = options[answer if type(answer) is int else 0] if options else None
+                words = f"{subject} {chosen or f'is {shorten(ascii(answer), 80)}'}"
+            listed.append((key, encode(answer), encode(usual), len(options), depth == 0, words))
+        return listed
+
+    def suggestions(self) -> list[Any]:
+        """Those for conditions of the function itself that went only one way come first."""
+        incidental = list(run.suggestions)
+
+        def rank(probe: int) -> tuple[bool, bool]:
+            return (probe in self.proven and probe + 1 in self.proven, probe not in self.aims)
+
+        groups: list[list[tuple[str, Any]]] = [[], []]
+        for probe in sorted(hooks.operands, key=rank)[:SUGGESTION_LIMIT]:
+            run.suggestions = groups[any(rank(probe))]
+            try:
+                suggestions.compared(*hooks.operands[probe])
+            except BaseException:
+                continue
+        listed: dict[Any, Any] = {}
+        for is_urgent, group in ((True, groups[0]), (True, incidental), (False, groups[1])):
+            for key, answer in group:
+                listed.setdefault((key, repr(answer)), (key, encode(answer), is_urgent))
+        return list(listed.values())[:SUGGESTION_LIMIT]
+
+    def statements(self) -> dict[str, Any]:
+        others = [definition.statements for definition in self.focus]
+        return scd_statements.report(self.target.compiled.statements, others, self.proven)

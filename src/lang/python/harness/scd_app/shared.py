@@ -1,0 +1,171 @@
+"""Objects that outlive a run: globals, class attributes, settings and the environment.
+
+Those of libraries, and values that came from the environment, are inputs. The project's own
+containers stay real, and what a run does to them is an effect that is undone afterwards.
+"""
+
+from __future__ import annotations
+
+import collections
+import enum
+import logging
+import os
+import sys
+import types
+from typing import Any
+
+from scd_app import hints, make, origins, spell
+from scd_app.standin import ANY, Hint, StandIn, facts, stand_in
+from scd_app.state import ABSENT, note, run
+
+CONTAINERS = (dict, list, set, collections.deque)
+CODE = (type, types.ModuleType, *spell.FUNCTIONS)
+VALUES = (str, bytes, int, float, tuple, frozenset, enum.Enum, BaseException)
+# Larger ones are tables that nothing changes, and too slow to copy in every run.
+WATCHED_SIZE = 300
+STREAMS = {"stderr": ANY, "stdin": ANY, "argv": Hint(list, (Hint(str),))}
+ENVIRONMENT = os.environ
+# For each module's global that was computed from the environment: the variable, if it was one.
+from_environment: dict[tuple[str, str], str] = {}
+
+
+def is_constant(value: Any) -> bool:
+    """Whether reading it needs no hook."""
+    kind = type(value)
+    if kind is StandIn:
+        return False
+    return issubclass(kind, (*CODE, *VALUES, *spell.IMMUTABLE, logging.Logger))
+
+
+def environment() -> Any:
+    made = stand_in("os.environ", dict, is_certain=True)
+    facts(made).item = Hint(str)
+    note("environment", "os.environ")
+    return made
+
+
+def reached(value: Any, path: str) -> Any:
+    """What the function gets when it reads a shared object under this name."""
+    kind = type(value)
+    if kind is StandIn or is_constant(value):
+        return value
+    if value is ENVIRONMENT:
+        return environment()
+    if origins.has_library_base(kind) and not issubclass(kind, CONTAINERS):
+        if not make.is_pydantic(kind) and not hasattr(kind, "__wrapped__"):
+            return replaced(value, path)
+    if id(value) not in run.seen_shared:
+        run.seen_shared.add(id(value))
+        watch(value, path)
+    return value
+
+
+def replaced(value: Any, path: str) -> Any:
+    kind = type(value)
+    is_own = origins.of_class(kind) == origins.PROJECT
+    made = stand_in(path, kind if is_own else None, is_certain=True)
+    facts(made).callee = value
+    note("shared", path, value)
+    return made
+
+
+def hint_from(real: Any, name: str) -> Hint | None:
+    """A setting is an input of the type that it has. Its value is in no fingerprint."""
+    if not name.isupper():
+        return None
+    try:
+        return hints.of_value(getattr(real, name))
+    except Exception:
+        return None
+
+
+def watch(value: Any, path: str) -> None:
+    content: Any = value if isinstance(value, CONTAINERS) else getattr(value, "__dict__", None)
+    if not isinstance(content, CONTAINERS) or len(content) > WATCHED_SIZE:
+        return
+    is_mapping = isinstance(content, dict)
+
+    def snapshot() -> list[Any]:
+        return [one for pair in dict.items(content) for one in pair] if is_mapping else [*content]
+
+    before = snapshot()
+
+    def restore() -> None:
+        after = snapshot()
+        if len(after) == len(before) and all(a is b for a, b in zip(after, before)):
+            return
+        # A record's fields may be caches; a container of the module is its state.
+        if content is value:
+            run.writes[path] = spell.result(value)
+        content.clear()
+        if is_mapping:
+            content.update(zip(before[::2], before[1::2]))
+        else:
+            (content.update if isinstance(content, set) else content.extend)(before)
+
+    run.cleanups.append(restore)
+
+
+def read_global(value: Any, name: str, module: str, is_assigned: bool) -> Any:
+    """`is_assigned` says that some function declares the name `global`."""
+    variable = from_environment.get((module, name))
+    if variable is None and not is_assigned:
+        made = reached(value, name)
+    elif is_assigned and value is not initial(module, name):
+        return value
+    else:
+        hint = hints.of(hints.annotations_of(sys.modules[module]).get(name, ABSENT), module)
+        path = f"os.environ[{variable!a}]" if variable and is_unparsed(value) else name
+        if is_unparsed(value) and variable:
+            hint = Hint(str)
+        made = make.make(path, hints.of_value(value) if hint == ANY else hint, value is None)
+    if made is not value:
+        note("global", f"{module}:{name}", made)
+    return made
+
+
+def is_unparsed(value: Any) -> bool:
+    return value is None or type(value) is str
+
+
+def initial(module: str, name: str) -> Any:
+    """The global's value at the start of the run, which it gets back at the end."""
+    namespace = vars(sys.modules[module])
+    known = run.overlays.setdefault(id(namespace), {})
+    if name not in known:
+        before = known[name] = namespace.get(name, ABSENT)
+
+        def restore() -> None:
+            if namespace.get(name, ABSENT) is not before:
+                run.writes[name] = spell.result(namespace.pop(name, ABSENT))
+                namespace.update({} if before is ABSENT else {name: before})
+
+        run.cleanups.append(restore)
+    return known[name]
+
+
+def overlay(owner: Any) -> Any:
+    """Takes the writes to a class or a module, which would otherwise reach the next run."""
+    made = run.overlays.get(id(owner))
+    if made is None:
+        made = run.overlays[id(owner)] = stand_in(owner.__name__, is_certain=True)
+        facts(made).is_new = True
+    return made
+
+
+def attribute(owner: Any, name: str) -> Any:
+    """Of a class or a module."""
+    written = facts(run.overlays[id(owner)]).written if id(owner) in run.overlays else {}
+    if name in written:
+        return written[name]
+    if owner is sys and name in STREAMS:
+        return make.make(f"sys.{name}", STREAMS[name])
+    value = getattr(owner, name)
+    if isinstance(owner, type):
+        made = reached(value, f"{owner.__name__}.{name}")
+        if made is not value:
+            note("member", f"{origins.name_of(owner)}.{name}", made)
+        return made
+    if origins.of_module(owner.__name__) == origins.STANDARD and value is not ENVIRONMENT:
+        return value
+    return read_global(value, name, owner.__name__, False)

@@ -1,0 +1,54 @@
+"""Starts the application's framework before any of its modules is loaded."""
+
+from __future__ import annotations
+
+import glob
+import importlib
+import os
+import re
+
+from scd_app import loading, sources
+from scd_app.origins import places
+
+SETTINGS_VARIABLE = "DJANGO_SETTINGS_MODULE"
+SETTINGS = re.compile(SETTINGS_VARIABLE + r"""["']\s*[,\]]\s*=?\s*["']([\w.]+)""")
+USES_DJANGO = re.compile(r"^\s*(from|import) django\b", re.MULTILINE)
+BASIC_APPS = ("django.contrib.contenttypes", "django.contrib.auth")
+
+warnings: list[str] = []
+
+
+def start(module: str | None) -> None:
+    """`module` is the one that scd.toml names."""
+    if module:
+        problem = loading.attempt(lambda: importlib.import_module(module))
+        if problem:
+            warnings.append(f"the start-up module {module} of scd.toml did not load: {problem}")
+        return
+    patterns = ("manage.py", "*/manage.py", "*/*/manage.py")
+    found = (sorted(glob.glob(f"{glob.escape(places.root)}/{one}")) for one in patterns)
+    for script in (script for scripts in found for script in scripts):
+        named = SETTINGS.search(sources.read(script))
+        if named and loading.is_installed("django"):
+            loading.add_root(os.path.dirname(script)[len(places.root) + 1 :])
+            os.environ[SETTINGS_VARIABLE] = named[1]
+            problem = loading.attempt(lambda: importlib.import_module("django").setup())
+            if problem:
+                warnings.append(f"Django did not start with the settings {named[1]}: {problem}")
+            return
+    loading.progress.before_import = start_without_settings
+
+
+def start_without_settings(source: str) -> None:
+    """A reusable app has no settings of its own, so it gets Django's defaults."""
+    if not USES_DJANGO.search(source):
+        return
+    loading.progress.before_import = lambda source: None
+
+    def configure() -> None:
+        settings = importlib.import_module("django.conf").settings
+        settings.configure(SECRET_KEY="made up", INSTALLED_APPS=BASIC_APPS, USE_TZ=True)
+        importlib.import_module("django").setup()
+
+    if loading.is_installed("django"):
+        loading.attempt(configure)

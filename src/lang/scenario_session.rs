@@ -1,0 +1,230 @@
+//! Runs one function on stand-ins, in a worker that has loaded the real modules of its revision.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
+
+use serde_json::{Value as Json, json};
+use tempfile::TempDir;
+
+use super::scenario_wire::{Reply, run_request};
+use super::wire;
+use crate::error::{Deadline, Error, Halt, Result};
+use crate::sandbox::{Launch, Sandbox, Silence, Worker};
+use crate::source::Checkout;
+use crate::value::{Call, Ending, Outcome, Run, Scenario, ScenarioRunner, Statements};
+
+/// A module may hold several statements that end the process. Each costs one start.
+const LOAD_ATTEMPTS: usize = 6;
+const BROKEN: &str = "breaks its worker";
+
+/// A copy of one revision, and the idle workers that have loaded it.
+pub struct RevisionPool {
+    pub checkout: Checkout,
+    launch: Launch,
+    // Declared before the folder and the sandbox, so that the workers end first.
+    idle: Mutex<Vec<Worker>>,
+    /// The top-level statements that ended a worker. Later ones leave them out.
+    fatal: Mutex<BTreeSet<(String, u32)>>,
+    added: Mutex<BTreeSet<String>>,
+    warnings: Arc<Mutex<BTreeSet<String>>>,
+    folder: TempDir,
+    sandbox: Arc<Sandbox>,
+}
+
+impl RevisionPool {
+    pub fn new(
+        sandbox: Arc<Sandbox>,
+        launch: Launch,
+        checkout: &Checkout,
+        folder: TempDir,
+        warnings: Arc<Mutex<BTreeSet<String>>>,
+    ) -> Result<RevisionPool> {
+        checkout.write(folder.path(), ".py")?;
+        let (checkout, (idle, fatal, added)) = (checkout.clone(), Default::default());
+        Ok(RevisionPool { checkout, launch, idle, fatal, added, warnings, folder, sandbox })
+    }
+
+    /// Makes sure that the copy has these files, if the revision does.
+    pub fn add(&self, paths: Vec<String>) -> Result<()> {
+        let mut added = self.added.lock().expect("no panic under this lock");
+        let mut fresh = paths.into_iter().filter(|path| added.insert(path.clone()));
+        fresh.try_for_each(|path| self.checkout.add(self.folder.path(), &path))
+    }
+
+    fn take(&self, deadline: Deadline) -> Result<Worker, Halt> {
+        if let Some(worker) = self.idle.lock().expect("no panic under this lock").pop() {
+            return Ok(worker);
+        }
+        let mut worker = self.sandbox.spawn(&self.launch)?;
+        match listen(&mut worker, deadline) {
+            Ok(Reply::Ready(_)) => Ok(worker),
+            Err(Silence::Halted(halt)) => Err(halt),
+            _ => Err(Halt::Failed(Error::new(
+                format!("{} did not start: {}", self.launch.program.display(), worker.last_words()),
+                "check that it runs by itself, or pass --no-sandbox if you trust all of the code",
+            ))),
+        }
+    }
+}
+
+/// One worker, which the sides of a pair share if they are of one revision.
+struct Lease {
+    pool: Arc<RevisionPool>,
+    worker: Option<Worker>,
+    /// The slots that hold a function.
+    open: BTreeSet<usize>,
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        let usable = self.worker.take().filter(|worker| !worker.is_worn());
+        self.pool.idle.lock().expect("no panic under this lock").extend(usable);
+    }
+}
+
+pub struct ScenarioSession {
+    lease: Rc<RefCell<Lease>>,
+    slot: usize,
+    request: Json,
+    deadline: Deadline,
+    statements: Statements,
+    /// Why the function cannot be opened, once that is known.
+    refusal: Option<String>,
+}
+
+impl ScenarioSession {
+    pub fn all(sides: Vec<(Arc<RevisionPool>, Json)>, deadline: Deadline) -> Vec<ScenarioSession> {
+        let mut sessions: Vec<ScenarioSession> = Vec::new();
+        for (slot, (pool, request)) in sides.into_iter().enumerate() {
+            let shared = sessions.iter().find(|own| Arc::ptr_eq(&own.lease.borrow().pool, &pool));
+            let lease = shared.map(|own| own.lease.clone()).unwrap_or_else(|| {
+                Rc::new(RefCell::new(Lease { pool, worker: None, open: BTreeSet::new() }))
+            });
+            let (statements, refusal) = Default::default();
+            sessions.push(ScenarioSession { lease, slot, request, deadline, statements, refusal });
+        }
+        sessions
+    }
+
+    /// A worker with the function in its slot, unless the function is refused.
+    fn open(&mut self, lease: &mut Lease) -> Result<Option<Worker>, Halt> {
+        for _ in 0..LOAD_ATTEMPTS {
+            let mut worker = match lease.worker.take() {
+                Some(worker) => worker,
+                None => {
+                    lease.open.clear();
+                    lease.pool.take(self.deadline)?
+                }
+            };
+            if lease.open.contains(&self.slot) {
+                return Ok(Some(worker));
+            }
+            let mut loading = None;
+            match self.load(&lease.pool, &mut worker, &mut loading) {
+                Ok(None) => {
+                    lease.open.insert(self.slot);
+                    return Ok(Some(worker));
+                }
+                Ok(refusal) => {
+                    (lease.worker, self.refusal) = (Some(worker), refusal);
+                    return Ok(None);
+                }
+                Err(Silence::Halted(halt)) => return Err(halt),
+                Err(Silence::Broken) => {
+                    lease.pool.fatal.lock().expect("no panic under this lock").extend(loading)
+                }
+            }
+        }
+        self.refusal = Some("its module ends the process while loading".into());
+        Ok(None)
+    }
+
+    /// Gives the reason for a refusal. `loading` is the last statement that was announced.
+    fn load(
+        &mut self,
+        pool: &RevisionPool,
+        worker: &mut Worker,
+        loading: &mut Option<(String, u32)>,
+    ) -> Result<Option<String>, Silence> {
+        self.request["slot"] = self.slot.into();
+        self.request["fatal"] = json!(*pool.fatal.lock().expect("no panic under this lock"));
+        worker.send(json!({"open": self.request}).to_string().as_bytes())?;
+        loop {
+            match listen(worker, self.deadline)? {
+                Reply::Loading(path, line) => *loading = Some((path, line)),
+                Reply::Refused(reason) => return Ok(Some(wire::shorten(&reason))),
+                Reply::Ready(warnings) => {
+                    let bounded = warnings.iter().take(4).map(|w| w.chars().take(400).collect());
+                    pool.warnings.lock().expect("no panic under this lock").extend(bounded);
+                    return Ok(None);
+                }
+                _ => return Err(Silence::Broken),
+            }
+        }
+    }
+
+    /// Gives the ending of the scenario that took the function's process down, if one did.
+    fn collect(
+        &mut self,
+        worker: &mut Worker,
+        scenarios: &[Scenario],
+        explains: bool,
+        runs: &mut Vec<Run>,
+    ) -> Result<Option<Ending>, Silence> {
+        worker.send(run_request(self.slot, scenarios, explains).to_string().as_bytes())?;
+        loop {
+            match listen(worker, self.deadline)? {
+                Reply::Ran(report) if runs.len() < scenarios.len() => {
+                    runs.push(report.into_run().ok_or(Silence::Broken)?)
+                }
+                Reply::Done(marks) => {
+                    self.statements.merge(marks.into());
+                    return Ok(None);
+                }
+                Reply::Ended(row) => {
+                    let outcome = row.into_outcome(&Call::new()).filter(|end| !end.is_evidence());
+                    return outcome.map(|outcome| Some(outcome.ending)).ok_or(Silence::Broken);
+                }
+                _ => return Err(Silence::Broken),
+            }
+        }
+    }
+}
+
+impl ScenarioRunner for ScenarioSession {
+    fn run(&mut self, scenarios: &[Scenario], explains: bool) -> Result<Vec<Run>, Halt> {
+        self.deadline.check()?;
+        let (shared, mut runs) = (self.lease.clone(), Vec::new());
+        let lease = &mut *shared.borrow_mut();
+        let is_wanted = self.refusal.is_none() && !scenarios.is_empty();
+        let ending = match if is_wanted { self.open(lease)? } else { None } {
+            None => self.refusal.clone().map(Ending::Blocked),
+            Some(mut worker) => match self.collect(&mut worker, scenarios, explains, &mut runs) {
+                Ok(death) => {
+                    lease.worker = Some(worker);
+                    death.inspect(|_| _ = lease.open.remove(&self.slot))
+                }
+                Err(Silence::Broken) => Some(Ending::Blocked(BROKEN.into())),
+                Err(Silence::Halted(halt)) => return Err(halt),
+            },
+        };
+        runs.extend(ending.map(|ending| Run::bare(Outcome::bare(ending))));
+        runs.resize(scenarios.len(), Run::bare(Outcome::bare(Ending::NotRun)));
+        Ok(runs)
+    }
+
+    fn statements(&self) -> &Statements {
+        &self.statements
+    }
+
+    fn reset(&mut self) {
+        self.lease.borrow_mut().open.remove(&self.slot);
+    }
+}
+
+fn listen(worker: &mut Worker, deadline: Deadline) -> Result<Reply, Silence> {
+    deadline.check().map_err(Silence::Halted)?;
+    serde_json::from_slice(&worker.receive(deadline)?).map_err(|_| Silence::Broken)
+}

@@ -1,0 +1,236 @@
+//! Proposes scenarios for stand-ins: each answer that a novel run gave is turned around, and the
+//! suggestions of its comparisons are taken up.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap, HashSet};
+use std::rc::Rc;
+
+use fastrand::Rng;
+
+use super::{Mutator, Reach, dictionary, simpler};
+use crate::value::{Novelty, Question, Run, Scenario, Type, Value};
+
+/// Every executable meets the scenarios with these first seeds, and no further answers.
+pub const SHARED_SEEDS: u64 = 10;
+/// A worker suggests a text that matches a regular expression as this word and the expression.
+const PATTERN: &str = "pattern";
+const ANSWER_LIMIT: usize = 48;
+
+/// One answer changed in a scenario that has run. The lowest cost goes first, then the newest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Step {
+    cost: Reverse<u32>,
+    run: usize,
+    position: Reverse<usize>,
+    /// How often its answer had been tried when its cost was reckoned.
+    tries: u32,
+    answer: (String, Value),
+}
+
+pub struct ScenarioSearch {
+    mutator: Mutator,
+    /// The novel runs, with all that they asked or suggested.
+    corpus: Vec<(Scenario, Rc<[Question]>)>,
+    suggested: Vec<(String, Value)>,
+    steps: BinaryHeap<Step>,
+    tries: HashMap<(String, Value), u32>,
+    seen: HashSet<Scenario>,
+    next_seed: u64,
+}
+
+impl ScenarioSearch {
+    pub fn new(rng: Rng, literals: &[Value]) -> ScenarioSearch {
+        let (corpus, suggested, steps, tries, seen) = Default::default();
+        let mutator = Mutator::new(rng, literals, Reach::default());
+        ScenarioSearch { mutator, corpus, suggested, steps, tries, seen, next_seed: SHARED_SEEDS }
+    }
+
+    /// The shared scenarios, then those given, each once.
+    pub fn start(&mut self, given: impl IntoIterator<Item = Scenario>) -> Vec<Scenario> {
+        let shared = (0..SHARED_SEEDS).map(|seed| Scenario { seed, ..Scenario::default() });
+        shared.chain(given).filter(|scenario| self.seen.insert(scenario.clone())).collect()
+    }
+
+    pub fn learn(&mut self, scenario: &Scenario, run: &Run) {
+        if run.novelty == Novelty::None {
+            return;
+        }
+        let base = if run.novelty == Novelty::InTarget { 0 } else { 4 };
+        let mut answers = Vec::new();
+        for suggestion in &run.suggestions {
+            let answer = (suggestion.key.clone(), self.spelled(&suggestion.answer));
+            if !self.tries.contains_key(&answer) && self.suggested.len() < 1_000 {
+                self.suggested.push(answer.clone());
+            }
+            answers.push((if suggestion.is_urgent { 0 } else { 3 }, answer));
+        }
+        for question in &run.questions {
+            for (rank, other) in (0..).zip(question.alternatives()) {
+                let cost = if question.is_own { 1 } else { 4 } + u32::min(rank, 2);
+                answers.push((cost, (question.key.clone(), other)));
+            }
+        }
+        for (position, (cost, answer)) in answers.into_iter().enumerate() {
+            let (cost, position) = (Reverse(base + cost), Reverse(position));
+            self.tries.entry(answer.clone()).or_default();
+            self.steps.push(Step { cost, run: self.corpus.len(), position, tries: 0, answer });
+        }
+        self.corpus.push((scenario.clone(), run.questions.as_slice().into()));
+    }
+
+    fn spelled(&mut self, answer: &Value) -> Value {
+        match answer.children()[..] {
+            [Value::Text(word), Value::Text(pattern)] if word == PATTERN => {
+                Value::Text(dictionary::sample(pattern, &mut self.mutator.rng).unwrap_or_default())
+            }
+            _ => answer.clone(),
+        }
+    }
+
+    /// Mostly single steps from novel runs. The rest change several answers by chance.
+    pub fn propose(&mut self, count: usize) -> Vec<Scenario> {
+        let mut proposed = Vec::new();
+        for attempt in 0..8 * count {
+            if proposed.len() >= count {
+                break;
+            }
+            let stepped = if attempt % 4 == 3 { None } else { self.step() };
+            let scenario = stepped.unwrap_or_else(|| self.mutant());
+            if scenario.answers.len() <= ANSWER_LIMIT && self.seen.insert(scenario.clone()) {
+                proposed.push(scenario);
+            }
+        }
+        proposed
+    }
+
+    fn step(&mut self) -> Option<Scenario> {
+        loop {
+            let step = self.steps.pop()?;
+            let tries = self.tries.entry(step.answer.clone()).or_default();
+            if *tries > step.tries {
+                let cost = Reverse(step.cost.0 + 2 * (*tries - step.tries));
+                self.steps.push(Step { cost, tries: *tries, ..step });
+                continue;
+            }
+            *tries += 1;
+            let (key, answer) = step.answer;
+            return Some(self.corpus[step.run].0.with(&key, answer));
+        }
+    }
+
+    fn mutant(&mut self) -> Scenario {
+        let rng = &mut self.mutator.rng;
+        let (mut scenario, questions) = match rng.choice(&self.corpus) {
+            Some(known) => known.clone(),
+            None => Default::default(),
+        };
+        if questions.is_empty() || rng.u8(..3) == 0 {
+            // The answers that opened the way stay, and all others are drawn anew.
+            self.next_seed += 1;
+            return Scenario { seed: self.next_seed, ..scenario };
+        }
+        for _ in 0..self.mutator.rng.usize(1..4) {
+            let rng = &mut self.mutator.rng;
+            let suggested = rng.choice(&self.suggested).filter(|_| rng.u8(..3) == 0).cloned();
+            // A worker lists the function's own questions first.
+            let question = &questions[rng.usize(..questions.len()).min(rng.usize(..questions.len()))];
+            let (key, answer) = suggested.unwrap_or_else(|| (question.key.clone(), self.other(question)));
+            scenario.answers.insert(key, answer);
+        }
+        scenario
+    }
+
+    fn other(&mut self, question: &Question) -> Value {
+        if question.options > 0 {
+            let other = self.mutator.rng.choice(question.alternatives());
+            return other.unwrap_or_else(|| question.usual.clone());
+        }
+        let row = [question.answer.clone()];
+        let mutant = self.mutator.mutate(&[Type::of(&row[0])], &row).remove(0);
+        // Made-up numbers often end up as sizes.
+        if super::is_huge(&mutant) { question.usual.clone() } else { mutant }
+    }
+}
+
+/// Scenarios with fewer answers, the shortest first.
+pub fn with_fewer_answers(scenario: &Scenario) -> Vec<Scenario> {
+    let entries: Vec<_> = scenario.answers.clone().into_iter().collect();
+    let rebuilt = |kept: Vec<_>| Scenario { answers: kept.into_iter().collect(), ..*scenario };
+    let singles = (0..entries.len()).map(|at| [&entries[..at], &entries[at + 1..]].concat());
+    let mut options: Vec<_> = super::shrink::shorter(&entries).into_iter().chain(singles).collect();
+    options.sort_by_key(Vec::len);
+    options.dedup();
+    options.into_iter().map(rebuilt).collect()
+}
+
+/// Scenarios in which one plain answer is simpler. Keys with a `?` hold choices and names.
+pub fn with_simpler_answers(scenario: &Scenario) -> Vec<Scenario> {
+    let plain = scenario.answers.iter().filter(|(key, _)| !key.contains(" ?"));
+    let each = plain.flat_map(|(key, answer)| {
+        let lighter = simpler(&[Type::of(answer)], &vec![answer.clone()]).into_iter().take(12);
+        lighter.map(|mut row| scenario.with(key, row.remove(0)))
+    });
+    each.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::value::{Ending, Outcome, Suggestion};
+
+    fn question(key: &str, answer: Value, options: u32) -> Question {
+        let (key, usual) = (key.into(), answer.clone());
+        Question { key, answer, usual, options, is_own: true, words: String::new() }
+    }
+
+    fn novel(questions: Vec<Question>, suggestions: Vec<Suggestion>) -> Run {
+        let bare = Run::bare(Outcome::bare(Ending::Returned(Value::None)));
+        Run { novelty: Novelty::InTarget, questions, suggestions, ..bare }
+    }
+
+    #[test]
+    fn a_suggested_pattern_comes_first_as_a_text_that_matches() {
+        let mut search = ScenarioSearch::new(Rng::with_seed(1), &[]);
+        let answer = Value::Tuple(vec![Value::text(PATTERN), Value::text("ab{3}")]);
+        let suggestion = Suggestion { key: "code".into(), answer, is_urgent: true };
+        let run = novel(vec![question("flag", Value::Bool(false), 0)], vec![suggestion]);
+        search.learn(&Scenario::default(), &run);
+        let expected = [("code", Value::text("abbb")), ("flag", Value::Bool(true))];
+        assert_eq!(search.propose(2), expected.map(|(key, to)| Scenario::default().with(key, to)));
+    }
+
+    #[test]
+    fn answers_keep_their_type_and_shrinking_ends() {
+        let answers = [
+            Value::Bytes(Vec::new()),
+            Value::text(""),
+            Value::CodePoints(vec![0xd800]),
+            Value::Int(i64::MIN),
+            Value::float(f64::NAN),
+            Value::Bool(true),
+        ];
+        let questions: Vec<_> = (answers.iter().zip('a'..))
+            .map(|(answer, key)| question(&key.to_string(), answer.clone(), 0))
+            .chain([question("x ?state", Value::Int(0), 3)])
+            .collect();
+        for seed in 0..20 {
+            let mut search = ScenarioSearch::new(Rng::with_seed(seed), &answers);
+            search.learn(&Scenario::default(), &novel(questions.clone(), Vec::new()));
+            let proposed = search.propose(100);
+            assert_eq!(proposed.iter().collect::<HashSet<_>>().len(), 100);
+            for mut scenario in proposed {
+                for (key, answer) in &scenario.answers {
+                    let asked = questions.iter().find(|question| question.key == *key).unwrap();
+                    assert!(Type::of(&asked.answer).admits(answer), "{key}: {answer:?}");
+                }
+                let weight = |own: &Scenario| own.answers.values().map(Value::weight).sum::<u64>();
+                assert!(with_simpler_answers(&scenario).iter().all(|s| weight(s) < weight(&scenario)));
+                while let Some(fewer) = with_fewer_answers(&scenario).pop() {
+                    assert!(fewer.answers.len() < scenario.answers.len());
+                    scenario = fewer;
+                }
+                assert!(scenario.answers.is_empty());
+            }
+        }
+    }
+}
