@@ -90,7 +90,7 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
     let is_revision = bench.purpose == Purpose::Revision;
     // Callers of the old version may pass what the new one no longer lists.
     parties[1].fence.take_if(|_| is_revision);
-    let runs = |party: &Party| !matches!(party.sketch.on_values, Status::Skipped(_));
+    let runs = |party: &Party| !matches!(party.sketch.status, Status::Skipped(_));
     if parties.iter().any(|party| party.sketch.kind == TraceKind::Recordings) {
         return recorded::judge(bench, &mut parties);
     }
@@ -99,7 +99,7 @@ pub fn judge(bench: &Bench, mut parties: [Party; 2]) -> Result<Judgement, Halt> 
         // pair that was asked for, the search may find what the shared rows did not.
         let can_lend = party.trace.obstacle.is_none()
             && (bench.purpose == Purpose::Compare || (is_revision && parties.iter().any(runs)));
-        if let (Status::Skipped(reason), false) = (&party.sketch.on_values, can_lend) {
+        if let (Status::Skipped(reason), false) = (&party.sketch.status, can_lend) {
             return Ok(Judgement::without_evidence(Verdict::Unknown, reason));
         }
     }

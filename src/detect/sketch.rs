@@ -30,10 +30,8 @@ pub enum Status {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sketch {
     pub status: Status,
-    /// Its status before stand-ins were tried.
-    pub on_values: Status,
-    /// If it ran on stand-ins, hashes of what it did there.
-    pub scenario_clues: Option<Vec<u32>>,
+    /// Its own statements, if its harness counts them.
+    pub statements: Branches,
     pub random: bool,
     pub profiles: Vec<Profile>,
     /// Equal for executables that did the same on all shared rows.
@@ -91,37 +89,35 @@ impl Profile {
 
 impl Sketch {
     /// Whether generated values left enough of it unseen to try stand-ins.
-    pub fn needs_stand_ins(&self, trace: &Trace) -> bool {
-        let Branches { reached, total } = trace.statements;
-        match self.on_values {
-            Status::Skipped(_) => true,
-            Status::Trivial(_) => reached < total || total >= SUBSTANTIAL,
-            Status::Traced => self.kind == TraceKind::Rows && 2 * reached < total,
-        }
+    pub fn needs_stand_ins(&self, interface: &Interface) -> bool {
+        let Branches { reached, total } = self.statements;
+        interface.stand_ins.is_some()
+            && match self.status {
+                Status::Skipped(_) => true,
+                Status::Trivial(_) => reached < total || total >= SUBSTANTIAL,
+                Status::Traced => self.kind == TraceKind::Rows && 2 * reached < total,
+            }
     }
 
     /// The better of its two traces decides its status.
-    pub fn with_scenarios(self, interface: &Interface, rows: &Trace, trace: &ScenarioTrace) -> Sketch {
-        let Branches { reached, total } = trace.statements;
-        let ran = |reached| Status::Skipped(format!("{PARTLY_RUN}: {reached} of {total}"));
-        let status = match (&trace.failure, &self.on_values) {
-            (None, _) if 2 * reached < total => ran(reached.max(rows.statements.reached)),
-            (None, _) if total >= SUBSTANTIAL => Status::Traced,
-            (None, _) if interface.bare => Status::Trivial("only hands values on".into()),
-            (None, _) if trace.is_constant => Status::Trivial(CONSTANT.into()),
-            (None, _) => Status::Traced,
-            (Some(_), Status::Traced) => ran(rows.statements.reached),
-            (Some(_), Status::Trivial(_)) => self.on_values.clone(),
+    pub fn status_with(&self, interface: &Interface, trace: &ScenarioTrace) -> Status {
+        let total = trace.statements.total.max(self.statements.total);
+        let reached = trace.statements.reached.max(self.statements.reached);
+        match (&trace.failure, &self.status) {
             (Some(failure), Status::Skipped(_)) => Status::Skipped(failure.clone()),
-        };
-        Sketch { status, scenario_clues: Some(trace.clues.clone()), ..self }
+            _ if 2 * reached < total => Status::Skipped(format!("{PARTLY_RUN}: {reached} of {total}")),
+            (Some(_), _) => self.status.clone(),
+            _ if total >= SUBSTANTIAL => Status::Traced,
+            _ if interface.bare => Status::Trivial("only hands values on".into()),
+            _ if trace.is_constant => Status::Trivial(CONSTANT.into()),
+            _ => Status::Traced,
+        }
     }
 
     pub fn of(interface: &Interface, trace: &Trace, triggers: &Triggers) -> Sketch {
-        let without_rows = |kind, status: Status, behaviour, clues, outline| Sketch {
-            on_values: status.clone(),
+        let without_rows = |kind, status, behaviour, clues, outline| Sketch {
             status,
-            scenario_clues: None,
+            statements: trace.statements,
             random: false,
             profiles: Vec::new(),
             behaviour,
@@ -189,11 +185,9 @@ impl Sketch {
         let needs_clues = |main: &&Profile| picky || main.setup.has_choices();
         let clues = profiles.first().filter(needs_clues).map(|main| clues(main, trace, triggers));
         let clues = clues.unwrap_or_default();
-        let status = status(interface, trace, telling > 0 || !clues.is_empty());
         Sketch {
-            on_values: status.clone(),
-            status,
-            scenario_clues: None,
+            status: status(interface, trace, telling > 0 || !clues.is_empty()),
+            statements: trace.statements,
             random: trace.random,
             behaviour: Digest::of(&(
                 &digests,

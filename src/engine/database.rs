@@ -11,6 +11,7 @@ use super::catalogue::Detached;
 use super::lab::{Lab, Progress, Stats};
 use super::queries::{self, Code, Db, File, Listing};
 use super::settings::{Question, Settings};
+use crate::detect::stand_ins::ScenarioTrace;
 use crate::detect::{Affinity, Bands, Judgement, Purpose, Sketch};
 use crate::error::{Halt, Result};
 use crate::lang::{Language, Subject};
@@ -199,6 +200,7 @@ impl Engine {
     ) -> Vec<R> {
         let (next, progress) = (AtomicUsize::new(0), &*self.progress);
         progress.begin(task, items.len());
+        let began = std::time::Instant::now(); // TEMPORARY
         let take_turns = |db: Database| {
             let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             let done = turns.map_while(|index| Some((index, work(&db, items.get(index)?))));
@@ -220,6 +222,7 @@ impl Engine {
             threads.into_iter().flat_map(finish).collect()
         });
         progress.end();
+        if std::env::var_os("SCD_TIMES").is_some() && !items.is_empty() { eprintln!("{task} {} {:?}", items.len(), began.elapsed()); } // TEMPORARY
         results.sort_by_key(|(index, _)| *index);
         results.into_iter().map(|(_, result)| result).collect()
     }
@@ -230,6 +233,12 @@ impl Engine {
     ) -> Vec<Result<Arc<(Sketch, Bands)>, Halt>> {
         self.each("Running functions", subjects, |db, subject| {
             queries::sketch(db, code(db, subject)).clone()
+        })
+    }
+
+    pub(super) fn scenario_traces(&self, subjects: &[&Subject]) -> Vec<Result<Arc<ScenarioTrace>, Halt>> {
+        self.each("Running functions on stand-ins", subjects, |db, subject| {
+            queries::scenario_trace(db, code(db, subject)).clone()
         })
     }
 

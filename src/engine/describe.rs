@@ -263,9 +263,9 @@ pub(super) fn witness_text(
 fn scenario_text(witness: &ScenarioWitness, names: [&String; 2], swapped: bool) -> WitnessText {
     let order = [0, 1].map(|side| side ^ usize::from(swapped));
     let [a, b] = order.map(|at| witness.deeds[at].clone());
-    if witness.is_real && witness.replays.iter().all(|replay| !replay.arguments.is_empty()) {
+    if witness.is_real && witness.replays[0].iter().all(|replay| !replay.arguments.is_empty()) {
         let [call_a, call_b] = [0, 1].map(|side| {
-            let Replay { receiver, arguments, .. } = &witness.replays[order[side]];
+            let Replay { receiver, arguments, .. } = &witness.replays[order[side]][1];
             let method = names[side].rsplit('.').next().unwrap_or_default();
             match receiver.is_empty() {
                 true => format!("{}{arguments}", names[side]),
@@ -273,7 +273,7 @@ fn scenario_text(witness: &ScenarioWitness, names: [&String; 2], swapped: bool) 
             }
         });
         let [a, b] = [a, b].map(|deed| deed.strip_prefix("returns ").unwrap_or(&deed).into());
-        let input = witness.replays[order[0]].arguments.clone();
+        let input = witness.replays[order[0]][1].arguments.clone();
         return WitnessText { input, a, b, call_a, call_b, scenario: false };
     }
     let input = match &witness.conditions[order[0]][..] {

@@ -10,7 +10,7 @@ use super::describe::witness_text;
 use super::lab::Plots;
 use super::queries::Db;
 use super::{Engine, Pair, Survey, WitnessText, queries};
-use crate::detect::{Exhibit, Purpose, View};
+use crate::detect::{Basis, Exhibit, Purpose, View};
 use crate::error::Halt;
 use crate::lang::{Language, Subject, Unit};
 use crate::value::{Executable, grouped};
@@ -128,7 +128,12 @@ impl Engine {
             let [first, second] = if swapped { [b, a] } else { subjects };
             let [ours, theirs] =
                 [first, second].map(|side| queries::sketch(db, code(db, side)).clone());
-            let mut evidence = match db.lab().exhibit([(first, &ours?.0), (second, &theirs?.0)])? {
+            let (ours, theirs) = (ours?, theirs?);
+            let exhibit = match pair.statements.is_none() && pair.basis != Some(Basis::Text) {
+                true => db.lab().exhibit([(first, &ours.0), (second, &theirs.0)])?,
+                false => None,
+            };
+            let mut evidence = match exhibit {
                 Some((exhibit, plots)) => Evidence {
                     plots: plots.map(|[x, y]| if swapped { [y, x] } else { [x, y] }),
                     ..described(&exhibit, *units, subjects, swapped)
@@ -152,13 +157,11 @@ impl Engine {
                         );
                         let (calls, outcomes) =
                             (at.map(|at| &witness.calls[at]), at.map(|at| &witness.outcomes[at]));
-                        let (usage, code) = subjects[order[1]].regression_test(
-                            tested,
-                            subjects[order[0]],
-                            calls,
-                            outcomes,
-                            witness.sharing,
-                        )?;
+                        let [other, own] = order.map(|side| subjects[side]);
+                        let (usage, code) = match &witness.scenario {
+                            Some(scenario) => own.mock_test(tested, &scenario.replays[at[1]], outcomes),
+                            None => own.regression_test(tested, other, calls, outcomes, witness.sharing),
+                        }?;
                         Some(RegressionTest { of: tested.id(), usage, code })
                     });
             }
@@ -229,7 +232,17 @@ fn described(
     }
 }
 
-fn later_stages(pair: &Pair) -> [[String; 2]; 2] {
+fn later_stages(pair: &Pair) -> Vec<[String; 2]> {
+    if let Some([a, b]) = pair.statements {
+        let found = if pair.witness.is_some() { "a" } else { "no" };
+        let figure = format!(
+            "{found} witness in {} scenarios, {}/{} and {}/{} statements run",
+            grouped(pair.inputs), a.reached, a.total, b.reached, b.total
+        );
+        return vec![["scenarios".into(), figure]];
+    } else if pair.basis == Some(Basis::Text) {
+        return vec![["text".into(), "the same syntax, and free names that mean the same".into()]];
+    }
     let distance = pair.distance.map_or("too few traces".into(), |distance| {
         format!("distance {distance}, on a scale from 0 to 10")
     });
@@ -237,7 +250,7 @@ fn later_stages(pair: &Pair) -> [[String; 2]; 2] {
         format!(", {}/{} and {}/{} branches reached", a.reached, a.total, b.reached, b.total)
     });
     let found = if pair.witness.is_some() { "a" } else { "no" };
-    [
+    vec![
         ["model".into(), distance],
         [
             "challenge".into(),

@@ -177,12 +177,7 @@ impl Lab {
 
     pub fn sketch(&self, subject: &Subject) -> Result<Sketch, Halt> {
         stored(self.store_for(subject), Shelf::Sketch, self.key(&subject.key), || {
-            let (interface, trace) = (&subject.interface, self.trace(subject)?);
-            let sketch = Sketch::of(interface, &trace, &self.triggers);
-            if interface.stand_ins.is_none() || !sketch.needs_stand_ins(&trace) {
-                return Ok(sketch);
-            }
-            Ok(sketch.with_scenarios(interface, &trace, &self.scenario_trace(subject)?))
+            Ok(Sketch::of(&subject.interface, &self.trace(subject)?, &self.triggers))
         })
     }
 

@@ -45,7 +45,8 @@ impl Lab {
             return self.on_values(bench, sides);
         }
         let is_asked_for = matches!(bench.purpose, Purpose::Compare | Purpose::Revision);
-        let runs = |side: &&(_, &Sketch)| side.1.on_values == Status::Traced || side.1.scenario_clues.is_none();
+        let needs_them = |side: &(&Subject, &Sketch)| side.1.needs_stand_ins(&side.0.interface);
+        let runs = |side: &&(_, &Sketch)| side.1.status == Status::Traced || !needs_them(side);
         let running = sides.iter().filter(runs).count();
         // A version that rejects all that the other takes has changed.
         let is_worth_values = running == 2 || (running == 1 && bench.purpose == Purpose::Revision);
@@ -55,7 +56,7 @@ impl Lab {
         let first = self.on_values(bench, sides)?;
         let is_unreached = bench.purpose == Purpose::Revision
             && first.edit.is_some_and(|edit| edit.missed() > 0);
-        let is_partly_run = sides.iter().any(|side| side.1.scenario_clues.is_some());
+        let is_partly_run = sides.iter().any(needs_them);
         let is_open = first.verdict == Verdict::Unknown && (is_asked_for || is_partly_run);
         // Only the fields that values can fill were watched.
         let has_state = subjects.iter().any(|own| own.interface.parameters.iter().any(|p| p.is_state()));

@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering;
 use super::catalogue::{self, Card, Detached, Log, Seen};
 use super::lab::{Lab, stored};
 use super::settings::Question;
+use crate::detect::stand_ins::ScenarioTrace;
 use crate::detect::{self, Affinity, Bands, Judgement, Sketch};
 use crate::error::{Halt, Result};
 use crate::lang::{self, Files, Language, Subject, Summary, TestCall, Unit, Whole};
@@ -173,6 +174,11 @@ pub fn sketch<'db>(db: &'db dyn Db, code: Code<'db>) -> Result<Arc<(Sketch, Band
     let sketch = contained(db.lab(), || db.lab().sketch(code.subject(db)))?;
     let bands = Bands::of(&sketch);
     Ok(Arc::new((sketch, bands)))
+}
+
+#[salsa::tracked]
+pub fn scenario_trace<'db>(db: &'db dyn Db, code: Code<'db>) -> Result<Arc<ScenarioTrace>, Halt> {
+    contained(db.lab(), || db.lab().scenario_trace(code.subject(db))).map(Arc::new)
 }
 
 #[salsa::tracked(returns(copy))]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::database::Engine;
 use super::queries::{self, Db};
+use crate::detect::stand_ins::ScenarioTrace;
 use crate::detect::{Affinity, Bands, Candidate, Court, Judgement, Purpose, Sketch, Status};
 use crate::error::{Halt, Result};
 use crate::lang::{Subject, Unit};
@@ -30,8 +31,9 @@ pub struct Population {
     pub statuses: Vec<Status>,
     /// The units that were traced on values, by their index in `units`.
     traced: Vec<(usize, Arc<(Sketch, Bands)>)>,
-    /// Likewise those that ran on stand-ins.
-    on_stand_ins: BTreeMap<usize, Arc<(Sketch, Bands)>>,
+    /// Those for which values were not enough, until they have run on stand-ins.
+    wanting: Vec<(usize, Arc<(Sketch, Bands)>)>,
+    on_stand_ins: BTreeMap<usize, Arc<ScenarioTrace>>,
 }
 
 impl Engine {
@@ -125,6 +127,25 @@ impl Engine {
 
     /// Runs the units. Those that the time budget does not reach are skipped.
     pub fn run(&self, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
+        let mut population = self.run_on_values(units)?;
+        let wanting = std::mem::take(&mut population.wanting);
+        let subjects = wanting.iter().flat_map(|(unit, _)| &population.units[*unit].subject);
+        let subjects: Vec<_> = subjects.collect();
+        let traces = self.scenario_traces(&subjects);
+        for (((unit, sketch), subject), trace) in wanting.iter().zip(subjects).zip(traces) {
+            population.statuses[*unit] = match trace {
+                Ok(trace) => {
+                    population.on_stand_ins.insert(*unit, trace.clone());
+                    sketch.0.status_with(&subject.interface, &trace)
+                }
+                Err(halt) => skipped(halt)?,
+            };
+        }
+        Ok(population)
+    }
+
+    /// Like `run`, without stand-ins.
+    pub fn run_on_values(&self, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
         let (shard, elsewhere) = (self.db.lab().settings.shard, "is in another shard".to_string());
         let is_here = |subject: &Subject| {
             shard.is_none_or(|(own, count)| subject.key.seed() % count + 1 == own)
@@ -139,28 +160,35 @@ impl Engine {
             .collect();
         let subjects: Vec<_> = chosen.iter().flatten().copied().collect();
         let mut sketches = self.sketches(&subjects).into_iter();
-        let (mut statuses, mut traced, mut on_stand_ins) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let (mut statuses, mut traced, mut wanting) = (Vec::new(), Vec::new(), Vec::new());
         for (index, subject) in chosen.into_iter().enumerate() {
             statuses.push(match subject.map(|_| sketches.next().expect("one for each subject")) {
                 Err(reason) => Status::Skipped(reason.clone()),
-                Ok(Err(Halt::OutOfTime)) => Status::Skipped(OUT_OF_TIME.into()),
-                Ok(Err(Halt::Unavailable(reason))) => Status::Skipped(reason),
-                Ok(Err(halt)) => return Err(halt),
+                Ok(Err(halt)) => skipped(halt)?,
                 Ok(Ok(sketch)) => {
                     traced.extend(
-                        (sketch.0.on_values == Status::Traced).then(|| (index, sketch.clone())),
+                        (sketch.0.status == Status::Traced).then(|| (index, sketch.clone())),
                     );
-                    on_stand_ins.extend(sketch.0.scenario_clues.as_ref().map(|_| (index, sketch.clone())));
+                    let is_wanting = subject.is_ok_and(|own| sketch.0.needs_stand_ins(&own.interface));
+                    wanting.extend(is_wanting.then(|| (index, sketch.clone())));
                     sketch.0.status.clone()
                 }
             });
         }
-        Ok(Population { units, statuses, traced, on_stand_ins })
+        Ok(Population { units, statuses, traced, wanting, on_stand_ins: BTreeMap::new() })
     }
 
     /// Whether the time budget has run out, so that results may be incomplete.
     pub fn is_late(&self) -> bool {
         self.db.lab().settings.deadline.check() == Err(Halt::OutOfTime)
+    }
+}
+
+fn skipped(halt: Halt) -> Result<Status, Halt> {
+    match halt {
+        Halt::OutOfTime => Ok(Status::Skipped(OUT_OF_TIME.into())),
+        Halt::Unavailable(reason) => Ok(Status::Skipped(reason)),
+        other => Err(other),
     }
 }
 
@@ -176,8 +204,7 @@ impl Population {
 
     /// By the index of a unit. Empty if it did not run on stand-ins.
     pub fn scenario_clues(&self, unit: usize) -> &[u32] {
-        let sketch = self.on_stand_ins.get(&unit);
-        sketch.and_then(|sketch| sketch.0.scenario_clues.as_deref()).unwrap_or_default()
+        self.on_stand_ins.get(&unit).map_or(&[], |trace| &trace.clues)
     }
 
     pub fn candidates(&self) -> Vec<Candidate<'_>> {

@@ -90,7 +90,7 @@ fn on_values(
     all: &[Arc<Unit>],
     wanted: &[Arc<Unit>],
 ) -> Result<Suspects, Halt> {
-    let seekers = engine.run(wanted.to_vec())?;
+    let seekers = engine.run_on_values(wanted.to_vec())?;
     let mut wishes = BTreeSet::new();
     for (index, candidate) in seekers.candidates().iter().enumerate() {
         let returns = &seekers.subject(index).interface.returns;
@@ -109,7 +109,7 @@ fn on_values(
             || ids.contains(&unit.executable.id())
             || (any_is_recorded && !subject.interface.recorded.is_empty())
     };
-    let population = engine.run(all.iter().filter(could_be_one).cloned().collect())?;
+    let population = engine.run_on_values(all.iter().filter(could_be_one).cloned().collect())?;
     let (candidates, court) = (population.candidates(), population.court(engine));
     let neighbourhood = Neighbourhood::new(&candidates, &court);
     let entry = |index: usize| {

@@ -11,11 +11,12 @@ use crate::engine::{Analysis, ClassReport, Engine, Entry, Pair, Survey};
 use crate::error::Halt;
 use crate::lang::Unit;
 use crate::source::{Acceptance, Scope, Snapshot};
+use crate::value::{Executable, Interface};
 
 /// The suspects tried for one executable before it counts as having no clone.
 const ATTEMPTS: usize = 8;
 const SIBLING_LIMIT: usize = 64;
-/// Of the callers that run only on stand-ins, a review checks this many.
+/// Of the callers that are more than small functions of plain values, a review checks this many.
 const CALLER_LIMIT: usize = 8;
 const PASSED_OVER: &str = "only uses edited code, like too many others to run";
 
@@ -149,7 +150,10 @@ pub fn review(
     let entries = |survey: &Survey, keep: &dyn Fn(&String) -> bool| {
         let units = survey.units.iter().filter(|unit| keep(&unit.executable.id()));
         let spared = |unit: &Arc<Unit>| match unrun.contains(&unit.executable.id()) {
-            true => Arc::new(Unit { subject: Err(PASSED_OVER.into()), ..(**unit).clone() }),
+            true => {
+                let executable = Executable { text: None, ..unit.executable.clone() };
+                Arc::new(Unit { executable, subject: Err(PASSED_OVER.into()) })
+            }
             false => unit.clone(),
         };
         engine.run(units.map(spared).collect()).map(|population| population.entries())
@@ -186,7 +190,11 @@ fn worth_running(edits: Vec<[&Arc<Unit>; 2]>) -> (Vec<[&Arc<Unit>; 2]>, Vec<[&Ar
     let (mut chosen, callers): (Vec<_>, Vec<_>) =
         edits.into_iter().partition(|[old, new]| old.executable.body != new.executable.body);
     let is_dear = |[_, new]: &[&Arc<Unit>; 2]| {
-        new.subject.as_ref().is_ok_and(|subject| !subject.interface.takes_values())
+        let is_plain = |own: &Interface| {
+            own.takes_values() && own.parameters.iter().all(|p| !p.is_state()) && new.executable.uses.len() <= CALLER_LIMIT
+        };
+        let subject = new.subject.as_ref();
+        subject.is_ok_and(|own| own.interface.stand_ins.is_some() && !is_plain(&own.interface))
     };
     let (mut dear, cheap): (Vec<_>, Vec<_>) = callers.into_iter().partition(is_dear);
     let names: Vec<_> = chosen.iter().map(|[_, new]| new.executable.short_name()).collect();

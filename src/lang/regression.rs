@@ -1,7 +1,7 @@
 //! A witness as a test: one side is called, and must do what the other did.
 
 use super::{Program, Subject, java, javascript, python, rust};
-use crate::value::{Call, Ending, Executable, Likeness, Outcome, Sharing, Value};
+use crate::value::{Call, Ending, Executable, Likeness, Outcome, Replay, Sharing, Value};
 
 /// The variable that holds an argument which the test looks at afterwards.
 pub const VARIABLE: &str = "argument";
@@ -28,6 +28,18 @@ pub struct Test<'a> {
 }
 
 impl Subject {
+    /// Like `regression_test`, for a witness on stand-ins.
+    pub fn mock_test(
+        &self,
+        executable: &Executable,
+        replays: &[Replay; 2],
+        outcomes: [&Outcome; 2],
+    ) -> Option<(String, String)> {
+        let Program::Python(_) = self.program()? else { return None };
+        let code = python::mock_test::write(&word(executable), replays, outcomes)?;
+        Some((python::regression::USAGE.into(), code))
+    }
+
     /// This subject is the second side. Gives where the test goes and how it runs, then its code.
     pub fn regression_test(
         &self,
@@ -110,13 +122,15 @@ fn left_behind(
     all.iter().find(differs).cloned()
 }
 
+/// The executable's name, in letters that every language takes.
+fn word(executable: &Executable) -> String {
+    let name = executable.name.split('(').next().unwrap_or_default();
+    name.chars().map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' }).collect()
+}
+
 impl Test<'_> {
-    /// The executable's name, in letters that every language takes.
     pub fn word(&self) -> String {
-        let name = self.executable.name.split('(').next().unwrap_or_default();
-        name.chars()
-            .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
-            .collect()
+        word(self.executable)
     }
 
     /// The class or function that the call starts from.

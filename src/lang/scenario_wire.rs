@@ -39,6 +39,7 @@ pub struct Report {
     questions: Vec<(String, Json, Json, u32, bool, String)>,
     suggestions: Vec<(String, Json, bool)>,
     types: BTreeMap<String, String>,
+    names: BTreeMap<String, String>,
     replay: Replay,
 }
 
@@ -60,6 +61,7 @@ impl Report {
             questions: self.questions.into_iter().filter_map(question).collect(),
             suggestions: self.suggestions.into_iter().filter_map(suggestion).collect(),
             types: self.types,
+            names: self.names,
             replay: self.replay,
         })
     }

@@ -134,7 +134,7 @@ impl Row {
             Some(altered)
         };
         let (changed, written) = (altered(self.changed)?, altered(self.written)?);
-        let effect = |(kind, target, value)| Some(Effect { kind, target, value: decode(value)? });
+        let effect = |(kind, target, value)| Some(Effect { kind, target, values: each(value, decode)? });
         let effects = self.effects.into_iter().map(effect).collect::<Option<_>>()?;
         let Row { printed, overflowed, steps, .. } = self;
         Some(Outcome { ending, changed, written, printed, effects, overflowed, steps })

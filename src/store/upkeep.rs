@@ -83,7 +83,7 @@ impl Store {
         // A scan reads a sketch in place of its trace, but any new pair needs the trace.
         let is_needed = |key: Key| {
             used.contains(&key)
-                || ([Shelf::Trace as u8, Shelf::Scenarios as u8].contains(&key.0) && used.contains(&(Shelf::Sketch as u8, key.1)))
+                || (key.0 == Shelf::Trace as u8 && used.contains(&(Shelf::Sketch as u8, key.1)))
         };
         let (mut spare, mut total) = (Vec::new(), 0);
         self.each_entry(|key, value| {

@@ -25,8 +25,8 @@ pub struct Effect {
     pub kind: EffectKind,
     /// The callee, or the place that was written.
     pub target: String,
-    /// The arguments, or the new content.
-    pub value: Value,
+    /// The new content, or the arguments: first as given, then with the changes made to them so far.
+    pub values: Vec<Value>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

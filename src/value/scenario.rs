@@ -101,14 +101,16 @@ pub struct Run {
     pub suggestions: Vec<Suggestion>,
     /// If it was explained, the type that each path was given.
     pub types: BTreeMap<String, String>,
+    /// Likewise the variable that each made-up result was assigned to, by its path.
+    pub names: BTreeMap<String, String>,
     pub replay: Replay,
 }
 
 impl Run {
     pub fn bare(outcome: Outcome) -> Run {
-        let (assumed, questions, suggestions, types, replay) = Default::default();
+        let (assumed, questions, suggestions, types, names, replay) = Default::default();
         let novelty = Novelty::None;
-        Run { outcome, is_real: false, novelty, assumed, questions, suggestions, types, replay }
+        Run { outcome, is_real: false, novelty, assumed, questions, suggestions, types, names, replay }
     }
 }
 
@@ -119,12 +121,27 @@ pub struct Replay {
     /// The receiver and the arguments, if all are real values.
     pub receiver: String,
     pub arguments: String,
-    /// The packages that are not installed, and the statements that start the framework.
+    /// The folders to import from, the packages that are not installed, and the statements that
+    /// start the framework.
+    pub roots: Vec<String>,
     pub missing: Vec<String>,
     pub startup: Vec<String>,
     /// The statements that make the mocks, and the expression that makes the call.
     pub setup: Vec<String>,
     pub call: String,
+    /// Expressions, each with the value that it has after the call.
+    pub checks: Vec<(String, String)>,
+}
+
+impl Replay {
+    pub fn map_code(&self, change: impl Fn(&str) -> String) -> Replay {
+        Replay {
+            setup: self.setup.iter().map(|line| change(line)).collect(),
+            call: change(&self.call),
+            checks: self.checks.iter().map(|(place, value)| (change(place), change(value))).collect(),
+            ..self.clone()
+        }
+    }
 }
 
 /// Whether each statement ran, by a mark that covers its text alone.

@@ -45,12 +45,12 @@ fn of_kind<'o>(outcome: &'o Outcome, kinds: &[EffectKind]) -> Vec<&'o Effect> {
     outcome.effects.iter().filter(|effect| kinds.contains(&effect.kind)).collect()
 }
 
-pub fn text(value: &Value) -> &str {
+fn text(value: &Value) -> &str {
     if let Value::Other(text) = value { text } else { "" }
 }
 
 /// The first effect in which the sides part, as each has it.
-pub fn parting_effects<'o>([a, b]: [&'o Outcome; 2]) -> Option<[Option<&'o Effect>; 2]> {
+fn parting_effects<'o>([a, b]: [&'o Outcome; 2]) -> Option<[Option<&'o Effect>; 2]> {
     let [ours, theirs] = [a, b].map(|outcome| of_kind(outcome, &[EffectKind::Call]));
     let at = (0..ours.len().max(theirs.len())).find(|&at| ours.get(at) != theirs.get(at));
     if let Some(at) = at {
@@ -72,19 +72,22 @@ pub fn parting_effects<'o>([a, b]: [&'o Outcome; 2]) -> Option<[Option<&'o Effec
 }
 
 /// What each side does that the other does not.
-pub fn words(outcomes: [&Outcome; 2]) -> [String; 2] {
+pub fn words(outcomes: [&Outcome; 2], named: impl Fn(usize, &str) -> String) -> [String; 2] {
     let [a, b] = outcomes;
     let effects = parting_effects(outcomes).filter(|_| a.is_evidence() && b.is_evidence());
     let sides = match effects {
         Some(effects) if a.is_rejection() == b.is_rejection() && !differ_plainly(a, b) => {
-            effects.map(|effect| effect.map_or("does not".into(), effect_words))
+            // What was changed before a call is shown only if nothing else tells the calls apart.
+            let [ours, theirs] = effects.map(|effect| effect.map(|own| (&own.target, own.values.first())));
+            let version = usize::from(ours == theirs);
+            effects.map(|effect| effect.map_or("does not".into(), |own| effect_words(own, version)))
         }
         _ if a.ending == b.ending && a.printed != b.printed => {
             outcomes.map(|outcome| format!("prints {:?}", outcome.printed))
         }
         _ => outcomes.map(ending_words),
     };
-    around_difference(sides)
+    around_difference([0, 1].map(|side| named(side, &sides[side])))
 }
 
 /// Results that merely hold the answers of different calls say less than those calls do.
@@ -92,8 +95,8 @@ fn differ_plainly(a: &Outcome, b: &Outcome) -> bool {
     a.ending != b.ending && [a, b].iter().all(|own| own.result().is_none_or(|r| text(r).len() < 60))
 }
 
-fn effect_words(Effect { kind, target, value }: &Effect) -> String {
-    match (kind, target.as_str(), text(value)) {
+fn effect_words(Effect { kind, target, values }: &Effect, version: usize) -> String {
+    match (kind, target.as_str(), values.get(version).or(values.first()).map_or("", text)) {
         (EffectKind::Write, _, "<deleted>") => format!("deletes {target}"),
         (EffectKind::Write, _, value) => format!("sets {target} = {value}"),
         (_, "with", value) => format!("enters {value}"),
@@ -109,7 +112,7 @@ fn effect_words(Effect { kind, target, value }: &Effect) -> String {
 fn ending_words(outcome: &Outcome) -> String {
     match (&outcome.ending, of_kind(outcome, &[EffectKind::Raise]).first()) {
         (Ending::Returned(value), _) => format!("returns {}", text(value)),
-        (Ending::Raised(name), Some(carried)) => format!("raises {name}({})", text(&carried.value)),
+        (Ending::Raised(name), Some(carried)) => format!("raises {name}({})", carried.values.first().map_or("", text)),
         (Ending::Raised(name), None) => format!("raises {name}"),
         _ => "does not return".into(),
     }
@@ -139,7 +142,7 @@ mod tests {
         let call = |name: &&str| Effect {
             kind: EffectKind::Call,
             target: name.to_string(),
-            value: Value::Other("x".into()),
+            values: vec![Value::Other("x".into())],
         };
         let bare = Outcome::bare(Ending::Returned(Value::Other("None".into())));
         Outcome { effects: callees.iter().map(call).collect(), ..bare }
@@ -148,8 +151,8 @@ mod tests {
     #[test]
     fn a_missing_call_is_named_and_not_the_one_that_follows_it() {
         let (full, short) = (calling(&["load", "save", "send"]), calling(&["load", "send"]));
-        assert_eq!(words([&full, &short]), ["calls save(x)", "does not"]);
-        assert_eq!(words([&short, &full]), ["does not", "calls save(x)"]);
+        assert_eq!(words([&full, &short], |_, text| text.into()), ["calls save(x)", "does not"]);
+        assert_eq!(words([&short, &full], |_, text| text.into()), ["does not", "calls save(x)"]);
         assert_eq!(gap(&[full, short].map(Run::bare)), Some(Gap::Effects));
     }
 

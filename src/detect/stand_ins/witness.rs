@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::difference::{are_evidence, parting_effects, words};
+use super::difference::{are_evidence, words};
 use super::judge::PairRun;
 use crate::detect::{Gap, Witness};
 use crate::error::Halt;
 use crate::trigger::{with_fewer_answers, with_simpler_answers};
 use crate::value::{
-    Binding, Effect, Question, RECEIVER_ROOT, Replay, Run, Scenario, Sharing, Value,
+    Binding, Question, RECEIVER_ROOT, Replay, Run, Scenario, Sharing, Value,
 };
 
 const SHRINK_ROUNDS: usize = 24;
@@ -26,9 +26,8 @@ pub struct ScenarioWitness {
     pub conditions: [Vec<String>; 2],
     /// What each side does there, such as "calls store.save(order)" and "does not".
     pub deeds: [String; 2],
-    /// The first effect in which they part, as each side has it.
-    pub effects: [Option<Effect>; 2],
-    pub replays: [Replay; 2],
+    /// With each side's names: the run of the other side, then its own.
+    pub replays: [[Replay; 2]; 2],
 }
 
 pub enum Examined {
@@ -60,16 +59,21 @@ pub fn examine(pair: &mut PairRun, found: &Scenario, is_shown: bool) -> Result<E
         return Ok(Examined::Tie(words));
     }
     let conditions = if is_shown { conditions(pair, &scenario, &runs)? } else { Vec::new() };
-    let named = |side: usize, text: &str| in_names(text, pair.sides[side].bindings);
-    let outcomes = runs.each_ref().map(|run| &run.outcome);
-    let (deeds, effects) = (words(outcomes), parting_effects(outcomes).unwrap_or_default());
+    let named = |side: usize, text: &str| {
+        let mut variables: Vec<_> = runs[side].names.iter().chain(&runs[1 - side].names).collect();
+        variables.sort_by_key(|(path, _)| std::cmp::Reverse(path.len()));
+        let text = variables.into_iter().fold(text.to_string(), |text, (path, name)| text.replace(path, name));
+        in_names(&text, pair.sides[side].bindings)
+    };
+    let replays = |side: usize| {
+        [1 - side, side].map(|at| runs[at].replay.map_code(|code| in_names(code, pair.sides[side].bindings)))
+    };
     let described = ScenarioWitness {
         scenario,
         is_real: runs.iter().all(|run| run.is_real),
         conditions: [0, 1].map(|side| conditions.iter().map(|own| named(side, own)).collect()),
-        deeds: [0, 1].map(|side| named(side, &deeds[side])),
-        effects: effects.map(Option::<&Effect>::cloned),
-        replays: runs.each_ref().map(|run| run.replay.clone()),
+        deeds: words(runs.each_ref().map(|run| &run.outcome), named),
+        replays: [0, 1].map(replays),
     };
     let witness = Witness {
         calls: Default::default(),

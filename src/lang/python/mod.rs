@@ -12,6 +12,7 @@ mod interpreter;
 mod listing;
 mod literal;
 mod meaning;
+pub mod mock_test;
 mod modules;
 mod names;
 mod receiver;

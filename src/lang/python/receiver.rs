@@ -20,6 +20,9 @@ pub struct Receiver {
     /// The method that the earlier calls go to, and its number of arguments.
     pub feeder: Option<(String, usize)>,
     pub is_property: bool,
+    /// Its class is frozen, or defines `__setattr__`, so a plain assignment may fail.
+    #[serde(skip)]
+    pub guards_fields: bool,
 }
 
 /// A class and its bases in the project, nearest first, each with its module.
@@ -81,6 +84,14 @@ impl Lineage {
         }
     }
 
+    fn guards_fields(&self) -> bool {
+        let is_frozen = |(_, summary, class): &(usize, Arc<Summary>, String)| {
+            let mut headings = summary.statements.iter().filter(|own| own.binds.contains(class));
+            headings.any(|own| own.parts[0].code.replace(' ', "").replace("frozen=False", "").contains("frozen"))
+        };
+        self.0.iter().any(is_frozen) || self.methods().any(|method| method.name == "__setattr__")
+    }
+
     /// With the calls that the method makes on its own object.
     fn whole(&self, effects: &Effects) -> Effects {
         let (mut whole, mut taken) = (effects.clone(), BTreeSet::new());
@@ -131,7 +142,7 @@ impl Lineage {
             .iter()
             .map(|(name, ty)| Parameter::new(&spelled(name), ty.clone(), Passing::Field))
             .collect();
-        let mut receiver = Receiver { feeder: None, is_property: effects.is_property };
+        let mut receiver = Receiver { feeder: None, is_property: effects.is_property, guards_fields: self.guards_fields() };
         let constructed: Vec<_> = match constructors.first() {
             Some(constructor) => required(typing, constructor),
             None => declared

@@ -8,6 +8,9 @@ use crate::lang::paths::parent;
 use crate::lang::regression::{Expectation, Test, VARIABLE, block};
 use crate::value::Value;
 
+pub const USAGE: &str =
+    "Save it as test_witness.py in the project's root, and run `pytest test_witness.py`";
+
 pub fn write(test: Test) -> (String, String) {
     let Test { executable, call, expectation, .. } = &test;
     let mut names = BTreeSet::from([test.holder().to_string()]);
@@ -71,8 +74,5 @@ pub fn write(test: Test) -> (String, String) {
         if matches!(expectation, Expectation::Prints(_)) { "capsys" } else { "" },
         block(&variable.chain(test.setup.clone()).chain(check).collect::<Vec<_>>(), 4, ""),
     );
-    (
-        "Save it as test_witness.py in the project's root, and run `pytest test_witness.py`".into(),
-        code,
-    )
+    (USAGE.into(), code)
 }

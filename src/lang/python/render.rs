@@ -43,6 +43,10 @@ pub fn call(
                 written.push(format!("{}={text}", parameter.name))
             }
             Passing::Constructor => constructed.push(text),
+            // As the harness sets it, which also works on a frozen class and past a property.
+            Passing::Field if receiver.is_some_and(|own| own.guards_fields) => {
+                steps.push(format!("object.__setattr__(it, '{}', {text})", parameter.name))
+            }
             Passing::Field => steps.push(format!("it.{} = {text}", parameter.name)),
             Passing::Prior => steps.extend(receiver.iter().flat_map(|own| &own.feeder).flat_map(
                 |(feeder, count)| {

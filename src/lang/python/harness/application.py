@@ -148,6 +148,7 @@ def main() -> None:
     site.setquit()
     channel.silence_errors()
     scd_guard.tame()
+    scd_guard.tame_entropy()
     hooks.install()
     loading.install()
     boundary.install()

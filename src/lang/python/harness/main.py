@@ -6,11 +6,14 @@ only the standard library of Python 3.9.
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import gc
 import importlib
 import os
 import site
 import sys
+import threading
 import warnings
 from typing import Any
 
@@ -19,6 +22,8 @@ import scd_guard
 import scd_loader
 from scd_channel import Channel
 
+# The exit code of a fork whose imports neither hung nor started a thread.
+LOADED = 57
 # Imported before the fork, so that the slices that need them do not each pay for it.
 COMMON_MODULES = """
     abc base64 bisect cmath collections copy dataclasses datetime decimal enum fractions
@@ -27,19 +32,35 @@ COMMON_MODULES = """
 """
 
 
-def serve_slice(channel: Channel, request: Any, highest_descriptor: int) -> None:
-    """Runs in the fork. Whatever the slice does to the interpreter ends with it."""
+def serve_slice(channel: Channel, request: Any, highest_descriptor: int) -> int:
+    """Runs in the fork, and gives its exit code. Whatever the slice does ends with it."""
     for descriptor in range(3, highest_descriptor):
         if descriptor not in (channel.reader.fileno(), channel.writer):
             scd_guard.close_quietly(descriptor)
     scd_guard.arm()
     loaded = scd_loader.load(request)
+    is_harmless = scd_guard.ledger.verdict is None and threading.active_count() == 1
+    code = LOADED if is_harmless else 0
     if isinstance(loaded, str):
         channel.send({"refused": loaded})
-        return
+        return code
     channel.send("ready")
     while (request := channel.receive()) not in (None, "close"):
         scd_calls.run_batch(loaded, request["run"], channel.send)
+    return code
+
+
+@functools.lru_cache(maxsize=None)
+def run_import(statement: str) -> None:
+    with contextlib.suppress(BaseException):
+        exec(statement, {})
+    gc.freeze()
+
+
+def preload(statements: set[str]) -> None:
+    """An installed package can take far longer to import than a function takes to run."""
+    for statement in sorted(statements):
+        run_import(statement)
 
 
 def prepare(site_folders: list[str]) -> None:
@@ -53,6 +74,9 @@ def prepare(site_folders: list[str]) -> None:
     for folder in site_folders:
         site.addsitedir(folder)
     site.setquit()
+    # Before any package is imported, which may bind these functions to names of its own.
+    scd_guard.tame_clock()
+    scd_guard.tame_entropy()
     # Otherwise the collector touches, and so copies, every inherited page in each fork.
     gc.freeze()
 
@@ -62,16 +86,22 @@ def main() -> None:
     prepare(sys.argv[1:])
     channel.silence_errors()
     highest_descriptor = scd_guard.highest_open_descriptor() + 1
+    # The import statements that a fork has run without harm.
+    harmless: set[str] = set()
     channel.send("ready")
     while (request := channel.receive()) is not None:
         scd_loader.precompile(request["load"])
+        packages = scd_loader.imports_of_packages(request["load"])
+        preload(packages & harmless)
         child = os.fork()
         if child == 0:
             try:
-                serve_slice(channel, request["load"], highest_descriptor)
+                os._exit(serve_slice(channel, request["load"], highest_descriptor))
             finally:
                 os._exit(0)
-        channel.send({"ended": scd_guard.describe_death(os.waitpid(child, 0)[1])})
+        status = os.waitpid(child, 0)[1]
+        channel.send({"ended": scd_guard.describe_death(status)})
+        harmless |= packages if os.WIFEXITED(status) and os.WEXITSTATUS(status) == LOADED else set()
 
 
 main()

@@ -112,6 +112,11 @@ def checked_exponent(exponent: Any) -> Any:
     return exponent
 
 
+def spend(steps: int) -> None:
+    if ledger.running and next(itertools.islice(ledger.fuel, steps - 1, None), None) is None:
+        exhaust("steps")
+
+
 def steps_left() -> int:
     return operator.length_hint(ledger.fuel)
 
@@ -199,14 +204,13 @@ def on_wall_alarm(*_: Any) -> None:
 
 
 def tame() -> None:
-    """What every worker needs: timers that end a call, streams of its own, and seeded chance."""
+    """What every worker needs: timers that end a call, and streams of its own."""
     signal.signal(signal.SIGPROF, on_cpu_alarm)
     signal.signal(signal.SIGALRM, on_wall_alarm)
     start_idle_timer()
     setattr(builtins, EXPONENT, checked_exponent)
     sys.argv = ["program"]
     vars(sys).update(stdout=OUTPUT, stderr=ERRORS, stdin=INPUT)
-    tame_entropy()
 
 
 def start_idle_timer() -> None:
@@ -219,13 +223,12 @@ def arm() -> None:
     """For a slice, which may not reach outside itself at all."""
     ledger.library_folders = (*(folder for folder in sys.path if folder), "/usr/share/zoneinfo")
     tame()
-    vars(time)["sleep"] = lambda _: block("sleeps")
-    tame_clock()
     sys.addaudithook(audit)
 
 
 def tame_clock() -> None:
     """A clock that moves on every look gives away code that depends on it, in every run."""
+    vars(time)["sleep"] = lambda _: block("sleeps")
     ticks = itertools.count(1_600_000_000_000_000_000, 1_234_567_891)
     for name in ("time", "monotonic", "perf_counter", "process_time"):
         setattr(time, name, lambda: next(ticks) / 1e9)

@@ -132,6 +132,17 @@ def precompile(order: Any) -> None:
                 compile_statement(module, statement, variant, order["slice"]["target"])
 
 
+def imports_of_packages(order: Any) -> set[str]:
+    """The slice's import statements that lead outside the project."""
+    found = set()
+    for module in order["slice"]["modules"]:
+        for statement in module["statements"]:
+            top = statement["code"].split()[1].partition(".")[0] if statement["imports"] else ""
+            if top and top not in module["roots"]:
+                found.add(statement["code"])
+    return found
+
+
 def load(order: Any) -> Target | Program | str:
     """Returns the executable, or the reason why it cannot run."""
     request, variant = order["slice"], Variant(order["watched"], order["reversed"])

@@ -69,7 +69,7 @@ def key_of(file: Any) -> str:
 def kind_of(file: Any) -> int:
     key = key_of(file)
     found = FILE if key in run.objects else choose(key, "kind", KINDS)
-    note("file", key, (os.fspath(file), found, None))
+    note("file", key, (os.fspath(file), "" if found == FILE else None))
     return found
 
 
@@ -85,7 +85,7 @@ def open_file(file: Any, mode: str = "r", *rest: Any, **named: Any) -> Any:
         if kind_of(file) != FILE:
             raise errors.deliberate(FileNotFoundError(errno.ENOENT, "No such file", str(file)))
         content = plain.text(f"{key}.read()")
-        note("file", key, (os.fspath(file), FILE, content))
+        note("file", key, (os.fspath(file), content))
     content = "" if "w" in mode else content
     if "b" in mode:
         made: Any = BinaryFile(content.encode() if isinstance(content, str) else content)

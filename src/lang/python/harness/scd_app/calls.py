@@ -14,7 +14,7 @@ from typing import Any
 from scd_app import errors, hints, made_up, make, origins, sources, spell, standard
 from scd_app.origins import INSTRUMENTED, LIBRARY, PROJECT
 from scd_app.standin import ANY, OBJECT, Hint, StandIn, facts, stand_in
-from scd_app.state import Boundary, choose, run, suggest
+from scd_app.state import Boundary, choose, run
 
 Arguments = tuple[Any, ...]
 Named = dict[str, Any]
@@ -107,7 +107,7 @@ def decorated(
 def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
     """Runs one of the project's functions. Only if it cannot run on stand-ins is it made up."""
     name = function.__qualname__
-    if "<" in name and function.__code__ in sources.own_code:
+    if function.__code__.co_flags & inspect.CO_NESTED and function.__code__ in sources.own_code:
         return callee(*arguments, **named)
     if f"{name} ?helper" in run.pins and choose(name, "helper", HELPER_OPTIONS, by_chance=False):
         return assume(callee, name, arguments, named, is_dropped)
@@ -116,14 +116,17 @@ def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dr
         result = callee(*arguments, **named)
     except Exception as error:
         if not is_excusable(error):
-            if run.depth == 1 and not run.is_real and not errors.is_caught(type(error)):
-                suggest(f"{name} ?helper", 1)
+            if run.depth == 1 and not errors.is_caught(type(error)):
+                run.fallbacks.append((f"{name} ?helper", 1))
             raise
     else:
         if type(result) is types.GeneratorType and result.gi_code is function.__code__:
             return guarded(result, name)
         if type(result) is types.CoroutineType and result.cr_code is function.__code__:
             return awaited(result, lambda: assume(callee, name, arguments, named, is_dropped))
+        # A test such as that of a signature may say no to all that can be made up.
+        if run.depth == 1 and not is_dropped and (result is None or type(result) is bool):
+            run.fallbacks.append((f"{name} ?helper", 1))
         return result
     finally:
         run.depth -= 1
@@ -161,16 +164,19 @@ async def awaited(coroutine: Any, instead: Any) -> Any:
 
 
 def library(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
-    """An installed package really runs only to compute a plain value from plain values."""
+    """An installed package really runs only to compute a plain value from plain values.
+
+    One that draws random numbers may be hashing a password, which is slow by design.
+    """
     if is_dropped or made_up.holds_stand_in((getattr(callee, "__self__", 0), arguments, named)):
         return made_up.call(callee, arguments, named, is_dropped)
     if run.handlers or run.pins:
         errors.may_raise(made_up.term(callee, arguments, named))
     left = [LIBRARY_CALLS]
 
-    def count(frame: types.FrameType, event: str, _: Any) -> None:
+    def count(frame: types.FrameType, event: str, callee: Any) -> None:
         left[0] -= event == "call"
-        if left[0] < 0:
+        if left[0] < 0 or (event == "c_call" and callee.__name__ == "getrandbits"):
             raise Boundary
 
     run.in_library += 1

@@ -16,7 +16,7 @@ from scd_app.state import run
 from scd_watch import OPERATORS
 
 # After this many turns of a `while`, the answers that keep it going start to vary.
-STEADY_TURNS = 12
+STEADY_TURNS = 8
 SHARED = (type, types.ModuleType)
 hits = scd_statements.hits
 # For each comparison that ran, its kind and its latest operands.
@@ -57,8 +57,16 @@ def branch(probe: int, value: Any) -> bool:
 
 def turn(probe: int) -> bool:
     count = run.counts[probe] = run.counts.get(probe, 0) + 1
-    run.turn = count if count > STEADY_TURNS else 0
+    run.turn = count if count > STEADY_TURNS and not run.is_real else 0
+    run.in_loop_test = True
     return True
+
+
+def tested(value: Any) -> bool:
+    """The whole test of a `while`."""
+    result = bool(value)
+    run.in_loop_test = False
+    return result
 
 
 def after_loop(probe: int) -> None:
@@ -125,6 +133,14 @@ def awaitable(value: Any) -> Any:
     return settled(value) if is_ready and not run.is_real else value
 
 
+def named(value: Any, name: str) -> Any:
+    """A witness calls a made-up result what the code calls it."""
+    if run.explains and type(value) is StandIn and "(" in facts(value).path:
+        if name not in run.names.values():
+            run.names.setdefault(facts(value).path, name)
+    return value
+
+
 def mapping(value: Any) -> Any:
     """For `**value`."""
     if type(value) is not StandIn:
@@ -137,12 +153,15 @@ def install() -> None:
     hooks = {
         **{hook.__name__: hook for hook in (attribute, writable, parent, branch, turn, compare)},
         **{hook.__name__: hook for hook in (after_loop, item, unpack, unpack_each, awaitable)},
+        "named": named,
         "mapping": mapping,
+        "tested": tested,
         "call": calls.call,
         "drop": calls.drop,
         "catching": errors.Catching,
         "caught": errors.as_classes,
         "deliberate": errors.deliberate,
+        "reached": shared.reached,
         "read_global": shared.read_global,
         "declare_global": shared.initial,
     }

@@ -100,6 +100,16 @@ class Hooks(ast.NodeTransformer):
     def visit_Global(self, node: ast.Global) -> list[ast.stmt]:
         return [node, *(statement(hook("declare_global", node, self.module, n)) for n in node.names)]
 
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> list[ast.stmt]:
+        result: list[ast.stmt] = [node]
+        for alias in node.names:
+            name = alias.asname or alias.name
+            value = ast.copy_location(ast.Name(name, ast.Load()), node)
+            target = ast.copy_location(ast.Name(name, ast.Store()), node)
+            assignment = ast.Assign([target], hook("reached", node, value, alias.name))
+            result.append(ast.copy_location(assignment, node))
+        return result
+
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         node.value = self.visit(node.value)
         if not isinstance(node.ctx, ast.Load):
@@ -172,7 +182,7 @@ class Hooks(ast.NodeTransformer):
 
     def visit_While(self, node: ast.While) -> list[ast.stmt]:
         probe = scd_statements.new_probes(1)
-        tests = [hook("turn", node, probe), self.condition(node.test)]
+        tests = [hook("turn", node, probe), hook("tested", node, self.condition(node.test))]
         node.test = ast.copy_location(ast.BoolOp(ast.And(), tests), node)
         node.body, node.orelse = self.block(node.body), self.block(node.orelse)
         return [node, statement(hook("after_loop", node, probe))]
@@ -193,6 +203,8 @@ class Hooks(ast.NodeTransformer):
         self.generic_visit(node)
         if len(node.targets) == 1 and width(node.targets[0]):
             node.value = hook("unpack", node, node.value, width(node.targets[0]))
+        elif isinstance(node.targets[0], ast.Name) and isinstance(node.value, (ast.Call, ast.Await)):
+            node.value = hook("named", node, node.value, node.targets[0].id)
         return node
 
     def visit_Await(self, node: ast.Await) -> ast.AST:

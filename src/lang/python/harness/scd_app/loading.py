@@ -44,7 +44,8 @@ class Progress:
         self.variables: list[str] = []
         self.failed_imports: list[tuple[dict[str, Any], ast.stmt]] = []
         self.before_import: Callable[[str], None] = lambda source: None
-        self.depth = 0
+        # The modules that the project imports, and that are not installed.
+        self.missing: set[str] = set()
 
 
 progress = Progress()
@@ -280,7 +281,9 @@ def locate(name: str, importer: str) -> str | None:
     if is_taken(top):
         plain = plain[:1] if plain[:1] == folders[:1] else []
     else:
-        plain = [one for folder in plain for one in (folder, join(folder, "src"))] + folders
+        plain = [one for folder in plain for one in (folder, join(folder, "src"))]
+        # A script inside a package sees its siblings, but a module there does not.
+        plain += [] if is_installed(top) else folders
     for folder in plain:
         file = file_of(join(folder, name.replace(".", "/")))
         # A bare folder must not hide an installed package of its name.
@@ -311,7 +314,11 @@ def import_hook(
     try:
         module = IMPORT(full, globals, locals, fromlist, level)
         return module if fromlist or top is None else sys.modules[top]
-    except Exception:
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and top is None and not level:
+            parts = name.split(".")
+            missing = (".".join(parts[: at + 1]) for at in range(len(parts)))
+            progress.missing.update(() if is_installed(parts[0]) else missing)
         # Inside a function, code that does not expect the failure gets a stand-in.
         if not was_active or errors.is_caught(ImportError):
             raise

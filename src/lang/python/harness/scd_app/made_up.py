@@ -11,9 +11,11 @@ from typing import Any
 from scd_app import calls, errors, make, members, spell
 from scd_app.standin import ANY, NOTHING, Hint, StandIn, as_text, facts, stand_in
 from scd_app.state import ABSENT, note, run, shorten
+from scd_guard import spend
 
-ARGUMENT_LIMIT = 1_500
 CALL_LIMIT = 400
+# A made-up call takes about as long as this many turns of a loop.
+CALL_STEPS = 12
 LOGGING = frozenset("debug info warning warn error exception critical log trace success".split())
 LOGGER = re.compile(r"(^|[._])log(ger|ging)?(\(.*\))?$|get_?logger\(.*\)$", re.IGNORECASE)
 TEXT_METHODS = frozenset(
@@ -95,9 +97,9 @@ def term(callee: Any, arguments: tuple[Any, ...], named: dict[str, Any]) -> str:
     return shorten(f"{name_of(callee)}({listed(*bound(callee, arguments, named))})")
 
 
-def effect(name: str, arguments: str) -> None:
+def effect(name: str, arguments: str, changed: str = "") -> None:
     if len(run.calls) < CALL_LIMIT:
-        run.calls.append((name, shorten(arguments, ARGUMENT_LIMIT)))
+        run.calls.append((name, arguments, changed or arguments))
 
 
 def count_as_effect(result: Any) -> None:
@@ -115,6 +117,7 @@ def call(
     hint: Hint | None = None,
 ) -> Any:
     run.is_real = False
+    spend(CALL_STEPS)
     real, receiver = callee, getattr(callee, "__self__", None)
     if type(callee) is StandIn:
         real, receiver = facts(callee).callee, facts(callee).owner
@@ -124,6 +127,7 @@ def call(
             real = real.__get__(None, facts(receiver).kind)
         elif not isinstance(real, types.FunctionType):
             real = None
+    as_written = (callee, arguments, named)
     arguments, named = bound(real, arguments, named)
     name, given = name_of(callee), listed(arguments, named)
     path = shorten(f"{name}({given})")
@@ -133,18 +137,19 @@ def call(
         changes = spell.argument(receiver, with_changes=True)[len(facts(receiver).path) :]
         changed += f"{', ' if changed else ''}self={changes}"
     if is_effect:
-        effect(name, changed)
-    note("call", path, callee)
+        effect(name, given, changed)
+    note("call", path, as_written)
+    note("called", name)
     errors.may_raise(path)
     hint = hint or calls.result_hint(real)
     if type(callee) is StandIn and hint == ANY:
         hint = facts(callee).item
     if hint == NOTHING and not is_effect:
-        effect(name, changed)
+        effect(name, given, changed)
     result = make.make(f"{path}#{run.turn}" if run.turn else path, hint)
     note("result", path, result)
     if type(result) is StandIn and not is_effect:
-        facts(result).call = (name, changed)
+        facts(result).call = (name, given, changed)
     return result
 
 
@@ -154,7 +159,7 @@ def instance(kind: type, arguments: tuple[Any, ...], named: dict[str, Any], is_e
     path = shorten(f"{name}({given})")
     if is_effect:
         effect(name, given)
-    note("call", path, kind)
+    note("call", path, (kind, arguments, named))
     errors.may_raise(path)
     count = run.counts[path] = run.counts.get(path, 0) + 1
     made = stand_in(path if count == 1 else f"{path}#{count}", kind, is_certain=True)
@@ -186,6 +191,7 @@ def call_stand_in(
             return None
         result = plain_method(known.owner, known.name, arguments, named, is_dropped)
         if result is not ABSENT:
+            note("plain", facts(known.owner).path, known.name)
             return result
     if known.name == "__init__" and isinstance(known.callee, types.WrapperDescriptorType):
         if not arguments and not named:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import collections.abc as abc
+import copy
 import dataclasses
 import enum
 import inspect
@@ -58,6 +59,7 @@ def make(path: str, hint: Hint = ANY, may_be_none: bool = False) -> Any:
             run.types[path] = type(made).__name__
             note("made", path, made)
         if not isinstance(made, spell.IMMUTABLE) and not spell.is_opaque(made):
+            note("first", path, copy.copy(made) if run.explains else None)
             run.lent.append((path, made, spell.state_of(made)))
     return made
 

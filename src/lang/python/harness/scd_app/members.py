@@ -32,6 +32,7 @@ def own_method(subject: Any, name: str) -> Any:
     found, owner = origins.member(kind, name) if kind else (None, None)
     if owner is None or not isinstance(found, types.FunctionType) or not is_real(found, owner):
         return None
+    note("member", facts(subject).path, (owner, name))
     return types.MethodType(found, subject)
 
 
@@ -67,6 +68,7 @@ def look_up(subject: Any, name: str, after: type | None = None) -> Any:
     if kind and owner:
         value = of_class(subject, kind, name, found, owner)
         if value is not ABSENT:
+            note("member", known.path, (owner, name))
             return value
     if owner and (callable(found) or isinstance(found, (classmethod, staticmethod))):
         value = stand_in(f"super({known.path}).{name}" if after else path, is_certain=True)
@@ -149,7 +151,7 @@ def has(subject: Any, name: str) -> bool:
         return True
     found = not choose(f"{known.path}.{name}", "in", PRESENCE)
     if not found:
-        note("absent", f"{known.path}.{name}")
+        note("absent", known.path, name)
     return found
 
 
@@ -163,7 +165,7 @@ def contains(subject: Any, key: Any) -> bool:
     if stored is not None:
         return stored[1] is not ABSENT
     path = item_path(subject, key)
-    if run.turn:
+    if run.turn and run.in_loop_test:
         return state(stand_in(path)) == PRESENT
     is_own_key = spell.argument(key).startswith(f"{known.path}.keys()")
     found = is_own_key or (is_filled(subject) and not choose(path, "in", PRESENCE))

@@ -25,6 +25,8 @@ class Places:
 
 
 places = Places()
+# The ids of the project's function objects that were made while its modules loaded.
+loaded_functions: set[int] = set()
 
 
 class MissingBase:
@@ -57,7 +59,7 @@ def of_module(name: Any) -> str:
 @functools.lru_cache(maxsize=None)
 def of_class(kind: type) -> str:
     is_missing = kind is MissingBase or MissingBase in kind.__bases__
-    return LIBRARY if is_missing else of_module(vars(kind).get("__module__"))
+    return LIBRARY if is_missing else of_module(getattr(kind, "__module__", None))
 
 
 @functools.lru_cache(maxsize=None)

@@ -18,7 +18,7 @@ from scd_app.standin import (
     stand_in,
     state,
 )
-from scd_app.state import ABSENT, choose, noise, note
+from scd_app.state import ABSENT, choose, noise, note, run
 
 ARITHMETIC = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "floordiv": "//", "mod": "%"}
 SYMBOLIC = {"or": "|", "and": "&", "xor": "^", "lshift": "<<", "rshift": ">>", "pow": "**"}
@@ -77,6 +77,8 @@ def same(left: Any, right: Any, symbol: str) -> bool:
 
 
 def equals(self: Any, other: Any) -> bool:
+    if run.turn and facts(self).path.endswith(f"#{run.turn}"):
+        return noise(facts(self).path + spell.argument(other), 0) % 3 == 0
     if type(other) is StandIn:
         return same(self, other, "==")
     if other is None or (facts(self).kind and isinstance(other, (str, bytes, int, float))):

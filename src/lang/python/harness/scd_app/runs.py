@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import random
 import sys
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import scd_guard
 import scd_statements
 from scd_app import errors, hooks, make, members, replay, sources, spell, suggestions, target
-from scd_app.state import Boundary, noise, run, shorten
+from scd_app.state import ABSENT, Boundary, noise, run, shorten
 from scd_guard import ledger
 from scd_values import build, encode, printable
 
@@ -39,7 +40,10 @@ class Runs:
         # Those that fired in runs that came to a proper end.
         self.proven: set[int] = set()
         self.endings: set[str] = set()
+        # How the current run ended.
         self.carried: list[tuple[str, str, str]] = []
+        self.result: Any = ABSENT
+        self.error: BaseException | None = None
         literals = [build(wire, {}) for wire in request["literals"]]
         texts = [one.decode("latin-1") if type(one) is bytes else one for one in literals]
         run.texts = [(noise(text, 0), text) for text in texts if type(text) is str]
@@ -52,7 +56,7 @@ class Runs:
         sys.setrecursionlimit(DEPTH)
         scd_statements.hits.clear()
         hooks.operands.clear()
-        self.carried = []
+        self.carried, self.result, self.error = [], ABSENT, None
         steps = PATIENT_STEPS if explains else STEPS
         scd_guard.begin(steps, SECONDS * (4 if explains else 1))
         row = self.observe()
@@ -67,14 +71,18 @@ class Runs:
         report = {"row": {**row, "steps": spent}, "real": run.is_real, **self.findings(row)}
         if explains:
             report["types"] = run.types
-            report["replay"] = replay.write(self.target)
+            report["names"] = run.names
+            # A run that mocks cannot express still has its scenario.
+            with contextlib.suppress(Exception, scd_guard.Stop):
+                report["replay"] = replay.write(self.target, self.result, self.error)
         run.active = ledger.running = False
         return report
 
     def observe(self) -> dict[str, Any]:
         try:
             try:
-                row = {"returned": {"other": self.text(spell.result(self.target.call()))}}
+                self.result = self.target.call()
+                row = {"returned": {"other": self.text(spell.result(self.result))}}
             except (Exception, SystemExit) as error:
                 if isinstance(error, (RecursionError, MemoryError)):
                     raise
@@ -94,7 +102,7 @@ class Runs:
             return {"crashed": type(error).__name__}
 
     def raised(self, error: BaseException) -> dict[str, Any]:
-        name = type(error).__name__
+        name, self.error = type(error).__name__, error
         if errors.is_deliberate(error):
             details = spell.Speller(is_exact=True, with_changes=False).details(error)
             self.carried = [("raise", name, details)] if details else []
@@ -102,7 +110,8 @@ class Runs:
             if scd_guard.DEBUG:
                 import traceback
 
-                name += ": " + "".join(traceback.format_exception(error)[-4:])
+                frames = [f"{f.f_code.co_filename[-30:]}:{n}" for f, n in traceback.walk_tb(error.__traceback__)]
+                name += f": {str(error)[:100]} {[f for f in frames if 'scd_app' not in f][-2:]} {frames[-2:]}"
             return {"crashed": name}
         return {"raised": name}
 
@@ -117,9 +126,12 @@ class Runs:
                 cleanup()
             except BaseException:
                 continue
-        listed = [("call", *call) for call in run.calls]
-        listed += [("write", *write) for write in sorted(run.writes.items())] + self.carried
-        return [(kind, self.text(to), {"other": self.text(what)}) for kind, to, what in listed]
+        listed: list[tuple[str, ...]] = [("call", *call) for call in run.calls]
+        listed += [("write", *write) for write in sorted(run.writes.items())]
+        return [
+            (kind, self.text(target), [{"other": self.text(text)} for text in texts])
+            for kind, target, *texts in [*listed, *self.carried]
+        ]
 
     def findings(self, row: dict[str, Any]) -> dict[str, Any]:
         """What the search can go on from. Only a run that did something new says all of it."""
@@ -160,6 +172,8 @@ class Runs:
             return (probe in self.proven and probe + 1 in self.proven, probe not in self.aims)
 
         groups: list[list[tuple[str, Any]]] = [[], []]
+        is_stuck = any(probe not in self.proven for probe, _ in self.target.compiled.statements)
+        incidental += run.fallbacks if is_stuck else []
         for probe in sorted(hooks.operands, key=rank)[:SUGGESTION_LIMIT]:
             run.suggestions = groups[any(rank(probe))]
             try:

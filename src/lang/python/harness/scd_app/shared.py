@@ -120,7 +120,7 @@ def read_global(value: Any, name: str, module: str, is_assigned: bool) -> Any:
             hint = Hint(str)
         made = make.make(path, hints.of_value(value) if hint == ANY else hint, value is None)
     if made is not value:
-        note("global", f"{module}:{name}", made)
+        note("replaced", name, (sys.modules[module], name, made))
     return made
 
 
@@ -164,7 +164,7 @@ def attribute(owner: Any, name: str) -> Any:
     if isinstance(owner, type):
         made = reached(value, f"{owner.__name__}.{name}")
         if made is not value:
-            note("member", f"{origins.name_of(owner)}.{name}", made)
+            note("replaced", name, (owner, name, made))
         return made
     if origins.of_module(owner.__name__) == origins.STANDARD and value is not ENVIRONMENT:
         return value

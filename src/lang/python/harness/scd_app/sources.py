@@ -67,6 +67,7 @@ def register_functions() -> None:
             if code.co_filename.startswith(origins.places.root):
                 key = (code.co_filename, code.co_name, code.co_firstlineno)
                 functions.setdefault(key, []).append(found)
+                origins.loaded_functions.add(id(found))
     # This also keeps the collector from touching, and so copying, every page in each fork.
     gc.freeze()
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections.abc as abc
 import enum
 import functools
+import inspect
 import io
 import itertools
 import pathlib
@@ -147,6 +148,8 @@ class Speller:
         if isinstance(value, (io.StringIO, io.BytesIO)):
             content = "closed" if value.closed else self.spell(value.getvalue())
             return f"{getattr(value, 'label', kind.__name__)}({content})"
+        if isinstance(value, (types.TracebackType, types.FrameType, types.CodeType)):
+            return kind.__name__
         if isinstance(value, re.Match):
             return f"Match({self.spell(value.group())})"
         if isinstance(value, BaseException):
@@ -190,10 +193,11 @@ class Speller:
             owner = value.__self__
             return f"{self.spell(owner)}.{getattr(value, '__name__', 'method')}"
         code = getattr(value, "__code__", None)
-        is_local = "<" in value.__qualname__ and code is not None
-        if is_local and code is not None and not code.co_filename.startswith(origins.INSTRUMENTED):
-            return function_name(value)
-        if not is_local and isinstance(value, FUNCTIONS):
+        is_local = code is not None and code.co_flags & inspect.CO_NESTED
+        has_hooks = code is not None and code.co_filename.startswith(origins.INSTRUMENTED)
+        # A decorator's wrapper that loading made stands for the function that it wraps.
+        is_named = id(value) in origins.loaded_functions
+        if isinstance(value, FUNCTIONS) and (is_named or not (is_local and has_hooks)):
             return function_name(value)
         if not any(value is known for known in run.callbacks):
             if len(run.callbacks) >= CALLBACK_LIMIT:

@@ -14,7 +14,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from scd_app import errors, made_up, make, members, origins, shared, spell, suggestions
+from scd_app import calls, errors, made_up, make, members, origins, shared, spell, suggestions
 from scd_app.standin import (
     ANY,
     OBJECT,
@@ -50,13 +50,14 @@ OUTSIDE_CALLS = names(
     Path.resolve Path.absolute Path.home Path.expanduser Path.stat Path.glob Path.rglob
     Path.iterdir genericpath.getsize genericpath.getmtime sys.setrecursionlimit
     sys.settrace sys.setprofile importlib.import_module asyncio.events.set_event_loop
-    asyncio.events.new_event_loop asyncio.events.set_event_loop_policy os.makedirs os.walk"""
+    asyncio.events.new_event_loop asyncio.events.set_event_loop_policy os.makedirs os.walk
+    _hashlib.pbkdf2_hmac _hashlib.scrypt"""
 )
 # These take any object. The rest wants texts or numbers, or gets a made-up answer.
 DUCK_TYPED = names(
     """builtins itertools functools _functools collections _collections operator _operator
     contextlib asyncio _asyncio typing heapq _heapq bisect _bisect math weakref _weakref types
-    statistics random numpy queue dataclasses"""
+    statistics random numpy queue dataclasses scd_app scd_guard"""
 )
 WANTS_TEXT = names(
     """re urllib posixpath genericpath pathlib textwrap html string shlex fnmatch base64 binascii
@@ -236,6 +237,11 @@ def as_dict(*arguments: Any, **named: Any) -> Any:
     return {**{key: members.item(source, key) for key in members.keys(source)}, **named}
 
 
+def load_json(file: Any, **named: Any) -> Any:
+    """One act with `json.loads(file.read())`."""
+    return call(json.loads, (calls.call(file.read),), named, False)
+
+
 def get_variable(name: Any, default: Any = None) -> Any:
     return made_up.look_up(shared.environment(), "get", name, default)
 
@@ -284,6 +290,7 @@ SPECIAL: dict[int, Callable[..., Any]] = {
     id(builtins.breakpoint): lambda: None,
     id(copy.copy): duplicate,
     id(copy.deepcopy): duplicate,
+    id(json.load): load_json,
     id(os.getenv): get_variable,
     id(os.fspath): os.fspath,
     id(time.sleep): sleep,

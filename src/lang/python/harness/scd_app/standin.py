@@ -98,7 +98,7 @@ def state(subject: Any) -> int:
     can_be_empty = kind is None or hasattr(kind, "__len__") or hasattr(kind, "__bool__")
     if known.is_certain and not can_be_empty:
         return PRESENT
-    if run.turn and noise(known.path, run.turn) % 100 < 2 * UNUSUAL_SHARE:
+    if run.turn and run.in_loop_test and noise(known.path, run.turn) % 100 < 2 * UNUSUAL_SHARE:
         return EMPTY if known.is_certain else NONE
     options = STATES[:NONE] if known.is_certain else STATES
     has_ended = links(known.path) >= LINK_LIMIT

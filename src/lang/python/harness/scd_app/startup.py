@@ -16,11 +16,14 @@ USES_DJANGO = re.compile(r"^\s*(from|import) django\b", re.MULTILINE)
 BASIC_APPS = ("django.contrib.contenttypes", "django.contrib.auth")
 
 warnings: list[str] = []
+# How a test would start the framework.
+statements: list[str] = []
 
 
 def start(module: str | None) -> None:
     """`module` is the one that scd.toml names."""
     if module:
+        statements.append(f"find({module + ':'!a})")
         problem = loading.attempt(lambda: importlib.import_module(module))
         if problem:
             warnings.append(f"the start-up module {module} of scd.toml did not load: {problem}")
@@ -32,6 +35,8 @@ def start(module: str | None) -> None:
         if named and loading.is_installed("django"):
             loading.add_root(os.path.dirname(script)[len(places.root) + 1 :])
             os.environ[SETTINGS_VARIABLE] = named[1]
+            statements.append(f"os.environ.setdefault({SETTINGS_VARIABLE!a}, {named[1]!a})")
+            statements.append("find('django:setup')()")
             problem = loading.attempt(lambda: importlib.import_module("django").setup())
             if problem:
                 warnings.append(f"Django did not start with the settings {named[1]}: {problem}")

@@ -53,10 +53,13 @@ class Run:
         # Real containers and records that were handed out: path, object, first spelling.
         self.lent: list[tuple[str, Any, str]] = []
         self.types: dict[str, str] = {}
-        self.calls: list[tuple[str, str]] = []
+        # The callee, the arguments, and the same with the changes made to them so far.
+        self.calls: list[tuple[str, str, str]] = []
         self.writes: dict[str, str] = {}
         # Answers that would turn a condition around or let a rejected call pass.
         self.suggestions: list[tuple[str, Any]] = []
+        # Likewise, but worth a try only after those.
+        self.fallbacks: list[tuple[str, Any]] = []
         self.handlers: list[Callable[[], Any]] = []
         self.deliberate: list[BaseException] = []
         self.assumed: set[str] = set()
@@ -68,6 +71,9 @@ class Run:
         self.counts: dict[Any, int] = {}
         # What a test needs to replay the run with mocks: kind, expression, value.
         self.journal: list[tuple[str, str, Any]] = []
+        self.arguments: tuple[list[Any], dict[str, Any]] = ([], {})
+        # The variable that each made-up result was first assigned to.
+        self.names: dict[str, str] = {}
         self.depth = 0
         # Questions that only scd's own spelling asks are not offered to the search.
         self.quiet = 0
@@ -75,6 +81,7 @@ class Run:
         self.in_library = 0
         # Set while a loop has gone on too long, to vary the answers that keep it going.
         self.turn = 0
+        self.in_loop_test = False
         self.is_real = True
 
 
@@ -106,12 +113,14 @@ def choose(
     answer = run.pins.get(key)
     if type(answer) is not int or not 0 <= answer < len(options):
         answer = usual
-        if run.seed and by_chance and len(options) > 1:
+        if (run.seed or run.turn) and by_chance and len(options) > 1:
             rest, share = divmod(noise(key, run.seed), 100)
             if share < UNUSUAL_SHARE:
                 answer = (usual + 1 + rest % (len(options) - 1)) % len(options)
     if not run.quiet or answer != usual:
-        run.questions[key] = Question(answer, usual, subject, options, run.depth)
+        # What never comes about by chance is no condition worth showing either.
+        depth = run.depth + (not by_chance)
+        run.questions[key] = Question(answer, usual, subject, options, depth)
     return answer
 
 
@@ -126,7 +135,7 @@ def ask(key: str, usual: Any, draw: Callable[[int], Any], subject: str = "") -> 
     elif type(usual) is bytes and type(answer) is str:
         answer = answer.encode("utf-8", "replace")
     if type(answer) is not type(usual):
-        answer = draw(noise(key, run.seed)) if run.seed else usual
+        answer = draw(noise(key, run.seed)) if run.seed or run.turn else usual
     run.questions[key] = Question(answer, usual, subject or key, (), run.depth)
     return answer
 

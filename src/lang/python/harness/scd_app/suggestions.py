@@ -8,7 +8,7 @@ import re
 import sys
 from typing import Any
 
-from scd_app import origins, sources
+from scd_app import make, origins, sources
 from scd_app.standin import StandIn, as_text, facts
 from scd_app.state import Boundary, run, suggest
 
@@ -76,10 +76,22 @@ def toward_number(value: Any, near: tuple[Any, ...]) -> None:
         for option in near:
             for sign in (1,) if same else (1, -1):
                 suggest(key, type(answer)(answer + sign * (option - value)))
-    for key, answer in plain:
-        if type(answer) in (str, bytes) and len(answer) == value:
-            for size in (one for one in near if type(one) is int and 0 <= one < LENGTH_LIMIT):
-                suggest(key, (as_str(answer) + "a" * size)[:size])
+    texts = [(key, as_str(answer)) for key, answer in plain if type(answer) in (str, bytes)]
+    texts += [(key, word) for word, key in run.generic.items() if key not in run.questions]
+    sizes = [one for one in near if type(one) is int and 0 <= one < LENGTH_LIMIT]
+    for key, text in texts:
+        if len(text) == value:
+            for size in sizes:
+                suggest(key, (text + "a" * size)[:size])
+        elif str(value) in text:
+            suggest(key, text.replace(str(value), str(near[0])))
+        if not same and sizes and 1 < sizes[0] < 9 and len(text.split()) == value:
+            suggest(key, " ".join([text.split()[0] if value else "a"] * sizes[0]))
+    # A stand-in that must have a certain length is most often a text.
+    for key, question in run.questions.items():
+        if key.endswith(" ?length") and make.LENGTHS[question.answer] == value and sizes:
+            if sizes[0] not in make.LENGTHS and type(run.objects.get(question.subject)) is StandIn:
+                suggest(question.subject, "a" * sizes[0])
 
 
 def among(value: Any, collection: Any) -> None:

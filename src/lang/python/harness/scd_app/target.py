@@ -55,7 +55,7 @@ class Target:
             run.counts["cls"] = id(self.owner) if self.has_other_owner else 0
             return self.owner or stand_in("cls", is_certain=True)
         if self.owner is None:
-            return stand_in(RECEIVER, is_certain=True)
+            return make.make(RECEIVER, OBJECT)
         if self.method in ("__init__", "__post_init__"):
             made = stand_in(RECEIVER, self.owner, is_certain=True)
             facts(made).is_new = self.method == "__init__"
@@ -69,7 +69,6 @@ class Target:
         parameters, by_name = self.parameters, False
         if self.has_receiver and parameters and parameters[0].kind < Parameter.VAR_POSITIONAL:
             positional.append(self.receiver())
-            note("argument", "", (RECEIVER, positional[0]))
             parameters = parameters[1:]
         for parameter in parameters:
             value = self.argument(parameter)
@@ -114,7 +113,7 @@ class Target:
 
     def call(self) -> Any:
         positional, named = self.arguments()
-        note("arguments", "", (positional, named))
+        run.arguments = (positional, named)
         is_manager = any(name in MANAGERS for name in self.decorators)
         result = settle(self.callee()(*positional, **named), is_manager)
         if is_manager_object(result):
