@@ -89,7 +89,8 @@ pub fn class_named<'a>(analysis: &'a Analysis, id: &str) -> Result<&'a ClassRepo
         .ok_or_else(|| Error::new(format!("there is no class {id}"), hint))
 }
 
-/// The part of a scan that is about one executable or class. An executable that does not run needs no scan.
+/// The part of a scan that is about one executable or class. One that neither runs nor has a copy
+/// needs no scan.
 fn around(
     engine: &mut Engine,
     options: &Options,
@@ -107,7 +108,9 @@ fn around(
             _ => (whole, true),
         };
         own = engine.run(vec![survey.find(id)?.clone()])?.entries();
-        if own[0].status != Status::Traced {
+        let has_copy = (survey.units.iter())
+            .any(|unit| unit.executable.is_copy_of(&own[0].executable) && unit.executable != own[0].executable);
+        if own[0].status != Status::Traced && !(has_copy && is_scanned) {
             return Ok((Analysis { entries: own, ..Analysis::default() }, Vec::new(), survey));
         } else if !is_scanned {
             return Err(Error::new(

@@ -207,7 +207,7 @@ impl Duel<'_, '_> {
 }
 
 /// Whether the order of operations alone can explain two results: one overflows, or they are
-/// closer than the precision of the largest input, or an input is near the end of the range.
+/// closer than the precision of the most extreme input.
 fn is_float_at_its_limits(case: &Case, answers: [&Value; 2]) -> bool {
     let sizes = |values: Vec<&Value>| {
         let (mut open, mut found) = (values, Vec::new());
@@ -219,15 +219,15 @@ fn is_float_at_its_limits(case: &Case, answers: [&Value; 2]) -> bool {
     };
     let inputs = sizes(case.row.iter().collect());
     let inputs = || inputs.iter().map(|n| n.abs()).filter(|n| n.is_finite() && *n != 0.0);
-    let largest = inputs().fold(1.0, f64::max);
+    let largest = inputs().map(|size| size.max(size.recip())).fold(1.0, f64::max);
     let [ours, theirs] = answers.map(|answer| sizes(vec![answer]));
     let is_explained = |(a, b): (&f64, &f64)| {
         !a.is_finite() || !b.is_finite() || (a - b).abs() <= largest * PRECISION
     };
     answers.iter().all(|answer| answer.any(&|value| matches!(value, Value::Float(_))))
         && inputs().any(|size| !(1e-8..1e8).contains(&size))
-        && (inputs().any(|size| !(1e-18..1e18).contains(&size))
-            || (ours.len() == theirs.len() && ours.iter().zip(&theirs).all(is_explained)))
+        && ours.len() == theirs.len()
+        && ours.iter().zip(&theirs).all(is_explained)
 }
 
 fn is_only_far_below_zero(row: &[Value]) -> bool {

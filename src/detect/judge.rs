@@ -59,6 +59,8 @@ pub struct Bench<'a> {
     pub witnesses: &'a [Witness],
     /// The two sides are one piece of code in two places.
     pub identical: bool,
+    /// They have one text, up to local names.
+    pub is_copy: bool,
 }
 
 pub struct Party<'a> {

@@ -11,6 +11,7 @@ use crate::trigger::Regime;
 /// Agreements needed away from the edges when there is no disagreement, and when there is.
 const FEWEST_IF_EXACT: u32 = 4;
 const FEWEST_IF_NEAR: u32 = 10;
+const FEWEST_AT_EDGES: u32 = 8;
 /// The share of telling rows that must agree: of the ordinary ones, and of all.
 const ORDINARY_SHARE: f64 = 0.9;
 const OVERALL_SHARE: f64 = 0.6;
@@ -24,6 +25,8 @@ pub struct Tally {
     ordinary: [u32; 2],
     /// Rows away from the edges on which both did the same thing, and did something.
     pub convincing: u32,
+    /// Agreements, also at the edges, on another telling answer than the one before.
+    varied: u32,
     /// Rows on which only one side came to an end.
     one_sided: u32,
     /// Rows that are telling for a side, and that the other rejects.
@@ -35,7 +38,7 @@ pub struct Tally {
 
 impl Tally {
     pub fn of(tokens: impl Iterator<Item = (Token, Token)>) -> Tally {
-        let mut tally = Tally::default();
+        let (mut tally, mut last_answer) = (Tally::default(), None);
         for (a, b) in tokens {
             if a.is_silent() || b.is_silent() {
                 tally.one_sided += u32::from(a != b);
@@ -55,6 +58,7 @@ impl Tally {
                 tally.ordinary[usize::from(differs)] += u32::from(a.lies_in(Regime::Ordinary));
                 let is_deed = a.is_telling() && b.is_telling() && !a.lies_in(Regime::Edge);
                 tally.convincing += u32::from(is_deed && !differs);
+                tally.varied += u32::from(!differs && last_answer.replace(a.answer()) != Some(a.answer()));
             }
         }
         tally
@@ -62,7 +66,9 @@ impl Tally {
 
     pub fn is_alike(&self) -> bool {
         let fewest = if self.all[1] == 0 { FEWEST_IF_EXACT } else { FEWEST_IF_NEAR };
-        self.convincing >= fewest && !self.speaks_against()
+        // Code may do its own job only at the edges, as a formatter of negative amounts does.
+        let never_differs = self.unequal + self.one_sided == 0 && self.varied >= FEWEST_AT_EDGES;
+        (self.convincing >= fewest || never_differs) && !self.speaks_against()
     }
 
     /// Whether the rows show the two to differ, as opposed to showing too little.
@@ -110,6 +116,7 @@ impl AddAssign for Tally {
             self.rejected[side] += other.rejected[side];
         }
         self.convincing += other.convincing;
+        self.varied += other.varied;
         self.one_sided += other.one_sided;
         self.compared += other.compared;
         self.unequal += other.unequal;

@@ -291,6 +291,7 @@ impl Lab {
             effort: question.effort(),
             witnesses: &question.witnesses,
             identical: a.key == b.key,
+            is_copy: question.is_copy,
         };
         let judgement = self.on_strongest_basis(&bench, sides)?;
         self.count_pairs(usize::from(question.purpose != Purpose::Recheck));

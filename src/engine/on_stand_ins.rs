@@ -73,7 +73,9 @@ impl Lab {
     }
 
     fn on_stand_ins(&self, bench: &Bench, [a, b]: [&Subject; 2]) -> Result<Judgement, Halt> {
-        let traces = [self.scenario_trace(a)?, self.scenario_trace(b)?];
+        // A caller's two versions have one body, so the scenarios of either will do.
+        let first = if bench.effort.is_brief { b } else { a };
+        let traces = [self.scenario_trace(first)?, self.scenario_trace(b)?];
         let bindings = bind([a, b], bench.purpose == Purpose::Revision);
         let mut sessions = self.scenario_sessions(&[(a, &bindings[0]), (b, &bindings[1])])?;
         let [ours, theirs] = &mut sessions[..] else { unreachable!("one session for each side") };

@@ -81,11 +81,13 @@ pub struct Question {
     pub time: Option<Duration>,
     /// A short search on stand-ins will do, as for a function that only calls edited code.
     pub is_brief: bool,
+    /// The two have one text, so only a confirmed witness can keep them apart.
+    pub is_copy: bool,
 }
 
 impl From<Purpose> for Question {
     fn from(purpose: Purpose) -> Question {
-        Question { purpose, witnesses: Vec::new(), time: None, is_brief: false }
+        Question { purpose, witnesses: Vec::new(), time: None, is_brief: false, is_copy: false }
     }
 }
 

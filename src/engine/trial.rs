@@ -64,9 +64,12 @@ impl Engine {
     }
 
     fn judge_units<'u>(&self, trials: Vec<(Units<'u>, Question)>) -> Result<Vec<Judged<'u>>, Halt> {
-        let runnable = trials
-            .iter()
-            .filter_map(|(units, question)| Some((subjects(units).ok()?, question.clone())));
+        let runnable = trials.iter().filter_map(|(units, question)| {
+            let is_copy = units[0].executable.is_copy_of(&units[1].executable);
+            let subjects = subjects(units).ok()?;
+            let is_copy = is_copy && subjects[0].interface.stand_ins.is_some();
+            Some((subjects, Question { is_copy, ..question.clone() }))
+        });
         let mut judgements = self.judge_in_time(&runnable.collect::<Vec<_>>())?.into_iter();
         let next = |(units, _): &(Units<'u>, _)| {
             subjects(units).map(|_| judgements.next().expect("one for each pair that runs"))

@@ -17,7 +17,7 @@ use crate::value::{Executable, Interface};
 const ATTEMPTS: usize = 8;
 const SIBLING_LIMIT: usize = 64;
 /// Of the callers that are more than small functions of plain values, a review checks this many.
-const CALLER_LIMIT: usize = 8;
+const CALLER_LIMIT: usize = 6;
 const PASSED_OVER: &str = "only uses edited code, like too many others to run";
 
 #[derive(Clone, Debug, Default)]

@@ -115,7 +115,8 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
     let mut pair = PairRun { sides, assumed: Default::default(), asked: Default::default() };
     let granted = if bench.effort.is_brief { 0 } else { bench.effort.inputs / CALLS_A_RUN };
     let wanted = granted.max(2 * ROUND);
-    let (mut tally, mut fuel) = (Tally::default(), 4 * wanted as u64 * STEPS_A_RUN);
+    let (mut tally, mut fuel) = (Tally::default(), 2 * wanted as u64 * STEPS_A_RUN);
+    let shrinking = if is_asked_for { wanted as u64 * STEPS_A_RUN } else { 0 };
     let (mut examined, mut ties, mut witness, mut hurried) = (0, Vec::new(), None, false);
     while !scenarios.is_empty() {
         let mut differing = Vec::new();
@@ -127,11 +128,17 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
             tally.add(&runs, gap);
             differing.extend(gap.map(|gap| (gap, scenario)));
         }
-        differing.sort_by_key(|(gap, scenario)| (matches!(gap, Gap::Hangs(_)), scenario.seed > 0));
+        let is_hang = |gap: &Gap| matches!(gap, Gap::Hangs(_));
+        if !is_asked_for && !bench.is_copy && differing.iter().any(|(gap, _)| !is_hang(gap)) {
+            // Nobody wants to hear unasked of siblings that differ in a constant or a call.
+            let distinct = Judgement::without_evidence(Verdict::Distinct, "they behave differently");
+            return Ok(Judgement { basis: Some(Basis::StandIns), ..distinct });
+        }
+        differing.sort_by_key(|(gap, scenario)| (is_hang(gap), scenario.seed > 0));
         for (_, scenario) in differing.into_iter().take(EXAMINED_LIMIT / 2) {
             if witness.is_none() && examined < EXAMINED_LIMIT {
                 examined += 1;
-                match examine(&mut pair, scenario, is_asked_for)? {
+                match examine(&mut pair, scenario, shrinking)? {
                     Examined::Witness(gap, found) => witness = Some((gap, *found)),
                     Examined::Tie(words) => ties.extend((!ties.contains(&words)).then_some(words)),
                     Examined::Nothing => {}
@@ -143,8 +150,7 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
         let goes_on = tally.runs < wanted * (1 + usize::from(is_unreached))
             && fuel > 0
             && witness.is_none()
-            && bench.purpose != Purpose::Recheck
-            && (is_asked_for || ties.is_empty());
+            && bench.purpose != Purpose::Recheck;
         hurried = goes_on && bench.effort.until.is_some_and(|end| Instant::now() >= end);
         scenarios = if goes_on && !hurried { search.propose(ROUND) } else { Vec::new() };
     }
@@ -184,7 +190,6 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
     })
 }
 
-/// Nobody wants to hear unasked of siblings that differ in a constant or a call.
 fn differing_verdict(tally: &Tally, gap: Gap, is_asked_for: bool) -> Verdict {
     let mostly_agree = tally.outcomes.len() > 1 && tally.agreed >= tally.differed as usize;
     let same_results = tally.other_results == 0 && tally.agreed > 0;
@@ -221,8 +226,6 @@ fn doubt(
         "under half of the statements ran".into()
     } else if !tally.is_telling {
         "neither did anything notable on the inputs tried".into()
-    } else if is_tied && purpose != Purpose::Compare {
-        "they ask their objects different questions".into()
     } else {
         return None;
     })

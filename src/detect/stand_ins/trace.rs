@@ -15,7 +15,9 @@ const ROUND: usize = 16;
 const RUN_LIMIT: usize = 200;
 /// The search gives up after this many runs that reach nothing new in the executable itself.
 const PATIENCE: usize = 80;
-const STEP_LIMIT: u64 = 100_000;
+const STEP_LIMIT: u64 = 60_000;
+/// What any run costs to set up.
+const RUN_STEPS: u64 = 30;
 const CORPUS_LIMIT: usize = 40;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -77,7 +79,7 @@ pub fn trace(
 pub fn cost(outcome: &Outcome) -> u64 {
     match outcome.ending {
         Ending::Exhausted(Limit::Time | Limit::Memory) | Ending::Blocked(_) => STEP_LIMIT / 2,
-        _ => outcome.steps,
+        _ => outcome.steps + RUN_STEPS,
     }
 }
 

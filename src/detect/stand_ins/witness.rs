@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::difference::{are_evidence, words};
 use super::judge::PairRun;
+use super::trace::cost;
 use crate::detect::{Gap, Witness};
 use crate::error::Halt;
 use crate::trigger::{with_fewer_answers, with_simpler_answers};
@@ -12,7 +13,7 @@ use crate::value::{
 };
 
 const SHRINK_ROUNDS: usize = 24;
-const SHRINK_BATCH: usize = 12;
+const SHRINK_BATCH: usize = 6;
 /// The questions of each side that are tried for a tie, and for being decisive.
 const TRIED_QUESTIONS: usize = 3;
 const SHOWN_CONDITIONS: usize = 5;
@@ -38,12 +39,12 @@ pub enum Examined {
     Nothing,
 }
 
-/// `is_shown` says that a person will see the witness, so it is worth shrinking.
-pub fn examine(pair: &mut PairRun, found: &Scenario, is_shown: bool) -> Result<Examined, Halt> {
+/// Shrinking may take this many `steps`. With none, no person will see the witness.
+pub fn examine(pair: &mut PairRun, found: &Scenario, steps: u64) -> Result<Examined, Halt> {
     let Some((gap, runs)) = explained(pair, found)? else { return Ok(Examined::Nothing) };
-    let mut scenario = found.clone();
+    let (mut scenario, is_shown) = (found.clone(), steps > 0);
     if is_shown && !matches!(gap, Gap::Hangs(_)) {
-        scenario = shrunk(pair, found, &runs)?;
+        scenario = shrunk(pair, found, &runs, steps)?;
     }
     // What an earlier run left behind in the process must play no part.
     let before = pair.run(std::slice::from_ref(&scenario), false)?.remove(0);
@@ -92,24 +93,28 @@ fn explained(pair: &mut PairRun, scenario: &Scenario) -> Result<Option<(Gap, [Ru
     Ok(gap.map(|gap| (gap, runs)))
 }
 
-fn shrunk(pair: &mut PairRun, found: &Scenario, runs: &[Run; 2]) -> Result<Scenario, Halt> {
+fn shrunk(pair: &mut PairRun, found: &Scenario, runs: &[Run; 2], mut steps: u64) -> Result<Scenario, Halt> {
     // Listing every unusual answer makes the seed needless, and lets each be dropped by itself.
     let unusual = runs.iter().flat_map(|run| &run.questions).filter(|own| own.answer != own.usual);
     let answers = unusual.map(|question| (question.key.clone(), question.answer.clone())).collect();
-    let listed = first_differing(pair, vec![Scenario { seed: 0, answers }])?;
+    let listed = first_differing(pair, vec![Scenario { seed: 0, answers }], &mut steps)?;
     let mut scenario = listed.unwrap_or_else(|| found.clone());
     for smaller in [with_fewer_answers, with_simpler_answers] {
         for _ in 0..SHRINK_ROUNDS {
-            let Some(next) = first_differing(pair, smaller(&scenario))? else { break };
+            let Some(next) = first_differing(pair, smaller(&scenario), &mut steps)? else { break };
             scenario = next;
         }
     }
     Ok(scenario)
 }
 
-fn first_differing(pair: &mut PairRun, options: Vec<Scenario>) -> Result<Option<Scenario>, Halt> {
-    for batch in options.chunks(SHRINK_BATCH).take(6) {
+fn first_differing(pair: &mut PairRun, options: Vec<Scenario>, steps: &mut u64) -> Result<Option<Scenario>, Halt> {
+    for batch in options.chunks(SHRINK_BATCH).take(12) {
+        if *steps == 0 {
+            break;
+        }
         let runs = pair.run(batch, false)?;
+        *steps = steps.saturating_sub(runs.iter().flatten().map(|run| cost(&run.outcome)).sum());
         let differs = |(scenario, runs): &(&Scenario, &[Run; 2])| {
             are_evidence(runs) && pair.gap(scenario, runs).is_some()
         };

@@ -185,7 +185,7 @@ class Script:
     def holders(value: Any) -> list[tuple[Any, str]]:
         module = getattr(value, "__module__", None) if callable(value) else None
         homes = [sys.modules.get("os" if module == "posix" else module or "")]
-        for own in sources.modules.values():
+        for own in sources.near:
             imported = [one for one in vars(own).values() if type(one) is types.ModuleType]
             homes += [own, *imported]
         modules = [one for one in dict.fromkeys(homes) if one is not None]

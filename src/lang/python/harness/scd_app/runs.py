@@ -14,7 +14,7 @@ from scd_app.state import ABSENT, Boundary, noise, run, shorten
 from scd_guard import ledger
 from scd_values import build, encode, printable
 
-STEPS = 4_000
+STEPS = 6_000
 # For the one run that must show that a side does not return.
 PATIENT_STEPS = 100_000
 SECONDS = 0.5
@@ -29,6 +29,7 @@ class Runs:
         for path, name in request["functions"]:
             sources.activate(path, name)
         self.target = target.Target(request)
+        sources.near[:] = [sources.modules[one] for one in request["modules"] if one in sources.modules]
         self.focus = [
             definition
             for path, name in request["focus"]

@@ -50,6 +50,8 @@ class Facts:
 
 # The module of each file of the revision that was loaded, by its path from the root.
 modules: dict[str, types.ModuleType] = {}
+# Those that the function under study can use.
+near: list[types.ModuleType] = []
 # The function objects of the project, by file, name and first line.
 functions: dict[tuple[str, str, int], list[types.FunctionType]] = {}
 # Code with hooks that only raises NotImplementedError.

@@ -17,6 +17,7 @@ from typing import Any
 from scd_app import origins, plain
 from scd_app.standin import StandIn, facts, is_none
 from scd_app.state import ABSENT, run
+from scd_guard import spend
 from scd_values import ADDRESS, fields_of
 
 ROOM = 600
@@ -34,7 +35,7 @@ def is_opaque(value: Any) -> bool:
 
 
 def result(value: Any) -> str:
-    return Speller(is_exact=True, with_changes=False).spell(value)
+    return Speller(is_exact=True, with_changes=False).charged(value)
 
 
 def state_of(value: Any) -> str:
@@ -47,7 +48,7 @@ def state_of(value: Any) -> str:
 
 def argument(value: Any, with_changes: bool = False) -> str:
     """A callee seldom cares whether it gets a list, a tuple or a generator."""
-    return Speller(is_exact=False, with_changes=with_changes).spell(value)
+    return Speller(is_exact=False, with_changes=with_changes).charged(value)
 
 
 def text(value: str) -> str:
@@ -75,6 +76,13 @@ class Speller:
         self.with_changes = with_changes
         self.room = ROOM
         self.inside: list[int] = []
+
+    def charged(self, value: Any) -> str:
+        """Large objects take long to write, so they count against the run's budget."""
+        spelled = self.spell(value)
+        if self.room < ROOM - 2:
+            spend(ROOM - self.room)
+        return spelled
 
     def spell(self, value: Any) -> str:
         kind = type(value)
