@@ -108,8 +108,9 @@ fn around(
             _ => (whole, true),
         };
         own = engine.run(vec![survey.find(id)?.clone()])?.entries();
-        let has_copy = (survey.units.iter())
-            .any(|unit| unit.executable.is_copy_of(&own[0].executable) && unit.executable != own[0].executable);
+        let has_copy = (survey.units.iter()).any(|unit| {
+            unit.executable.is_copy_of(&own[0].executable) && unit.executable != own[0].executable
+        });
         if own[0].status != Status::Traced && !(has_copy && is_scanned) {
             return Ok((Analysis { entries: own, ..Analysis::default() }, Vec::new(), survey));
         } else if !is_scanned {

@@ -9,7 +9,9 @@ use super::tally::Tally;
 use super::verdict::Witness;
 use crate::error::Halt;
 use crate::trigger::{Orders, Row, Triggers};
-use crate::value::{Branches, Budget, Ending, Manner, Operands, Outcome, Sharing, Statements, Type};
+use crate::value::{
+    Branches, Budget, Ending, Manner, Operands, Outcome, Sharing, Statements, Type,
+};
 
 /// One input and what each side did with it.
 #[derive(Clone, Debug)]

@@ -174,7 +174,8 @@ impl Duel<'_, '_> {
                 let replayed = self.run_in(lane, rows, Budget::USUAL, manner)?;
                 for (case, again) in batch.iter_mut().zip(&replayed) {
                     let moved = again.is_evidence()
-                        && (0..2).any(|side| !again.outcomes[side].looks_like(&case.outcomes[side]));
+                        && (0..2)
+                            .any(|side| !again.outcomes[side].looks_like(&case.outcomes[side]));
                     case.by_hash_order =
                         moved && (self.is_shuffle(case) || !self.gaps(again).iter().any(is_grave));
                 }

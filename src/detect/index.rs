@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::column::Token;
 use super::overlap;
-use super::sketch::{TraceKind, Sketch};
+use super::sketch::{Sketch, TraceKind};
 use crate::trigger::{Orders, Regime};
 use crate::value::Digest;
 

@@ -8,7 +8,7 @@ use super::evidence::evidence;
 use super::link::{Link, links};
 use super::noise::{is_noise, is_test};
 use super::setup::{Slot, Standing};
-use super::sketch::{TraceKind, Profile, Sketch, Status};
+use super::sketch::{Profile, Sketch, Status, TraceKind};
 use super::tracing::Trace;
 use super::verdict::{Basis, Judgement, Note, Verdict, Witness};
 use super::widen::widen;

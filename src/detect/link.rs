@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::column::View;
 use super::setup::{Setup, Slot, Standing};
-use super::sketch::{TraceKind, Profile, Sketch};
+use super::sketch::{Profile, Sketch, TraceKind};
 use super::tally::Tally;
 use crate::trigger::Orders;
 use crate::value::{Digest, Passing};
@@ -202,7 +202,9 @@ pub fn affinity(a: &Sketch, b: &Sketch) -> Option<Affinity> {
 
 /// The static stage, for executables that have run.
 pub fn may_be_linked(a: &Sketch, b: &Sketch) -> bool {
-    a.kind != TraceKind::Rows || b.kind != TraceKind::Rows || !links(&a.profiles, &b.profiles).is_empty()
+    a.kind != TraceKind::Rows
+        || b.kind != TraceKind::Rows
+        || !links(&a.profiles, &b.profiles).is_empty()
 }
 
 /// Methods on small states agree by chance far more easily than functions do: a look-up and a

@@ -105,7 +105,9 @@ impl Sketch {
         let reached = trace.statements.reached.max(self.statements.reached);
         match (&trace.failure, &self.status) {
             (Some(failure), Status::Skipped(_)) => Status::Skipped(failure.clone()),
-            _ if 2 * reached < total => Status::Skipped(format!("{PARTLY_RUN}: {reached} of {total}")),
+            _ if 2 * reached < total => {
+                Status::Skipped(format!("{PARTLY_RUN}: {reached} of {total}"))
+            }
             (Some(_), _) => self.status.clone(),
             _ if total >= SUBSTANTIAL => Status::Traced,
             _ if interface.bare => Status::Trivial("only hands values on".into()),

@@ -58,7 +58,8 @@ impl Tally {
                 tally.ordinary[usize::from(differs)] += u32::from(a.lies_in(Regime::Ordinary));
                 let is_deed = a.is_telling() && b.is_telling() && !a.lies_in(Regime::Edge);
                 tally.convincing += u32::from(is_deed && !differs);
-                tally.varied += u32::from(!differs && last_answer.replace(a.answer()) != Some(a.answer()));
+                tally.varied +=
+                    u32::from(!differs && last_answer.replace(a.answer()) != Some(a.answer()));
             }
         }
         tally

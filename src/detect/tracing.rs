@@ -8,7 +8,9 @@ use super::{fence, overlap, probe, program};
 use crate::error::Halt;
 use crate::model::Frame;
 use crate::trigger::{Orders, Regime, Row, Triggers, literal_rows, vary, weight};
-use crate::value::{Branches, Budget, Call, Ending, Interface, Manner, Outcome, Runner, Statements, Value};
+use crate::value::{
+    Branches, Budget, Call, Ending, Interface, Manner, Outcome, Runner, Statements, Value,
+};
 
 pub const UNSTEADY: &str = "depends on the clock or on earlier calls";
 const SETUP_LIMIT: usize = 9;

@@ -80,7 +80,9 @@ impl Gap {
     pub fn verdict(self) -> Verdict {
         match self {
             Gap::Result => Verdict::NearMiss,
-            Gap::Delivery | Gap::Effects | Gap::Changes(_) | Gap::Writes(_) | Gap::Prints(_) => Verdict::Partial,
+            Gap::Delivery | Gap::Effects | Gap::Changes(_) | Gap::Writes(_) | Gap::Prints(_) => {
+                Verdict::Partial
+            }
             _ => Verdict::Conditional,
         }
     }

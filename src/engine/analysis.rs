@@ -209,7 +209,10 @@ impl Engine {
             Some(parameters) => self.paper_classes(&population, parameters)?,
             None => {
                 let classes = self.classes(&population)?;
-                self.join(&population, classes.iter().map(|own| report(&population, own)).collect())?
+                self.join(
+                    &population,
+                    classes.iter().map(|own| report(&population, own)).collect(),
+                )?
             }
         };
         classes.sort_by(|a, b| {

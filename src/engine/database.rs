@@ -222,7 +222,9 @@ impl Engine {
             threads.into_iter().flat_map(finish).collect()
         });
         progress.end();
-        if std::env::var_os("SCD_TIMES").is_some() && !items.is_empty() { eprintln!("{task} {} {:?}", items.len(), began.elapsed()); } // TEMPORARY
+        if std::env::var_os("SCD_TIMES").is_some() && !items.is_empty() {
+            eprintln!("{task} {} {:?}", items.len(), began.elapsed());
+        } // TEMPORARY
         results.sort_by_key(|(index, _)| *index);
         results.into_iter().map(|(_, result)| result).collect()
     }
@@ -236,7 +238,10 @@ impl Engine {
         })
     }
 
-    pub(super) fn scenario_traces(&self, subjects: &[&Subject]) -> Vec<Result<Arc<ScenarioTrace>, Halt>> {
+    pub(super) fn scenario_traces(
+        &self,
+        subjects: &[&Subject],
+    ) -> Vec<Result<Arc<ScenarioTrace>, Halt>> {
         self.each("Running functions on stand-ins", subjects, |db, subject| {
             queries::scenario_trace(db, code(db, subject)).clone()
         })

@@ -89,16 +89,16 @@ impl Pair {
             Some(statements) if judgement.witness.is_none() => (Some(statements), "statements"),
             _ => (judgement.branches, "branches"),
         };
-        let in_order = |[ours, theirs]: [_; 2]| if swapped { [theirs, ours] } else { [ours, theirs] };
-        let caveat =
-            reached.filter(|_| judgement.verdict.is_clone()).and_then(|branches| {
-                let (side, sparse) =
-                    sides.iter().zip(branches).find(|(_, branches)| branches.are_sparse())?;
-                Some(format!(
-                    "only {} of {} {unit} of {} were reached",
-                    sparse.reached, sparse.total, side.called
-                ))
-            });
+        let in_order =
+            |[ours, theirs]: [_; 2]| if swapped { [theirs, ours] } else { [ours, theirs] };
+        let caveat = reached.filter(|_| judgement.verdict.is_clone()).and_then(|branches| {
+            let (side, sparse) =
+                sides.iter().zip(branches).find(|(_, branches)| branches.are_sparse())?;
+            Some(format!(
+                "only {} of {} {unit} of {} were reached",
+                sparse.reached, sparse.total, side.called
+            ))
+        });
         let summary = summary(judgement, phrases(&sides, &|_| true));
         Pair {
             a: a.id(),

@@ -159,8 +159,12 @@ impl Engine {
                             (at.map(|at| &witness.calls[at]), at.map(|at| &witness.outcomes[at]));
                         let [other, own] = order.map(|side| subjects[side]);
                         let (usage, code) = match &witness.scenario {
-                            Some(scenario) => own.mock_test(tested, &scenario.replays[at[1]], outcomes),
-                            None => own.regression_test(tested, other, calls, outcomes, witness.sharing),
+                            Some(scenario) => {
+                                own.mock_test(tested, &scenario.replays[at[1]], outcomes)
+                            }
+                            None => {
+                                own.regression_test(tested, other, calls, outcomes, witness.sharing)
+                            }
                         }?;
                         Some(RegressionTest { of: tested.id(), usage, code })
                     });
@@ -237,7 +241,11 @@ fn later_stages(pair: &Pair) -> Vec<[String; 2]> {
         let found = if pair.witness.is_some() { "a" } else { "no" };
         let figure = format!(
             "{found} witness in {} scenarios, {}/{} and {}/{} statements run",
-            grouped(pair.inputs), a.reached, a.total, b.reached, b.total
+            grouped(pair.inputs),
+            a.reached,
+            a.total,
+            b.reached,
+            b.total
         );
         return vec![["scenarios".into(), figure]];
     } else if pair.basis == Some(Basis::Text) {

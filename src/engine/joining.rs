@@ -48,7 +48,8 @@ impl Engine {
         found: Vec<ClassReport>,
     ) -> Result<Vec<ClassReport>, Halt> {
         let units = &population.units[..];
-        let index: HashMap<String, usize> = units.iter().map(|u| u.executable.id()).zip(0..).collect();
+        let index: HashMap<String, usize> =
+            units.iter().map(|u| u.executable.id()).zip(0..).collect();
         let mut classes = Classes { units, members: BTreeMap::new(), reference_of: HashMap::new() };
         for pair in found.into_iter().flat_map(|class| class.pairs) {
             classes.add(index[&pair.a], index[&pair.b], pair);
@@ -75,7 +76,8 @@ impl Engine {
     /// Only `equivalent` is transitive, so a newcomer is always judged against the reference.
     fn join_pairs(&self, classes: &mut Classes, mut open: Vec<[usize; 2]>) -> Result<(), Halt> {
         while !open.is_empty() {
-            let trials: Vec<_> = open.iter().filter_map(|&pair| Some((pair, classes.trial(pair)?))).collect();
+            let trials: Vec<_> =
+                open.iter().filter_map(|&pair| Some((pair, classes.trial(pair)?))).collect();
             let units = trials.iter().map(|(_, trial)| trial.map(|side| &classes.units[side]));
             let judged = self.pairs(&units.collect::<Vec<_>>(), Purpose::Scan)?;
             open.clear();
@@ -101,15 +103,23 @@ fn like_its_original(classes: &Classes, proposed: [usize; 2], trial: [usize; 2])
     let known = pairs.iter().find(|pair| pair.b == original.id() && trial[1] == proposed[1])?;
     let summary = format!("a copy of {}", original.name);
     let (witness, basis) = (None, Some(Basis::Text));
-    (classes.units[trial[1]].subject.is_err())
-        .then(|| Pair { b: copy.id(), witness, basis, summary, ..known.clone() })
+    (classes.units[trial[1]].subject.is_err()).then(|| Pair {
+        b: copy.id(),
+        witness,
+        basis,
+        summary,
+        ..known.clone()
+    })
 }
 
 /// The executables of each text, one that runs first.
 fn copies(population: &Population) -> BTreeMap<Digest, Vec<usize>> {
     let mut groups: BTreeMap<Digest, Vec<usize>> = BTreeMap::new();
     for (index, unit) in population.units.iter().enumerate() {
-        unit.executable.copy().into_iter().for_each(|text| groups.entry(text).or_default().push(index));
+        unit.executable
+            .copy()
+            .into_iter()
+            .for_each(|text| groups.entry(text).or_default().push(index));
     }
     for group in groups.values_mut() {
         group.sort_by_key(|&unit| population.statuses[unit] != Status::Traced);

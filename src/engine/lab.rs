@@ -301,7 +301,11 @@ impl Lab {
         Ok(judgement)
     }
 
-    pub fn on_values(&self, bench: &Bench, sides: [(&Subject, &Sketch); 2]) -> Result<Judgement, Halt> {
+    pub fn on_values(
+        &self,
+        bench: &Bench,
+        sides: [(&Subject, &Sketch); 2],
+    ) -> Result<Judgement, Halt> {
         let [(a, sketch_a), (b, sketch_b)] = sides;
         let mut sessions = (self.session(a)?, self.session(b)?);
         let [ours, theirs] = [a, b].map(|side| side.language().family());

@@ -17,20 +17,26 @@ impl Lab {
             let mut sessions = self.scenario_sessions(&[(subject, &bindings)])?;
             let trace = stand_ins::trace(&subject.interface, &self.triggers, &mut sessions[0])?;
             // One that also ran on values has been counted.
-            self.traced.fetch_add(usize::from(!subject.interface.takes_values()), Ordering::Relaxed);
+            self.traced
+                .fetch_add(usize::from(!subject.interface.takes_values()), Ordering::Relaxed);
             Ok(trace)
         })
     }
 
-    fn scenario_sessions(&self, sides: &[(&Subject, &[Binding])]) -> Result<Vec<ScenarioSession>, Halt> {
+    fn scenario_sessions(
+        &self,
+        sides: &[(&Subject, &[Binding])],
+    ) -> Result<Vec<ScenarioSession>, Halt> {
         if self.settings.offline {
             return Err(Halt::OutOfTime);
         }
         let placed = self.placed.lock().expect("no panic under this lock");
-        let found: Option<Vec<_>> = sides.iter().map(|side| placed.get(&side.0.key).cloned()).collect();
+        let found: Option<Vec<_>> =
+            sides.iter().map(|side| placed.get(&side.0.key).cloned()).collect();
         drop(placed);
         let found = found.ok_or(Halt::Unavailable("its files can no longer be read".into()))?;
-        let sides = found.iter().zip(sides).map(|((subject, files), side)| (subject, files, side.1));
+        let sides =
+            found.iter().zip(sides).map(|((subject, files), side)| (subject, files, side.1));
         self.runtimes.scenario_sessions(&sides.collect::<Vec<_>>(), self.settings.deadline)
     }
 
@@ -54,13 +60,15 @@ impl Lab {
             return self.on_stand_ins(bench, subjects);
         }
         let first = self.on_values(bench, sides)?;
-        let is_unreached = bench.purpose == Purpose::Revision
-            && first.edit.is_some_and(|edit| edit.missed() > 0);
+        let is_unreached =
+            bench.purpose == Purpose::Revision && first.edit.is_some_and(|edit| edit.missed() > 0);
         let is_partly_run = sides.iter().any(needs_them);
         let is_open = first.verdict == Verdict::Unknown && (is_asked_for || is_partly_run);
         // Only the fields that values can fill were watched.
-        let has_state = subjects.iter().any(|own| own.interface.parameters.iter().any(|p| p.is_state()));
-        let may_hide = is_asked_for && (is_partly_run || (has_state && bench.purpose == Purpose::Revision));
+        let has_state =
+            subjects.iter().any(|own| own.interface.parameters.iter().any(|p| p.is_state()));
+        let may_hide =
+            is_asked_for && (is_partly_run || (has_state && bench.purpose == Purpose::Revision));
         if first.witness.is_some() || !(is_unreached || is_open || may_hide) {
             return Ok(first);
         }
@@ -91,5 +99,8 @@ impl Lab {
 
 fn bind(subjects: [&Subject; 2], is_revision: bool) -> [Vec<Binding>; 2] {
     let none = Signature::default();
-    Signature::bind(subjects.map(|own| own.interface.stand_ins.as_ref().unwrap_or(&none)), is_revision)
+    Signature::bind(
+        subjects.map(|own| own.interface.stand_ins.as_ref().unwrap_or(&none)),
+        is_revision,
+    )
 }

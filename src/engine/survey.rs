@@ -169,7 +169,8 @@ impl Engine {
                     traced.extend(
                         (sketch.0.status == Status::Traced).then(|| (index, sketch.clone())),
                     );
-                    let is_wanting = subject.is_ok_and(|own| sketch.0.needs_stand_ins(&own.interface));
+                    let is_wanting =
+                        subject.is_ok_and(|own| sketch.0.needs_stand_ins(&own.interface));
                     wanting.extend(is_wanting.then(|| (index, sketch.clone())));
                     sketch.0.status.clone()
                 }

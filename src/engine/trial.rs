@@ -92,6 +92,9 @@ impl Engine {
             is_brief: old.executable.body == new.executable.body,
             ..purpose.into()
         };
+        // Traced side by side, the two revisions also load their modules at the same time.
+        let edited = edits.iter().filter(|units| !question(units).is_brief);
+        self.run(edited.flatten().map(|unit| (*unit).clone()).collect())?;
         let mut judged =
             self.judge_units(edits.iter().map(|units| (*units, question(units))).collect())?;
         let found = edits.iter().zip(&judged).filter_map(|([_, new], judged)| {
@@ -200,7 +203,10 @@ impl Engine {
         let (lab, Some(witness)) = (self.db.lab(), &judgement.witness) else { return };
         for unit in units {
             let mut known = self.remembered(unit);
-            if known.iter().all(|old| (&old.calls, &old.scenario) != (&witness.calls, &witness.scenario)) {
+            if known
+                .iter()
+                .all(|old| (&old.calls, &old.scenario) != (&witness.calls, &witness.scenario))
+            {
                 known.insert(0, witness.clone());
                 known.truncate(WITNESS_LIMIT);
                 lab.mixed_store().put(Shelf::Witnesses, lab.key(&unit.executable.id()), &known);

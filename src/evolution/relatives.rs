@@ -17,7 +17,11 @@ const LEAST_SHARED_WORDS: f64 = 0.2;
 const SMALL_PROJECT: usize = 40;
 
 /// For each unit of `wanted`, by id, its suspects among `all`, the best to reuse first.
-pub fn suspects(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {
+pub fn suspects(
+    engine: &Engine,
+    all: &[Arc<Unit>],
+    wanted: &[Arc<Unit>],
+) -> Result<Suspects, Halt> {
     if wanted.is_empty() {
         return Ok(Suspects::new());
     }
@@ -47,7 +51,11 @@ fn copies(all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Suspects {
 }
 
 /// Clones on stand-ins ask the same questions, so they mention much the same names.
-fn on_stand_ins(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {
+fn on_stand_ins(
+    engine: &Engine,
+    all: &[Arc<Unit>],
+    wanted: &[Arc<Unit>],
+) -> Result<Suspects, Halt> {
     let takes_them = |unit: &&Arc<Unit>| {
         unit.subject.as_ref().is_ok_and(|subject| subject.interface.stand_ins.is_some())
     };
@@ -59,7 +67,8 @@ fn on_stand_ins(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Res
         let mut near = index.of(at);
         if all.len() <= SMALL_PROJECT {
             let rest = (0..all.len()).filter(|other| *other != at);
-            let rest: Vec<_> = rest.filter(|other| near.iter().all(|own| own.0 != *other)).collect();
+            let rest: Vec<_> =
+                rest.filter(|other| near.iter().all(|own| own.0 != *other)).collect();
             near.extend(rest.into_iter().map(|other| (other, 0.0)));
             return near;
         }
@@ -77,19 +86,19 @@ fn on_stand_ins(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Res
         let is_suspect = |&(other, words): &(usize, f64)| match (clues(at), clues(other)) {
             ([], []) => false,
             ([], _) | (_, []) => words >= 2.0 * LEAST_SHARED_WORDS,
-            (ours, theirs) => words >= 0.75 || 4 * ours.iter().filter(|c| theirs.contains(c)).count() >= ours.len(),
+            (ours, theirs) => {
+                words >= 0.75
+                    || 4 * ours.iter().filter(|c| theirs.contains(c)).count() >= ours.len()
+            }
         };
-        let suspects = near.into_iter().filter(|other| runs(at) && runs(other.0)).filter(is_suspect);
+        let suspects =
+            near.into_iter().filter(|other| runs(at) && runs(other.0)).filter(is_suspect);
         (all[at].executable.id(), suspects.map(|(other, _)| all[other].clone()).collect())
     };
     Ok(seekers.into_iter().map(entry).collect())
 }
 
-fn on_values(
-    engine: &Engine,
-    all: &[Arc<Unit>],
-    wanted: &[Arc<Unit>],
-) -> Result<Suspects, Halt> {
+fn on_values(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {
     let seekers = engine.run_on_values(wanted.to_vec())?;
     let mut wishes = BTreeSet::new();
     for (index, candidate) in seekers.candidates().iter().enumerate() {

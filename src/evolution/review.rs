@@ -107,9 +107,11 @@ pub fn review(
         touched.iter().filter_map(|unit| Some([reviewer.old(unit)?, unit])).collect();
     let (edits, passed_over) = worth_running(edits);
     let mut changed = engine.revisions(&edits)?;
-    changed.extend(passed_over.iter().map(|units| {
-        Pair::unknown(units.map(|unit| unit.executable.id()), PASSED_OVER.into())
-    }));
+    changed.extend(
+        passed_over
+            .iter()
+            .map(|units| Pair::unknown(units.map(|unit| unit.executable.id()), PASSED_OVER.into())),
+    );
     let all = edits.iter().chain(&passed_over);
     let callers = all.filter(|[old, new]| old.executable.body == new.executable.body);
     let callers: BTreeSet<String> = callers.map(|[_, new]| new.executable.id()).collect();
@@ -191,7 +193,9 @@ fn worth_running(edits: Vec<[&Arc<Unit>; 2]>) -> (Vec<[&Arc<Unit>; 2]>, Vec<[&Ar
         edits.into_iter().partition(|[old, new]| old.executable.body != new.executable.body);
     let is_dear = |[_, new]: &[&Arc<Unit>; 2]| {
         let is_plain = |own: &Interface| {
-            own.takes_values() && own.parameters.iter().all(|p| !p.is_state()) && new.executable.uses.len() <= CALLER_LIMIT
+            own.takes_values()
+                && own.parameters.iter().all(|p| !p.is_state())
+                && new.executable.uses.len() <= CALLER_LIMIT
         };
         let subject = new.subject.as_ref();
         subject.is_ok_and(|own| own.interface.stand_ins.is_some() && !is_plain(&own.interface))
@@ -291,7 +295,8 @@ impl<'e> Reviewer<'e> {
                     || (other.executable.delegates_to(own) && self.old(other).is_some())
             };
             others.retain(|other| {
-                is_reuse(other) || (turn_of(other) < turn_of(unit) && !other.executable.delegates_to(own))
+                is_reuse(other)
+                    || (turn_of(other) < turn_of(unit) && !other.executable.delegates_to(own))
             });
             others.sort_by_key(|other| {
                 let is_copy = own.is_copy_of(&other.executable);
@@ -396,8 +401,9 @@ fn is_minor_pair(pair: &Pair, [a, b]: [&Unit; 2]) -> bool {
 
 /// Before the two are judged.
 fn is_minor(units: [&Unit; 2]) -> bool {
-    units.iter().all(|unit| unit.executable.size.is_one_operation() && unit.executable.size.is_boilerplate())
-        || units[0].executable.overloads(&units[1].executable)
+    units.iter().all(|unit| {
+        unit.executable.size.is_one_operation() && unit.executable.size.is_boilerplate()
+    }) || units[0].executable.overloads(&units[1].executable)
 }
 
 /// The brought pairs, grouped by the executable that they repeat.

@@ -75,7 +75,9 @@ impl Normalized {
 }
 
 fn holds(places: &[(&str, &str)], parent: &Node, child: &Node) -> bool {
-    places.iter().any(|&(kind, role)| kind == parent.kind && (role.is_empty() || role == child.role))
+    places
+        .iter()
+        .any(|&(kind, role)| kind == parent.kind && (role.is_empty() || role == child.role))
 }
 
 fn bind<'a>(pattern: &Node<'a>, grammar: &Grammar, locals: &mut HashSet<&'a str>) {
@@ -148,7 +150,8 @@ impl<'a> Writer<'_, 'a> {
             && !holds(self.grammar.members, parent, node)
             && !is_qualified;
         // In Java a method and a variable may share a name, and so may a field after `this.`.
-        let may_be_local = node.role != "field" && !(parent.kind == "method_invocation" && is_named);
+        let may_be_local =
+            node.role != "field" && !(parent.kind == "method_invocation" && is_named);
         if is_variable && may_be_local && self.locals.contains(node.text) {
             let next = self.numbers.len();
             let number = *self.numbers.entry(node.text).or_insert(next);

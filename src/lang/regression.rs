@@ -125,7 +125,9 @@ fn left_behind(
 /// The executable's name, in letters that every language takes.
 fn word(executable: &Executable) -> String {
     let name = executable.name.split('(').next().unwrap_or_default();
-    name.chars().map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' }).collect()
+    name.chars()
+        .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
+        .collect()
 }
 
 impl Test<'_> {

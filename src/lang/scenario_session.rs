@@ -211,7 +211,6 @@ impl ScenarioRunner for ScenarioSession {
             },
         };
         runs.extend(ending.map(|ending| Run::bare(Outcome::bare(ending))));
-        if std::env::var_os("SCD_DEBUG").is_some() { for (s, r) in scenarios.iter().zip(&runs) { eprintln!("{} {} {:?} => {:?} {:?} {:?} steps {} {:?}", self.slot, s.seed, s.answers, r.outcome.ending, r.outcome.effects.iter().map(|e| &e.target).collect::<Vec<_>>(), r.assumed, r.outcome.steps, r.novelty); } } // TEMPORARY
         runs.resize(scenarios.len(), Run::bare(Outcome::bare(Ending::NotRun)));
         Ok(runs)
     }

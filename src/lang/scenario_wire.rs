@@ -48,15 +48,27 @@ impl Report {
     pub fn into_run(self) -> Option<Run> {
         let question = |(key, answer, usual, options, is_own, words): (String, _, _, _, _, _)| {
             let (answer, usual) = (wire::decode(answer)?, wire::decode(usual)?);
-            (key.len() < KEY_LIMIT).then_some(Question { key, answer, usual, options, is_own, words })
+            (key.len() < KEY_LIMIT).then_some(Question {
+                key,
+                answer,
+                usual,
+                options,
+                is_own,
+                words,
+            })
         };
         let suggestion = |(key, answer, is_urgent): (String, _, _)| {
-            (key.len() < KEY_LIMIT).then_some(Suggestion { key, answer: wire::decode(answer)?, is_urgent })
+            (key.len() < KEY_LIMIT).then_some(Suggestion {
+                key,
+                answer: wire::decode(answer)?,
+                is_urgent,
+            })
         };
         Some(Run {
             outcome: self.row.into_outcome(&Call::new())?,
             is_real: self.real,
-            novelty: [Novelty::None, Novelty::InHelper, Novelty::InTarget][usize::from(self.lead.min(2))],
+            novelty: [Novelty::None, Novelty::InHelper, Novelty::InTarget]
+                [usize::from(self.lead.min(2))],
             assumed: self.assumed,
             questions: self.questions.into_iter().filter_map(question).collect(),
             suggestions: self.suggestions.into_iter().filter_map(suggestion).collect(),

@@ -120,13 +120,20 @@ impl<'a> Node<'a> {
     pub fn size(&self, counts: impl Fn(&Node) -> bool) -> Size {
         let (mut rows, mut statements) = (std::collections::BTreeSet::new(), 0);
         self.walk(&mut |node| {
-            let is_statement = node.kind.ends_with("_statement") || node.kind.ends_with("_declaration");
+            let is_statement =
+                node.kind.ends_with("_statement") || node.kind.ends_with("_declaration");
             statements += u32::from(is_statement && !std::ptr::eq(node, self) && counts(node));
             rows.extend(node.children.is_empty().then_some(node.row));
             counts(node)
         });
         let height = (self.row + self.text.trim_end().lines().count())
             .saturating_sub(self.field("name").unwrap_or(self).row);
-        Size { lines: rows.len() as u32, height: height as u32, operations: 0, statements, formula: true }
+        Size {
+            lines: rows.len() as u32,
+            height: height as u32,
+            operations: 0,
+            statements,
+            formula: true,
+        }
     }
 }

@@ -13,7 +13,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use crate::value::{
-    Branches, Budget, Call, Callee, Effect, EffectKind, Ending, Label, Limit, Operands, Outcome, Sharing, Statements, Value,
+    Branches, Budget, Call, Callee, Effect, EffectKind, Ending, Label, Limit, Operands, Outcome,
+    Sharing, Statements, Value,
 };
 
 /// Reasons and exception names come from the worker, and end up in reports.
@@ -134,7 +135,8 @@ impl Row {
             Some(altered)
         };
         let (changed, written) = (altered(self.changed)?, altered(self.written)?);
-        let effect = |(kind, target, value)| Some(Effect { kind, target, values: each(value, decode)? });
+        let effect =
+            |(kind, target, value)| Some(Effect { kind, target, values: each(value, decode)? });
         let effects = self.effects.into_iter().map(effect).collect::<Option<_>>()?;
         let Row { printed, overflowed, steps, .. } = self;
         Some(Outcome { ending, changed, written, printed, effects, overflowed, steps })

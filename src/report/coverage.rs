@@ -40,7 +40,11 @@ impl Coverage {
             }
         }
         let commonest = reasons.into_iter().max_by_key(|(_, count)| *count);
-        let cause = |(reason, count): (&str, _)| Cause { reason: reason.into(), count, remedy: remedy(reason) };
+        let cause = |(reason, count): (&str, _)| Cause {
+            reason: reason.into(),
+            count,
+            remedy: remedy(reason),
+        };
         Coverage { main_cause: commonest.map(cause), ..coverage }
     }
 
@@ -52,7 +56,9 @@ impl Coverage {
     pub fn sentences(&self) -> Vec<String> {
         let total = self.run + self.not_run();
         let mut counts = format!("Ran {} of {}", grouped(self.run), counted(total, "function"));
-        for (count, how) in [(self.text_alone, "compared by text alone"), (self.not_compared, "not compared")] {
+        for (count, how) in
+            [(self.text_alone, "compared by text alone"), (self.not_compared, "not compared")]
+        {
             if count > 0 {
                 counts += &format!("; {} {how}", grouped(count));
             }
@@ -68,8 +74,14 @@ const GIVE_EXAMPLES: &str = "Call it with literal arguments in a test, or give i
 const ISOLATE: &str = "Move its logic into a function that takes values and returns one. In Python, `scd record -- pytest` compares it on real calls.";
 /// The start of a reason, and what would let the executable run.
 const REMEDIES: [(&str, &str); 25] = [
-    ("under half", "Annotate its parameters and the fields that it reads, or call it with literal arguments in a test."),
-    ("fails on stand-ins", "Annotate its parameters and the fields that it reads, and install the packages that it uses."),
+    (
+        "under half",
+        "Annotate its parameters and the fields that it reads, or call it with literal arguments in a test.",
+    ),
+    (
+        "fails on stand-ins",
+        "Annotate its parameters and the fields that it reads, and install the packages that it uses.",
+    ),
     ("only uses edited code", "`scd scan` at each revision runs them all."),
     ("needs a package", "Install that package where scd looks; `scd doctor` says where that is."),
     (

@@ -70,17 +70,24 @@ impl<'a> Outline<'a> {
                 ("Compared functions", counted(pairs.len(), "pair"), groups, analysis)
             }
             Findings::Review(review) => {
-                let is_listed = |pair: &&Pair| pair.verdict != Verdict::Unknown || !review.callers.contains(&pair.b);
-                let changed = review.changed.iter().filter(is_listed).map(|pair| match pair.verdict {
-                    Verdict::Equivalent => Group::single(pair, Kind::Steady, "Behaves as before"),
-                    Verdict::Unknown => {
-                        Group::single(pair, Kind::Unchecked, "Not compared with its old version")
-                    }
-                    _ => Group {
-                        left_behind: review.left_behind.get(&pair.b).map_or(&[], |ids| ids),
-                        ..Group::single(pair, Kind::Changed, "Changed behaviour")
-                    },
-                });
+                let is_listed = |pair: &&Pair| {
+                    pair.verdict != Verdict::Unknown || !review.callers.contains(&pair.b)
+                };
+                let changed =
+                    review.changed.iter().filter(is_listed).map(|pair| match pair.verdict {
+                        Verdict::Equivalent => {
+                            Group::single(pair, Kind::Steady, "Behaves as before")
+                        }
+                        Verdict::Unknown => Group::single(
+                            pair,
+                            Kind::Unchecked,
+                            "Not compared with its old version",
+                        ),
+                        _ => Group {
+                            left_behind: review.left_behind.get(&pair.b).map_or(&[], |ids| ids),
+                            ..Group::single(pair, Kind::Changed, "Changed behaviour")
+                        },
+                    });
                 let new = review.new.iter().map(|pair| Group::single(pair, Kind::New, "New clone"));
                 let mut groups: Vec<_> = new
                     .chain(changed)
@@ -110,8 +117,13 @@ impl<'a> Outline<'a> {
         } else {
             (&[][..], 0)
         };
-        let callers = if let Findings::Review(review) = *findings { text_review::unchecked_callers(review) } else { None };
-        let closing = callers.into_iter().chain(Coverage::of(&analysis.entries).sentences()).collect();
+        let callers = if let Findings::Review(review) = *findings {
+            text_review::unchecked_callers(review)
+        } else {
+            None
+        };
+        let closing =
+            callers.into_iter().chain(Coverage::of(&analysis.entries).sentences()).collect();
         let places = former
             .iter()
             .chain(&analysis.entries)

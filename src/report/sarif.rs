@@ -26,10 +26,9 @@ const RULES: [(&str, &str); 8] = [
 ];
 
 pub fn write(outline: &Outline, out: &mut dyn Write) -> io::Result<()> {
-    let groups = outline
-        .groups
-        .iter()
-        .filter(|group| !matches!(group.kind, Kind::Minor | Kind::Unchecked | Kind::Steady | Kind::Gone));
+    let groups = outline.groups.iter().filter(|group| {
+        !matches!(group.kind, Kind::Minor | Kind::Unchecked | Kind::Steady | Kind::Gone)
+    });
     let mut results: Vec<_> = groups
         .flat_map(|group| group.pairs.iter().filter_map(move |pair| of_pair(outline, group, pair)))
         .collect();
@@ -71,7 +70,10 @@ pub fn write(outline: &Outline, out: &mut dyn Write) -> io::Result<()> {
         result
     };
     let unreadable = outline.problems.into_iter().flatten().map(|(path, problem)| json!({"level": "warning", "message": {"text": escaped(&format!("{path} {problem}"))}}));
-    let closing = outline.closing.iter().map(|text| json!({"level": "note", "message": {"text": escaped(text)}}));
+    let closing = outline
+        .closing
+        .iter()
+        .map(|text| json!({"level": "note", "message": {"text": escaped(text)}}));
     let run = json!({
         "tool": {"driver": {"name": "scd", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": RULES.map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}))}},
         "invocations": [{"executionSuccessful": true, "toolExecutionNotifications": unreadable.chain(closing).collect::<Vec<_>>()}],
@@ -86,7 +88,8 @@ pub fn write(outline: &Outline, out: &mut dyn Write) -> io::Result<()> {
 /// With a fingerprint that covers both sides' syntax without their names or places.
 fn of_pair(outline: &Outline, group: &Group, pair: &Pair) -> Option<(Digest, Json)> {
     let name = |id: &String| escaped(outline.places.get(id).map_or(id, |own| &own.name));
-    let details = escaped(&format!("{}.{}", pair.summary_with_basis(), witness(pair.witness.as_ref())));
+    let details =
+        escaped(&format!("{}.{}", pair.summary_with_basis(), witness(pair.witness.as_ref())));
     let mut found = match group.kind {
         Kind::Changed if group.left_behind.is_empty() => result(
             outline,
@@ -148,7 +151,9 @@ fn result<'i>(
 fn witness(witness: Option<&WitnessText>) -> String {
     witness
         .map(|WitnessText { input, a, b, call_a, call_b, scenario }| match scenario {
-            true if call_a == call_b => format!(" Witness: {input}, the first {a}, and the second {b}."),
+            true if call_a == call_b => {
+                format!(" Witness: {input}, the first {a}, and the second {b}.")
+            }
             true => format!(" Witness: {input}, {call_a} {a}, and {call_b} {b}."),
             false => format!(" Witness: {call_a} gives {a}, and {call_b} gives {b}."),
         })

@@ -112,7 +112,11 @@ pub fn headline(analysis: &Analysis) -> String {
 pub fn unseen(entries: &[Entry]) -> String {
     match Coverage::of(entries).not_run() {
         0 => String::new(),
-        count => format!(", but {} of {} could not be run", grouped(count), counted(entries.len(), "function")),
+        count => format!(
+            ", but {} of {} could not be run",
+            grouped(count),
+            counted(entries.len(), "function")
+        ),
     }
 }
 
@@ -192,7 +196,13 @@ pub fn witness(
         writeln!(out, "{:indent$}{}", "", plain(&witness.input))?;
         let mut lines = names.iter().zip([&witness.a, &witness.b]);
         return lines.try_for_each(|(name, deed)| {
-            writeln!(out, "{:indent$}  {}  {}", "", painted(DIM, format!("{name:width$}")), plain(deed))
+            writeln!(
+                out,
+                "{:indent$}  {}  {}",
+                "",
+                painted(DIM, format!("{name:width$}")),
+                plain(deed)
+            )
         });
     }
     let width = calls.iter().map(|call| call.chars().count()).max().unwrap_or(0);

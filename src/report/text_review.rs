@@ -27,13 +27,20 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     let is_edited = |pair: &&&Pair| !review.callers.contains(&pair.b);
     // A caller's change follows from that of its callee.
     let follows = |pair: &&Pair| {
-        !verbose && !is_edited(&pair) && !review.left_behind.contains_key(&pair.b)
+        !verbose
+            && !is_edited(&pair)
+            && !review.left_behind.contains_key(&pair.b)
             && altered.iter().any(|other| is_edited(&other))
     };
     section("Changed behaviour", &altered, out, |pair, out| {
         if follows(pair) {
             let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
-            return writeln!(out, "  {verdict} {}  {}", places.show(&pair.b), painted(DIM, "through the code that it uses"));
+            return writeln!(
+                out,
+                "  {verdict} {}  {}",
+                places.show(&pair.b),
+                painted(DIM, "through the code that it uses")
+            );
         }
         line(pair, &places, out)?;
         pair.witness
@@ -54,7 +61,9 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
             .map(|caveat| format!(", but {}", plain(caveat)))
             .unwrap_or_default();
         let evidence = match pair.basis {
-            Some(Basis::StandIns) => format!("in {} on stand-ins", counted(pair.inputs, "scenario")),
+            Some(Basis::StandIns) => {
+                format!("in {} on stand-ins", counted(pair.inputs, "scenario"))
+            }
             _ => format!("on {}", counted(pair.inputs, "input")),
         };
         let evidence = format!("behaves as before {evidence}{caveat}");
@@ -69,7 +78,10 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
             writeln!(out, "  {}  {}", places.show(&pair.b), painted(DIM, plain(&pair.summary)))
         },
     )?;
-    unchecked_callers(review).filter(|_| !verbose).iter().try_for_each(|line| writeln!(out, "{line}\n"))?;
+    unchecked_callers(review)
+        .filter(|_| !verbose)
+        .iter()
+        .try_for_each(|line| writeln!(out, "{line}\n"))?;
     let former = Places::of(&review.former);
     section("Clones removed", &review.gone, out, |pair, out| {
         writeln!(out, "  {} no longer repeats {}", former.show(&pair.b), former.show(&pair.a))
@@ -84,7 +96,10 @@ pub fn unchecked_callers(review: &Review) -> Option<String> {
     let unknown = review.changed.iter().filter(|pair| pair.verdict == Verdict::Unknown);
     let count = unknown.filter(|pair| review.callers.contains(&pair.b)).count();
     (count > 0).then(|| {
-        format!("Not checked: {} of the edited code. --verbose lists them.", counted(count, "caller"))
+        format!(
+            "Not checked: {} of the edited code. --verbose lists them.",
+            counted(count, "caller")
+        )
     })
 }
 
@@ -104,7 +119,12 @@ fn section<T>(
 
 fn line(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
     let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
-    writeln!(out, "  {verdict} {}  {}", places.show(&pair.b), painted(DIM, plain(&pair.summary_with_basis())))
+    writeln!(
+        out,
+        "  {verdict} {}  {}",
+        places.show(&pair.b),
+        painted(DIM, plain(&pair.summary_with_basis()))
+    )
 }
 
 pub fn headline(review: &Review) -> String {

@@ -41,7 +41,9 @@ impl Checkout {
         let sources: Vec<_> = self.snapshot.files.keys().filter(|p| p.ends_with(ending)).collect();
         // Outside git the root may be a whole home folder.
         let places: BTreeSet<String> = match self.snapshot.partial {
-            true => sources.iter().filter_map(|path| Some(path.rsplit_once('/')?.0.into())).collect(),
+            true => {
+                sources.iter().filter_map(|path| Some(path.rsplit_once('/')?.0.into())).collect()
+            }
             false => [String::new()].into(),
         };
         let mut data = self.tree().files_under(&places)?;

@@ -88,7 +88,8 @@ impl Dictionary {
 
 /// A text that the pattern matches, if it is one that scd can read.
 pub fn sample(pattern: &str, rng: &mut Rng) -> Option<String> {
-    let (pattern, mut text) = (regex_syntax::parse(&pattern.replace("\\Z", "$")).ok()?, String::new());
+    let (pattern, mut text) =
+        (regex_syntax::parse(&pattern.replace("\\Z", "$")).ok()?, String::new());
     spell(&pattern, rng, &mut text);
     Some(text)
 }

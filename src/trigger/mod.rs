@@ -130,7 +130,7 @@ mod tests {
         let scalars =
             [Type::Int, Type::Float, Type::Bool, Type::Text, Type::Bytes, Type::Char, Type::Date];
         let scalar = rng.choice(scalars).unwrap();
-        let kind = if depth == 0 { 0 } else { rng.u8(..10) };
+        let kind = if depth == 0 { 0 } else { rng.u8(..14) };
         let mut inner = || random_type(rng, depth.saturating_sub(1));
         match kind {
             2 => Type::one_of(vec![Value::text("up"), Value::text("down"), Value::Int(8)]),
@@ -144,13 +144,17 @@ mod tests {
                 let fields = vec![(Label::default(), inner()), (Label::default(), scalar)];
                 Type::Record(RecordType { class: Label::default(), fields })
             }
+            10 => Type::TupleOf(Box::new(inner())),
+            11 => Type::map(Type::Tuple(vec![scalar.clone(), scalar]), inner()),
+            12 => Type::Union(vec![Type::Bits(8), Type::Text]),
+            13 => Type::Tagged("long".into(), Box::new(Type::Bits(64))),
             _ => scalar,
         }
     }
 
     fn signatures() -> impl Iterator<Item = Vec<Type>> {
         let mut rng = Rng::with_seed(7);
-        (0..60).map(move |_| {
+        (0..130).map(move |_| {
             let mut types: Vec<_> = (0..rng.u8(1..4)).map(|_| random_type(&mut rng, 2)).collect();
             types.sort();
             types
@@ -186,13 +190,28 @@ mod tests {
     #[test]
     fn made_mutated_and_shrunk_rows_keep_their_types() {
         let triggers = Triggers::new(5);
-        let literals = [Value::Int(1337), Value::text("key"), Value::float(0.25)];
+        let odd = [
+            Value::Int(1337),
+            Value::Int(i64::MIN),
+            Value::big(num_bigint::BigInt::from(u64::MAX)),
+            Value::text("key"),
+            Value::text(""),
+            Value::text("(a|[^\\s\\S])*{"),
+            Value::CodePoints(vec![0xd800]),
+            Value::Bytes(Vec::new()),
+            Value::Bytes(vec![0, 255]),
+            Value::float(0.25),
+            Value::float(f64::NAN),
+            Value::float(f64::INFINITY),
+        ];
         let reach = Reach { special_floats: true, surrogates: true };
-        for types in signatures() {
+        // Each literal is also the only one, so that the mutator must draw it.
+        for (types, literals) in signatures().zip(odd.chunks(1).chain([&odd[..]]).cycle()) {
             let rows = triggers.rows(&types);
-            let mut mutator = Mutator::new(triggers.rng("test", &types), &literals, reach);
+            let mut mutator = Mutator::new(triggers.rng("test", &types), literals, reach);
             let mut all = edge_rows(&types, &rows[rows.len() / 2], reach);
-            all.extend(rows.iter().step_by(9).map(|row| mutator.mutate(&types, row)));
+            all.extend(literal_rows(&types, &rows[0], literals));
+            all.extend(rows.iter().map(|row| mutator.mutate(&types, row)));
             for row in rows.iter().step_by(40) {
                 let lighter = simpler(&types, row);
                 assert!(lighter.iter().all(|candidate| weight(candidate) < weight(row)));

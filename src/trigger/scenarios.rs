@@ -133,8 +133,10 @@ impl ScenarioSearch {
             let rng = &mut self.mutator.rng;
             let suggested = rng.choice(&self.suggested).filter(|_| rng.u8(..3) == 0).cloned();
             // A worker lists the function's own questions first.
-            let question = &questions[rng.usize(..questions.len()).min(rng.usize(..questions.len()))];
-            let (key, answer) = suggested.unwrap_or_else(|| (question.key.clone(), self.other(question)));
+            let question =
+                &questions[rng.usize(..questions.len()).min(rng.usize(..questions.len()))];
+            let (key, answer) =
+                suggested.unwrap_or_else(|| (question.key.clone(), self.other(question)));
             scenario.answers.insert(key, answer);
         }
         scenario
@@ -224,7 +226,9 @@ mod tests {
                     assert!(Type::of(&asked.answer).admits(answer), "{key}: {answer:?}");
                 }
                 let weight = |own: &Scenario| own.answers.values().map(Value::weight).sum::<u64>();
-                assert!(with_simpler_answers(&scenario).iter().all(|s| weight(s) < weight(&scenario)));
+                assert!(
+                    with_simpler_answers(&scenario).iter().all(|s| weight(s) < weight(&scenario))
+                );
                 while let Some(fewer) = with_fewer_answers(&scenario).pop() {
                     assert!(fewer.answers.len() < scenario.answers.len());
                     scenario = fewer;

@@ -110,7 +110,17 @@ impl Run {
     pub fn bare(outcome: Outcome) -> Run {
         let (assumed, questions, suggestions, types, names, replay) = Default::default();
         let novelty = Novelty::None;
-        Run { outcome, is_real: false, novelty, assumed, questions, suggestions, types, names, replay }
+        Run {
+            outcome,
+            is_real: false,
+            novelty,
+            assumed,
+            questions,
+            suggestions,
+            types,
+            names,
+            replay,
+        }
     }
 }
 
@@ -138,7 +148,11 @@ impl Replay {
         Replay {
             setup: self.setup.iter().map(|line| change(line)).collect(),
             call: change(&self.call),
-            checks: self.checks.iter().map(|(place, value)| (change(place), change(value))).collect(),
+            checks: self
+                .checks
+                .iter()
+                .map(|(place, value)| (change(place), change(value)))
+                .collect(),
             ..self.clone()
         }
     }

@@ -1,4 +1,4 @@
-"""Each bad function costs only itself."""
+"""Each bad function costs only itself. What reaches for the outside runs on stand-ins."""
 
 import ctypes
 import os
@@ -30,18 +30,18 @@ def will_not_stop(n: int) -> int:
             n = 0
 
 
-# status: sleeps => skipped: sleeps
+# status: sleeps => traced
 def sleeps(n: int) -> int:
     time.sleep(60)
     return n + 1
 
 
-# status: exits => skipped: rejects nearly every input tried: SystemExit
+# status: exits => traced
 def exits(n: int) -> int:
     sys.exit(n + 1)
 
 
-# status: exits_at_once => skipped: exits the interpreter
+# status: exits_at_once => traced
 def exits_at_once(n: int) -> int:
     os._exit(n % 2)
 
@@ -51,7 +51,7 @@ def crashes(n: int) -> int:
     return len(ctypes.string_at(1)) + n
 
 
-# status: asks => skipped: reads standard input
+# status: asks => traced
 def asks(n: int) -> int:
     return int(input()) + n
 
@@ -72,23 +72,23 @@ def recurses(n: int) -> int:
     return recurses(n + 1) + 1
 
 
-# status: makes_folders => skipped: makes folders
+# status: makes_folders => traced
 def makes_folders(n: int) -> int:
     os.makedirs(f"made/{n}")
     return n + 1
 
 
-# status: opens_socket => skipped: opens a socket
+# status: opens_socket => traced
 def opens_socket(n: int) -> int:
     return socket.socket().fileno() + n
 
 
-# status: lacks_package => skipped: needs a package that is not installed: a_package_that_nobody_has
+# status: lacks_package => traced
 def lacks_package(n: int) -> int:
     return a_package_that_nobody_has.double(n)
 
 
-# status: reads_clock => skipped: depends on the clock
+# status: reads_clock => traced
 def reads_clock(n: int) -> float:
     return time.time() + n
 
@@ -111,6 +111,6 @@ def set_bits(n: int) -> int:
     return count
 
 
-# status: looks_for_a_file => skipped: reads files
+# status: looks_for_a_file => traced
 def looks_for_a_file(name: str) -> int:
     return os.stat("table-" + name.encode().hex()).st_size

@@ -68,6 +68,8 @@ cases! {
     listed_values: "choices.py",
     typescript_listed_values: "choices.ts",
     witnesses: "witnesses.py",
+    stand_ins: "stand_ins.py",
+    real_values: "real_values.py",
     methods_with_state: "state.py",
     random_functions: "chance.py",
     java_random_methods: "Chance.java",

@@ -1,9 +1,11 @@
 //! Runs the real binary on real repositories, interpreters and stores.
 
 mod adapters;
+mod applications;
 mod bad_input;
 mod cache;
 mod cases;
+mod copies;
 mod diff;
 mod explain;
 mod faults;

@@ -62,7 +62,7 @@ fn the_projects_environment_lends_its_packages_but_not_its_copy_of_the_project()
         "import helper, own\ndef total(n: int) -> int:\n    return helper.add(own.digits(n))\n";
     let own = "def digits(n):\n    return [int(d) for d in str(abs(n))]\n";
     let project = Project::new(&[("a.py", user), ("own.py", own), ("b.py", DIVIDING_DIGIT_SUM)]);
-    assert!(status(&project.json("scan"), "total").ends_with("not installed: helper"));
+    assert!(classes(&project.json("scan")).is_empty(), "a missing package is a stand-in");
 
     let made = Run::of(project.command(&*PYTHON).args(["-m", "venv", "--without-pip", ".venv"]));
     assert_eq!(made.code, 0, "{made:?}");
@@ -74,14 +74,11 @@ fn the_projects_environment_lends_its_packages_but_not_its_copy_of_the_project()
 }
 
 #[test]
-fn a_function_that_needs_too_much_of_its_project_is_skipped_alone() {
+fn a_function_runs_however_much_of_its_project_it_needs() {
     let methods: String = (0..600).map(|at| format!("    def m{at}(self): pass\n")).collect();
     let users = "from big import Big\ndef named(n: int):\n    return n * n + hasattr(Big, 'm7')\ndef any_of(n: int):\n    return n * n + hasattr(Big, f'm{n}')\n";
     let project = Project::new(&[("big.py", &format!("class Big:\n{methods}")), ("a.py", users)]);
     let report = project.json("scan a.py");
     assert_eq!(status(&report, "named"), "traced");
-    assert_eq!(
-        status(&report, "any_of"),
-        "skipped: reaches more than 500 definitions of its project"
-    );
+    assert_eq!(status(&report, "any_of"), "traced");
 }

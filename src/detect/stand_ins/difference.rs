@@ -11,7 +11,8 @@ const ASSERTION: &str = "AssertionError";
 
 /// Whether the two runs say anything about the code.
 pub fn are_evidence(runs: &[Run; 2]) -> bool {
-    let asserts = |run: &Run| !run.is_real && run.outcome.ending == Ending::Raised(ASSERTION.into());
+    let asserts =
+        |run: &Run| !run.is_real && run.outcome.ending == Ending::Raised(ASSERTION.into());
     let is_excused = |side: usize| asserts(&runs[side]) && !runs[1 - side].outcome.is_rejection();
     runs.iter().all(|run| run.outcome.is_evidence()) && !is_excused(0) && !is_excused(1)
 }
@@ -78,7 +79,8 @@ pub fn words(outcomes: [&Outcome; 2], named: impl Fn(usize, &str) -> String) -> 
     let sides = match effects {
         Some(effects) if a.is_rejection() == b.is_rejection() && !differ_plainly(a, b) => {
             // What was changed before a call is shown only if nothing else tells the calls apart.
-            let [ours, theirs] = effects.map(|effect| effect.map(|own| (&own.target, own.values.first())));
+            let [ours, theirs] =
+                effects.map(|effect| effect.map(|own| (&own.target, own.values.first())));
             let version = usize::from(ours == theirs);
             effects.map(|effect| effect.map_or("does not".into(), |own| effect_words(own, version)))
         }
@@ -112,7 +114,9 @@ fn effect_words(Effect { kind, target, values }: &Effect, version: usize) -> Str
 fn ending_words(outcome: &Outcome) -> String {
     match (&outcome.ending, of_kind(outcome, &[EffectKind::Raise]).first()) {
         (Ending::Returned(value), _) => format!("returns {}", text(value)),
-        (Ending::Raised(name), Some(carried)) => format!("raises {name}({})", carried.values.first().map_or("", text)),
+        (Ending::Raised(name), Some(carried)) => {
+            format!("raises {name}({})", carried.values.first().map_or("", text))
+        }
         (Ending::Raised(name), None) => format!("raises {name}"),
         _ => "does not return".into(),
     }

@@ -50,11 +50,17 @@ impl PairRun<'_> {
     /// A made-up helper can stand for itself on the other side, but not for other code.
     pub fn is_fair(&self, scenario: &Scenario, runs: &[Run; 2]) -> bool {
         let alone = |side: usize| {
-            let own = runs[side].assumed.iter();
-            own.filter(move |helper| !self.assumed[1 - side].contains(*helper))
+            runs[side].assumed.iter().filter(move |helper| !runs[1 - side].assumed.contains(helper))
         };
-        let is_chosen = |helper: &String| scenario.answers.contains_key(&format!("{helper} ?helper"));
-        (0..2).any(|side| alone(side).next().is_none()) && !(0..2).flat_map(alone).any(is_chosen)
+        // A nested function that failed leaves nothing to compare, and a helper that was made up by
+        // choice may stand inline on the other side.
+        let is_doubtful = |side: usize| {
+            alone(side).any(|helper| {
+                let is_chosen = scenario.answers.contains_key(&format!("{helper} ?helper"));
+                helper.starts_with('<') || (is_chosen && !self.assumed[1 - side].contains(helper))
+            })
+        };
+        (0..2).any(|side| alone(side).next().is_none()) && !(0..2).any(is_doubtful)
     }
 
     pub fn gap(&self, scenario: &Scenario, runs: &[Run; 2]) -> Option<Gap> {
@@ -91,7 +97,8 @@ impl Tally {
             let outcome = &runs[0].outcome;
             self.agreed += 1;
             self.outcomes.insert(digest(outcome));
-            let names_input = matches!(outcome.result(), Some(Value::Other(text)) if text.contains('‹'));
+            let names_input =
+                matches!(outcome.result(), Some(Value::Other(text)) if text.contains('‹'));
             self.is_telling |= self.outcomes.len() > 1
                 || names_input
                 || (outcome.result().is_some() && !outcome.effects.is_empty());
@@ -131,7 +138,8 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
         let is_hang = |gap: &Gap| matches!(gap, Gap::Hangs(_));
         if !is_asked_for && !bench.is_copy && differing.iter().any(|(gap, _)| !is_hang(gap)) {
             // Nobody wants to hear unasked of siblings that differ in a constant or a call.
-            let distinct = Judgement::without_evidence(Verdict::Distinct, "they behave differently");
+            let distinct =
+                Judgement::without_evidence(Verdict::Distinct, "they behave differently");
             return Ok(Judgement { basis: Some(Basis::StandIns), ..distinct });
         }
         differing.sort_by_key(|(gap, scenario)| (is_hang(gap), scenario.seed > 0));
@@ -157,7 +165,8 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
     let statements = pair.statements().map(Statements::of_own);
     let edit = Statements::differing(pair.statements());
     let mut notes: Vec<_> = ties.into_iter().map(Note::Tied).collect();
-    notes.extend((!fits).then_some(Note::Condition("its callers must pass other arguments".into())));
+    notes
+        .extend((!fits).then_some(Note::Condition("its callers must pass other arguments".into())));
     notes.extend(left_at_default(&pair).filter(|_| !is_revision));
     let verdict = match &witness {
         Some((gap, _)) => {

@@ -1,5 +1,7 @@
 //! From a scenario in which two runs differ to a short one that a person can read.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::difference::{are_evidence, words};
@@ -8,9 +10,7 @@ use super::trace::cost;
 use crate::detect::{Gap, Witness};
 use crate::error::Halt;
 use crate::trigger::{with_fewer_answers, with_simpler_answers};
-use crate::value::{
-    Binding, Question, RECEIVER_ROOT, Replay, Run, Scenario, Sharing, Value,
-};
+use crate::value::{Binding, Question, RECEIVER_ROOT, Replay, Run, Scenario, Sharing, Value};
 
 const SHRINK_ROUNDS: usize = 24;
 const SHRINK_BATCH: usize = 6;
@@ -60,14 +60,10 @@ pub fn examine(pair: &mut PairRun, found: &Scenario, steps: u64) -> Result<Exami
         return Ok(Examined::Tie(words));
     }
     let conditions = if is_shown { conditions(pair, &scenario, &runs)? } else { Vec::new() };
-    let named = |side: usize, text: &str| {
-        let mut variables: Vec<_> = runs[side].names.iter().chain(&runs[1 - side].names).collect();
-        variables.sort_by_key(|(path, _)| std::cmp::Reverse(path.len()));
-        let text = variables.into_iter().fold(text.to_string(), |text, (path, name)| text.replace(path, name));
-        in_names(&text, pair.sides[side].bindings)
-    };
+    let named = |side: usize, text: &str| in_words(text, side, pair, &runs);
     let replays = |side: usize| {
-        [1 - side, side].map(|at| runs[at].replay.map_code(|code| in_names(code, pair.sides[side].bindings)))
+        [1 - side, side]
+            .map(|at| runs[at].replay.map_code(|code| in_names(code, pair.sides[side].bindings)))
     };
     let described = ScenarioWitness {
         scenario,
@@ -88,12 +84,18 @@ pub fn examine(pair: &mut PairRun, found: &Scenario, steps: u64) -> Result<Exami
 /// `None` unless the sides differ, and each path had the same type for both.
 fn explained(pair: &mut PairRun, scenario: &Scenario) -> Result<Option<(Gap, [Run; 2])>, Halt> {
     let runs = pair.run(std::slice::from_ref(scenario), true)?.remove(0);
-    let agrees = |(path, ty): (&String, &String)| runs[1].types.get(path).is_none_or(|own| own == ty);
+    let agrees =
+        |(path, ty): (&String, &String)| runs[1].types.get(path).is_none_or(|own| own == ty);
     let gap = pair.gap(scenario, &runs).filter(|_| runs[0].types.iter().all(agrees));
     Ok(gap.map(|gap| (gap, runs)))
 }
 
-fn shrunk(pair: &mut PairRun, found: &Scenario, runs: &[Run; 2], mut steps: u64) -> Result<Scenario, Halt> {
+fn shrunk(
+    pair: &mut PairRun,
+    found: &Scenario,
+    runs: &[Run; 2],
+    mut steps: u64,
+) -> Result<Scenario, Halt> {
     // Listing every unusual answer makes the seed needless, and lets each be dropped by itself.
     let unusual = runs.iter().flat_map(|run| &run.questions).filter(|own| own.answer != own.usual);
     let answers = unusual.map(|question| (question.key.clone(), question.answer.clone())).collect();
@@ -108,7 +110,11 @@ fn shrunk(pair: &mut PairRun, found: &Scenario, runs: &[Run; 2], mut steps: u64)
     Ok(scenario)
 }
 
-fn first_differing(pair: &mut PairRun, options: Vec<Scenario>, steps: &mut u64) -> Result<Option<Scenario>, Halt> {
+fn first_differing(
+    pair: &mut PairRun,
+    options: Vec<Scenario>,
+    steps: &mut u64,
+) -> Result<Option<Scenario>, Halt> {
     for batch in options.chunks(SHRINK_BATCH).take(12) {
         if *steps == 0 {
             break;
@@ -130,33 +136,47 @@ fn is_yes_or_no(question: &Question) -> bool {
 }
 
 /// One side tests `row.pk` and the other `row.is_new`: a real object ties the two, and a stand-in
-/// does not. They are tied if turning either around makes the sides agree, in two different ways.
+/// does not. So if each side asks what the other never does, and another answer to such a question
+/// makes them agree, the scenario may be one that cannot occur.
 fn tie(pair: &mut PairRun, scenario: &Scenario, runs: &[Run; 2]) -> Result<Option<String>, Halt> {
-    let mut turned: [Vec<(&Question, Run)>; 2] = Default::default();
-    for side in 0..2 {
-        let questions = runs[side].questions.iter().filter(|own| is_yes_or_no(own));
-        let exclusive = questions.filter(|own| !pair.asked[1 - side].contains(&own.key));
-        let flips: Vec<_> = (exclusive.take(2 * TRIED_QUESTIONS))
-            .flat_map(|own| own.alternatives().into_iter().map(move |other| (own, other)))
-            .collect();
-        let scenarios: Vec<_> = flips.iter().map(|(own, to)| scenario.with(&own.key, to.clone())).collect();
-        for ((question, _), [a, b]) in flips.into_iter().zip(pair.run(&scenarios, false)?) {
-            if a.outcome.is_evidence() && a.outcome.looks_like(&b.outcome) {
-                turned[side].push((question, a));
-            }
-        }
-    }
     let subject = |question: &Question| question.key.split(" ?").next().unwrap_or("").to_string();
-    for (ours, first) in &turned[0] {
-        for (theirs, second) in &turned[1] {
-            let [a, b] = [ours, theirs].map(|question| subject(question));
-            if without_arguments(&a) != without_arguments(&b) && !first.outcome.looks_like(&second.outcome) {
-                let [a, b] = [(a, 0), (b, 1)].map(|(own, at)| in_names(&own, pair.sides[at].bindings));
-                return Ok(Some(format!("if {a} and {b} tell the same")));
-            }
-        }
+    let exclusive = [0, 1].map(|side| {
+        let theirs: HashSet<_> =
+            pair.asked[1 - side].iter().map(|key| without_arguments(key)).collect();
+        let questions = runs[side].questions.iter().filter(|own| is_yes_or_no(own));
+        let unshared = questions.filter(|own| !theirs.contains(&without_arguments(&own.key)));
+        unshared.take(2 * TRIED_QUESTIONS).collect::<Vec<_>>()
+    });
+    if exclusive.iter().any(Vec::is_empty) {
+        return Ok(None);
     }
-    Ok(None)
+    let mut deciding = [None; 2];
+    for (side, questions) in exclusive.iter().enumerate() {
+        let flips = questions
+            .iter()
+            .flat_map(|own| own.alternatives().into_iter().map(move |to| (*own, to)));
+        let (asked, scenarios): (Vec<_>, Vec<_>) =
+            flips.map(|(own, to)| (own, scenario.with(&own.key, to))).unzip();
+        let mut turned = asked.into_iter().zip(pair.run(&scenarios, false)?);
+        deciding[side] = turned.find(|(_, runs)| agree(runs)).map(|(question, _)| question);
+    }
+    let [a, b] = [0, 1].map(|side| {
+        in_words(&subject(deciding[side].unwrap_or(exclusive[side][0])), side, pair, runs)
+    });
+    Ok(deciding.iter().any(Option::is_some).then(|| format!("if {a} and {b} tell the same")))
+}
+
+fn agree(runs: &[Run; 2]) -> bool {
+    are_evidence(runs) && runs[0].outcome.looks_like(&runs[1].outcome)
+}
+
+/// With the names that a side has for its parameters and for made-up results.
+fn in_words(text: &str, side: usize, pair: &PairRun, runs: &[Run; 2]) -> String {
+    let mut variables: Vec<_> = runs[side].names.iter().chain(&runs[1 - side].names).collect();
+    variables.sort_by_key(|(path, _)| std::cmp::Reverse(path.len()));
+    let text =
+        variables.into_iter().fold(text.to_string(), |text, (path, name)| text.replace(path, name));
+    in_names(&text, pair.sides[side].bindings)
 }
 
 /// One callee with other arguments is another question, not the same one in other words.
@@ -170,17 +190,21 @@ fn without_arguments(path: &str) -> String {
 }
 
 /// The unusual answers, and the usual ones without which the sides would agree.
-fn conditions(pair: &mut PairRun, scenario: &Scenario, runs: &[Run; 2]) -> Result<Vec<String>, Halt> {
+fn conditions(
+    pair: &mut PairRun,
+    scenario: &Scenario,
+    runs: &[Run; 2],
+) -> Result<Vec<String>, Halt> {
     let mut asked: Vec<&Question> = Vec::new();
     for question in runs.iter().flat_map(|run| &run.questions) {
         asked.extend(asked.iter().all(|known| known.key != question.key).then_some(question));
     }
-    let (mut shown, mut usual): (Vec<_>, Vec<_>) = asked.into_iter().partition(|own| own.answer != own.usual);
+    let (mut shown, mut usual): (Vec<_>, Vec<_>) =
+        asked.into_iter().partition(|own| own.answer != own.usual);
     usual.retain(|own| own.is_own && is_yes_or_no(own));
     usual.truncate(4 * TRIED_QUESTIONS);
     let flipped = |own: &&Question| scenario.with(&own.key, own.alternatives().swap_remove(0));
     let scenarios: Vec<_> = usual.iter().map(flipped).collect();
-    let agree = |runs: &[Run; 2]| are_evidence(runs) && runs[0].outcome.looks_like(&runs[1].outcome);
     let decisive = usual.into_iter().zip(pair.run(&scenarios, false)?).filter(|own| agree(&own.1));
     let room = TRIED_QUESTIONS.saturating_sub(shown.len());
     shown.extend(decisive.map(|(question, _)| question).take(room));

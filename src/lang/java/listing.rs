@@ -12,8 +12,8 @@ use super::slice::Slicer;
 use super::summary::Kind;
 use super::workshop::Sources;
 use crate::lang::copy::MEANING_DEPTH;
-use crate::value::Digest;
 use crate::lang::{self, Subject, Unit, Whole};
+use crate::value::Digest;
 use crate::value::{Call, Executable, Interface, Type};
 
 const EXAMPLE_LIMIT: usize = 32;

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::literal::{Known, evaluate};
 use super::mentions::Mentions;
-use super::syntax::{Node, Written, digest, has_modifier, is_annotation, type_variables};
 use super::syntax::COPY_GRAMMAR;
+use super::syntax::{Node, Written, digest, has_modifier, is_annotation, type_variables};
 use crate::lang::copy::Normalized;
 use crate::value::{Digest, Size};
 

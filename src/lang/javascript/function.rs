@@ -5,10 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::literal::{Known, evaluate};
-use crate::lang::copy::Normalized;
-use super::syntax::{COPY_GRAMMAR, Node, bare, digest, is_class, is_function, parameters, unquoted};
+use super::syntax::{
+    COPY_GRAMMAR, Node, bare, digest, is_class, is_function, parameters, unquoted,
+};
 use super::typing::Written;
 use super::usage::{inferred, modes};
+use crate::lang::copy::Normalized;
 use crate::lang::{IGNORED, heading, is_ignore_comment};
 use crate::value::{Digest, Parameter, Passing, Size, Type};
 

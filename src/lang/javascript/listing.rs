@@ -33,7 +33,8 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
             text: None,
         };
         if !crate::lang::is_left_alone(function.obstacle.as_deref()) {
-            executable.text = function.text.text(|name| meaning(&mut graph, 0, name, MEANING_DEPTH));
+            executable.text =
+                function.text.text(|name| meaning(&mut graph, 0, name, MEANING_DEPTH));
         }
         let node =
             match function.obstacle.clone().map_or(node.ok_or_else(|| "needs Node.js".into()), Err)

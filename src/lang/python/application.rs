@@ -55,7 +55,9 @@ impl Entry {
         let functions: BTreeSet<_> = all().flat_map(|own| own.functions.keys()).collect();
         // Only what the sides do not share can make them differ.
         let is_shared = |function: &&&(String, String)| {
-            all().all(|own| own.functions.get(**function) == self.footprint.functions.get(**function))
+            all().all(|own| {
+                own.functions.get(**function) == self.footprint.functions.get(**function)
+            })
         };
         let placed = |(path, name): &&(String, String)| json!([Checkout::inner(path), name]);
         let mut modules = self.footprint.modules.clone();

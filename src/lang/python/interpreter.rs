@@ -172,7 +172,9 @@ impl Interpreter {
                 ("MPLBACKEND", "Agg"),
             ]),
             readable: (libraries.iter().chain(sites).cloned())
-.chain([harness]).chain(revision.map(Into::into)).collect(),
+                .chain([harness])
+                .chain(revision.map(Into::into))
+                .collect(),
             writable: Vec::new(),
             memory: Memory::AddressSpace(ADDRESS_SPACE),
             processes: FORKING,

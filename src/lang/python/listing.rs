@@ -133,7 +133,8 @@ fn on_values(
     interface.recorded_as = slice.fingerprint;
     let all_classes = with_recorded_classes(graph, &classes, &interface.recorded);
     if all_classes != classes {
-        slice = Slice::of(graph, module, &Entry { classes: &all_classes, ..entry }).unwrap_or(slice);
+        slice =
+            Slice::of(graph, module, &Entry { classes: &all_classes, ..entry }).unwrap_or(slice);
     }
     interface.literals = std::mem::take(&mut slice.literals);
     interface.literals.extend(parameters.iter().flat_map(|p| p.declared.choices()));
@@ -167,7 +168,8 @@ pub fn programs(files: &dyn Files, python: &Interpreter, path: &str) -> Vec<Unit
         .flat_map(|statement| &statement.parts)
         .flat_map(|part| part.code.lines());
     let lines = code.filter(|line| !line.trim().is_empty()).count() as u32;
-    let size = Size { lines, height: u32::MAX, operations: u32::MAX, statements: lines, formula: false };
+    let size =
+        Size { lines, height: u32::MAX, operations: u32::MAX, statements: lines, formula: false };
     let executable = Executable {
         path: path.into(),
         name: MAIN.into(),

@@ -19,7 +19,8 @@ impl Meanings {
         let mut parts = summary.statements.iter().enumerate().flat_map(|(statement, own)| {
             own.parts.iter().enumerate().map(move |(index, part)| (statement, index, part))
         });
-        let (statement, index, part) = parts.rfind(|own| own.2.functions.contains(&function.name))?;
+        let (statement, index, part) =
+            parts.rfind(|own| own.2.functions.contains(&function.name))?;
         let edges = graph.edges(Place { module, statement }, index);
         function.text.text(|name| {
             let reads = part.names.reads.keys().zip(edges.iter());

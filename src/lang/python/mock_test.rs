@@ -31,8 +31,12 @@ pub fn write(word: &str, replays: &[Replay; 2], outcomes: [&Outcome; 2]) -> Opti
         ],
         _ => return None,
     };
-    let roots = tested.roots.iter().map(|root| format!("sys.path.insert(0, os.path.abspath({}))", quoted(root)));
-    let missing = tested.missing.iter().map(|name| format!("sys.modules[{}] = Mock()", quoted(name)));
+    let roots = tested
+        .roots
+        .iter()
+        .map(|root| format!("sys.path.insert(0, os.path.abspath({}))", quoted(root)));
+    let missing =
+        tested.missing.iter().map(|name| format!("sys.modules[{}] = Mock()", quoted(name)));
     let start: Vec<_> = roots.chain(missing).chain(tested.startup.clone()).collect();
     // Each side sets up only what it asked for, and the mocks must be ready for either.
     let shared = tested.setup.iter().filter(|line| !expected.setup.contains(line));

@@ -28,9 +28,9 @@ mod writers;
 
 pub use examples::Example;
 pub use interpreter::Interpreter;
+pub use listing::Program;
 pub use listing::{programs, test_calls, units};
 pub use recorder::Recorder;
-pub use listing::Program;
 pub use summary::Summary;
 
 /// Whether the file's name, with what is in it, marks it as a test module.

@@ -87,7 +87,9 @@ impl Lineage {
     fn guards_fields(&self) -> bool {
         let is_frozen = |(_, summary, class): &(usize, Arc<Summary>, String)| {
             let mut headings = summary.statements.iter().filter(|own| own.binds.contains(class));
-            headings.any(|own| own.parts[0].code.replace(' ', "").replace("frozen=False", "").contains("frozen"))
+            headings.any(|own| {
+                own.parts[0].code.replace(' ', "").replace("frozen=False", "").contains("frozen")
+            })
         };
         self.0.iter().any(is_frozen) || self.methods().any(|method| method.name == "__setattr__")
     }
@@ -142,7 +144,11 @@ impl Lineage {
             .iter()
             .map(|(name, ty)| Parameter::new(&spelled(name), ty.clone(), Passing::Field))
             .collect();
-        let mut receiver = Receiver { feeder: None, is_property: effects.is_property, guards_fields: self.guards_fields() };
+        let mut receiver = Receiver {
+            feeder: None,
+            is_property: effects.is_property,
+            guards_fields: self.guards_fields(),
+        };
         let constructed: Vec<_> = match constructors.first() {
             Some(constructor) => required(typing, constructor),
             None => declared

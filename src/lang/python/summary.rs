@@ -244,7 +244,9 @@ fn defined_in(node: &Node, owner: &str) -> Vec<String> {
     let name = format!("{owner}{}", node.field_text("name"));
     match node.kind {
         "function_definition" => vec![name],
-        "class_definition" => node.parts().flat_map(|p| defined_in(p, &format!("{name}."))).collect(),
+        "class_definition" => {
+            node.parts().flat_map(|p| defined_in(p, &format!("{name}."))).collect()
+        }
         "expression_statement" => Vec::new(),
         _ => node.parts().flat_map(|part| defined_in(part, owner)).collect(),
     }

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::syntax::COPY_GRAMMAR;
 use super::syntax::{Node, digest, has_modifier};
 use super::written::{Generics, Written};
-use crate::lang::{IGNORED, heading, is_ignore_comment};
-use super::syntax::COPY_GRAMMAR;
 use crate::lang::copy::Normalized;
+use crate::lang::{IGNORED, heading, is_ignore_comment};
 use crate::value::{Digest, Size};
 
 /// Calls that only wrap or convert a value.

@@ -12,10 +12,10 @@ use super::slice::Slicer;
 use super::summary::{Item, Kind, Summary};
 use super::toolchain::Toolchain;
 use crate::lang::copy::MEANING_DEPTH;
-use crate::value::Text;
 use crate::lang::paths::{join, parent};
 use crate::lang::{self, Subject, Unit, Whole};
 use crate::source::Tree;
+use crate::value::Text;
 use crate::value::{Call, Digest, Executable, Interface, Parameter, Type, Value};
 
 const EXAMPLE_LIMIT: usize = 32;
@@ -149,9 +149,11 @@ fn executables(path: &str, summary: &Summary) -> BTreeMap<usize, Executable> {
                 fingerprint: item.digest,
                 body: function.body,
                 uses: Default::default(),
-                text: (function.text.text(|name| meaning(path, summary, item, name, MEANING_DEPTH)))
-                    .map(|text| Text { copy: Digest::of(&(text.copy, receiver(item))), ..text })
-                    .filter(|_| !lang::is_left_alone(function.obstacle.as_deref())),
+                text: (function
+                    .text
+                    .text(|name| meaning(path, summary, item, name, MEANING_DEPTH)))
+                .map(|text| Text { copy: Digest::of(&(text.copy, receiver(item))), ..text })
+                .filter(|_| !lang::is_left_alone(function.obstacle.as_deref())),
             },
         ))
     };

@@ -18,7 +18,6 @@ import time
 from collections.abc import Iterator
 from typing import Any, NoReturn
 
-DEBUG = True
 STEP = "__scd_step__"
 EXPONENT = "__scd_exponent__"
 EXPONENT_LIMIT = 20_000

@@ -63,13 +63,14 @@ def key_of(file: Any) -> str:
     if run.in_library:
         raise Boundary
     run.is_real = False
-    return f"file({spell.argument(os.fspath(file) if isinstance(file, os.PathLike) else file)})"
+    is_named = type(file) is StandIn or isinstance(file, (str, bytes, os.PathLike))
+    return f"file({spell.argument(os.path.normpath(os.fsdecode(file)) if is_named else file)})"
 
 
 def kind_of(file: Any) -> int:
     key = key_of(file)
     found = FILE if key in run.objects else choose(key, "kind", KINDS)
-    note("file", key, (os.fspath(file), "" if found == FILE else None))
+    note("file", key, (str(file), "" if found == FILE else None))
     return found
 
 
@@ -85,7 +86,7 @@ def open_file(file: Any, mode: str = "r", *rest: Any, **named: Any) -> Any:
         if kind_of(file) != FILE:
             raise errors.deliberate(FileNotFoundError(errno.ENOENT, "No such file", str(file)))
         content = plain.text(f"{key}.read()")
-        note("file", key, (os.fspath(file), content))
+        note("file", key, (str(file), content))
     content = "" if "w" in mode else content
     if "b" in mode:
         made: Any = BinaryFile(content.encode() if isinstance(content, str) else content)

@@ -71,7 +71,9 @@ def look_up(subject: Any, name: str, after: type | None = None) -> Any:
             note("member", known.path, (owner, name))
             return value
     if owner and (callable(found) or isinstance(found, (classmethod, staticmethod))):
-        value = stand_in(f"super({known.path}).{name}" if after else path, is_certain=True)
+        if after:
+            return inherited(subject, name, found)
+        value = stand_in(path, is_certain=True)
         facts(value).callee = found
     else:
         errors.may_raise(path, by_attribute=True)
@@ -80,6 +82,13 @@ def look_up(subject: Any, name: str, after: type | None = None) -> Any:
     if type(value) is StandIn and facts(value).owner is None and value is not subject:
         facts(value).owner, facts(value).name = subject, name
     return value
+
+
+def inherited(subject: Any, name: str, method: Any) -> Any:
+    """A base's method that lies outside the project."""
+    made = stand_in(f"super({facts(subject).path}).{name}", is_certain=True)
+    facts(made).callee, facts(made).owner, facts(made).name = method, subject, name
+    return made
 
 
 def leads_back(subject: Any, path: str) -> bool:

@@ -108,11 +108,6 @@ class Runs:
             details = spell.Speller(is_exact=True, with_changes=False).details(error)
             self.carried = [("raise", name, details)] if details else []
         elif not run.is_real and name != "AssertionError":
-            if scd_guard.DEBUG:
-                import traceback
-
-                frames = [f"{f.f_code.co_filename[-30:]}:{n}" for f, n in traceback.walk_tb(error.__traceback__)]
-                name += f": {str(error)[:100]} {[f for f in frames if 'scd_app' not in f][-2:]} {frames[-2:]}"
             return {"crashed": name}
         return {"raised": name}
 

@@ -70,6 +70,12 @@ def function_name(function: Any) -> str:
     return name if is_own else f"{'os' if module == 'posix' else module}.{name}"
 
 
+def is_incidental(name: str, value: Any) -> bool:
+    """A private number this large is a cached hash or an address, and differs between workers."""
+    is_huge = type(value) is int and abs(value) > 2**44
+    return name.startswith("__") or (name.startswith("_") and is_huge)
+
+
 class Speller:
     def __init__(self, is_exact: bool, with_changes: bool) -> None:
         self.is_exact = is_exact
@@ -185,7 +191,7 @@ class Speller:
         content = sorted(fields_of(value), key=lambda field: field[0])
         if origin != origins.PROJECT:
             content = [field for field in content if not field[0].startswith("_")]
-        shown = (field for field in content if not field[0].startswith("__"))
+        shown = (field for field in content if not is_incidental(*field))
         return f"{kind.__name__}({self.named(shown)})"
 
     def drained(self, iterator: Any) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import collections.abc as abc
 import copy
+import importlib.util
 import json
 import os
 import time
@@ -63,6 +64,7 @@ WANTS_TEXT = names(
     """re urllib posixpath genericpath pathlib textwrap html string shlex fnmatch base64 binascii
     hashlib _hashlib hmac unicodedata _io datetime _datetime decimal uuid ipaddress zoneinfo"""
 )
+UNBOUND = (types.MethodDescriptorType, types.WrapperDescriptorType)
 RESULTS = {
     **dict.fromkeys(names("json.dumps os.getcwd repr pprint.pformat"), Hint(str)),
     **dict.fromkeys(names("posixpath.abspath posixpath.realpath posixpath.expanduser"), Hint(str)),
@@ -84,6 +86,12 @@ def call(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> A
         result = special(*arguments, **named)
         if result is not ABSENT:
             return result
+    if type(callee) in UNBOUND and arguments and type(arguments[0]) is StandIn:
+        kind = facts(arguments[0]).kind
+        if kind and origins.of_class(kind) == origins.PROJECT:
+            # `dict.update(self, …)` is another way to write `super().update(…)`.
+            method = members.inherited(arguments[0], callee.__name__, callee)
+            return made_up.call_stand_in(method, arguments[1:], named, is_dropped)
     module = home(callee)
     if type(callee) is types.BuiltinMethodType:
         arguments = suggestions.observe(callee, arguments)
@@ -242,6 +250,17 @@ def load_json(file: Any, **named: Any) -> Any:
     return call(json.loads, (calls.call(file.read),), named, False)
 
 
+def find_module(name: Any, *package: Any) -> Any:
+    """Like an import, it looks at what is really installed."""
+    if made_up.holds_stand_in(name):
+        return ABSENT
+    run.active = False
+    try:
+        return importlib.util.find_spec(name, *package)
+    finally:
+        run.active = True
+
+
 def get_variable(name: Any, default: Any = None) -> Any:
     return made_up.look_up(shared.environment(), "get", name, default)
 
@@ -291,6 +310,7 @@ SPECIAL: dict[int, Callable[..., Any]] = {
     id(copy.copy): duplicate,
     id(copy.deepcopy): duplicate,
     id(json.load): load_json,
+    id(importlib.util.find_spec): find_module,
     id(os.getenv): get_variable,
     id(os.fspath): os.fspath,
     id(time.sleep): sleep,

@@ -133,7 +133,8 @@ def as_number(subject: Any) -> Any:
         return known.views[0]()
     if state(subject) != PRESENT:
         return 0
-    number = plain.integer(f"{known.path} ?number", known.path) or 1
+    # It may as well be a text or a count, so only a comparison in the code makes it negative.
+    number = abs(plain.integer(f"{known.path} ?number", known.path)) or 1
     note("value", known.path, number)
     return number
 

@@ -220,12 +220,15 @@ def run_callbacks() -> None:
         name = f"<function {number}>"
         made_up.effect("later", name)
         try:
-            result = settle(callback(*callback_arguments(callback, name)) if callable(callback) else callback)
+            started = callback(*callback_arguments(callback, name)) if callable(callback) else callback
+            result = settle(started)
             if result is not None:
                 made_up.effect(f"{name} returns", spell.result(result))
         except Exception as error:
-            is_meant = errors.is_deliberate(error)
-            made_up.effect(f"{name} raises", type(error).__name__ if is_meant else "an error")
+            if errors.is_deliberate(error):
+                made_up.effect(f"{name} raises", type(error).__name__)
+            else:
+                run.assumed.add(name)
 
 
 def callback_arguments(function: Any, name: str) -> list[Any]:
