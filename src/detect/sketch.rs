@@ -32,6 +32,8 @@ pub struct Sketch {
     pub status: Status,
     /// Its own statements, if its harness counts them.
     pub statements: Branches,
+    /// Some call on the main signature ran into a limit.
+    pub is_cut_off: bool,
     pub random: bool,
     pub profiles: Vec<Profile>,
     /// Equal for executables that did the same on all shared rows.
@@ -93,7 +95,8 @@ impl Sketch {
         let Branches { reached, total } = self.statements;
         interface.stand_ins.is_some()
             && match self.status {
-                Status::Skipped(_) => true,
+                // Code that is too slow or too large on the very types that it declares stays so.
+                Status::Skipped(_) => !(self.is_cut_off && interface.is_plain()),
                 Status::Trivial(_) => reached < total || total >= SUBSTANTIAL,
                 Status::Traced => self.kind == TraceKind::Rows && 2 * reached < total,
             }
@@ -120,6 +123,7 @@ impl Sketch {
         let without_rows = |kind, status, behaviour, clues, outline| Sketch {
             status,
             statements: trace.statements,
+            is_cut_off: false,
             random: false,
             profiles: Vec::new(),
             behaviour,
@@ -190,6 +194,8 @@ impl Sketch {
         Sketch {
             status: status(interface, trace, telling > 0 || !clues.is_empty()),
             statements: trace.statements,
+            is_cut_off: (trace.series.iter().take(1).flat_map(|series| &series.outcomes))
+                .any(|outcome| matches!(outcome.ending, Ending::Exhausted(_))),
             random: trace.random,
             behaviour: Digest::of(&(
                 &digests,

@@ -200,7 +200,6 @@ impl Engine {
     ) -> Vec<R> {
         let (next, progress) = (AtomicUsize::new(0), &*self.progress);
         progress.begin(task, items.len());
-        let began = std::time::Instant::now(); // TEMPORARY
         let take_turns = |db: Database| {
             let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             let done = turns.map_while(|index| Some((index, work(&db, items.get(index)?))));
@@ -222,9 +221,6 @@ impl Engine {
             threads.into_iter().flat_map(finish).collect()
         });
         progress.end();
-        if std::env::var_os("SCD_TIMES").is_some() && !items.is_empty() {
-            eprintln!("{task} {} {:?}", items.len(), began.elapsed());
-        } // TEMPORARY
         results.sort_by_key(|(index, _)| *index);
         results.into_iter().map(|(_, result)| result).collect()
     }

@@ -75,7 +75,21 @@ fn on_stand_ins(
         near.into_iter().filter(|other| other.1 >= LEAST_SHARED_WORDS).take(NEAREST).collect()
     };
     let seekers = wanted.iter().filter_map(|unit| position.get(&unit.executable.id()).copied());
-    let seekers: Vec<_> = seekers.map(|at| (at, nearest(at))).collect();
+    let seekers: Vec<_> = seekers.collect();
+    let traced = engine.run(seekers.iter().map(|&at| all[at].clone()).collect())?;
+    let worth_running = |(turn, at): (usize, usize)| {
+        let mut near = nearest(at);
+        // One that values were enough for has met all that take values.
+        if traced.scenario_clues(turn).is_empty() {
+            let takes_values =
+                |at: usize| all[at].subject.as_ref().is_ok_and(|own| own.interface.takes_values());
+            near.retain(|&(other, words)| {
+                words >= 2.0 * LEAST_SHARED_WORDS && !takes_values(other)
+            });
+        }
+        (at, near)
+    };
+    let seekers: Vec<_> = seekers.into_iter().enumerate().map(worth_running).collect();
     let chosen = seekers.iter().flat_map(|(at, near)| near.iter().map(|own| own.0).chain([*at]));
     let chosen: Vec<usize> = chosen.collect::<BTreeSet<_>>().into_iter().collect();
     let population = engine.run(chosen.iter().map(|&at| all[at].clone()).collect())?;

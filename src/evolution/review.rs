@@ -192,11 +192,8 @@ fn worth_running(edits: Vec<[&Arc<Unit>; 2]>) -> (Vec<[&Arc<Unit>; 2]>, Vec<[&Ar
     let (mut chosen, callers): (Vec<_>, Vec<_>) =
         edits.into_iter().partition(|[old, new]| old.executable.body != new.executable.body);
     let is_dear = |[_, new]: &[&Arc<Unit>; 2]| {
-        let is_plain = |own: &Interface| {
-            own.takes_values()
-                && own.parameters.iter().all(|p| !p.is_state())
-                && new.executable.uses.len() <= CALLER_LIMIT
-        };
+        let is_plain =
+            |own: &Interface| own.is_plain() && new.executable.uses.len() <= CALLER_LIMIT;
         let subject = new.subject.as_ref();
         subject.is_ok_and(|own| own.interface.stand_ins.is_some() && !is_plain(&own.interface))
     };

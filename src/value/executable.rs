@@ -174,6 +174,12 @@ impl Interface {
         !self.stand_ins.as_ref().is_some_and(|signature| signature.is_only_way)
     }
 
+    /// Whether it takes only values of the types that it declares.
+    pub fn is_plain(&self) -> bool {
+        self.takes_values()
+            && self.parameters.iter().all(|p| !p.is_state() && !p.declared.is_open())
+    }
+
     pub fn is_program(&self) -> bool {
         self.parameters.iter().any(|parameter| parameter.passing == Passing::StandardInput)
     }

@@ -1,4 +1,4 @@
-"""Real values of the standard library's types and of records, and verdicts that say what happened."""
+"""Real values of standard types and of records, and verdicts that say what happened."""
 
 import asyncio
 from dataclasses import dataclass

@@ -120,7 +120,7 @@ def linked_names(head):
     return [head.name, *linked_names(head.next)]
 
 
-# compare: retrying retrying_twice => partial; calls action(
+# compare: retrying retrying_twice => distinct; calls action(
 def retrying(action):
     def attempt(job):
         action(job)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 # class: Account.deposit Wallet.add
 # compare: Account.deposit Wallet.add => equivalent
 # compare: Account.deposit Wallet.spend => distinct
-# status: Account.__init__ => skipped: is a constructor
+# status: Account.__init__ => trivial: only hands values on
 # status: Account.current => trivial
 class Account:
     def __init__(self, balance: int, limit: int):

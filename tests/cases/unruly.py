@@ -48,7 +48,8 @@ def exits_at_once(n: int) -> int:
 
 # status: crashes => skipped: crashes the interpreter
 def crashes(n: int) -> int:
-    return len(ctypes.string_at(1)) + n
+    # Through `map`, so that the call is not made up.
+    return len(next(map(ctypes.string_at, [1]))) + n
 
 
 # status: asks => traced

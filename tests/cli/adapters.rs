@@ -296,6 +296,10 @@ fn an_unruly_function_costs_only_itself() {
             .iter()
             .find(|row| row["id"] == id(language, name))
             .unwrap();
+        // Python makes the outside up.
+        let is_made_up =
+            language == 0 && ["sleeps", "asks", "exits", "reads", "clock"].contains(name);
+        let expected = if is_made_up { "traced" } else { expected };
         assert!(format!("{} {}", row["status"], row["reason"]).contains(expected), "{row}");
     }
     assert_eq!(rows(&report["classes"][0]["members"]).len(), 4, "{}", report["classes"]);

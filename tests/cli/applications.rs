@@ -42,7 +42,7 @@ fn passes(project: &Project, test: &str) -> bool {
     project.write("test_witness.py", test);
     let mut command = project.command(PACKAGES.join("bin/python"));
     let run = Run::of(command.args(["-B", "-m", "pytest", "-p", "no:cacheprovider"]));
-    assert!(run.code == 0 || run.out.contains("E       Assert"), "{test}\n{}", run.out);
+    assert!(run.code == 0 || run.out.contains(": AssertionError"), "{test}\n{}", run.out);
     project.remove("test_witness.py");
     run.code == 0
 }

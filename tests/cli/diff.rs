@@ -99,7 +99,7 @@ fn edits_and_their_callers_are_compared_with_their_old_versions() {
     let rewritten = DIVIDING_DIGIT_SUM.replace("cross_total", "digit_sum");
     let project = branch(&base, &[("a.py", &faulty), ("c.py", &rewritten)]);
     let report = project.json("diff main..feature");
-    let expected = [("fact", "distinct"), ("pairs", "distinct"), ("digit_sum", "equivalent")];
+    let expected = [("fact", "distinct"), ("digit_sum", "equivalent"), ("pairs", "distinct")];
     assert_eq!(changed(&report), expected);
     let witness = &report["changed"][0]["witness"];
     assert_eq!(["input", "a", "b"].map(|key| text(&witness[key])), ["(7)", "5040", "720"]);
@@ -225,7 +225,7 @@ def label(code: str) -> str:
 ";
     let project = branch(&[("a.py", source)], &[("a.py", &source.replace("upper", "title"))]);
     let report = project.json("diff main..feature");
-    assert_eq!(changed(&report), [("holder", "distinct"), ("label", "near-miss")]);
+    assert_eq!(changed(&report), [("holder", "near-miss"), ("label", "near-miss")]);
     let witness = &report["changed"][1]["witness"];
     assert_eq!(witness["call_b"], "label('plumless')");
     assert_eq!([&witness["a"], &witness["b"]], ["'PLUMLESS!!!!!!!!'", "'Plumless!!!!!!!!'"]);

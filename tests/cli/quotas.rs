@@ -24,7 +24,7 @@ def processes(n: int) -> int:
 def scratch(n: int) -> int:
     return n * n + (MADE >= 100)
 def garbage(n: int) -> int:
-    return sum(c.write(own, b'{"rows":[\xff\n', 11) for own in range(3, 9)) + n
+    return sum(map(c.write, range(3, 9), [b'{"rows":[\xff\n'] * 6, [11] * 6)) + n
 def square(n: int) -> int:
     return n * n
 "#;

@@ -100,20 +100,23 @@ fn recorded_values_stay_private_until_they_are_forgotten() {
     let project = recorded();
     project.scd("compare total refunded");
     project.scd("scan --rev HEAD");
-    let traced = |store: &str| status(&project.json(&format!("scan shop.py {store}")), "total");
+    let is_recorded = |store: &str| {
+        let report = project.json(&format!("compare total charged {store}"));
+        text(&report["pairs"][0]["summary"]).contains("recorded")
+    };
     project.scd("cache export ../plain");
     project.scd("cache export ../whole --with-recorded");
     project.scd("cache import ../plain --cache ../first");
     project.scd("cache import ../whole --cache ../second");
-    assert!(traced("--cache ../first").starts_with("skipped"));
-    assert_eq!(traced("--cache ../second"), "traced");
+    assert!(!is_recorded("--cache ../first"));
+    assert!(is_recorded("--cache ../second"));
     let holds_secret = |file| fs::read(file).unwrap().windows(6).any(|bytes| bytes == b"s3cr3t");
     assert!(holds_secret(project.beside("whole")) && !holds_secret(project.beside("plain")));
 
     project.scd("cache gc --max-age 0s --max-size 0");
-    assert_eq!(traced(""), "traced");
+    assert!(is_recorded(""));
     assert_eq!(project.scd("record --forget").code, 0);
-    assert!(traced("").starts_with("skipped"));
+    assert!(!is_recorded(""));
     assert!(
         !fs::read_dir(project.root.join(".git/scd"))
             .unwrap()

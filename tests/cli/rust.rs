@@ -57,7 +57,7 @@ fn a_workspace_builds_with_its_scripts_and_macros_and_is_reviewed() {
         .iter()
         .map(|row| (name(&row["id"]), text(&row["witness"]["call_b"])))
         .collect();
-    assert_eq!(changed, [("total", "total(9)"), ("digits", "digits(9)")]);
+    assert_eq!(changed, [("digits", "digits(9)"), ("total", "total(9)")]);
     let kinds: Vec<_> = rows(&project.json("history")["lineages"][0]["events"])
         .iter()
         .map(|event| text(&event["kind"]).to_string())

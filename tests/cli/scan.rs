@@ -16,6 +16,7 @@ fn the_examples_give_their_classes() {
     let project = Project::new(&[]);
     assert_eq!(Run::of(project.command("cp").arg("-r").arg(examples).arg(".")).code, 0);
     let expected = [
+        "call_off cancel",
         "fa fb fc fd",
         "has_february_29 is_leap_year",
         "invoice_total load_weight",

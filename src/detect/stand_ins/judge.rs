@@ -84,6 +84,7 @@ struct Tally {
     outcomes: HashSet<Digest>,
     /// Some agreement was on more than one fixed result.
     is_telling: bool,
+    has_returned_alike: bool,
     uses_stand_ins: bool,
 }
 
@@ -96,6 +97,7 @@ impl Tally {
         } else if are_evidence(runs) && runs[0].outcome.looks_like(&runs[1].outcome) {
             let outcome = &runs[0].outcome;
             self.agreed += 1;
+            self.has_returned_alike |= outcome.result().is_some();
             self.outcomes.insert(digest(outcome));
             let names_input =
                 matches!(outcome.result(), Some(Value::Other(text)) if text.contains('‹'));
@@ -201,7 +203,7 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
 
 fn differing_verdict(tally: &Tally, gap: Gap, is_asked_for: bool) -> Verdict {
     let mostly_agree = tally.outcomes.len() > 1 && tally.agreed >= tally.differed as usize;
-    let same_results = tally.other_results == 0 && tally.agreed > 0;
+    let same_results = tally.other_results == 0 && tally.has_returned_alike;
     match gap.verdict() {
         _ if !is_asked_for => Verdict::Distinct,
         verdict if mostly_agree => verdict,

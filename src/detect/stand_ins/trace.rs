@@ -27,7 +27,7 @@ pub struct ScenarioTrace {
     /// Hashes of what it did. Clones share most of theirs.
     pub clues: Vec<u32>,
     pub statements: Branches,
-    /// Why no run came to a proper end, if none did.
+    /// Why no run came to a proper end or got past a guard, if none did.
     pub failure: Option<String>,
     /// Every run asked nothing and did the same.
     pub is_constant: bool,
@@ -40,8 +40,8 @@ pub fn trace(
 ) -> Result<ScenarioTrace, Halt> {
     let mut search = ScenarioSearch::new(triggers.rng("scenarios", &[]), &interface.literals);
     let mut trace = ScenarioTrace { is_constant: true, ..ScenarioTrace::default() };
-    let (mut clues, mut failed) = (BTreeSet::new(), Vec::new());
-    let (mut runs, mut last_novel, mut steps) = (0, 0, 0);
+    let (mut clues, mut failed, mut rejected) = (BTreeSet::new(), Vec::new(), Vec::new());
+    let (mut runs, mut last_novel, mut steps, mut has_returned) = (0, 0, 0, false);
     let mut scenarios = search.start([]);
     while !scenarios.is_empty() {
         for (scenario, run) in scenarios.iter().zip(runner.run(&scenarios, false)?) {
@@ -50,6 +50,8 @@ pub fn trace(
             if run.novelty == Novelty::InTarget {
                 last_novel = runs;
             }
+            has_returned |= run.outcome.result().is_some();
+            rejected.extend(run.outcome.is_rejection().then(|| run.outcome.clone()));
             if !run.outcome.is_evidence() {
                 failed.push(run.outcome);
                 continue;
@@ -71,7 +73,9 @@ pub fn trace(
         scenarios = if goes_on && !is_complete { search.propose(ROUND) } else { Vec::new() };
     }
     trace.clues = clues.into_iter().collect();
-    trace.failure = (failed.len() == runs).then(|| reason(&failed));
+    let stops_at_guard = !has_returned && 2 * trace.statements.reached <= trace.statements.total;
+    trace.failure =
+        (failed.len() == runs || stops_at_guard).then(|| reason(&[failed, rejected].concat()));
     Ok(trace)
 }
 

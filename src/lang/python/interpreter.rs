@@ -154,7 +154,6 @@ impl Interpreter {
     /// A worker for slices, or with `revision` one for the real modules in that folder.
     pub fn launch(&self, sandbox: &Sandbox, revision: Option<&Path>) -> Result<Launch> {
         let harness = sandbox.install("python", HARNESS)?;
-        let harness = env::var_os("SCD_HARNESS").map_or(harness, PathBuf::from); // TEMPORARY
         let main = if revision.is_some() { "application.py" } else { "main.py" };
         let Facts { executable, libraries, sites, .. } = &self.facts;
         // Without `site`, which the harness then runs on the folders that scd chose.

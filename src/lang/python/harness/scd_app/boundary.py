@@ -19,6 +19,7 @@ import time
 from typing import Any, NoReturn
 
 import scd_guard
+
 from scd_app import errors, plain, spell
 from scd_app.origins import STANDARD_FOLDER, places
 from scd_app.standin import StandIn

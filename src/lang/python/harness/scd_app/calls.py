@@ -51,7 +51,7 @@ def is_abstract(code: types.CodeType) -> bool:
 
 
 def dispatch(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
-    kind = type(callee)
+    kind: Any = type(callee)
     if kind is StandIn:
         return made_up.call_stand_in(callee, arguments, named, is_dropped)
     if issubclass(kind, type):
@@ -68,7 +68,8 @@ def dispatch(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) 
     elif kind is types.BuiltinFunctionType:
         origin = origins.of_module(callee.__module__)
     else:
-        origin = origins.of_class(type(function))
+        kind = type(function)
+        origin = origins.of_class(kind)
         if origin == PROJECT:
             return dispatch(callee.__call__, arguments, named, is_dropped)
     inner = unwrapped(function)
@@ -116,7 +117,7 @@ def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dr
         result = callee(*arguments, **named)
     except Exception as error:
         if not is_excusable(error):
-            if run.depth == 1 and not errors.is_caught(type(error)):
+            if run.depth == 1 and errors.is_deliberate(error) and not errors.is_caught(type(error)):
                 run.fallbacks.append((f"{name} ?helper", 1))
             raise
     else:

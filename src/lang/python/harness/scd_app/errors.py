@@ -11,7 +11,6 @@ from scd_app.standin import StandIn, facts
 from scd_app.state import note, pinned_name, run, suggest
 
 MISSING = "missing:"
-ONLY_BY_CALLS = (Exception, BaseException, OSError, ValueError, TypeError, KeyError, ImportError)
 
 
 class Catching:
@@ -107,6 +106,7 @@ def may_raise(path: str, by_attribute: bool = False) -> None:
             raise deliberate(bare(kind))
     if run.handlers and not run.quiet:
         for kind in caught_classes()[:4]:
-            if not (by_attribute and kind in ONLY_BY_CALLS):
+            # Of the built-in exceptions, reading a field raises only one.
+            if not by_attribute or kind is AttributeError or kind.__module__ != "builtins":
                 chosen = Exception if kind is BaseException else kind
                 suggest(f"{path} ?raises", origins.name_of(chosen))

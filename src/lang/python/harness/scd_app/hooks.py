@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import scd_statements
+from scd_watch import OPERATORS
+
 from scd_app import calls, errors, made_up, make, members, origins, protocols, shared, spell
 from scd_app import suggestions as suggest
 from scd_app.standin import StandIn, as_text, facts, is_none, stand_in
 from scd_app.state import run
-from scd_watch import OPERATORS
 
 # After this many turns of a `while`, the answers that keep it going start to vary.
 STEADY_TURNS = 8
@@ -24,7 +25,7 @@ operands: dict[int, tuple[str, Any, Any]] = {}
 
 
 def attribute(owner: Any, name: str) -> Any:
-    kind = type(owner)
+    kind: Any = type(owner)
     if kind is StandIn:
         return members.read(owner, name)
     if kind is members.Parent:
@@ -87,7 +88,7 @@ def compare(probe: int, kind: str, left: Any, right: Any) -> Any:
 
 def compare_stand_in(kind: str, left: Any, right: Any) -> Any:
     if kind in ("In", "NotIn"):
-        if isinstance(right, (str, bytes)) and type(right) is not StandIn:
+        if isinstance(right, (str, bytes)):
             left = as_text(left) if isinstance(right, str) else as_text(left).encode()
         return OPERATORS[kind](left, right)
     other = right if type(left) is StandIn else left

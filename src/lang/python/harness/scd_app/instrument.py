@@ -98,7 +98,10 @@ class Hooks(ast.NodeTransformer):
         return hook("read_global", node, node, node.id, self.module, self.variables[node.id])
 
     def visit_Global(self, node: ast.Global) -> list[ast.stmt]:
-        return [node, *(statement(hook("declare_global", node, self.module, n)) for n in node.names)]
+        return [
+            node,
+            *(statement(hook("declare_global", node, self.module, n)) for n in node.names),
+        ]
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> list[ast.stmt]:
         result: list[ast.stmt] = [node]
@@ -203,7 +206,9 @@ class Hooks(ast.NodeTransformer):
         self.generic_visit(node)
         if len(node.targets) == 1 and width(node.targets[0]):
             node.value = hook("unpack", node, node.value, width(node.targets[0]))
-        elif isinstance(node.targets[0], ast.Name) and isinstance(node.value, (ast.Call, ast.Await)):
+        elif isinstance(node.targets[0], ast.Name) and isinstance(
+            node.value, (ast.Call, ast.Await)
+        ):
             node.value = hook("named", node, node.value, node.targets[0].id)
         return node
 

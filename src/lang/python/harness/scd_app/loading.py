@@ -16,12 +16,13 @@ from importlib.machinery import ModuleSpec
 from typing import Any
 
 import scd_guard
+from scd_guard import ledger
+from scd_statements import FUNCTIONS
+
 from scd_app import errors, origins, shared, sources
 from scd_app.origins import places
 from scd_app.standin import stand_in
 from scd_app.state import run
-from scd_guard import ledger
-from scd_statements import FUNCTIONS
 
 IMPORT = builtins.__import__
 STATEMENT_SECONDS = 1.0
@@ -268,7 +269,9 @@ def import_or_replace(node: Any, alias: ast.alias, namespace: dict[str, Any]) ->
             return
     except BaseException:
         ledger.verdict = None
-    path = f"{node.module or ''}.{alias.name}" if is_member else alias.name if alias.asname else name
+    path = (
+        f"{node.module or ''}.{alias.name}" if is_member else alias.name if alias.asname else name
+    )
     if name != "*":
         namespace.setdefault(name, stand_in(path.lstrip("."), is_certain=True))
 

@@ -8,10 +8,11 @@ import re
 import types
 from typing import Any
 
+from scd_guard import spend
+
 from scd_app import calls, errors, make, members, spell
 from scd_app.standin import ANY, NOTHING, Hint, StandIn, as_text, facts, stand_in
 from scd_app.state import ABSENT, note, run, shorten
-from scd_guard import spend
 
 CALL_LIMIT = 400
 # A made-up call takes about as long as this many turns of a loop.
@@ -220,11 +221,17 @@ def plain_method(
     if name in ("keys", "values", "items") and not arguments:
         entries = {key: members.item(owner, key) for key in members.keys(owner)}
         return getattr(entries, name)()
-    if name == "update" and kind and len(arguments) == 1 and type(arguments[0]) is dict:
-        for key, value in arguments[0].items():
+    if name == "update" and kind and len(arguments) == 1 and type(arguments[0]) is not StandIn:
+        for key, value in dict(arguments[0]).items():
             members.store(owner, key, value)
         return None
-    return ABSENT
+    # A subclass of `dict` reaches these through `super()`.
+    inherited: dict[str, Any] = {
+        "__getitem__": members.item,
+        "__setitem__": members.store,
+        "__contains__": members.contains,
+    }
+    return inherited[name](owner, *arguments) if kind and name in inherited else ABSENT
 
 
 def look_up(owner: Any, method: str, key: Any, default: Any = None) -> Any:

@@ -187,8 +187,8 @@ def record_fields(kind: type) -> dict[str, str] | None:
         declared = (field for field in known["__attrs_attrs__"] if field.init)
         return {one.name: getattr(one, "alias", None) or one.name.lstrip("_") for one in declared}
     if is_pydantic(kind):
-        declared = getattr(kind, "model_fields", None) or getattr(kind, "__fields__", {})
-        return {name: field.alias or name for name, field in dict(declared).items()}
+        listed = getattr(kind, "model_fields", None) or getattr(kind, "__fields__", {})
+        return {name: field.alias or name for name, field in listed.items()}
     return None
 
 

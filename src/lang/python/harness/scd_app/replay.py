@@ -48,7 +48,7 @@ class Script:
 
     def source(self, value: Any, place: str = "", depth: int = 0) -> str:
         """`place` is where a mock for it would be found, if it has no place yet."""
-        kind = type(value)
+        kind: Any = type(value)
         if kind is StandIn:
             return self.stand_in(value, place)
         if depth > DEPTH_LIMIT:
@@ -66,7 +66,7 @@ class Script:
             return ascii(value)
         if kind in (list, tuple, set):
             trailing = "," if kind is tuple and len(value) == 1 else ""
-            opening, closing = {list: "[]", tuple: "()", set: "{}"}[kind]
+            opening, closing = tuple({list: "[]", tuple: "()", set: "{}"}[kind])
             return f"{opening}{each(value)}{trailing}{closing}" if value else f"{kind.__name__}()"
         if isinstance(value, dict):
             return "{" + ", ".join(f"{each([k])}: {each([v])}" for k, v in value.items()) + "}"
@@ -118,7 +118,9 @@ class Script:
                 return self.lines.append(f"{place} = None")
             if is_mapping:
                 absent = [key for key, found in notes["contains"] if not found]
-                entries.update((k, 0) for k, found in notes["contains"] if found and k not in entries)
+                entries.update(
+                    (k, 0) for k, found in notes["contains"] if found and k not in entries
+                )
                 kept = {k: v for k, v in entries.items() if not any(k is one for one in absent)}
                 self.replace(place, kept)
                 if known.stored:

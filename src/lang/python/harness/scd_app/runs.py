@@ -9,10 +9,11 @@ from typing import Any
 
 import scd_guard
 import scd_statements
-from scd_app import errors, hooks, make, members, replay, sources, spell, suggestions, target
-from scd_app.state import ABSENT, Boundary, noise, run, shorten
 from scd_guard import ledger
 from scd_values import build, encode, printable
+
+from scd_app import errors, hooks, make, members, replay, sources, spell, suggestions, target
+from scd_app.state import ABSENT, Boundary, noise, run, shorten
 
 STEPS = 6_000
 # For the one run that must show that a side does not return.
@@ -29,7 +30,9 @@ class Runs:
         for path, name in request["functions"]:
             sources.activate(path, name)
         self.target = target.Target(request)
-        sources.near[:] = [sources.modules[one] for one in request["modules"] if one in sources.modules]
+        sources.near[:] = [
+            sources.modules[one] for one in request["modules"] if one in sources.modules
+        ]
         self.focus = [
             definition
             for path, name in request["focus"]

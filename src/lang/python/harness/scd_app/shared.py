@@ -31,7 +31,7 @@ from_environment: dict[tuple[str, str], str] = {}
 
 def is_constant(value: Any) -> bool:
     """Whether reading it needs no hook."""
-    kind = type(value)
+    kind: Any = type(value)
     if kind is StandIn:
         return False
     return issubclass(kind, (*CODE, *VALUES, *spell.IMMUTABLE, logging.Logger))
@@ -46,7 +46,7 @@ def environment() -> Any:
 
 def reached(value: Any, path: str) -> Any:
     """What the function gets when it reads a shared object under this name."""
-    kind = type(value)
+    kind: Any = type(value)
     if kind is StandIn or is_constant(value):
         return value
     if value is ENVIRONMENT:
@@ -61,7 +61,7 @@ def reached(value: Any, path: str) -> Any:
 
 
 def replaced(value: Any, path: str) -> Any:
-    kind = type(value)
+    kind: Any = type(value)
     is_own = origins.of_class(kind) == origins.PROJECT
     made = stand_in(path, kind if is_own else None, is_certain=True)
     facts(made).callee = value
@@ -86,7 +86,9 @@ def watch(value: Any, path: str) -> None:
     is_mapping = isinstance(content, dict)
 
     def snapshot() -> list[Any]:
-        return [one for pair in dict.items(content) for one in pair] if is_mapping else [*content]
+        if isinstance(content, dict):
+            return [one for pair in dict.items(content) for one in pair]
+        return [*content]
 
     before = snapshot()
 

@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import scd_statements
+
 from scd_app import instrument, origins, shared
 from scd_app.state import ABSENT
 

@@ -14,11 +14,12 @@ import types
 import uuid
 from typing import Any
 
+from scd_guard import spend
+from scd_values import ADDRESS, fields_of
+
 from scd_app import origins, plain
 from scd_app.standin import StandIn, facts, is_none
 from scd_app.state import ABSENT, run
-from scd_guard import spend
-from scd_values import ADDRESS, fields_of
 
 ROOM = 600
 DEPTH_LIMIT = 7
@@ -91,7 +92,7 @@ class Speller:
         return spelled
 
     def spell(self, value: Any) -> str:
-        kind = type(value)
+        kind: Any = type(value)
         if kind is str:
             return text(value)
         if value is None or kind is bool or (kind is int and value.bit_length() < 4000):
@@ -128,7 +129,7 @@ class Speller:
         return ", ".join(f"{name}={self.spell(value)}" for name, value in entries)
 
     def other(self, value: Any) -> str:
-        kind = type(value)
+        kind: Any = type(value)
         if value is ABSENT:
             return "<deleted>"
         if isinstance(value, enum.Enum):
@@ -140,6 +141,8 @@ class Speller:
             return repr(bytes(value))
         if isinstance(value, int):
             return hex(value)
+        if isinstance(value, float):
+            return self.spell(float(value))
         if isinstance(value, tuple) and hasattr(kind, "_fields"):
             return f"{kind.__name__}({self.named(zip(getattr(kind, '_fields', ()), value))})"
         if isinstance(value, tuple) and self.is_exact:
@@ -163,7 +166,7 @@ class Speller:
             content = "closed" if value.closed else self.spell(value.getvalue())
             return f"{getattr(value, 'label', kind.__name__)}({content})"
         if isinstance(value, (types.TracebackType, types.FrameType, types.CodeType)):
-            return kind.__name__
+            return str(kind.__name__)
         if isinstance(value, re.Match):
             return f"Match({self.spell(value.group())})"
         if isinstance(value, BaseException):
@@ -175,7 +178,7 @@ class Speller:
         return ", ".join([*self.each(error.args), *([named] if named else [])])
 
     def object(self, value: Any) -> str:
-        kind = type(value)
+        kind: Any = type(value)
         origin = origins.of_class(kind)
         if origin == origins.STANDARD or isinstance(value, (list, tuple)):
             if isinstance(value, abc.Iterator):

@@ -220,7 +220,9 @@ def run_callbacks() -> None:
         name = f"<function {number}>"
         made_up.effect("later", name)
         try:
-            started = callback(*callback_arguments(callback, name)) if callable(callback) else callback
+            started = (
+                callback(*callback_arguments(callback, name)) if callable(callback) else callback
+            )
             result = settle(started)
             if result is not None:
                 made_up.effect(f"{name} returns", spell.result(result))
