@@ -201,7 +201,12 @@ fn conditions(
     }
     let (mut shown, mut usual): (Vec<_>, Vec<_>) =
         asked.into_iter().partition(|own| own.answer != own.usual);
-    usual.retain(|own| own.is_own && is_yes_or_no(own));
+    // That `x` is given goes without saying once `x` is True.
+    let is_implied = |own: &Question| {
+        let subject = own.key.split(" ?").next().unwrap_or_default();
+        shown.iter().any(|other: &&Question| other.key.starts_with(subject))
+    };
+    usual.retain(|own| own.is_own && is_yes_or_no(own) && !is_implied(own));
     usual.truncate(4 * TRIED_QUESTIONS);
     let flipped = |own: &&Question| scenario.with(&own.key, own.alternatives().swap_remove(0));
     let scenarios: Vec<_> = usual.iter().map(flipped).collect();

@@ -15,6 +15,8 @@ from scd_app.standin import ANY, NOTHING, Hint, StandIn, as_text, facts, stand_i
 from scd_app.state import ABSENT, note, run, shorten
 
 CALL_LIMIT = 400
+# A real object can be long to write, and must not hide the name of the method.
+RECEIVER_LENGTH = 48
 # A made-up call takes about as long as this many turns of a loop.
 CALL_STEPS = 12
 LOGGING = frozenset("debug info warning warn error exception critical log trace success".split())
@@ -88,7 +90,9 @@ def name_of(callee: Any) -> str:
         return facts(callee).path
     owner = getattr(callee, "__self__", None)
     if owner is not None and not issubclass(type(owner), types.ModuleType):
-        return shorten(f"{spell.argument(owner)}.{getattr(callee, '__name__', 'call')}")
+        receiver = spell.argument(owner)
+        receiver = receiver if type(owner) is StandIn else shorten(receiver, RECEIVER_LENGTH)
+        return f"{receiver}.{getattr(callee, '__name__', 'call')}"
     if hasattr(callee, "__name__"):
         return spell.function_name(callee)
     return shorten(spell.argument(callee))

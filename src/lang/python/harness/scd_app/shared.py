@@ -12,6 +12,7 @@ import logging
 import os
 import sys
 import types
+from collections.abc import Callable
 from typing import Any
 
 from scd_app import hints, make, origins, spell
@@ -56,7 +57,9 @@ def reached(value: Any, path: str) -> Any:
             return replaced(value, path)
     if id(value) not in run.seen_shared:
         run.seen_shared.add(id(value))
-        watch(value, path)
+        if isinstance(value, CONTAINERS):
+            watch(value, lambda: {path: spell.result(value)})
+        watch_fields(getattr(value, "__dict__", None), path)
     return value
 
 
@@ -79,9 +82,22 @@ def hint_from(real: Any, name: str) -> Hint | None:
         return None
 
 
-def watch(value: Any, path: str) -> None:
-    content: Any = value if isinstance(value, CONTAINERS) else getattr(value, "__dict__", None)
-    if not isinstance(content, CONTAINERS) or len(content) > WATCHED_SIZE:
+def watch_fields(fields: Any, path: str) -> None:
+    """Private fields are mostly caches, so a change to one is undone but is no effect."""
+    if type(fields) is not dict:
+        return
+    before = dict(fields)
+
+    def writes() -> dict[str, str]:
+        changed = (name for name in fields if fields[name] is not before.get(name, ABSENT))
+        return {f"{path}.{name}": spell.result(fields[name]) for name in changed if name[0] != "_"}
+
+    watch(fields, writes)
+
+
+def watch(content: Any, writes: Callable[[], dict[str, str]]) -> None:
+    """If the run changes the container, its `writes` are effects, and the change is undone."""
+    if len(content) > WATCHED_SIZE:
         return
     is_mapping = isinstance(content, dict)
 
@@ -96,9 +112,7 @@ def watch(value: Any, path: str) -> None:
         after = snapshot()
         if len(after) == len(before) and all(a is b for a, b in zip(after, before)):
             return
-        # A record's fields may be caches; a container of the module is its state.
-        if content is value:
-            run.writes[path] = spell.result(value)
+        run.writes.update(writes())
         content.clear()
         if is_mapping:
             content.update(zip(before[::2], before[1::2]))
