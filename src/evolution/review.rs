@@ -186,9 +186,12 @@ pub fn review(
     })
 }
 
+/// A function before and after.
+type Edit<'a> = [&'a Arc<Unit>; 2];
+
 /// The edited executables first, then their callers. In an application one edit has hundreds of
 /// those, so only the ones with the least other code around it are run on stand-ins.
-fn worth_running(edits: Vec<[&Arc<Unit>; 2]>) -> (Vec<[&Arc<Unit>; 2]>, Vec<[&Arc<Unit>; 2]>) {
+fn worth_running(edits: Vec<Edit>) -> (Vec<Edit>, Vec<Edit>) {
     let (mut chosen, callers): (Vec<_>, Vec<_>) =
         edits.into_iter().partition(|[old, new]| old.executable.body != new.executable.body);
     let is_dear = |[_, new]: &[&Arc<Unit>; 2]| {

@@ -43,6 +43,19 @@ def retire_unsaved(book, shelf):
     return True
 
 
+def moved(lift, floor):
+    return bool(lift.move(floor))
+
+
+# compare: go_up go_down => distinct; calls lift.move(
+def go_up(lift):
+    moved(lift, lift.floor + 1)
+
+
+def go_down(lift):
+    moved(lift, lift.floor - 1)
+
+
 # class: read_limits limits_from
 def read_limits(path):
     with open(path) as file:

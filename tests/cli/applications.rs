@@ -279,6 +279,23 @@ def extent(span: Span, step: Step, weights: numpy.ndarray):
 }
 
 #[test]
+fn a_proxy_for_the_current_request_is_an_input() {
+    let source = "\
+from flask import request
+def page():
+    if request.method == 'POST':
+        return request.form['page']
+    return request.args['page']
+def shown():
+    return request.args['page']
+";
+    let project = Project::new(&[("a.py", source)]);
+    let report = with_packages(&project, "compare page shown --format json").json();
+    let witness = report["pairs"][0]["witness"].to_string();
+    assert!(witness.contains("request.method") && witness.contains("POST"), "{report}");
+}
+
+#[test]
 fn the_witness_for_a_frozen_record_can_be_pasted() {
     let source = "import dataclasses\n@dataclasses.dataclass(frozen=True)\nclass Stay:\n    \
         nights: int\n    def price(self) -> int:\n        return self.nights * 9 - (self.nights > 6)\n    \

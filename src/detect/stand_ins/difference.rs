@@ -51,7 +51,7 @@ fn text(value: &Value) -> &str {
 }
 
 /// The first effect in which the sides part, as each has it.
-fn parting_effects<'o>([a, b]: [&'o Outcome; 2]) -> Option<[Option<&'o Effect>; 2]> {
+fn parting_effects([a, b]: [&Outcome; 2]) -> Option<[Option<&Effect>; 2]> {
     let [ours, theirs] = [a, b].map(|outcome| of_kind(outcome, &[EffectKind::Call]));
     let at = (0..ours.len().max(theirs.len())).find(|&at| ours.get(at) != theirs.get(at));
     if let Some(at) = at {

@@ -31,8 +31,9 @@ def call(callee: Any, /, *arguments: Any, **named: Any) -> Any:
 
 def drop(callee: Any, /, *arguments: Any, **named: Any) -> Any:
     """A call whose result is not used, and that is therefore made for its effect."""
+    effects, run.last_query = len(run.calls), None
     result = dispatch(callee, arguments, named, True)
-    made_up.count_as_effect(result)
+    made_up.count_as_effect(result, had_effect=len(run.calls) > effects)
     return result
 
 

@@ -107,11 +107,13 @@ def effect(name: str, arguments: str, changed: str = "") -> None:
         run.calls.append((name, arguments, changed or arguments))
 
 
-def count_as_effect(result: Any) -> None:
-    """A helper may return the answer of a made-up call, and its caller drop it."""
+def count_as_effect(result: Any, had_effect: bool) -> None:
+    """A helper may return a made-up call's answer, or a flag for it, and its caller drop that."""
     if type(result) is StandIn and facts(result).call is not None:
         effect(*facts(result).call)
         facts(result).call = None
+    elif type(result) in (bool, int) and not had_effect and run.last_query is not None:
+        effect(*run.last_query)
 
 
 def call(
@@ -151,6 +153,8 @@ def call(
         hint = facts(callee).item
     if hint == NOTHING and not is_effect:
         effect(name, given, changed)
+    elif not is_effect:
+        run.last_query = (name, given, changed)
     result = make.make(f"{path}#{run.turn}" if run.turn else path, hint)
     note("result", path, result)
     if type(result) is StandIn and not is_effect:

@@ -45,6 +45,11 @@ def environment() -> Any:
     return made
 
 
+def is_function_wrapper(kind: Any) -> bool:
+    """A proxy for the current request also wraps something, but does not bind as a method."""
+    return hasattr(kind, "__wrapped__") and hasattr(kind, "__get__")
+
+
 def reached(value: Any, path: str) -> Any:
     """What the function gets when it reads a shared object under this name."""
     kind: Any = type(value)
@@ -53,7 +58,7 @@ def reached(value: Any, path: str) -> Any:
     if value is ENVIRONMENT:
         return environment()
     if origins.has_library_base(kind) and not issubclass(kind, CONTAINERS):
-        if not make.is_pydantic(kind) and not hasattr(kind, "__wrapped__"):
+        if not make.is_pydantic(kind) and not is_function_wrapper(kind):
             return replaced(value, path)
     if id(value) not in run.seen_shared:
         run.seen_shared.add(id(value))

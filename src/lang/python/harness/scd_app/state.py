@@ -55,6 +55,8 @@ class Run:
         self.types: dict[str, str] = {}
         # The callee, the arguments, and the same with the changes made to them so far.
         self.calls: list[tuple[str, str, str]] = []
+        # Likewise, the latest made-up call whose result was used.
+        self.last_query: tuple[str, str, str] | None = None
         self.writes: dict[str, str] = {}
         # Answers that would turn a condition around or let a rejected call pass.
         self.suggestions: list[tuple[str, Any]] = []
