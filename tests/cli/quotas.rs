@@ -134,7 +134,9 @@ fn quotas_hold_for_root_and_for_an_ordinary_user() {
                 .all(|pair| !pair.0 && (pair.1.starts_with("same on") || pair.1.contains("round"))),
             "{pairs:?}"
         );
-        assert!(pairs[8..].iter().all(|pair| pair.1 == "breaks its worker"), "{pairs:?}");
+        // Python tries again on stand-ins, for which this module has left no process.
+        assert_eq!(pairs[8].1, "its module ends the process while loading");
+        assert!(pairs[9..].iter().all(|pair| pair.1 == "breaks its worker"), "{pairs:?}");
     }
     let unconfined = judged("--map-user=1000", &["--no-sandbox"]);
     assert!(
