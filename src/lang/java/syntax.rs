@@ -9,7 +9,7 @@ use crate::lang::tree;
 pub use crate::lang::tree::Node;
 use crate::value::Digest;
 
-static GRAMMAR: LazyLock<Language> = LazyLock::new(|| tree_sitter_java::LANGUAGE.into());
+static GRAMMAR: LazyLock<Language> = LazyLock::new(|| tree_sitter_java_orchard::LANGUAGE.into());
 
 pub fn parse(source: &str) -> Option<Node<'_>> {
     tree::parse(&GRAMMAR, source)
