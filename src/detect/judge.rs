@@ -308,6 +308,7 @@ fn judge_link(bench: &Bench, parties: &mut [Party; 2], link: &Link) -> Result<Ju
         statements: None,
         edit: Some(Statements::differing(duel.statements.each_ref()))
             .filter(|_| !duel.statements[0].own.is_empty()),
+        are_independent: false,
         hurried: search.hurried,
         basis: Some(Basis::Values),
     })

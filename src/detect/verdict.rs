@@ -159,6 +159,8 @@ pub struct Judgement {
     /// The statements of each side, and those that only one side has, where the harness can tell.
     pub statements: Option<[Branches; 2]>,
     pub edit: Option<Branches>,
+    /// The runs showed that neither side leaves its work to the other, whatever their names suggest.
+    pub are_independent: bool,
     /// The clock ended the search.
     pub hurried: bool,
 }
@@ -182,6 +184,7 @@ impl Judgement {
             inputs: 0,
             differing: 0,
             branches: None,
+            are_independent: false,
             hurried: false,
         }
     }

@@ -106,7 +106,9 @@ impl Pair {
             verdict: judgement.verdict,
             basis: judgement.basis,
             condition: (!condition.is_empty()).then(|| condition.join("; ")),
-            delegates: judgement.verdict.is_clone() && (a.delegates_to(b) || b.delegates_to(a)),
+            delegates: judgement.verdict.is_clone()
+                && !judgement.are_independent
+                && (a.delegates_to(b) || b.delegates_to(a)),
             accepted: None,
             distance: judgement.distance.map(|distance| (distance * 1e3).round() / 1e3),
             witness: judgement

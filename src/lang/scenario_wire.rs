@@ -33,6 +33,8 @@ pub enum Reply {
 pub struct Report {
     row: Row,
     real: bool,
+    echo: bool,
+    calls_other_side: bool,
     lead: u8,
     assumed: Vec<String>,
     /// The key, the answer, the usual one, the number of options, `is_own`, and the words.
@@ -67,6 +69,8 @@ impl Report {
         Some(Run {
             outcome: self.row.into_outcome(&Call::new())?,
             is_real: self.real,
+            is_echo: self.echo,
+            calls_other_side: self.calls_other_side,
             novelty: [Novelty::None, Novelty::InHelper, Novelty::InTarget]
                 [usize::from(self.lead.min(2))],
             assumed: self.assumed,

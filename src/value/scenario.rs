@@ -93,6 +93,10 @@ pub struct Run {
     pub outcome: Outcome,
     /// Every input was a real value, and no call was made up.
     pub is_real: bool,
+    /// It did nothing but return an argument, as it was or as a text or a number.
+    pub is_echo: bool,
+    /// It called the other side of its pair, directly or not.
+    pub calls_other_side: bool,
     pub novelty: Novelty,
     /// The project's helpers that could not run on stand-ins, and were made up too.
     pub assumed: Vec<String>,
@@ -113,6 +117,8 @@ impl Run {
         Run {
             outcome,
             is_real: false,
+            is_echo: false,
+            calls_other_side: false,
             novelty,
             assumed,
             questions,

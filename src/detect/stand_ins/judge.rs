@@ -70,6 +70,11 @@ impl PairRun<'_> {
     fn statements(&self) -> [&Statements; 2] {
         self.sides.each_ref().map(|side| side.runner.statements())
     }
+
+    /// Whether this many statements are at most a tenth of those that the two have together.
+    fn are_few(&self, count: u32) -> bool {
+        10 * count <= self.statements().iter().map(|own| own.of_own().total).sum()
+    }
 }
 
 /// What the scenarios have shown so far.
@@ -82,8 +87,12 @@ struct Tally {
     other_results: u32,
     /// The different outcomes on which the two agreed.
     outcomes: HashSet<Digest>,
-    /// Some agreement was on more than one fixed result.
-    is_telling: bool,
+    /// They agreed on something other than handing an argument back, which many functions do.
+    has_worked: bool,
+    /// They agreed on a result that holds an input, or on effects.
+    has_used_input: bool,
+    /// The agreements in which one side called the other.
+    delegated: usize,
     has_returned_alike: bool,
     uses_stand_ins: bool,
 }
@@ -101,10 +110,20 @@ impl Tally {
             self.outcomes.insert(digest(outcome));
             let names_input =
                 matches!(outcome.result(), Some(Value::Other(text)) if text.contains('‹'));
-            self.is_telling |= self.outcomes.len() > 1
-                || names_input
-                || (outcome.result().is_some() && !outcome.effects.is_empty());
+            self.has_used_input |=
+                names_input || (outcome.result().is_some() && !outcome.effects.is_empty());
+            self.has_worked |= !runs[0].is_echo;
+            self.delegated += usize::from(runs.iter().any(|run| run.calls_other_side));
         }
+    }
+
+    fn is_telling(&self) -> bool {
+        self.has_worked && (self.has_used_input || self.outcomes.len() > 1)
+    }
+
+    /// A wrapper calls the other side on most inputs. A copy of a recursive function does on a few.
+    fn shows_independence(&self) -> bool {
+        4 * self.delegated < self.agreed
     }
 }
 
@@ -138,7 +157,9 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
             differing.extend(gap.map(|gap| (gap, scenario)));
         }
         let is_hang = |gap: &Gap| matches!(gap, Gap::Hangs(_));
-        if !is_asked_for && !bench.is_copy && differing.iter().any(|(gap, _)| !is_hang(gap)) {
+        let is_nearly_copy =
+            bench.is_copy || pair.are_few(Statements::differing(pair.statements()).total);
+        if !is_asked_for && !is_nearly_copy && differing.iter().any(|(gap, _)| !is_hang(gap)) {
             // Nobody wants to hear unasked of siblings that differ in a constant or a call.
             let distinct =
                 Judgement::without_evidence(Verdict::Distinct, "they behave differently");
@@ -170,6 +191,8 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
     notes
         .extend((!fits).then_some(Note::Condition("its callers must pass other arguments".into())));
     notes.extend(left_at_default(&pair).filter(|_| !is_revision));
+    let is_partly_unseen = edit.missed() > 0 && witness.is_none();
+    notes.extend(is_partly_unseen.then(|| Note::Condition(never_ran(edit, is_revision))));
     let verdict = match &witness {
         Some((gap, _)) => {
             notes.insert(0, Note::Gap(*gap));
@@ -197,6 +220,7 @@ pub fn judge(bench: &Bench, sides: [Side; 2]) -> Result<Judgement, Halt> {
         branches: None,
         statements: Some(statements),
         edit: Some(edit),
+        are_independent: tally.shows_independence(),
         hurried,
     })
 }
@@ -228,18 +252,22 @@ fn doubt(
         failure.unwrap_or("no scenario brought both to an end".into())
     } else if tally.differed > 0 && !is_tied {
         "they differed on some stand-ins, but not in a way that could be confirmed".into()
-    } else if edit.missed() > 0 {
-        let lines = if is_revision { "edited statements" } else { "statements that differ" };
-        format!("{} of {} {lines} never ran", edit.missed(), edit.total)
+    } else if edit.missed() > 0 && (is_revision || !pair.are_few(edit.missed())) {
+        never_ran(edit, is_revision)
     } else if is_revision {
         return None;
     } else if statements.iter().any(|own| 2 * own.reached < own.total) {
         "under half of the statements ran".into()
-    } else if !tally.is_telling {
+    } else if !tally.is_telling() {
         "neither did anything notable on the inputs tried".into()
     } else {
         return None;
     })
+}
+
+fn never_ran(edit: Branches, is_revision: bool) -> String {
+    let lines = if is_revision { "edited statements" } else { "statements that differ" };
+    format!("{} of {} {lines} never ran", edit.missed(), edit.total)
 }
 
 fn left_at_default(pair: &PairRun) -> Option<Note> {

@@ -75,6 +75,7 @@ impl Entry {
             "line": self.line,
             "decorators": self.decorators,
             "has_other_owner": sides.iter().any(|side| side.owner() != self.owner()),
+            "sides": sides.iter().map(|side| json!([Checkout::inner(&side.path), side.name])).collect::<Json>(),
             "slots": bindings.iter().map(slot).collect::<Json>(),
             "startup": startup,
             "modules": modules.iter().map(|path| Checkout::inner(path)).collect::<Vec<_>>(),

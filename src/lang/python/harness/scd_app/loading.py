@@ -169,6 +169,7 @@ def execute(path: str, namespace: dict[str, Any]) -> None:
             node = statements[index]
             for name in () if isinstance(node, (*IMPORTS, *DEFINITIONS)) else bound(node):
                 shared.from_environment[namespace["__name__"], name] = only
+        replace_optional_imports(statements[index], namespace)
         for alias in getattr(statements[index], "names", ()):
             inherit_variable(statements[index], alias, namespace)
 
@@ -237,6 +238,15 @@ def substitute(node: ast.stmt, namespace: dict[str, Any]) -> None:
     for name in bound(node):
         if name not in namespace:
             namespace[name] = stand_in(name)
+
+
+def replace_optional_imports(node: ast.stmt, namespace: dict[str, Any]) -> None:
+    """After `try: import a`, the functions that need `a` still run if it is not installed."""
+    for inner in node.body if isinstance(node, ast.Try) else ():
+        if isinstance(inner, IMPORTS):
+            for alias in inner.names:
+                if (alias.asname or alias.name.partition(".")[0]) not in namespace:
+                    import_or_replace(inner, alias, namespace)
 
 
 def define_plainly(node: Any, namespace: dict[str, Any]) -> None:

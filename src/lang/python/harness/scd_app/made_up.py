@@ -22,10 +22,10 @@ CALL_STEPS = 12
 LOGGING = frozenset("debug info warning warn error exception critical log trace success".split())
 LOGGER = re.compile(r"(^|[._])log(ger|ging)?(\(.*\))?$|get_?logger\(.*\)$", re.IGNORECASE)
 TEXT_METHODS = frozenset(
-    """lower upper casefold capitalize swapcase strip lstrip rstrip startswith endswith split
+    """lower upper casefold capitalize title swapcase strip lstrip rstrip startswith endswith split
     rsplit splitlines partition rpartition encode decode isdigit isalpha isalnum isspace islower
-    isupper isdecimal isnumeric isidentifier isascii removeprefix removesuffix zfill ljust rjust
-    expandtabs replace""".split()
+    isupper istitle isdecimal isnumeric isidentifier isascii isprintable removeprefix removesuffix
+    zfill ljust rjust expandtabs replace""".split()
 )
 
 
@@ -145,6 +145,9 @@ def call(
         changed += f"{', ' if changed else ''}self={changes}"
     if is_effect:
         effect(name, given, changed)
+    for passed in (receiver, *arguments, *named.values()):
+        if type(passed) is StandIn:
+            facts(passed).seen_by.update(dict.fromkeys(facts(passed).written, name))
     note("call", path, as_written)
     note("called", name)
     errors.may_raise(path)

@@ -148,8 +148,13 @@ def write(subject: Any, name: str, value: Any) -> None:
     found, owner = origins.member(kind, name) if kind else (None, None)
     if isinstance(found, property) and owner and found.fset and is_real(found.fset, owner):
         calls.drop(types.MethodType(found.fset, subject), value)
-    else:
-        facts(subject).written[name] = value
+        return
+    known = facts(subject)
+    callee = known.seen_by.pop(name, None)
+    if callee is not None and known.written[name] is not value:
+        # A field that is set for one call and then put back leaves no other trace.
+        run.writes[f"{known.path}.{name} during {callee}"] = spell.state_of(known.written[name])
+    known.written[name] = value
 
 
 def has(subject: Any, name: str) -> bool:

@@ -12,7 +12,8 @@ import scd_statements
 from scd_guard import ledger
 from scd_values import build, encode, printable
 
-from scd_app import errors, hooks, make, members, replay, sources, spell, suggestions, target
+from scd_app import errors, hooks, make, members, plain, replay, sources, spell, suggestions, target
+from scd_app.standin import StandIn, facts
 from scd_app.state import ABSENT, Boundary, noise, run, shorten
 
 STEPS = 6_000
@@ -23,6 +24,7 @@ DEPTH = 600
 TEXT_LIMIT = 2_000
 QUESTION_LIMIT = 250
 SUGGESTION_LIMIT = 120
+PLAIN = (str, int, float)
 
 
 class Runs:
@@ -39,6 +41,13 @@ class Runs:
             for definition in sources.compiled.get((path, name), ())
             if definition is not self.target.compiled
         ]
+        # The first statement of each other side.
+        self.other_sides = {
+            definition.statements[0][0]
+            for path, name in request["sides"]
+            for definition in sources.compiled.get((path, name), ())
+            if definition is not self.target.compiled and definition.statements
+        }
         self.aims = {probe for one in (self.target.compiled, *self.focus) for probe in one.probes}
         self.fired: set[int] = set()
         # Those that fired in runs that came to a proper end.
@@ -73,6 +82,11 @@ class Runs:
         elif "returned" in row or "raised" in row:
             row.update(effects=effects, printed=printable(printed))
         report = {"row": {**row, "steps": spent}, "real": run.is_real, **self.findings(row)}
+        report["calls_other_side"] = not self.other_sides.isdisjoint(scd_statements.hits)
+        if "returned" in row and not effects and not printed:
+            # An integer can be too long to write.
+            with contextlib.suppress(ValueError):
+                report["echo"] = self.is_echo()
         if explains:
             report["types"] = run.types
             report["names"] = run.names
@@ -104,6 +118,23 @@ class Runs:
             return {"crashed": "a call to the outside"}
         except BaseException as error:
             return {"crashed": type(error).__name__}
+
+    def is_echo(self) -> bool:
+        """Looks only at what the run has asked, so that it adds no question."""
+        positional, named = run.arguments
+        result = self.result
+        if result is None:
+            return True
+        for given in (*positional, *named.values()):
+            forms = [given]
+            if type(given) is StandIn:
+                number = run.questions.get(f"{facts(given).path} ?number")
+                forms = [plain.generic_text(facts(given).path), "", "None", 0]
+                forms += [abs(number.answer) or 1] if number else []
+            is_plain = type(result) in PLAIN and type(forms[0]) in (*PLAIN, type(None))
+            if result is given or (is_plain and str(result) in map(str, forms)):
+                return True
+        return False
 
     def raised(self, error: BaseException) -> dict[str, Any]:
         name, self.error = type(error).__name__, error

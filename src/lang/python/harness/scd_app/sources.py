@@ -220,6 +220,9 @@ def objects(path: str, code: types.CodeType) -> list[types.FunctionType]:
 
 def activate(path: str, name: str) -> None:
     """Runs in the fork, so that which functions have hooks depends on the request alone."""
+    # Python calls it whenever a hook looks at the object, so hooks in it would never end.
+    if name.endswith(".__getattribute__"):
+        return
     for definition in compiled.get((path, name), ()):
         for code in definition.codes:
             for function in objects(path, code):

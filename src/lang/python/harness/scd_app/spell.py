@@ -221,4 +221,6 @@ class Speller:
                 return "<function>"
             run.callbacks.append(value)
         number = next(at for at, known in enumerate(run.callbacks) if known is value)
-        return f"<function {number + 1}>"
+        # A decorator may only mark its wrapper, as `wrapper.csrf_exempt = True` does.
+        marks = sorted(one for one in getattr(value, "__dict__", {}).items() if one[0][:2] != "__")
+        return f"<function {number + 1}>" + (f"{{{self.named(marks)}}}" if marks else "")

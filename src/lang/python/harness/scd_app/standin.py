@@ -29,7 +29,7 @@ UNION, LITERAL = "union", "literal"
 class Facts:
     __slots__ = (
         *("path", "kind", "item", "is_certain", "owner", "name", "callee", "call"),
-        *("run_number", "read", "written", "stored", "views", "is_new"),
+        *("run_number", "read", "written", "seen_by", "stored", "views", "is_new"),
     )
 
     def __init__(self, path: str, kind: type | None, is_certain: bool) -> None:
@@ -55,6 +55,8 @@ class Facts:
         self.run_number = run.number
         self.read: dict[str, Any] = {}
         self.written: dict[str, Any] = {}
+        # For each written field, the made-up callee that was handed its present value.
+        self.seen_by: dict[str, str] = {}
         self.stored: dict[str, tuple[Any, Any]] = {}
 
 
