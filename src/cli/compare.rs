@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::options::Options;
-use super::{Exit, table, warn};
+use super::table::IdTable;
+use super::{Exit, warn};
 use crate::detect::{Purpose, Verdict};
 use crate::engine::{Dossier, Engine, Survey};
 use crate::error::Halt;
@@ -34,23 +35,32 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(&self, options: &Options) -> Result<Exit, Halt> {
-        let asked: Vec<[String; 2]> = match &self.pairs {
-            Some(file) => {
-                let rows = table::two_columns(file, |cell| cell.contains("::"))?;
-                rows.into_iter().map(|(_, ids)| ids).collect()
-            }
-            None => vec![[&self.a, &self.b].map(|id| id.clone().unwrap_or_default())],
-        };
-        let files =
-            asked.iter().flatten().filter_map(|id| file_of(id)).filter(|file| file.is_file());
+        let table = self.pairs.as_ref().map(|file| IdTable::read(file, 2)).transpose()?;
+        let named = [&self.a, &self.b].map(|id| id.clone().unwrap_or_default());
+        let typed: Vec<_> =
+            table.as_ref().map_or(named.iter().collect(), |table| table.ids().collect());
+        let files = typed.iter().filter_map(|id| file_of(id)).filter(|file| file.is_file());
         let workspace = Workspace::around(&files.map(PathBuf::from).collect::<Vec<_>>())?;
-        let ids: Vec<_> =
-            asked.iter().map(|ids| ids.each_ref().map(|id| from_root(&workspace, id))).collect();
+        let wanted: Vec<_> = typed.iter().map(|id| from_root(&workspace, id)).collect();
         options.with_engine(workspace, |engine| {
-            let survey = survey_for(engine, ids.as_flattened())?;
-            if self.pairs.is_none() {
-                ids[0].iter().try_for_each(|id| survey.find(id).map(drop))?;
+            let survey = survey_for(engine, &wanted)?;
+            let asked: Vec<_> = match table {
+                Some(table) => {
+                    table.pairs(|id| survey.has(id))?.into_iter().map(|row| row.1).collect()
+                }
+                None => wanted
+                    .iter()
+                    .try_for_each(|id| survey.find(id).map(drop))
+                    .map(|()| vec![named])?,
+            };
+            if let Some(file) = self.pairs.as_ref().filter(|_| asked.is_empty()) {
+                warn(&format!("{} lists no pair, so nothing was compared", file.display()));
             }
+            let workspace = engine.workspace();
+            let ids: Vec<_> = asked
+                .iter()
+                .map(|ids| ids.each_ref().map(|id| from_root(&workspace, id)))
+                .collect();
             let (analysis, mut pairs) = engine.compare(&survey, &ids)?;
             let mut dossier = Dossier::default();
             if options.format == Format::Html {

@@ -1,6 +1,7 @@
 //! `scd doctor`.
 
 use super::Exit;
+use super::hook::Status;
 use super::options::Options;
 use crate::engine::Engine;
 use crate::error::{Halt, Result};
@@ -40,13 +41,13 @@ pub fn run(options: &Options) -> Result<Exit, Halt> {
         };
         let mut parts: Vec<(&str, Result<String>, bool)> =
             vec![("sandbox", Sandbox::check(), !options.no_sandbox)];
-        for language in Language::ALL {
+        for (language, runtime) in Language::ALL.into_iter().zip(engine.try_runtimes()) {
             let used = count(language)
                 .filter(|&count| count > 0)
                 .map(|count| format!("; {} here", counted(count, "file")));
             parts.push((
                 language.name(),
-                engine.runtime(language).map(|found| found + used.as_deref().unwrap_or_default()),
+                runtime.map(|found| found + used.as_deref().unwrap_or_default()),
                 used.is_some(),
             ));
         }
@@ -58,6 +59,7 @@ pub fn run(options: &Options) -> Result<Exit, Halt> {
                 .map_or("none".into(), |folder| folder.display().to_string())),
             true,
         ));
+        parts.extend(Status::of(&workspace).map(|hook| ("hook", hook.route, hook.is_wanted)));
         let lacking =
             parts.iter().filter(|(_, found, is_needed)| *is_needed && found.is_err()).count();
         let row = |(name, found, _): (&str, Result<String>, bool)| {

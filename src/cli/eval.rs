@@ -1,14 +1,16 @@
 //! `scd eval`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
 use clap::Args;
+use unicode_normalization::UnicodeNormalization;
 
 use super::compare::{from_root, survey_for};
 use super::method::Method;
 use super::options::{Options, scope};
-use super::{Exit, table};
+use super::table::IdTable;
+use super::{Exit, warn};
 use crate::engine::Engine;
 use crate::error::{Error, Halt};
 use crate::report::Findings;
@@ -42,9 +44,9 @@ impl Eval {
             )
             .into());
         }
-        let rows = table::two_columns(&self.labels, |cell| cell.contains([':', '.']))?;
+        let table = IdTable::read(&self.labels, 1)?;
         let (workspace, file) = (Workspace::around(&self.paths)?, self.labels.display());
-        let ids: Vec<_> = rows.iter().map(|(_, [id, _])| from_root(&workspace, id)).collect();
+        let ids: Vec<_> = table.ids().map(|id| from_root(&workspace, id)).collect();
         let scope = scope(&workspace, &self.paths);
         options.with_engine(workspace, |engine| {
             let survey = match self.paths.is_empty() {
@@ -54,7 +56,12 @@ impl Eval {
                 }
             };
             let (mut labelled, mut seen) = (Vec::new(), HashMap::new());
-            for ((line, [_, class]), id) in rows.iter().zip(&ids) {
+            let mut rows = table.pairs(|id| survey.has(id))?;
+            for (other, first) in unify_classes(&mut rows) {
+                warn(&format!("in {file}, the class {other} is taken to be {first}"));
+            }
+            for (line, [id, class]) in &rows {
+                let id = &from_root(&engine.workspace(), id);
                 let unit = survey.find(id).map_err(|error| {
                     Error::new(format!("line {line} of {file}: {}", error.cause), error.hint)
                 })?;
@@ -82,4 +89,19 @@ impl Eval {
             Ok(Exit::Clean)
         })
     }
+}
+
+/// Gives one spelling to names that differ only in letter case, spaces or Unicode form, and lists
+/// what it replaced.
+fn unify_classes(rows: &mut [(usize, [String; 2])]) -> BTreeMap<String, String> {
+    let (mut spellings, mut replaced) = (HashMap::new(), BTreeMap::new());
+    for (_, [_, class]) in rows {
+        let folded = class.nfkc().collect::<String>().to_lowercase();
+        let key = folded.split_whitespace().collect::<Vec<_>>().join(" ");
+        let first = spellings.entry(key).or_insert_with(|| class.clone());
+        if first != class {
+            replaced.insert(std::mem::replace(class, first.clone()), first.clone());
+        }
+    }
+    replaced
 }

@@ -62,6 +62,7 @@ impl Explain {
                 pair.accepted = pair.accepted.take().or_else(|| options.acceptance_of(pair))
             });
             analysis.left_out.clear();
+            analysis.unread.0.clear();
             let mut dossier = Dossier::default();
             engine.document(
                 &mut dossier,

@@ -15,7 +15,7 @@ const ANSWERS: [&str; 3] = ["out", "ans", "expected"];
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Method")]
 pub struct MethodOptions {
-    /// How to decide whether two functions are clones
+    /// How to decide what a clone is. `scd eval --help` has the paper's settings
     #[arg(long, global = true, value_enum)]
     pub method: Option<Method>,
     /// Compare whole programs, by what they print
@@ -25,22 +25,22 @@ pub struct MethodOptions {
     #[arg(long, global = true, value_name = "DIR", requires = "programs")]
     inputs: Option<PathBuf>,
     /// For the paper's method: which pairs and links to evaluate
-    #[arg(long, global = true, value_enum, default_value_t = Parameters::BEST.evaluation, hide_short_help = true)]
+    #[arg(long, global = true, value_enum, default_value_t = Parameters::BEST.evaluation)]
     evaluation: Evaluation,
     /// For the paper's method: the level of the Kolmogorov-Smirnov test
-    #[arg(long, global = true, value_name = "RATE", value_parser = rate, default_value_t = Parameters::BEST.dynamic_rate, hide_short_help = true)]
+    #[arg(long, global = true, value_name = "RATE", value_parser = rate, default_value_t = Parameters::BEST.dynamic_rate)]
     dynamic_rate: f64,
     /// For the paper's method: the critical value of the likelihood-ratio test
-    #[arg(long, global = true, value_name = "RATE", value_parser = rate, default_value_t = Parameters::BEST.model_rate, hide_short_help = true)]
+    #[arg(long, global = true, value_name = "RATE", value_parser = rate, default_value_t = Parameters::BEST.model_rate)]
     model_rate: f64,
     /// For the paper's method: how the two directions are combined
-    #[arg(long, global = true, value_enum, default_value_t = Parameters::BEST.pooling, hide_short_help = true)]
+    #[arg(long, global = true, value_enum, default_value_t = Parameters::BEST.pooling)]
     pooling: Pooling,
     /// For the paper's method: the size of the sample that is drawn from a model
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..), default_value_t = Parameters::BEST.particles as u16, hide_short_help = true)]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..), default_value_t = Parameters::BEST.particles as u16)]
     particles: u16,
     /// For the paper's method: which inputs and outputs can be linked
-    #[arg(long, global = true, value_enum, default_value_t = Parameters::BEST.links, hide_short_help = true)]
+    #[arg(long, global = true, value_enum, default_value_t = Parameters::BEST.links)]
     links: Links,
 }
 

@@ -7,13 +7,13 @@ mod diff;
 mod doctor;
 mod eval;
 mod explain;
+mod help;
 mod history;
 mod hook;
 mod manual;
 mod method;
 mod model;
 mod options;
-mod pre_push;
 mod progress;
 mod record;
 mod scan;
@@ -68,7 +68,7 @@ enum Command {
     Eval(eval::Eval),
     #[command(subcommand)]
     Cache(cache::Cache),
-    /// Say which runtimes and which sandbox scd finds, and what is missing
+    /// Try the sandbox, each runtime and the hook, and say what is missing
     Doctor,
     /// Print a completion script
     #[command(
@@ -118,8 +118,13 @@ impl Exit {
 /// The exit code is 0 when there is nothing to flag, 1 when something is flagged, and 2 when
 /// scd could not do its job.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let Arguments { command, mut options } = match Arguments::try_parse_from(arguments) {
+    let arguments: Vec<_> = arguments.into_iter().collect();
+    let Arguments { command, mut options } = match Arguments::try_parse_from(&arguments) {
         Ok(arguments) => arguments,
+        Err(usage) if usage.kind() == clap::error::ErrorKind::DisplayHelp => {
+            help::print(&arguments);
+            return Exit::Clean.into();
+        }
         Err(usage) => {
             let _ = usage.print();
             return if usage.use_stderr() { Exit::Failed } else { Exit::Clean }.into();

@@ -12,7 +12,7 @@ use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
 use super::method::MethodOptions;
-use super::{progress, warn};
+use super::{hook, progress, warn};
 use crate::detect::Verdict;
 use crate::engine::{Config, Dossier, Engine, Pair, Settings};
 use crate::error::{Deadline, Error, Halt, Result};
@@ -25,7 +25,7 @@ use crate::store::RecordingFolder;
 const HOOK_BUDGET: Duration = Duration::from_secs(30);
 
 #[derive(Args, Clone)]
-#[command(next_help_heading = "Options of every command")]
+#[command(next_help_heading = "Shared options")]
 pub struct Options {
     /// How to write the result
     #[arg(long, global = true, value_enum, default_value_t)]
@@ -201,9 +201,16 @@ impl Options {
             deadline: Deadline::after(budget),
             ..usual
         };
+        if matches!(self.task, Some(Task::Scan | Task::Diff)) {
+            hook::Status::warning(&workspace).iter().for_each(|warning| warn(warning));
+        }
         let mut engine = Engine::new(Arc::new(workspace), settings, progress::on_terminal())?;
         let outcome = work(&mut engine);
-        engine.finish().iter().filter(|_| !self.hushed).for_each(|warning| warn(warning));
+        // What ends the run is said once, as its error.
+        let is_said = |warning: &str| matches!(&outcome, Err(Halt::Failed(error)) if warning.contains(&error.cause));
+        let warnings =
+            engine.finish().into_iter().filter(|warning| !self.hushed && !is_said(warning));
+        warnings.for_each(|warning| warn(&warning));
         outcome
     }
 

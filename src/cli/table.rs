@@ -4,30 +4,83 @@ use std::io::Read;
 use std::path::Path;
 use std::{fs, io};
 
+use super::warn;
 use crate::error::{Error, Result};
 
-/// The first two cells of each row, with its line number. Empty rows, `#` comments and a header
-/// are passed over. `is_data` tells the first row from a header.
-pub fn two_columns(
-    path: &Path,
-    is_data: impl Fn(&str) -> bool,
-) -> Result<Vec<(usize, [String; 2])>> {
-    let pair = |(line, cells): (usize, Vec<String>)| match &cells[..] {
-        [a, b, ..] if !a.is_empty() && !b.is_empty() => Ok((line, [a.clone(), b.clone()])),
-        _ => Err(Error::new(
-            format!("line {line} of {} does not have two columns", path.display()),
-            "put a tab between the two",
-        )),
-    };
-    let mut rows = rows(path)?;
-    // A title and a header may stand above the data.
-    let data = rows.iter().position(|row| is_data(&row.1[0])).filter(|&first| first <= 2);
-    rows.drain(..data.unwrap_or(0));
-    rows.into_iter().map(pair).collect()
+/// How many rows a title and a header may take.
+const HEADING_ROWS: usize = 3;
+const HEADER_WORDS: &str =
+    "a b id ids left right first second old new function executable name class label";
+
+type Row = (usize, Vec<String>);
+
+/// A table of two columns, of which the first or both hold ids. Empty rows and `#` comments are
+/// passed over.
+pub struct IdTable<'a> {
+    path: &'a Path,
+    id_columns: usize,
+    rows: Vec<Row>,
+}
+
+impl<'a> IdTable<'a> {
+    pub fn read(path: &'a Path, id_columns: usize) -> Result<IdTable<'a>> {
+        let mut table = IdTable { path, id_columns, rows: rows(path)? };
+        let is_header_word = |cell: &String| {
+            let lower = cell.to_lowercase();
+            let mut words =
+                lower.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+            words.all(|word| HEADER_WORDS.split(' ').any(|known| known == word))
+        };
+        table.drop_heading(|cells| cells.iter().take(2).all(is_header_word));
+        Ok(table)
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = &String> {
+        self.rows.iter().flat_map(|(_, cells)| cells.iter().take(self.id_columns))
+    }
+
+    /// The two cells of each row, with its line number. An id may be a bare name, so only
+    /// `names_function` can tell it from a title or a header.
+    pub fn pairs(
+        mut self,
+        names_function: impl Fn(&str) -> bool,
+    ) -> Result<Vec<(usize, [String; 2])>> {
+        let (path, id_columns) = (self.path.display(), self.id_columns);
+        // If no row names a function, each of them is reported as it is.
+        let is_data = |cells: &[String]| {
+            cells.iter().take(id_columns).any(|cell| looks_like_id(cell) || names_function(cell))
+        };
+        if self.rows.iter().take(HEADING_ROWS + 1).any(|row| is_data(&row.1)) {
+            self.drop_heading(|cells| !is_data(cells));
+        }
+        let pair = |(line, cells): Row| match &cells[..] {
+            [a, b, ..] if !a.is_empty() && !b.is_empty() => Ok((line, [a.clone(), b.clone()])),
+            _ => Err(Error::new(
+                format!("line {line} of {path} does not have two columns"),
+                "put a tab between the two",
+            )),
+        };
+        self.rows.into_iter().map(pair).collect()
+    }
+
+    fn drop_heading(&mut self, is_heading: impl Fn(&[String]) -> bool) {
+        let has_id =
+            |cells: &[String]| cells.iter().take(self.id_columns).any(|cell| looks_like_id(cell));
+        let top = self.rows.iter().take(HEADING_ROWS);
+        let count = top.take_while(|(_, cells)| !has_id(cells) && is_heading(cells)).count();
+        for (line, cells) in self.rows.drain(..count) {
+            let (path, text) = (self.path.display(), cells.join(", "));
+            warn(&format!("line {line} of {path} is taken for a heading: {text}"));
+        }
+    }
+}
+
+fn looks_like_id(cell: &str) -> bool {
+    cell.contains("::") || (cell.contains('.') && !cell.contains(' '))
 }
 
 /// The cells of each row that has any, with its line number.
-pub fn rows(path: &Path) -> Result<Vec<(usize, Vec<String>)>> {
+pub fn rows(path: &Path) -> Result<Vec<Row>> {
     let (name, mut bytes) = (path.display(), Vec::new());
     let read = match path.to_str() {
         Some("-") => io::stdin().read_to_end(&mut bytes),
@@ -35,16 +88,18 @@ pub fn rows(path: &Path) -> Result<Vec<(usize, Vec<String>)>> {
     };
     read.map_err(|error| Error::new(format!("cannot read {name}: {error}"), "check the path"))?;
     let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
-    if malformed {
+    if malformed || text.contains('\0') {
         return Err(Error::new(format!("{name} is not UTF-8 text"), "save it as UTF-8"));
     }
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let separator = ['\t', ';', ','].into_iter().find(|&sign| text.contains(sign)).unwrap_or('\t');
-    let lines = text
-        .lines()
-        .zip(1..)
-        .filter(|(line, _)| !line.starts_with('#') && !line.starts_with("sep="));
-    let rows = lines.map(|(line, number)| (number, cells(line, separator)));
+    let is_remark =
+        |line: &str| line.starts_with('#') || (line.starts_with("sep=") && line.len() < 7);
+    let lines: Vec<_> = text.lines().zip(1..).filter(|(line, _)| !is_remark(line)).collect();
+    // A title or a note may hold any of them, so the one that splits most rows wins, or else a tab.
+    let splits =
+        |&sign: &char| lines.iter().filter(|(line, _)| cells(line, sign).len() > 1).count();
+    let separator = [',', ';', '\t'].into_iter().max_by_key(splits).unwrap_or('\t');
+    let rows = lines.into_iter().map(|(line, number)| (number, cells(line, separator)));
     Ok(rows.filter(|(_, cells)| !cells.iter().all(String::is_empty)).collect())
 }
 

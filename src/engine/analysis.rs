@@ -13,7 +13,7 @@ use super::trial::WITNESS_LIMIT;
 use crate::detect::{Basis, Class, Judgement, Neighbourhood, Purpose, Status, Verdict};
 use crate::error::Halt;
 use crate::lang::Unit;
-use crate::source::{Acceptance, Aside};
+use crate::source::{Acceptance, Aside, Unread};
 use crate::value::{Branches, Digest, Executable, Uses};
 use std::collections::HashSet;
 
@@ -25,6 +25,7 @@ pub struct Analysis {
     pub classes: Vec<ClassReport>,
     pub problems: BTreeMap<String, String>,
     pub left_out: BTreeMap<Aside, usize>,
+    pub unread: Unread,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -227,6 +228,7 @@ impl Engine {
             classes,
             problems: survey.problems,
             left_out: survey.left_out,
+            unread: survey.unread,
         })
     }
 }

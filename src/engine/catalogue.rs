@@ -11,9 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::database::look_up;
 use super::lab::Lab;
 use super::queries::{Db, File, Revision};
-use crate::error::Result;
 use crate::lang::{Deferred, Files, Language, Subject, Summary, TestCall, Unit};
-use crate::source::Snapshot;
+use crate::source::{Packages, Snapshot};
 use crate::store::Shelf;
 use crate::value::{Digest, Executable, Interface};
 
@@ -51,8 +50,8 @@ fn remembered<T: Serialize + DeserializeOwned>(
     db: &dyn Db,
     file: File,
     question: &impl Serialize,
-    work: impl FnOnce(&dyn Files) -> Result<T>,
-) -> Result<T> {
+    work: impl FnOnce(&dyn Files) -> T,
+) -> T {
     let (lab, path, files) = (db.lab(), file.path(db), Revision(db, Log::default()));
     let Some(language) =
         Language::of(path).filter(|own| own.follows_imports() && lab.settings.store.is_some())
@@ -62,7 +61,8 @@ fn remembered<T: Serialize + DeserializeOwned>(
     let key = lab.key(&(
         path,
         files.content(path),
-        lab.runtimes.environment(language)?,
+        lab.runtimes.environment(language),
+        files.packages(),
         lab.recorded,
         question,
     ));
@@ -76,18 +76,19 @@ fn remembered<T: Serialize + DeserializeOwned>(
     };
     let known = lab.mixed_store().get::<(BTreeMap<String, Seen>, T)>(Shelf::Catalogue, key);
     if let Some((_, answer)) = known.filter(|(seen, _)| seen.iter().all(holds)) {
-        return Ok(answer);
+        return answer;
     }
     files.1.take();
-    work(&files)
-        .inspect(|answer| lab.mixed_store().put(Shelf::Catalogue, key, &(files.1.take(), answer)))
+    let answer = work(&files);
+    lab.mixed_store().put(Shelf::Catalogue, key, &(files.1.take(), &answer));
+    answer
 }
 
-pub fn test_calls(db: &dyn Db, test: File) -> Result<Vec<(String, TestCall)>> {
+pub fn test_calls(db: &dyn Db, test: File) -> Vec<(String, TestCall)> {
     remembered(db, test, &"calls", |files| db.lab().runtimes.test_calls(files, test.path(db)))
 }
 
-pub fn units(db: &dyn Db, file: File, tested: &[TestCall]) -> Result<Vec<Unit>> {
+pub fn units(db: &dyn Db, file: File, tested: &[TestCall]) -> Vec<Unit> {
     let (path, mut fresh) = (file.path(db), None);
     let listed: Vec<Listed> = remembered(db, file, &("units", tested), |files| {
         let list = |unit: &Unit| {
@@ -99,22 +100,21 @@ pub fn units(db: &dyn Db, file: File, tested: &[TestCall]) -> Result<Vec<Unit>> 
                     .map_err(Clone::clone),
             )
         };
-        Ok(fresh.insert(db.lab().runtimes.units(files, path, tested)?).iter().map(list).collect())
-    })?;
+        fresh.insert(db.lab().runtimes.units(files, path, tested)).iter().map(list).collect()
+    });
     let Some(language) = Language::of(path).filter(|_| fresh.is_none()) else {
-        return Ok(fresh.unwrap_or_default());
+        return fresh.unwrap_or_default();
     };
     let (files, path, tested) = (db.detached(), path.to_string(), tested.to_vec());
-    let again: Deferred = Arc::new(LazyLock::new(Box::new(move || {
-        files.lab.runtimes.units(&files, &path, &tested).unwrap_or_default()
-    })));
+    let again: Deferred =
+        Arc::new(LazyLock::new(Box::new(move || files.lab.runtimes.units(&files, &path, &tested))));
     let unit = |(index, (executable, subject)): (usize, Listed)| Unit {
         executable,
         subject: subject.map(|(key, interface)| {
             Subject::deferred(key, interface, language, again.clone(), index)
         }),
     };
-    Ok(listed.into_iter().enumerate().map(unit).collect())
+    listed.into_iter().enumerate().map(unit).collect()
 }
 
 /// The files of one snapshot, which stay as they are when the database moves on.
@@ -136,5 +136,13 @@ impl Files for Detached {
 
     fn content(&self, path: &str) -> Option<Digest> {
         look_up(&self.lab.workspace, &self.snapshot, path).map(|blob| blob.digest())
+    }
+
+    fn read(&self, path: &str) -> Option<Arc<[u8]>> {
+        self.content(path).and_then(|_| self.lab.workspace.read_any(self.snapshot.origin, path))
+    }
+
+    fn packages(&self) -> Arc<Packages> {
+        self.snapshot.packages.clone()
     }
 }

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::analysis::{Analysis, Entry};
-use super::database::Engine;
+use super::database::{Engine, look_up};
 use super::queries::Db;
 use super::survey::Survey;
 use crate::error::{Halt, Result};
@@ -32,9 +32,10 @@ struct CommitEntry {
 impl Engine {
     /// Scans a snapshot. One that was scanned before is not even parsed.
     pub fn scan(&mut self, snapshot: Snapshot, scope: &Scope) -> Result<Analysis, Halt> {
-        let key = self.commit_key(&snapshot, scope)?;
-        if let Some(known) =
-            self.recall(key, &snapshot).filter(|_| self.db.lab().settings.examples.is_empty())
+        let key = self.commit_key(&snapshot, scope);
+        if let Some(known) = self
+            .recall(key, &snapshot, scope)
+            .filter(|_| self.db.lab().settings.examples.is_empty())
         {
             return Ok(known);
         }
@@ -48,17 +49,20 @@ impl Engine {
         snapshot: Snapshot,
         scope: &Scope,
     ) -> Result<(Analysis, Survey), Halt> {
-        let key = self.commit_key(&snapshot, scope)?;
+        let key = self.commit_key(&snapshot, scope);
         let survey = self.survey(snapshot, scope)?;
-        let known = self.recall(key, &survey.snapshot);
+        let known = self.recall(key, &survey.snapshot, scope);
         Ok((known.map_or_else(|| self.analyse_and_keep(survey.clone(), key), Ok)?, survey))
     }
 
-    pub(super) fn commit_key(&self, snapshot: &Snapshot, scope: &Scope) -> Result<Digest> {
+    pub(super) fn commit_key(&self, snapshot: &Snapshot, scope: &Scope) -> Digest {
         let lab = self.db.lab();
         // What is no commit yet goes by its content.
         let content = match snapshot.origin {
-            Origin::Commit(commit) => Digest::of(&commit.to_string()),
+            // Which of its files are at hand depends on the checkout.
+            Origin::Commit(commit) => {
+                Digest::of(&(commit.to_string(), &snapshot.submodules, snapshot.files.len()))
+            }
             _ => Digest::of(&(
                 snapshot
                     .files
@@ -67,30 +71,39 @@ impl Engine {
                     .collect::<Vec<_>>(),
                 &snapshot.links,
                 &snapshot.problems,
+                &snapshot.packages,
+                &snapshot.submodules,
             )),
         };
         let paths =
             snapshot.files.keys().filter(|path| scope.contains(path) && lab.settings.reads(path));
         let languages: BTreeSet<_> = paths.filter_map(|path| Language::of(path)).collect();
         let runtimes = languages.into_iter().map(|language| lab.runtimes.environment(language));
-        Ok(lab.key(&(
+        lab.key(&(
             content,
             lab.settings.shard,
             scope,
             lab.settings.paper,
             (&lab.settings.filter.patterns, &lab.settings.languages, &lab.settings.examples),
             lab.recorded,
-            runtimes.collect::<Result<Vec<_>>>()?,
-        )))
+            runtimes.collect::<Vec<_>>(),
+        ))
     }
 
-    pub(super) fn recall(&self, key: Digest, snapshot: &Snapshot) -> Option<Analysis> {
+    pub(super) fn recall(
+        &self,
+        key: Digest,
+        snapshot: &Snapshot,
+        scope: &Scope,
+    ) -> Option<Analysis> {
         let store = self.db.lab().mixed_store();
         let CommitEntry { outside, executables, classes, problems, left_out } =
             store.get(Shelf::Commit, key)?;
         outside
             .iter()
-            .all(|(path, known)| self.db.look_up(snapshot, path).map(BlobId::digest) == *known)
+            .all(|(path, known)| {
+                look_up(&self.db.lab().workspace, snapshot, path).map(BlobId::digest) == *known
+            })
             .then_some(())?;
         let mut entries = Vec::new();
         for piece in executables {
@@ -99,13 +112,15 @@ impl Engine {
         // A file's entries share a piece, where they stand in order.
         entries.sort_by(|a, b| a.executable.path.cmp(&b.executable.path));
         let classes = classes.into_iter().map(|class| store.get(Shelf::CommitPiece, class));
-        Some(Analysis { entries, classes: classes.collect::<Option<_>>()?, problems, left_out })
+        let (classes, unread) =
+            (classes.collect::<Option<_>>()?, self.unread(snapshot, scope, |_| true));
+        Some(Analysis { entries, classes, problems, left_out, unread })
     }
 
     fn analyse_and_keep(&self, survey: Survey, key: Digest) -> Result<Analysis, Halt> {
         let (analysis, settings) = (self.analyse(survey)?, &self.db.lab().settings);
         if self.is_late()
-            || self.db.lab().runtimes.has_failed_builds()
+            || self.db.lab().runtimes.may_do_better()
             || self.db.lab().has_faults.load(std::sync::atomic::Ordering::Relaxed)
             || settings.offline
             || settings.shard.is_some()

@@ -51,6 +51,14 @@ impl Survey {
         }
     }
 
+    /// Whether any executable has this name.
+    pub fn has(&self, typed: &str) -> bool {
+        let fits = |id: String| {
+            ends_id(&id, typed) || id.split('(').next().is_some_and(|name| ends_id(name, typed))
+        };
+        self.units.iter().map(|unit| unit.executable.id()).any(fits)
+    }
+
     fn not_found<'a>(&self, typed: &str, ids: impl Iterator<Item = &'a String>) -> Error {
         let cause = format!("no executable has the id {typed}");
         if let Some((path, problem)) =
@@ -61,7 +69,10 @@ impl Survey {
         let distance = |id: &&String| {
             let ending: String =
                 id.chars().skip(id.chars().count().saturating_sub(typed.chars().count())).collect();
-            strsim::damerau_levenshtein(typed, &ending).min(strsim::damerau_levenshtein(typed, id))
+            let from = |other: &str| {
+                strsim::damerau_levenshtein(&typed.to_lowercase(), &other.to_lowercase())
+            };
+            from(&ending).min(from(id))
         };
         match ids.min_by_key(distance).filter(|id| distance(id) <= 1 + typed.len() / 4) {
             Some(id) => Error::new(cause, format!("did you mean {id}?")),

@@ -1,6 +1,6 @@
 //! The database: its inputs, and running its queries on several threads.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread;
@@ -57,16 +57,11 @@ impl Db for Database {
     fn file(&self, path: &str) -> File {
         let mut files = self.files.lock().expect("no panic under this lock");
         files.get(path).copied().unwrap_or_else(|| {
-            let file = File::new(self, path.into(), self.look_up(&self.snapshot, path));
+            let file =
+                File::new(self, path.into(), look_up(&self.lab.workspace, &self.snapshot, path));
             files.insert(path.into(), file);
             file
         })
-    }
-}
-
-impl Database {
-    pub(super) fn look_up(&self, snapshot: &Snapshot, path: &str) -> Option<BlobId> {
-        look_up(&self.lab.workspace, snapshot, path)
     }
 }
 
@@ -110,7 +105,7 @@ impl Engine {
             snapshot: Arc::default(),
             files: Arc::default(),
         };
-        db.listing = Some(Listing::new(&db, Vec::new(), Vec::new()));
+        db.listing = Some(Listing::new(&db, Vec::new(), Vec::new(), Arc::default()));
         Engine { db, progress }
     }
 
@@ -127,9 +122,20 @@ impl Engine {
         self.db.lab.portrait(name, subject)
     }
 
-    /// The runtime of a language, in words.
-    pub fn runtime(&self, language: Language) -> Result<String> {
-        self.db.lab.runtimes.describe(language)
+    /// The runtime of a language, in words, once it has run a small function.
+    pub fn try_runtimes(&self) -> Vec<Result<String>> {
+        self.each("Trying the runtimes", &Language::ALL, |db, &language| {
+            db.lab.runtimes.try_out(language, db.tree())
+        })
+    }
+
+    /// A broken runtime costs only its language, unless the project has no other.
+    pub(super) fn require_runtime(&self) -> Result<()> {
+        let Some(failure) = self.db.lab.runtimes.failures().pop() else { return Ok(()) };
+        let paths = self.db.snapshot.files.keys().filter(|path| self.db.lab.settings.reads(path));
+        let families: BTreeSet<_> =
+            paths.filter_map(|path| Language::of(path)).map(Language::family).collect();
+        if families.len() > 1 { Ok(()) } else { Err(failure) }
     }
 
     pub fn progress(&self) -> &dyn Progress {
@@ -157,10 +163,14 @@ impl Engine {
         let files: Vec<File> =
             self.db.files.lock().expect("no panic under this lock").values().copied().collect();
         for file in files {
-            let blob = self.db.look_up(&snapshot, file.path(&self.db));
+            let blob = look_up(&self.db.lab.workspace, &snapshot, file.path(&self.db));
             if blob != file.blob(&self.db) {
                 file.set_blob(&mut self.db).to(blob);
             }
+        }
+        let listing = self.db.listing();
+        if *listing.packages(&self.db) != snapshot.packages {
+            listing.set_packages(&mut self.db).to(snapshot.packages.clone());
         }
         self.db.snapshot = snapshot;
     }

@@ -13,7 +13,7 @@ use crate::detect::stand_ins::ScenarioTrace;
 use crate::detect::{self, Affinity, Bands, Judgement, Sketch};
 use crate::error::{Halt, Result};
 use crate::lang::{self, Files, Language, Subject, Summary, TestCall, Unit, Whole};
-use crate::source::{BlobId, Tree};
+use crate::source::{BlobId, Packages, Tree};
 use crate::store::Shelf;
 use crate::value::Digest;
 
@@ -44,6 +44,7 @@ pub struct Listing {
     /// The files that are found by what they declare.
     #[returns(deref)]
     pub declaring: Vec<File>,
+    pub packages: Arc<Packages>,
 }
 
 #[salsa::interned(debug)]
@@ -93,6 +94,14 @@ impl Files for Revision<'_> {
         let content = self.0.file(path).blob(self.0).map(BlobId::digest);
         self.1.borrow_mut().insert(path.into(), Seen::Content(content));
         content
+    }
+
+    fn read(&self, path: &str) -> Option<Arc<[u8]>> {
+        self.content(path).and_then(|_| self.0.tree().read(path))
+    }
+
+    fn packages(&self) -> Arc<Packages> {
+        self.0.listing().packages(self.0).clone()
     }
 
     fn whole(&self) -> Option<&dyn Whole> {
@@ -145,7 +154,7 @@ fn rust_crate(db: &dyn Db, root: File) -> Arc<lang::Crate> {
 
 #[salsa::tracked]
 fn calls_from(db: &dyn Db, test: File) -> Vec<(String, TestCall)> {
-    catalogue::test_calls(db, test).unwrap_or_default()
+    catalogue::test_calls(db, test)
 }
 
 #[salsa::tracked]
@@ -164,9 +173,9 @@ fn calls_into(db: &dyn Db, file: File) -> Vec<TestCall> {
 }
 
 #[salsa::tracked]
-pub fn units(db: &dyn Db, file: File) -> Result<Vec<Arc<Unit>>> {
+pub fn units(db: &dyn Db, file: File) -> Vec<Arc<Unit>> {
     let units = catalogue::units(db, file, calls_into(db, file));
-    Ok(units?.into_iter().map(Arc::new).collect())
+    units.into_iter().map(Arc::new).collect()
 }
 
 #[salsa::tracked]

@@ -9,7 +9,7 @@ use crate::detect::stand_ins::ScenarioTrace;
 use crate::detect::{Affinity, Bands, Candidate, Court, Judgement, Purpose, Sketch, Status};
 use crate::error::{Halt, Result};
 use crate::lang::{Subject, Unit};
-use crate::source::{Aside, CONFIG_FILE, Checkout, Example, Origin, Scope, Snapshot};
+use crate::source::{Aside, CONFIG_FILE, Checkout, Example, Origin, Scope, Snapshot, Unread};
 use crate::value::ends_id;
 
 pub const OUT_OF_TIME: &str = "the time budget ran out";
@@ -22,7 +22,8 @@ pub struct Survey {
     /// Files that could not be read, in whole or in part.
     pub problems: BTreeMap<String, String>,
     pub left_out: BTreeMap<Aside, usize>,
-    pub(super) snapshot: Arc<Snapshot>,
+    pub unread: Unread,
+    pub snapshot: Arc<Snapshot>,
 }
 
 /// Units with what running them showed.
@@ -42,6 +43,7 @@ impl Engine {
         self.load(snapshot.clone());
         let mut survey = Survey {
             problems: snapshot.problems.clone(),
+            unread: self.unread(&snapshot, scope, |_| true),
             snapshot: snapshot.clone(),
             ..Survey::default()
         };
@@ -62,7 +64,10 @@ impl Engine {
                     *survey.left_out.entry(Aside::Vendored).or_default() +=
                         usize::from(scope.contains(path));
                 }
-                aside => read.push((path, self.db.file(path), aside)),
+                // A submodule is read, since the project's own code uses what it declares.
+                aside => {
+                    read.push((path, self.db.file(path), snapshot.aside(scope, path).or(aside)))
+                }
             }
         }
         let cards = self.each("Reading files", &read, |db, (_, file, _)| {
@@ -76,7 +81,8 @@ impl Engine {
                 true => Some(Aside::Test),
                 false => card.is_generated.then_some(Aside::Generated),
             };
-            let aside = by_content.filter(|own| *own == Aside::Test).or(by_folder).or(by_content);
+            let is_own_test = by_content == Some(Aside::Test) && by_folder != Some(Aside::Vendored);
+            let aside = if is_own_test { by_content } else { by_folder.or(by_content) };
             declaring.extend((!card.declarations.is_empty()).then_some(file));
             tests.extend((aside == Some(Aside::Test)).then_some(file));
             match aside.filter(|_| !scope.names(path)) {
@@ -93,8 +99,9 @@ impl Engine {
         for units in
             self.each("Following imports", &chosen, |db, &file| queries::units(db, file).clone())
         {
-            survey.units.extend(units?);
+            survey.units.extend(units);
         }
+        self.require_runtime()?;
         self.add_examples(&mut survey, scope);
         let checkout = Checkout { workspace: self.workspace(), snapshot };
         let subjects = survey.units.iter().flat_map(|unit| &unit.subject);
@@ -102,6 +109,19 @@ impl Engine {
             .map(|subject| (subject.key, (subject.clone(), checkout.clone())));
         self.db.lab().placed.lock().expect("no panic under this lock").extend(placed);
         Ok(survey)
+    }
+
+    /// The source files that scd passes over, among those that `counts` and the settings accept.
+    pub fn unread(
+        &self,
+        snapshot: &Snapshot,
+        scope: &Scope,
+        counts: impl Fn(&str) -> bool,
+    ) -> Unread {
+        let filter = &self.db.lab().settings.filter;
+        snapshot.count_unread(scope, Engine::wants, |path| {
+            !filter.leaves_out(scope, path) && counts(path)
+        })
     }
 
     fn add_examples(&self, survey: &mut Survey, scope: &Scope) {
@@ -141,6 +161,7 @@ impl Engine {
                 Err(halt) => skipped(halt)?,
             };
         }
+        self.require_runtime()?;
         Ok(population)
     }
 
@@ -176,6 +197,7 @@ impl Engine {
                 }
             });
         }
+        self.require_runtime()?;
         Ok(Population { units, statuses, traced, wanting, on_stand_ins: BTreeMap::new() })
     }
 

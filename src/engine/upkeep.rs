@@ -21,8 +21,9 @@ impl Engine {
     ) -> Result<usize, Halt> {
         self.db.lab().stores().for_each(|store| store.note_uses());
         for snapshot in wanted {
-            self.recall(self.commit_key(&snapshot, &Scope::default())?, &snapshot);
-            let survey = self.survey(snapshot, &Scope::default())?;
+            let whole = Scope::default();
+            self.recall(self.commit_key(&snapshot, &whole), &snapshot, &whole);
+            let survey = self.survey(snapshot, &whole)?;
             self.analyse(survey)?;
         }
         Ok(self.db.lab().stores().map(|store| store.collect_garbage(limits)).sum::<Result<_>>()?)

@@ -174,6 +174,9 @@ pub fn review(
             classes: classes(&brought, &entries_now),
             entries: entries_now,
             problems,
+            unread: engine.unread(&new.snapshot, scope, |path| {
+                engine.workspace().has_changed([&old.snapshot, &new.snapshot], path)
+            }),
             ..Analysis::default()
         },
         gone,

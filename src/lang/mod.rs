@@ -10,6 +10,7 @@ mod recording;
 mod regression;
 mod runtimes;
 mod rust;
+mod sample;
 mod scenario_session;
 mod scenario_wire;
 mod session;
@@ -21,7 +22,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::source::Tree;
+use crate::source::{Packages, Tree};
 use crate::value::Digest;
 pub use python::Recorder;
 use recording::RecordedCall;
@@ -74,7 +75,7 @@ fn utf8_source(bytes: &[u8]) -> Result<String, String> {
     if malformed || source.contains('\0') {
         return Err("is not valid UTF-8; save it as UTF-8".into());
     }
-    Ok(source.replace("\r\n", "\n"))
+    Ok(source.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// Whether the comments that open a file say that a tool wrote it.
@@ -243,6 +244,9 @@ pub trait Files {
     fn summary(&self, path: &str) -> Option<Summary>;
     /// Covers the content of any file, source code or not.
     fn content(&self, path: &str) -> Option<Digest>;
+    /// That content itself.
+    fn read(&self, path: &str) -> Option<Arc<[u8]>>;
+    fn packages(&self) -> Arc<Packages>;
     /// `None` where only single files can be read.
     fn whole(&self) -> Option<&dyn Whole> {
         None

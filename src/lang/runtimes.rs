@@ -9,7 +9,7 @@ use super::{
     Crate, Files, Language, Program, Recordings, Subject, TestCall, Unit, Whole, java, javascript,
     python, rust,
 };
-use crate::error::{Deadline, Halt, Result};
+use crate::error::{Deadline, Error, Halt, Result};
 use crate::sandbox::Sandbox;
 use crate::source::{Checkout, RuntimeNames};
 use crate::value::{Binding, Digest};
@@ -52,18 +52,19 @@ impl Runtimes {
     }
 
     /// Covers all that the language's runtime adds to any fingerprint.
-    pub fn environment(&self, language: Language) -> Result<Digest> {
-        match language {
-            Language::Python => Ok(self.python()?.environment()),
+    pub fn environment(&self, language: Language) -> Digest {
+        let found = match language {
+            Language::Python => self.python().map(python::Interpreter::environment),
             Language::JavaScript | Language::TypeScript => {
-                Ok(self.node().map(javascript::Node::environment).unwrap_or_default())
+                self.node().map(javascript::Node::environment)
             }
-            Language::Rust => Ok(self.cargo().map(|own| own.identity).unwrap_or_default()),
-            Language::Java => Ok(self.jdk().map(java::Jdk::environment).unwrap_or_default()),
-        }
+            Language::Rust => self.cargo().map(|own| own.identity),
+            Language::Java => self.jdk().map(java::Jdk::environment),
+        };
+        found.unwrap_or_default()
     }
 
-    pub fn describe(&self, language: Language) -> Result<String> {
+    pub(super) fn describe(&self, language: Language) -> Result<String> {
         Ok(match language {
             Language::Python => self.python()?.describe(),
             Language::Java => self.jdk().map(|jdk| {
@@ -83,7 +84,7 @@ impl Runtimes {
         })
     }
 
-    pub fn units(&self, files: &dyn Files, path: &str, tested: &[TestCall]) -> Result<Vec<Unit>> {
+    pub fn units(&self, files: &dyn Files, path: &str, tested: &[TestCall]) -> Vec<Unit> {
         let (mut in_python, mut in_java, mut in_javascript) = (Vec::new(), Vec::new(), Vec::new());
         for call in tested.iter().cloned() {
             match call {
@@ -92,12 +93,21 @@ impl Runtimes {
                 TestCall::JavaScript(call) => in_javascript.push(call),
             }
         }
-        Ok(match Language::of(path) {
-            Some(Language::Python) if self.setting.programs => {
-                python::programs(files, self.python()?, path)
-            }
+        match Language::of(path) {
             Some(Language::Python) => {
-                python::units(files, self.python()?, path, &in_python, &self.setting.recordings)
+                let python = self.python().unwrap_or(&python::ABSENT);
+                let mut units = match self.setting.programs {
+                    true => python::programs(files, python, path),
+                    false => {
+                        python::units(files, python, path, &in_python, &self.setting.recordings)
+                    }
+                };
+                for unit in
+                    units.iter_mut().filter(|unit| self.python().is_err() && unit.subject.is_ok())
+                {
+                    unit.subject = Err("needs Python".into());
+                }
+                units
             }
             Some(Language::Java) if let Some(whole) = files.whole() => {
                 java::units(whole, self.jdk().ok(), path, &in_java, self.setting.programs)
@@ -112,7 +122,7 @@ impl Runtimes {
                 rust::units(whole, path)
             }
             _ => Vec::new(),
-        })
+        }
     }
 
     pub fn rust_crate(&self, files: &dyn Whole, root: &str) -> Crate {
@@ -120,22 +130,23 @@ impl Runtimes {
     }
 
     /// The calls that the tests in `path` make, each with the file that it calls into.
-    pub fn test_calls(&self, files: &dyn Files, path: &str) -> Result<Vec<(String, TestCall)>> {
+    pub fn test_calls(&self, files: &dyn Files, path: &str) -> Vec<(String, TestCall)> {
         fn wrap<T>(calls: Vec<(String, T)>, kind: fn(T) -> TestCall) -> Vec<(String, TestCall)> {
             calls.into_iter().map(|(file, call)| (file, kind(call))).collect()
         }
-        Ok(match Language::of(path) {
+        match Language::of(path) {
             Some(Language::Python) => {
-                wrap(python::test_calls(files, self.python()?, path), TestCall::Python)
+                let python = self.python().unwrap_or(&python::ABSENT);
+                wrap(python::test_calls(files, python, path), TestCall::Python)
             }
             Some(Language::JavaScript | Language::TypeScript) => {
-                wrap(javascript::test_calls(files, path), TestCall::JavaScript)
+                wrap(javascript::test_calls(files, self.node().ok(), path), TestCall::JavaScript)
             }
             Some(Language::Java) if let Some(whole) = files.whole() => {
                 wrap(java::test_calls(whole, path), TestCall::Java)
             }
             _ => Vec::new(),
-        })
+        }
     }
 
     pub fn session(&self, subject: &Subject, deadline: Deadline) -> Result<Session, Halt> {
@@ -195,9 +206,23 @@ impl Runtimes {
         cached(&self.sandbox, || Sandbox::new(self.setting.confined).map(Arc::new))
     }
 
+    /// The runtimes that were found and did not start, and Python if it was not found.
+    pub fn failures(&self) -> Vec<Error> {
+        let python = self.python.get().and_then(|found| found.as_ref().err().cloned());
+        python.into_iter().chain(self.start_failures()).collect()
+    }
+
+    pub(super) fn start_failures(&self) -> Vec<Error> {
+        self.sandbox.get().into_iter().flatten().flat_map(|sandbox| sandbox.failures()).collect()
+    }
+
+    pub(super) fn failed_builds(&self) -> Vec<String> {
+        self.rust_workshop.get().into_iter().flatten().flat_map(rust::Workshop::warnings).collect()
+    }
+
     /// A later run may do better with the same code.
-    pub fn has_failed_builds(&self) -> bool {
-        self.rust_workshop.get().into_iter().flatten().any(|own| !own.warnings().is_empty())
+    pub fn may_do_better(&self) -> bool {
+        !(self.failed_builds().is_empty() && self.start_failures().is_empty())
     }
 
     /// One line for each runtime that was needed and is missing.
@@ -205,19 +230,21 @@ impl Runtimes {
         fn warning<T>(files: &str, runtime: &OnceLock<Result<T>>) -> Option<String> {
             Some(format!("{files} files are skipped: {}", runtime.get()?.as_ref().err()?))
         }
-        warning("Java", &self.jdk)
-            .into_iter()
+        let unstarted =
+            self.start_failures().into_iter().map(|error| format!("some code is skipped: {error}"));
+        (warning("Python", &self.python).into_iter())
+            .chain(warning("Java", &self.jdk))
             .chain(warning("JavaScript and TypeScript", &self.node))
             .chain(warning("Rust", &self.cargo))
+            .chain(unstarted)
             .chain(self.applications.warnings())
-            .chain(
-                self.rust_workshop.get().into_iter().flatten().flat_map(rust::Workshop::warnings),
-            )
+            .chain(self.failed_builds())
             .collect()
     }
 
     fn cargo(&self) -> Result<&rust::Toolchain> {
         cached(&self.cargo, || {
+            self.setting.confined.then(Sandbox::check_builds).transpose()?;
             rust::Toolchain::find(&self.setting.root, self.setting.names.rust.as_deref())
         })
     }

@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use super::scenario_wire::{Reply, run_request};
 use super::wire;
-use crate::error::{Deadline, Error, Halt, Result};
+use crate::error::{Deadline, Halt, Result};
 use crate::sandbox::{Launch, Sandbox, Silence, Worker};
 use crate::source::Checkout;
 use crate::value::{Call, Ending, Outcome, Run, Scenario, ScenarioRunner, Statements};
@@ -57,15 +57,11 @@ impl RevisionPool {
         if let Some(worker) = self.idle.lock().expect("no panic under this lock").pop() {
             return Ok(worker);
         }
-        let mut worker = self.sandbox.spawn(&self.launch)?;
-        match listen(&mut worker, deadline) {
-            Ok(Reply::Ready(_)) => Ok(worker),
-            Err(Silence::Halted(halt)) => Err(halt),
-            _ => Err(Halt::Failed(Error::new(
-                format!("{} did not start: {}", self.launch.program.display(), worker.last_words()),
-                "check that it runs by itself, or pass --no-sandbox if you trust all of the code",
-            ))),
-        }
+        self.sandbox.start(&self.launch, None, |worker| {
+            matches!(listen(worker, deadline)?, Reply::Ready(_))
+                .then_some(())
+                .ok_or(Silence::Broken)
+        })
     }
 }
 

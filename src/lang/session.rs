@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use serde_json::Value as Json;
 
 use super::wire::{self, Reply, Request};
-use crate::error::{Deadline, Error, Halt};
+use crate::error::{Deadline, Halt};
 use crate::sandbox::{Launch, Sandbox, Silence, Worker};
 use crate::value::{Batch, Budget, Call, Ending, Manner, Outcome, Runner};
 
@@ -31,16 +31,10 @@ impl Pool {
         }
         let early =
             self.second.get().and_then(|own| own.lock().expect("no panic under this lock").take());
-        let mut worker = early.map_or_else(|| self.sandbox.spawn(&self.launch), Ok)?;
-        self.second.get_or_init(|| Mutex::new(self.sandbox.spawn(&self.launch).ok()));
-        match listen(&mut worker, deadline) {
-            Ok(Reply::Ready) => Ok(worker),
-            Err(Silence::Halted(halt)) => Err(halt),
-            _ => Err(Halt::Failed(Error::new(
-                format!("{} did not start: {}", self.launch.program.display(), worker.last_words()),
-                "check that it runs by itself, or pass --no-sandbox if you trust all of the code",
-            ))),
-        }
+        self.sandbox.start(&self.launch, early, |worker| {
+            self.second.get_or_init(|| Mutex::new(self.sandbox.spawn(&self.launch).ok()));
+            matches!(listen(worker, deadline)?, Reply::Ready).then_some(()).ok_or(Silence::Broken)
+        })
     }
 
     fn give_back(&self, worker: Worker) {

@@ -22,6 +22,7 @@ struct Document<'a> {
     pairs: Vec<&'a Pair>,
     unreadable: Vec<FileRow<'a>>,
     left_out: &'a std::collections::BTreeMap<crate::source::Aside, usize>,
+    not_read: &'a crate::source::Unread,
     coverage: Coverage,
     #[serde(flatten)]
     review: Option<ReviewRows<'a>>,
@@ -151,6 +152,7 @@ fn document<'a>(
             .map(|(path, reason)| FileRow { path, reason })
             .collect(),
         left_out: &analysis.left_out,
+        not_read: &analysis.unread,
         coverage: Coverage::of(&analysis.entries),
         review: None,
         stats,

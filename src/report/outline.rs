@@ -122,8 +122,11 @@ impl<'a> Outline<'a> {
         } else {
             None
         };
-        let closing =
-            callers.into_iter().chain(Coverage::of(&analysis.entries).sentences()).collect();
+        let closing = callers
+            .into_iter()
+            .chain(analysis.unread.sentence())
+            .chain(Coverage::of(&analysis.entries).sentences())
+            .collect();
         let places = former
             .iter()
             .chain(&analysis.entries)

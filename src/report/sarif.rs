@@ -14,15 +14,35 @@ use crate::evolution::EventKind;
 use crate::value::Digest;
 
 const IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
-const RULES: [(&str, &str); 8] = [
-    ("equivalent", "Two functions gave the same outcome on every input tried."),
-    ("conditional", "Two functions are the same under a stated condition."),
-    ("partial", "Two functions are the same in a stated part of their outputs."),
-    ("near-miss", "Two functions agree on most inputs and differ on a witness."),
-    ("changed-behaviour", "A function no longer does what its old version did."),
-    ("left-behind", "A function changed its behaviour, and its clones did not."),
-    ("diverged", "Some members of a clone class changed their behaviour."),
-    ("lineage", "A clone class appeared, changed or ended."),
+/// GitHub refuses a run with more results, or a result with more locations.
+const RESULT_LIMIT: usize = 25_000;
+const LOCATION_LIMIT: usize = 100;
+const REUSE: &str =
+    "Call the existing function instead. If both are meant, run `scd accept` with their ids.";
+const ALIGN: &str =
+    "Check whether the other copies need the same change, or let them all call one function.";
+/// The id, what it means, and what to do about it.
+const RULES: [(&str, &str, &str); 8] = [
+    ("equivalent", "Two functions gave the same outcome on every input tried.", REUSE),
+    ("conditional", "Two functions are the same under a stated condition.", REUSE),
+    ("partial", "Two functions are the same in a stated part of their outputs.", REUSE),
+    (
+        "near-miss",
+        "Two functions agree on most inputs and differ on a witness.",
+        "One of them may be wrong on the witness. Decide which, and keep the other.",
+    ),
+    (
+        "changed-behaviour",
+        "A function no longer does what its old version did.",
+        "Check that the change on the witness is meant.",
+    ),
+    ("left-behind", "A function changed its behaviour, and its clones did not.", ALIGN),
+    ("diverged", "Some members of a clone class changed their behaviour.", ALIGN),
+    (
+        "lineage",
+        "A clone class appeared, changed or ended.",
+        "`scd history` tells its whole course.",
+    ),
 ];
 
 pub fn write(outline: &Outline, out: &mut dyn Write) -> io::Result<()> {
@@ -66,16 +86,30 @@ pub fn write(outline: &Outline, out: &mut dyn Write) -> io::Result<()> {
     // Copies of one text have one fingerprint, and are told apart by their number.
     let mut seen = HashMap::new();
     let numbered = |(fingerprint, mut result): (Digest, Json)| {
-        result["partialFingerprints"] = json!({"syntax/v1": format!("{fingerprint}:{}", seen.entry(fingerprint).and_modify(|count| *count += 1).or_insert(1))});
+        let number = seen.entry(fingerprint).and_modify(|count| *count += 1).or_insert(1);
+        let print = format!("{fingerprint}:{number}");
+        // GitHub reads only the second key.
+        result["partialFingerprints"] =
+            json!({"syntax/v1": print, "primaryLocationLineHash": print});
         result
     };
     let unreadable = outline.problems.into_iter().flatten().map(|(path, problem)| json!({"level": "warning", "message": {"text": escaped(&format!("{path} {problem}"))}}));
-    let closing = outline
-        .closing
-        .iter()
+    let cut = results.len().checked_sub(RESULT_LIMIT).filter(|&count| count > 0);
+    let cut = cut.map(|count| format!("{count} more results did not fit. --format json has all."));
+    results.truncate(RESULT_LIMIT);
+    let rule = |(id, meaning, advice): (&str, &str, &str)| {
+        json!({
+            "id": id,
+            "shortDescription": {"text": meaning},
+            "fullDescription": {"text": format!("{meaning} {advice}")},
+            "help": {"text": advice, "markdown": advice},
+            "properties": {"tags": ["maintainability"]},
+        })
+    };
+    let closing = (outline.closing.iter().chain(&cut))
         .map(|text| json!({"level": "note", "message": {"text": escaped(text)}}));
     let run = json!({
-        "tool": {"driver": {"name": "scd", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": RULES.map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}))}},
+        "tool": {"driver": {"name": "scd", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": RULES.map(rule)}},
         "invocations": [{"executionSuccessful": true, "toolExecutionNotifications": unreadable.chain(closing).collect::<Vec<_>>()}],
         "results": results.into_iter().map(numbered).collect::<Vec<_>>(),
     });
@@ -108,7 +142,8 @@ fn of_pair(outline: &Outline, group: &Group, pair: &Pair) -> Option<(Digest, Jso
             &pair.b,
             group.left_behind,
         ),
-        _ if pair.delegates || !pair.verdict.is_clone() => return None,
+        // GitHub ignores `suppressions`, so an accepted clone must not be a result at all.
+        _ if pair.delegates || pair.accepted.is_some() || !pair.verdict.is_clone() => return None,
         _ => result(
             outline,
             (pair.verdict.name(), "warning"),
@@ -118,9 +153,6 @@ fn of_pair(outline: &Outline, group: &Group, pair: &Pair) -> Option<(Digest, Jso
         ),
     };
     found["properties"] = json!({"basis": pair.basis});
-    if let Some(reason) = &pair.accepted {
-        found["suppressions"] = json!([{"kind": "external", "justification": plain(reason)}]);
-    }
     let mut bodies = [&pair.a, &pair.b].map(|id| outline.places.get(id).map(|own| own.body));
     bodies.sort();
     Some((Digest::of(&bodies), found))
@@ -136,7 +168,8 @@ fn result<'i>(
     let location = |id: &str| {
         let (path, name) = id.rsplit_once("::").unwrap_or((id, ""));
         let mut physical = json!({"artifactLocation": {"uri": utf8_percent_encode(path, IN_URI).to_string(), "uriBaseId": "%SRCROOT%"}});
-        physical["region"] = json!({"startLine": outline.places.get(id).map_or(1, |own| own.line)});
+        let line = outline.places.get(id).map_or(1, |own| own.line);
+        physical["region"] = json!({"startLine": line, "startColumn": 1, "endLine": line});
         json!({"physicalLocation": physical, "logicalLocations": [{"name": plain(name), "kind": "function"}]})
     };
     let numbered = |(id, number): (&String, usize)| {
@@ -144,7 +177,7 @@ fn result<'i>(
         related["id"] = json!(number);
         related
     };
-    let related: Vec<_> = related.into_iter().zip(1..).map(numbered).collect();
+    let related: Vec<_> = related.into_iter().zip(1..LOCATION_LIMIT).map(numbered).collect();
     json!({"ruleId": rule, "level": level, "message": {"text": text}, "locations": [location(id)], "relatedLocations": related})
 }
 

@@ -283,7 +283,8 @@ pub fn problems(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
     let mut files = analysis.problems.iter();
     files.try_for_each(|(path, problem)| {
         writeln!(out, "Not read in full: {} {}.", plain(path), plain(problem))
-    })
+    })?;
+    analysis.unread.sentence().iter().try_for_each(|line| writeln!(out, "{}", plain(line)))
 }
 
 /// One line for each reason. What follows a colon in a reason is its detail, such as a package.

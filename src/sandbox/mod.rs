@@ -1,5 +1,6 @@
 //! Confined worker processes. Users' code runs nowhere else.
 
+mod libraries;
 #[cfg(target_os = "linux")]
 mod linux;
 mod scratch;
@@ -7,6 +8,7 @@ mod scratch;
 mod unsupported;
 mod worker;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs;
 use std::os::unix::process::CommandExt;
@@ -16,7 +18,7 @@ use std::sync::{Mutex, PoisonError};
 
 use tempfile::TempDir;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Halt, Result};
 #[cfg(target_os = "linux")]
 use linux as platform;
 use scratch::Scratch;
@@ -30,6 +32,7 @@ const BUILD_FILE_SIZE_LIMIT: u64 = 2 << 30;
 const BUILD_OPEN_FILES_LIMIT: u64 = 4096;
 /// The processes of a worker that forks for each function. With fewer, they are counted more often.
 pub const FORKING: usize = 32;
+const NOT_STARTED: &str = "needs a runtime that starts";
 const STACK_LIMIT: u64 = 64 << 20;
 
 /// Starts workers, and owns the folder that holds all that they write.
@@ -37,6 +40,8 @@ pub struct Sandbox {
     confined: bool,
     scratch: Scratch,
     installing: Mutex<()>,
+    /// The programs that did not start. They are not tried again.
+    failures: Mutex<BTreeMap<PathBuf, Error>>,
 }
 
 /// A program to start, and what it needs beyond the system's libraries.
@@ -78,11 +83,21 @@ impl Sandbox {
     /// Says what confines the workers on this system.
     pub fn check() -> Result<String> {
         platform::check().map_err(|cause| {
-Error::new(
-format!("this system cannot confine the code that scd runs: {cause}"),
-"use Linux 5.13 or later with Landlock on, or pass --no-sandbox if you trust all of the code",
-)
-})
+            Error::new(
+                format!("this system cannot confine the code that scd runs: {cause}"),
+                "use Linux 5.13 or later with Landlock on, or pass --no-sandbox if you trust all of the code",
+            )
+        })
+    }
+
+    /// Whether a confined compiler can move its files from one folder to another.
+    pub fn check_builds() -> Result<()> {
+        platform::check_builds().map_err(|cause| {
+            Error::new(
+                cause,
+                "use Linux 5.19 or later, or pass --no-sandbox if you trust all of the code",
+            )
+        })
     }
 
     pub fn new(confined: bool) -> Result<Sandbox> {
@@ -90,7 +105,7 @@ format!("this system cannot confine the code that scd runs: {cause}"),
             Sandbox::check()?;
         }
         let scratch = Scratch::new().map_err(scratch_error)?;
-        Ok(Sandbox { confined, scratch, installing: Mutex::default() })
+        Ok(Sandbox { confined, scratch, installing: Mutex::default(), failures: Mutex::default() })
     }
 
     /// Writes a harness into a folder that workers cannot change, unless it is there already.
@@ -111,6 +126,35 @@ format!("this system cannot confine the code that scd runs: {cause}"),
         TempDir::with_prefix_in(prefix, self.scratch.path()).map_err(scratch_error)
     }
 
+    /// A worker that has said that it is ready, which `greet` waits for. `early` is one that was
+    /// spawned before. A program that does not start costs only the code that needs it.
+    pub fn start(
+        &self,
+        launch: &Launch,
+        early: Option<Worker>,
+        greet: impl FnOnce(&mut Worker) -> Result<(), Silence>,
+    ) -> Result<Worker, Halt> {
+        let failures = || self.failures.lock().expect("no panic under this lock");
+        if failures().contains_key(&launch.program) {
+            return Err(Halt::Unavailable(NOT_STARTED.into()));
+        }
+        let failure = match early.map_or_else(|| self.spawn(launch), Ok) {
+            Ok(mut worker) => match greet(&mut worker) {
+                Ok(()) => return Ok(worker),
+                Err(Silence::Halted(halt)) => return Err(halt),
+                Err(Silence::Broken) => start_error(&launch.program, &worker.last_words()),
+            },
+            Err(error) => error,
+        };
+        failures().entry(launch.program.clone()).or_insert(failure);
+        Err(Halt::Unavailable(NOT_STARTED.into()))
+    }
+
+    /// One for each program that did not start.
+    pub fn failures(&self) -> Vec<Error> {
+        self.failures.lock().expect("no panic under this lock").values().cloned().collect()
+    }
+
     pub fn spawn(&self, launch: &Launch) -> Result<Worker> {
         let home = self.folder("worker-")?;
         let mut command = Command::new(&launch.program);
@@ -121,7 +165,7 @@ format!("this system cannot confine the code that scd runs: {cause}"),
         command.env("HOME", home.path()).env("TMPDIR", home.path());
         command.env("LC_ALL", "C.UTF-8").env("TZ", "UTC");
         limit_resources(&mut command, launch);
-        let failed = |error| start_error(&launch.program, &error);
+        let failed = |error: std::io::Error| start_error(&launch.program, &error);
         let lifeline = platform::Lifeline::attach(&mut command).map_err(failed)?;
         let warden = match self.confined {
             true => Some(platform::confine(&mut command, launch, home.path()).map_err(failed)?),
@@ -162,14 +206,14 @@ fn limit_resources(command: &mut Command, launch: &Launch) {
     }
 }
 
-fn scratch_error(error: std::io::Error) -> Error {
+pub fn scratch_error(error: std::io::Error) -> Error {
     Error::new(
         format!("cannot write a scratch folder: {error}"),
         "free some space, or point TMPDIR at a folder that you can write",
     )
 }
 
-fn start_error(program: &Path, error: &std::io::Error) -> Error {
+fn start_error(program: &Path, error: &dyn std::fmt::Display) -> Error {
     Error::new(
         format!("cannot start {} in the sandbox: {error}", program.display()),
         "check that it runs by itself, or pass --no-sandbox if you trust all of the code",

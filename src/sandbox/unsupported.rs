@@ -10,6 +10,10 @@ pub fn check() -> Result<String, String> {
     Err("the sandbox needs Linux".into())
 }
 
+pub fn check_builds() -> Result<(), String> {
+    Ok(())
+}
+
 pub fn confine(_: &mut Command, _: &Launch, _: &Path) -> io::Result<Warden> {
     Err(io::ErrorKind::Unsupported.into())
 }

@@ -1,11 +1,12 @@
-//! The files of a work tree or a revision. The only user of git2.
+//! The files of a work tree or a revision. The only user of git.
 
 mod checkout;
 mod config;
 mod git;
-mod revision;
+mod packages;
 mod scope;
 mod tree;
+mod unread;
 mod work_tree;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -17,14 +18,16 @@ use crate::error::{Error, Result};
 use crate::value::Digest;
 pub use checkout::Checkout;
 pub use config::{Acceptance, CONFIG_FILE, Check, Config, Example, RuntimeNames, Task, duration};
-pub use git::{CommitId, Git};
-pub use revision::{Commit, split_range};
+use git::ObjectId;
+pub use git::{Commit, CommitId, Git, split_range};
+pub use packages::Packages;
 pub use scope::{Aside, Filter, Scope};
 pub use tree::{Origin, Tree};
+pub use unread::Unread;
 
 /// Git's name for a file's content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct BlobId(git2::Oid);
+pub struct BlobId(ObjectId);
 
 impl BlobId {
     pub fn digest(self) -> Digest {
@@ -50,6 +53,21 @@ pub struct Snapshot {
     pub problems: BTreeMap<String, String>,
     /// Only a part of the folder was listed, so an import may need a look at the disk.
     pub partial: bool,
+    /// The folders of the submodules whose files are listed.
+    pub submodules: BTreeSet<String>,
+    /// Source files that scd passes over. Those of the work tree are not even opened.
+    pub unread: BTreeMap<String, Option<BlobId>>,
+    /// The files that make their folder a package.
+    pub manifests: BTreeSet<String>,
+    pub packages: Arc<Packages>,
+}
+
+impl Snapshot {
+    /// Whether its place sets a file aside. A submodule is another project's code, unless it is named.
+    pub fn aside(&self, scope: &Scope, path: &str) -> Option<Aside> {
+        let holds = |folder: &String| Path::new(path).starts_with(folder) && !scope.enters(folder);
+        if self.submodules.iter().any(holds) { Some(Aside::Vendored) } else { scope.aside(path) }
+    }
 }
 
 /// The folder that ids are relative to, and its repository if it has one.
@@ -108,6 +126,10 @@ impl Workspace {
         let caches = caches.or_else(|| Some(env::home_dir()?.join(".cache")))?;
         let name = Digest::of_bytes(self.root.as_os_str().as_encoded_bytes());
         Some(caches.join("scd").join(name.to_string()))
+    }
+
+    fn blob_id(&self, content: &[u8]) -> Option<BlobId> {
+        ObjectId::of_blob(content, self.git.as_ref().is_some_and(Git::is_sha256)).map(BlobId)
     }
 
     pub fn read(&self, blob: BlobId, path: &str) -> Result<Arc<[u8]>> {

@@ -112,10 +112,10 @@ impl Scope {
                     "check the path with `git ls-tree -r REVISION`",
                 ));
             };
-            let paths = &snapshot.borrow().files;
+            let Snapshot { files, unread, .. } = snapshot.borrow();
             unseen.retain(|&named| {
                 let alone = Scope(vec![named.clone()]);
-                !paths.keys().any(|path| alone.contains(path))
+                !files.keys().chain(unread.keys()).any(|path| alone.contains(path))
             });
         }
         Ok(())
@@ -124,6 +124,11 @@ impl Scope {
     /// Naming a file overrides every reason to leave it out.
     pub fn names(&self, path: &str) -> bool {
         self.below(path) == Some("")
+    }
+
+    /// Whether the user named this folder, or something in it.
+    pub(super) fn enters(&self, folder: &str) -> bool {
+        self.0.iter().any(|named| std::path::Path::new(named).starts_with(folder))
     }
 
     /// Whether a folder between the named path and the file sets it aside.

@@ -1,13 +1,10 @@
 //! The files of a revision that are no source code. A build tool may need any of them.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs};
 
-use git2::{ObjectType, Oid, TreeWalkMode, TreeWalkResult};
-
-use super::git::{FILE_KIND, REGULAR_FILE, damaged};
 use super::{BlobId, CommitId, Snapshot, Workspace};
 use crate::error::Result;
 
@@ -39,29 +36,17 @@ impl Tree {
         Tree { workspace, origin }
     }
 
-    /// Hidden files, where secrets tend to lie, are left out, apart from cargo's settings.
+    /// Hidden files, where secrets tend to lie, are left out, apart from cargo's settings and the
+    /// crates that it has vendored, whose every file it checks.
     pub fn files_under(&self, places: &BTreeSet<String>) -> Result<BTreeSet<String>> {
         let workspace = &*self.workspace;
-        let mut paths = BTreeSet::new();
-        if let Origin::Commit(commit) = self.origin {
-            let repository = workspace.git()?.repository();
-            let note =
-                |folder: &str, entry: &git2::TreeEntry| {
-                    paths.extend((entry.kind() == Some(ObjectType::Blob)).then(|| {
-                        format!("{folder}{}", String::from_utf8_lossy(entry.name_bytes()))
-                    }));
-                    TreeWalkResult::Ok
-                };
-            repository
-                .find_commit(commit.0)
-                .and_then(|commit| commit.tree()?.walk(TreeWalkMode::PreOrder, note))
-                .map_err(|error| damaged("read a commit", &error))?;
-        } else if let Some(git) = &workspace.git {
-            paths.extend(git.tracked(|_| true)?.into_iter().map(|file| file.0));
-        }
+        let listing = workspace.git.as_ref().map(|git| git.list(self.origin)).transpose()?;
+        let listing = listing.unwrap_or_default();
+        let mut paths: BTreeSet<_> = listing.files.into_iter().map(|(path, _)| path).collect();
         if self.origin == Origin::WorkTree && !places.is_empty() {
             let starts: Vec<_> = places.iter().map(|place| workspace.root.join(place)).collect();
-            paths.extend(workspace.walk(&starts, &mut Snapshot::default()).into_keys());
+            let mut snapshot = Snapshot { submodules: listing.submodules, ..Snapshot::default() };
+            paths.extend(workspace.walk(&starts, &mut snapshot)?.into_keys());
         }
         let is_hidden = |path: &str| {
             path.replace(".cargo/config", "")
@@ -73,59 +58,46 @@ impl Tree {
                 !is_hidden(if place == path { path } else { rest.to_str().unwrap_or(path) })
             })
         };
-        paths.retain(|path| places.iter().any(|place| is_under(path, place)));
+        let vendored = paths.iter().filter_map(|path| path.strip_suffix("/.cargo-checksum.json"));
+        let vendored: BTreeSet<_> = vendored.map(PathBuf::from).collect();
+        paths.retain(|path| {
+            let is_vendored = Path::new(path).ancestors().any(|folder| vendored.contains(folder));
+            places.iter().any(|place| {
+                is_under(path, place) || (is_vendored && Path::new(path).starts_with(place))
+            })
+        });
         Ok(paths)
     }
 
     pub fn read(&self, path: &str) -> Option<Arc<[u8]>> {
-        match self.origin {
-            Origin::WorkTree => self.workspace.read_plain(path).map(Arc::from),
-            origin => self
-                .workspace
-                .read(self.workspace.look_up_any(origin, path)?, path)
-                .ok()
-                .filter(|bytes| bytes.len() <= SIZE_LIMIT),
-        }
+        self.workspace.read_any(self.origin, path)
     }
 }
 
 impl Workspace {
+    pub fn read_any(&self, origin: Origin, path: &str) -> Option<Arc<[u8]>> {
+        let on_disk = (origin == Origin::WorkTree).then(|| self.read_plain(path));
+        on_disk.flatten().map(Arc::from).or_else(|| {
+            let content = self.read(self.look_up_any(origin, path)?, path);
+            content.ok().filter(|bytes| bytes.len() <= SIZE_LIMIT)
+        })
+    }
+
     /// The content of a regular file that the revision has, whatever its kind.
     pub fn look_up_any(&self, origin: Origin, path: &str) -> Option<BlobId> {
         let is_plain = !path.is_empty()
             && !path.split('/').any(|part| ["", ".", ".."].contains(&part))
             && !path.contains('\0');
-        let repository = self.git.as_ref().filter(|_| is_plain).map(|git| git.repository());
-        let staged = || {
-            repository
-                .as_ref()?
-                .index()
-                .ok()?
-                .get_path(Path::new(path), 0)
-                .map(|entry| (entry.id, entry.mode))
-        };
-        let (id, mode) = match origin {
-            Origin::Commit(commit) => repository
-                .as_ref()?
-                .find_commit(commit.0)
-                .ok()?
-                .tree()
-                .ok()?
-                .get_path(Path::new(path))
-                .ok()
-                .map(|entry| (entry.id(), entry.filemode() as u32))?,
-            Origin::Index => staged()?,
-            Origin::WorkTree
-                if repository.as_ref().is_some_and(|own| own.is_path_ignored(path) == Ok(true))
-                    && staged().is_none() =>
-            {
-                return None;
-            }
-            Origin::WorkTree => {
-                (Oid::hash_object(ObjectType::Blob, &self.read_plain(path)?).ok()?, REGULAR_FILE)
-            }
-        };
-        (mode & FILE_KIND == REGULAR_FILE).then_some(BlobId(id))
+        let git = self.git.as_ref().filter(|_| is_plain);
+        let tracked = git.and_then(|git| git.find(origin, path));
+        if origin != Origin::WorkTree {
+            return tracked.map(|(blob, _)| blob);
+        }
+        match self.read_plain(path) {
+            Some(_) if tracked.is_none() && git.is_some_and(|git| git.ignores(path)) => None,
+            Some(content) => self.blob_id(&content),
+            None => tracked.filter(|(_, is_skipped)| *is_skipped).map(|(blob, _)| blob),
+        }
     }
 
     /// A file on disk that no link leads to.

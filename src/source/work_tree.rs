@@ -5,14 +5,16 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use git2::{ObjectType, Oid};
 use ignore::{DirEntry, WalkBuilder};
 
-use super::{BlobId, Scope, Snapshot, Wanted, Workspace, from_root};
+use super::packages::is_manifest;
+use super::{BlobId, Origin, Packages, Scope, Snapshot, Wanted, Workspace, from_root, unread};
 use crate::error::{Error, Result};
 
 /// Far above any source file. Larger ones are not even read.
 const READ_LIMIT: u64 = 64 << 20;
+const NOT_SOURCE: &str =
+    "is passed over, since its ending is not one of Python, Java, JavaScript, TypeScript or Rust";
 const NEVER_ENTERED: [&str; 4] = [".git", "node_modules", "site-packages", "__pycache__"];
 
 impl Workspace {
@@ -30,19 +32,37 @@ impl Workspace {
         }
         if let Some(git) = &self.git {
             git.require_work_tree()?;
+            git.look_again();
         }
         if self.git.is_some() || starts.is_empty() {
             starts.retain(|start| *start != self.root);
             starts.push(self.root.clone());
         }
         let mut snapshot = Snapshot { partial: self.git.is_none(), ..Snapshot::default() };
-        let mut found = self.walk(&starts, &mut snapshot);
+        let tracked = self.git.as_ref().map(|git| git.list(Origin::WorkTree)).transpose()?;
+        let tracked = tracked.unwrap_or_default();
+        snapshot.submodules = tracked.submodules;
+        let mut found = self.walk(&starts, &mut snapshot)?;
         // Ignore rules do not apply to what git tracks.
-        for (path, _) in self.git.iter().flat_map(|git| git.tracked(wanted).unwrap_or_default()) {
+        for (path, blob) in tracked.files {
             let place = self.root.join(&path);
-            found.extend(place.symlink_metadata().is_ok().then_some((path, place)));
+            if found.contains_key(&path) || place.symlink_metadata().is_ok() {
+                found.insert(path, place);
+            } else if tracked.skipped.contains(&path) {
+                snapshot.add(path, blob, wanted);
+            }
         }
-        let mut found: Vec<_> = found.into_iter().filter(|(path, _)| wanted(path)).collect();
+        self.git.iter().try_for_each(|git| git.drop_unfetched(&mut snapshot))?;
+        snapshot.manifests.extend(found.keys().filter(|path| is_manifest(path)).cloned());
+        let (mut found, others): (Vec<_>, Vec<_>) =
+            found.into_iter().partition(|(path, _)| wanted(path));
+        for (path, _) in others {
+            if scope.names(&path) {
+                snapshot.problems.insert(path, NOT_SOURCE.into());
+            } else if unread::kind(&path, wanted).is_some() {
+                snapshot.unread.insert(path, None);
+            }
+        }
         // A file goes by its own name, not by that of a link to it.
         found.sort_by_cached_key(|(_, place)| place.is_symlink());
         let mut seen = HashSet::new();
@@ -55,6 +75,7 @@ impl Workspace {
                 Err(problem) => _ = snapshot.problems.insert(path, problem),
             }
         }
+        snapshot.packages = Packages::of(&snapshot, |path| self.read_any(Origin::WorkTree, path));
         Ok(snapshot)
     }
 
@@ -71,19 +92,26 @@ impl Workspace {
         &self,
         starts: &[PathBuf],
         snapshot: &mut Snapshot,
-    ) -> BTreeMap<String, PathBuf> {
-        let in_git = self.git.is_some();
+    ) -> Result<BTreeMap<String, PathBuf>> {
+        let ignored = self.git.as_ref().map(|git| git.ignored()).transpose()?;
+        let (root, submodules) = (self.root.clone(), snapshot.submodules.clone());
         let enters = move |entry: &DirEntry| {
+            let path = from_root(&root, entry.path());
             let holds = |name: &str| entry.path().join(name).exists();
-            entry.file_type().is_some_and(|kind| !kind.is_dir())
-                || !(NEVER_ENTERED.iter().any(|name| entry.file_name() == *name)
+            let is_foreign = || {
+                NEVER_ENTERED.iter().any(|name| entry.file_name() == *name)
                     || holds("pyvenv.cfg")
                     || holds("CACHEDIR.TAG")
-                    || (in_git && holds(".git")))
+                    || (ignored.is_some() && holds(".git") && !submodules.contains(&path))
+            };
+            !(ignored.as_ref().is_some_and(|ignored| ignored.contains(&path))
+                || (entry.file_type().is_none_or(|kind| kind.is_dir()) && is_foreign()))
         };
         let mut walker = WalkBuilder::new(&starts[0]);
         starts[1..].iter().for_each(|start| _ = walker.add(start));
-        walker.hidden(false).ignore(false).require_git(in_git).parents(in_git).filter_entry(enters);
+        // Outside a repository there is no git to ask, and the walker reads the rules itself.
+        walker.standard_filters(self.git.is_none()).hidden(false).ignore(false).parents(false);
+        walker.require_git(false).filter_entry(enters);
         let mut found = BTreeMap::new();
         for entry in walker.build() {
             match entry {
@@ -98,7 +126,7 @@ impl Workspace {
                 Err(error) => _ = snapshot.problems.insert(".".into(), error.to_string()),
             }
         }
-        found
+        Ok(found)
     }
 
     /// Reads a file, and gives its device and inode. A link on a stranger's branch must not
@@ -116,7 +144,7 @@ impl Workspace {
             return Err(format!("is larger than {} MiB", READ_LIMIT >> 20));
         }
         let bytes = fs::read(&real).map_err(unreadable)?;
-        let blob = BlobId(Oid::hash_object(ObjectType::Blob, &bytes).map_err(|e| e.to_string())?);
+        let blob = self.blob_id(&bytes).ok_or("cannot be hashed")?;
         self.loose.lock().expect("no panic under this lock").insert(blob, bytes.into());
         Ok((blob, (facts.dev(), facts.ino())))
     }

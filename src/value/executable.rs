@@ -1,6 +1,7 @@
 //! A function or method as discovery sees it, before anything has run.
 
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Digest, Outcome, Signature, Type, Value};
 
@@ -250,5 +251,11 @@ impl Parameter {
 
 /// Whether `typed` is the id, or an ending of it that starts at a folder, file, class or name.
 pub fn ends_id(id: &str, typed: &str) -> bool {
-    id.strip_suffix(typed).is_some_and(|rest| rest.is_empty() || rest.ends_with(['/', ':', '.']))
+    let ends = |id: &str, typed: &str| {
+        id.strip_suffix(typed)
+            .is_some_and(|rest| rest.is_empty() || rest.ends_with(['/', ':', '.']))
+    };
+    // Systems differ in how they write an accent.
+    let composed = |text: &str| text.nfc().collect::<String>();
+    ends(id, typed) || (!typed.is_ascii() && ends(&composed(id), &composed(typed)))
 }

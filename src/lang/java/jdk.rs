@@ -7,6 +7,7 @@ use std::{env, fs};
 
 use super::workshop::HARNESS;
 use crate::error::{Error, Result};
+use crate::lang::paths::project_folders;
 use crate::source::RuntimeNames;
 use crate::value::Digest;
 
@@ -83,21 +84,26 @@ impl Jdk {
             .filter(|_| chosen.is_empty())
             .flat_map(|entry| expand(&root.join(entry)))
         {
-            class_path.push(allowed(root, &entry).ok_or_else(|| {
-Error::new(format!("the class path of scd.toml holds {}, which is no jar or folder named classes in the project", entry.display()), "check that it exists, or pass it with --class-path")
-})?);
+            let refusal = || {
+                let cause = format!(
+                    "the class path of scd.toml holds {}, which is no jar or folder named classes in the project",
+                    entry.display()
+                );
+                Error::new(cause, "check that it exists, or pass it with --class-path")
+            };
+            class_path.push(allowed(root, &entry).ok_or_else(refusal)?);
         }
-        class_path.extend(left_by_a_build(root));
-        let stamp = |entry: &PathBuf| {
-            entry.metadata().ok().map(|facts| (facts.len(), facts.modified().ok()))
-        };
+        // Modules tend to list the same jars.
+        let mut seen: BTreeSet<_> = class_path.iter().cloned().collect();
+        class_path
+            .extend(left_by_a_build(root).into_iter().filter(|entry| seen.insert(entry.clone())));
         let names: Vec<_> = class_path
             .iter()
             .map(|entry| entry.file_name().map(|name| name.to_string_lossy()))
             .collect();
         let (identity, libraries) = (
             Digest::of(&(version, HARNESS, names)),
-            Digest::of(&class_path.iter().map(stamp).collect::<Vec<_>>()),
+            Digest::of(&class_path.iter().map(|entry| stamp(entry)).collect::<Vec<_>>()),
         );
         Ok(Jdk { home, version: version.into(), class_path, identity, libraries })
     }
@@ -145,6 +151,18 @@ fn home() -> Option<PathBuf> {
     })
 }
 
+/// Leaves times out, since CI restores the same libraries with new ones. A folder goes by the names
+/// in it: the project's own classes come from the revision, not from there.
+fn stamp(entry: &Path) -> Digest {
+    if entry.is_file() {
+        return Digest::of_bytes(&fs::read(entry).unwrap_or_default());
+    }
+    let files = ignore::WalkBuilder::new(entry).standard_filters(false).build().flatten();
+    let names =
+        files.filter_map(|file| Some(file.path().strip_prefix(entry).ok()?.to_str()?.into()));
+    Digest::of(&names.collect::<BTreeSet<String>>())
+}
+
 fn is_jar(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending == "jar") && path.is_file()
 }
@@ -155,13 +173,13 @@ fn jars(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn left_by_a_build(root: &Path) -> Vec<PathBuf> {
-    let children = fs::read_dir(root).into_iter().flatten().flatten().map(|entry| entry.path());
     let is_module = |folder: &PathBuf| {
         ["pom.xml", "build.gradle", "build.gradle.kts"]
             .iter()
             .any(|file| folder.join(file).is_file())
     };
-    let modules: BTreeSet<_> = children.filter(is_module).chain([root.into()]).collect();
+    let modules: BTreeSet<_> =
+        project_folders(root).filter(is_module).chain([root.into()]).collect();
     let mut found = Vec::new();
     for module in modules {
         found.extend(JAR_FOLDERS.iter().flat_map(|folder| jars(&module.join(folder))));

@@ -13,7 +13,7 @@ use serde_json::{Value as Json, json};
 use super::jdk::Jdk;
 use super::listing::Program;
 use super::summary::Summary;
-use crate::error::{Deadline, Error, Halt, Result};
+use crate::error::{Deadline, Halt, Result};
 use crate::lang::session::Pool;
 use crate::lang::{self, Whole};
 use crate::sandbox::{Launch, Memory, Sandbox, Silence, Worker, variables};
@@ -111,7 +111,6 @@ pub struct Workshop {
 #[derive(Default)]
 struct Compiler {
     worker: Option<Worker>,
-    failure: Option<Halt>,
     compiled: HashSet<String>,
 }
 
@@ -136,6 +135,7 @@ impl Workshop {
                 memory: MEMORY,
                 processes: 1,
             }
+            .with_libraries()
         };
         let runner = launch(
             RUNNER_OPTIONS,
@@ -177,9 +177,9 @@ impl Workshop {
             return Ok(names);
         }
         self.sandbox.install("java-sources", &fresh)?;
-        compiler.failure.clone().map_or(Ok(()), Err)?;
-        let started = compiler.worker.take().map_or_else(|| self.start_compiler(deadline), Ok);
-        let mut worker = started.inspect_err(|halt| compiler.failure = Some(halt.clone()))?;
+        let start =
+            || self.sandbox.start(&self.launch, None, |worker| await_ready(worker, deadline));
+        let mut worker = compiler.worker.take().map_or_else(start, Ok)?;
         let request = json!({"compile": fresh.iter().map(|file| file.0).collect::<Vec<_>>(), "against": names});
         match worker
             .send(request.to_string().as_bytes())
@@ -191,22 +191,6 @@ impl Workshop {
         }
         compiler.compiled.extend(names.iter().cloned());
         Ok(names)
-    }
-
-    fn start_compiler(&self, deadline: Deadline) -> Result<Worker, Halt> {
-        let mut worker = self.sandbox.spawn(&self.launch)?;
-        match await_ready(&mut worker, deadline) {
-            Ok(()) => Ok(worker),
-            Err(Silence::Halted(halt)) => Err(halt),
-            Err(Silence::Broken) => Err(Halt::Failed(Error::new(
-                format!(
-                    "the compiler of {} did not start: {}",
-                    self.launch.program.display(),
-                    worker.last_words()
-                ),
-                "check that it runs by itself, or set JAVA_HOME to another JDK",
-            ))),
-        }
     }
 }
 

@@ -3,14 +3,12 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::summary::{DEFAULT, Export, Import, SETTINGS_FILE, Summary};
+use super::node::Node;
+use super::resolve::Resolver;
+use super::summary::{DEFAULT, Export, Import, Summary};
 use super::typing::Written;
 use crate::lang::{self, Files};
-use crate::value::Value;
 
-use crate::lang::paths::{above, join, parent};
-
-const ENDINGS: [&str; 8] = ["ts", "tsx", "js", "jsx", "mts", "mjs", "cts", "cjs"];
 /// Ends a cycle of modules that pass an export on.
 const HOP_LIMIT: usize = 12;
 
@@ -25,14 +23,21 @@ pub enum Meaning {
 
 pub struct Graph<'a> {
     files: &'a dyn Files,
+    resolver: Resolver<'a>,
     pub modules: Vec<(String, Arc<Summary>)>,
     opened: HashMap<String, usize>,
     located: HashMap<(usize, String), Option<usize>>,
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(files: &'a dyn Files) -> Graph<'a> {
-        Graph { files, modules: Vec::new(), opened: HashMap::new(), located: HashMap::new() }
+    pub fn new(files: &'a dyn Files, node: Option<&'a Node>) -> Graph<'a> {
+        Graph {
+            files,
+            resolver: Resolver::new(files, node),
+            modules: Vec::new(),
+            opened: HashMap::new(),
+            located: HashMap::new(),
+        }
     }
 
     pub fn open(&mut self, path: &str) -> Option<usize> {
@@ -114,79 +119,10 @@ impl<'a> Graph<'a> {
     fn locate(&mut self, importer: usize, specifier: &str) -> Option<usize> {
         let key = (importer, specifier.to_string());
         if !self.located.contains_key(&key) {
-            let folder = parent(&self.modules[importer].0).to_string();
-            let stems = if specifier.starts_with('.') {
-                vec![join(&folder, specifier)]
-            } else {
-                self.aliases(&folder, specifier)
-            };
-            let found =
-                stems.iter().find_map(|stem| self.file(stem)).and_then(|path| self.open(&path));
+            let path = self.resolver.resolve(&self.modules[importer].0, specifier);
+            let found = path.and_then(|path| self.open(&path));
             self.located.insert(key.clone(), found);
         }
         self.located[&key]
     }
-
-    /// TypeScript lets `./a.js` mean `./a.ts`.
-    fn file(&self, stem: &str) -> Option<String> {
-        let bare = stem
-            .rsplit_once('.')
-            .filter(|(_, ending)| ENDINGS.contains(ending))
-            .map_or(stem, |(bare, _)| bare);
-        let candidates = [bare.to_string(), join(stem, "index")]
-            .into_iter()
-            .flat_map(|start| ENDINGS.map(|ending| format!("{start}.{ending}")));
-        (bare != stem)
-            .then(|| stem.to_string())
-            .into_iter()
-            .chain(candidates)
-            .find(|path| self.files.exists(path))
-    }
-
-    /// Where `paths` and `baseUrl` of the nearest settings that have them send a specifier.
-    fn aliases(&mut self, folder: &str, specifier: &str) -> Vec<String> {
-        for folder in above(&join(folder, SETTINGS_FILE)) {
-            let Some(settings) = self
-                .open(&join(folder, SETTINGS_FILE))
-                .and_then(|at| self.modules[at].1.settings.clone())
-            else {
-                continue;
-            };
-            let option = |name| entry(entry(&settings, "compilerOptions")?, name);
-            let base = match option("baseUrl") {
-                Some(Value::Text(base)) => Some(join(folder, base)),
-                _ => None,
-            };
-            let mut stems = Vec::new();
-            for (pattern, targets) in
-                if let Some(Value::Map(paths)) = option("paths") { &paths[..] } else { &[] }
-            {
-                let Value::Text(pattern) = pattern else { continue };
-                let matched = match pattern.split_once('*') {
-                    Some((start, end)) => {
-                        specifier.strip_prefix(start).and_then(|rest| rest.strip_suffix(end))
-                    }
-                    None => (pattern == specifier).then_some(""),
-                };
-                for target in targets.children() {
-                    if let (Value::Text(target), Some(matched)) = (target, matched) {
-                        stems.push(join(
-                            base.as_deref().unwrap_or(folder),
-                            &target.replace('*', matched),
-                        ));
-                    }
-                }
-            }
-            stems.extend(base.map(|base| join(&base, specifier)));
-            if !stems.is_empty() {
-                return stems;
-            }
-        }
-        Vec::new()
-    }
-}
-
-fn entry<'v>(object: &'v Value, name: &str) -> Option<&'v Value> {
-    let Value::Map(entries) = object else { return None };
-    entries.iter().find(|entry| entry.0 == Value::text(name)).map(|entry| &entry.1)
 }

@@ -16,7 +16,7 @@ use crate::value::{Call, Digest, Executable, Interface, Parameter, Passing, Type
 const EXAMPLE_LIMIT: usize = 32;
 
 pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Example]) -> Vec<Unit> {
-    let mut graph = Graph::new(files);
+    let mut graph = Graph::new(files, node);
     let Some(summary) = graph.open(path).map(|module| graph.modules[module].1.clone()) else {
         return Vec::new();
     };
@@ -140,8 +140,8 @@ fn typed(graph: &mut Graph, parameter: &Parameter, written: &Written) -> Paramet
 }
 
 /// The calls that the tests of `path` make into other files, each with the file that it calls.
-pub fn test_calls(files: &dyn Files, path: &str) -> Vec<(String, Example)> {
-    let mut graph = Graph::new(files);
+pub fn test_calls(files: &dyn Files, node: Option<&Node>, path: &str) -> Vec<(String, Example)> {
+    let mut graph = Graph::new(files, node);
     let Some(summary) = graph.open(path).map(|module| graph.modules[module].1.clone()) else {
         return Vec::new();
     };

@@ -10,6 +10,7 @@ mod node;
 mod receiver;
 pub mod regression;
 pub mod render;
+mod resolve;
 mod slice;
 mod strip;
 mod summary;

@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::error::{Error, Result};
+use crate::lang::paths::project_folders;
 use crate::sandbox::{Launch, Memory, Sandbox, variables};
 use crate::value::Digest;
 
 const OLDEST: u32 = 20;
-const PACKAGES: &str = "node_modules";
-/// How far below the root a workspace keeps its members.
-const WORKSPACE_DEPTH: usize = 2;
-const HARNESS: [(&str, &str); 5] = [
+pub const PACKAGES: &str = "node_modules";
+const HARNESS: [(&str, &str); 6] = [
     ("guard.js", include_str!("harness/guard.js")),
     ("loader.js", include_str!("harness/loader.js")),
     ("main.js", include_str!("harness/main.js")),
+    ("resolve.mjs", include_str!("harness/resolve.mjs")),
     ("target.js", include_str!("harness/target.js")),
     ("values.js", include_str!("harness/values.js")),
 ];
@@ -55,19 +55,10 @@ impl Node {
         if version.split('.').next().and_then(|major| major.parse().ok()) < Some(OLDEST) {
             return Err(failure(format!("is version {version}, which is too old")));
         }
-        let mut walker = ignore::WalkBuilder::new(root);
-        let members = walker
-            .max_depth(Some(WORKSPACE_DEPTH))
-            .filter_entry(|entry| entry.file_name() != PACKAGES && entry.path().is_dir())
-            .sort_by_file_path(Ord::cmp);
         // A link on a stranger's branch must not open another folder to reading.
         let is_real = |folder: &PathBuf| folder.canonicalize().is_ok_and(|real| real == *folder);
-        let installed = members
-            .build()
-            .flatten()
-            .map(|entry| entry.path().join(PACKAGES))
-            .filter(is_real)
-            .collect();
+        let installed =
+            project_folders(root).map(|folder| folder.join(PACKAGES)).filter(is_real).collect();
         Ok(Node {
             program: program.into(),
             version: version.into(),
@@ -90,6 +81,16 @@ impl Node {
 
     /// Changes when an import of the package from this folder may behave differently.
     pub fn stamp(&self, folder: &str, specifier: &str) -> Option<Digest> {
+        Some(Digest::of_bytes(&fs::read(self.manifest(folder, specifier)?).ok()?))
+    }
+
+    /// Whether the package is installed as a copy, and not as a link to a folder of the project.
+    pub fn has_copy(&self, folder: &str, package: &str) -> bool {
+        let real = self.manifest(folder, package).and_then(|file| file.canonicalize().ok());
+        real.is_some_and(|real| self.installed.iter().any(|packages| real.starts_with(packages)))
+    }
+
+    fn manifest(&self, folder: &str, specifier: &str) -> Option<PathBuf> {
         let package: PathBuf =
             specifier.split('/').take(1 + usize::from(specifier.starts_with('@'))).collect();
         let place = self.root.join(folder);
@@ -97,10 +98,7 @@ impl Node {
             own.parent().is_some_and(|member| place.starts_with(member))
                 && !specifier.starts_with(['.', '/'])
         });
-        let mut manifests = visible
-            .map(|own| own.join(&package).join("package.json"))
-            .filter(|file| file.is_file());
-        manifests.find_map(|file| fs::read(file).ok()).map(|manifest| Digest::of_bytes(&manifest))
+        visible.map(|own| own.join(&package).join("package.json")).find(|file| file.is_file())
     }
 
     pub fn launch(&self, sandbox: &Sandbox) -> Result<Launch> {
@@ -110,6 +108,7 @@ impl Node {
             "--stack-size=16000",
             "--single-threaded",
             "--no-warnings",
+            "--experimental-import-meta-resolve",
         ];
         Ok(Launch {
             program: self.program.clone(),
@@ -128,6 +127,7 @@ impl Node {
             writable: Vec::new(),
             memory: Memory::Data(2 << 30),
             processes: 1,
-        })
+        }
+        .with_libraries())
     }
 }

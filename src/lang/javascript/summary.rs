@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::function::{Function, Place, initial_type};
 use super::instrument::instrumented;
-use super::literal::{Example, Known, evaluate};
+use super::literal::Example;
 use super::names::{Names, declared};
 use super::syntax::{Dialect, Node, bare, digest, is_class, is_function, unquoted};
 use super::typing::Written;
 use crate::lang::tree::DEPTH_LIMIT;
 use crate::lang::{is_generated, utf8_source};
-use crate::value::{Digest, Value};
+use crate::value::Digest;
 
 pub const SETTINGS_FILE: &str = "tsconfig.json";
 pub const DEFAULT: &str = "default";
@@ -34,8 +34,6 @@ pub struct Summary {
     /// Whether it is an ES module, and so strict.
     pub is_module: bool,
     pub test_calls: Vec<Example>,
-    /// The content of a file of settings.
-    pub settings: Option<Value>,
     pub generated: bool,
     pub problem: Option<String>,
 }
@@ -87,10 +85,6 @@ impl Summary {
         summary.problem =
             file.broken.then(|| format!("does not parse at line {}", file.first_error() + 1));
         if dialect == Dialect::Settings {
-            summary.settings = file
-                .first()
-                .and_then(Node::first)
-                .and_then(|object| evaluate(object, &Known::new()));
             return Ok(summary);
         }
         file.parts()

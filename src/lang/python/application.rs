@@ -1,6 +1,8 @@
 //! Runs functions inside their real modules: one pool of workers for each revision.
 
 use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use serde_json::{Value as Json, json};
@@ -8,12 +10,13 @@ use serde_json::{Value as Json, json};
 use super::footprint::Footprint;
 use super::function::Function;
 use super::interpreter::Interpreter;
+use super::modules::sibling_roots;
 use crate::error::Result;
 use crate::lang::paths::{above, join};
 use crate::lang::scenario_session::RevisionPool;
 use crate::lang::wire;
-use crate::sandbox::Sandbox;
-use crate::source::Checkout;
+use crate::sandbox::{Sandbox, scratch_error};
+use crate::source::{Checkout, Packages};
 use crate::value::Binding;
 
 /// A review needs its base and its head. Each further one holds whole applications in memory.
@@ -109,6 +112,7 @@ impl Applications {
             Some(at) => pools.remove(at),
             None => {
                 let folder = sandbox.folder("revision-")?;
+                write_siblings(folder.path(), python, &checkout.snapshot.packages)?;
                 let launch = python.launch(sandbox, Some(folder.path()))?;
                 let warnings = self.warnings.clone();
                 Arc::new(RevisionPool::new(sandbox.clone(), launch, checkout, folder, warnings)?)
@@ -123,4 +127,14 @@ impl Applications {
     pub fn warnings(&self) -> BTreeSet<String> {
         self.warnings.lock().expect("no panic under this lock").clone()
     }
+}
+
+/// For the harness, under a hidden name, which no file of the revision has.
+fn write_siblings(folder: &Path, python: &Interpreter, packages: &Packages) -> Result<()> {
+    let roots = |name| {
+        let folders = sibling_roots(packages, python, name);
+        (name, folders.iter().map(|folder| Checkout::inner(folder)).collect::<Json>())
+    };
+    let siblings: Json = packages.python.keys().map(String::as_str).map(roots).collect();
+    fs::write(folder.join(".siblings.json"), siblings.to_string()).map_err(scratch_error)
 }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 use std::{env, fs};
 
 use serde::Deserialize;
@@ -61,7 +62,10 @@ const HARNESS: &[(&str, &str)] = harness! {
     "scd_watch.py"
 };
 
-#[derive(Debug)]
+/// Stands for a missing interpreter, so that files are still listed and compared by text.
+pub static ABSENT: LazyLock<Interpreter> = LazyLock::new(Interpreter::default);
+
+#[derive(Debug, Default)]
 pub struct Interpreter {
     facts: Facts,
     /// Covers its version and the harness.
@@ -72,7 +76,7 @@ pub struct Interpreter {
 }
 
 /// What `harness/probe.py` prints.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Default, Deserialize)]
 struct Facts {
     executable: PathBuf,
     implementation: String,
@@ -106,9 +110,11 @@ impl Interpreter {
             .filter(|name| name != "__pycache__")
             .collect();
         entries.sort();
+        // An editable install is only a list of folders, often under the name of its package.
+        let packages = entries.iter().filter(|name| !name.ends_with(".pth"));
         Ok(Interpreter {
             identity: Digest::of(&(&facts.implementation, facts.version, HARNESS)),
-            installed: entries.iter().map(|name| crate::lang::paths::head(name).into()).collect(),
+            installed: packages.map(|name| crate::lang::paths::head(name).into()).collect(),
             distributions: Digest::of(&entries),
             facts,
         })
@@ -177,7 +183,8 @@ impl Interpreter {
             writable: Vec::new(),
             memory: Memory::AddressSpace(ADDRESS_SPACE),
             processes: FORKING,
-        })
+        }
+        .with_libraries())
     }
 }
 

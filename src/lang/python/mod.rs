@@ -27,7 +27,7 @@ mod typing;
 mod writers;
 
 pub use examples::Example;
-pub use interpreter::Interpreter;
+pub use interpreter::{ABSENT, Interpreter};
 pub use listing::Program;
 pub use listing::{programs, test_calls, units};
 pub use recorder::Recorder;

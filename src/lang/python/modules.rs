@@ -3,6 +3,7 @@
 use super::interpreter::Interpreter;
 use crate::lang::Files;
 use crate::lang::paths::{above, head, join, parent};
+use crate::source::Packages;
 
 /// A module of the project, by its path without `.py` or `/__init__.py`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,6 +57,20 @@ pub fn root_of(
     // which must not hide the standard library.
     let own = plain.first().filter(|&&folder| !is_standard || folder == parent(importer));
     let guesses = plain.iter().flat_map(|folder| [folder.to_string(), join(folder, "src")]);
-    let guesses = guesses.chain(packages.iter().map(ToString::to_string)).filter(|_| !is_standard);
+    let siblings = sibling_roots(&files.packages(), interpreter, head(module));
+    let guesses = guesses
+        .chain(siblings)
+        .chain(packages.iter().map(ToString::to_string))
+        .filter(|_| !is_standard);
     own.map(ToString::to_string).into_iter().chain(guesses).map(Stem).find(holds_module)
+}
+
+/// The folders of a monorepo's packages that offer a module of this first name. A module that only
+/// happens to have the name of an installed package must not hide it.
+pub fn sibling_roots(packages: &Packages, interpreter: &Interpreter, name: &str) -> Vec<String> {
+    let roots = packages.python.get(name).into_iter().flatten();
+    let roots = roots.filter(|root| {
+        (root.is_namesake || !interpreter.has(name)) && !interpreter.is_standard(name)
+    });
+    roots.map(|root| root.folder.clone()).collect()
 }

@@ -12,7 +12,6 @@ use serde_json::Value as Json;
 use super::mirror::{Mirror, write_if_changed};
 use super::toolchain::{HARNESS, Toolchain};
 use crate::error::{Deadline, Halt};
-use crate::lang::paths::above;
 use crate::sandbox::{Launch, Memory, Sandbox, Silence, variables};
 
 /// How long one crate may take to compile.
@@ -142,15 +141,20 @@ fn launch(toolchain: &Toolchain, mirror: &Mirror) -> Launch {
     let mut arguments: Vec<OsString> =
         words.split(' ').map(OsString::from).chain([mirror.manifest().into()]).collect();
     // Cargo starts outside the copy, so it does not find the project's settings by itself.
-    let settings = above(&recipe.root)
-        .map(|folder| mirror.place(folder).join(".cargo/config.toml"))
-        .find(|file| file.is_file() && recipe.package.is_some());
-    arguments.extend(settings.into_iter().flat_map(|file| ["--config".into(), file.into()]));
+    let settings = recipe.config.files.iter().map(|path| mirror.place(path));
+    arguments.extend(settings.flat_map(|file| ["--config".into(), file.into()]));
     arguments.extend(["--", "--cfg", "scd_root"].map(OsString::from));
     let harness = folder.join("harness");
     let flags = format!(
         "{}\x1f--extern=scd_harness={1}/libscd_harness.rlib\x1f-Ldependency={1}",
-        FLAGS.replace(' ', "\x1f"),
+        recipe
+            .config
+            .conditions
+            .iter()
+            .map(String::as_str)
+            .chain(FLAGS.split(' '))
+            .collect::<Vec<_>>()
+            .join("\x1f"),
         harness.display()
     );
     let mut environment = variables([
@@ -184,4 +188,5 @@ fn launch(toolchain: &Toolchain, mirror: &Mirror) -> Launch {
         memory: Memory::Data(16 << 30),
         processes: 8 * MOST_JOBS,
     }
+    .with_libraries()
 }

@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
+use super::config::Config;
 use super::plan::{Plan, Planner};
 use super::scopes::{Package, Scopes, summary};
 use super::shape::Shaper;
@@ -40,6 +41,7 @@ pub struct Recipe {
     pub shims: BTreeMap<(String, usize), Vec<(Digest, String)>>,
     /// Where the other files are that cargo must see.
     pub places: BTreeSet<String>,
+    pub config: Config,
     pub tree: Tree,
 }
 
@@ -163,7 +165,12 @@ fn executables(path: &str, summary: &Summary) -> BTreeMap<usize, Executable> {
 impl Crate {
     pub fn of(files: &dyn Whole, toolchain: Option<&Toolchain>, root: &str) -> Crate {
         let package = Package::around(files, root);
-        let scopes = Scopes::of(files, root, package.as_ref());
+        let config = toolchain
+            .filter(|_| package.is_some())
+            .map(|toolchain| Config::around(files, toolchain, root));
+        let (config, mut scopes) =
+            (config.unwrap_or_default(), Scopes::of(files, root, package.as_ref()));
+        scopes.stamps[0].extend(config.conditions.iter().map(Digest::of));
         let slicer = Slicer::new(&scopes, files);
         let listed: HashMap<_, _> =
             scopes.sources.iter().map(|(path, own)| (path, executables(path, &own.0))).collect();
@@ -242,9 +249,11 @@ impl Crate {
             places: included
                 .map(|(number, file)| join(parent(&place(number).0), file))
                 .chain(scopes.folders.clone())
+                .chain([&config.files, &config.vendored].into_iter().flatten().cloned())
                 .collect(),
             sources: scopes.sources.clone(),
             tree: files.tree(),
+            config,
             package,
             shims,
         });

@@ -1,6 +1,7 @@
 //! The adapter for Rust.
 
 mod cargo;
+mod config;
 mod function;
 mod instrument;
 mod listing;

@@ -2,7 +2,10 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::OnceLock;
 use std::{env, fs};
+
+use cargo_platform::{Cfg, Platform};
 
 use crate::error::{Error, Result};
 use crate::value::Digest;
@@ -25,6 +28,7 @@ pub struct Toolchain {
     pub cargo_home: PathBuf,
     /// Covers its version and the harness.
     pub identity: Digest,
+    target: OnceLock<(String, Vec<Cfg>)>,
 }
 
 impl Toolchain {
@@ -73,9 +77,25 @@ impl Toolchain {
             cargo_home: env::var_os("CARGO_HOME")
                 .map_or_else(|| env::home_dir().unwrap_or_default().join(".cargo"), PathBuf::from),
             identity: Digest::of(&(&version, HARNESS)),
+            target: OnceLock::new(),
             sysroot,
             version,
         })
+    }
+
+    /// Whether it builds for this platform.
+    pub fn is(&self, platform: &Platform) -> bool {
+        let ask = |question| {
+            let mut rustc = Command::new(self.sysroot.join("bin/rustc"));
+            let said = rustc.arg(question).current_dir("/").stdin(Stdio::null()).output();
+            String::from_utf8_lossy(&said.map(|said| said.stdout).unwrap_or_default()).into_owned()
+        };
+        let (host, conditions) = self.target.get_or_init(|| {
+            let host =
+                ask("-vV").lines().find_map(|line| line.strip_prefix("host: ")).map(String::from);
+            (host.unwrap_or_default(), ask("--print=cfg").lines().flat_map(str::parse).collect())
+        });
+        platform.matches(host, conditions)
     }
 
     /// Those of the user's settings that say where packages come from, without any token.

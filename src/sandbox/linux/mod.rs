@@ -21,11 +21,23 @@ const F_SETSIG: libc::c_int = 10;
 pub fn check() -> Result<String, String> {
     let version = files::landlock_version();
     if version < 1 {
-        return Err("the kernel offers no Landlock".into());
+        return Err(format!("{} offers no Landlock", kernel()));
     }
     syscalls::filter(false, false).map_err(|error| format!("no seccomp filter: {error}"))?;
     let quotas = if warden::is_available() { "with" } else { "without" };
     Ok(format!("Landlock {version} and seccomp, {quotas} quotas on processes and files"))
+}
+
+pub fn check_builds() -> Result<(), String> {
+    match files::landlock_version() {
+        1 => Err(format!("{} has Landlock 1, under which cargo cannot build", kernel())),
+        _ => Ok(()),
+    }
+}
+
+fn kernel() -> String {
+    let release = std::fs::read_to_string("/proc/sys/kernel/osrelease");
+    release.map_or("the kernel".into(), |release| format!("the kernel {}", release.trim()))
 }
 
 pub fn confine(command: &mut Command, launch: &Launch, home: &Path) -> io::Result<Warden> {

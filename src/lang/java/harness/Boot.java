@@ -1,5 +1,3 @@
-package scdharness;
-
 import java.io.File;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -7,7 +5,10 @@ import java.util.ArrayList;
 import java.util.List;
 import javax.tools.ToolProvider;
 
-/** Runs from source. Compiles the rest of the harness, then hands over to its compiler. */
+/**
+ * Runs from source. Compiles the rest of the harness, then hands over to its compiler. It has no
+ * package, because from JDK 22 on a source file must lie in its package's folder.
+ */
 public final class Boot {
 
     private Boot() {}

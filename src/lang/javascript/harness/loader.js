@@ -3,6 +3,7 @@
 
 const { createRequire } = require("node:module");
 const path = require("node:path");
+const { fileURLToPath, pathToFileURL } = require("node:url");
 const { format } = require("node:util");
 const vm = require("node:vm");
 
@@ -28,6 +29,19 @@ const DRAIN = new vm.Script("");
  * @typedef {{module: number, name: string, member: string | null} | {members: Record<string, Link>} | {package: string, member: string | null}} Link
  * @typedef {{path: string, code: string | null, strict: boolean, offered: string[], links: Record<string, Link>}} Module
  */
+
+/** @param {string} name @param {string} importer */
+function installed(name, importer) {
+    const load = createRequire(importer);
+    try {
+        return load(name);
+    } catch (error) {
+        // A package may offer itself to `import` alone.
+        if (/** @type {any} */ (error)?.code !== "ERR_PACKAGE_PATH_NOT_EXPORTED") throw error;
+        const { resolve } = load(path.join(__dirname, "resolve.mjs"));
+        return load(fileURLToPath(resolve(name, pathToFileURL(importer).href)));
+    }
+}
 
 class Realm {
     /** @type {Map<number, Record<string, () => any>>} */
@@ -124,7 +138,7 @@ class Realm {
         const reason = FORBIDDEN[name.replace("node:", "").split("/")[0]];
         if (reason) this.guard.stop("blocked", reason);
         try {
-            return createRequire(path.join(this.root, importer.path))(name);
+            return installed(name, path.join(this.root, importer.path));
         } catch {
             this.guard.stop(
                 "blocked",

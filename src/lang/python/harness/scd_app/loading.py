@@ -7,6 +7,7 @@ import ast
 import builtins
 import functools
 import importlib
+import json
 import os
 import sys
 import types
@@ -41,6 +42,8 @@ class Progress:
         self.fatal: set[tuple[str, int]] = set()
         # For each first name of a module, the folder that holds it.
         self.roots: dict[str, str] = {}
+        # For each first name that a monorepo's packages offer, their folders.
+        self.siblings: dict[str, list[str]] = {}
         # The variables that were read from the environment since the last statement began.
         self.variables: list[str] = []
         self.failed_imports: list[tuple[dict[str, Any], ast.stmt]] = []
@@ -295,6 +298,7 @@ def locate(name: str, importer: str) -> str | None:
         plain = plain[:1] if plain[:1] == folders[:1] else []
     else:
         plain = [one for folder in plain for one in (folder, join(folder, "src"))]
+        plain += progress.siblings.get(top, ())
         # A script inside a package sees its siblings, but a module there does not.
         plain += [] if is_installed(top) else folders
     for folder in plain:
@@ -395,3 +399,9 @@ def install() -> None:
     for folder in ("", "src"):
         if os.path.isdir(f"{places.root}/{folder}"):
             add_root(folder)
+    with open(f"{places.root}/.siblings.json") as stream:
+        progress.siblings = json.load(stream)
+    for name, folders in progress.siblings.items():
+        for folder in folders:
+            if is_package(join(folder, name)):
+                module_name(join(folder, name))

@@ -1,12 +1,12 @@
 //! `scd hook pre-push`: git's pre-push protocol. Only a finding stops a push.
 
 use std::collections::HashSet;
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 
 use clap::Args;
 
-use super::options::Options;
-use super::{Exit, diff, say, warn};
+use crate::cli::options::Options;
+use crate::cli::{Exit, diff, say, warn};
 use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::evolution::{Review, review};
@@ -52,7 +52,8 @@ fn updates() -> Result<Vec<Update>> {
     }
     let hint = "git calls this command; to review a branch yourself, use `scd diff`";
     let mut list = Vec::new();
-    let read = io::stdin().read_to_end(&mut list);
+    // Some hook managers keep git's input, and give a terminal on which nobody types.
+    let read = if io::stdin().is_terminal() { Ok(0) } else { io::stdin().read_to_end(&mut list) };
     read.map_err(|error| Error::new(format!("cannot read git's list of refs: {error}"), hint))?;
     // The local ref is whatever the user typed, and may hold spaces.
     let update = |line: &str| match line.trim().rsplitn(4, ' ').collect::<Vec<_>>()[..] {
@@ -71,6 +72,12 @@ fn updates() -> Result<Vec<Update>> {
 fn check_all(engine: &mut Engine, options: &Options, updates: &[Update]) -> Result<Exit, Halt> {
     let workspace = engine.workspace();
     let git = workspace.git()?;
+    let is_unpublished = |head| git.published_bases(head, None).is_ok_and(|bases| bases.is_some());
+    if updates.is_empty() && git.resolve("HEAD").is_ok_and(is_unpublished) {
+        warn(
+            "no refs came on standard input, so any push goes unchecked; a hook manager must pass them on",
+        );
+    }
     let (mut seen, mut exit, mut stopped) = (HashSet::new(), Exit::Clean, Vec::new());
     for Update { name, local, remote } in updates {
         // A deleted ref is all zeros, and a tag may name something that is no commit.

@@ -1,0 +1,169 @@
+//! Names, ranges and ancestry of commits.
+
+use std::collections::HashSet;
+use std::{fmt, fs};
+
+use super::objects::{CommitObject, parse_commit};
+use super::{Git, ObjectId};
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct CommitId(pub(super) ObjectId);
+
+impl CommitId {
+    pub fn short(self) -> String {
+        self.to_string()[..9].into()
+    }
+}
+
+impl fmt::Display for CommitId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Commit {
+    pub id: CommitId,
+    pub parents: Vec<CommitId>,
+    /// The author's own calendar day.
+    pub date: String,
+    pub author: String,
+    pub subject: String,
+}
+
+/// Splits `A..B` or `A...B`. A side that is left out is `HEAD`, as in git.
+pub fn split_range(range: &str) -> Option<(&str, &str)> {
+    let (from, to) = range.split_once("...").or_else(|| range.split_once(".."))?;
+    Some([from, to].map(|name| if name.is_empty() { "HEAD" } else { name }).into())
+}
+
+impl Git {
+    /// The commit that a branch, tag or other revision names.
+    pub fn resolve(&self, name: &str) -> Result<CommitId> {
+        self.backend.resolve(name).map(CommitId).ok_or_else(|| self.unknown(name))
+    }
+
+    pub fn merge_base(&self, a: &str, b: &str) -> Result<CommitId> {
+        match self.backend.merge_base(self.resolve(a)?.0, self.resolve(b)?.0)? {
+            Some(base) => Ok(CommitId(base)),
+            None if self.is_shallow() => Err(Error::new(
+                format!("this shallow clone does not reach the commit where {a} and {b} part"),
+                format!("run `git fetch --unshallow {}`", self.main_remote()),
+            )),
+            None => Err(Error::new(
+                format!("{a} and {b} have unrelated histories"),
+                "name a base that the branch grew from, or use `scd scan --rev` on each",
+            )),
+        }
+    }
+
+    /// The head, and the tips of local and remote branches.
+    pub fn tips(&self) -> HashSet<CommitId> {
+        let branches = self.backend.branches().into_iter().flatten().map(|(_, tip)| tip);
+        branches.chain(self.backend.resolve("HEAD")).map(CommitId).collect()
+    }
+
+    pub fn is_shallow(&self) -> bool {
+        !self.shallow_ends().is_empty()
+    }
+
+    /// The commits whose parents a shallow clone lacks, one on each line.
+    fn shallow_ends(&self) -> String {
+        fs::read_to_string(self.common_folder().join("shallow")).unwrap_or_default()
+    }
+
+    pub(super) fn commit(&self, id: CommitId) -> Result<CommitObject> {
+        self.parsed(id.0, &format!("commit {}", id.short()), parse_commit)
+    }
+
+    pub fn describe(&self, id: CommitId) -> Result<Commit> {
+        let CommitObject { mut parents, author, date, subject, .. } = self.commit(id)?;
+        if self.shallow_ends().contains(&id.to_string()) {
+            parents.clear();
+        }
+        Ok(Commit {
+            id,
+            parents: parents.into_iter().map(CommitId).collect(),
+            date,
+            author,
+            subject,
+        })
+    }
+
+    /// The commits that `tip` has and `base` lacks, parents before children.
+    pub fn commits(
+        &self,
+        base: Option<CommitId>,
+        tip: CommitId,
+        all_parents: bool,
+    ) -> Result<Vec<CommitId>> {
+        let ids = self.backend.walk(tip.0, base.map(|base| base.0).as_slice(), all_parents)?;
+        Ok(ids.into_iter().map(CommitId).collect())
+    }
+
+    /// The newest published commits that `tip` builds on, or `None` if `tip` is published
+    /// itself. `remote_tip` is what the push replaces; the remote has that in any case.
+    pub fn published_bases(
+        &self,
+        tip: CommitId,
+        remote_tip: Option<CommitId>,
+    ) -> Result<Option<Vec<CommitId>>> {
+        let mut published = self.published(tip)?;
+        published.extend(remote_tip.map(|known| known.0));
+        let fresh = self.backend.walk(tip.0, &published, true)?;
+        let mut seen: HashSet<_> = fresh.iter().copied().map(CommitId).collect();
+        let mut bases = Vec::new();
+        for &id in fresh.iter().rev() {
+            let parents = self.describe(CommitId(id))?.parents;
+            bases.extend(parents.into_iter().filter(|parent| seen.insert(*parent)));
+        }
+        bases.extend(remote_tip.filter(|known| seen.insert(*known)));
+        let is_older = |base: &CommitId| {
+            let mut others = bases.iter().filter(|other| *other != base);
+            others.any(|other| self.backend.merge_base(other.0, base.0) == Ok(Some(base.0)))
+        };
+        let newest = bases.iter().filter(|base| !is_older(base)).copied();
+        Ok((!fresh.is_empty()).then(|| newest.collect()))
+    }
+
+    /// A bare clone keeps the remote's branches as its own. Those that are not being pushed are
+    /// the best record of what the remote has.
+    fn published(&self, pushed: CommitId) -> Result<Vec<ObjectId>> {
+        let is_tracked =
+            |remote: &&str| self.settings().contains_key(&format!("remote.{remote}.fetch"));
+        let (remotes, mut branches) = (self.remotes(), self.backend.branches()?);
+        let is_bare_clone = !remotes.is_empty() && !remotes.iter().any(is_tracked);
+        let is_beyond = |tip| self.backend.merge_base(tip, pushed.0) == Ok(Some(pushed.0));
+        branches.retain(|(name, tip)| {
+            name.starts_with("refs/remotes/") || (is_bare_clone && !is_beyond(*tip))
+        });
+        Ok(branches.into_iter().map(|(_, tip)| tip).collect())
+    }
+
+    fn main_remote(&self) -> &str {
+        let all = self.remotes();
+        all.get("origin").or(all.first()).copied().unwrap_or("origin")
+    }
+
+    fn unknown(&self, name: &str) -> Error {
+        let remote = self.main_remote();
+        let branch = name.strip_prefix(&format!("{remote}/")).unwrap_or(name);
+        let is_branch_name = git2::Reference::is_valid_name(&format!("refs/heads/{branch}"));
+        let hint = if self.tips().is_empty() {
+            "make a first commit; `scd scan` looks at the work tree".to_string()
+        } else if self.backend.resolve(&format!("{remote}/{name}")).is_some() {
+            format!("there is no such local branch; try {remote}/{name}")
+        } else if self.is_shallow() && !is_branch_name {
+            format!("this clone is shallow; run `git fetch --unshallow {remote}`")
+        } else if is_branch_name && !self.remotes().is_empty() {
+            let depth = if self.is_shallow() { " --unshallow" } else { "" };
+            format!(
+                "check the name, or run `git fetch{depth} {remote} {branch}:refs/remotes/{remote}/{branch}` and use {remote}/{branch}"
+            )
+        } else {
+            "check the name with `git log --oneline --all`".to_string()
+        };
+        Error::new(format!("unknown revision {name}"), hint)
+    }
+}
