@@ -204,3 +204,51 @@ class Desk:
             raise PermissionError(person.name)
         self.shelf.take(item)
         self.served = 1 + self.served
+
+
+# A codec is a real one, so that a key that is normalised twice is the same key.
+# compare: Fields.put Fields.put_again => equivalent
+class Fields:
+    def normal(self, key):
+        return key.title() if isinstance(key, bytes) else key.title().encode(self.encoding)
+
+    def put(self, key: str, value):
+        self.store.add(self.normal(key), value)
+
+    def put_again(self, key: str, value):
+        self.store.add(self.normal(self.normal(key)), value)
+
+
+# A field that is set for one call and then put back is seen by that call.
+# compare: in_zone in_locale => partial
+def in_zone(context, body, value):
+    old = context.zone
+    context.zone = value
+    output = body.render(context)
+    context.zone = old
+    return output
+
+
+def in_locale(context, body, value):
+    old = context.locale
+    context.locale = value
+    output = body.render(context)
+    context.locale = old
+    return output
+
+
+# compare: exempt unslashed => distinct
+def exempt(view):
+    def wrapper(request):
+        return view(request)
+
+    wrapper.is_exempt = True
+    return wrapper
+
+
+def unslashed(view):
+    def wrapper(request):
+        return view(request)
+
+    wrapper.appends_slash = False
+    return wrapper

@@ -18,20 +18,6 @@ def close(ticket, store):
     return ticket.number
 ";
 
-/// A virtual environment with the packages of `tests/requirements.txt`. It is made once.
-static PACKAGES: LazyLock<PathBuf> = LazyLock::new(|| {
-    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("packages");
-    let wanted = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/requirements.txt");
-    let mark = folder.join("requirements.txt");
-    if fs::read(&mark).ok() != fs::read(wanted).ok() {
-        let made = Run::of(Command::new(&*PYTHON).args(["-m", "venv", "--clear"]).arg(&folder));
-        let filled = Run::of(Command::new(folder.join("bin/pip")).args(["install", "-r", wanted]));
-        assert!(made.code == 0 && filled.code == 0, "{made:?} {filled:?}");
-        fs::copy(wanted, mark).unwrap();
-    }
-    folder
-});
-
 fn with_packages(project: &Project, arguments: &str) -> Run {
     let mut command = project.command(SCD);
     Run::of(command.env("VIRTUAL_ENV", &*PACKAGES).args(arguments.split_whitespace()))

@@ -70,6 +70,19 @@ fn sarif_links_both_sides_and_keeps_its_fingerprint_through_a_move() {
 }
 
 #[test]
+fn sarif_has_what_github_reads_and_no_accepted_clone() {
+    let project = Project::new(&[("a.py", LOOP_FACTORIAL), ("b.py", RECURSIVE_FACTORIAL)]);
+    let run = || project.scd("scan --format sarif").json()["runs"][0].clone();
+    let before = run();
+    assert!(before["results"][0]["partialFingerprints"]["primaryLocationLineHash"].is_string());
+    for rule in rows(&before["tool"]["driver"]["rules"]) {
+        assert!(rule["fullDescription"]["text"].is_string() && rule["help"]["text"].is_string());
+    }
+    assert_eq!(project.scd("accept fact product_to --reason meant").code, 0);
+    assert!(rows(&run()["results"]).is_empty());
+}
+
+#[test]
 fn markdown_fits_into_a_comment() {
     let project = Project::new(&[]);
     (0..700).for_each(|copy| {

@@ -1,5 +1,6 @@
 //! A scratch project, and commands that run in it with a cleared environment.
 
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::sync::LazyLock;
@@ -54,6 +55,20 @@ pub static PYTHON: LazyLock<PathBuf> = LazyLock::new(|| {
     String::from_utf8(output.stdout).unwrap().trim().into()
 });
 
+/// A virtual environment with the packages of `tests/requirements.txt`. It is made once.
+pub static PACKAGES: LazyLock<PathBuf> = LazyLock::new(|| {
+    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("packages");
+    let wanted = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/requirements.txt");
+    let mark = folder.join("requirements.txt");
+    if fs::read(&mark).ok() != fs::read(wanted).ok() {
+        let made = Run::of(Command::new(&*PYTHON).args(["-m", "venv", "--clear"]).arg(&folder));
+        let filled = Run::of(Command::new(folder.join("bin/pip")).args(["install", "-r", wanted]));
+        assert!(made.code == 0 && filled.code == 0, "{made:?} {filled:?}");
+        fs::copy(wanted, mark).unwrap();
+    }
+    folder
+});
+
 pub struct Project {
     pub outer: TempDir,
     pub root: PathBuf,
@@ -95,6 +110,15 @@ impl Project {
         let file = self.root.join(path);
         fs::create_dir_all(file.parent().unwrap()).unwrap();
         fs::write(file, content).unwrap();
+    }
+
+    pub fn write_program(&self, path: &str, script: &str) {
+        self.write(path, script);
+        fs::set_permissions(self.root.join(path), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
+    pub fn read(&self, path: &str) -> String {
+        fs::read_to_string(self.root.join(path)).unwrap()
     }
 
     pub fn remove(&self, path: &str) {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import enum
 import functools
 import inspect
@@ -14,7 +15,7 @@ from typing import Any
 from scd_app import errors, hints, made_up, make, origins, sources, spell, standard
 from scd_app.origins import INSTRUMENTED, LIBRARY, PROJECT
 from scd_app.standin import ANY, OBJECT, Hint, StandIn, facts, stand_in
-from scd_app.state import Boundary, choose, run
+from scd_app.state import ABSENT, Boundary, choose, run
 
 Arguments = tuple[Any, ...]
 Named = dict[str, Any]
@@ -112,7 +113,8 @@ def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dr
     if function.__code__.co_flags & inspect.CO_NESTED and function.__code__ in sources.own_code:
         return callee(*arguments, **named)
     if f"{name} ?helper" in run.pins and choose(name, "helper", HELPER_OPTIONS, by_chance=False):
-        return assume(callee, name, arguments, named, is_dropped)
+        value = ABSENT if is_dropped else computed(callee, arguments, named)
+        return assume(callee, name, arguments, named, is_dropped) if value is ABSENT else value
     run.depth += 1
     try:
         result = callee(*arguments, **named)
@@ -133,6 +135,21 @@ def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dr
     finally:
         run.depth -= 1
     return assume(callee, name, arguments, named, is_dropped)
+
+
+def computed(callee: Any, arguments: Arguments, named: Named) -> Any:
+    """A helper is made up only to get past it. Where it does compute a value, that one counts."""
+    effects = len(run.calls)
+    run.depth += 1
+    try:
+        with contextlib.suppress(Exception):
+            result = callee(*arguments, **named)
+            if type(result) in (str, bytes, list, tuple, dict, set) and result:
+                return result
+    finally:
+        run.depth -= 1
+    del run.calls[effects:]
+    return ABSENT
 
 
 def is_excusable(error: Exception) -> bool:

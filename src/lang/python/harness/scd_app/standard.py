@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import builtins
+import codecs
 import collections.abc as abc
 import copy
 import importlib.util
@@ -27,7 +28,7 @@ from scd_app.standin import (
     is_none,
     stand_in,
 )
-from scd_app.state import ABSENT, Boundary, run, suggest
+from scd_app.state import ABSENT, Boundary, choose, run, suggest
 
 Arguments = tuple[Any, ...]
 Named = dict[str, Any]
@@ -70,6 +71,7 @@ RESULTS = {
     **dict.fromkeys(names("posixpath.abspath posixpath.realpath posixpath.expanduser"), Hint(str)),
     **dict.fromkeys(names("os.getpid genericpath.getsize"), Hint(int)),
 }
+CODECS = ("utf-8", "latin-1")
 
 
 def home(callee: Any) -> str:
@@ -95,6 +97,9 @@ def call(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> A
     module = home(callee)
     if type(callee) is types.BuiltinMethodType:
         arguments = suggestions.observe(callee, arguments)
+        is_text = isinstance(callee.__self__, (str, bytes))
+        if is_text and callee.__name__ in ("encode", "decode") and arguments:
+            arguments = (real_codec(arguments[0]), *arguments[1:])
     if module == "builtins":
         return real(callee, arguments, named, is_dropped)
     name = spell.function_name(callee)
@@ -112,6 +117,18 @@ def call(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> A
         if module == "json" and made_up.holds_stand_in(arguments, callee is json.loads):
             return made_up.call(callee, arguments, named, is_dropped, RESULTS.get(name, OBJECT))
     return real(callee, arguments, named, is_dropped)
+
+
+def real_codec(name: Any) -> Any:
+    """Under a made-up name the call would be made up too, and its result be no text at all."""
+    path = facts(name).path if type(name) is StandIn else run.generic.get(str(name))
+    if path is not None:
+        return CODECS[choose(path, "codec", tuple(f"is {codec!r}" for codec in CODECS))]
+    try:
+        codecs.lookup(name)
+    except LookupError as error:
+        raise errors.deliberate(error) from None
+    return name
 
 
 def real(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
