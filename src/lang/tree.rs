@@ -27,9 +27,38 @@ pub struct Node<'a> {
 
 /// `None` when the source nests deeper than the limit.
 pub fn parse<'a>(grammar: &'static Language, source: &'a str) -> Option<Node<'a>> {
+    parse_as(grammar, source, source.as_bytes())
+}
+
+/// For syntax that is newer than the grammar. `gaps` finds it in a broken tree, and says with
+/// which sign to fill it. The nodes keep their real text.
+pub fn parse_around<'a>(
+    grammar: &'static Language,
+    source: &'a str,
+    gaps: fn(&[&Node]) -> Vec<(Range<usize>, u8)>,
+) -> Option<Node<'a>> {
+    let (tree, mut tokens) = (parse(grammar, source)?, Vec::new());
+    if tree.broken {
+        tree.walk(&mut |node| {
+            tokens.extend((node.children.is_empty() && !node.text.is_empty()).then_some(node));
+            true
+        });
+    }
+    let gaps = gaps(&tokens);
+    if gaps.is_empty() {
+        return Some(tree);
+    }
+    let mut filled = source.as_bytes().to_vec();
+    for (range, sign) in gaps {
+        filled[range].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = sign);
+    }
+    parse_as(grammar, source, &filled)
+}
+
+fn parse_as<'a>(grammar: &'static Language, source: &'a str, seen: &[u8]) -> Option<Node<'a>> {
     let tree = PARSER.with_borrow_mut(|parser| {
         parser.set_language(grammar).expect("the grammar fits this version of tree-sitter");
-        parser.parse(source, None)
+        parser.parse(seen, None)
     })?;
     convert(grammar, &mut tree.walk(), source, 0)
 }

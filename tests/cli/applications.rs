@@ -1,10 +1,6 @@
 //! Python applications: real modules, stand-ins in reviews, and what must not get in or out.
 
-use std::fs;
 use std::net::TcpListener;
-use std::path::PathBuf;
-use std::process::Command;
-use std::sync::LazyLock;
 
 use serde_json::Value as Json;
 

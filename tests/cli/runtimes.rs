@@ -130,7 +130,20 @@ fn the_newest_syntax_runs_where_the_runtime_has_it() {
     let java = java.iter().enumerate().map(|(at, (since, code))| {
         (format!("J{at}.java"), format!("class J{at} {{ {code} }}"), major >= *since)
     });
-    let files: Vec<_> = python.chain(java).collect();
+    let others = [
+        (
+            "Script.java",
+            "int f(int n) { return List.of(n).get(0) % 7; }\nvoid main() {}\n",
+            major >= 25,
+        ),
+        (
+            "t.ts",
+            "export type * from './x';\ninterface B<in out T> {}\nfunction f(n: number) { return n % 7; }\n",
+            true,
+        ),
+    ];
+    let others = others.map(|(path, code, runs)| (path.to_string(), code.to_string(), runs));
+    let files: Vec<_> = python.chain(java).chain(others).collect();
     files.iter().for_each(|(path, code, _)| project.write(path, code));
     let report = project.json("scan");
     assert_eq!(report["unreadable"], serde_json::json!([]));

@@ -82,6 +82,9 @@ impl Summary {
         let source = source.replace("\r\n", "\n").replace('\r', "\n");
         let file =
             parse(&source).ok_or_else(|| format!("nests deeper than {DEPTH_LIMIT} levels"))?;
+        if let Some(whole) = with_implicit_class(&file, &source) {
+            return Summary::of(whole.as_bytes());
+        }
         let mut summary = Summary {
             code: without_comments(&file),
             generated: is_generated(&source),
@@ -211,4 +214,12 @@ fn is_ignored(member: &Node, lines: &[&str]) -> bool {
     above.chain(heading).any(|line| {
         line.split_once(['/', '*']).is_some_and(|(_, comment)| is_ignore_comment(comment))
     })
+}
+
+/// A compact source file of Java 25 has methods and no class around them. Lines stay as they are.
+fn with_implicit_class(file: &Node, source: &str) -> Option<String> {
+    file.child("method_declaration").filter(|_| !file.broken)?;
+    let first = file.parts().find(|node| node.kind != "import_declaration")?;
+    let (imports, members) = source.split_at(first.start);
+    Some(format!("{imports}import module java.base; final class Compact {{ {members}\n}}"))
 }

@@ -1,5 +1,6 @@
 //! The grammars, and what can be read off any node.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use serde::Serialize;
@@ -41,8 +42,21 @@ impl Dialect {
     }
 
     pub fn parse(self, source: &str) -> Option<Node<'_>> {
-        tree::parse(if self == Dialect::WithMarkup { &WITH_MARKUP } else { &TYPESCRIPT }, source)
+        let grammar = if self == Dialect::WithMarkup { &WITH_MARKUP } else { &TYPESCRIPT };
+        tree::parse_around(grammar, source, gaps)
     }
+}
+
+/// The grammar lacks one word in each of `export type * from`, `import defer *` and `<in out T>`.
+fn gaps(tokens: &[&Node]) -> Vec<(Range<usize>, u8)> {
+    let is_gap = |three: &&[&Node]| match [three[0].text, three[1].text, three[2].text] {
+        ["export", "type", "*"] | ["import", "defer", "*"] => true,
+        ["<" | "," | "in", "in" | "out", name] => {
+            name.starts_with(char::is_uppercase) || (three[1].text == "in" && name == "out")
+        }
+        _ => false,
+    };
+    tokens.windows(3).filter(is_gap).map(|three| (three[1].range(), b' ')).collect()
 }
 
 pub fn is_function(node: &Node) -> bool {

@@ -1,5 +1,6 @@
 //! Python's grammar, the forms that its trees take, and their hash.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use tree_sitter::Language;
@@ -35,7 +36,38 @@ pub const COPY_GRAMMAR: Grammar = Grammar {
 };
 
 pub fn parse(source: &str) -> Option<Node<'_>> {
-    tree::parse(&GRAMMAR, source)
+    tree::parse_around(&GRAMMAR, source, gaps)
+}
+
+/// The grammar lacks the defaults of `def f[T = int]`, and a star before a bracket, as in `d[*[1]]`.
+fn gaps(tokens: &[&Node]) -> Vec<(Range<usize>, u8)> {
+    let text = |at: usize| tokens.get(at).map_or("", |token| token.text);
+    let (mut gaps, mut open, mut default) = (Vec::new(), Vec::new(), None);
+    for (at, token) in tokens.iter().enumerate() {
+        let bracket = open.last().copied().filter(|&bracket| text(bracket) == "[");
+        let declares = bracket.is_some_and(|bracket: usize| {
+            ["def", "class", "type"].contains(&text(bracket.wrapping_sub(2)))
+        });
+        match token.text {
+            "=" if declares => default = Some(token.start),
+            "," | "]" if declares => {
+                gaps.extend(default.take().map(|start| (start..token.start, b' ')))
+            }
+            "*" if bracket.is_some()
+                && ["[", ","].contains(&text(at - 1))
+                && ["[", "(", "{"].contains(&text(at + 1)) =>
+            {
+                gaps.push((token.range(), b'+'));
+            }
+            _ => {}
+        }
+        match token.text {
+            "(" | "[" | "{" => open.push(at),
+            ")" | "]" | "}" => _ = open.pop(),
+            _ => {}
+        }
+    }
+    gaps
 }
 
 impl<'a> Node<'a> {
