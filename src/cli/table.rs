@@ -20,18 +20,19 @@ pub struct IdTable<'a> {
     path: &'a Path,
     id_columns: usize,
     rows: Vec<Row>,
+    has_header: bool,
 }
 
 impl<'a> IdTable<'a> {
     pub fn read(path: &'a Path, id_columns: usize) -> Result<IdTable<'a>> {
-        let mut table = IdTable { path, id_columns, rows: rows(path)? };
+        let mut table = IdTable { path, id_columns, rows: rows(path)?, has_header: false };
         let is_header_word = |cell: &String| {
             let lower = cell.to_lowercase();
             let mut words =
                 lower.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
             words.all(|word| HEADER_WORDS.split(' ').any(|known| known == word))
         };
-        table.drop_heading(|cells| cells.iter().take(2).all(is_header_word));
+        table.has_header = table.drop_heading(|cells| cells.iter().take(2).all(is_header_word));
         Ok(table)
     }
 
@@ -50,7 +51,7 @@ impl<'a> IdTable<'a> {
         let is_data = |cells: &[String]| {
             cells.iter().take(id_columns).any(|cell| looks_like_id(cell) || names_function(cell))
         };
-        if self.rows.iter().take(HEADING_ROWS + 1).any(|row| is_data(&row.1)) {
+        if !self.has_header && self.rows.iter().take(HEADING_ROWS + 1).any(|row| is_data(&row.1)) {
             self.drop_heading(|cells| !is_data(cells));
         }
         let pair = |(line, cells): Row| match &cells[..] {
@@ -63,7 +64,8 @@ impl<'a> IdTable<'a> {
         self.rows.into_iter().map(pair).collect()
     }
 
-    fn drop_heading(&mut self, is_heading: impl Fn(&[String]) -> bool) {
+    /// Says whether there was one.
+    fn drop_heading(&mut self, is_heading: impl Fn(&[String]) -> bool) -> bool {
         let has_id =
             |cells: &[String]| cells.iter().take(self.id_columns).any(|cell| looks_like_id(cell));
         let top = self.rows.iter().take(HEADING_ROWS);
@@ -72,6 +74,7 @@ impl<'a> IdTable<'a> {
             let (path, text) = (self.path.display(), cells.join(", "));
             warn(&format!("line {line} of {path} is taken for a heading: {text}"));
         }
+        count > 0
     }
 }
 

@@ -43,7 +43,7 @@ pub enum Seen {
 }
 
 pub type Log = RefCell<BTreeMap<String, Seen>>;
-type Listed = (Executable, Result<(Digest, Arc<Interface>), String>);
+type Listed = (Executable, Result<((Digest, u64), Arc<Interface>), String>);
 
 /// The stored answer if the files that it rests on are unchanged, else that of `work`.
 fn remembered<T: Serialize + DeserializeOwned>(
@@ -96,7 +96,7 @@ pub fn units(db: &dyn Db, file: File, tested: &[TestCall]) -> Vec<Unit> {
                 unit.executable.clone(),
                 unit.subject
                     .as_ref()
-                    .map(|own| (own.key, own.interface.clone()))
+                    .map(|own| ((own.key, own.seed), own.interface.clone()))
                     .map_err(Clone::clone),
             )
         };

@@ -219,11 +219,7 @@ impl Lab {
         Ok(events.map(|events| {
             // Each executable gets a flow of its own, even where two have the same events.
             let density = self.flow(store, &(subject.key, "paper"), &|| {
-                Density::of_raw(
-                    &events.points(),
-                    events.inputs,
-                    self.settings.seed ^ Digest::of(&subject.key).seed(),
-                )
+                Density::of_raw(&events.points(), events.inputs, self.settings.seed ^ subject.seed)
             });
             Modelled::new(events, density)
         }))

@@ -208,7 +208,7 @@ pub fn judgement<'db>(
 }
 
 /// A fault of scd's own costs only the function or the pair that it struck.
-fn contained<T>(lab: &Lab, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
+pub(super) fn contained<T>(lab: &Lab, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let message = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");

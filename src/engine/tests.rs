@@ -7,7 +7,9 @@ use std::sync::{Arc, Mutex};
 use salsa::Database as _;
 
 use super::lab::Lab;
+use super::queries::contained;
 use super::{Engine, Settings};
+use crate::error::Halt;
 use crate::source::{Scope, Workspace};
 
 const FILES: [(&str, &str); 5] = [
@@ -63,4 +65,16 @@ fn only_the_queries_behind_a_change_run_again() {
     assert_eq!(scan(), [1, 0, 0]);
     write("helper.py", &FILES[0].1.replace("abs(n)", "max(n, -n)"));
     assert_eq!(scan(), [1, 2, 1]);
+}
+
+#[test]
+fn a_panic_costs_one_piece_of_work_and_is_reported() {
+    let folder = tempfile::tempdir().unwrap();
+    let workspace = Workspace::seen_from(folder.path().canonicalize().unwrap(), &[]).unwrap();
+    let lab = Lab::new(Arc::new(workspace), Settings::default()).unwrap();
+    let outcome: Result<(), _> = contained(&lab, || panic!("an empty range"));
+    assert_eq!(outcome, Err(Halt::Unavailable("met a fault in scd: an empty range".into())));
+    assert_eq!(contained(&lab, || Ok(1)), Ok(1));
+    let engine = Engine::with_storage(salsa::Storage::default(), lab, Arc::new(()));
+    assert!(engine.finish()[0].contains("please report it: an empty range"));
 }

@@ -19,6 +19,8 @@ pub struct Unit {
 #[derive(Clone, Debug)]
 pub struct Subject {
     pub key: Digest,
+    /// Of its code alone, so that a new runtime or harness draws the same random numbers for it.
+    pub seed: u64,
     pub interface: Arc<Interface>,
     source: Source,
 }
@@ -57,18 +59,23 @@ impl Subject {
         program: Program,
     ) -> Subject {
         let key = Digest::of(&(fingerprint, runtime, &interface));
-        Subject { key, interface: Arc::new(interface), source: Source::Ready(Arc::new(program)) }
+        Subject {
+            key,
+            seed: fingerprint.seed(),
+            interface: Arc::new(interface),
+            source: Source::Ready(Arc::new(program)),
+        }
     }
 
     /// The subject of the unit with this index.
     pub fn deferred(
-        key: Digest,
+        (key, seed): (Digest, u64),
         interface: Arc<Interface>,
         language: Language,
         units: Deferred,
         index: usize,
     ) -> Subject {
-        Subject { key, interface, source: Source::Deferred(language, units, index) }
+        Subject { key, seed, interface, source: Source::Deferred(language, units, index) }
     }
 
     /// `None` if its files can no longer be read.
@@ -101,6 +108,7 @@ impl Subject {
         }
         Some(Subject {
             key: Digest::of(&(self.key, calls)),
+            seed: self.seed,
             interface: Arc::new(interface),
             source: self.source.clone(),
         })

@@ -206,21 +206,19 @@ class Desk:
         self.served = 1 + self.served
 
 
-# A codec is a real one, so that a key that is normalised twice is the same key.
-# compare: Fields.put Fields.put_again => equivalent
+# A made-up name of a codec stands for a real one, so the result is real bytes.
+# compare: Fields.encoded Fields.as_bytes => equivalent
+# minor: Fields.encoded Fields.as_bytes
 class Fields:
-    def normal(self, key):
-        return key.title() if isinstance(key, bytes) else key.title().encode(self.encoding)
+    def encoded(self, key: str):
+        self.store.add(key.encode(self.encoding))
 
-    def put(self, key: str, value):
-        self.store.add(self.normal(key), value)
-
-    def put_again(self, key: str, value):
-        self.store.add(self.normal(self.normal(key)), value)
+    def as_bytes(self, key: str):
+        self.store.add(b"".join([key.encode(self.encoding)]))
 
 
 # A field that is set for one call and then put back is seen by that call.
-# compare: in_zone in_locale => partial
+# compare: in_zone in_locale => distinct; during body.render
 def in_zone(context, body, value):
     old = context.zone
     context.zone = value
@@ -252,3 +250,19 @@ def unslashed(view):
 
     wrapper.appends_slash = False
     return wrapper
+
+
+# An empty method is there for subclasses, so calling it is an effect.
+# compare: export export_unopened => partial; start()
+class Exporter:
+    def start(self):
+        """Does nothing here."""
+
+
+def export(exporter: Exporter, sink):
+    exporter.start()
+    sink.close()
+
+
+def export_unopened(exporter: Exporter, sink):
+    sink.close()

@@ -117,6 +117,21 @@ fn scd_and_pre_commit_both_stop_pushes() {
 }
 
 #[test]
+fn as_a_hook_of_pre_commit_it_shows_that_a_push_went_unchecked() {
+    let hook = include_str!("../../.pre-commit-hooks.yaml")
+        .replace("language: rust", "language: system")
+        .replace("entry: scd", &format!("entry: {SCD} --budget 0s"))
+        .replace('\n', "\n  ");
+    let project = with_branches(&[(
+        ".pre-commit-config.yaml",
+        &format!("repos:\n- repo: local\n  hooks:\n  {hook}"),
+    )]);
+    pre_commit().install(&project);
+    let push = project.try_git("push origin feature");
+    assert!(push.code == 0 && push.out.contains("goes unchecked"), "{push:?}");
+}
+
+#[test]
 fn a_displaced_hook_keeps_running_when_pre_commit_comes_last() {
     let project = with_branches(&[(".pre-commit-config.yaml", "repos: []\n")]);
     project.write_program(".git/hooks/pre-push", "#!/bin/sh\ntest ! -e ../refuse\n");

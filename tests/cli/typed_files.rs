@@ -19,6 +19,7 @@ fn no_row_of_pairs_is_dropped_without_a_word() {
             "line 3 of t is taken for a heading",
         ),
         ("digit_sum;re\u{301}sume\u{301}\n", 1, ""),
+        ("left\tright\nwrong\tnames\nfact\tfact\n", 2, "no executable has the id wrong"),
         ("left\tright\n", 0, "t lists no pair"),
         ("", 0, "t lists no pair"),
     ] {
@@ -49,7 +50,7 @@ fn source_files_that_are_not_read_are_said() {
         ("App.kt", ""),
     ]);
     for command in ["scan", "scan --rev HEAD", "scan --format markdown"] {
-        let out = project.scd(command).out.replace('\\', "");
+        let out = project.scd(command).out.replace('`', "");
         assert!(out.contains("Not read: 1 .PY file, 1 Go file, 1 Kotlin file."), "{out}");
     }
     assert!(project.scd("scan OLD.PY").out.contains("OLD.PY is passed over"));

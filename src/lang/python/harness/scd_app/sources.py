@@ -55,7 +55,7 @@ modules: dict[str, types.ModuleType] = {}
 near: list[types.ModuleType] = []
 # The function objects of the project, by file, name and first line.
 functions: dict[tuple[str, str, int], list[types.FunctionType]] = {}
-# Code with hooks that only raises NotImplementedError.
+# Code with hooks that is left to subclasses: it raises NotImplementedError, or is an empty method.
 abstract: set[types.CodeType] = set()
 own_code: set[types.CodeType] = set()
 compiled: dict[tuple[str, str], list[Compiled]] = {}
@@ -182,6 +182,7 @@ def compile_one(
     first_probe = scd_statements.new_probes(0)
     body = [one for one in node.body if not scd_statements.is_inert(one)]
     is_abstract = len(body) == 1 and "raise NotImplementedError" in lines[body[0].lineno - 1]
+    is_abstract |= bool(owners) and not body and not node.name.startswith("__")
     table = scd_statements.add_probes(node, lines)
     instrument.Hooks(module.__name__, owners[-1].name if owners else "", variables(module)).apply(
         node
