@@ -1,6 +1,7 @@
 """Application code: objects, callbacks, files, settings, the clock and a missing package."""
 
 import contextlib
+import ctypes
 import json
 import logging
 import os
@@ -253,7 +254,7 @@ def unslashed(view):
 
 
 # An empty method is there for subclasses, so calling it is an effect.
-# compare: export export_unopened => partial; start()
+# compare: export export_unopened => distinct; start()
 class Exporter:
     def start(self):
         """Does nothing here."""
@@ -266,3 +267,33 @@ def export(exporter: Exporter, sink):
 
 def export_unopened(exporter: Exporter, sink):
     sink.close()
+
+
+# An arm of a conditional expression that never ran is no evidence.
+# compare: warn_early warn_late => unknown; never ran
+def warn_early(log):
+    log.flush()
+    return ["early"] if len(str(log)) > 900 else []
+
+
+def warn_late(log):
+    log.flush()
+    return ["late"] if len(str(log)) > 900 else []
+
+
+# C code writes into the structure that it is handed.
+# compare: width_left whole_width => distinct
+class Screen(ctypes.Structure):
+    _fields_ = [("width", ctypes.c_short), ("column", ctypes.c_short)]
+
+
+def width_left(console):
+    screen = Screen()
+    console.describe(ctypes.byref(screen))
+    return screen.width - screen.column
+
+
+def whole_width(console):
+    screen = Screen()
+    console.describe(ctypes.byref(screen))
+    return screen.width

@@ -86,7 +86,24 @@ def add_probes(function: Any, lines: list[str]) -> Table:
     return table
 
 
-def probe_call(probe: int, place: ast.AST) -> ast.stmt:
+def add_arm_probes(function: Any) -> Table:
+    """Each arm of `a if test else b` counts as a statement, since it may hide as much as one."""
+    table: Table = []
+
+    def probed(arm: ast.expr) -> ast.expr:
+        probe = new_probes(1)
+        table.append((probe, crc32(ast.dump(arm).encode("utf-8", "replace"))))
+        both = ast.Tuple([probe_call(probe, arm).value, arm], ast.Load())
+        last = ast.Subscript(both, ast.Constant(1), ast.Load())
+        return ast.fix_missing_locations(ast.copy_location(last, arm))
+
+    inside = (node for statement in function.body for node in ast.walk(statement))
+    for node in [node for node in inside if isinstance(node, ast.IfExp)]:
+        node.body, node.orelse = probed(node.body), probed(node.orelse)
+    return table
+
+
+def probe_call(probe: int, place: ast.AST) -> ast.Expr:
     name = ast.copy_location(ast.Name(RAN, ast.Load()), place)
     fired = ast.Call(name, [ast.copy_location(ast.Constant(probe), place)], [])
     return ast.copy_location(ast.Expr(ast.copy_location(fired, place)), place)

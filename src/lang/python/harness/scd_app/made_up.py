@@ -12,7 +12,7 @@ from scd_guard import spend
 
 from scd_app import calls, errors, make, members, spell
 from scd_app.standin import ANY, NOTHING, Hint, StandIn, as_text, facts, stand_in
-from scd_app.state import ABSENT, note, run, shorten
+from scd_app.state import ABSENT, noise, note, run, shorten
 
 CALL_LIMIT = 400
 # A real object can be long to write, and must not hide the name of the method.
@@ -148,6 +148,8 @@ def call(
     for passed in (receiver, *arguments, *named.values()):
         if type(passed) is StandIn:
             facts(passed).seen_by.update(dict.fromkeys(facts(passed).written, name))
+        else:
+            fill(spell.referent(passed), path)
     note("call", path, as_written)
     note("called", name)
     errors.may_raise(path)
@@ -163,6 +165,15 @@ def call(
     if type(result) is StandIn and not is_effect:
         facts(result).call = (name, given, changed)
     return result
+
+
+def fill(structure: Any, path: str) -> None:
+    """C code answers by writing into a structure that it is handed. Zeros would hide all sums."""
+    for name, value in spell.c_fields(structure):
+        if type(value) is int and value == 0:
+            setattr(structure, name, 1 + noise(f"{path}.{name}", run.seed) % 99)
+        else:
+            fill(value, f"{path}.{name}")
 
 
 def instance(kind: type, arguments: tuple[Any, ...], named: dict[str, Any], is_effect: bool) -> Any:

@@ -183,7 +183,7 @@ def compile_one(
     body = [one for one in node.body if not scd_statements.is_inert(one)]
     is_abstract = len(body) == 1 and "raise NotImplementedError" in lines[body[0].lineno - 1]
     is_abstract |= bool(owners) and not body and not node.name.startswith("__")
-    table = scd_statements.add_probes(node, lines)
+    table = scd_statements.add_probes(node, lines) + scd_statements.add_arm_probes(node)
     instrument.Hooks(module.__name__, owners[-1].name if owners else "", variables(module)).apply(
         node
     )

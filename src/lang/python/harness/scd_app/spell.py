@@ -77,6 +77,17 @@ def is_incidental(name: str, value: Any) -> bool:
     return name.startswith("__") or (name.startswith("_") and is_huge)
 
 
+def referent(value: Any) -> Any:
+    """What `ctypes.byref` was given, or else the value itself."""
+    return value._obj if type(value).__name__ == "CArgObject" else value
+
+
+def c_fields(value: Any) -> list[tuple[str, Any]]:
+    """Those of a `ctypes` structure, which keeps them outside Python."""
+    declared = getattr(type(value), "_fields_", ()) if hasattr(type(value), "_b_base_") else ()
+    return [(field[0], getattr(value, field[0])) for field in declared]
+
+
 class Speller:
     def __init__(self, is_exact: bool, with_changes: bool) -> None:
         self.is_exact = is_exact
@@ -178,6 +189,7 @@ class Speller:
         return ", ".join([*self.each(error.args), *([named] if named else [])])
 
     def object(self, value: Any) -> str:
+        value = referent(value)
         kind: Any = type(value)
         origin = origins.of_class(kind)
         if origin == origins.STANDARD or isinstance(value, (list, tuple)):
@@ -191,7 +203,7 @@ class Speller:
                 return f"[{', '.join(self.each(value))}]"
             if hasattr(kind, "hexdigest"):
                 return f"{value.name}({value.hexdigest()})"
-        content = sorted(fields_of(value), key=lambda field: field[0])
+        content = sorted(c_fields(value) or fields_of(value), key=lambda field: field[0])
         if origin != origins.PROJECT:
             content = [field for field in content if not field[0].startswith("_")]
         shown = (field for field in content if not is_incidental(*field))
