@@ -30,12 +30,14 @@ pub fn parse<'a>(grammar: &'static Language, source: &'a str) -> Option<Node<'a>
     parse_as(grammar, source, source.as_bytes())
 }
 
-/// For syntax that is newer than the grammar. `gaps` finds it in a broken tree, and says with
-/// which sign to fill it. The nodes keep their real text.
+/// Syntax that is newer than the grammar, and the sign that the parser sees in its place.
+pub type Gap = (Range<usize>, u8);
+
+/// `gaps` looks through the tokens of a broken tree. The nodes keep their real text.
 pub fn parse_around<'a>(
     grammar: &'static Language,
     source: &'a str,
-    gaps: fn(&[&Node]) -> Vec<(Range<usize>, u8)>,
+    gaps: fn(&[&Node]) -> Vec<Gap>,
 ) -> Option<Node<'a>> {
     let (tree, mut tokens) = (parse(grammar, source)?, Vec::new());
     if tree.broken {

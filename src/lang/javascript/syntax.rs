@@ -1,6 +1,5 @@
 //! The grammars, and what can be read off any node.
 
-use std::ops::Range;
 use std::sync::LazyLock;
 
 use serde::Serialize;
@@ -48,7 +47,7 @@ impl Dialect {
 }
 
 /// The grammar lacks one word in each of `export type * from`, `import defer *` and `<in out T>`.
-fn gaps(tokens: &[&Node]) -> Vec<(Range<usize>, u8)> {
+fn gaps(tokens: &[&Node]) -> Vec<tree::Gap> {
     let is_gap = |three: &&[&Node]| match [three[0].text, three[1].text, three[2].text] {
         ["export", "type", "*"] | ["import", "defer", "*"] => true,
         ["<" | "," | "in", "in" | "out", name] => {

@@ -1,6 +1,5 @@
 //! Python's grammar, the forms that its trees take, and their hash.
 
-use std::ops::Range;
 use std::sync::LazyLock;
 
 use tree_sitter::Language;
@@ -40,7 +39,7 @@ pub fn parse(source: &str) -> Option<Node<'_>> {
 }
 
 /// The grammar lacks the defaults of `def f[T = int]`, and a star before a bracket, as in `d[*[1]]`.
-fn gaps(tokens: &[&Node]) -> Vec<(Range<usize>, u8)> {
+fn gaps(tokens: &[&Node]) -> Vec<tree::Gap> {
     let text = |at: usize| tokens.get(at).map_or("", |token| token.text);
     let (mut gaps, mut open, mut default) = (Vec::new(), Vec::new(), None);
     for (at, token) in tokens.iter().enumerate() {
