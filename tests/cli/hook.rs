@@ -113,6 +113,18 @@ fn an_earlier_hook_keeps_working_and_comes_back() {
 }
 
 #[test]
+fn an_earlier_hook_may_use_its_name_or_start_itself_again() {
+    for script in [". \"$(dirname \"$0\")/helper\"", "[ -n \"$BASH\" ] || exec bash \"$0\"\nexit 1"]
+    {
+        let project = guarded(&[], "");
+        project.write(".git/hooks/helper", "[ \"$(basename \"$0\")\" != pre-push ] || exit 1\n");
+        project.write_program(".git/hooks/pre-push", &format!("#!/bin/sh\n{script}\n"));
+        assert_eq!(project.scd("hook install").code, 0);
+        assert_eq!(project.try_git("push origin main").code, 1, "{script}");
+    }
+}
+
+#[test]
 fn the_pre_commit_framework_names_the_range_in_the_environment() {
     let project = with_a_clone("");
     let mut hook = project.command(SCD);
