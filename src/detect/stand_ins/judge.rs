@@ -89,6 +89,8 @@ struct Tally {
     outcomes: HashSet<Digest>,
     /// They agreed on something other than handing an argument back, which many functions do.
     has_worked: bool,
+    /// And not only on an exception.
+    has_computed: bool,
     /// They agreed on a result that holds an input, or on effects.
     has_used_input: bool,
     /// The agreements in which one side called the other.
@@ -113,6 +115,7 @@ impl Tally {
             self.has_used_input |=
                 names_input || (outcome.result().is_some() && !outcome.effects.is_empty());
             self.has_worked |= !runs[0].is_echo;
+            self.has_computed |= !runs[0].is_echo && outcome.result().is_some();
             self.delegated += usize::from(runs.iter().any(|run| run.calls_other_side));
         }
     }
@@ -252,7 +255,9 @@ fn doubt(
         failure.unwrap_or("no scenario brought both to an end".into())
     } else if tally.differed > 0 && !is_tied {
         "they differed on some stand-ins, but not in a way that could be confirmed".into()
-    } else if edit.missed() > 0 && (is_revision || !pair.are_few(edit.missed())) {
+    } else if edit.missed() > 0
+        && (is_revision || !tally.has_computed || !pair.are_few(edit.missed()))
+    {
         never_ran(edit, is_revision)
     } else if is_revision {
         return None;
