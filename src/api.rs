@@ -4,17 +4,24 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use crate::engine::{self, Config, Engine, Settings};
-use crate::error::{self, Halt};
+use crate::engine::{Config, Engine, Settings};
+use crate::error::{self, CancelFlag, Halt};
+use crate::findings::{self, ClassReport};
 use crate::source::{Origin, Scope, Workspace};
 
 /// A folder, or the git repository that holds it. It follows `scd.toml`, shares the command's store,
-/// and always runs code in the sandbox.
+/// and always runs code in the sandbox. Each call sees the files, the settings and the runtimes as they are then.
 pub struct Project {
-    engine: Engine,
-    config: Config,
+    workspace: Arc<Workspace>,
     scope: Scope,
+    cancel: CancelFlag,
+    /// With the settings that it was made for, and their text.
+    engine: Option<(Engine, Config, Vec<u8>)>,
 }
+
+/// Stops the work of a [`Project`] from another thread.
+#[derive(Clone, Debug)]
+pub struct Canceller(CancelFlag);
 
 /// Functions that do the same thing.
 #[derive(Clone, Debug)]
@@ -55,69 +62,90 @@ impl Project {
                 "check the path",
             ))
         };
-        let open = |folder| {
-            let workspace = Workspace::seen_from(folder, &[])?;
-            let config = Config::parse(&workspace.config_bytes(Origin::WorkTree)?)?;
-            let (settings, scope) = (
-                Settings::of(&workspace, &config)?,
-                Scope(vec![workspace.relative(Path::new("."))]),
-            );
-            Ok(Project {
-                engine: Engine::new(Arc::new(workspace), settings, Arc::new(()))?,
-                config,
-                scope,
-            })
-        };
-        open(folder.as_ref().canonicalize().map_err(unreadable)?).map_err(Error)
+        let workspace =
+            Workspace::seen_from(folder.as_ref().canonicalize().map_err(unreadable)?, &[]);
+        let workspace = Arc::new(workspace.map_err(Error)?);
+        let scope = Scope(vec![workspace.relative(Path::new("."))]);
+        let mut project = Project { workspace, scope, cancel: CancelFlag::default(), engine: None };
+        project.work(|_, _, _| Ok(()))?;
+        Ok(project)
     }
 
     /// The classes that `scd scan` shows for the files as they are now, the most worthwhile first.
     pub fn scan(&mut self) -> Result<Vec<Class>, Error> {
-        let mut classes = self
-            .work(|engine, scope| {
-                engine.scan(engine.workspace().work_tree(scope, Engine::wants)?, scope)
-            })?
-            .classes;
-        classes.iter_mut().for_each(|class| class.accept(&self.config.accept));
-        let findings = classes.into_iter().filter(|class| class.is_finding());
-        Ok(findings
-            .map(|class| Class { id: class.id, pairs: class.pairs.into_iter().map(pair).collect() })
-            .collect())
+        self.work(|engine, config, scope| {
+            let mut classes =
+                engine.scan(engine.workspace().work_tree(scope, Engine::wants)?, scope)?.classes;
+            classes.iter_mut().for_each(|class| class.accept(&config.accept));
+            let class = |ClassReport { id, pairs, .. }| Class {
+                id,
+                pairs: pairs.into_iter().map(pair).collect(),
+            };
+            Ok(classes.into_iter().filter(ClassReport::is_finding).map(class).collect())
+        })
     }
 
     /// Judges two functions. Any ending of an id that fits one function will do.
     pub fn compare(&mut self, a: &str, b: &str) -> Result<Pair, Error> {
-        self.work(|engine, scope| {
-            let survey =
-                engine.survey(engine.workspace().work_tree(scope, Engine::wants)?, scope)?;
-            let ids = [survey.find(a)?.executable.id(), survey.find(b)?.executable.id()];
-            Ok(pair(engine.compare(&survey, &[ids])?.1.remove(0)))
+        self.work(|engine, _, scope| {
+            let inventory =
+                engine.inventory(engine.workspace().work_tree(scope, Engine::wants)?, scope)?;
+            let ids = [inventory.find(a)?.executable.id(), inventory.find(b)?.executable.id()];
+            Ok(pair(engine.compare(&inventory, &[ids])?.1.remove(0)))
         })
+    }
+
+    /// Takes this text for a source file, as an editor holds it. With `None`, the file on disk counts
+    /// again. A relative path starts at the project's folder. Nothing is written.
+    pub fn set_text(&mut self, path: impl AsRef<Path>, text: Option<&str>) {
+        let path = self.workspace.relative(path.as_ref());
+        self.workspace.set_unsaved(path, text.map(|text| text.as_bytes().into()));
+    }
+
+    /// A handle that another thread can use while this one waits for an answer.
+    pub fn canceller(&self) -> Canceller {
+        Canceller(self.cancel.clone())
     }
 
     /// What the command would print as warnings, such as a missing runtime.
     pub fn warnings(&self) -> Vec<String> {
-        self.engine.finish()
+        self.engine.iter().flat_map(|(engine, ..)| engine.finish()).collect()
     }
 
     fn work<T>(
         &mut self,
-        work: impl FnOnce(&mut Engine, &Scope) -> Result<T, Halt>,
+        work: impl FnOnce(&mut Engine, &Config, &Scope) -> Result<T, Halt>,
     ) -> Result<T, Error> {
-        let outcome = work(&mut self.engine, &self.scope);
-        self.engine.finish();
+        let text = self.workspace.config_bytes(Origin::WorkTree).map_err(Error)?;
+        self.engine.take_if(|(engine, _, known)| *known != text || !engine.begin_request());
+        let (engine, config, _) = match &mut self.engine {
+            Some(current) => current,
+            none => {
+                let config = Config::parse(&text).map_err(Error)?;
+                let settings = Settings::of(&self.workspace, &config).map_err(Error)?;
+                let settings = Settings { cancel: self.cancel.clone(), ..settings };
+                let engine = Engine::new(self.workspace.clone(), settings, Arc::new(()));
+                none.insert((engine.map_err(Error)?, config, text))
+            }
+        };
+        let outcome = work(engine, config, &self.scope);
+        engine.finish();
+        self.cancel.set(false);
         outcome.map_err(|halt| Error(halt.into_error()))
     }
 }
 
-fn pair(engine::Pair { a, b, verdict, summary, witness, .. }: engine::Pair) -> Pair {
-    Pair {
-        a,
-        b,
-        verdict: verdict.name(),
-        summary,
-        witness: witness.map(|own| [(own.call_a, own.a), (own.call_b, own.b)]),
+impl Canceller {
+    /// Makes the call under way, or else the next one, end early with an error. Finished work is
+    /// kept, and the call after that runs as usual.
+    pub fn cancel(&self) {
+        self.0.set(true);
     }
+}
+
+fn pair(findings::Pair { a, b, verdict, summary, witness, .. }: findings::Pair) -> Pair {
+    let witness = witness.map(|text| [(text.call_a, text.a), (text.call_b, text.b)]);
+    Pair { a, b, verdict: verdict.name(), summary, witness }
 }
 
 impl fmt::Display for Error {

@@ -1,8 +1,11 @@
 //! The ways in which work can stop.
 
 use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+
+use crate::reason::{Cause, Reason};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -32,11 +35,20 @@ pub enum Halt {
     OutOfTime,
     Interrupted,
     /// This code cannot run as things stand, for a reason outside it, such as a failed build.
-    Unavailable(String),
+    Unavailable(Reason),
     Failed(Error),
 }
 
 impl Halt {
+    /// The reason to skip one piece of work, unless all work must stop.
+    pub fn into_reason(self) -> Result<Reason, Halt> {
+        match self {
+            Halt::OutOfTime => Ok(Cause::OutOfTime.into()),
+            Halt::Unavailable(reason) => Ok(reason),
+            other => Err(other),
+        }
+    }
+
     pub fn into_error(self) -> Error {
         match self {
             Halt::Failed(error) => error,
@@ -60,26 +72,39 @@ impl From<Error> for Halt {
     }
 }
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// Asks all work to stop. Returns whether that had been asked before.
-pub fn interrupt() -> bool {
-    INTERRUPTED.swap(true, Ordering::Relaxed)
+impl From<Cause> for Halt {
+    fn from(cause: Cause) -> Self {
+        Halt::Unavailable(cause.into())
+    }
 }
 
-/// The moment at which a run gives up, if any.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Deadline(Option<Instant>);
+/// A flag by which any thread can stop the work of one engine.
+#[derive(Clone, Debug, Default)]
+pub struct CancelFlag(Arc<AtomicBool>);
+
+impl CancelFlag {
+    /// Returns its former state.
+    pub fn set(&self, is_cancelled: bool) -> bool {
+        self.0.swap(is_cancelled, Ordering::Relaxed)
+    }
+}
+
+/// When work gives up: at a moment, or once it is cancelled.
+#[derive(Clone, Debug, Default)]
+pub struct Deadline {
+    end: Option<Instant>,
+    cancel: CancelFlag,
+}
 
 impl Deadline {
-    pub fn after(budget: Option<Duration>) -> Self {
-        Deadline(budget.and_then(|budget| Instant::now().checked_add(budget)))
+    pub fn after(budget: Option<Duration>, cancel: CancelFlag) -> Self {
+        Deadline { end: budget.and_then(|budget| Instant::now().checked_add(budget)), cancel }
     }
 
-    pub fn check(self) -> Result<(), Halt> {
-        if INTERRUPTED.load(Ordering::Relaxed) {
+    pub fn check(&self) -> Result<(), Halt> {
+        if self.cancel.0.load(Ordering::Relaxed) {
             Err(Halt::Interrupted)
-        } else if self.0.is_some_and(|end| Instant::now() >= end) {
+        } else if self.end.is_some_and(|end| Instant::now() >= end) {
             Err(Halt::OutOfTime)
         } else {
             Ok(())

@@ -18,8 +18,10 @@ mod detect;
 mod engine;
 mod error;
 mod evolution;
+mod findings;
 mod lang;
 mod model;
+mod reason;
 mod report;
 mod sandbox;
 mod source;
@@ -27,5 +29,5 @@ mod store;
 mod trigger;
 mod value;
 
-pub use api::{Class, Error, Pair, Project};
+pub use api::{Canceller, Class, Error, Pair, Project};
 pub use cli::run;

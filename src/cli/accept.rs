@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::compare::{from_root, survey_for};
+use super::compare::{from_root, inventory_for};
 use super::explain::{class_named, is_class_id};
 use super::options::{Options, scope};
 use super::{Exit, say};
@@ -42,24 +42,19 @@ impl Accept {
         options.with_engine(workspace, |engine| {
             let workspace = engine.workspace();
             let members: Vec<_> = match &ids[..] {
-                [class] if is_class_id(class) => class_named(
-                    &engine.scan(workspace.work_tree(&scope, Engine::wants)?, &scope)?,
-                    class,
-                )?
-                .members()
-                .cloned()
-                .collect(),
+                [class] if is_class_id(class) => {
+                    let analysis =
+                        engine.scan(workspace.work_tree(&scope, Engine::wants)?, &scope)?;
+                    class_named(&analysis, class)?.members().cloned().collect()
+                }
                 [_] => {
-                    return Err(Error::new(
-                        "one function is no clone",
-                        "give the id of its class, or that of the other function too",
-                    )
-                    .into());
+                    let hint = "give the id of its class, or that of the other function too";
+                    return Err(Error::new("one function is no clone", hint).into());
                 }
                 _ => {
-                    let survey = survey_for(engine, &ids)?;
+                    let inventory = inventory_for(engine, &ids)?;
                     ids.iter()
-                        .map(|id| survey.find(id).map(|unit| unit.executable.id()))
+                        .map(|id| inventory.find(id).map(|u| u.executable.id()))
                         .collect::<Result<_, _>>()?
                 }
             };

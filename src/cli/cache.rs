@@ -47,8 +47,9 @@ pub enum Cache {
 fn size(text: &str) -> Result<u64, &'static str> {
     let upper = text.to_uppercase();
     let (number, unit) = upper.split_at(upper.find(char::is_alphabetic).unwrap_or(upper.len()));
-    let power =
-        ["", "K", "M", "G", "T"].iter().position(|own| *own == unit.trim_end_matches(['B', 'I']));
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|known| *known == unit.trim_end_matches(['B', 'I']));
     let number = number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0);
     number
         .zip(power)
@@ -128,14 +129,14 @@ fn stats(engine: &Engine, place: &Path, folder: Option<&RecordingFolder>) -> Res
         vec![Cell::Word(kind.into()), Cell::Whole(entries as i64), Cell::Whole(bytes as i64)]
     };
     let mut rows: Vec<_> = engine
-        .inventory()?
+        .usage()?
         .into_iter()
         .map(|(kind, amount)| row(kind, amount.entries, amount.bytes))
         .collect();
     if let Some(folder) = folder {
         rows.push(row(
             "recorded calls",
-            folder.read()?.iter().map(|own| own.calls.len()).sum(),
+            folder.read()?.iter().map(|recording| recording.calls.len()).sum(),
             folder.text()?.len() as u64,
         ));
     }

@@ -9,8 +9,9 @@ use super::options::Options;
 use super::table::IdTable;
 use super::{Exit, warn};
 use crate::detect::{Purpose, Verdict};
-use crate::engine::{Dossier, Engine, Survey};
+use crate::engine::{Engine, Inventory};
 use crate::error::Halt;
+use crate::findings::Explanation;
 use crate::report::{Findings, Format};
 use crate::source::{Scope, Workspace};
 
@@ -43,14 +44,14 @@ impl Compare {
         let workspace = Workspace::around(&files.map(PathBuf::from).collect::<Vec<_>>())?;
         let wanted: Vec<_> = typed.iter().map(|id| from_root(&workspace, id)).collect();
         options.with_engine(workspace, |engine| {
-            let survey = survey_for(engine, &wanted)?;
+            let inventory = inventory_for(engine, &wanted)?;
             let asked: Vec<_> = match table {
                 Some(table) => {
-                    table.pairs(|id| survey.has(id))?.into_iter().map(|row| row.1).collect()
+                    table.pairs(|id| inventory.has(id))?.into_iter().map(|row| row.1).collect()
                 }
                 None => wanted
                     .iter()
-                    .try_for_each(|id| survey.find(id).map(drop))
+                    .try_for_each(|id| inventory.find(id).map(drop))
                     .map(|()| vec![named])?,
             };
             if let Some(file) = self.pairs.as_ref().filter(|_| asked.is_empty()) {
@@ -61,13 +62,13 @@ impl Compare {
                 .iter()
                 .map(|ids| ids.each_ref().map(|id| from_root(&workspace, id)))
                 .collect();
-            let (analysis, mut pairs) = engine.compare(&survey, &ids)?;
-            let mut dossier = Dossier::default();
+            let (analysis, mut pairs) = engine.compare(&inventory, &ids)?;
+            let mut explanation = Explanation::default();
             if options.format == Format::Html {
                 engine.document(
-                    &mut dossier,
-                    [&survey; 2],
-                    &pairs.iter().collect::<Vec<_>>(),
+                    &mut explanation,
+                    [&inventory; 2],
+                    &pairs,
                     Some(Purpose::Compare),
                 )?;
             }
@@ -79,7 +80,7 @@ impl Compare {
                     }
                 }
             }
-            options.report_with(engine, Findings::Compare(&analysis, &pairs), &dossier)?;
+            options.report_with(engine, Findings::Compare(&analysis, &pairs), &explanation)?;
             let fails = |verdict: Verdict| match &options.fail_on {
                 Some(failing) => failing.contains(&verdict),
                 None => verdict != Verdict::Equivalent,
@@ -107,7 +108,7 @@ pub fn from_root(workspace: &Workspace, id: &str) -> String {
 }
 
 /// Reads only the files that the ids name, unless one of them is a mere ending.
-pub fn survey_for(engine: &mut Engine, ids: &[String]) -> Result<Survey, Halt> {
+pub fn inventory_for(engine: &mut Engine, ids: &[String]) -> Result<Inventory, Halt> {
     let workspace = engine.workspace();
     let named = |id: &String| {
         Some(file_of(id).filter(|file| workspace.root.join(file).is_file())?.to_str()?.to_string())
@@ -117,5 +118,5 @@ pub fn survey_for(engine: &mut Engine, ids: &[String]) -> Result<Survey, Halt> {
         paths.insert(String::new());
     }
     let scope = Scope(paths.into_iter().collect());
-    engine.survey(workspace.work_tree(&scope, Engine::wants)?, &scope)
+    engine.inventory(workspace.work_tree(&scope, Engine::wants)?, &scope)
 }

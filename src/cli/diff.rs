@@ -6,9 +6,10 @@ use clap::Args;
 
 use super::options::{Options, scope};
 use super::{Exit, warn};
-use crate::engine::{Dossier, Engine};
+use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::evolution::{Review, review};
+use crate::findings::Explanation;
 use crate::report::{Findings, Format};
 use crate::source::{Scope, Snapshot, Workspace, split_range};
 
@@ -68,25 +69,19 @@ impl Diff {
 }
 
 pub fn report(options: &Options, engine: &Engine, review: &Review) -> Result<Exit, Halt> {
-    if options.format != Format::Text {
-        review
-            .analysis
-            .problems
-            .iter()
-            .for_each(|(path, problem)| warn(&format!("{path} {problem}")));
-    }
+    options.warn_of_problems(&review.analysis);
     if engine.is_late() {
         warn("the time budget ran out, so the review is incomplete; finished work is kept");
     }
-    let (mut dossier, [old, new]) = (Dossier::default(), &review.surveys);
-    for (surveys, pairs) in
+    let (mut explanation, [old, new]) = (Explanation::default(), &review.inventories);
+    for (inventories, pairs) in
         [([old, old], &review.gone), ([new, new], &review.new), ([old, new], &review.changed)]
             .into_iter()
             .filter(|_| options.format == Format::Html)
     {
-        engine.document(&mut dossier, surveys, &pairs.iter().collect::<Vec<_>>(), None)?;
+        engine.document(&mut explanation, inventories, pairs, None)?;
     }
-    options.report_with(engine, Findings::Review(review), &dossier)?;
+    options.report_with(engine, Findings::Review(review), &explanation)?;
     let failing = |verdict| options.failing().is_none_or(|listed| listed.contains(&verdict));
     Ok(Exit::flagged_if(review.new.iter().any(|pair| failing(pair.verdict))))
 }

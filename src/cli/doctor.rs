@@ -1,11 +1,13 @@
 //! `scd doctor`.
 
+use itertools::Itertools;
+
 use super::Exit;
 use super::hook::Status;
 use super::options::Options;
 use crate::engine::Engine;
 use crate::error::{Halt, Result};
-use crate::lang::Language;
+use crate::lang::{LANGUAGES, Language};
 use crate::model::Cell;
 use crate::report::{Findings, Table, counted};
 use crate::sandbox::Sandbox;
@@ -18,22 +20,11 @@ pub fn run(options: &Options) -> Result<Exit, Halt> {
     options.with_engine(Workspace::around(&[])?, |engine| {
         let workspace = engine.workspace();
         // Outside git, the working directory may be a whole home folder.
-        let files = workspace
-            .git()
-            .and_then(|git| git.staged(Engine::wants))
-            .map(|snapshot| snapshot.files)
-            .ok();
-        let count = |language: Language| {
-            files.as_ref().map(|files| {
-                files
-                    .keys()
-                    .filter(|path| {
-                        Language::of(path) == Some(language)
-                            && Scope::default().aside(path).is_none()
-                    })
-                    .count()
-            })
-        };
+        let files =
+            workspace.git().and_then(|git| git.staged(Engine::wants)).unwrap_or_default().files;
+        let paths = files.keys().filter(|path| Scope::default().aside(path).is_none());
+        let counts =
+            paths.filter_map(|path| Language::of(path)).counts_by(|language| language.name);
         let settings = if workspace.config_bytes(Origin::WorkTree)?.is_empty() {
             "the defaults".into()
         } else {
@@ -41,24 +32,16 @@ pub fn run(options: &Options) -> Result<Exit, Halt> {
         };
         let mut parts: Vec<(&str, Result<String>, bool)> =
             vec![("sandbox", Sandbox::check(), !options.no_sandbox)];
-        for (language, runtime) in Language::ALL.into_iter().zip(engine.try_runtimes()) {
-            let used = count(language)
-                .filter(|&count| count > 0)
-                .map(|count| format!("; {} here", counted(count, "file")));
-            parts.push((
-                language.name(),
-                runtime.map(|found| found + used.as_deref().unwrap_or_default()),
-                used.is_some(),
-            ));
+        for (language, runtime) in LANGUAGES.iter().zip(engine.try_runtimes()) {
+            let used = counts
+                .get(language.name)
+                .map(|&count| format!("; {} here", counted(count, "file")));
+            let found = runtime.map(|found| found + used.as_deref().unwrap_or_default());
+            parts.push((language.name, found, used.is_some()));
         }
         parts.push(("settings", Ok(settings), true));
-        parts.push((
-            "store",
-            Ok(options
-                .store_folder(&workspace)
-                .map_or("none".into(), |folder| folder.display().to_string())),
-            true,
-        ));
+        let store = options.store_folder(&workspace).map(|folder| folder.display().to_string());
+        parts.push(("store", Ok(store.unwrap_or("none".into())), true));
         parts.extend(Status::of(&workspace).map(|hook| ("hook", hook.route, hook.is_wanted)));
         let lacking =
             parts.iter().filter(|(_, found, is_needed)| *is_needed && found.is_err()).count();

@@ -1,12 +1,13 @@
 //! `scd eval`.
 
+use itertools::Itertools;
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
 use clap::Args;
 use unicode_normalization::UnicodeNormalization;
 
-use super::compare::{from_root, survey_for};
+use super::compare::{from_root, inventory_for};
 use super::method::Method;
 use super::options::{Options, scope};
 use super::table::IdTable;
@@ -49,20 +50,19 @@ impl Eval {
         let ids: Vec<_> = table.ids().map(|id| from_root(&workspace, id)).collect();
         let scope = scope(&workspace, &self.paths);
         options.with_engine(workspace, |engine| {
-            let survey = match self.paths.is_empty() {
-                true => survey_for(engine, &ids)?,
-                false => {
-                    engine.survey(engine.workspace().work_tree(&scope, Engine::wants)?, &scope)?
-                }
+            let inventory = match self.paths.is_empty() {
+                true => inventory_for(engine, &ids)?,
+                false => engine
+                    .inventory(engine.workspace().work_tree(&scope, Engine::wants)?, &scope)?,
             };
             let (mut labelled, mut seen) = (Vec::new(), HashMap::new());
-            let mut rows = table.pairs(|id| survey.has(id))?;
+            let mut rows = table.pairs(|id| inventory.has(id))?;
             for (other, first) in unify_classes(&mut rows) {
                 warn(&format!("in {file}, the class {other} is taken to be {first}"));
             }
             for (line, [id, class]) in &rows {
                 let id = &from_root(&engine.workspace(), id);
-                let unit = survey.find(id).map_err(|error| {
+                let unit = inventory.find(id).map_err(|error| {
                     Error::new(format!("line {line} of {file}: {}", error.cause), error.hint)
                 })?;
                 match seen.insert(unit.executable.id(), class) {
@@ -97,7 +97,7 @@ fn unify_classes(rows: &mut [(usize, [String; 2])]) -> BTreeMap<String, String> 
     let (mut spellings, mut replaced) = (HashMap::new(), BTreeMap::new());
     for (_, [_, class]) in rows {
         let folded = class.nfkc().collect::<String>().to_lowercase();
-        let key = folded.split_whitespace().collect::<Vec<_>>().join(" ");
+        let key = folded.split_whitespace().join(" ");
         let first = spellings.entry(key).or_insert_with(|| class.clone());
         if first != class {
             replaced.insert(std::mem::replace(class, first.clone()), first.clone());

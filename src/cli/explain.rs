@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Exit;
-use super::compare::{from_root, survey_for};
+use super::compare::{from_root, inventory_for};
 use super::options::{Options, scope};
 use super::scan::snapshot;
 use crate::detect::{Purpose, Status};
-use crate::engine::{Analysis, ClassReport, Dossier, Engine, Pair, Survey};
+use crate::engine::{Engine, Inventory};
 use crate::error::{Error, Halt};
+use crate::findings::{Analysis, ClassReport, Explanation, Pair};
 use crate::report::Findings;
 use crate::source::{Scope, Snapshot, Workspace};
 
@@ -41,21 +42,22 @@ impl Explain {
         let scope = scope(&workspace, &self.paths);
         let snapshot = snapshot(&workspace, self.rev.as_deref(), &scope)?;
         options.with_engine(workspace, |engine| {
-            let (mut analysis, mut pairs, survey, purpose) = match &ids[..] {
+            let (mut analysis, mut pairs, inventory, purpose) = match &ids[..] {
                 [a, b] => {
-                    let survey = if self.rev.is_some() {
-                        engine.survey(snapshot, &scope)?
+                    let inventory = if self.rev.is_some() {
+                        engine.inventory(snapshot, &scope)?
                     } else {
-                        survey_for(engine, &ids)?
+                        inventory_for(engine, &ids)?
                     };
-                    let exact = [survey.find(a)?.executable.id(), survey.find(b)?.executable.id()];
-                    let (analysis, pairs) = engine.compare(&survey, &[exact])?;
-                    (analysis, pairs, survey, Purpose::Compare)
+                    let exact =
+                        [inventory.find(a)?.executable.id(), inventory.find(b)?.executable.id()];
+                    let (analysis, pairs) = engine.compare(&inventory, &[exact])?;
+                    (analysis, pairs, inventory, Purpose::Compare)
                 }
                 _ => {
-                    let (analysis, pairs, survey) =
+                    let (analysis, pairs, inventory) =
                         around(engine, options, snapshot, &scope, &ids[0])?;
-                    (analysis, pairs, survey, Purpose::Scan)
+                    (analysis, pairs, inventory, Purpose::Scan)
                 }
             };
             pairs.iter_mut().for_each(|pair| {
@@ -63,14 +65,9 @@ impl Explain {
             });
             analysis.left_out.clear();
             analysis.unread.0.clear();
-            let mut dossier = Dossier::default();
-            engine.document(
-                &mut dossier,
-                [&survey; 2],
-                &pairs.iter().collect::<Vec<_>>(),
-                Some(purpose),
-            )?;
-            options.report_with(engine, Findings::Explain(&analysis, &pairs), &dossier)?;
+            let mut explanation = Explanation::default();
+            engine.document(&mut explanation, [&inventory; 2], &pairs, Some(purpose))?;
+            options.report_with(engine, Findings::Explain(&analysis, &pairs), &explanation)?;
             Ok(Exit::Clean)
         })
     }
@@ -98,33 +95,34 @@ fn around(
     snapshot: Snapshot,
     scope: &Scope,
     id: &str,
-) -> Result<(Analysis, Vec<Pair>, Survey), Halt> {
-    let mut own = Vec::new();
+) -> Result<(Analysis, Vec<Pair>, Inventory), Halt> {
+    let mut entries = Vec::new();
     if !is_class_id(id) {
-        let whole = engine.survey(snapshot.clone(), scope)?;
-        let (survey, is_scanned) = match whole.find(id) {
+        let whole = engine.inventory(snapshot.clone(), scope)?;
+        let (inventory, is_scanned) = match whole.find(id) {
             Err(_) if snapshot.origin == crate::source::Origin::WorkTree => {
-                (survey_for(engine, &[id.into()])?, false)
+                (inventory_for(engine, &[id.into()])?, false)
             }
             _ => (whole, true),
         };
-        own = engine.run(vec![survey.find(id)?.clone()])?.entries();
-        let has_copy = (survey.units.iter()).any(|unit| {
-            unit.executable.is_copy_of(&own[0].executable) && unit.executable != own[0].executable
+        entries = engine.run(vec![inventory.find(id)?.clone()])?.entries();
+        let has_copy = (inventory.units.iter()).any(|unit| {
+            unit.executable.is_copy_of(&entries[0].executable)
+                && unit.executable != entries[0].executable
         });
-        if own[0].status != Status::Traced && !(has_copy && is_scanned) {
-            return Ok((Analysis { entries: own, ..Analysis::default() }, Vec::new(), survey));
+        if entries[0].status != Status::Traced && !(has_copy && is_scanned) {
+            return Ok((Analysis { entries, ..Analysis::default() }, Vec::new(), inventory));
         } else if !is_scanned {
             return Err(Error::new(
-                format!("a scan leaves {} out", own[0].executable.path),
+                format!("a scan leaves {} out", entries[0].executable.path),
                 "name its path after --, or give a second id",
             )
             .into());
         }
     }
-    let (mut analysis, survey) = engine.scan_with_survey(snapshot, scope)?;
+    let (mut analysis, inventory) = engine.scan_with_inventory(snapshot, scope)?;
     analysis.classes.iter_mut().for_each(|class| class.accept(options.acceptances()));
-    let wanted = own.first().map(|entry| entry.executable.id());
+    let wanted = entries.first().map(|entry| entry.executable.id());
     let class = match &wanted {
         Some(wanted) => {
             analysis.classes.iter().find(|class| class.members().any(|member| member == wanted))
@@ -132,7 +130,7 @@ fn around(
         None => Some(class_named(&analysis, id)?),
     };
     let Some(class) = class.cloned() else {
-        return Ok((Analysis { entries: own, ..Analysis::default() }, Vec::new(), survey));
+        return Ok((Analysis { entries, ..Analysis::default() }, Vec::new(), inventory));
     };
     let pairs: Vec<_> = class
         .pairs
@@ -144,6 +142,6 @@ fn around(
     Ok((
         Analysis { entries: analysis.entries, classes: vec![class], ..Analysis::default() },
         pairs,
-        survey,
+        inventory,
     ))
 }

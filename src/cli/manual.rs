@@ -38,12 +38,13 @@ fn print(text: &[u8]) -> Result<Exit, Halt> {
 fn sections(parent: &Command, path: &str, page: &mut Vec<u8>) -> io::Result<()> {
     for command in parent.get_subcommands() {
         let path = format!("{path} {}", command.get_name());
-        let (own, mut text) = (clap_mangen::Man::new(command.clone().bin_name(&path)), Vec::new());
-        own.render_synopsis_section(&mut text)?;
-        own.render_description_section(&mut text)?;
-        own.render_options_section(&mut text)?;
+        let (section, mut text) =
+            (clap_mangen::Man::new(command.clone().bin_name(&path)), Vec::new());
+        section.render_synopsis_section(&mut text)?;
+        section.render_description_section(&mut text)?;
+        section.render_options_section(&mut text)?;
         if command.get_after_help().is_some() {
-            own.render_extra_section(&mut text)?;
+            section.render_extra_section(&mut text)?;
         }
         let text = String::from_utf8_lossy(&text)
             .replace(".SH EXTRA\n", ".PP\n.nf\n")

@@ -62,14 +62,9 @@ fn rate(text: &str) -> Result<f64, &'static str> {
 impl MethodOptions {
     pub fn parameters(&self) -> Option<Parameters> {
         let MethodOptions { evaluation, dynamic_rate, model_rate, pooling, links, .. } = *self;
-        (self.method == Some(Method::Paper)).then_some(Parameters {
-            evaluation,
-            dynamic_rate,
-            model_rate,
-            pooling,
-            links,
-            particles: self.particles.into(),
-        })
+        let particles = self.particles.into();
+        let chosen = Parameters { evaluation, dynamic_rate, model_rate, pooling, links, particles };
+        (self.method == Some(Method::Paper)).then_some(chosen)
     }
 
     /// For the commands that rest on witnesses.
@@ -92,16 +87,15 @@ impl MethodOptions {
             )
         };
         let mut inputs = Vec::new();
-        for entry in ignore::WalkBuilder::new(folder)
-            .standard_filters(false)
-            .hidden(true)
-            .sort_by_file_path(Ord::cmp)
-            .build()
+        let mut walker = ignore::WalkBuilder::new(folder);
+        for entry in walker.standard_filters(false).hidden(true).sort_by_file_path(Ord::cmp).build()
         {
             let entry = entry.map_err(|error| refusal(error.to_string()))?;
             let (path, name) = (entry.path(), entry.path().display());
             if !entry.file_type().is_some_and(|kind| kind.is_file())
-                || path.extension().is_some_and(|ending| ANSWERS.iter().any(|own| ending == *own))
+                || path
+                    .extension()
+                    .is_some_and(|ending| ANSWERS.iter().any(|known| ending == *known))
             {
                 continue;
             }

@@ -24,8 +24,9 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use parking_lot::Mutex;
 
-use crate::error::{self, Error, Halt};
+use crate::error::{CancelFlag, Error, Halt};
 use crate::report::{Format, plain};
 use crate::source::Task;
 use options::Options;
@@ -130,12 +131,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             return if usage.use_stderr() { Exit::Failed } else { Exit::Clean }.into();
         }
     };
-    // The first Ctrl-C saves finished work. The second does not wait for that.
-    let _ = ctrlc::set_handler(|| {
-        if error::interrupt() {
-            std::process::exit(INTERRUPTED.into());
-        }
-    });
+    cancel_on_ctrl_c(options.cancel.clone());
     options.task = match command {
         Command::Scan(_) => Some(Task::Scan),
         Command::Diff(_) => Some(Task::Diff),
@@ -186,6 +182,18 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::History(history) => history.run(&options),
     };
     outcome.unwrap_or_else(explain).into()
+}
+
+/// The first Ctrl-C saves finished work. The second does not wait for that.
+fn cancel_on_ctrl_c(flag: CancelFlag) {
+    // A process has one handler, and may call `run` again.
+    static CURRENT: Mutex<Option<CancelFlag>> = Mutex::new(None);
+    *CURRENT.lock() = Some(flag);
+    let _ = ctrlc::set_handler(|| {
+        if CURRENT.lock().as_ref().is_some_and(|flag| flag.set(true)) {
+            std::process::exit(INTERRUPTED.into());
+        }
+    });
 }
 
 fn explain(halt: Halt) -> Exit {

@@ -1,15 +1,16 @@
 //! `scd model sample` and `score`.
 
+use itertools::Itertools;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use fastrand::Rng;
 
-use super::compare::{from_root, survey_for};
+use super::compare::{from_root, inventory_for};
 use super::options::Options;
 use super::{Exit, table};
 use crate::error::{Error, Halt, Result};
-use crate::model::{Cell, Portrait, flatten};
+use crate::model::{Cell, SummaryModel, flatten};
 use crate::report::{Findings, Table, counted};
 use crate::source::Workspace;
 use crate::value::Value;
@@ -60,8 +61,8 @@ impl Model {
         let workspace = Workspace::around(&[])?;
         let id = from_root(&workspace, &subject.id);
         options.with_engine(workspace, |engine| {
-            let survey = survey_for(engine, std::slice::from_ref(&id))?;
-            let unit = survey.find(&id)?;
+            let inventory = inventory_for(engine, std::slice::from_ref(&id))?;
+            let unit = inventory.find(&id)?;
             let id = unit.executable.id();
             let runnable = unit.subject.as_ref().map_err(|reason| {
                 Error::new(
@@ -69,7 +70,7 @@ impl Model {
                     "name a function that `scd scan` traces",
                 )
             })?;
-            let portrait = engine.portrait(&id, runnable)?;
+            let model = engine.model(&id, runnable)?;
             let mut given = Observation::new();
             for assignment in &subject.given {
                 let (name, text) = assignment.split_once('=').ok_or_else(|| {
@@ -78,25 +79,23 @@ impl Model {
                         "write it as name=value",
                     )
                 })?;
-                given.extend(cells(&portrait, name.trim(), text.trim())?);
+                given.extend(cells(&model, name.trim(), text.trim())?);
             }
             let mut table = match self {
                 Model::Sample { count, columns, .. } => {
-                    sample(&portrait, *count as usize, columns, &given, options.seed)?
+                    sample(&model, *count as usize, columns, &given, options.seed)?
                 }
                 Model::Score { file: Some(file), .. } => {
-                    score(&portrait, observations(&portrait, file)?)?
+                    score(&model, observations(&model, file)?)?
                 }
-                Model::Score { .. } if !given.is_empty() => score(&portrait, vec![given])?,
-                Model::Score { .. } => score(
-                    &portrait,
-                    portrait
-                        .frame
-                        .rows
-                        .iter()
-                        .map(|row| row.iter().cloned().enumerate().collect())
-                        .collect(),
-                )?,
+                Model::Score { .. } if !given.is_empty() => score(&model, vec![given])?,
+                Model::Score { .. } => {
+                    let rows = model.frame.rows.iter();
+                    score(
+                        &model,
+                        rows.map(|row| row.iter().cloned().enumerate().collect()).collect(),
+                    )?
+                }
             };
             table.about.insert("id".into(), id.into());
             options.report(engine, Findings::Table(&table))?;
@@ -106,7 +105,7 @@ impl Model {
 }
 
 /// The columns that `name = text` sets.
-fn cells(portrait: &Portrait, name: &str, text: &str) -> Result<Observation> {
+fn cells(model: &SummaryModel, name: &str, text: &str) -> Result<Observation> {
     let json = serde_json::from_str(&if ["True", "False"].contains(&text) {
         text.to_lowercase()
     } else {
@@ -115,19 +114,19 @@ fn cells(portrait: &Portrait, name: &str, text: &str) -> Result<Observation> {
     let filled = |value: Value| {
         flatten(name, &value)
             .into_iter()
-            .filter_map(|(name, cell)| Some((portrait.column(&name).ok()?, cell)))
-            .collect::<Vec<_>>()
+            .filter_map(|(name, cell)| Some((model.column(&name).ok()?, cell)))
+            .collect_vec()
     };
     let cells = Some(json.map_or_else(|_| Vec::new(), |json| filled(Value::of_json(json))))
         .filter(|cells| !cells.is_empty())
         .unwrap_or_else(|| filled(Value::text(text)));
     if cells.is_empty() {
-        portrait.column(name)?;
+        model.column(name)?;
     }
     Ok(cells)
 }
 
-fn observations(portrait: &Portrait, file: &std::path::Path) -> Result<Vec<Observation>> {
+fn observations(model: &SummaryModel, file: &std::path::Path) -> Result<Vec<Observation>> {
     let rows = table::rows(file)?;
     let ((_, names), rows) =
         rows.split_first().filter(|(_, rows)| !rows.is_empty()).ok_or_else(|| {
@@ -141,11 +140,11 @@ fn observations(portrait: &Portrait, file: &std::path::Path) -> Result<Vec<Obser
             .iter()
             .zip(row)
             .filter(|(name, text)| !name.is_empty() && !text.is_empty())
-            .map(|(name, text)| cells(portrait, name, text));
+            .map(|(name, text)| cells(model, name, text));
         let whole = filled
             .collect::<Result<Vec<_>>>()
             .map(|cells| cells.concat())
-            .and_then(|whole| portrait.score(&whole).map(|_| whole));
+            .and_then(|whole| model.score(&whole).map(|_| whole));
         whole.map_err(|error| {
             Error::new(format!("line {line} of {}: {}", file.display(), error.cause), error.hint)
         })
@@ -154,24 +153,24 @@ fn observations(portrait: &Portrait, file: &std::path::Path) -> Result<Vec<Obser
 }
 
 fn sample(
-    portrait: &Portrait,
+    model: &SummaryModel,
     count: usize,
     wanted: &[String],
     given: &Observation,
     seed: u64,
 ) -> Result<Table> {
-    let columns = if wanted.is_empty() { &portrait.frame.names } else { wanted }.to_vec();
-    let shown = columns.iter().map(|name| portrait.column(name)).collect::<Result<Vec<_>>>()?;
-    let drawn = portrait.sample(count, given, &mut Rng::with_seed(seed))?;
+    let columns = if wanted.is_empty() { &model.frame.names } else { wanted }.to_vec();
+    let shown = columns.iter().map(|name| model.column(name)).collect::<Result<Vec<_>>>()?;
+    let drawn = model.sample(count, given, &mut Rng::with_seed(seed))?;
     let rows =
         drawn.into_iter().map(|row| shown.iter().map(|&at| row[at].clone()).collect()).collect();
     Ok(Table { about: Default::default(), columns, rows, closing: None })
 }
 
-fn score(portrait: &Portrait, observations: Vec<Observation>) -> Result<Table> {
+fn score(model: &SummaryModel, observations: Vec<Observation>) -> Result<Table> {
     let (mut rows, mut unusual) = (Vec::new(), 0);
     for mut observation in observations {
-        let score = portrait.score(&observation)?;
+        let score = model.score(&observation)?;
         observation.sort_by_key(|cell| cell.0);
         observation.dedup_by_key(|cell| cell.0);
         unusual += usize::from(score.is_unusual);
@@ -181,17 +180,7 @@ fn score(portrait: &Portrait, observations: Vec<Observation>) -> Result<Table> {
         ];
         rows.push(observation.into_iter().map(|cell| cell.1).chain(verdict).collect());
     }
-    let columns = portrait
-        .frame
-        .names
-        .iter()
-        .cloned()
-        .chain(["log_likelihood".into(), "unusual".into()])
-        .collect();
-    Ok(Table {
-        about: Default::default(),
-        columns,
-        closing: Some(format!("{unusual} unusual, of {}.", counted(rows.len(), "observation"))),
-        rows,
-    })
+    let columns = [&model.frame.names[..], &["log_likelihood".into(), "unusual".into()]].concat();
+    let closing = Some(format!("{unusual} unusual, of {}.", counted(rows.len(), "observation")));
+    Ok(Table { about: Default::default(), columns, closing, rows })
 }

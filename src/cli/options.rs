@@ -1,5 +1,6 @@
 //! The options that all commands share, and what follows from them.
 
+use crate::findings::Analysis;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
@@ -14,13 +15,15 @@ use clap::{Args, ValueEnum};
 use super::method::MethodOptions;
 use super::{hook, progress, warn};
 use crate::detect::Verdict;
-use crate::engine::{Config, Dossier, Engine, Pair, Settings};
-use crate::error::{Deadline, Error, Halt, Result};
-use crate::lang::Language;
+use crate::engine::{Config, Engine, Settings};
+use crate::error::{CancelFlag, Error, Halt, Result};
+use crate::findings::{Explanation, Pair};
+use crate::lang::{LANGUAGES, Language};
 use crate::report::{Findings, Format, Report};
-pub use crate::source::duration;
 use crate::source::{Acceptance, Check, Filter, Origin, Scope, Task, Workspace};
 use crate::store::RecordingFolder;
+
+pub use crate::source::duration;
 
 const HOOK_BUDGET: Duration = Duration::from_secs(30);
 
@@ -81,6 +84,8 @@ pub struct Options {
     pub hushed: bool,
     #[arg(skip)]
     pub task: Option<Task>,
+    #[arg(skip)]
+    pub cancel: CancelFlag,
     /// Read when the engine is made.
     #[arg(skip)]
     config: OnceLock<Config>,
@@ -101,19 +106,19 @@ impl ValueEnum for Verdict {
 
 impl ValueEnum for Language {
     fn value_variants<'a>() -> &'a [Language] {
-        &Language::ALL
+        LANGUAGES
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.name()))
+        Some(PossibleValue::new(self.name))
     }
 }
 
 fn shard(text: &str) -> Result<(u64, u64), &'static str> {
     let numbers =
-        text.split_once('/').and_then(|(own, count)| own.parse().ok().zip(count.parse().ok()));
+        text.split_once('/').and_then(|(part, count)| part.parse().ok().zip(count.parse().ok()));
     numbers
-        .filter(|(own, count)| (1..=*count).contains(own))
+        .filter(|(part, count)| (1..=*count).contains(part))
         .ok_or("write it as in 2/4, counting from 1")
 }
 
@@ -148,19 +153,19 @@ impl Options {
     pub fn acceptance_of(&self, pair: &Pair) -> Option<String> {
         self.acceptances()
             .iter()
-            .find(|own| own.holds(&pair.a) && own.holds(&pair.b))
-            .map(|own| own.reason.clone())
+            .find(|accepted| accepted.holds(&pair.a) && accepted.holds(&pair.b))
+            .map(|accepted| accepted.reason.clone())
     }
 
     /// A revision may accept clones that the work tree does not have.
     pub fn acceptances_at(&self, workspace: &Workspace, origin: Origin) -> Vec<Acceptance> {
-        let own = workspace.config_bytes(origin).and_then(|bytes| Config::parse(&bytes));
-        let own = own
+        let config = workspace.config_bytes(origin).and_then(|bytes| Config::parse(&bytes));
+        let config = config
             .inspect_err(|error| {
                 warn(&format!("that revision's accepted clones are not read: {error}"))
             })
             .map(|config| config.accept);
-        [self.acceptances(), &own.unwrap_or_default()].concat()
+        [self.acceptances(), &config.unwrap_or_default()].concat()
     }
 
     pub fn is_sharded(&self) -> bool {
@@ -198,7 +203,7 @@ impl Options {
             is_recording: self.is_recording,
             class_path: self.class_path.iter().flat_map(std::env::split_paths).collect(),
             budget,
-            deadline: Deadline::after(budget),
+            cancel: self.cancel.clone(),
             ..usual
         };
         if matches!(self.task, Some(Task::Scan | Task::Diff)) {
@@ -214,17 +219,23 @@ impl Options {
         outcome
     }
 
+    /// The text report lists them itself.
+    pub fn warn_of_problems(&self, analysis: &Analysis) {
+        let problems = analysis.problems.iter().filter(|_| self.format != Format::Text);
+        problems.for_each(|(path, problem)| warn(&format!("{path} {problem}")));
+    }
+
     pub fn report(&self, engine: &Engine, findings: Findings) -> Result<()> {
-        self.report_with(engine, findings, &Dossier::default())
+        self.report_with(engine, findings, &Explanation::default())
     }
 
     pub fn report_with(
         &self,
         engine: &Engine,
         findings: Findings,
-        dossier: &Dossier,
+        explanation: &Explanation,
     ) -> Result<()> {
-        let report = Report { findings, dossier, stats: engine.stats(), verbose: self.verbose };
+        let report = Report { findings, explanation, stats: engine.stats(), verbose: self.verbose };
         let write = |out: &mut dyn Write| {
             let mut out = BufWriter::new(out);
             report.write(self.format, &mut out).and_then(|()| out.flush())

@@ -59,9 +59,9 @@ impl Record {
             (workspace.root.clone(), snapshot.files.keys().cloned().collect::<Vec<_>>());
         let mut options = options.clone();
         options.is_recording = true;
-        let survey =
-            options.with_engine(workspace, |engine| engine.survey(snapshot, &Scope::default()))?;
-        let recorder = Recorder::new(&root, &paths, &survey.units).map_err(scratch)?;
+        let inventory = options
+            .with_engine(workspace, |engine| engine.inventory(snapshot, &Scope::default()))?;
+        let recorder = Recorder::new(&root, &paths, &inventory.units).map_err(scratch)?;
         let mut command = Command::new(program);
         recorder.attach(command.args(arguments));
         let status = command.status().map_err(|error| {
@@ -73,7 +73,8 @@ impl Record {
 
         // From here on nothing may hide the command's own exit code.
         let kept = recorder.collect().map_err(scratch).and_then(|recordings| {
-            let counts = (recordings.iter().map(|own| own.calls.len()).sum(), recordings.len());
+            let counts =
+                (recordings.iter().map(|recording| recording.calls.len()).sum(), recordings.len());
             if recordings.is_empty() { Ok(counts) } else { folder.add(recordings).map(|()| counts) }
         });
         match kept {

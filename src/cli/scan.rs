@@ -6,8 +6,9 @@ use clap::Args;
 
 use super::options::{Options, scope};
 use super::{Exit, warn};
-use crate::engine::{Dossier, Engine};
+use crate::engine::Engine;
 use crate::error::Halt;
+use crate::findings::Explanation;
 use crate::report::{Findings, Format};
 use crate::source::{Scope, Snapshot, Workspace};
 
@@ -33,33 +34,26 @@ impl Scan {
         let scope = scope(&workspace, &self.paths);
         let snapshot = snapshot(&workspace, self.rev.as_deref(), &scope)?;
         options.with_engine(workspace, |engine| {
-            let (accepted, mut dossier) =
-                (options.acceptances_at(&engine.workspace(), snapshot.origin), Dossier::default());
-            let (mut analysis, survey) = match options.format {
+            let (accepted, mut explanation) = (
+                options.acceptances_at(&engine.workspace(), snapshot.origin),
+                Explanation::default(),
+            );
+            let (mut analysis, inventory) = match options.format {
                 Format::Html => engine
-                    .scan_with_survey(snapshot, &scope)
-                    .map(|(analysis, survey)| (analysis, Some(survey)))?,
+                    .scan_with_inventory(snapshot, &scope)
+                    .map(|(analysis, inventory)| (analysis, Some(inventory)))?,
                 _ => (engine.scan(snapshot, &scope)?, None),
             };
             analysis.classes.iter_mut().for_each(|class| class.accept(&accepted));
-            if let Some(survey) = &survey {
-                engine.document(
-                    &mut dossier,
-                    [survey; 2],
-                    &analysis.classes.iter().flat_map(|class| &class.pairs).collect::<Vec<_>>(),
-                    None,
-                )?;
+            if let Some(inventory) = &inventory {
+                let pairs = analysis.classes.iter().flat_map(|class| &class.pairs);
+                engine.document(&mut explanation, [inventory; 2], pairs, None)?;
             }
-            if options.format != Format::Text {
-                analysis
-                    .problems
-                    .iter()
-                    .for_each(|(path, problem)| warn(&format!("{path} {problem}")));
-            }
+            options.warn_of_problems(&analysis);
             if engine.is_late() {
                 warn("the time budget ran out, so clones may be missing; run again to go on");
             }
-            options.report_with(engine, Findings::Scan(&analysis), &dossier)?;
+            options.report_with(engine, Findings::Scan(&analysis), &explanation)?;
             let failing = options.failing().unwrap_or_default();
             let mut pairs = analysis
                 .classes

@@ -1,46 +1,119 @@
-//! From traces to verdicts and classes. It runs code only through `Runner`, and knows no
-//! language by name.
+//! The method: from runs to verdicts and classes, one folder a stage. Each stage uses only those
+//! above it. It runs code only through a runner, and knows no language by name.
 
-mod ceiling;
-mod challenge;
-mod classes;
-mod column;
-mod distribution;
-mod duel;
-mod evidence;
-mod examples;
-mod exhibit;
-mod fence;
-mod gaps;
-mod habit;
-mod index;
-mod judge;
-mod link;
-mod neighbours;
-mod noise;
-mod overlap;
+mod types;
+
+/// 1. Runs one executable, on shared rows or on stand-ins.
+mod trace {
+    pub mod allowed_values;
+    pub mod data;
+    pub mod probe;
+    pub mod program;
+    pub mod recorded;
+    pub mod scenarios;
+    pub mod setup;
+    pub mod tracer;
+    pub mod values;
+}
+
+/// 2. Reduces a trace to a token for each row, and gives the executable its status.
+mod sketch {
+    pub mod baseline;
+    pub mod column;
+    pub mod profile;
+    pub mod recorded;
+    pub mod status;
+}
+
+/// 3. Proposes pairs from sketches alone: the paper's static and dynamic stages.
+mod candidates {
+    pub mod affinity;
+    pub mod buckets;
+    pub mod index;
+    pub mod link;
+    pub mod partners;
+    pub mod similarity;
+    pub mod static_types;
+    pub mod tally;
+}
+
+/// 4. Runs a pair side by side, names its differences, and compares its models.
+mod compare {
+    pub mod conditions;
+    pub mod context;
+    pub mod differences;
+    pub mod examples;
+    pub mod measures;
+    pub mod models;
+    pub mod pair_run;
+    pub mod scenario_differences;
+    pub mod scenario_pair;
+    pub mod shared_rows;
+    pub mod two_sample;
+    pub mod widen;
+}
+
+/// 5. Searches for an input that tells a pair apart, then shrinks and confirms it.
+mod search {
+    pub mod inputs;
+    pub mod scenario_witness;
+    pub mod size_limit;
+    pub mod witness;
+}
+
+/// 6. Gives a pair its verdict. `basis` chooses among the other files.
+mod judge {
+    pub mod basis;
+    pub mod link;
+    pub mod overlap;
+    pub mod program;
+    pub mod random;
+    pub mod recorded;
+    pub mod scenarios;
+    pub mod values;
+}
+
+/// 7. Decides whether a clone is worth a mention. It changes no verdict.
+mod relevance {
+    pub mod evidence;
+    pub mod size;
+}
+
+/// 8. Groups clones into classes.
+mod cluster {
+    pub mod joining;
+    pub mod references;
+}
+
 pub mod paper;
-mod probe;
-mod program;
-mod recorded;
-mod setup;
-mod sketch;
-pub mod stand_ins;
-mod tally;
-mod tracing;
-mod two_sample;
-mod verdict;
-mod widen;
 
-pub use challenge::Effort;
-pub use classes::{Candidate, Class, Court, Neighbourhood};
-pub use column::View;
-pub use exhibit::{Exhibit, exhibit};
-pub use index::Bands;
-pub use judge::{Bench, Party, Purpose, judge};
-pub use link::{Affinity, affinity, may_be_linked};
-pub use neighbours::Neighbours;
-pub use setup::{Slot, may_answer_alike, may_link};
-pub use sketch::{Sketch, Status};
-pub use tracing::{Trace, trace};
-pub use verdict::{Basis, Gap, Judgement, Note, Verdict, Witness};
+pub use candidates::affinity::{Affinity, affinity, may_be_linked};
+pub use candidates::buckets::{Buckets, Candidate, Edge};
+pub use candidates::index::Bands;
+pub use candidates::partners::{MOSTLY_SAME_WORDS, Partner};
+pub use candidates::partners::{copies, pairs_on_stand_ins};
+pub use candidates::similarity::Neighbours;
+pub use candidates::static_types::{may_answer_alike, may_link};
+pub use cluster::joining::Classes;
+pub use cluster::references::{Class, classes};
+pub use compare::context::{JudgeContext, Side};
+pub use compare::scenario_pair::ScenarioSide;
+pub use compare::shared_rows::SharedRows;
+pub use compare::shared_rows::shared_rows;
+pub use judge::basis::{on_strongest_basis, or_by_text};
+pub use judge::scenarios::judge_on_stand_ins;
+pub use judge::values::judge_on_values;
+pub use relevance::evidence::is_relevant_between;
+pub use relevance::size::{is_minor, may_be_shared};
+pub use sketch::profile::Sketch;
+pub use trace::data::Trace;
+pub use trace::scenarios::{ScenarioTrace, trace_scenarios};
+pub use trace::values::trace;
+pub use types::{
+    Basis, Difference, Effort, Judgement, Note, Purpose, ScenarioWitness, Slot, Status, Verdict,
+    View, Witness,
+};
+
+#[cfg(test)]
+#[path = "../../tests/unit/stages.rs"]
+mod tests;

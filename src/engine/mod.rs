@@ -1,29 +1,48 @@
-//! The salsa database and its queries: from a snapshot to classes, redoing only what changed.
+//! Runs the method on a revision, and redoes only what changed.
 
-mod analysis;
-mod catalogue;
-mod commit;
-mod compare;
-mod database;
-mod describe;
-mod dossier;
-mod evaluation;
-mod joining;
-mod lab;
-mod on_stand_ins;
-mod paper;
-mod queries;
+mod progress;
 mod settings;
-mod survey;
-#[cfg(test)]
-mod tests;
-mod trial;
-mod upkeep;
 
-pub use analysis::{Analysis, ClassReport, Entry, Pair, WitnessText};
-pub use database::Engine;
-pub use dossier::{Dossier, Evidence, Excerpt};
-pub use evaluation::{Evaluation, Experiment};
-pub use lab::{Progress, Stats};
+/// Keeps the results of queries between runs. The only user of the store.
+mod cache {
+    pub mod reads;
+    pub mod results;
+    pub mod scans;
+}
+
+/// The salsa database, then its queries in the order of the data.
+mod db {
+    pub mod classes;
+    pub mod context;
+    pub mod database;
+    pub mod files;
+    pub mod population;
+    pub mod traces;
+    pub mod verdicts;
+}
+
+/// What commands ask of an `Engine`.
+mod ops {
+    pub mod compare;
+    pub mod doctor;
+    pub mod engine;
+    pub mod evaluation;
+    pub mod explanation;
+    pub mod ids;
+    pub mod inventory;
+    pub mod pairs;
+    pub mod paper;
+    pub mod scan;
+    pub mod upkeep;
+}
+
+pub use ops::engine::Engine;
+pub use ops::evaluation::Evaluation;
+pub use ops::evaluation::Experiment;
+pub use ops::inventory::Inventory;
+pub use progress::{Progress, Stats};
 pub use settings::{Config, Settings};
-pub use survey::Survey;
+
+#[cfg(test)]
+#[path = "../../tests/unit/engine.rs"]
+mod tests;

@@ -1,23 +1,15 @@
-//! What a run is told, and what it is asked about a pair.
+//! What an engine is told. It holds for the life of that engine.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
-
-use serde::Serialize;
+use std::time::Duration;
 
 use crate::detect::paper::Parameters;
-use crate::detect::{Effort, Purpose, Witness};
-use crate::error::Deadline;
+use crate::error::{CancelFlag, Result};
 use crate::lang::Language;
 use crate::source::{Example, Filter, RuntimeNames, Workspace};
 use crate::store::RecordingFolder;
 
-/// What a search of light code manages. It turns time into a count, which is the same everywhere.
-const INPUTS_A_SECOND: f64 = 10_000.0;
-/// A search remembers each input that it tried.
-const MOST_INPUTS: f64 = 1e6;
-
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Settings {
     pub seed: u64,
     pub jobs: usize,
@@ -41,15 +33,16 @@ pub struct Settings {
     pub shard: Option<(u64, u64)>,
     /// Run nothing: what is not in the store counts as out of time.
     pub offline: bool,
+    /// For each request.
     pub budget: Option<Duration>,
-    pub deadline: Deadline,
+    pub cancel: CancelFlag,
 }
 
 pub type Config = crate::source::Config<crate::detect::Verdict, Language>;
 
 impl Settings {
     /// What a run is told if no flag is given.
-    pub fn of(workspace: &Workspace, config: &Config) -> crate::error::Result<Settings> {
+    pub fn of(workspace: &Workspace, config: &Config) -> Result<Settings> {
         let store = workspace.store_folder();
         Ok(Settings {
             jobs: std::thread::available_parallelism().map_or(1, usize::from),
@@ -64,42 +57,8 @@ impl Settings {
         })
     }
 
-    pub(super) fn reads(&self, path: &str) -> bool {
-        self.languages
-            .as_ref()
-            .is_none_or(|listed| Language::of(path).is_some_and(|own| listed.contains(&own)))
-    }
-}
-
-/// What is asked about a pair.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
-pub struct Question {
-    pub purpose: Purpose,
-    /// Inputs that told related executables apart.
-    pub witnesses: Vec<Witness>,
-    /// How long the search may go on, if the user has said so.
-    pub time: Option<Duration>,
-    /// A short search on stand-ins will do, as for a function that only calls edited code.
-    pub is_brief: bool,
-    /// The two have one text, so only a confirmed witness can keep them apart.
-    pub is_copy: bool,
-}
-
-impl From<Purpose> for Question {
-    fn from(purpose: Purpose) -> Question {
-        Question { purpose, witnesses: Vec::new(), time: None, is_brief: false, is_copy: false }
-    }
-}
-
-impl Question {
-    pub fn effort(&self) -> Effort {
-        let granted = self
-            .time
-            .map(|time| (time.as_secs_f64() * INPUTS_A_SECOND).clamp(1.0, MOST_INPUTS) as usize);
-        Effort {
-            inputs: granted.unwrap_or(self.purpose.inputs()),
-            is_brief: self.is_brief,
-            until: self.time.and_then(|time| Instant::now().checked_add(time)),
-        }
+    pub fn reads(&self, path: &str) -> bool {
+        let is_it = |listed: &Language| Language::of(path).is_some_and(|l| l.name == listed.name);
+        self.languages.as_ref().is_none_or(|listed| listed.iter().any(is_it))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::lineage::{Event, EventKind, Happening, Lineage, State, Step};
+use super::lineage::{ClassEvent, Event, EventKind, Lineage, State, Step};
 use crate::engine::Engine;
 use crate::error::Halt;
 use crate::source::{Commit, CommitId, Scope};
@@ -31,16 +31,12 @@ pub fn history(engine: &mut Engine, walk: &Walk) -> Result<History, Halt> {
     let last_child: HashMap<usize, usize> = parents
         .iter()
         .zip(0..)
-        .flat_map(|(own, child)| own.iter().map(move |&parent| (parent, child)))
+        .flat_map(|(of_child, child)| of_child.iter().map(move |&parent| (parent, child)))
         .collect();
     let mut states: HashMap<usize, State> = HashMap::new();
-    let mut history = History {
-        start: commits
-            .first()
-            .filter(|first| !first.parents.is_empty())
-            .map(|first| first.id.to_string()),
-        ..History::default()
-    };
+    let first = commits.first().filter(|first| !first.parents.is_empty());
+    let mut history =
+        History { start: first.map(|first| first.id.to_string()), ..History::default() };
     for (index, commit) in commits.iter().enumerate() {
         engine.progress().stage(format!("Commit {} of {}", index + 1, commits.len()));
         let before: Vec<&State> = parents[index].iter().map(|parent| &states[parent]).collect();
@@ -78,7 +74,7 @@ impl History {
         scope: &Scope,
     ) -> Result<State, Halt> {
         let snapshot = engine.workspace().git()?.snapshot(commit.id, Engine::wants)?;
-        let (analysis, survey) = engine.scan_with_survey(snapshot, scope)?;
+        let (analysis, inventory) = engine.scan_with_inventory(snapshot, scope)?;
         let (empty, merged) = (State::default(), parents.get(1..).unwrap_or_default());
         let first = parents.first().copied().unwrap_or(&empty);
         let mut adopted: Vec<usize> = first.classes.keys().copied().collect();
@@ -92,17 +88,17 @@ impl History {
             adopted.extend(known.map(|(lineage, _)| *lineage));
             known.map_or_else(|| self.start_lineage(commit, members), |(lineage, _)| *lineage)
         };
-        let step = Step { analysis: &analysis, survey: &survey, found: &mut found };
-        let (state, happenings, owners) = first.advance(engine, step)?;
+        let step = Step { analysis: &analysis, inventory: &inventory, found: &mut found };
+        let (state, events, owners) = first.advance(engine, step)?;
         if engine.is_late() {
             return Err(Halt::OutOfTime);
         }
         for (class, lineage) in analysis.classes.iter().zip(owners) {
             self.lineages[lineage].minor &= class.minor || class.savings == 0;
         }
-        for happening in happenings {
-            if merged.is_empty() || !self.has_seen(&happening) {
-                self.record(commit, happening);
+        for event in events {
+            if merged.is_empty() || !self.has_seen(&event) {
+                self.record(commit, event);
             }
         }
         Ok(state)
@@ -115,30 +111,22 @@ impl History {
     }
 
     /// Whether a merge only repeats what was recorded on the branch that it brings in.
-    fn has_seen(&self, happening: &Happening) -> bool {
-        let repeats = |event: &Event| {
-            event.kind == happening.kind
-                && (event.kind == EventKind::Born
-                    || event.affected.iter().any(|id| happening.affected.contains(id)))
+    fn has_seen(&self, event: &ClassEvent) -> bool {
+        let repeats = |known: &Event| {
+            known.kind == event.kind
+                && (known.kind == EventKind::Born
+                    || known.affected.iter().any(|id| event.affected.contains(id)))
         };
-        self.lineages[happening.lineage].events.iter().any(repeats)
+        self.lineages[event.lineage].events.iter().any(repeats)
     }
 
-    fn record(&mut self, commit: &Commit, happening: Happening) {
-        let Happening { lineage, kind, members, affected, witness, related } = happening;
+    fn record(&mut self, commit: &Commit, event: ClassEvent) {
+        let ClassEvent { lineage, kind, members, affected, witness, related } = event;
         let related = related.into_iter().map(|other| self.lineages[other].id.clone()).collect();
         let Commit { id, date, author, subject, .. } = commit.clone();
-        let event = Event {
-            commit: id.to_string(),
-            kind,
-            members,
-            affected,
-            witness,
-            related,
-            date,
-            author,
-            subject,
-        };
+        let commit = id.to_string();
+        let event =
+            Event { commit, kind, members, affected, witness, related, date, author, subject };
         self.lineages[lineage].events.push(event);
     }
 }

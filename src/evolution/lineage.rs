@@ -1,5 +1,6 @@
 //! Gives each class an identity from one commit to the next, and names what happened to it.
 
+use itertools::Itertools;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
@@ -8,8 +9,9 @@ use serde::Serialize;
 
 use super::matching::predecessors;
 use crate::detect::{Purpose, Status, Verdict};
-use crate::engine::{Analysis, Engine, Pair, Survey, WitnessText};
+use crate::engine::{Engine, Inventory};
 use crate::error::Halt;
+use crate::findings::{Analysis, Pair, WitnessText};
 use crate::lang::Unit;
 use crate::value::Executable;
 
@@ -71,7 +73,7 @@ pub struct State {
 }
 
 /// What happened to one lineage in one step.
-pub struct Happening {
+pub struct ClassEvent {
     pub lineage: usize,
     pub kind: EventKind,
     pub members: Vec<String>,
@@ -81,7 +83,7 @@ pub struct Happening {
 }
 
 /// What became of one member.
-struct Fate {
+struct MemberChange {
     old: Arc<Unit>,
     new: Option<Arc<Unit>>,
     class: Option<usize>,
@@ -91,7 +93,7 @@ struct Fate {
     change: Option<Pair>,
 }
 
-impl Fate {
+impl MemberChange {
     fn id(&self) -> String {
         self.new.as_ref().unwrap_or(&self.old).executable.id()
     }
@@ -99,7 +101,7 @@ impl Fate {
 
 pub struct Step<'a> {
     pub analysis: &'a Analysis,
-    pub survey: &'a Survey,
+    pub inventory: &'a Inventory,
     /// Numbers a lineage that starts with these members.
     pub found: &'a mut dyn FnMut(&[String]) -> usize,
 }
@@ -110,63 +112,64 @@ impl State {
         &self,
         engine: &Engine,
         step: Step,
-    ) -> Result<(State, Vec<Happening>, Vec<usize>), Halt> {
-        let units: HashMap<String, &Arc<Unit>> =
-            step.survey.units.iter().map(|u| (u.executable.id(), u)).collect();
-        let rosters: Vec<Vec<String>> = (step.analysis.classes.iter())
-            .map(|class| class.members().cloned().collect::<BTreeSet<_>>().into_iter().collect())
+    ) -> Result<(State, Vec<ClassEvent>, Vec<usize>), Halt> {
+        let units = step.inventory.by_id();
+        let class_members: Vec<Vec<String>> = (step.analysis.classes.iter())
+            .map(|class| class.members().cloned().sorted().dedup().collect())
             .collect();
-        let fates = self.fates(engine, &step, &rosters)?;
-        let mut next = State { units: step.survey.units.clone(), classes: BTreeMap::new() };
-        let mut happenings = Vec::new();
+        let followed = self.followed(engine, &step, &class_members)?;
+        let mut next = State { units: step.inventory.units.clone(), classes: BTreeMap::new() };
+        let mut events = Vec::new();
         // Each lineage goes on in the class that holds most of its members.
-        let mut heirs: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        for (&lineage, fates) in &fates {
-            match destinations(fates).first() {
-                Some(&class) => heirs.entry(class).or_default().push(lineage),
-                None => happenings.extend(next.end_or_wait(lineage, fates)),
+        let mut continued: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for (&lineage, followed) in &followed {
+            match destinations(followed).first() {
+                Some(&class) => continued.entry(class).or_default().push(lineage),
+                None => events.extend(next.end_or_wait(lineage, followed)),
             }
         }
         let mut owners = Vec::new();
-        for (class, roster) in rosters.iter().enumerate() {
-            let parents = heirs.get(&class).map_or(&[][..], Vec::as_slice);
-            owners.push(parents.first().copied().unwrap_or_else(|| (step.found)(roster)));
+        for (class, member_ids) in class_members.iter().enumerate() {
+            let parents = continued.get(&class).map_or(&[][..], Vec::as_slice);
+            owners.push(parents.first().copied().unwrap_or_else(|| (step.found)(member_ids)));
         }
-        for (class, roster) in rosters.iter().enumerate() {
-            let parents = heirs.get(&class).map_or(&[][..], Vec::as_slice);
+        for (class, member_ids) in class_members.iter().enumerate() {
+            let parents = continued.get(&class).map_or(&[][..], Vec::as_slice);
             let happened =
-                Succession { class, roster, parents, owners: &owners, fates: &fates }.happenings();
-            happenings.extend(happened);
-            next.classes.insert(owners[class], roster.iter().map(|id| units[id].clone()).collect());
+                Succession { class, member_ids, parents, owners: &owners, followed: &followed }
+                    .events();
+            events.extend(happened);
+            next.classes
+                .insert(owners[class], member_ids.iter().map(|id| units[id].clone()).collect());
             let broken =
-                parents.iter().flat_map(|parent| &fates[parent]).filter(|fate| fate.broken);
-            broken.for_each(|fate| next.keep(owners[class], fate));
+                parents.iter().flat_map(|parent| &followed[parent]).filter(|member| member.broken);
+            broken.for_each(|member| next.keep(owners[class], member));
         }
-        Ok((next, happenings, owners))
+        Ok((next, events, owners))
     }
 
-    fn fates(
+    fn followed(
         &self,
         engine: &Engine,
         step: &Step,
-        rosters: &[Vec<String>],
-    ) -> Result<BTreeMap<usize, Vec<Fate>>, Halt> {
-        let [then, now] = [&self.units, &step.survey.units]
+        class_members: &[Vec<String>],
+    ) -> Result<BTreeMap<usize, Vec<MemberChange>>, Halt> {
+        let [then, now] = [&self.units, &step.inventory.units]
             .map(|units| units.iter().map(|unit| &unit.executable).collect::<Vec<&Executable>>());
         let successors: HashMap<(&str, &str), usize> = (predecessors(&then, &now)
             .into_iter()
             .zip(0..))
         .filter_map(|(old, new)| Some(((then[old?].path.as_str(), then[old?].name.as_str()), new)))
         .collect();
-        let class_of: HashMap<&String, usize> = rosters
+        let class_of: HashMap<&String, usize> = class_members
             .iter()
             .zip(0..)
-            .flat_map(|(roster, class)| roster.iter().map(move |id| (id, class)))
+            .flat_map(|(member_ids, class)| member_ids.iter().map(move |id| (id, class)))
             .collect();
-        let fate = |old: &Arc<Unit>| {
+        let member = |old: &Arc<Unit>| {
             let index =
                 successors.get(&(old.executable.path.as_str(), old.executable.name.as_str()));
-            let new = index.map(|&index| step.survey.units[index].clone());
+            let new = index.map(|&index| step.inventory.units[index].clone());
             let class = new.as_ref().and_then(|new| class_of.get(&new.executable.id()).copied());
             // A copy by text need not run, and one that never could is not broken.
             let broken = match index {
@@ -174,34 +177,35 @@ impl State {
                 Some(&index) => matches!(step.analysis.entries[index].status, Status::Skipped(_)),
                 None => step.analysis.problems.contains_key(&old.executable.path),
             };
-            Fate { old: old.clone(), new, class, broken, change: None }
+            MemberChange { old: old.clone(), new, class, broken, change: None }
         };
-        let mut fates: BTreeMap<usize, Vec<Fate>> = self
+        let mut followed: BTreeMap<usize, Vec<MemberChange>> = self
             .classes
             .iter()
-            .map(|(&lineage, members)| (lineage, members.iter().map(fate).collect()))
+            .map(|(&lineage, members)| (lineage, members.iter().map(member).collect()))
             .collect();
-        let is_edited = |fate: &&mut Fate| {
-            !fate.broken
-                && fate.new.as_ref().is_some_and(|new| {
-                    new.executable.fingerprint != fate.old.executable.fingerprint
+        let is_edited = |member: &&mut MemberChange| {
+            !member.broken
+                && member.new.as_ref().is_some_and(|new| {
+                    new.executable.fingerprint != member.old.executable.fingerprint
                 })
         };
-        let edited: Vec<&mut Fate> = fates.values_mut().flatten().filter(is_edited).collect();
+        let edited: Vec<&mut MemberChange> =
+            followed.values_mut().flatten().filter(is_edited).collect();
         let versions: Vec<_> =
-            edited.iter().filter_map(|fate| Some([&fate.old, fate.new.as_ref()?])).collect();
+            edited.iter().filter_map(|member| Some([&member.old, member.new.as_ref()?])).collect();
         let changes = engine.pairs(&versions, Purpose::Revision)?;
-        for (fate, pair) in edited.into_iter().zip(changes) {
-            fate.change = Some(pair)
+        for (member, pair) in edited.into_iter().zip(changes) {
+            member.change = Some(pair)
                 .filter(|pair| pair.witness.is_some() || pair.verdict == Verdict::Distinct);
         }
-        Ok(fates)
+        Ok(followed)
     }
 
     /// Carries a member through a gap, as it last worked.
-    fn keep(&mut self, lineage: usize, fate: &Fate) {
-        let mut unit = (*fate.old).clone();
-        if let Some(new) = &fate.new {
+    fn keep(&mut self, lineage: usize, member: &MemberChange) {
+        let mut unit = (*member.old).clone();
+        if let Some(new) = &member.new {
             (unit.executable.path, unit.executable.name) =
                 (new.executable.path.clone(), new.executable.name.clone());
             self.units.retain(|other| !Arc::ptr_eq(other, new));
@@ -211,121 +215,125 @@ impl State {
     }
 
     /// For a lineage none of whose members is in a class now.
-    fn end_or_wait(&mut self, lineage: usize, fates: &[Fate]) -> Vec<Happening> {
+    fn end_or_wait(&mut self, lineage: usize, followed: &[MemberChange]) -> Vec<ClassEvent> {
         let present: Vec<_> =
-            fates.iter().filter(|fate| fate.broken || fate.new.is_some()).collect();
-        if present.len() > 1 && present.iter().any(|fate| fate.broken) {
+            followed.iter().filter(|member| member.broken || member.new.is_some()).collect();
+        if present.len() > 1 && present.iter().any(|member| member.broken) {
             // What changed meanwhile shows when the gap closes.
-            fates.iter().for_each(|fate| self.keep(lineage, fate));
+            followed.iter().for_each(|member| self.keep(lineage, member));
             return Vec::new();
         }
-        let members = ids(fates.iter());
-        let left = ids(fates.iter().filter(|fate| fate.new.is_none() || fate.change.is_some()));
-        let died = Happening::new(lineage, EventKind::Died, &members, left);
-        behaviour(lineage, fates, &members).into_iter().chain([died]).collect()
+        let members = ids(followed.iter());
+        let left =
+            ids(followed.iter().filter(|member| member.new.is_none() || member.change.is_some()));
+        let died = ClassEvent::new(lineage, EventKind::Died, &members, left);
+        behaviour(lineage, followed, &members).into_iter().chain([died]).collect()
     }
 }
 
-impl Happening {
+impl ClassEvent {
     fn new(
         lineage: usize,
         kind: EventKind,
         members: &[String],
         affected: Vec<String>,
-    ) -> Happening {
-        Happening {
-            lineage,
-            kind,
-            members: members.to_vec(),
-            affected,
-            witness: None,
-            related: Vec::new(),
-        }
+    ) -> ClassEvent {
+        let members = members.to_vec();
+        ClassEvent { lineage, kind, members, affected, witness: None, related: Vec::new() }
     }
 }
 
 /// One class of the new commit, and the lineages that go on in it.
 struct Succession<'a> {
     class: usize,
-    roster: &'a [String],
+    member_ids: &'a [String],
     parents: &'a [usize],
     owners: &'a [usize],
-    fates: &'a BTreeMap<usize, Vec<Fate>>,
+    followed: &'a BTreeMap<usize, Vec<MemberChange>>,
 }
 
 impl Succession<'_> {
-    fn happenings(&self) -> Vec<Happening> {
+    fn events(&self) -> Vec<ClassEvent> {
         let lineage = self.owners[self.class];
-        let about = |lineage, kind, affected, related| Happening {
+        let about = |lineage, kind, affected, related| ClassEvent {
             related,
-            ..Happening::new(lineage, kind, self.roster, affected)
+            ..ClassEvent::new(lineage, kind, self.member_ids, affected)
         };
         let Some((_, absorbed)) = self.parents.split_first() else {
-            let gave = |(_, fates): &(&usize, &Vec<Fate>)| {
-                fates.iter().filter(|f| f.class == Some(self.class)).count() > 1
+            let gave = |(_, followed): &(&usize, &Vec<MemberChange>)| {
+                followed.iter().filter(|f| f.class == Some(self.class)).count() > 1
             };
             let sources: Vec<usize> =
-                self.fates.iter().filter(gave).map(|(source, _)| *source).collect();
+                self.followed.iter().filter(gave).map(|(source, _)| *source).collect();
             let kind = if sources.is_empty() { EventKind::Born } else { EventKind::Split };
-            return vec![about(lineage, kind, self.roster.to_vec(), sources)];
+            return vec![about(lineage, kind, self.member_ids.to_vec(), sources)];
         };
-        let own = &self.fates[&lineage];
-        let mut happenings = Vec::from_iter(behaviour(lineage, own, self.roster));
+        let former = &self.followed[&lineage];
+        let mut events = Vec::from_iter(behaviour(lineage, former, self.member_ids));
         for &other in absorbed {
             let joined =
-                ids(self.fates[&other].iter().filter(|fate| fate.class == Some(self.class)));
-            happenings.push(about(lineage, EventKind::Merged, joined.clone(), vec![other]));
-            happenings.push(about(other, EventKind::Merged, joined, vec![lineage]));
+                ids(self.followed[&other].iter().filter(|member| member.class == Some(self.class)));
+            events.push(about(lineage, EventKind::Merged, joined.clone(), vec![other]));
+            events.push(about(other, EventKind::Merged, joined, vec![lineage]));
         }
-        let mut parted = destinations(own);
+        let mut parted = destinations(former);
         parted.retain(|&class| {
-            class != self.class && own.iter().filter(|f| f.class == Some(class)).count() > 1
+            class != self.class && former.iter().filter(|f| f.class == Some(class)).count() > 1
         });
-        let has_parted = |fate: &&Fate| fate.class.is_some_and(|class| parted.contains(&class));
+        let has_parted =
+            |member: &&MemberChange| member.class.is_some_and(|class| parted.contains(&class));
         let others = parted.iter().map(|&class| self.owners[class]).collect();
-        let is_lost = |fate: &&Fate| {
-            fate.class != Some(self.class)
-                && !fate.broken
-                && fate.change.is_none()
-                && !has_parted(fate)
+        let is_lost = |member: &&MemberChange| {
+            member.class != Some(self.class)
+                && !member.broken
+                && member.change.is_none()
+                && !has_parted(member)
         };
-        let known = ids(self.parents.iter().flat_map(|parent| &self.fates[parent]));
-        let newcomers = self.roster.iter().filter(|id| !known.contains(id)).cloned().collect();
+        let known = ids(self.parents.iter().flat_map(|parent| &self.followed[parent]));
+        let newcomers = self.member_ids.iter().filter(|id| !known.contains(id)).cloned().collect();
         let changes = [
-            about(lineage, EventKind::Split, ids(own.iter().filter(has_parted)), others),
-            about(lineage, EventKind::Shrank, ids(own.iter().filter(is_lost)), Vec::new()),
+            about(lineage, EventKind::Split, ids(former.iter().filter(has_parted)), others),
+            about(lineage, EventKind::Shrank, ids(former.iter().filter(is_lost)), Vec::new()),
             about(lineage, EventKind::Grew, newcomers, Vec::new()),
         ];
-        happenings.extend(changes.into_iter().filter(|happening| !happening.affected.is_empty()));
-        happenings
+        events.extend(changes.into_iter().filter(|event| !event.affected.is_empty()));
+        events
     }
 }
 
 /// The classes that members went to, the one with most of them first. Members that kept their
 /// behaviour break a tie.
-fn destinations(fates: &[Fate]) -> Vec<usize> {
+fn destinations(followed: &[MemberChange]) -> Vec<usize> {
     let mut classes: Vec<usize> =
-        fates.iter().filter_map(|f| f.class).collect::<BTreeSet<_>>().into_iter().collect();
+        followed.iter().filter_map(|member| member.class).sorted().dedup().collect();
     classes.sort_by_key(|&class| {
-        let there = fates.iter().filter(|fate| fate.class == Some(class));
-        Reverse((there.clone().count(), there.filter(|fate| fate.change.is_none()).count()))
+        let there = followed.iter().filter(|member| member.class == Some(class));
+        Reverse((there.clone().count(), there.filter(|member| member.change.is_none()).count()))
     });
     classes
 }
 
 /// `changed` when all members changed their behaviour and stayed together, `diverged` when some.
-fn behaviour(lineage: usize, fates: &[Fate], roster: &[String]) -> Option<Happening> {
-    let witness = fates.iter().find_map(|fate| fate.change.as_ref())?.witness.clone();
-    let mut remaining = fates.iter().filter(|fate| fate.new.is_some() && !fate.broken).peekable();
+fn behaviour(
+    lineage: usize,
+    followed: &[MemberChange],
+    member_ids: &[String],
+) -> Option<ClassEvent> {
+    let witness = followed.iter().find_map(|member| member.change.as_ref())?.witness.clone();
+    let mut remaining =
+        followed.iter().filter(|member| member.new.is_some() && !member.broken).peekable();
     let home = remaining.peek().and_then(|first| first.class);
     let together =
-        home.is_some() && remaining.all(|fate| fate.change.is_some() && fate.class == home);
-    let affected = ids(fates.iter().filter(|fate| fate.change.is_some()));
-    let members: BTreeSet<_> = roster.iter().chain(&affected).cloned().collect();
+        home.is_some() && remaining.all(|member| member.change.is_some() && member.class == home);
+    let affected = ids(followed.iter().filter(|member| member.change.is_some()));
+    let members: BTreeSet<_> = member_ids.iter().chain(&affected).cloned().collect();
     let kind = if together { EventKind::Changed } else { EventKind::Diverged };
-    Some(Happening { witness, ..Happening::new(lineage, kind, &Vec::from_iter(members), affected) })
+    Some(ClassEvent {
+        witness,
+        ..ClassEvent::new(lineage, kind, &Vec::from_iter(members), affected)
+    })
 }
 
-fn ids<'a>(fates: impl Iterator<Item = &'a Fate>) -> Vec<String> {
-    fates.map(Fate::id).collect::<BTreeSet<_>>().into_iter().collect()
+fn ids<'a>(followed: impl Iterator<Item = &'a MemberChange>) -> Vec<String> {
+    followed.map(MemberChange::id).sorted().dedup().collect()
 }

@@ -1,9 +1,12 @@
 //! Finds what may be a clone of a few executables, running only code that could be.
 
+use crate::detect::{copies, may_be_shared};
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use crate::detect::{Neighbourhood, Neighbours, Status, may_answer_alike, may_link};
+use crate::detect::{
+    Buckets, Candidate, MOSTLY_SAME_WORDS, Neighbours, Status, may_answer_alike, may_link,
+};
 use crate::engine::Engine;
 use crate::error::Halt;
 use crate::lang::Unit;
@@ -26,11 +29,11 @@ pub fn suspects(
         return Ok(Suspects::new());
     }
     // Copies are known without running anything, so they survive the end of a time budget.
-    let mut found = copies(all, wanted);
+    let mut found = by_text(all, wanted);
     for more in [on_values(engine, all, wanted)?, on_stand_ins(engine, all, wanted)?] {
         for (id, units) in more {
             let known = found.entry(id).or_default();
-            let is_new = |unit: &Arc<Unit>| !known.iter().any(|own| Arc::ptr_eq(own, unit));
+            let is_new = |unit: &Arc<Unit>| !known.iter().any(|other| Arc::ptr_eq(other, unit));
             let fresh: Vec<_> = units.into_iter().filter(is_new).collect();
             known.extend(fresh);
         }
@@ -38,14 +41,13 @@ pub fn suspects(
     Ok(found)
 }
 
-fn copies(all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Suspects {
-    let mut by_text: HashMap<_, Vec<&Arc<Unit>>> = HashMap::new();
-    all.iter().for_each(|unit| by_text.entry(unit.executable.copy()).or_default().push(unit));
+fn by_text(all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Suspects {
+    let groups = copies(all.iter().map(|unit| &unit.executable));
     let entry = |unit: &Arc<Unit>| {
-        let (own, size) = (&unit.executable, unit.executable.size);
-        let twins = by_text.get(&Some(own.copy()?))?.iter().copied();
-        let others = twins.filter(|other| other.executable.id() != own.id()).cloned();
-        (size.operations > 0 || !size.is_boilerplate()).then(|| (own.id(), others.collect()))
+        let (id, group) = (unit.executable.id(), groups.get(&unit.executable.copy()?)?);
+        let others =
+            group.iter().map(|&at| all[at].clone()).filter(|other| other.executable.id() != id);
+        Some((id.clone(), others.collect()))
     };
     wanted.iter().filter_map(entry).collect()
 }
@@ -61,39 +63,41 @@ fn on_stand_ins(
     };
     let all: Vec<_> = all.iter().filter(takes_them).collect();
     let position: HashMap<_, _> = all.iter().map(|unit| unit.executable.id()).zip(0..).collect();
-    let words = all.iter().map(|unit| unit.executable.text.as_ref().map_or(&[][..], |t| &t.words));
-    let index = Neighbours::new(words.collect());
+    let index = Neighbours::new(all.iter().map(|unit| unit.executable.words()).collect());
     let nearest = |at: usize| -> Vec<(usize, f64)> {
         let mut near = index.of(at);
         if all.len() <= SMALL_PROJECT {
             let rest = (0..all.len()).filter(|other| *other != at);
             let rest: Vec<_> =
-                rest.filter(|other| near.iter().all(|own| own.0 != *other)).collect();
+                rest.filter(|other| near.iter().all(|known| known.0 != *other)).collect();
             near.extend(rest.into_iter().map(|other| (other, 0.0)));
             return near;
         }
         near.into_iter().filter(|other| other.1 >= LEAST_SHARED_WORDS).take(NEAREST).collect()
     };
-    let seekers = wanted.iter().filter_map(|unit| position.get(&unit.executable.id()).copied());
-    let seekers: Vec<_> = seekers.collect();
-    let traced = engine.run(seekers.iter().map(|&at| all[at].clone()).collect())?;
+    let changed_units =
+        wanted.iter().filter_map(|unit| position.get(&unit.executable.id()).copied());
+    let changed_units: Vec<_> = changed_units.collect();
+    let traced = engine.run(changed_units.iter().map(|&at| all[at].clone()).collect())?;
     let worth_running = |(turn, at): (usize, usize)| {
         let mut near = nearest(at);
         // One that values were enough for has met all that take values.
         if traced.scenario_clues(turn).is_empty() {
-            let takes_values =
-                |at: usize| all[at].subject.as_ref().is_ok_and(|own| own.interface.takes_values());
+            let takes_values = |at: usize| {
+                all[at].subject.as_ref().is_ok_and(|subject| subject.interface.takes_values())
+            };
             near.retain(|&(other, words)| {
                 words >= 2.0 * LEAST_SHARED_WORDS && !takes_values(other)
             });
         }
         (at, near)
     };
-    let seekers: Vec<_> = seekers.into_iter().enumerate().map(worth_running).collect();
-    let chosen = seekers.iter().flat_map(|(at, near)| near.iter().map(|own| own.0).chain([*at]));
+    let changed_units: Vec<_> = changed_units.into_iter().enumerate().map(worth_running).collect();
+    let chosen =
+        changed_units.iter().flat_map(|(at, near)| near.iter().map(|other| other.0).chain([*at]));
     let chosen: Vec<usize> = chosen.collect::<BTreeSet<_>>().into_iter().collect();
     let population = engine.run(chosen.iter().map(|&at| all[at].clone()).collect())?;
-    let place = |at: usize| chosen.partition_point(|&own| own < at);
+    let place = |at: usize| chosen.partition_point(|&other| other < at);
     let clues = |at: usize| population.scenario_clues(place(at));
     let runs = |at: usize| !matches!(population.statuses[place(at)], Status::Trivial(_));
     let entry = |(at, near): (usize, Vec<(usize, f64)>)| {
@@ -101,7 +105,7 @@ fn on_stand_ins(
             ([], []) => false,
             ([], _) | (_, []) => words >= 2.0 * LEAST_SHARED_WORDS,
             (ours, theirs) => {
-                words >= 0.75
+                words >= MOSTLY_SAME_WORDS
                     || 4 * ours.iter().filter(|c| theirs.contains(c)).count() >= ours.len()
             }
         };
@@ -109,19 +113,18 @@ fn on_stand_ins(
             near.into_iter().filter(|other| runs(at) && runs(other.0)).filter(is_suspect);
         (all[at].executable.id(), suspects.map(|(other, _)| all[other].clone()).collect())
     };
-    Ok(seekers.into_iter().map(entry).collect())
+    Ok(changed_units.into_iter().map(entry).collect())
 }
 
 fn on_values(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {
-    let seekers = engine.run_on_values(wanted.to_vec())?;
+    let changed_units = engine.run_on_values(wanted.to_vec())?;
     let mut wishes = BTreeSet::new();
-    for (index, candidate) in seekers.candidates().iter().enumerate() {
-        let returns = &seekers.subject(index).interface.returns;
-        wishes.extend(candidate.sketch.signatures().map(|types| (types.to_vec(), returns.clone())));
+    for Candidate { sketch, interface, .. } in changed_units.candidates() {
+        wishes.extend(sketch.signatures().map(|types| (types.to_vec(), interface.returns.clone())));
     }
     let ids: BTreeSet<String> = wanted.iter().map(|unit| unit.executable.id()).collect();
     let any_is_recorded =
-        seekers.candidates().iter().any(|seeker| !seeker.sketch.outline.is_empty());
+        changed_units.candidates().iter().any(|seeker| !seeker.sketch.outline.is_empty());
     let could_be_one = |unit: &&Arc<Unit>| {
         let Ok(subject) = &unit.subject else { return false };
         let fits = |(types, returns): &(Vec<_>, _)| {
@@ -133,12 +136,14 @@ fn on_values(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result
             || (any_is_recorded && !subject.interface.recorded.is_empty())
     };
     let population = engine.run_on_values(all.iter().filter(could_be_one).cloned().collect())?;
-    let (candidates, court) = (population.candidates(), population.court(engine));
-    let neighbourhood = Neighbourhood::new(&candidates, &court);
-    let entry = |index: usize| {
-        let id = Some(candidates[index].executable.id()).filter(|id| ids.contains(id))?;
-        let suspects = neighbourhood.suspects(index).into_iter();
-        Some((id, suspects.map(|suspect| population.unit(suspect).clone()).collect()))
+    let candidates = population.candidates();
+    let buckets = Buckets::new(&candidates);
+    let index = buckets.index(&candidates);
+    let entry = |at: usize| {
+        let id = Some(candidates[at].executable.id()).filter(|id| ids.contains(id))?;
+        let mut suspects = buckets.suspects(at, &index, |a, b| engine.affinity(&population, a, b));
+        suspects.retain(|&other| may_be_shared([&candidates[at], &candidates[other]]));
+        Some((id, suspects.into_iter().map(|other| population.unit(other).clone()).collect()))
     };
     Ok((0..candidates.len()).filter_map(entry).collect())
 }

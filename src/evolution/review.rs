@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use super::matching::predecessors;
 use super::relatives::suspects;
-use crate::detect::{Basis, Purpose, Verdict};
-use crate::engine::{Analysis, ClassReport, Engine, Entry, Pair, Survey};
+use crate::detect::{Basis, Purpose, Status, Verdict};
+use crate::engine::{Engine, Inventory};
 use crate::error::Halt;
+use crate::findings::{Analysis, ClassReport, Entry, Pair};
 use crate::lang::Unit;
+use crate::reason::{Cause, Reason};
 use crate::source::{Acceptance, Scope, Snapshot};
 use crate::value::{Executable, Interface};
 
@@ -18,9 +20,8 @@ const ATTEMPTS: usize = 8;
 const SIBLING_LIMIT: usize = 64;
 /// Of the callers that are more than small functions of plain values, a review checks this many.
 const CALLER_LIMIT: usize = 6;
-const PASSED_OVER: &str = "only uses edited code, like too many others to run";
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Review {
     /// The executables that the branch touched or that a finding names, and the classes of
     /// its new clones, wrappers and minor ones included.
@@ -40,14 +41,15 @@ pub struct Review {
     /// How many executables the branch added or changed.
     pub touched: usize,
     /// Of the base and of the head.
-    pub surveys: [Survey; 2],
+    pub inventories: [Inventory; 2],
 }
 
 impl Review {
     pub fn accept(&mut self, acceptances: &[Acceptance]) {
         self.analysis.classes.iter_mut().for_each(|class| class.accept(acceptances));
-        self.new
-            .retain(|pair| !acceptances.iter().any(|own| own.holds(&pair.a) && own.holds(&pair.b)));
+        self.new.retain(|pair| {
+            !acceptances.iter().any(|accepted| accepted.holds(&pair.a) && accepted.holds(&pair.b))
+        });
     }
 
     /// Whether a hook should speak up.
@@ -87,7 +89,7 @@ pub fn review(
     scope: &Scope,
 ) -> Result<Review, Halt> {
     let whole = Scope::default();
-    let (old, new) = (engine.survey(base, &whole)?, engine.survey(head, &whole)?);
+    let (old, new) = (engine.inventory(base, &whole)?, engine.inventory(head, &whole)?);
     let mut reviewer = Reviewer::new(engine, &old, &new);
     let in_scope = |unit: &&Arc<Unit>| scope.contains(&unit.executable.path);
     let is_touched = |unit: &&Arc<Unit>| {
@@ -107,10 +109,11 @@ pub fn review(
         touched.iter().filter_map(|unit| Some([reviewer.old(unit)?, unit])).collect();
     let (edits, passed_over) = worth_running(edits);
     let mut changed = engine.revisions(&edits)?;
+    let unrun = Reason::from(Cause::TooManyCallers);
     changed.extend(
         passed_over
             .iter()
-            .map(|units| Pair::unknown(units.map(|unit| unit.executable.id()), PASSED_OVER.into())),
+            .map(|units| Pair::unknown(units.map(|unit| unit.executable.id()), &unrun)),
     );
     let all = edits.iter().chain(&passed_over);
     let callers = all.filter(|[old, new]| old.executable.body == new.executable.body);
@@ -127,8 +130,8 @@ pub fn review(
         let id = unit.executable.id();
         !steady.contains(&id) || (unit.executable.uses.len() < called && !callers.contains(&id))
     };
-    let seekers: Units = touched.iter().filter(may_bring).cloned().collect();
-    let brought = reviewer.brought(&new.units, &seekers)?;
+    let changed_units: Units = touched.iter().filter(may_bring).cloned().collect();
+    let brought = reviewer.brought(&new.units, &changed_units)?;
     let mut unchecked: Vec<_> =
         touched.iter().filter(|_| engine.is_late()).map(|u| u.executable.id()).collect();
     unchecked.retain(|id| brought.iter().all(|(pair, _)| pair.b != *id));
@@ -138,38 +141,39 @@ pub fn review(
         let calls_more = new.executable.uses.len() > old.executable.uses.len();
         !steady.contains(&pair.b) || (calls_more && !callers.contains(&pair.b))
     });
-    let leavers: Units =
+    let former_units: Units =
         removed.iter().cloned().chain(altered.map(|([old, _], _)| (*old).clone())).collect();
-    let former_suspects = suspects(engine, &old.units, &leavers)?;
-    let gone = reviewer.gone(&leavers, &former_suspects)?;
+    let former_suspects = suspects(engine, &old.units, &former_units)?;
+    let gone = reviewer.gone(&former_units, &former_suspects)?;
     let left_behind = reviewer.left_behind(&changed, &former_suspects)?;
 
-    let unrun: HashSet<String> = passed_over.iter().map(|[_, new]| new.executable.id()).collect();
+    let unrun_ids: HashSet<String> =
+        passed_over.iter().map(|[_, new]| new.executable.id()).collect();
     let named: HashSet<String> = (touched.iter().map(|unit| unit.executable.id()))
         .chain(brought.iter().map(|(pair, _)| pair.a.clone()))
         .chain(left_behind.values().flatten().cloned())
         .collect();
-    let entries = |survey: &Survey, keep: &dyn Fn(&String) -> bool| {
-        let units = survey.units.iter().filter(|unit| keep(&unit.executable.id()));
-        let spared = |unit: &Arc<Unit>| match unrun.contains(&unit.executable.id()) {
-            true => {
+    let entries = |inventory: &Inventory, keep: &dyn Fn(&String) -> bool| {
+        let units = inventory.units.iter().filter(|unit| keep(&unit.executable.id()));
+        let is_run = |unit: &&Arc<Unit>| !unrun_ids.contains(&unit.executable.id());
+        let mut ran =
+            engine.run(units.clone().filter(is_run).cloned().collect())?.entries().into_iter();
+        let entry = |unit: &Arc<Unit>| match is_run(&unit) {
+            true => ran.next(),
+            false => {
                 let executable = Executable { text: None, ..unit.executable.clone() };
-                Arc::new(Unit { executable, subject: Err(PASSED_OVER.into()) })
+                Some(Entry { executable, status: Status::Skipped(unrun.clone()) })
             }
-            false => unit.clone(),
         };
-        engine.run(units.map(spared).collect()).map(|population| population.entries())
+        Ok::<Vec<_>, Halt>(units.filter_map(entry).collect())
     };
     let mut problems = new.problems.clone();
     problems.retain(|path, _| scope.contains(path) && !old.problems.contains_key(path));
     let entries_now = entries(&new, &|id| named.contains(id))?;
+    let worthy = brought.iter().filter(|(pair, minor)| !minor && !pair.delegates);
     Ok(Review {
         former: entries(&old, &|id| gone.iter().any(|pair| pair.a == *id || pair.b == *id))?,
-        new: brought
-            .iter()
-            .filter(|(pair, minor)| !minor && !pair.delegates)
-            .map(|b| b.0.clone())
-            .collect(),
+        new: worthy.map(|b| b.0.clone()).collect(),
         analysis: Analysis {
             classes: classes(&brought, &entries_now),
             entries: entries_now,
@@ -185,7 +189,7 @@ pub fn review(
         left_behind,
         unchecked,
         touched: touched.len(),
-        surveys: [old, new],
+        inventories: [old, new],
     })
 }
 
@@ -198,10 +202,13 @@ fn worth_running(edits: Vec<Edit>) -> (Vec<Edit>, Vec<Edit>) {
     let (mut chosen, callers): (Vec<_>, Vec<_>) =
         edits.into_iter().partition(|[old, new]| old.executable.body != new.executable.body);
     let is_dear = |[_, new]: &[&Arc<Unit>; 2]| {
-        let is_plain =
-            |own: &Interface| own.is_plain() && new.executable.uses.len() <= CALLER_LIMIT;
+        let is_plain = |interface: &Interface| {
+            interface.is_plain() && new.executable.uses.len() <= CALLER_LIMIT
+        };
         let subject = new.subject.as_ref();
-        subject.is_ok_and(|own| own.interface.stand_ins.is_some() && !is_plain(&own.interface))
+        subject.is_ok_and(|subject| {
+            subject.interface.stand_ins.is_some() && !is_plain(&subject.interface)
+        })
     };
     let (mut dear, cheap): (Vec<_>, Vec<_>) = callers.into_iter().partition(is_dear);
     let names: Vec<_> = chosen.iter().map(|[_, new]| new.executable.short_name()).collect();
@@ -214,7 +221,7 @@ fn worth_running(edits: Vec<Edit>) -> (Vec<Edit>, Vec<Edit>) {
 }
 
 impl<'e> Reviewer<'e> {
-    fn new(engine: &'e Engine, old: &Survey, new: &Survey) -> Self {
+    fn new(engine: &'e Engine, old: &Inventory, new: &Inventory) -> Self {
         let mut reviewer = Reviewer { engine, before: HashMap::new(), after: HashMap::new() };
         let [then, now] =
             [old, new].map(|s| s.units.iter().map(|u| &u.executable).collect::<Vec<_>>());
@@ -272,8 +279,8 @@ impl<'e> Reviewer<'e> {
                 open.iter().map(|(unit, suspects)| [&suspects[attempt], unit]).collect();
             let pairs = self.engine.pairs(&trials, Purpose::Review)?;
             let mut settled =
-                pairs.iter().map(|pair| pair.verdict.is_clone()).collect::<Vec<_>>().into_iter();
-            let proven = trials.iter().zip(pairs).filter(|(_, pair)| pair.verdict.is_clone());
+                pairs.iter().map(|pair| pair.is_relevant).collect::<Vec<_>>().into_iter();
+            let proven = trials.iter().zip(pairs).filter(|(_, pair)| pair.is_relevant);
             found.extend(proven.map(|(units, pair)| (units.map(Arc::clone), pair)));
             open.retain(|_| settled.next() == Some(false));
         }
@@ -282,27 +289,31 @@ impl<'e> Reviewer<'e> {
     }
 
     /// One pair for each seeker that has become a clone, and whether that pair is minor.
-    fn brought(&self, all: &[Arc<Unit>], seekers: &[Arc<Unit>]) -> Result<Vec<(Pair, bool)>, Halt> {
-        let mut suspects = suspects(self.engine, all, seekers)?;
+    fn brought(
+        &self,
+        all: &[Arc<Unit>],
+        changed_units: &[Arc<Unit>],
+    ) -> Result<Vec<(Pair, bool)>, Halt> {
+        let mut suspects = suspects(self.engine, all, changed_units)?;
         let turn: HashMap<String, usize> =
-            seekers.iter().map(|unit| unit.executable.id()).zip(0..).collect();
-        let open = seekers.iter().filter_map(|unit| {
-            let (own, mut others) = (&unit.executable, suspects.remove(&unit.executable.id())?);
+            changed_units.iter().map(|unit| unit.executable.id()).zip(0..).collect();
+        let open = changed_units.iter().filter_map(|unit| {
+            let (this, mut others) = (&unit.executable, suspects.remove(&unit.executable.id())?);
             let turn_of = |unit: &Unit| {
                 turn.get(&unit.executable.id()).map(|&at| (self.old(unit).is_none(), at))
             };
             // Of two seekers, only the later one reports their pair. An old function that has
             // become a wrapper shows that its body merely moved out.
             let is_reuse = |other: &Unit| {
-                own.delegates_to(&other.executable)
-                    || (other.executable.delegates_to(own) && self.old(other).is_some())
+                this.delegates_to(&other.executable)
+                    || (other.executable.delegates_to(this) && self.old(other).is_some())
             };
             others.retain(|other| {
                 is_reuse(other)
-                    || (turn_of(other) < turn_of(unit) && !other.executable.delegates_to(own))
+                    || (turn_of(other) < turn_of(unit) && !other.executable.delegates_to(this))
             });
             others.sort_by_key(|other| {
-                let is_copy = own.is_copy_of(&other.executable);
+                let is_copy = this.is_copy_of(&other.executable);
                 (!is_reuse(other), !is_copy, !is_minor([other, unit]), turn_of(other).is_some())
             });
             Some((unit.clone(), others))
@@ -315,9 +326,7 @@ impl<'e> Reviewer<'e> {
             .into_iter();
         let is_new = |one: &&Proven| {
             let pair = earlier(one).and_then(|_| then.next());
-            !pair.is_some_and(|pair| {
-                (pair.verdict.is_clone() && !pair.delegates) || self.engine.is_late()
-            })
+            !pair.is_some_and(|pair| (pair.is_relevant && !pair.delegates) || self.engine.is_late())
         };
         Ok(found
             .iter()
@@ -328,10 +337,10 @@ impl<'e> Reviewer<'e> {
 
     fn gone(
         &self,
-        leavers: &[Arc<Unit>],
+        former_units: &[Arc<Unit>],
         suspects: &HashMap<String, Units>,
     ) -> Result<Vec<Pair>, Halt> {
-        let open = leavers
+        let open = former_units
             .iter()
             .filter_map(|unit| Some((unit.clone(), suspects.get(&unit.executable.id())?.clone())));
         let mut found = self.first_clones(open.collect())?;
@@ -346,9 +355,10 @@ impl<'e> Reviewer<'e> {
             .pairs(&found.iter().filter_map(later).collect::<Vec<_>>(), Purpose::Review)?
             .into_iter();
         let is_gone = |one: &&Proven| {
-            later(one)
-                .and_then(|_| now.next())
-                .is_none_or(|pair| pair.verdict == Verdict::Distinct || pair.delegates)
+            later(one).and_then(|_| now.next()).is_none_or(|pair| {
+                let has_parted = pair.witness.is_some() && !pair.is_relevant;
+                pair.verdict == Verdict::Distinct || has_parted || pair.delegates
+            })
         };
         Ok(found.iter().filter(is_gone).map(|(_, pair)| pair.clone()).collect())
     }
@@ -384,11 +394,9 @@ impl<'e> Reviewer<'e> {
         let mut left: BTreeMap<String, Vec<String>> = BTreeMap::new();
         for (then, now) in before.iter().zip(&after) {
             let is_farther = then.verdict == Verdict::Equivalent
+                || !now.is_relevant && now.witness.is_some()
                 || (now.verdict, now.differing) > (then.verdict, then.differing);
-            if then.verdict.is_clone()
-                && !then.delegates
-                && now.verdict != Verdict::Unknown
-                && is_farther
+            if then.is_relevant && !then.delegates && now.verdict != Verdict::Unknown && is_farther
             {
                 left.entry(now.a.clone()).or_default().push(now.b.clone());
             }

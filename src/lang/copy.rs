@@ -145,7 +145,8 @@ impl<'a> Writer<'_, 'a> {
 
     fn leaf(&mut self, parent: &Node, node: &Node<'a>) {
         let is_named = node.role == "name" || node.role == "field";
-        let is_qualified = is_named && parent.field("object").is_some_and(|own| own.kind != "this");
+        let is_qualified =
+            is_named && parent.field("object").is_some_and(|object| object.kind != "this");
         let is_variable = self.grammar.variables.contains(&node.kind)
             && !holds(self.grammar.members, parent, node)
             && !is_qualified;

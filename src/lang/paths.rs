@@ -40,7 +40,7 @@ pub fn join(folder: &str, relative: &str) -> String {
 
 /// The folders that hold a path, the nearest first.
 pub fn above(path: &str) -> impl Iterator<Item = &str> {
-    std::iter::successors(Some(parent(path)), |own| {
-        (!own.is_empty() && !own.ends_with("..")).then(|| parent(own))
+    std::iter::successors(Some(parent(path)), |folder| {
+        (!folder.is_empty() && !folder.ends_with("..")).then(|| parent(folder))
     })
 }

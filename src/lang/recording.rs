@@ -53,10 +53,12 @@ pub struct Recordings {
 
 impl Recordings {
     pub fn new(all: Vec<Recording>, is_recording: bool) -> Recordings {
-        let by_fingerprint =
-            all.iter().map(|own| (own.fingerprint.clone(), own.id.clone())).collect();
+        let by_fingerprint = all
+            .iter()
+            .map(|recording| (recording.fingerprint.clone(), recording.id.clone()))
+            .collect();
         Recordings {
-            by_id: all.into_iter().map(|own| (own.id.clone(), own)).collect(),
+            by_id: all.into_iter().map(|recording| (recording.id.clone(), recording)).collect(),
             by_fingerprint,
             is_recording,
         }
@@ -118,12 +120,8 @@ impl RecordedCall {
                 return None;
             }
             call.push(given.filter(|value| !is_default(value)));
-            let after = self
-                .changed
-                .get(&name)
-                .cloned()
-                .and_then(decode)
-                .filter(|_| is_current && call[index].is_some());
+            let after = self.changed.get(&name).cloned().and_then(decode);
+            let after = after.filter(|_| is_current && call[index].is_some());
             if is_field { &mut outcome.written } else { &mut outcome.changed }
                 .extend(after.map(|value| (index, value)));
         }

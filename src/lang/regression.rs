@@ -1,7 +1,8 @@
 //! A witness as a test: one side is called, and must do what the other did.
 
-use super::{Program, Subject, java, javascript, python, rust};
 use crate::value::{Call, Ending, Executable, Likeness, Outcome, Replay, Sharing, Value};
+
+use super::subject::Subject;
 
 /// The variable that holds an argument which the test looks at afterwards.
 pub const VARIABLE: &str = "argument";
@@ -35,9 +36,7 @@ impl Subject {
         replays: &[Replay; 2],
         outcomes: [&Outcome; 2],
     ) -> Option<(String, String)> {
-        let Program::Python(_) = self.program()? else { return None };
-        let code = python::mock_test::write(&word(executable), replays, outcomes)?;
-        Some((python::regression::USAGE.into(), code))
+        self.program()?.mock_test(&word(executable), replays, outcomes)
     }
 
     /// This subject is the second side. Gives where the test goes and how it runs, then its code.
@@ -53,7 +52,7 @@ impl Subject {
         let expectation = match &outcomes[0].ending {
             _ if self.interface.is_program() => return None,
             Ending::Raised(name) => Expectation::Rejects(
-                Some(name.clone()).filter(|_| other.language() == self.language()),
+                Some(name.clone()).filter(|_| other.language.name == self.language.name),
             ),
             Ending::Returned(result) => match left_behind(calls, outcomes, result) {
                 Some((at, value)) if self.interface.parameters[at].is_state() => {
@@ -69,14 +68,10 @@ impl Subject {
                 {
                     Expectation::Prints(outcomes[0].printed.clone())
                 }
-                None => Expectation::Returns(
-                    outcomes[0]
-                        .changed
-                        .first()
-                        .filter(|_| *result == Value::None)
-                        .map_or(result, |own| &own.1)
-                        .clone(),
-                ),
+                None => {
+                    let changed = outcomes[0].changed.first().filter(|_| *result == Value::None);
+                    Expectation::Returns(changed.map_or(result, |change| &change.1).clone())
+                }
             },
             _ => return None,
         };
@@ -84,12 +79,7 @@ impl Subject {
         let values = calls[1].iter().flatten().cloned().collect();
         let test =
             Test { executable, variable, call: setup.pop()?, setup, values, sharing, expectation };
-        Some(match self.program()? {
-            Program::Python(_) => python::regression::write(test),
-            Program::Java(program) => java::regression::write(test, &program.target),
-            Program::JavaScript(program) => javascript::regression::write(test, program),
-            Program::Rust(program) => rust::regression::write(test, &program.plan),
-        })
+        Some(self.program()?.test(test))
     }
 }
 
@@ -102,11 +92,11 @@ fn left_behind(
     let changes = |outcome: &Outcome| {
         outcome.changed.iter().chain(&outcome.written).cloned().collect::<Vec<_>>()
     };
-    let own = ours.result()?;
-    if own.likeness(result) == Likeness::Different {
+    let returned = ours.result()?;
+    if returned.likeness(result) == Likeness::Different {
         return changes(ours)
             .first()
-            .filter(|_| *own == Value::None)
+            .filter(|_| *returned == Value::None)
             .map(|changed| (changed.0, result.clone()));
     }
     let twin =

@@ -1,23 +1,26 @@
 //! Runs one function on stand-ins, in a worker that has loaded the real modules of its revision.
 
+use super::policy::LIMITS;
+use crate::sandbox::variables;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use serde_json::{Value as Json, json};
 use tempfile::TempDir;
 
 use super::scenario_wire::{Reply, run_request};
 use super::wire;
 use crate::error::{Deadline, Halt, Result};
-use crate::sandbox::{Launch, Sandbox, Silence, Worker};
+use crate::reason::{Cause, Reason};
+use crate::sandbox::{Launch, NoReply, Sandbox, Worker};
 use crate::source::Checkout;
 use crate::value::{Call, Ending, Outcome, Run, Scenario, ScenarioRunner, Statements};
 
 /// A module may hold several statements that end the process. Each costs one start.
 const LOAD_ATTEMPTS: usize = 6;
-const BROKEN: &str = "breaks its worker";
 
 /// A copy of one revision, and the idle workers that have loaded it.
 pub struct RevisionPool {
@@ -36,11 +39,12 @@ pub struct RevisionPool {
 impl RevisionPool {
     pub fn new(
         sandbox: Arc<Sandbox>,
-        launch: Launch,
+        mut launch: Launch,
         checkout: &Checkout,
         folder: TempDir,
         warnings: Arc<Mutex<BTreeSet<String>>>,
     ) -> Result<RevisionPool> {
+        launch.environment.extend(variables(LIMITS));
         checkout.write(folder.path(), ".py")?;
         let (checkout, (idle, fatal, added)) = (checkout.clone(), Default::default());
         Ok(RevisionPool { checkout, launch, idle, fatal, added, warnings, folder, sandbox })
@@ -48,19 +52,19 @@ impl RevisionPool {
 
     /// Makes sure that the copy has these files, if the revision does.
     pub fn add(&self, paths: Vec<String>) -> Result<()> {
-        let mut added = self.added.lock().expect("no panic under this lock");
+        let mut added = self.added.lock();
         let mut fresh = paths.into_iter().filter(|path| added.insert(path.clone()));
         fresh.try_for_each(|path| self.checkout.add(self.folder.path(), &path))
     }
 
-    fn take(&self, deadline: Deadline) -> Result<Worker, Halt> {
-        if let Some(worker) = self.idle.lock().expect("no panic under this lock").pop() {
+    fn take(&self, deadline: &Deadline) -> Result<Worker, Halt> {
+        if let Some(worker) = self.idle.lock().pop() {
             return Ok(worker);
         }
         self.sandbox.start(&self.launch, None, |worker| {
             matches!(listen(worker, deadline)?, Reply::Ready(_))
                 .then_some(())
-                .ok_or(Silence::Broken)
+                .ok_or(NoReply::Broken)
         })
     }
 }
@@ -76,7 +80,7 @@ struct Lease {
 impl Drop for Lease {
     fn drop(&mut self) {
         let usable = self.worker.take().filter(|worker| !worker.is_worn());
-        self.pool.idle.lock().expect("no panic under this lock").extend(usable);
+        self.pool.idle.lock().extend(usable);
     }
 }
 
@@ -87,18 +91,20 @@ pub struct ScenarioSession {
     deadline: Deadline,
     statements: Statements,
     /// Why the function cannot be opened, once that is known.
-    refusal: Option<String>,
+    refusal: Option<Reason>,
 }
 
 impl ScenarioSession {
-    pub fn all(sides: Vec<(Arc<RevisionPool>, Json)>, deadline: Deadline) -> Vec<ScenarioSession> {
+    pub fn all(sides: Vec<(Arc<RevisionPool>, Json)>, deadline: &Deadline) -> Vec<ScenarioSession> {
         let mut sessions: Vec<ScenarioSession> = Vec::new();
         for (slot, (pool, request)) in sides.into_iter().enumerate() {
-            let shared = sessions.iter().find(|own| Arc::ptr_eq(&own.lease.borrow().pool, &pool));
-            let lease = shared.map(|own| own.lease.clone()).unwrap_or_else(|| {
+            let shared =
+                sessions.iter().find(|session| Arc::ptr_eq(&session.lease.borrow().pool, &pool));
+            let lease = shared.map(|session| session.lease.clone()).unwrap_or_else(|| {
                 Rc::new(RefCell::new(Lease { pool, worker: None, open: BTreeSet::new() }))
             });
             let (statements, refusal) = Default::default();
+            let deadline = deadline.clone();
             sessions.push(ScenarioSession { lease, slot, request, deadline, statements, refusal });
         }
         sessions
@@ -111,7 +117,7 @@ impl ScenarioSession {
                 Some(worker) => worker,
                 None => {
                     lease.open.clear();
-                    lease.pool.take(self.deadline)?
+                    lease.pool.take(&self.deadline)?
                 }
             };
             if lease.open.contains(&self.slot) {
@@ -127,13 +133,11 @@ impl ScenarioSession {
                     (lease.worker, self.refusal) = (Some(worker), refusal);
                     return Ok(None);
                 }
-                Err(Silence::Halted(halt)) => return Err(halt),
-                Err(Silence::Broken) => {
-                    lease.pool.fatal.lock().expect("no panic under this lock").extend(loading)
-                }
+                Err(NoReply::Halted(halt)) => return Err(halt),
+                Err(NoReply::Broken) => lease.pool.fatal.lock().extend(loading),
             }
         }
-        self.refusal = Some("its module ends the process while loading".into());
+        self.refusal = Some(Cause::ModuleFails.with("ends the process while loading"));
         Ok(None)
     }
 
@@ -143,20 +147,20 @@ impl ScenarioSession {
         pool: &RevisionPool,
         worker: &mut Worker,
         loading: &mut Option<(String, u32)>,
-    ) -> Result<Option<String>, Silence> {
+    ) -> Result<Option<Reason>, NoReply> {
         self.request["slot"] = self.slot.into();
-        self.request["fatal"] = json!(*pool.fatal.lock().expect("no panic under this lock"));
+        self.request["fatal"] = json!(*pool.fatal.lock());
         worker.send(json!({"open": self.request}).to_string().as_bytes())?;
         loop {
-            match listen(worker, self.deadline)? {
+            match listen(worker, &self.deadline)? {
                 Reply::Loading(path, line) => *loading = Some((path, line)),
-                Reply::Refused(reason) => return Ok(Some(wire::shorten(&reason))),
+                Reply::Refused(reason) => return Ok(Some(wire::reason(&reason))),
                 Reply::Ready(warnings) => {
                     let bounded = warnings.iter().take(4).map(|w| w.chars().take(400).collect());
-                    pool.warnings.lock().expect("no panic under this lock").extend(bounded);
+                    pool.warnings.lock().extend(bounded);
                     return Ok(None);
                 }
-                _ => return Err(Silence::Broken),
+                _ => return Err(NoReply::Broken),
             }
         }
     }
@@ -168,12 +172,12 @@ impl ScenarioSession {
         scenarios: &[Scenario],
         explains: bool,
         runs: &mut Vec<Run>,
-    ) -> Result<Option<Ending>, Silence> {
+    ) -> Result<Option<Ending>, NoReply> {
         worker.send(run_request(self.slot, scenarios, explains).to_string().as_bytes())?;
         loop {
-            match listen(worker, self.deadline)? {
+            match listen(worker, &self.deadline)? {
                 Reply::Ran(report) if runs.len() < scenarios.len() => {
-                    runs.push(report.into_run().ok_or(Silence::Broken)?)
+                    runs.push(report.into_run().ok_or(NoReply::Broken)?)
                 }
                 Reply::Done(marks) => {
                     self.statements.merge(marks.into());
@@ -181,9 +185,9 @@ impl ScenarioSession {
                 }
                 Reply::Ended(row) => {
                     let outcome = row.into_outcome(&Call::new()).filter(|end| !end.is_evidence());
-                    return outcome.map(|outcome| Some(outcome.ending)).ok_or(Silence::Broken);
+                    return outcome.map(|outcome| Some(outcome.ending)).ok_or(NoReply::Broken);
                 }
-                _ => return Err(Silence::Broken),
+                _ => return Err(NoReply::Broken),
             }
         }
     }
@@ -202,8 +206,8 @@ impl ScenarioRunner for ScenarioSession {
                     lease.worker = Some(worker);
                     death.inspect(|_| _ = lease.open.remove(&self.slot))
                 }
-                Err(Silence::Broken) => Some(Ending::Blocked(BROKEN.into())),
-                Err(Silence::Halted(halt)) => return Err(halt),
+                Err(NoReply::Broken) => Some(Ending::Blocked(Cause::BreaksWorker.into())),
+                Err(NoReply::Halted(halt)) => return Err(halt),
             },
         };
         runs.extend(ending.map(|ending| Run::bare(Outcome::bare(ending))));
@@ -220,7 +224,7 @@ impl ScenarioRunner for ScenarioSession {
     }
 }
 
-fn listen(worker: &mut Worker, deadline: Deadline) -> Result<Reply, Silence> {
-    deadline.check().map_err(Silence::Halted)?;
-    serde_json::from_slice(&worker.receive(deadline)?).map_err(|_| Silence::Broken)
+fn listen(worker: &mut Worker, deadline: &Deadline) -> Result<Reply, NoReply> {
+    deadline.check().map_err(NoReply::Halted)?;
+    serde_json::from_slice(&worker.receive(deadline)?).map_err(|_| NoReply::Broken)
 }

@@ -50,14 +50,8 @@ impl Report {
     pub fn into_run(self) -> Option<Run> {
         let question = |(key, answer, usual, options, is_own, words): (String, _, _, _, _, _)| {
             let (answer, usual) = (wire::decode(answer)?, wire::decode(usual)?);
-            (key.len() < KEY_LIMIT).then_some(Question {
-                key,
-                answer,
-                usual,
-                options,
-                is_own,
-                words,
-            })
+            let question = Question { key, answer, usual, options, is_own, words };
+            Some(question).filter(|question| question.key.len() < KEY_LIMIT)
         };
         let suggestion = |(key, answer, is_urgent): (String, _, _)| {
             (key.len() < KEY_LIMIT).then_some(Suggestion {

@@ -1,15 +1,17 @@
 //! Runs one slice in a worker, and survives whatever the slice does to that worker.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use super::policy::LIMITS;
+use crate::sandbox::variables;
+use std::sync::{Arc, OnceLock};
 
+use parking_lot::Mutex;
 use serde_json::Value as Json;
 
 use super::wire::{self, Reply, Request};
 use crate::error::{Deadline, Halt};
-use crate::sandbox::{Launch, Sandbox, Silence, Worker};
-use crate::value::{Batch, Budget, Call, Ending, Manner, Outcome, Runner};
-
-const BROKEN: &str = "breaks its worker";
+use crate::reason::{Cause, Reason};
+use crate::sandbox::{Launch, NoReply, Sandbox, Worker};
+use crate::value::{Batch, Budget, Call, Ending, Outcome, RunMode, Runner};
 
 /// The idle workers of one runtime.
 pub struct Pool {
@@ -21,25 +23,25 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn new(sandbox: Arc<Sandbox>, launch: Launch) -> Pool {
-        Pool { sandbox, launch, idle: Mutex::default(), second: OnceLock::new() }
+    pub fn new(sandbox: Arc<Sandbox>, mut launch: Launch) -> Arc<Pool> {
+        launch.environment.extend(variables(LIMITS));
+        Arc::new(Pool { sandbox, launch, idle: Mutex::default(), second: OnceLock::new() })
     }
 
-    fn take(&self, deadline: Deadline) -> Result<Worker, Halt> {
-        if let Some(worker) = self.idle.lock().expect("no panic under this lock").pop() {
+    fn take(&self, deadline: &Deadline) -> Result<Worker, Halt> {
+        if let Some(worker) = self.idle.lock().pop() {
             return Ok(worker);
         }
-        let early =
-            self.second.get().and_then(|own| own.lock().expect("no panic under this lock").take());
+        let early = self.second.get().and_then(|worker| worker.lock().take());
         self.sandbox.start(&self.launch, early, |worker| {
             self.second.get_or_init(|| Mutex::new(self.sandbox.spawn(&self.launch).ok()));
-            matches!(listen(worker, deadline)?, Reply::Ready).then_some(()).ok_or(Silence::Broken)
+            matches!(listen(worker, deadline)?, Reply::Ready).then_some(()).ok_or(NoReply::Broken)
         })
     }
 
     fn give_back(&self, worker: Worker) {
         if !worker.is_worn() {
-            self.idle.lock().expect("no panic under this lock").push(worker);
+            self.idle.lock().push(worker);
         }
     }
 }
@@ -61,7 +63,7 @@ enum Attempt {
     Died(Ending),
     /// The first call that has no row came to this end, and took the worker with it.
     Quit(Ending),
-    Refused(String),
+    Refused(Reason),
 }
 
 impl Session {
@@ -78,7 +80,7 @@ impl Session {
         let needs_load = self.loaded.is_none();
         let mut worker = match self.loaded.take() {
             Some(worker) => worker,
-            None => self.pool.take(self.deadline)?,
+            None => self.pool.take(&self.deadline)?,
         };
         let failure = if needs_load { self.load(&mut worker) } else { Ok(None) };
         let attempt = failure.and_then(|failure| {
@@ -91,27 +93,27 @@ impl Session {
         }
         match attempt {
             Ok(attempt) => Ok(attempt),
-            Err(Silence::Broken) => Ok(Attempt::Died(Ending::Blocked(BROKEN.into()))),
-            Err(Silence::Halted(halt)) => Err(halt),
+            Err(NoReply::Broken) => Ok(Attempt::Died(Ending::Blocked(Cause::BreaksWorker.into()))),
+            Err(NoReply::Halted(halt)) => Err(halt),
         }
     }
 
     /// `None` if the slice has loaded.
-    fn load(&self, worker: &mut Worker) -> Result<Option<Attempt>, Silence> {
+    fn load(&self, worker: &mut Worker) -> Result<Option<Attempt>, NoReply> {
         let [watched, reversed, callees] = self.variant;
         tell(worker, &Request::Load { slice: &self.slice, watched, reversed, callees })?;
-        Ok(match listen(worker, self.deadline)? {
+        Ok(match listen(worker, &self.deadline)? {
             Reply::Ready => None,
             Reply::Refused(reason) => {
-                await_end(worker).map(|()| Some(Attempt::Refused(wire::shorten(&reason))))?
+                await_end(worker).map(|()| Some(Attempt::Refused(wire::reason(&reason))))?
             }
             Reply::Ended(_) => {
-                Some(Attempt::Refused("its module ends the process while loading".into()))
+                Some(Attempt::Refused(Cause::ModuleFails.with("ends the process while loading")))
             }
-            Reply::Quit(_) => {
-                Some(Attempt::Quit(Ending::Blocked("its module takes too long to load".into())))
-            }
-            _ => return Err(Silence::Broken),
+            Reply::Quit(_) => Some(Attempt::Quit(Ending::Blocked(
+                Cause::ModuleFails.with("takes too long to load"),
+            ))),
+            _ => return Err(NoReply::Broken),
         })
     }
 
@@ -121,14 +123,14 @@ impl Session {
         calls: &[Call],
         request: &Request,
         batch: &mut Batch,
-    ) -> Result<Attempt, Silence> {
+    ) -> Result<Attempt, NoReply> {
         let death = |row: wire::Row| {
             let outcome = row.into_outcome(&Call::new()).filter(|end| !end.is_evidence());
-            outcome.map(|outcome| outcome.ending).ok_or(Silence::Broken)
+            outcome.map(|outcome| outcome.ending).ok_or(NoReply::Broken)
         };
         tell(worker, request)?;
         loop {
-            let (rows, is_done) = match listen(worker, self.deadline)? {
+            let (rows, is_done) = match listen(worker, &self.deadline)? {
                 Reply::Rows(rows) if !rows.is_empty() => (rows, false),
                 Reply::Done { rows, random, branches, statements } => {
                     batch.statements.merge(statements.into());
@@ -137,14 +139,14 @@ impl Session {
                 }
                 Reply::Ended(row) => return death(row).map(Attempt::Died),
                 Reply::Quit(row) => return death(row).map(Attempt::Quit),
-                _ => return Err(Silence::Broken),
+                _ => return Err(NoReply::Broken),
             };
             for mut row in rows {
                 let index = batch.outcomes.len();
                 batch.leads.extend(row.take_lead().map(|operands| (index, operands)));
                 batch.callees.push(row.take_callees());
                 let outcome = calls.get(index).and_then(|call| row.into_outcome(call));
-                batch.outcomes.push(outcome.ok_or(Silence::Broken)?);
+                batch.outcomes.push(outcome.ok_or(NoReply::Broken)?);
             }
             if is_done {
                 return Ok(Attempt::Finished);
@@ -154,8 +156,8 @@ impl Session {
 }
 
 impl Runner for Session {
-    fn run(&mut self, calls: &[Call], budget: Budget, manner: Manner) -> Result<Batch, Halt> {
-        let Manner { seed, watched, reversed, callees, sharing } = manner;
+    fn run(&mut self, calls: &[Call], budget: Budget, mode: RunMode) -> Result<Batch, Halt> {
+        let RunMode { seed, watched, reversed, callees, sharing } = mode;
         if !calls.is_empty() && self.variant != [watched, reversed, callees] {
             self.reset();
             self.variant = [watched, reversed, callees];
@@ -199,17 +201,17 @@ impl Drop for Session {
     }
 }
 
-fn tell(worker: &mut Worker, request: &Request) -> Result<(), Silence> {
+fn tell(worker: &mut Worker, request: &Request) -> Result<(), NoReply> {
     worker.send(&serde_json::to_vec(request).expect("plain data serialises"))
 }
 
-fn listen(worker: &mut Worker, deadline: Deadline) -> Result<Reply, Silence> {
-    serde_json::from_slice(&worker.receive(deadline)?).map_err(|_| Silence::Broken)
+fn listen(worker: &mut Worker, deadline: &Deadline) -> Result<Reply, NoReply> {
+    serde_json::from_slice(&worker.receive(deadline)?).map_err(|_| NoReply::Broken)
 }
 
-fn await_end(worker: &mut Worker) -> Result<(), Silence> {
-    match listen(worker, Deadline::default())? {
+fn await_end(worker: &mut Worker) -> Result<(), NoReply> {
+    match listen(worker, &Deadline::default())? {
         Reply::Ended(_) => Ok(()),
-        _ => Err(Silence::Broken),
+        _ => Err(NoReply::Broken),
     }
 }

@@ -1,4 +1,7 @@
 //! A light syntax tree without comments. The only user of tree-sitter's parser.
+//!
+//! The parsers of oxc and ruff are faster, but each has a tree of its own. Sizes, copies by text and
+//! the digests that recordings are keyed by are written once, for this one.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -31,13 +34,13 @@ pub fn parse<'a>(grammar: &'static Language, source: &'a str) -> Option<Node<'a>
 }
 
 /// Syntax that is newer than the grammar, and the sign that the parser sees in its place.
-pub type Gap = (Range<usize>, u8);
+pub type Patch = (Range<usize>, u8);
 
-/// `gaps` looks through the tokens of a broken tree. The nodes keep their real text.
+/// `patches` looks through the tokens of a broken tree. The nodes keep their real text.
 pub fn parse_around<'a>(
     grammar: &'static Language,
     source: &'a str,
-    gaps: fn(&[&Node]) -> Vec<Gap>,
+    patches: fn(&[&Node]) -> Vec<Patch>,
 ) -> Option<Node<'a>> {
     let (tree, mut tokens) = (parse(grammar, source)?, Vec::new());
     if tree.broken {
@@ -46,12 +49,12 @@ pub fn parse_around<'a>(
             true
         });
     }
-    let gaps = gaps(&tokens);
-    if gaps.is_empty() {
+    let patches = patches(&tokens);
+    if patches.is_empty() {
         return Some(tree);
     }
     let mut filled = source.as_bytes().to_vec();
-    for (range, sign) in gaps {
+    for (range, sign) in patches {
         filled[range].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = sign);
     }
     parse_as(grammar, source, &filled)
@@ -120,6 +123,11 @@ impl<'a> Node<'a> {
         self.children.iter().filter(|child| child.named)
     }
 
+    /// The parts of the child that has this role, such as each of the `parameters`.
+    pub fn parts_of(&self, role: &str) -> impl Iterator<Item = &Node<'a>> + Clone + use<'_, 'a> {
+        self.field(role).into_iter().flat_map(Node::parts)
+    }
+
     pub fn first(&self) -> Option<&Node<'a>> {
         self.parts().next()
     }
@@ -159,12 +167,7 @@ impl<'a> Node<'a> {
         });
         let height = (self.row + self.text.trim_end().lines().count())
             .saturating_sub(self.field("name").unwrap_or(self).row);
-        Size {
-            lines: rows.len() as u32,
-            height: height as u32,
-            operations: 0,
-            statements,
-            formula: true,
-        }
+        let (lines, height) = (rows.len() as u32, height as u32);
+        Size { lines, height, operations: 0, statements, formula: true }
     }
 }

@@ -12,6 +12,7 @@ use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
+use crate::reason::Reason;
 use crate::value::{
     Branches, Budget, Call, Callee, Effect, EffectKind, Ending, Label, Limit, Operands, Outcome,
     Sharing, Statements, Value,
@@ -93,7 +94,7 @@ pub struct Row {
     unfit: bool,
     overflowed: bool,
     steps: u64,
-    /// Present when a watched call reached new ground: the operands that it compared.
+    /// Present when a watched call reached a new branch: the operands that it compared.
     lead: Option<Vec<(Json, Json)>>,
     callees: Vec<(String, Json, Json)>,
 }
@@ -116,7 +117,7 @@ impl Row {
     /// `None` when the row is malformed.
     pub fn into_outcome(self, call: &Call) -> Option<Outcome> {
         let ending = match (self.blocked, self.exhausted, self.raised) {
-            (Some(reason), ..) => Ending::Blocked(shorten(&reason)),
+            (Some(words), ..) => Ending::Blocked(reason(&words)),
             (_, Some(limit), _) => Ending::Exhausted(limit),
             _ if self.unfit => Ending::Unfit,
             _ if let Some(name) = &self.crashed => Ending::Crashed(name.clone()),
@@ -141,6 +142,10 @@ impl Row {
         let Row { printed, overflowed, steps, .. } = self;
         Some(Outcome { ending, changed, written, printed, effects, overflowed, steps })
     }
+}
+
+pub fn reason(words: &str) -> Reason {
+    Reason::parse(&shorten(words))
 }
 
 pub fn shorten(text: &str) -> String {

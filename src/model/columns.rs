@@ -83,7 +83,7 @@ pub fn flatten(name: &str, value: &Value) -> Vec<(String, Cell)> {
             return record
                 .fields
                 .iter()
-                .flat_map(|(field, own)| flatten(&format!("{name}.{}", field.0), own))
+                .flat_map(|(field, value)| flatten(&format!("{name}.{}", field.0), value))
                 .collect();
         }
         Value::Tuple(items) if items.len() <= TUPLE_LIMIT => {
@@ -124,12 +124,9 @@ impl Frame {
             {
                 let cells: Vec<_> =
                     calls.iter().filter_map(|call| find(&call[side], name)).collect();
-                let words: BTreeSet<_> = cells
-                    .iter()
-                    .filter(|cell| cell.number().is_none())
-                    .map(Cell::to_string)
-                    .collect();
-                let is_described = listed.iter().any(|own| name.ends_with(&format!("({own})")));
+                let words = cells.iter().filter(|cell| cell.number().is_none());
+                let words: BTreeSet<_> = words.map(Cell::to_string).collect();
+                let is_described = listed.iter().any(|known| name.ends_with(&format!("({known})")));
                 let is_mixed =
                     !words.is_empty() && cells.iter().any(|cell| cell.number().is_some());
                 if cells.len() * 4 >= calls.len() * 3
@@ -145,11 +142,8 @@ impl Frame {
             kept
         });
         let row = |call: &[Vec<_>; 2]| {
-            inputs
-                .iter()
-                .map(|name| find(&call[0], name))
-                .chain(outputs.iter().map(|name| find(&call[1], name)))
-                .collect()
+            let given = inputs.iter().map(|name| find(&call[0], name));
+            given.chain(outputs.iter().map(|name| find(&call[1], name))).collect()
         };
         Frame {
             rows: calls.iter().filter_map(row).collect(),

@@ -2,9 +2,10 @@
 
 use fastrand::Rng;
 use ndarray::{Array1, Array2, Axis};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use super::{Density, FEWEST_TRACES, normal};
+use super::lanes::normal;
+use super::{Density, FEWEST_TRACES};
 use crate::value::Value;
 
 /// Inputs beyond this many columns are folded onto the first ones.
@@ -18,7 +19,7 @@ const HELD_OUT: usize = 4;
 const COPIES: usize = 4;
 
 /// Raw values miss errors among small numbers, and `asinh` misses n! against (n+1)!.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub enum Scale {
     Raw,
     Asinh,
@@ -34,7 +35,7 @@ impl Scale {
 }
 
 /// One row for each trace: the features of its inputs, then those of its output.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Table {
     pub(super) inputs: usize,
     columns: usize,
@@ -78,22 +79,15 @@ impl Table {
     pub fn plot(&self, model: &Density, count: usize, seed: u64) -> [Vec<[f32; 2]>; 2] {
         let rows = self.cells.chunks(self.columns);
         let point = |row: &[f64]| {
-            [row[0], row[self.inputs]].map(|own| (own * 100.0).round() as f32 / 100.0)
+            [row[0], row[self.inputs]].map(|number| (number * 100.0).round() as f32 / 100.0)
         };
         let traces = rows
             .clone()
             .step_by(rows.len().div_ceil(count))
-            .map(|row| point(&row.iter().map(|own| own.asinh()).collect::<Vec<_>>()));
+            .map(|row| point(&row.iter().map(|number| number.asinh()).collect::<Vec<_>>()));
         let drawn = model.sample(count, &mut Rng::with_seed(seed));
-        [
-            traces.collect(),
-            drawn
-                .rows()
-                .into_iter()
-                .map(|row| point(&row.to_vec()))
-                .filter(|own| own.iter().all(|x| x.is_finite()))
-                .collect(),
-        ]
+        let drawn = drawn.rows().into_iter().map(|row| point(&row.to_vec()));
+        [traces.collect(), drawn.filter(|point| point.iter().all(|x| x.is_finite())).collect()]
     }
 
     pub(super) fn training_points(&self, scale: Scale, rng: &mut Rng) -> Array2<f64> {

@@ -5,9 +5,9 @@ mod condition;
 mod encoding;
 mod flow;
 mod lanes;
-mod portrait;
 mod ranks;
 mod ratio;
+mod summary_model;
 mod train;
 
 use fastrand::Rng;
@@ -18,8 +18,8 @@ pub use columns::{Cell, Frame, Named, flatten};
 pub use encoding::{Scale, Table, features};
 use flow::Flow;
 use lanes::normal;
-pub use portrait::Portrait;
 pub use ratio::{Comparison, compare};
+pub use summary_model::SummaryModel;
 
 /// Fewer traces than this cannot both train a flow and test it.
 pub const FEWEST_TRACES: usize = 8;
@@ -54,7 +54,7 @@ impl Density {
         let mean = points.mean_axis(Axis(0)).expect("a table has rows");
         let spread = ndarray::Zip::from(&encoding::spread(points))
             .and(noise)
-            .map_collect(|own, noise| own.max(*noise));
+            .map_collect(|spread, noise| spread.max(*noise));
         let noise = (noise / &spread).mapv(|share| share as f32);
         let standard = ((points - &mean) / &spread).mapv(|number| number as f32);
         let flow = train::train(&standard, &noise, inputs, steps, rng);
@@ -81,6 +81,8 @@ impl Density {
     /// The log density at each row of `points`, the standardisation's Jacobian included.
     pub fn log_density(&self, points: &Array2<f64>) -> Array1<f64> {
         let jacobian: f64 = self.spread.iter().map(|spread| spread.ln()).sum();
-        self.flow.log_density(&self.standardise(points)).mapv(|own| f64::from(own) - jacobian)
+        self.flow
+            .log_density(&self.standardise(points))
+            .mapv(|density| f64::from(density) - jacobian)
     }
 }

@@ -51,11 +51,8 @@ impl Ranks {
     /// The scores that stand for this cell. `None` if the column cannot hold it.
     pub fn scores(&self, cell: &Cell) -> Option<[f64; 2]> {
         if self.has_words() {
-            return self
-                .steps
-                .iter()
-                .find(|step| step.0.to_string() == cell.to_string())
-                .map(|step| step.2);
+            let step = self.steps.iter().find(|step| step.0.to_string() == cell.to_string());
+            return step.map(|step| step.2);
         }
         let wanted = cell.number()?.asinh();
         let above = self.steps.partition_point(|step| step.1 < wanted);

@@ -31,13 +31,13 @@ pub fn compare(
         let points = [0, 1].map(|side| {
             tables[side].test_points(scale, &models[side].spread, &mut Rng::with_seed(seed))
         });
-        let own = [0, 1].map(|side| models[side].log_density(&points[side]));
+        let under_own = [0, 1].map(|side| models[side].log_density(&points[side]));
         for (side, other) in [(0, 1), (1, 0)] {
             let crossed = models[other].log_density(&points[side]);
             let clip =
                 |r: f64| if r.is_nan() { -RATIO_LIMIT } else { r.clamp(-RATIO_LIMIT, RATIO_LIMIT) };
-            let ratio = (&crossed - &own[side]).mapv(clip).mean().unwrap_or_default();
-            let mut usual = own[other].to_vec();
+            let ratio = (&crossed - &under_own[side]).mapv(clip).mean().unwrap_or_default();
+            let mut usual = under_own[other].to_vec();
             usual.sort_by(f64::total_cmp);
             let floor = usual[(usual.len() as f64 * TAIL) as usize];
             let strays = crossed.iter().filter(|&&density| density < floor).count();

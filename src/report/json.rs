@@ -1,16 +1,19 @@
 //! The JSON that scripts rely on. Keys are only ever added.
 
+use crate::engine::{Evaluation, Experiment, Stats};
 use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use super::coverage::{Coverage, remedy};
-use super::{Findings, Report};
 use crate::detect::Status;
-use crate::engine::{Analysis, ClassReport, Entry, Evaluation, Experiment, Pair, Stats};
+
+use super::coverage::Coverage;
+use super::{Findings, Report};
 use crate::evolution::{History, Lineage, Review};
+use crate::findings::{Analysis, ClassReport, Entry, Pair};
 use crate::lang::Language;
+use crate::reason::Reason;
 
 const SCHEMA: u32 = 1;
 
@@ -21,7 +24,7 @@ struct Document<'a> {
     classes: Vec<ClassRow<'a>>,
     pairs: Vec<&'a Pair>,
     unreadable: Vec<FileRow<'a>>,
-    left_out: &'a std::collections::BTreeMap<crate::source::Aside, usize>,
+    left_out: &'a std::collections::BTreeMap<crate::source::Exclusion, usize>,
     not_read: &'a crate::source::Unread,
     coverage: Coverage,
     #[serde(flatten)]
@@ -54,7 +57,7 @@ struct ExecutableRow<'a> {
     line: u32,
     language: Option<&'static str>,
     status: &'static str,
-    reason: Option<&'a str>,
+    reason: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -81,26 +84,19 @@ pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
         Findings::Compare(analysis, pairs) => print(&document(analysis, pairs, stats), out),
         Findings::Explain(analysis, pairs) => {
             let mut whole = json!(document(analysis, pairs, stats));
-            whole["sources"] = json!(report.dossier.sources);
+            whole["sources"] = json!(report.explanation.sources);
             whole["evidence"] =
-                json!(pairs.iter().map(|pair| report.dossier.on(pair)).collect::<Vec<_>>());
-            whole["remedies"] = analysis
-                .entries
-                .iter()
-                .map(executable)
-                .filter_map(|row| Some((row.id, remedy(row.reason?))))
-                .collect();
+                json!(pairs.iter().map(|pair| report.explanation.on(pair)).collect::<Vec<_>>());
+            let remedy =
+                |entry: &Entry| Some((entry.executable.id(), entry.status.reason()?.remedy()));
+            whole["remedies"] = analysis.entries.iter().filter_map(remedy).collect();
             print(&whole, out)
         }
         Findings::Evaluation(evaluation) => print(&study(evaluation, stats), out),
         Findings::Table(table) => {
             let row = |cells: &Vec<_>| {
-                table
-                    .columns
-                    .iter()
-                    .cloned()
-                    .zip(cells.iter().map(|cell| json!(cell)))
-                    .collect::<serde_json::Map<_, _>>()
+                let names = table.columns.iter().cloned();
+                names.zip(cells.iter().map(|cell| json!(cell))).collect::<serde_json::Map<_, _>>()
             };
             let mut document = json!({"schema": SCHEMA, "columns": table.columns, "rows": table.rows.iter().map(row).collect::<Vec<_>>(), "stats": stats});
             table.about.iter().for_each(|(key, value)| document[key] = value.clone());
@@ -141,16 +137,13 @@ fn document<'a>(
     pairs: impl IntoIterator<Item = &'a Pair>,
     stats: Stats,
 ) -> Document<'a> {
+    let problems = analysis.problems.iter();
     Document {
         schema: SCHEMA,
         executables: analysis.entries.iter().map(executable).collect(),
         classes: analysis.classes.iter().map(class).collect(),
         pairs: pairs.into_iter().collect(),
-        unreadable: analysis
-            .problems
-            .iter()
-            .map(|(path, reason)| FileRow { path, reason })
-            .collect(),
+        unreadable: problems.map(|(path, reason)| FileRow { path, reason }).collect(),
         left_out: &analysis.left_out,
         not_read: &analysis.unread,
         coverage: Coverage::of(&analysis.entries),
@@ -160,47 +153,37 @@ fn document<'a>(
 }
 
 fn executable(Entry { executable, status }: &Entry) -> ExecutableRow<'_> {
-    let (status, reason) = match status {
-        Status::Traced => ("traced", None),
-        Status::Trivial(reason) => ("trivial", Some(reason.as_str())),
-        Status::Skipped(reason) => ("skipped", Some(reason.as_str())),
+    let name = match status {
+        Status::Traced => "traced",
+        Status::Trivial(_) => "trivial",
+        Status::Skipped(_) => "skipped",
     };
     ExecutableRow {
         id: executable.id(),
         path: &executable.path,
         name: &executable.name,
         line: executable.line,
-        language: Language::of(&executable.path).map(Language::name),
-        status,
-        reason,
+        language: Language::of(&executable.path).map(|language| language.name),
+        status: name,
+        reason: status.reason().map(Reason::to_string),
     }
 }
 
 fn class(class: &ClassReport) -> ClassRow<'_> {
     let ClassReport { id, reference, minor, savings, .. } = class;
-    ClassRow {
-        id,
-        reference,
-        members: class.members().collect(),
-        minor: *minor,
-        accepted: class.is_accepted(),
-        savings: *savings,
-    }
+    let (members, accepted) = (class.members().collect(), class.is_accepted());
+    ClassRow { id, reference, members, minor: *minor, accepted, savings: *savings }
 }
 
 /// Times differ from run to run, so they stand under `stats`.
 fn study(Evaluation { entries, preparation, chosen, grid, .. }: &Evaluation, stats: Stats) -> Json {
     let seconds = |experiment: &Experiment| {
+        let name = |stage| json!(stage).as_str().unwrap_or_default().to_string();
         experiment
             .stages
             .iter()
-            .map(|score| {
-                (
-                    json!(score.stage).as_str().unwrap_or_default().to_string(),
-                    json!(score.time.as_secs_f64()),
-                )
-            })
-            .collect::<serde_json::Map<_, _>>()
+            .map(|score| (name(score.stage), score.time.as_secs_f64()))
+            .collect::<Json>()
     };
     let mut document = json!(chosen);
     document["schema"] = json!(SCHEMA);

@@ -1,12 +1,13 @@
 //! A comment for a pull request.
 
+use itertools::Itertools;
 use std::io::{self, Write};
 
 use super::outline::{Group, Kind, Outline};
 use super::style::{counted, plain, shortened};
 use super::text_history::kind_of;
-use crate::engine::WitnessText;
 use crate::evolution::Lineage;
+use crate::findings::WitnessText;
 
 /// GitHub takes 65,536 characters. The rest is for the closing lines.
 const SIZE_LIMIT: usize = 60_000;
@@ -17,17 +18,15 @@ pub fn write(outline: &Outline, verbose: bool, out: &mut dyn Write) -> io::Resul
     let is_shown = |group: &&Group| {
         verbose || !matches!(group.kind, Kind::Minor | Kind::Accepted | Kind::Steady)
     };
-    let groups = outline.groups.iter().filter(is_shown).flat_map(|own| group(outline, own));
+    let groups = outline.groups.iter().filter(is_shown).flat_map(|shown| group(outline, shown));
     let is_lively = |lineage: &&Lineage| {
         verbose
             || (!lineage.minor
                 && lineage.events.iter().any(|event| Some(&*event.commit) != outline.start))
     };
-    let blocks: Vec<_> = groups
-        .chain(
-            outline.lineages.iter().filter(is_lively).flat_map(|own| lineage(own, outline.start)),
-        )
-        .collect();
+    let lively = outline.lineages.iter().filter(is_lively);
+    let blocks: Vec<_> =
+        groups.chain(lively.flat_map(|shown| lineage(shown, outline.start))).collect();
     let (mut page, mut blocks) =
         (format!("## scd: {}\n", outline.headline), blocks.into_iter().peekable());
     while let Some(block) = blocks.next_if(|block| page.len() + block.len() <= SIZE_LIMIT) {
@@ -50,12 +49,8 @@ pub fn write(outline: &Outline, verbose: bool, out: &mut dyn Write) -> io::Resul
     }
     let problems = outline.problems.into_iter().flatten();
     for (path, problem) in problems.clone().take(LISTED_PROBLEMS) {
-        writeln!(
-            out,
-            "\nNot read in full: {} {}.",
-            code(&shortened(path, 100)),
-            words(&shortened(problem, 100))
-        )?;
+        let (path, problem) = (code(&shortened(path, 100)), words(&shortened(problem, 100)));
+        writeln!(out, "\nNot read in full: {path} {problem}.")?;
     }
     if let rest @ 1.. = problems.count().saturating_sub(LISTED_PROBLEMS) {
         writeln!(out, "\n{} not read in full either.", counted(rest, "other file"))?;
@@ -66,8 +61,8 @@ pub fn write(outline: &Outline, verbose: bool, out: &mut dyn Write) -> io::Resul
 /// One block for each pair. The first has the heading too.
 fn group(outline: &Outline, group: &Group) -> Vec<String> {
     let place = |id: &String| {
-        outline.places.get(id).map_or(code(id), |own| {
-            format!("{} in {}", code(&own.name), code(&format!("{}:{}", own.path, own.line)))
+        outline.places.get(id).map_or(code(id), |place| {
+            format!("{} in {}", code(&place.name), code(&format!("{}:{}", place.path, place.line)))
         })
     };
     let is_revision = matches!(group.kind, Kind::Changed | Kind::Unchecked | Kind::Steady);
@@ -85,14 +80,9 @@ fn group(outline: &Outline, group: &Group) -> Vec<String> {
         group.heading,
         if group.id.is_empty() { String::new() } else { format!(" ({})", group.id) }
     );
-    let block = |pair: &&crate::engine::Pair| {
-        let shown = pair
-            .witness
-            .as_ref()
-            .map(|own| {
-                witness(own, if is_revision { ["before", "now"] } else { ["first", "second"] })
-            })
-            .unwrap_or_default();
+    let block = |pair: &&crate::findings::Pair| {
+        let labels = if is_revision { ["before", "now"] } else { ["first", "second"] };
+        let shown = pair.witness.as_ref().map(|text| witness(text, labels)).unwrap_or_default();
         let siblings: String = group
             .left_behind
             .iter()
@@ -113,17 +103,15 @@ fn group(outline: &Outline, group: &Group) -> Vec<String> {
 fn lineage(lineage: &Lineage, start: Option<&str>) -> Vec<String> {
     let mut heading = format!("\n### {} ({})\n\n", code(lineage.name()), lineage.id);
     let block = |event: &crate::evolution::Event| {
-        let shown =
-            event.witness.as_ref().map(|own| witness(own, ["before", "after"])).unwrap_or_default();
+        let shown = event
+            .witness
+            .as_ref()
+            .map(|text| witness(text, ["before", "after"]))
+            .unwrap_or_default();
         let kind = kind_of(event, Some(&*event.commit) == start).0;
-        format!(
-            "{}- {:.9} {} {} **{kind}** {}\n{shown}",
-            std::mem::take(&mut heading),
-            event.commit,
-            event.date,
-            code(&event.author),
-            code(&event.affected.join(", "))
-        )
+        let (author, ids) = (code(&event.author), code(&event.affected.join(", ")));
+        let (heading, commit, date) = (std::mem::take(&mut heading), &event.commit, &event.date);
+        format!("{heading}- {commit:.9} {date} {author} **{kind}** {ids}\n{shown}")
     };
     lineage.events.iter().map(block).collect()
 }
@@ -159,5 +147,5 @@ fn words(sentence: &str) -> String {
             format!("{}{}", code(bare), &word[bare.len()..])
         }
     };
-    shortened(sentence, TEXT_LIMIT).split(' ').map(word).collect::<Vec<_>>().join(" ")
+    shortened(sentence, TEXT_LIMIT).split(' ').map(word).join(" ")
 }

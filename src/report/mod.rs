@@ -13,12 +13,14 @@ mod text_explain;
 mod text_history;
 mod text_review;
 
+use crate::engine::{Evaluation, Stats};
 use std::io::{self, Write};
 
-use crate::engine::{Analysis, Dossier, Evaluation, Pair, Stats};
 use crate::evolution::{History, Review};
+use crate::findings::{Analysis, Explanation, Pair};
 use crate::model::Cell;
 use outline::Outline;
+
 pub use style::{counted, plain};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -54,7 +56,7 @@ pub struct Table {
 
 pub struct Report<'a> {
     pub findings: Findings<'a>,
-    pub dossier: &'a Dossier,
+    pub explanation: &'a Explanation,
     pub stats: Stats,
     /// List what the text only counts.
     pub verbose: bool,
@@ -67,7 +69,7 @@ impl Report<'_> {
             Format::Json => json::write(self, out),
             Format::Markdown => markdown::write(&Outline::of(&self.findings), self.verbose, out),
             Format::Sarif => sarif::write(&Outline::of(&self.findings), out),
-            Format::Html => html::write(&Outline::of(&self.findings), self.dossier, out),
+            Format::Html => html::write(&Outline::of(&self.findings), self.explanation, out),
         }
     }
 }

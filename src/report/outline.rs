@@ -8,8 +8,8 @@ use super::coverage::Coverage;
 use super::style::counted;
 use super::{Findings, text, text_history, text_review};
 use crate::detect::Verdict;
-use crate::engine::{ClassReport, Entry, Pair};
 use crate::evolution::Lineage;
+use crate::findings::{ClassReport, Entry, Pair};
 use crate::value::Executable;
 
 #[derive(Default)]
@@ -89,15 +89,9 @@ impl<'a> Outline<'a> {
                         },
                     });
                 let new = review.new.iter().map(|pair| Group::single(pair, Kind::New, "New clone"));
-                let mut groups: Vec<_> = new
-                    .chain(changed)
-                    .chain(
-                        review
-                            .gone
-                            .iter()
-                            .map(|pair| Group::single(pair, Kind::Gone, "Clone removed")),
-                    )
-                    .collect();
+                let gone =
+                    review.gone.iter().map(|pair| Group::single(pair, Kind::Gone, "Clone removed"));
+                let mut groups: Vec<_> = new.chain(changed).chain(gone).collect();
                 groups.sort_by_key(|group| group.kind as u8);
                 ("Review", text_review::headline(review), groups, &review.analysis)
             }

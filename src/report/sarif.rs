@@ -9,8 +9,8 @@ use serde_json::{Value as Json, json};
 use super::outline::{Group, Kind, Outline};
 use super::style::plain;
 use super::text_history::kind_of;
-use crate::engine::{Pair, WitnessText};
 use crate::evolution::EventKind;
+use crate::findings::{Pair, WitnessText};
 use crate::value::Digest;
 
 const IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
@@ -55,33 +55,21 @@ pub fn write(outline: &Outline, out: &mut dyn Write) -> io::Result<()> {
     for (lineage, event) in outline
         .lineages
         .iter()
-        .filter(|own| !own.minor)
-        .flat_map(|own| own.events.iter().map(move |event| (own, event)))
+        .filter(|lineage| !lineage.minor)
+        .flat_map(|lineage| lineage.events.iter().map(move |event| (lineage, event)))
     {
         let (kind, has_diverged) = (
             kind_of(event, Some(&*event.commit) == outline.start).0,
             event.kind == EventKind::Diverged,
         );
-        let text = format!(
-            "The class of {} {}: {kind} in {:.9} on {}.{}",
-            lineage.name(),
-            lineage.id,
-            event.commit,
-            event.date,
-            witness(event.witness.as_ref())
-        );
+        let (name, id, shown) = (lineage.name(), &lineage.id, witness(event.witness.as_ref()));
+        let (commit, date) = (&event.commit, &event.date);
+        let text = format!("The class of {name} {id}: {kind} in {commit:.9} on {date}.{shown}");
         let Some(first) = event.affected.first().or(event.members.first()) else { continue };
         let rule = if has_diverged { ("diverged", "warning") } else { ("lineage", "note") };
-        results.push((
-            Digest::of(&(&lineage.id, &event.commit, kind)),
-            result(
-                outline,
-                rule,
-                escaped(&text),
-                first,
-                event.members.iter().filter(|id| *id != first),
-            ),
-        ));
+        let others = event.members.iter().filter(|id| *id != first);
+        let result = result(outline, rule, escaped(&text), first, others);
+        results.push((Digest::of(&(&lineage.id, &event.commit, kind)), result));
     }
     // Copies of one text have one fingerprint, and are told apart by their number.
     let mut seen = HashMap::new();
@@ -121,7 +109,7 @@ pub fn write(outline: &Outline, out: &mut dyn Write) -> io::Result<()> {
 
 /// With a fingerprint that covers both sides' syntax without their names or places.
 fn of_pair(outline: &Outline, group: &Group, pair: &Pair) -> Option<(Digest, Json)> {
-    let name = |id: &String| escaped(outline.places.get(id).map_or(id, |own| &own.name));
+    let name = |id: &String| escaped(outline.places.get(id).map_or(id, |place| &place.name));
     let details =
         escaped(&format!("{}.{}", pair.summary_with_basis(), witness(pair.witness.as_ref())));
     let mut found = match group.kind {
@@ -153,7 +141,7 @@ fn of_pair(outline: &Outline, group: &Group, pair: &Pair) -> Option<(Digest, Jso
         ),
     };
     found["properties"] = json!({"basis": pair.basis});
-    let mut bodies = [&pair.a, &pair.b].map(|id| outline.places.get(id).map(|own| own.body));
+    let mut bodies = [&pair.a, &pair.b].map(|id| outline.places.get(id).map(|place| place.body));
     bodies.sort();
     Some((Digest::of(&bodies), found))
 }
@@ -168,7 +156,7 @@ fn result<'i>(
     let location = |id: &str| {
         let (path, name) = id.rsplit_once("::").unwrap_or((id, ""));
         let mut physical = json!({"artifactLocation": {"uri": utf8_percent_encode(path, IN_URI).to_string(), "uriBaseId": "%SRCROOT%"}});
-        let line = outline.places.get(id).map_or(1, |own| own.line);
+        let line = outline.places.get(id).map_or(1, |place| place.line);
         physical["region"] = json!({"startLine": line, "startColumn": 1, "endLine": line});
         json!({"physicalLocation": physical, "logicalLocations": [{"name": plain(name), "kind": "function"}]})
     };

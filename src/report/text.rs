@@ -8,9 +8,9 @@ use super::coverage::Coverage;
 use super::style::{BOLD, DIM, columns, counted, of_verdict, painted, plain, shortened};
 use super::{Findings, Report};
 use crate::detect::Status;
-use crate::engine::{Analysis, ClassReport, Entry, Pair, WitnessText};
+use crate::findings::{Analysis, ClassReport, Entry, Pair, WitnessText};
 use crate::lang::Language;
-use crate::source::Aside;
+use crate::source::Exclusion;
 use crate::value::{Executable, grouped};
 
 /// Results are cut to this many characters. Calls never are, so that they can be pasted.
@@ -24,7 +24,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     match report.findings {
         Findings::Scan(analysis) => scan(analysis, report, out),
         Findings::Explain(analysis, pairs) => {
-            super::text_explain::write(analysis, pairs, report.dossier, out)
+            super::text_explain::write(analysis, pairs, report.explanation, out)
         }
         Findings::Review(review) => super::text_review::write(review, report.verbose, out),
         Findings::History(history) => super::text_history::write(history, report.verbose, out),
@@ -196,28 +196,20 @@ pub fn witness(
         writeln!(out, "{:indent$}{}", "", plain(&witness.input))?;
         let mut lines = names.iter().zip([&witness.a, &witness.b]);
         return lines.try_for_each(|(name, deed)| {
-            writeln!(
-                out,
-                "{:indent$}  {}  {}",
-                "",
-                painted(DIM, format!("{name:width$}")),
-                plain(deed)
-            )
+            let name = painted(DIM, format!("{name:width$}"));
+            writeln!(out, "{:indent$}  {}  {}", "", name, plain(deed))
         });
     }
     let width = calls.iter().map(|call| call.chars().count()).max().unwrap_or(0);
     for (((call, outcome), label), id) in
         calls.iter().zip([&witness.a, &witness.b]).zip(labels).zip(ids)
     {
-        let comment = Language::of_id(id).map_or("#", Language::comment);
+        let language = id.rsplit_once("::").and_then(|(path, _)| Language::of(path));
+        let comment = language.map_or("#", |language| language.comment);
         let outcome = shortened(&plain(outcome), RESULT_WIDTH);
         let label = if calls[0] == calls[1] { format!("{label}: ") } else { String::new() };
-        writeln!(
-            out,
-            "{:indent$}{call:width$}  {}{outcome}",
-            "",
-            painted(DIM, format!("{comment} {label}"))
-        )?;
+        let remark = painted(DIM, format!("{comment} {label}"));
+        writeln!(out, "{:indent$}{call:width$}  {}{outcome}", "", remark)?;
     }
     Ok(())
 }
@@ -267,10 +259,10 @@ fn coverage(analysis: &Analysis, verbose: bool, out: &mut dyn Write) -> io::Resu
     skipped(&analysis.entries, verbose, out)?;
     problems(analysis, out)?;
     let kinds = analysis.left_out.iter().map(|(aside, &count)| match aside {
-        Aside::Test => counted(count, "test file"),
-        Aside::Vendored => counted(count, "vendored file"),
-        Aside::Excluded => counted(count, "excluded file"),
-        Aside::Generated => counted(count, "generated file"),
+        Exclusion::Test => counted(count, "test file"),
+        Exclusion::Vendored => counted(count, "vendored file"),
+        Exclusion::Excluded => counted(count, "excluded file"),
+        Exclusion::Generated => counted(count, "generated file"),
     });
     let kinds: Vec<_> = kinds.collect();
     if !kinds.is_empty() {
@@ -289,10 +281,10 @@ pub fn problems(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> {
 
 /// One line for each reason. What follows a colon in a reason is its detail, such as a package.
 pub fn skipped(entries: &[Entry], verbose: bool, out: &mut dyn Write) -> io::Result<()> {
-    let mut reasons: BTreeMap<&str, Vec<(&Executable, &str)>> = BTreeMap::new();
+    let mut reasons: BTreeMap<String, Vec<(&Executable, String)>> = BTreeMap::new();
     for Entry { executable, status } in entries {
         if let Status::Skipped(reason) = status {
-            let (kind, detail) = reason.split_once(": ").unwrap_or((reason, ""));
+            let (kind, detail) = reason.heading_and_rest();
             reasons.entry(kind).or_default().push((executable, detail));
         }
     }
@@ -303,28 +295,19 @@ pub fn skipped(entries: &[Entry], verbose: bool, out: &mut dyn Write) -> io::Res
         group
             .iter()
             .filter(|one| !one.1.is_empty())
-            .for_each(|one| *details.entry(one.1).or_default() += 1);
+            .for_each(|one| *details.entry(&one.1).or_default() += 1);
         let mut details: Vec<_> = details.into_iter().collect();
         details.sort_by_key(|(_, count)| Reverse(*count));
         let mut commonest: Vec<_> =
             details.iter().take(NAMED_SKIPS).map(|(detail, _)| *detail).collect();
         commonest.extend((details.len() > NAMED_SKIPS).then_some("…"));
         let colon = if commonest.is_empty() { "" } else { ": " };
-        write!(
-            out,
-            "  {:>6}  {}{colon}{}",
-            grouped(group.len()),
-            plain(reason),
-            plain(&commonest.join(", "))
-        )?;
+        let (count, details) = (grouped(group.len()), commonest.join(", "));
+        write!(out, "  {count:>6}  {}{colon}{}", plain(&reason), plain(&details))?;
         if verbose {
             for (executable, detail) in &group {
-                write!(
-                    out,
-                    "\n{:10}{}",
-                    "",
-                    format!("{} {}", place(executable), plain(detail)).trim_end()
-                )?;
+                let line = format!("{} {}", place(executable), plain(detail));
+                write!(out, "\n{:10}{}", "", line.trim_end())?;
             }
         } else if group.len() <= NAMED_SKIPS {
             let names: Vec<_> =

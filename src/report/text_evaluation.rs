@@ -1,11 +1,12 @@
 //! The tables of a study.
 
+use crate::engine::{Evaluation, Experiment};
+use itertools::Itertools;
 use std::io::{self, Write};
 use std::time::Duration;
 
 use super::style::{columns, counted};
 use super::text::skipped;
-use crate::engine::{Evaluation, Experiment};
 use crate::value::grouped;
 
 const FIGURES: &str = "TP FP TN FN precision recall F1 MCC seconds";
@@ -27,10 +28,7 @@ pub fn write(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()> {
         [vec![word(chosen.stages[at].stage)], figures(chosen, at, chosen.stages[at].time)].concat()
     };
     columns(
-        &[heading("stage")]
-            .into_iter()
-            .chain((0..chosen.stages.len()).map(stage))
-            .collect::<Vec<_>>(),
+        &[heading("stage")].into_iter().chain((0..chosen.stages.len()).map(stage)).collect_vec(),
         out,
     )?;
     let links = chosen
@@ -39,37 +37,23 @@ pub fn write(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()> {
         .unwrap_or_default();
     writeln!(out, "\nTransitivity saved {}{links}.", counted(chosen.skipped_pairs, "pair"))?;
     let row = |experiment: &Experiment| {
-        let own = experiment.parameters?;
+        let parameters = experiment.parameters?;
         let settings = vec![
-            word(own.evaluation),
-            own.dynamic_rate.to_string(),
-            own.model_rate.to_string(),
-            word(own.pooling),
+            word(parameters.evaluation),
+            parameters.dynamic_rate.to_string(),
+            parameters.model_rate.to_string(),
+            word(parameters.pooling),
             experiment.skipped_pairs.to_string(),
         ];
-        Some(
-            [
-                settings,
-                figures(
-                    experiment,
-                    experiment.stages.len() - 1,
-                    experiment.stages.iter().map(|stage| stage.time).sum(),
-                ),
-            ]
-            .concat(),
-        )
+        let time = experiment.stages.iter().map(|stage| stage.time).sum();
+        Some([settings, figures(experiment, experiment.stages.len() - 1, time)].concat())
     };
     if grid.is_empty() {
         return Ok(());
     }
     writeln!(out)?;
-    columns(
-        &[heading("evaluation dynamic model pooling skipped")]
-            .into_iter()
-            .chain(grid.iter().filter_map(row))
-            .collect::<Vec<_>>(),
-        out,
-    )
+    let headings = [heading("evaluation dynamic model pooling skipped")];
+    columns(&headings.into_iter().chain(grid.iter().filter_map(row)).collect_vec(), out)
 }
 
 fn heading(first: &str) -> Vec<String> {
@@ -83,11 +67,6 @@ fn word(name: impl std::fmt::Debug) -> String {
 fn figures(experiment: &Experiment, stage: usize, time: Duration) -> Vec<String> {
     let score = &experiment.stages[stage];
     let counts = [score.tp, score.fp, score.tn, score.missed].map(|count| count.to_string());
-    counts
-        .into_iter()
-        .chain(
-            [score.precision, score.recall, score.f1, score.mcc, time.as_secs_f64()]
-                .map(|share| format!("{share:.3}")),
-        )
-        .collect()
+    let shares = [score.precision, score.recall, score.f1, score.mcc, time.as_secs_f64()];
+    counts.into_iter().chain(shares.map(|share| format!("{share:.3}"))).collect()
 }

@@ -1,12 +1,12 @@
 //! The evidence on a class or a pair, or what keeps an executable from taking part.
 
+use itertools::Itertools;
 use std::io::{self, Write};
 
-use super::coverage::remedy;
 use super::style::{BOLD, DIM, painted, plain, shortened};
 use super::text::{Places, compared};
 use crate::detect::Status;
-use crate::engine::{Analysis, Dossier, Entry, Evidence, Excerpt, Pair};
+use crate::findings::{Analysis, Entry, Evidence, Excerpt, Explanation, Pair};
 
 const COLUMN: usize = 58;
 const CELL: usize = 36;
@@ -14,15 +14,15 @@ const CELL: usize = 36;
 pub fn write(
     analysis: &Analysis,
     pairs: &[Pair],
-    dossier: &Dossier,
+    explanation: &Explanation,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let places = Places::of(&analysis.entries);
     for pair in pairs {
         compared(pair, &places, out)?;
         writeln!(out)?;
-        side_by_side([&pair.a, &pair.b].map(|id| dossier.sources.get(id)), out)?;
-        dossier.on(pair).into_iter().try_for_each(|own| evidence(own, out))?;
+        side_by_side([&pair.a, &pair.b].map(|id| explanation.sources.get(id)), out)?;
+        explanation.on(pair).into_iter().try_for_each(|found| evidence(found, out))?;
         writeln!(out)?;
     }
     for Entry { executable, status } in
@@ -37,14 +37,14 @@ pub fn write(
             Status::Trivial(reason) => writeln!(
                 out,
                 "{place} is trivial: it {}.\nWhat would help: {}",
-                plain(reason),
-                remedy(reason)
+                plain(&reason.to_string()),
+                reason.remedy()
             )?,
             Status::Skipped(reason) => writeln!(
                 out,
                 "{place} was skipped: {}.\nWhat would help: {}",
-                plain(reason),
-                remedy(reason)
+                plain(&reason.to_string()),
+                reason.remedy()
             )?,
         }
     }
@@ -54,16 +54,17 @@ pub fn write(
 fn side_by_side(excerpts: [Option<&Excerpt>; 2], out: &mut dyn Write) -> io::Result<()> {
     // A long line goes on below, without a number.
     let [left, right] = excerpts.map(|excerpt| {
-        let numbered = excerpt.into_iter().flat_map(|own| own.lines.iter().zip(own.line..));
+        let numbered =
+            excerpt.into_iter().flat_map(|excerpt| excerpt.lines.iter().zip(excerpt.line..));
         let wrap = |(line, number): (&String, u32)| {
             let letters: Vec<_> =
                 plain(line).chars().chain(line.is_empty().then_some(' ')).collect();
             let parts = letters.chunks(COLUMN).map(String::from_iter).enumerate();
             parts
                 .map(|(at, part)| (if at == 0 { number.to_string() } else { String::new() }, part))
-                .collect::<Vec<_>>()
+                .collect_vec()
         };
-        numbered.flat_map(wrap).collect::<Vec<_>>()
+        numbered.flat_map(wrap).collect_vec()
     });
     let width = left.iter().map(|row| row.1.chars().count()).max().unwrap_or(0);
     for at in 0..left.len().max(right.len()) {
@@ -90,12 +91,8 @@ fn evidence(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
     section("Stages", evidence.stages.iter().map(|row| row.to_vec()).collect(), out)?;
     let Some(test) = &evidence.test else { return Ok(()) };
     writeln!(out, "\n{}", painted(BOLD, "Regression test"))?;
-    writeln!(
-        out,
-        "  It expects {} to do what the other side did.\n  {}.\n",
-        plain(&test.of),
-        plain(&test.usage)
-    )?;
+    let (tested, usage) = (plain(&test.of), plain(&test.usage));
+    writeln!(out, "  It expects {tested} to do what the other side did.\n  {usage}.\n")?;
     test.code.lines().try_for_each(|line| writeln!(out, "{}", plain(line)))
 }
 
@@ -106,11 +103,9 @@ fn section(title: &str, rows: Vec<Vec<String>>, out: &mut dyn Write) -> io::Resu
     let width =
         |at: usize| rows.iter().map(|row| plain(&row[at]).chars().count()).max().unwrap_or(0);
     for row in &rows {
-        let cells: String = row
-            .iter()
-            .enumerate()
-            .map(|(at, cell)| format!("  {:1$}", plain(cell), width(at)))
-            .collect();
+        let cells = row.iter().enumerate();
+        let cells: String =
+            cells.map(|(at, cell)| format!("  {:1$}", plain(cell), width(at))).collect();
         writeln!(out, "{}", cells.trim_end())?;
     }
     Ok(())

@@ -54,12 +54,8 @@ pub fn kind_of(event: &Event, is_old: bool) -> (&'static str, &'static str) {
 
 fn event(event: &Event, is_old: bool, out: &mut dyn Write) -> io::Result<()> {
     let (kind, sign) = kind_of(event, is_old);
-    let mut about: Vec<_> = event
-        .affected
-        .iter()
-        .take(NAMED_MEMBERS)
-        .map(|id| format!("{sign}{}", plain(id)))
-        .collect();
+    let named = event.affected.iter().take(NAMED_MEMBERS);
+    let mut about: Vec<_> = named.map(|id| format!("{sign}{}", plain(id))).collect();
     if event.affected.len() > NAMED_MEMBERS {
         about.push(format!("and {} more", event.affected.len() - NAMED_MEMBERS));
     }

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use super::style::{BOLD, DIM, counted, of_verdict, painted, plain};
 use super::text::{Places, skipped, witness};
 use crate::detect::{Basis, Verdict};
-use crate::engine::Pair;
 use crate::evolution::Review;
+use crate::findings::Pair;
 
 /// Longer lists of good news are only counted.
 const LISTED: usize = 10;
@@ -35,12 +35,8 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     section("Changed behaviour", &altered, out, |pair, out| {
         if follows(pair) {
             let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
-            return writeln!(
-                out,
-                "  {verdict} {}  {}",
-                places.show(&pair.b),
-                painted(DIM, "through the code that it uses")
-            );
+            let remark = painted(DIM, "through the code that it uses");
+            return writeln!(out, "  {verdict} {}  {}", places.show(&pair.b), remark);
         }
         line(pair, &places, out)?;
         pair.witness
@@ -55,11 +51,8 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     let steady = with(|verdict| verdict == Verdict::Equivalent);
     let shown = if verbose || steady.len() <= LISTED { &steady[..] } else { &[] };
     section("Edited", shown, out, |pair, out| {
-        let caveat = pair
-            .caveat
-            .as_ref()
-            .map(|caveat| format!(", but {}", plain(caveat)))
-            .unwrap_or_default();
+        let caveat = pair.caveat.as_ref().map(|caveat| format!(", but {}", plain(caveat)));
+        let caveat = caveat.unwrap_or_default();
         let evidence = match pair.basis {
             Some(Basis::StandIns) => {
                 format!("in {} on stand-ins", counted(pair.inputs, "scenario"))
@@ -95,12 +88,8 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
 pub fn unchecked_callers(review: &Review) -> Option<String> {
     let unknown = review.changed.iter().filter(|pair| pair.verdict == Verdict::Unknown);
     let count = unknown.filter(|pair| review.callers.contains(&pair.b)).count();
-    (count > 0).then(|| {
-        format!(
-            "Not checked: {} of the edited code. --verbose lists them.",
-            counted(count, "caller")
-        )
-    })
+    let callers = counted(count, "caller");
+    (count > 0).then(|| format!("Not checked: {callers} of the edited code. --verbose lists them."))
 }
 
 fn section<T>(
@@ -119,12 +108,8 @@ fn section<T>(
 
 fn line(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
     let verdict = painted(of_verdict(pair.verdict), format!("{:<12}", pair.verdict.name()));
-    writeln!(
-        out,
-        "  {verdict} {}  {}",
-        places.show(&pair.b),
-        painted(DIM, plain(&pair.summary_with_basis()))
-    )
+    let summary = pair.summary_with_basis();
+    writeln!(out, "  {verdict} {}  {}", places.show(&pair.b), painted(DIM, plain(&summary)))
 }
 
 pub fn headline(review: &Review) -> String {

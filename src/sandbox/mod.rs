@@ -14,17 +14,19 @@ use std::fs;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::{Mutex, PoisonError};
 
+use parking_lot::Mutex;
 use tempfile::TempDir;
 
 use crate::error::{Error, Halt, Result};
+use crate::reason::Cause;
+use scratch::Scratch;
+
 #[cfg(target_os = "linux")]
 use linux as platform;
-use scratch::Scratch;
 #[cfg(not(target_os = "linux"))]
 use unsupported as platform;
-pub use worker::{Silence, Worker};
+pub use worker::{NoReply, Worker};
 
 const FILE_SIZE_LIMIT: u64 = 4 << 20;
 const OPEN_FILES_LIMIT: u64 = 256;
@@ -32,7 +34,6 @@ const BUILD_FILE_SIZE_LIMIT: u64 = 2 << 30;
 const BUILD_OPEN_FILES_LIMIT: u64 = 4096;
 /// The processes of a worker that forks for each function. With fewer, they are counted more often.
 pub const FORKING: usize = 32;
-const NOT_STARTED: &str = "needs a runtime that starts";
 const STACK_LIMIT: u64 = 64 << 20;
 
 /// Starts workers, and owns the folder that holds all that they write.
@@ -111,7 +112,7 @@ impl Sandbox {
     /// Writes a harness into a folder that workers cannot change, unless it is there already.
     pub fn install(&self, name: &str, files: &[(&str, &str)]) -> Result<PathBuf> {
         let folder = self.scratch.path().join(name);
-        let _only_writer = self.installing.lock().unwrap_or_else(PoisonError::into_inner);
+        let _only_writer = self.installing.lock();
         fs::create_dir_all(&folder).map_err(scratch_error)?;
         for (name, text) in files.iter().filter(|file| !folder.join(file.0).exists()) {
             let file = folder.join(name);
@@ -132,27 +133,27 @@ impl Sandbox {
         &self,
         launch: &Launch,
         early: Option<Worker>,
-        greet: impl FnOnce(&mut Worker) -> Result<(), Silence>,
+        greet: impl FnOnce(&mut Worker) -> Result<(), NoReply>,
     ) -> Result<Worker, Halt> {
-        let failures = || self.failures.lock().expect("no panic under this lock");
+        let failures = || self.failures.lock();
         if failures().contains_key(&launch.program) {
-            return Err(Halt::Unavailable(NOT_STARTED.into()));
+            return Err(Halt::Unavailable(Cause::Needs.with("a runtime that starts")));
         }
         let failure = match early.map_or_else(|| self.spawn(launch), Ok) {
             Ok(mut worker) => match greet(&mut worker) {
                 Ok(()) => return Ok(worker),
-                Err(Silence::Halted(halt)) => return Err(halt),
-                Err(Silence::Broken) => start_error(&launch.program, &worker.last_words()),
+                Err(NoReply::Halted(halt)) => return Err(halt),
+                Err(NoReply::Broken) => start_error(&launch.program, &worker.last_error()),
             },
             Err(error) => error,
         };
         failures().entry(launch.program.clone()).or_insert(failure);
-        Err(Halt::Unavailable(NOT_STARTED.into()))
+        Err(Halt::Unavailable(Cause::Needs.with("a runtime that starts")))
     }
 
     /// One for each program that did not start.
     pub fn failures(&self) -> Vec<Error> {
-        self.failures.lock().expect("no panic under this lock").values().cloned().collect()
+        self.failures.lock().values().cloned().collect()
     }
 
     pub fn spawn(&self, launch: &Launch) -> Result<Worker> {
@@ -167,11 +168,11 @@ impl Sandbox {
         limit_resources(&mut command, launch);
         let failed = |error: std::io::Error| start_error(&launch.program, &error);
         let lifeline = platform::Lifeline::attach(&mut command).map_err(failed)?;
-        let warden = match self.confined {
+        let supervisor = match self.confined {
             true => Some(platform::confine(&mut command, launch, home.path()).map_err(failed)?),
             false => None,
         };
-        Worker::start(command, home, lifeline, warden).map_err(failed)
+        Worker::start(command, home, lifeline, supervisor).map_err(failed)
     }
 }
 

@@ -14,7 +14,7 @@ pub fn check_builds() -> Result<(), String> {
     Ok(())
 }
 
-pub fn confine(_: &mut Command, _: &Launch, _: &Path) -> io::Result<Warden> {
+pub fn confine(_: &mut Command, _: &Launch, _: &Path) -> io::Result<Supervisor> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
@@ -27,9 +27,9 @@ impl Lifeline {
     }
 }
 
-pub enum Warden {}
+pub enum Supervisor {}
 
-impl Warden {
+impl Supervisor {
     pub fn watch(&self, _: u32) -> io::Result<()> {
         match *self {}
     }

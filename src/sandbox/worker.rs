@@ -1,5 +1,6 @@
 //! A running worker and the line-based channel to it. All that it says is untrusted.
 
+use super::platform::{Lifeline, Supervisor};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, Write};
 use std::os::fd::OwnedFd;
@@ -9,14 +10,13 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-use super::platform::{Lifeline, Warden};
 use crate::error::{Deadline, Halt};
 
 const LINE_LIMIT: usize = 4 << 20;
 /// Harnesses keep their own, finer budgets. This only catches one that was disabled.
 const PATIENCE: Duration = Duration::from_secs(30);
 /// How often a wait looks at the deadline.
-const GLANCE: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 pub struct Worker {
     process: Child,
@@ -24,14 +24,14 @@ pub struct Worker {
     errors: File,
     /// How long it may stay silent.
     pub patience: Duration,
-    warden: Option<Warden>,
+    supervisor: Option<Supervisor>,
     _lifeline: Lifeline,
     _home: TempDir,
 }
 
 /// Why no line came.
 #[derive(Debug)]
-pub enum Silence {
+pub enum NoReply {
     /// The worker died, hung or broke the channel. It must be dropped.
     Broken,
     Halted(Halt),
@@ -42,53 +42,49 @@ impl Worker {
         mut command: Command,
         home: TempDir,
         line: Lifeline,
-        warden: Option<Warden>,
+        supervisor: Option<Supervisor>,
     ) -> io::Result<Worker> {
         let (ours, theirs) = UnixStream::pair()?;
-        ours.set_read_timeout(Some(GLANCE))?;
+        ours.set_read_timeout(Some(POLL_INTERVAL))?;
         ours.set_write_timeout(Some(PATIENCE))?;
         let errors = tempfile::tempfile_in(home.path())?;
         command.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
         let process = command.stderr(errors.try_clone()?).spawn()?;
         let channel = BufReader::with_capacity(1 << 16, ours);
-        let worker = Worker {
-            process,
-            channel,
-            errors,
-            patience: PATIENCE,
-            warden,
-            _lifeline: line,
-            _home: home,
-        };
-        worker.warden.iter().try_for_each(|warden| warden.watch(worker.process.id()))?;
+        let (patience, _lifeline, _home) = (PATIENCE, line, home);
+        let worker = Worker { process, channel, errors, patience, supervisor, _lifeline, _home };
+        worker
+            .supervisor
+            .iter()
+            .try_for_each(|supervisor| supervisor.watch(worker.process.id()))?;
         Ok(worker)
     }
 
-    pub fn send(&mut self, line: &[u8]) -> Result<(), Silence> {
-        self.channel.get_mut().write_all(&[line, b"\n"].concat()).map_err(|_| Silence::Broken)
+    pub fn send(&mut self, line: &[u8]) -> Result<(), NoReply> {
+        self.channel.get_mut().write_all(&[line, b"\n"].concat()).map_err(|_| NoReply::Broken)
     }
 
-    pub fn receive(&mut self, deadline: Deadline) -> Result<Vec<u8>, Silence> {
+    pub fn receive(&mut self, deadline: &Deadline) -> Result<Vec<u8>, NoReply> {
         let (mut line, began) = (Vec::new(), Instant::now());
         loop {
             let room = (LINE_LIMIT - line.len()) as u64;
             match self.channel.by_ref().take(room).read_until(b'\n', &mut line) {
                 Ok(_) if line.ends_with(b"\n") => return Ok(line),
                 Err(error) if is_pause(&error) && began.elapsed() < self.patience => {
-                    deadline.check().map_err(Silence::Halted)?;
+                    deadline.check().map_err(NoReply::Halted)?;
                 }
-                _ => return Err(Silence::Broken),
+                _ => return Err(NoReply::Broken),
             }
         }
     }
 
     /// Whether it has used so much of its quota that the next function should get a new worker.
     pub fn is_worn(&self) -> bool {
-        self.warden.as_ref().is_some_and(Warden::is_worn)
+        self.supervisor.as_ref().is_some_and(Supervisor::is_worn)
     }
 
     /// The start of its standard error.
-    pub fn complaints(&mut self) -> String {
+    pub fn error_output(&mut self) -> String {
         let mut bytes = Vec::new();
         if self.errors.rewind().is_ok() {
             let _ = (&self.errors).take(1 << 14).read_to_end(&mut bytes);
@@ -97,8 +93,8 @@ impl Worker {
     }
 
     /// The last complaint that is no stack frame, to explain a failed start.
-    pub fn last_words(&mut self) -> String {
-        self.complaints()
+    pub fn last_error(&mut self) -> String {
+        self.error_output()
             .lines()
             .rfind(|line| line.starts_with(|c: char| !c.is_whitespace()))
             .unwrap_or_default()

@@ -1,5 +1,6 @@
 //! Writes a revision into a folder, for workers that load real modules and read data files.
 
+use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Component, Path};
@@ -32,8 +33,8 @@ impl PartialEq for Checkout {
 impl Checkout {
     /// A path inside the folder, also for a file above the project's root.
     pub fn inner(path: &str) -> String {
-        let parts = path.split('/').map(|part| if part == ".." { "__parent__" } else { part });
-        parts.collect::<Vec<_>>().join("/")
+        let mut parts = path.split('/').map(|part| if part == ".." { "__parent__" } else { part });
+        parts.join("/")
     }
 
     /// Writes the source files that have this ending, and the data beside them.

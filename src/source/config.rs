@@ -154,14 +154,10 @@ fn advice(message: &str) -> (String, String) {
     let words: Vec<_> = message.split('`').skip(1).step_by(2).collect();
     match (words.split_first(), message.split_once("; ")) {
         (Some((typed, known)), _) if message.starts_with("unknown") && !known.is_empty() => {
-            let nearest = known
-                .iter()
-                .min_by_key(|word| strsim::damerau_levenshtein(&typed.to_lowercase(), word))
-                .unwrap_or(typed);
-            (
-                format!("there is no `{typed}` here"),
-                format!("did you mean `{nearest}`? The choices are {}", known.join(", ")),
-            )
+            let distance = |word: &&&str| strsim::damerau_levenshtein(&typed.to_lowercase(), word);
+            let nearest = known.iter().min_by_key(distance).unwrap_or(typed);
+            let hint = format!("did you mean `{nearest}`? The choices are {}", known.join(", "));
+            (format!("there is no `{typed}` here"), hint)
         }
         (_, Some((problem, hint))) => (problem.into(), hint.into()),
         _ => (message.into(), "docs/settings.md shows each key".into()),

@@ -9,21 +9,26 @@ mod tree;
 mod unread;
 mod work_tree;
 
+use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::env;
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 use crate::error::{Error, Result};
 use crate::value::Digest;
+use git::ObjectId;
+
 pub use checkout::Checkout;
 pub use config::{Acceptance, CONFIG_FILE, Check, Config, Example, RuntimeNames, Task, duration};
-use git::ObjectId;
 pub use git::{Commit, CommitId, Git, split_range};
 pub use packages::Packages;
-pub use scope::{Aside, Filter, Scope};
+pub use scope::{Exclusion, Filter, Scope};
 pub use tree::{Origin, Tree};
 pub use unread::Unread;
+pub use work_tree::all_under;
 
 /// Git's name for a file's content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,9 +69,13 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// Whether its place sets a file aside. A submodule is another project's code, unless it is named.
-    pub fn aside(&self, scope: &Scope, path: &str) -> Option<Aside> {
+    pub fn aside(&self, scope: &Scope, path: &str) -> Option<Exclusion> {
         let holds = |folder: &String| Path::new(path).starts_with(folder) && !scope.enters(folder);
-        if self.submodules.iter().any(holds) { Some(Aside::Vendored) } else { scope.aside(path) }
+        if self.submodules.iter().any(holds) {
+            Some(Exclusion::Vendored)
+        } else {
+            scope.aside(path)
+        }
     }
 }
 
@@ -77,6 +86,8 @@ pub struct Workspace {
     git: Option<Git>,
     /// The content of work tree files, which git may not have.
     loose: Mutex<HashMap<BlobId, Arc<[u8]>>>,
+    /// What an editor holds in place of the files at these paths.
+    unsaved: Mutex<BTreeMap<String, Arc<[u8]>>>,
 }
 
 impl Workspace {
@@ -100,7 +111,7 @@ impl Workspace {
             git = Git::discover(first)?.filter(holds_all);
         }
         let root = git.as_ref().map_or(current.clone(), |git| git.root().into());
-        Ok(Workspace { root, current, git, loose: Mutex::default() })
+        Ok(Workspace { root, current, git, loose: Mutex::default(), unsaved: Mutex::default() })
     }
 
     pub fn git(&self) -> Result<&Git> {
@@ -132,8 +143,26 @@ impl Workspace {
         ObjectId::of_blob(content, self.git.as_ref().is_some_and(Git::is_sha256)).map(BlobId)
     }
 
+    /// With `None`, the file on disk counts again.
+    pub fn set_unsaved(&self, path: String, content: Option<Arc<[u8]>>) {
+        match content {
+            Some(content) => self.unsaved.lock().insert(path, content),
+            None => self.unsaved.lock().remove(&path),
+        };
+    }
+
+    /// Names content that git may not have, and keeps it for `read`.
+    pub fn keep(&self, content: Arc<[u8]>) -> Option<BlobId> {
+        self.blob_id(&content).inspect(|&blob| _ = self.loose.lock().insert(blob, content))
+    }
+
+    /// Drops what was kept. Earlier snapshots of the work tree can then no longer be read.
+    pub fn forget_contents(&self) {
+        self.loose.lock().clear();
+    }
+
     pub fn read(&self, blob: BlobId, path: &str) -> Result<Arc<[u8]>> {
-        let loose = self.loose.lock().expect("no panic under this lock").get(&blob).cloned();
+        let loose = self.loose.lock().get(&blob).cloned();
         loose.map_or_else(|| self.git()?.read(blob, path), Ok)
     }
 }
@@ -156,5 +185,5 @@ fn from_root(root: &Path, path: &Path) -> String {
     let shared = root.components().zip(path.components()).take_while(|(a, b)| a == b).count();
     let up = root.components().skip(shared).map(|_| "..".into());
     let down = path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
-    up.chain(down).collect::<Vec<_>>().join("/")
+    up.chain(down).join("/")
 }

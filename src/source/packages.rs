@@ -41,8 +41,9 @@ impl Packages {
         read: impl Fn(&str) -> Option<Arc<[u8]>>,
     ) -> Arc<Packages> {
         // Tests keep packages of any name as their data.
-        let own = snapshot.manifests.iter().filter(|path| Scope::default().aside(path).is_none());
-        let mut manifests: Vec<_> = own.collect();
+        let manifests =
+            snapshot.manifests.iter().filter(|path| Scope::default().aside(path).is_none());
+        let mut manifests: Vec<_> = manifests.collect();
         manifests.sort_by_key(|path| path.matches('/').count());
         let mut packages = Packages::default();
         for path in manifests {
@@ -72,10 +73,8 @@ impl Packages {
             let parts =
                 folder.split('/').chain(inner.split('/')).filter(|part| !["", "."].contains(part));
             let start: String = parts.map(|part| format!("{part}/")).collect();
-            let below = snapshot
-                .files
-                .range(start.clone()..)
-                .map_while(|(path, _)| path.strip_prefix(&start));
+            let below = snapshot.files.range(start.clone()..);
+            let below = below.map_while(|(path, _)| path.strip_prefix(&start));
             let modules = below.filter_map(|path| path.strip_suffix(".py")?.split('/').next());
             for module in modules.collect::<BTreeSet<_>>() {
                 let root = ModuleRoot {

@@ -23,7 +23,7 @@ const VENDOR_FOLDERS: [&str; 8] = [
 /// Code that is not the project's own to maintain, or that repeats itself on purpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Aside {
+pub enum Exclusion {
     Test,
     Vendored,
     Generated,
@@ -132,11 +132,11 @@ impl Scope {
     }
 
     /// Whether a folder between the named path and the file sets it aside.
-    pub fn aside(&self, path: &str) -> Option<Aside> {
+    pub fn aside(&self, path: &str) -> Option<Exclusion> {
         let (folders, _) = self.below(path).unwrap_or(path).rsplit_once('/')?;
         folders.split('/').find_map(|folder| {
-            let test = TEST_FOLDERS.contains(&folder).then_some(Aside::Test);
-            test.or(VENDOR_FOLDERS.contains(&folder).then_some(Aside::Vendored))
+            let test = TEST_FOLDERS.contains(&folder).then_some(Exclusion::Test);
+            test.or(VENDOR_FOLDERS.contains(&folder).then_some(Exclusion::Vendored))
         })
     }
 }

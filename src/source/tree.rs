@@ -1,6 +1,6 @@
 //! The files of a revision that are no source code. A build tool may need any of them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs};
@@ -43,6 +43,7 @@ impl Tree {
         let listing = workspace.git.as_ref().map(|git| git.list(self.origin)).transpose()?;
         let listing = listing.unwrap_or_default();
         let mut paths: BTreeSet<_> = listing.files.into_iter().map(|(path, _)| path).collect();
+        let tracked = paths.clone();
         if self.origin == Origin::WorkTree && !places.is_empty() {
             let starts: Vec<_> = places.iter().map(|place| workspace.root.join(place)).collect();
             let mut snapshot = Snapshot { submodules: listing.submodules, ..Snapshot::default() };
@@ -58,15 +59,23 @@ impl Tree {
                 !is_hidden(if place == path { path } else { rest.to_str().unwrap_or(path) })
             })
         };
-        let vendored = paths.iter().filter_map(|path| path.strip_suffix("/.cargo-checksum.json"));
-        let vendored: BTreeSet<_> = vendored.map(PathBuf::from).collect();
+        let marks = paths.iter().filter(|path| path.ends_with("/.cargo-checksum.json"));
+        let vendored: BTreeMap<PathBuf, bool> = marks
+            .map(|mark| (Path::new(mark).with_file_name(""), tracked.contains(mark)))
+            .collect();
         paths.retain(|path| {
-            let is_vendored = Path::new(path).ancestors().any(|folder| vendored.contains(folder));
+            // A branch can put a checksum file anywhere, which must not let in untracked files.
+            let mut marks = Path::new(path).ancestors().filter_map(|folder| vendored.get(folder));
+            let is_vendored = marks.any(|is_tracked| !is_tracked || tracked.contains(path));
             places.iter().any(|place| {
                 is_under(path, place) || (is_vendored && Path::new(path).starts_with(place))
             })
         });
         Ok(paths)
+    }
+
+    pub fn is_in_git(&self) -> bool {
+        self.workspace.git.is_some()
     }
 
     pub fn read(&self, path: &str) -> Option<Arc<[u8]>> {
@@ -102,12 +111,8 @@ impl Workspace {
 
     /// A file on disk that no link leads to.
     fn read_plain(&self, path: &str) -> Option<Vec<u8>> {
-        let real = self
-            .root
-            .join(path)
-            .canonicalize()
-            .ok()
-            .filter(|real| super::from_root(&self.root, real) == path)?;
+        let real = self.root.join(path).canonicalize().ok();
+        let real = real.filter(|real| super::from_root(&self.root, real) == path)?;
         real.metadata().ok().filter(|facts| facts.is_file() && facts.len() <= SIZE_LIMIT as u64)?;
         fs::read(real).ok()
     }

@@ -13,8 +13,7 @@ use crate::error::{Error, Result};
 
 /// Far above any source file. Larger ones are not even read.
 const READ_LIMIT: u64 = 64 << 20;
-const NOT_SOURCE: &str =
-    "is passed over, since its ending is not one of Python, Java, JavaScript, TypeScript or Rust";
+const NOT_SOURCE: &str = "is passed over, since its ending is not one that scd reads";
 const NEVER_ENTERED: [&str; 4] = [".git", "node_modules", "site-packages", "__pycache__"];
 
 impl Workspace {
@@ -74,6 +73,10 @@ impl Workspace {
                 }
                 Err(problem) => _ = snapshot.problems.insert(path, problem),
             }
+        }
+        for (path, content) in self.unsaved.lock().iter().filter(|(path, _)| wanted(path)) {
+            snapshot.problems.remove(path);
+            snapshot.files.extend(self.keep(content.clone()).map(|blob| (path.clone(), blob)));
         }
         snapshot.packages = Packages::of(&snapshot, |path| self.read_any(Origin::WorkTree, path));
         Ok(snapshot)
@@ -144,8 +147,11 @@ impl Workspace {
             return Err(format!("is larger than {} MiB", READ_LIMIT >> 20));
         }
         let bytes = fs::read(&real).map_err(unreadable)?;
-        let blob = self.blob_id(&bytes).ok_or("cannot be hashed")?;
-        self.loose.lock().expect("no panic under this lock").insert(blob, bytes.into());
-        Ok((blob, (facts.dev(), facts.ino())))
+        Ok((self.keep(bytes.into()).ok_or("cannot be hashed")?, (facts.dev(), facts.ino())))
     }
+}
+
+/// Everything under a folder, hidden and ignored files too.
+pub fn all_under(folder: &Path) -> impl Iterator<Item = DirEntry> + use<> {
+    WalkBuilder::new(folder).standard_filters(false).build().flatten()
 }

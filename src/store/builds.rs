@@ -1,5 +1,6 @@
 //! The folders in which compilers keep their work. They can be built again.
 
+use crate::source::all_under;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
@@ -9,13 +10,8 @@ pub const BUILDS: &str = "builds";
 
 /// Each folder, with its size in bytes.
 pub fn builds(store: &Path) -> Vec<(PathBuf, u64)> {
-    let size = |folder: &Path| {
-        ignore::WalkBuilder::new(folder)
-            .standard_filters(false)
-            .build()
-            .filter_map(|entry| Some(entry.ok()?.metadata().ok()?.len()))
-            .sum()
-    };
+    let size =
+        |folder: &Path| all_under(folder).filter_map(|e| Some(e.metadata().ok()?.len())).sum();
     let folders = fs::read_dir(store.join(BUILDS)).into_iter().flatten().flatten();
     folders.map(|entry| (entry.path(), size(&entry.path()))).collect()
 }

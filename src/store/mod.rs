@@ -12,29 +12,28 @@ mod upkeep;
 
 use std::collections::{HashMap, HashSet};
 use std::fs;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant, SystemTime};
 
+use parking_lot::{Mutex, MutexGuard};
 use redb::{Database, ReadOnlyTable, ReadableDatabase, ReadableTable, TableDefinition};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::value::Digest;
+use crate::value::{Digest, Packed};
+use file::{Refusal, guarded, open_database};
+
 pub use builds::{BUILDS, builds, collect_builds};
 pub use export::Export;
-use file::{Refusal, guarded, open_database};
 pub use recordings::RecordingFolder;
-use std::io::ErrorKind;
-pub use upkeep::{Inventory, Limits};
+pub use upkeep::{Limits, Usage};
 
 /// The layout of the tables. `docs/store.md` describes it.
 const FORMAT: u32 = 1;
 const FILE_NAME: &str = "store.redb";
 
 const ENTRIES: TableDefinition<Key, &[u8]> = TableDefinition::new("entries");
-/// No real entry unpacks to more.
-const ENTRY_LIMIT: usize = 256 << 20;
 /// The most work that a kill can lose.
 const FLUSH_EVERY: Duration = Duration::from_secs(2);
 
@@ -43,8 +42,9 @@ const CHECK_BYTES: usize = 8;
 
 type Key = (u8, [u8; 16]);
 
+/// The kinds of result. The numbers are part of the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shelf {
+pub enum Section {
     Summary = 1,
     Trace = 2,
     Sketch = 3,
@@ -54,8 +54,8 @@ pub enum Shelf {
     CommitPiece = 7,
     Witnesses = 8,
     Events = 9,
-    Card = 10,
-    Catalogue = 11,
+    FileFacts = 10,
+    Units = 11,
     Scenarios = 12,
 }
 
@@ -79,15 +79,8 @@ struct State {
 impl Store {
     pub fn in_memory() -> Store {
         let (reader, database, file, pending, warnings) = Default::default();
-        let state = State {
-            reader,
-            database,
-            file,
-            pending,
-            used: None,
-            flushed: Instant::now(),
-            warnings,
-        };
+        let flushed = Instant::now();
+        let state = State { reader, database, file, pending, used: None, flushed, warnings };
         Store { state: Mutex::new(state) }
     }
 
@@ -99,36 +92,31 @@ impl Store {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().expect("no panic under this lock")
+        self.state.lock()
     }
 
     /// An entry that cannot be read counts as absent.
-    pub fn get<T: DeserializeOwned>(&self, shelf: Shelf, key: Digest) -> Option<T> {
-        let packed = self.state().read((shelf as u8, key.0))?;
-        let (size, packed) =
-            lz4_flex::block::uncompressed_size(packed.get(DAY_BYTES + CHECK_BYTES..)?)
-                .ok()
-                .filter(|own| own.0 <= ENTRY_LIMIT)?;
-        postcard::from_bytes(&lz4_flex::decompress(packed, size).ok()?).ok()
+    pub fn get<T: DeserializeOwned>(&self, section: Section, key: Digest) -> Option<T> {
+        let packed = self.state().read((section as u8, key.0))?;
+        Packed::read(packed.get(DAY_BYTES + CHECK_BYTES..)?)
     }
 
-    pub fn put(&self, shelf: Shelf, key: Digest, value: &impl Serialize) {
-        let bytes = postcard::to_stdvec(value).expect("plain data serialises");
-        let body = lz4_flex::compress_prepend_size(&bytes);
+    pub fn put(&self, section: Section, key: Digest, value: &impl Serialize) {
+        let (key, body) = ((section as u8, key.0), Packed::of(value));
         let packed =
-            [&today().to_le_bytes()[..], &checksum((shelf as u8, key.0), &body), &body].concat();
+            [&today().to_le_bytes()[..], &checksum(key, body.bytes()), body.bytes()].concat();
         let mut state = self.state();
-        state.pending.insert((shelf as u8, key.0), packed);
+        state.pending.insert(key, packed);
         if state.flushed.elapsed() > FLUSH_EVERY {
             state.flush();
         }
     }
 
     /// Stores a value under its own digest, unless it is there already.
-    pub fn share(&self, shelf: Shelf, value: &impl Serialize) -> Digest {
+    pub fn share(&self, section: Section, value: &impl Serialize) -> Digest {
         let key = Digest::of(value);
-        if self.state().read((shelf as u8, key.0)).is_none() {
-            self.put(shelf, key, value);
+        if self.state().read((section as u8, key.0)).is_none() {
+            self.put(section, key, value);
         }
         key
     }
@@ -163,10 +151,14 @@ impl State {
             }
         }
         match opened {
-Ok(database) => self.database = Some(database),
-Err(Refusal::Newer(format)) => self.warnings.push(format!("{name} has format {format}, from a newer scd, and is not used; upgrade scd, or choose another folder with --cache")),
-Err(Refusal::Damaged(cause) | Refusal::Unusable(cause)) => self.warnings.push(format!("cannot use the store {name} ({cause}), so nothing is kept; choose another folder with --cache")),
-}
+            Ok(database) => self.database = Some(database),
+            Err(Refusal::Newer(format)) => self.warnings.push(format!(
+                "{name} has format {format}, from a newer scd, and is not used; upgrade scd, or choose another folder with --cache"
+            )),
+            Err(Refusal::Damaged(cause) | Refusal::Unusable(cause)) => self.warnings.push(format!(
+                "cannot use the store {name} ({cause}), so nothing is kept; choose another folder with --cache"
+            )),
+        }
     }
 
     fn read(&mut self, key: Key) -> Option<Vec<u8>> {
@@ -179,13 +171,8 @@ Err(Refusal::Damaged(cause) | Refusal::Unusable(cause)) => self.warnings.push(fo
             if self.reader.is_none() {
                 self.reader = Some(database.begin_read()?.open_table(ENTRIES)?);
             }
-            let value = self
-                .reader
-                .as_ref()
-                .map(|table| table.get(key))
-                .transpose()?
-                .flatten()
-                .map(|value| value.value().to_vec());
+            let value = self.reader.as_ref().map(|table| table.get(key)).transpose()?.flatten();
+            let value = value.map(|value| value.value().to_vec());
             match value {
                 Some(value) if !is_sound(key, &value) => {
                     Err(redb::Error::Corrupted("an entry has changed".into()))
@@ -243,14 +230,8 @@ impl Drop for State {
 
 /// redb checks its pages only after a crash, and a changed byte must not become a wrong verdict.
 fn checksum(key: Key, body: &[u8]) -> [u8; CHECK_BYTES] {
-    *blake3::Hasher::new()
-        .update(&[key.0])
-        .update(&key.1)
-        .update(body)
-        .finalize()
-        .as_bytes()
-        .first_chunk()
-        .expect("a hash is longer")
+    let hash = blake3::Hasher::new().update(&[key.0]).update(&key.1).update(body).finalize();
+    *hash.as_bytes().first_chunk().expect("a hash is longer")
 }
 
 fn is_sound(key: Key, value: &[u8]) -> bool {

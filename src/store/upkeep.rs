@@ -7,10 +7,11 @@ use redb::{CompactionMode, ReadableDatabase, ReadableTable};
 use serde::Serialize;
 
 use super::file::guarded;
-use super::{ENTRIES, Key, Shelf, Store, is_sound, today};
+use super::{ENTRIES, Key, Section, Store, is_sound, today};
 use crate::error::{Error, Result};
 
-const SHELVES: [&str; 11] = [
+/// As `scd cache stats` names them, in the order of `Section`.
+const SECTIONS: [&str; 12] = [
     "summaries",
     "traces",
     "sketches",
@@ -22,6 +23,7 @@ const SHELVES: [&str; 11] = [
     "events",
     "cards",
     "catalogues",
+    "scenarios",
 ];
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -30,7 +32,7 @@ pub struct Amount {
     pub bytes: u64,
 }
 
-pub type Inventory = BTreeMap<&'static str, Amount>;
+pub type Usage = BTreeMap<&'static str, Amount>;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -62,10 +64,10 @@ impl Store {
         visited.inspect_err(|error| state.give_up(error)).map_err(failure)
     }
 
-    pub fn take_stock(&self, inventory: &mut Inventory) -> Result<()> {
+    pub fn add_usage(&self, usage: &mut Usage) -> Result<()> {
         self.each_entry(|key, value| {
-            let amount = inventory
-                .entry(SHELVES.get(usize::from(key.0).wrapping_sub(1)).unwrap_or(&"other"))
+            let amount = usage
+                .entry(SECTIONS.get(usize::from(key.0).wrapping_sub(1)).unwrap_or(&"other"))
                 .or_default();
             (amount.entries, amount.bytes) =
                 (amount.entries + 1, amount.bytes + value.len() as u64);
@@ -83,7 +85,7 @@ impl Store {
         // A scan reads a sketch in place of its trace, but any new pair needs the trace.
         let is_needed = |key: Key| {
             used.contains(&key)
-                || (key.0 == Shelf::Trace as u8 && used.contains(&(Shelf::Sketch as u8, key.1)))
+                || (key.0 == Section::Trace as u8 && used.contains(&(Section::Sketch as u8, key.1)))
         };
         let (mut spare, mut total) = (Vec::new(), 0);
         self.each_entry(|key, value| {

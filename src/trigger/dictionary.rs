@@ -61,9 +61,9 @@ impl Dictionary {
     }
 
     pub fn float(&self, rng: &mut Rng) -> Option<f64> {
-        let own =
+        let float =
             rng.choice(&self.floats).copied().filter(|_| self.integers.is_empty() || rng.bool());
-        let number = own.or_else(|| Some(*rng.choice(&self.integers)? as f64))?;
+        let number = float.or_else(|| Some(*rng.choice(&self.integers)? as f64))?;
         let near = [
             number,
             number,

@@ -69,21 +69,13 @@ pub(super) fn edges(ty: &Type, reach: Reach) -> Vec<Value> {
         Type::Int => {
             let powers = [31u32, 32, 53, 63, 64].map(|power| BigInt::from(2).pow(power));
             let limits = powers.into_iter().flat_map(|n| [&n - 1, &n + 1, -&n, n]).map(Value::big);
-            USUAL
-                .into_iter()
-                .chain([127, 128, 255, 256, 65_535, 65_536])
-                .map(Value::Int)
-                .chain(limits)
-                .collect()
+            let sizes = [127, 128, 255, 256, 65_535, 65_536];
+            USUAL.into_iter().chain(sizes).map(Value::Int).chain(limits).collect()
         }
         Type::Bits(bits) => {
             let ends = [i64::MAX >> (64 - bits), i64::MIN >> (64 - bits)];
-            let all = USUAL[..3]
-                .iter()
-                .chain(&ends)
-                .chain(&USUAL[3..])
-                .copied()
-                .chain(integer_limits(*bits));
+            let small = USUAL[..3].iter().chain(&ends).chain(&USUAL[3..]);
+            let all = small.copied().chain(integer_limits(*bits));
             all.map(Value::Int).filter(|value| ty.admits(value)).collect()
         }
         Type::Float => {
@@ -160,8 +152,8 @@ pub fn edge_rows(types: &[Type], base: &Row, reach: Reach) -> Vec<Row> {
     let all: Vec<_> = types.iter().map(|ty| edges(ty, reach)).collect();
     // Which check comes first shows only when several arguments are at an edge together.
     for choice in 0..3_usize.pow(types.len().min(3) as u32) {
-        let pick = |(at, own): (usize, &Value)| {
-            all[at].get(choice / 3_usize.pow(at as u32 % 3) % 3).unwrap_or(own).clone()
+        let pick = |(at, current): (usize, &Value)| {
+            all[at].get(choice / 3_usize.pow(at as u32 % 3) % 3).unwrap_or(current).clone()
         };
         rows.push(base.iter().enumerate().map(pick).collect());
     }

@@ -16,13 +16,15 @@ mod uniform;
 mod vary;
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use fastrand::Rng;
+use parking_lot::Mutex;
 
 use crate::value::{Digest, Type, Value};
-pub use edge::{Reach, Regime, edge_rows, is_huge, literal_rows};
 use generate::Generator;
+
+pub use edge::{Reach, Regime, edge_rows, is_huge, literal_rows};
 pub use mutate::Mutator;
 pub use operands::toward_operands;
 pub use order::Orders;
@@ -62,7 +64,7 @@ impl Triggers {
 
     /// Rows from small to large, in blocks that hold every order of the same values.
     pub fn rows(&self, types: &[Type]) -> Arc<Vec<Row>> {
-        let made = || self.made.lock().expect("no panic under this lock");
+        let made = || self.made.lock();
         if let Some(rows) = made().get(types) {
             return rows.clone();
         }
@@ -95,10 +97,8 @@ impl Triggers {
         }
         if types == [Type::Char] {
             let printable = ('0'..='z').chain(' '..'0').chain('{'..='~');
-            return printable
-                .chain("\t\n\r\0éÉßñ中".chars())
-                .map(|c| vec![Value::text(c)])
-                .collect();
+            let unusual = "\t\n\r\0éÉßñ中".chars();
+            return printable.chain(unusual).map(|c| vec![Value::text(c)]).collect();
         }
         let orders = Orders::of(types);
         let blocks = ROWS / orders.len();

@@ -44,12 +44,12 @@ impl Mutator {
     }
 
     /// A value made from another argument: a copy, a part of it, or its length.
-    fn derive(&mut self, ty: &Type, own: &Value, other: &Value) -> Option<Value> {
+    fn derive(&mut self, ty: &Type, current: &Value, other: &Value) -> Option<Value> {
         let step = [0, 0, -1, 1][self.rng.usize(..4)];
         let mut options = vec![other.clone()];
         options.extend(other.length().map(|length| Value::Int(length as i64 + step)));
         options.extend(self.rng.choice(other.children()).cloned());
-        match (own, other) {
+        match (current, other) {
             (_, Value::Int(number)) => {
                 options
                     .extend([number.saturating_add(step), number.saturating_neg()].map(Value::Int));
@@ -64,7 +64,7 @@ impl Mutator {
                 options.push(Value::code_points(self.piece(&points)));
                 options
                     .extend(self.rng.choice(&points).map(|&point| Value::code_points(vec![point])));
-                if let Some(mut around) = own.points() {
+                if let Some(mut around) = current.points() {
                     let at = self.rng.usize(..=around.len());
                     around.splice(at..at, points);
                     options.push(Value::code_points(around));
@@ -72,7 +72,7 @@ impl Mutator {
             }
             _ => {}
         }
-        if let Value::List(items) = own {
+        if let Value::List(items) = current {
             let mut items = items.clone();
             items.insert(self.rng.usize(..=items.len()), other.clone());
             options.push(Value::List(items));
@@ -108,7 +108,7 @@ impl Mutator {
             (Type::Optional(inner), _) => self.change(inner, value),
             (Type::Union(options), choice) => {
                 match options.iter().find(|option| option.admits(value)) {
-                    Some(own) if choice < 20 => self.change(own, value),
+                    Some(option) if choice < 20 => self.change(option, value),
                     // The same content in another type.
                     _ => {
                         let option = &options[self.rng.usize(..options.len())];
@@ -245,7 +245,7 @@ impl Mutator {
             8 if is_flat => items = self.resized(&items, Value::None),
             9 => items.push(self.change(item, &items[at])),
             10 if is_flat => items = vec![self.change(item, &items[at]); items.len().min(8)],
-            11 => items = items.iter().take(6).map(|own| self.change(item, own)).collect(),
+            11 => items = items.iter().take(6).map(|element| self.change(item, element)).collect(),
             12 => items.truncate(self.rng.usize(..3)),
             _ => items[at] = self.change(item, &items[at]),
         }

@@ -13,14 +13,14 @@ pub fn toward_operands(row: &Row, operands: &Operands) -> Vec<Row> {
     let options = |value: &Value, (a, b): &(Value, Value)| {
         let mut options = [replaced(value, a, b), replaced(value, b, a)].concat();
         // An operand that was computed from an argument often moves with it, by some factor.
-        if let (Value::Int(own), Value::Int(a), Value::Int(b), true) =
+        if let (Value::Int(current), Value::Int(a), Value::Int(b), true) =
             (value, a, b, options.is_empty())
         {
             let steps = [1, 2, 3, 10, 60, 1000].map(|factor| b.saturating_sub(*a) / factor);
             let moved = steps
                 .into_iter()
-                .flat_map(|step| [own.saturating_add(step), own.saturating_sub(step)]);
-            options.extend(moved.filter(|moved| moved != own).map(Value::Int));
+                .flat_map(|step| [current.saturating_add(step), current.saturating_sub(step)]);
+            options.extend(moved.filter(|moved| moved != current).map(Value::Int));
         }
         options
     };
@@ -46,19 +46,22 @@ fn replaced(value: &Value, seen: &Value, wanted: &Value) -> Vec<Value> {
     let inside =
         |items: &[Value]| in_items(items, &|item| replaced(item, seen, wanted)).into_iter();
     match (value, seen, wanted) {
-        (Value::Int(own), Value::Int(seen), &Value::Int(n)) if own == seen => {
+        (Value::Int(current), Value::Int(seen), &Value::Int(n)) if current == seen => {
             [n, n.saturating_add(1), n.saturating_sub(1)].map(Value::Int).into()
         }
         (Value::Float(_), ..) if value.as_number() == seen.as_number() => {
             let near = |n: f64| [n, n.next_up(), n.next_down()].map(Value::float);
             wanted.as_number().into_iter().flat_map(near).collect()
         }
-        (Value::Text(own), Value::Text(seen), Value::Text(wanted)) => {
-            let pieces =
-                [own.replacen(seen, wanted, 1), format!("{own}{wanted}"), format!("{wanted}{own}")];
+        (Value::Text(current), Value::Text(seen), Value::Text(wanted)) => {
+            let pieces = [
+                current.replacen(seen, wanted, 1),
+                format!("{current}{wanted}"),
+                format!("{wanted}{current}"),
+            ];
             pieces
                 .into_iter()
-                .filter(|_| own.to_lowercase().contains(&seen.to_lowercase()))
+                .filter(|_| current.to_lowercase().contains(&seen.to_lowercase()))
                 .map(Value::Text)
                 .collect()
         }

@@ -1,9 +1,8 @@
 //! Real parameters are related: an index into a list, a pattern in a text, two vectors of one
 //! length. Independent values would be rejected, or give only "not found".
 
-use super::Row;
 use super::generate::Generator;
-use super::text;
+use super::{Row, text};
 use crate::value::{Type, Value};
 
 pub fn relate(generator: &mut Generator, types: &[Type], row: &mut Row) {
@@ -21,7 +20,7 @@ pub fn relate(generator: &mut Generator, types: &[Type], row: &mut Row) {
     }
 }
 
-fn alike(generator: &mut Generator, ty: &Type, own: &Value, other: &Value) -> Option<Value> {
+fn alike(generator: &mut Generator, ty: &Type, current: &Value, other: &Value) -> Option<Value> {
     let choice = generator.rng.u8(..20);
     Some(match (ty, other) {
         _ if choice == 0 => other.clone(),
@@ -32,7 +31,7 @@ fn alike(generator: &mut Generator, ty: &Type, own: &Value, other: &Value) -> Op
             Value::Int(divisor * generator.rng.i64(1..4))
         }
         (Type::Text, Value::Text(text)) => {
-            let alike = alike_text(generator, choice, own, text)?;
+            let alike = alike_text(generator, choice, current, text)?;
             in_any_case(generator, Value::Text(alike))
         }
         (Type::Date, _) if choice < 12 => {
@@ -63,7 +62,7 @@ fn alike(generator: &mut Generator, ty: &Type, own: &Value, other: &Value) -> Op
         }
         (Type::Set(_), Value::Set(items)) if choice < 12 => {
             let shared = items.iter().filter(|_| generator.rng.bool());
-            Value::set(shared.chain(own.children().into_iter().take(2)).cloned().collect())
+            Value::set(shared.chain(current.children().into_iter().take(2)).cloned().collect())
         }
         _ => return None,
     })
@@ -75,7 +74,12 @@ fn same_shape(generator: &mut Generator, item: &Type, items: &[Value]) -> Vec<Va
     items.iter().map(line).collect()
 }
 
-fn alike_text(generator: &mut Generator, choice: u8, own: &Value, text: &str) -> Option<String> {
+fn alike_text(
+    generator: &mut Generator,
+    choice: u8,
+    current: &Value,
+    text: &str,
+) -> Option<String> {
     let (rng, mut letters) = (&mut *generator.rng, text.chars().collect::<Vec<_>>());
     match choice {
         1..5 => return Some((0..choice).fold(text.into(), |text, _| text::edit(rng, &text))),
@@ -86,8 +90,8 @@ fn alike_text(generator: &mut Generator, choice: u8, own: &Value, text: &str) ->
             letters = letters.into_iter().skip(start).take(rng.usize(1..5)).collect();
         }
         13..16 => {
-            let Value::Text(own) = own else { return None };
-            letters = own.chars().cycle().take(letters.len()).collect();
+            let Value::Text(current) = current else { return None };
+            letters = current.chars().cycle().take(letters.len()).collect();
         }
         _ => return None,
     }
@@ -105,11 +109,8 @@ fn within(generator: &mut Generator, ty: &Type, collection: &mut Value) -> Optio
         items.sort();
     }
     if let (Type::Char, Some(points)) = (ty, collection.points()) {
-        return generator
-            .rng
-            .choice(points)
-            .filter(|_| choice < 7)
-            .map(|p| Value::code_points(vec![p]));
+        let point = generator.rng.choice(points).filter(|_| choice < 7);
+        return point.map(|p| Value::code_points(vec![p]));
     }
     let members: Vec<&Value> = match &*collection {
         Value::Map(entries) => entries.iter().map(|entry| &entry.0).collect(),

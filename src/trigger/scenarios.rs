@@ -225,7 +225,8 @@ mod tests {
                     let asked = questions.iter().find(|question| question.key == *key).unwrap();
                     assert!(Type::of(&asked.answer).admits(answer), "{key}: {answer:?}");
                 }
-                let weight = |own: &Scenario| own.answers.values().map(Value::weight).sum::<u64>();
+                let weight =
+                    |scenario: &Scenario| scenario.answers.values().map(Value::weight).sum::<u64>();
                 assert!(
                     with_simpler_answers(&scenario).iter().all(|s| weight(s) < weight(&scenario))
                 );

@@ -9,7 +9,9 @@ pub fn simpler(types: &[Type], row: &Row) -> Vec<Row> {
     // Related arguments must often shrink together: two vectors of one length, equal texts.
     let each: Vec<_> = row.iter().map(smaller).collect();
     for step in 0..each.iter().map(Vec::len).max().unwrap_or(0).min(8) {
-        let pick = |(options, own): (&Vec<Value>, &Value)| options.get(step).unwrap_or(own).clone();
+        let pick = |(options, current): (&Vec<Value>, &Value)| {
+            options.get(step).unwrap_or(current).clone()
+        };
         candidates.push(each.iter().zip(row).map(pick).collect());
     }
     let fits = |(ty, (new, old)): (&Type, (&Value, &Value))| ty.admits(new) || !ty.admits(old);
@@ -84,12 +86,8 @@ fn smaller(value: &Value) -> Vec<Value> {
         Value::Bytes(bytes) => {
             let zeroed =
                 (0..bytes.len().min(16)).map(|at| [&bytes[..at], &[0], &bytes[at + 1..]].concat());
-            shorter(bytes)
-                .into_iter()
-                .chain([vec![0; bytes.len()]])
-                .chain(zeroed)
-                .map(Value::Bytes)
-                .collect()
+            let simpler = shorter(bytes).into_iter().chain([vec![0; bytes.len()]]);
+            simpler.chain(zeroed).map(Value::Bytes).collect()
         }
         Value::List(items) => both(items).map(Value::List).collect(),
         Value::Tuple(items) => both(items).map(Value::Tuple).collect(),

@@ -2,6 +2,7 @@
 //! languages do not enforce the list at run time, so scd must.
 
 use super::{Type, Value};
+use itertools::Itertools;
 
 impl Type {
     pub fn one_of(mut values: Vec<Value>) -> Type {
@@ -46,7 +47,8 @@ pub(super) fn merge(options: &mut Vec<Type>) {
     let Some(first) = options.iter().position(is_list) else { return };
     let lists: Vec<_> = options.extract_if(.., |option| is_list(option)).collect();
     let mut values: Vec<_> = lists.iter().flat_map(Type::choices).collect();
-    values.retain(|value| !options.iter().any(|own| *own != Type::Any && own.admits(value)));
+    values
+        .retain(|value| !options.iter().any(|option| *option != Type::Any && option.admits(value)));
     if !values.is_empty() {
         options.insert(first, Type::one_of(values));
     }
@@ -54,14 +56,14 @@ pub(super) fn merge(options: &mut Vec<Type>) {
 
 /// The values, as they stand in a report.
 pub(super) fn written(values: &[Value]) -> String {
-    let each = values.iter().map(|value| match value {
+    let mut each = values.iter().map(|value| match value {
         Value::Text(text) => format!("{text:?}"),
         Value::Int(number) => number.to_string(),
         Value::Float(number) => format!("{:?}", number.get()),
         Value::Bool(flag) => flag.to_string(),
         other => format!("{other:?}"),
     });
-    each.collect::<Vec<_>>().join(" | ")
+    each.join(" | ")
 }
 
 #[cfg(test)]

@@ -65,16 +65,22 @@ impl FromIterator<String> for Uses {
 }
 
 impl Executable {
+    /// As its own text shows it. Following its names then gives the rest.
+    pub fn new(path: &str, name: String, line: u32, size: Size, body: Digest) -> Executable {
+        let (path, uses) = (path.into(), Uses::default());
+        Executable { path, name, line, size, fingerprint: body, body, uses, text: None }
+    }
+
     pub fn id(&self) -> String {
         format!("{}::{}", self.path, self.name)
     }
 
     /// Whether the two are one method for two types, which its language makes people write twice.
     pub fn overloads(&self, other: &Executable) -> bool {
-        let [ours, theirs] = [self, other].map(|own| {
-            own.name
+        let [ours, theirs] = [self, other].map(|side| {
+            side.name
                 .split_once('(')
-                .map(|(name, types)| (&own.path, name, types.matches(',').count()))
+                .map(|(name, types)| (&side.path, name, types.matches(',').count()))
         });
         ours.is_some() && ours == theirs
     }
@@ -87,7 +93,11 @@ impl Executable {
 
     /// Whether its own text has this word.
     pub fn mentions(&self, word: &str) -> bool {
-        self.text.as_ref().is_some_and(|text| text.words.contains(&Text::word(word)))
+        self.words().contains(&Text::word(word))
+    }
+
+    pub fn words(&self) -> &[u32] {
+        self.text.as_ref().map_or(&[], |text| &text.words)
     }
 
     pub fn copy(&self) -> Option<Digest> {
@@ -171,6 +181,15 @@ impl Interface {
         }
     }
 
+    /// The names of the receiver's fields that it touches.
+    pub fn fields(&self) -> Vec<&String> {
+        self.parameters.iter().filter(|p| p.passing == Passing::Field).map(|p| &p.name).collect()
+    }
+
+    pub fn has_state(&self) -> bool {
+        self.parameters.iter().any(Parameter::is_state)
+    }
+
     pub fn takes_values(&self) -> bool {
         !self.stand_ins.as_ref().is_some_and(|signature| signature.is_only_way)
     }
@@ -225,15 +244,8 @@ impl Passing {
 
 impl Parameter {
     pub fn new(name: &str, declared: Type, passing: Passing) -> Parameter {
-        Parameter {
-            name: name.into(),
-            declared,
-            exact: None,
-            passing,
-            optional: false,
-            default: None,
-            modes: None,
-        }
+        let (exact, optional, default, modes) = Default::default();
+        Parameter { name: name.into(), declared, exact, passing, optional, default, modes }
     }
 
     /// The list of earlier calls to a method that takes these types.

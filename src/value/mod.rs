@@ -5,6 +5,7 @@ mod digest;
 mod executable;
 mod likeness;
 mod outcome;
+mod packed;
 mod runner;
 mod scenario;
 mod types;
@@ -20,7 +21,8 @@ pub use digest::Digest;
 pub use executable::{Call, Executable, Interface, Parameter, Passing, Size, Text, Uses, ends_id};
 pub use likeness::Likeness;
 pub use outcome::{Effect, EffectKind, Ending, Limit, Outcome};
-pub use runner::{Batch, Branches, Budget, Callee, Manner, Operands, Runner, Sharing};
+pub use packed::Packed;
+pub use runner::{Batch, Branches, Budget, Callee, Operands, RunMode, Runner, Sharing};
 pub use scenario::{
     Binding, Declared, Novelty, Question, RECEIVER_ROOT, Replay, Run, Scenario, ScenarioRunner,
     Signature, Statements, Suggestion,
@@ -84,7 +86,7 @@ impl Value {
             Json::Object(entries) => Value::map(
                 entries
                     .into_iter()
-                    .map(|(key, own)| (Value::Text(key), Value::of_json(own)))
+                    .map(|(key, item)| (Value::Text(key), Value::of_json(item)))
                     .collect(),
             ),
         }

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::Value;
+use crate::reason::Reason;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Outcome {
     pub ending: Ending,
     /// The arguments that the call changed, by parameter, as it left them.
@@ -38,7 +39,7 @@ pub enum EffectKind {
     Raise,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Ending {
     Returned(Value),
     /// The exception's type, never its wording.
@@ -46,8 +47,9 @@ pub enum Ending {
     /// Cut off by a limit. This is no evidence.
     Exhausted(Limit),
     /// The call did something that scd does not allow or cannot see: "opens a socket".
-    Blocked(String),
+    Blocked(Reason),
     /// Left out, because earlier calls of the batch used up its budget.
+    #[default]
     NotRun,
     /// An argument cannot be built: it is too large for its type, or a constructor rejects it.
     Unfit,
@@ -68,8 +70,7 @@ pub enum Limit {
 
 impl Outcome {
     pub fn bare(ending: Ending) -> Outcome {
-        let (changed, written, printed, effects) = Default::default();
-        Outcome { ending, changed, written, printed, effects, overflowed: false, steps: 0 }
+        Outcome { ending, ..Outcome::default() }
     }
 
     pub fn result(&self) -> Option<&Value> {

@@ -8,14 +8,14 @@ use crate::error::Halt;
 /// Runs one executable. It is the detector's only way to users' code.
 pub trait Runner {
     /// Gives one outcome for each call.
-    fn run(&mut self, calls: &[Call], budget: Budget, manner: Manner) -> Result<Batch, Halt>;
+    fn run(&mut self, calls: &[Call], budget: Budget, mode: RunMode) -> Result<Batch, Halt>;
 
     /// Makes the next run start from freshly loaded code.
     fn reset(&mut self);
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-pub struct Manner {
+pub struct RunMode {
     /// Fixes the random numbers that the code draws.
     pub seed: u64,
     /// Report branches and comparisons.
@@ -72,11 +72,6 @@ pub struct Branches {
 impl Branches {
     pub fn missed(self) -> u32 {
         self.total.saturating_sub(self.reached)
-    }
-
-    /// Whether they are sparse, by more than a few checks of the arguments could explain.
-    pub fn are_mostly_missed(self) -> bool {
-        self.are_sparse() && self.missed() >= 8
     }
 
     /// Whether so much was never reached that a verdict must say so.

@@ -1,5 +1,6 @@
 //! Running code on stand-ins: made-up objects whose answers a scenario decides.
 
+use itertools::Itertools;
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
@@ -81,14 +82,15 @@ pub struct Suggestion {
 }
 
 /// How far a run went where none had gone before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Novelty {
+    #[default]
     None,
     InHelper,
     InTarget,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Run {
     pub outcome: Outcome,
     /// Every input was a real value, and no call was made up.
@@ -112,21 +114,7 @@ pub struct Run {
 
 impl Run {
     pub fn bare(outcome: Outcome) -> Run {
-        let (assumed, questions, suggestions, types, names, replay) = Default::default();
-        let novelty = Novelty::None;
-        Run {
-            outcome,
-            is_real: false,
-            is_echo: false,
-            calls_other_side: false,
-            novelty,
-            assumed,
-            questions,
-            suggestions,
-            types,
-            names,
-            replay,
-        }
+        Run { outcome, ..Run::default() }
     }
 }
 
@@ -151,14 +139,11 @@ pub struct Replay {
 
 impl Replay {
     pub fn map_code(&self, change: impl Fn(&str) -> String) -> Replay {
+        let checks = self.checks.iter().map(|(place, value)| (change(place), change(value)));
         Replay {
             setup: self.setup.iter().map(|line| change(line)).collect(),
             call: change(&self.call),
-            checks: self
-                .checks
-                .iter()
-                .map(|(place, value)| (change(place), change(value)))
-                .collect(),
+            checks: checks.collect(),
             ..self.clone()
         }
     }
@@ -191,7 +176,7 @@ impl Statements {
                 !theirs.own.contains_key(mark) && !theirs.others.contains_key(mark)
             })
             .map(|(_, ran)| *ran)
-            .collect::<Vec<_>>()
+            .collect_vec()
         };
         count(only_in(a, b).into_iter().chain(only_in(b, a)))
     }
@@ -249,25 +234,25 @@ impl Signature {
                 partners[at] = Some(at);
             }
         }
-        let binding = |own: &Declared, other: Option<&Declared>, root: usize, yields: bool| {
+        let binding = |this: &Declared, other: Option<&Declared>, root: usize, yields: bool| {
             let borrows = |other: &&Declared| {
-                other.annotation != own.annotation && (yields || own.annotation.is_empty())
+                other.annotation != this.annotation && (yields || this.annotation.is_empty())
             };
-            (other.is_some() || !own.optional).then(|| Binding {
-                name: own.name.clone(),
+            (other.is_some() || !this.optional).then(|| Binding {
+                name: this.name.clone(),
                 root: format!("‹{root}›"),
-                optional: own.optional && other.is_some_and(|other| other.optional),
+                optional: this.optional && other.is_some_and(|other| other.optional),
                 annotation: other.filter(borrows).map(|o| o.annotation.clone()).unwrap_or_default(),
             })
         };
-        let first = ours.iter().zip(&partners).enumerate().filter_map(|(at, (own, partner))| {
-            binding(own, partner.map(|other| &theirs[other]), at, false)
+        let first = ours.iter().zip(&partners).enumerate().filter_map(|(at, (this, partner))| {
+            binding(this, partner.map(|other| &theirs[other]), at, false)
         });
         // Callers of the old version pass what its annotations allowed.
-        let second = theirs.iter().enumerate().filter_map(|(at, own)| {
+        let second = theirs.iter().enumerate().filter_map(|(at, this)| {
             let partner = partners.iter().position(|partner| *partner == Some(at));
             let root = partner.unwrap_or(ours.len() + at);
-            binding(own, partner.map(|other| &ours[other]), root, is_revision)
+            binding(this, partner.map(|other| &ours[other]), root, is_revision)
         });
         [first.collect(), second.collect()]
     }
@@ -301,7 +286,8 @@ mod tests {
 
     #[test]
     fn an_edit_is_what_only_one_version_has() {
-        let version = |own: [(u32, bool); 2]| Statements { own: own.into(), ..Default::default() };
+        let version =
+            |marks: [(u32, bool); 2]| Statements { own: marks.into(), ..Default::default() };
         let (old, new) = (version([(1, false), (2, true)]), version([(1, false), (3, false)]));
         assert_eq!(Statements::differing([&old, &new]), Branches { reached: 1, total: 2 });
     }

@@ -271,7 +271,8 @@ impl Type {
             if let Value::Int(number) = item { u8::try_from(*number).ok() } else { None }
         };
         let each = |item: &Type| {
-            value.children().into_iter().map(|own| item.converted(own)).collect::<Option<Vec<_>>>()
+            let children = value.children().into_iter();
+            children.map(|child| item.converted(child)).collect::<Option<Vec<_>>>()
         };
         Some(match (self, value) {
             _ if self.admits(value) => value.clone(),
@@ -283,13 +284,8 @@ impl Type {
             (Type::Tuple(types), Value::List(items) | Value::Tuple(items))
                 if types.len() == items.len() =>
             {
-                Value::Tuple(
-                    types
-                        .iter()
-                        .zip(items)
-                        .map(|(ty, own)| ty.converted(own))
-                        .collect::<Option<_>>()?,
-                )
+                let converted = types.iter().zip(items).map(|(ty, item)| ty.converted(item));
+                Value::Tuple(converted.collect::<Option<_>>()?)
             }
             (Type::TupleOf(item), Value::List(_)) => Value::Tuple(each(item)?),
             (Type::Set(item), Value::List(_)) => Value::set(each(item)?),
@@ -299,12 +295,8 @@ impl Type {
             }
             (Type::Record(record), Value::Map(entries)) => {
                 let field = |(name, ty): &(Label, Type)| {
-                    Some((
-                        name.clone(),
-                        ty.converted(
-                            &entries.iter().find(|entry| entry.0 == Value::text(&name.0))?.1,
-                        )?,
-                    ))
+                    let entry = entries.iter().find(|entry| entry.0 == Value::text(&name.0))?;
+                    Some((name.clone(), ty.converted(&entry.1)?))
                 };
                 Value::record(
                     record.class.clone(),

@@ -137,7 +137,7 @@ fn the_jvm_is_confined() {
     let project = Project::new(&[]);
     let secret = project.beside("secret");
     fs::write(&secret, "kept").unwrap();
-    // Reflection gets past the harness's own manners.
+    // Reflection gets past the harness's own checks.
     let source = format!(
         "class A {{ static int square(int n) {{ return n * n; }}
          static int attempt(int n) throws Exception {{

@@ -2,10 +2,12 @@
 
 mod adapters;
 mod applications;
+mod architecture;
 mod bad_input;
 mod cache;
 mod cases;
 mod copies;
+mod corpus;
 mod diff;
 mod explain;
 mod faults;
@@ -17,6 +19,7 @@ mod hook_managers;
 mod incremental;
 mod java;
 mod javascript;
+mod library;
 mod model;
 mod monorepos;
 mod paper;

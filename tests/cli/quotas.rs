@@ -1,4 +1,4 @@
-//! Quotas and the worker's channel, in every language. Each attempt gets past the harness's manners,
+//! Quotas and the worker's channel, in every language. Each attempt gets past the harness's checks,
 //! so that only the sandbox can stop it, and is bounded, so that it is harmless if that fails.
 
 use crate::support::*;

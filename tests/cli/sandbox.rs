@@ -1,6 +1,6 @@
 //! The sandbox, tried on files, processes and loopback servers that each test makes.
 //!
-//! The code under study calls the C library, which gets past the harness's own manners, so that
+//! The code under study calls the C library, which gets past the harness's own checks, so that
 //! only the kernel can stop it. Each attempt is also made without the sandbox, to show that it
 //! would work.
 

@@ -52,14 +52,9 @@ pub fn install(places: &Places, script: &str) -> Result<Vec<String>> {
 fn add_hook(hook: &Path, script: &str) -> Result<String> {
     let (earlier, displaces) = (hook.with_file_name(EARLIER), is_there(hook));
     if displaces && is_there(&earlier) {
-        return Err(Error::new(
-            format!(
-                "both {} and {} are hooks that scd did not write",
-                hook.display(),
-                earlier.display()
-            ),
-            "merge the two into the first, then install again",
-        ));
+        let (hook, earlier) = (hook.display(), earlier.display());
+        let cause = format!("both {hook} and {earlier} are hooks that scd did not write");
+        return Err(Error::new(cause, "merge the two into the first, then install again"));
     } else if displaces {
         changing(hook, |hook| fs::rename(hook, &earlier))?;
     }
@@ -78,11 +73,8 @@ fn add_to_husky(places: &Places, file: &Path) -> Result<String> {
     // First, since the project's own lines may exit or read git's input. Old versions of husky
     // start the script anew in their opening line.
     let after_opening = |text: &str| {
-        let lines = text.split_inclusive('\n');
-        lines
-            .take_while(|line| line.starts_with("#!") || line.contains("husky.sh"))
-            .map(str::len)
-            .sum()
+        let is_opening = |line: &&str| line.starts_with("#!") || line.contains("husky.sh");
+        text.split_inclusive('\n').take_while(is_opening).map(str::len).sum()
     };
     changing(file, |file| files::add_lines(file, HUSKY_LINES, 0o755, after_opening))?;
     Ok(format!("Added scd to husky's script {}. Commit that file.", file.display()))

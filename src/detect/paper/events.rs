@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use crate::detect::program::tokens;
-use crate::detect::tracing::Trace;
+use crate::detect::trace::data::Trace;
+use crate::detect::trace::program::tokens;
 use crate::error::Halt;
 use crate::model::{FEWEST_TRACES, features};
 use crate::trigger::Triggers;
-use crate::value::{Budget, Call, Callee, Digest, Interface, Manner, Outcome, Runner, Value};
+use crate::value::{Budget, Call, Callee, Digest, Interface, Outcome, RunMode, Runner, Value};
 
 /// On each side. An executable's own elements come first.
 const ELEMENT_LIMIT: usize = 6;
@@ -70,9 +70,9 @@ pub fn observe(
     if interface.is_program() {
         // One input of a program holds many cases.
         let runs =
-            trace.own.iter().zip(&triggers.files).filter(|(own, _)| own.1.result().is_some());
+            trace.extra.iter().zip(&triggers.files).filter(|(run, _)| run.1.result().is_some());
         let texts: Vec<_> = runs
-            .map(|(own, file)| [&file.1, &own.1.printed].map(|text| Value::List(tokens(text))))
+            .map(|(run, file)| [&file.1, &run.1.printed].map(|text| Value::List(tokens(text))))
             .collect();
         for [input, output] in texts.iter().cycle().take(256) {
             observer.note([false, false], "input", input);
@@ -80,16 +80,10 @@ pub fn observe(
             observer.calls += 1;
         }
     } else if let Some(series) = trace.series.first() {
-        let calls: Vec<_> = triggers
-            .uniform_rows(&series.setup.types)
-            .iter()
-            .map(|row| series.setup.call(row))
-            .collect();
-        let batch = runner.run(
-            &calls,
-            BUDGET,
-            Manner { seed: triggers.seed, callees: true, ..Manner::default() },
-        )?;
+        let rows = triggers.uniform_rows(&series.setup.types);
+        let calls: Vec<_> = rows.iter().map(|row| series.setup.call(row)).collect();
+        let mode = RunMode { seed: triggers.seed, callees: true, ..RunMode::default() };
+        let batch = runner.run(&calls, BUDGET, mode)?;
         for ((call, outcome), callees) in calls.iter().zip(&batch.outcomes).zip(&batch.callees) {
             observer.add(interface, call, outcome, callees);
         }
@@ -150,11 +144,8 @@ impl Observer {
             _ => None,
         };
         if let Some((kind, number)) = atom {
-            self.columns
-                .entry((role, name.into()))
-                .or_default()
-                .entry(self.calls)
-                .or_insert((kind, number.clamp(-LARGEST, LARGEST)));
+            let atoms = self.columns.entry((role, name.into())).or_default();
+            atoms.entry(self.calls).or_insert((kind, number.clamp(-LARGEST, LARGEST)));
         }
     }
 

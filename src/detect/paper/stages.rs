@@ -1,13 +1,14 @@
 //! The three filters, each on one link: an input and an output of either side.
 
 use fastrand::Rng;
+use itertools::Itertools;
 use ndarray::Axis;
 use serde::Serialize;
 
-use super::Links;
 use super::events::Events;
-use crate::detect::Verdict;
-use crate::detect::two_sample::SortedSample;
+use super::parameters::Links;
+use crate::detect::compare::two_sample::SortedSample;
+use crate::detect::types::Verdict;
 use crate::model::Density;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -39,15 +40,9 @@ pub struct Match {
 
 impl Modelled {
     pub fn new(events: Events, density: Density) -> Modelled {
-        Modelled {
-            samples: events
-                .elements
-                .iter()
-                .map(|element| SortedSample::new(element.seen()))
-                .collect(),
-            events,
-            density,
-        }
+        let samples =
+            events.elements.iter().map(|element| SortedSample::new(element.seen())).collect();
+        Modelled { samples, events, density }
     }
 
     fn pairs(&self) -> impl Iterator<Item = [usize; 2]> {
@@ -55,7 +50,7 @@ impl Modelled {
         (0..inputs).flat_map(move |input| (inputs..all).map(move |output| [input, output]))
     }
 
-    fn own(&self, elements: std::ops::Range<usize>) -> Vec<usize> {
+    fn own_elements(&self, elements: std::ops::Range<usize>) -> Vec<usize> {
         elements.filter(|&at| self.events.elements[at].is_own).collect()
     }
 }
@@ -73,7 +68,7 @@ pub fn links([a, b]: [&Modelled; 2], wanted: Links) -> Vec<Link> {
 fn borrowed(sides: [&Modelled; 2], link: Link) -> usize {
     (0..2)
         .flat_map(|side| link[side].map(|at| sides[side].events.elements[at].is_own))
-        .filter(|own| !own)
+        .filter(|is_own| !is_own)
         .count()
 }
 
@@ -103,12 +98,12 @@ pub fn ratios(sides: [&Modelled; 2], link: Link, particles: usize, seed: u64) ->
 /// `link` is `None` for a pair that is a clone by transitivity.
 pub fn describe(sides: [&Modelled; 2], link: Option<Link>) -> Match {
     let name = |side: usize, at: usize| sides[side].events.elements[at].name.as_str();
-    let inputs = sides.map(|side| side.own(0..side.events.inputs));
+    let inputs = sides.map(|side| side.own_elements(0..side.events.inputs));
     let outputs = sides.map(|side| {
-        side.own(side.events.inputs..side.events.elements.len())
+        side.own_elements(side.events.inputs..side.events.elements.len())
             .into_iter()
             .map(|at| side.events.elements[at].name == "result")
-            .collect::<Vec<_>>()
+            .collect_vec()
     });
     let wider = usize::from(inputs[0].len() < inputs[1].len());
     let linked = link.map(|link| link[wider][0]).or(inputs[wider].iter().copied().find(|&at| {

@@ -1,24 +1,110 @@
 //! The Java adapter.
 
-mod examples;
-mod jdk;
-mod listing;
-mod literal;
-mod member;
-mod mentions;
-mod project;
-mod receiver;
-pub mod regression;
-pub mod render;
-mod shape;
-mod slice;
-mod summary;
-mod syntax;
-mod workshop;
+mod syntax {
+    pub mod examples;
+    pub mod grammar;
+    pub mod literal;
+    pub mod member;
+    pub mod mentions;
+    pub mod summary;
+}
 
-pub use examples::Example;
-pub use jdk::Jdk;
-pub use listing::{Program, test_calls, units};
-pub use project::needs;
-pub use summary::Summary;
-pub use workshop::Workshop;
+mod resolve {
+    pub mod project;
+    pub mod receiver;
+    pub mod shape;
+    pub mod slice;
+    pub mod units;
+}
+
+mod run {
+    pub mod compiler;
+    pub mod runtime;
+}
+
+mod render {
+    pub mod source;
+    pub mod test;
+}
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use serde_json::Value as Json;
+
+use super::regression::Test;
+use crate::error::{Deadline, Halt, Result};
+use crate::lang::{
+    Adapter, CallText, Derived, FileFacts, Files, Language, Pool, Program, Runtime, Runtimes,
+    Setting, Summary, Unit,
+};
+use crate::value::{Call, Packed, Parameter, Sharing, Value};
+use resolve::units::Method;
+use run::compiler::Compiler;
+use run::runtime::Jdk;
+use syntax::summary::Summary as Syntax;
+
+pub const JAVA: Language = Language {
+    name: "java",
+    endings: &["java"],
+    manifest: None,
+    comment: "//",
+    sample: ["ScdSample.java", "class ScdSample { static int twice(int n) { return 2 * n; } }"],
+    adapter: &Java,
+};
+
+struct Java;
+
+impl Adapter for Java {
+    fn title(&self) -> &'static str {
+        "Java"
+    }
+
+    fn summarize(&self, _: &str, bytes: &[u8]) -> Result<Summary, String> {
+        let syntax = Syntax::of(bytes)?;
+        let (is_test, is_generated) = (syntax.has_tests, syntax.generated);
+        let (declarations, problem) = (syntax.declarations(), syntax.problem.clone());
+        Ok(Summary::new(FileFacts { is_test, is_generated, declarations, problem }, syntax))
+    }
+
+    fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
+        let tested = tested.iter().flat_map(Packed::unpack).collect_vec();
+        resolve::units::units(files, files.runtimes().get(self).ok(), path, &tested)
+    }
+
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
+        Ok(Box::new(Jdk::find(&setting.root, &setting.class_path, &setting.names)?))
+    }
+
+    fn render(&self, value: &Value) -> String {
+        render::source::value(value)
+    }
+
+    fn programs(&self, files: &dyn Files, path: &str) -> Vec<Unit> {
+        self.units(files, path, &[])
+    }
+
+    fn test_calls(&self, files: &dyn Files, path: &str) -> Vec<(String, Packed)> {
+        resolve::units::test_calls(files, path)
+    }
+
+    fn derive(&self, files: &dyn Files, path: &str) -> Derived {
+        Arc::new(resolve::project::needs(files, path))
+    }
+}
+
+impl Program for Method {
+    fn load(&self, runtimes: &Runtimes, deadline: &Deadline) -> Result<(Arc<Pool>, Json), Halt> {
+        let (sandbox, jdk) = (runtimes.sandbox()?, runtimes.get::<Jdk>(&Java)?);
+        let compiler = jdk.compiler.get_or(|| Compiler::new(sandbox, jdk))?;
+        Ok((compiler.runners.clone(), compiler.prepare(self, deadline)?))
+    }
+
+    fn call_text(&self, _: &str, _: &[Parameter], call: &Call, sharing: Sharing) -> CallText {
+        render::source::call(&self.target, call, sharing)
+    }
+
+    fn test(&self, test: Test) -> (String, String) {
+        render::test::write(test, &self.target)
+    }
+}

@@ -1,26 +1,122 @@
 //! The adapter for JavaScript and TypeScript.
 
-mod function;
-mod graph;
-mod instrument;
-mod listing;
-mod literal;
-mod names;
-mod node;
-mod receiver;
-pub mod regression;
-pub mod render;
-mod resolve;
-mod slice;
-mod strip;
-mod summary;
-mod syntax;
-mod typing;
-mod usage;
+mod syntax {
+    pub mod function;
+    pub mod grammar;
+    pub mod instrument;
+    pub mod literal;
+    pub mod names;
+    pub mod summary;
+    pub mod typing;
+    pub mod usage;
+}
 
-pub use listing::{test_calls, units};
-pub use literal::Example;
-pub use node::Node;
-pub use slice::Program;
-pub use summary::{SETTINGS_FILE, Summary, is_test_file};
-pub use syntax::Dialect;
+mod resolve {
+    pub mod graph;
+    pub mod modules;
+    pub mod receiver;
+    pub mod slice;
+    pub mod units;
+}
+
+mod run {
+    pub mod runtime;
+    pub mod strip;
+}
+
+mod render {
+    pub mod source;
+    pub mod test;
+}
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use serde_json::Value as Json;
+
+use super::regression::Test;
+use crate::error::{Deadline, Halt, Result};
+use crate::lang::{
+    Adapter, CallText, FileFacts, Files, Language, Pool, Program, Runtime, Runtimes, Setting,
+    Summary, Unit,
+};
+use crate::value::{Call, Packed, Parameter, Sharing, Value};
+use resolve::slice::Sliced;
+use run::runtime::Node;
+use syntax::grammar::Dialect;
+use syntax::summary::{SETTINGS_FILE, Summary as Syntax};
+
+pub const JAVASCRIPT: Language = Language {
+    name: "javascript",
+    endings: &["js", "mjs", "cjs", "jsx"],
+    manifest: None,
+    comment: "//",
+    sample: ["scd_sample.js", "function twice(n) { return 2 * n; }"],
+    adapter: &JavaScript,
+};
+
+pub const TYPESCRIPT: Language = Language {
+    name: "typescript",
+    endings: &["ts", "mts", "cts", "tsx"],
+    manifest: Some(SETTINGS_FILE),
+    sample: ["scd_sample.ts", "function twice(n: number): number { return 2 * n; }"],
+    ..JAVASCRIPT
+};
+
+struct JavaScript;
+
+impl Adapter for JavaScript {
+    fn title(&self) -> &'static str {
+        "JavaScript and TypeScript"
+    }
+
+    fn summarize(&self, name: &str, bytes: &[u8]) -> Result<Summary, String> {
+        let syntax = Syntax::of(bytes, Dialect::of(name))?;
+        let is_test = [".test.", ".spec.", ".bench."].iter().any(|mark| name.contains(mark));
+        let (is_generated, problem) = (syntax.generated, syntax.problem.clone());
+        Ok(Summary::new(FileFacts { is_test, is_generated, problem, ..Default::default() }, syntax))
+    }
+
+    fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
+        let tested = tested.iter().flat_map(Packed::unpack).collect_vec();
+        resolve::units::units(files, files.runtimes().get(self).ok(), path, &tested)
+    }
+
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
+        Ok(Box::new(Node::find(&setting.root, setting.names.node.as_deref())?))
+    }
+
+    fn render(&self, value: &Value) -> String {
+        render::source::value(value)
+    }
+
+    fn test_calls(&self, files: &dyn Files, path: &str) -> Vec<(String, Packed)> {
+        resolve::units::test_calls(files, files.runtimes().get(self).ok(), path)
+    }
+
+    fn follows_imports(&self) -> bool {
+        true
+    }
+}
+
+impl Program for Sliced {
+    fn load(&self, runtimes: &Runtimes, _: &Deadline) -> Result<(Arc<Pool>, Json), Halt> {
+        let (sandbox, node) = (runtimes.sandbox()?, runtimes.get::<Node>(&JavaScript)?);
+        let pool = node.pool.get_or(|| Ok(Pool::new(sandbox.clone(), node.launch(sandbox)?)))?;
+        Ok((pool.clone(), self.request()))
+    }
+
+    fn call_text(
+        &self,
+        name: &str,
+        parameters: &[Parameter],
+        call: &Call,
+        sharing: Sharing,
+    ) -> CallText {
+        render::source::call(name, parameters, self, call, sharing)
+    }
+
+    fn test(&self, test: Test) -> (String, String) {
+        render::test::write(test, self)
+    }
+}

@@ -1,41 +1,165 @@
 //! The Python adapter.
 
-mod annotation;
-pub mod application;
-mod decode;
-mod effects;
-mod examples;
-mod footprint;
-mod function;
-mod graph;
-mod interpreter;
-mod listing;
-mod literal;
-mod meaning;
-pub mod mock_test;
-mod modules;
-mod names;
-mod receiver;
-mod recorder;
-mod recovery;
-pub mod regression;
-pub mod render;
-mod slice;
-mod summary;
-mod syntax;
-mod typing;
-mod writers;
+mod syntax {
+    pub mod annotation;
+    pub mod decode;
+    pub mod effects;
+    pub mod examples;
+    pub mod function;
+    pub mod grammar;
+    pub mod literal;
+    pub mod names;
+    pub mod recovery;
+    pub mod summary;
+    pub mod writers;
+}
 
-pub use examples::Example;
-pub use interpreter::{ABSENT, Interpreter};
-pub use listing::Program;
-pub use listing::{programs, test_calls, units};
-pub use recorder::Recorder;
-pub use summary::Summary;
+mod resolve {
+    pub mod footprint;
+    pub mod graph;
+    pub mod meaning;
+    pub mod modules;
+    pub mod receiver;
+    pub mod slice;
+    pub mod typing;
+    pub mod units;
+}
 
-/// Whether the file's name, with what is in it, marks it as a test module.
-pub fn is_test_file(name: &str, summary: &Summary) -> bool {
-    let named_like_one =
-        name.starts_with("test_") || name.ends_with("_test.py") || name == "tests.py";
-    name == "conftest.py" || (named_like_one && summary.has_tests)
+mod run {
+    pub mod application;
+    pub mod recorder;
+    pub mod runtime;
+}
+
+mod render {
+    pub mod mock_test;
+    pub mod source;
+    pub mod test;
+}
+
+pub use run::recorder::Recorder;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use serde_json::Value as Json;
+
+use super::regression::Test;
+use crate::error::{Deadline, Halt, Result};
+use crate::lang::{
+    Adapter, CallText, FileFacts, Files, Language, Pool, Program, RevisionPool, Runtime, Runtimes,
+    Setting, Summary, Unit,
+};
+use crate::reason::Cause;
+use crate::source::Checkout;
+use crate::value::{Binding, Call, Outcome, Packed, Parameter, Replay, Sharing, Value};
+use resolve::units::Target;
+use run::runtime::Interpreter;
+use syntax::summary::Summary as Syntax;
+
+pub const PYTHON: Language = Language {
+    name: "python",
+    endings: &["py"],
+    manifest: None,
+    comment: "#",
+    sample: ["scd_sample.py", "def twice(n: int) -> int:\n    return 2 * n\n"],
+    adapter: &Python,
+};
+
+struct Python;
+
+impl Adapter for Python {
+    fn title(&self) -> &'static str {
+        "Python"
+    }
+
+    fn summarize(&self, name: &str, bytes: &[u8]) -> Result<Summary, String> {
+        let syntax = Syntax::of(bytes)?;
+        let is_named_test =
+            name.starts_with("test_") || name.ends_with("_test.py") || name == "tests.py";
+        let is_test = name == "conftest.py" || (is_named_test && syntax.has_tests);
+        let (is_generated, problem) = (syntax.generated, syntax.problem.clone());
+        Ok(Summary::new(FileFacts { is_test, is_generated, problem, ..Default::default() }, syntax))
+    }
+
+    fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
+        resolve::units::units(files, path, &tested.iter().flat_map(Packed::unpack).collect_vec())
+    }
+
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
+        Ok(Box::new(Interpreter::find(&setting.root, setting.names.python.as_deref())?))
+    }
+
+    fn render(&self, value: &Value) -> String {
+        render::source::value(value)
+    }
+
+    fn programs(&self, files: &dyn Files, path: &str) -> Vec<Unit> {
+        resolve::units::programs(files, path)
+    }
+
+    fn test_calls(&self, files: &dyn Files, path: &str) -> Vec<(String, Packed)> {
+        resolve::units::test_calls(files, path)
+    }
+
+    fn follows_imports(&self) -> bool {
+        true
+    }
+
+    fn requires_runtime(&self) -> bool {
+        true
+    }
+}
+
+impl Program for Target {
+    fn load(&self, runtimes: &Runtimes, _: &Deadline) -> Result<(Arc<Pool>, Json), Halt> {
+        let slice = self.slice.as_ref().ok_or(Cause::NoSharedBasis)?;
+        let (sandbox, python) = (runtimes.sandbox()?, runtimes.get::<Interpreter>(&Python)?);
+        let start = || Ok(Pool::new(sandbox.clone(), python.launch(sandbox, None)?));
+        Ok((python.pool.get_or(start)?.clone(), slice.request()))
+    }
+
+    fn load_on_stand_ins(
+        &self,
+        runtimes: &Runtimes,
+        all: &[&dyn Program],
+        checkout: &Checkout,
+        bindings: &[Binding],
+    ) -> Result<(Arc<RevisionPool>, Json), Halt> {
+        let entry = |side: &&dyn Program| {
+            (*side as &dyn std::any::Any).downcast_ref::<Target>()?.placed.clone()
+        };
+        let entries: Option<Vec<_>> = all.iter().map(entry).collect();
+        let (entry, entries) = self.placed.as_ref().zip(entries).ok_or(Cause::NoSharedBasis)?;
+        let python = runtimes.get::<Interpreter>(&Python)?;
+        let pool = python.applications.pool(runtimes.sandbox()?, python, checkout)?;
+        let startup = runtimes.setting.names.python_startup.as_deref();
+        let (request, files) = entry.request(&entries, bindings, startup);
+        pool.add(files)?;
+        Ok((pool, request))
+    }
+
+    fn call_text(
+        &self,
+        name: &str,
+        parameters: &[Parameter],
+        call: &Call,
+        sharing: Sharing,
+    ) -> CallText {
+        let receiver = self.slice.as_ref().and_then(|slice| slice.receiver.as_ref());
+        render::source::call(name, parameters, receiver, call, sharing)
+    }
+
+    fn test(&self, test: Test) -> (String, String) {
+        render::test::write(test)
+    }
+
+    fn mock_test(
+        &self,
+        word: &str,
+        replays: &[Replay; 2],
+        outcomes: [&Outcome; 2],
+    ) -> Option<(String, String)> {
+        Some((render::test::USAGE.into(), render::mock_test::write(word, replays, outcomes)?))
+    }
 }

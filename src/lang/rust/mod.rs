@@ -1,29 +1,109 @@
-//! The adapter for Rust.
+//! The Rust adapter.
 
-mod cargo;
-mod config;
-mod function;
-mod instrument;
-mod listing;
-mod literal;
-mod manifest;
-mod mirror;
-mod names;
-mod plan;
-pub mod regression;
-pub mod render;
-mod scopes;
-mod shape;
-mod shim;
-mod slice;
-mod summary;
-mod syntax;
-mod toolchain;
-mod workshop;
-mod written;
+mod syntax {
+    pub mod function;
+    pub mod grammar;
+    pub mod instrument;
+    pub mod literal;
+    pub mod manifest;
+    pub mod names;
+    pub mod summary;
+    pub mod written;
+}
 
-pub use listing::{Crate, Program, units};
-pub use manifest::MANIFEST;
-pub use summary::Summary;
-pub use toolchain::Toolchain;
-pub use workshop::Workshop;
+mod resolve {
+    pub mod config;
+    pub mod plan;
+    pub mod scopes;
+    pub mod shape;
+    pub mod slice;
+    pub mod units;
+}
+
+mod run {
+    pub mod cargo;
+    pub mod compiler;
+    pub mod mirror;
+    pub mod runtime;
+    pub mod shim;
+}
+
+mod render {
+    pub mod source;
+    pub mod test;
+}
+
+use std::sync::Arc;
+
+use serde_json::Value as Json;
+
+use super::regression::Test;
+use crate::error::{Deadline, Halt, Result};
+use crate::lang::{
+    Adapter, CallText, Derived, FileFacts, Files, Language, Pool, Program, Runtime, Runtimes,
+    Setting, Summary, Unit,
+};
+use crate::sandbox::Sandbox;
+use crate::value::{Call, Packed, Parameter, Sharing, Value};
+use resolve::units::{Crate, Target};
+use run::compiler::Compiler;
+use run::runtime::Toolchain;
+use syntax::manifest::MANIFEST;
+use syntax::summary::Summary as Syntax;
+
+pub const RUST: Language = Language {
+    name: "rust",
+    endings: &["rs"],
+    manifest: Some(MANIFEST),
+    comment: "//",
+    sample: ["scd_sample.rs", "pub fn twice(n: i32) -> i32 { 2 * n }"],
+    adapter: &Rust,
+};
+
+struct Rust;
+
+impl Adapter for Rust {
+    fn title(&self) -> &'static str {
+        "Rust"
+    }
+
+    fn summarize(&self, name: &str, bytes: &[u8]) -> Result<Summary, String> {
+        let syntax = Syntax::of(bytes, name == MANIFEST)?;
+        let (is_test, is_generated) = (syntax.only_tests, syntax.generated);
+        let (declarations, problem) = (Vec::new(), syntax.problem.clone());
+        Ok(Summary::new(FileFacts { is_test, is_generated, declarations, problem }, syntax))
+    }
+
+    fn units(&self, files: &dyn Files, path: &str, _: &[Packed]) -> Vec<Unit> {
+        resolve::units::units(files, path)
+    }
+
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
+        setting.confined.then(Sandbox::check_builds).transpose()?;
+        Ok(Box::new(Toolchain::find(&setting.root, setting.names.rust.as_deref())?))
+    }
+
+    fn render(&self, value: &Value) -> String {
+        render::source::value(value)
+    }
+
+    fn derive(&self, files: &dyn Files, root: &str) -> Derived {
+        Arc::new(Crate::of(files, files.runtimes().get(self).ok(), root))
+    }
+}
+
+impl Program for Target {
+    fn load(&self, runtimes: &Runtimes, deadline: &Deadline) -> Result<(Arc<Pool>, Json), Halt> {
+        let (sandbox, toolchain) = (runtimes.sandbox()?, runtimes.get::<Toolchain>(&Rust)?);
+        let start = || Compiler::new(sandbox, toolchain, runtimes.setting.builds.as_deref());
+        toolchain.compiler.get_or(start)?.prepare(toolchain, self, deadline)
+    }
+
+    fn call_text(&self, name: &str, _: &[Parameter], call: &Call, _: Sharing) -> CallText {
+        render::source::call(name, &self.plan, call)
+    }
+
+    fn test(&self, test: Test) -> (String, String) {
+        render::test::write(test, &self.plan)
+    }
+}

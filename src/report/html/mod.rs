@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use super::outline::{Group, Outline};
 use crate::detect::Status;
-use crate::engine::Dossier;
 use crate::evolution::Lineage;
+use crate::findings::Explanation;
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
@@ -25,39 +25,28 @@ struct Data<'a> {
     lineages: &'a [Lineage],
     lines: BTreeMap<&'a str, u32>,
     /// The ids, or the paths, that were passed over for each reason.
-    skipped: BTreeMap<&'a str, Vec<String>>,
-    dossier: &'a Dossier,
+    skipped: BTreeMap<String, Vec<String>>,
+    explanation: &'a Explanation,
 }
 
-pub fn write(outline: &Outline, dossier: &Dossier, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(outline: &Outline, explanation: &Explanation, out: &mut dyn Write) -> io::Result<()> {
     let mut skipped: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for entry in outline.entries {
         if let Status::Skipped(reason) = &entry.status {
-            skipped
-                .entry(reason.split(": ").next().unwrap_or(reason))
-                .or_default()
-                .push(entry.executable.id());
+            skipped.entry(reason.heading_and_rest().0).or_default().push(entry.executable.id());
         }
     }
     for (path, problem) in outline.problems.into_iter().flatten() {
         skipped
-            .entry("is a file that was not read in full")
+            .entry("is a file that was not read in full".into())
             .or_default()
             .push(format!("{path} {problem}"));
     }
     let ids =
         outline.groups.iter().flat_map(|group| &group.pairs).flat_map(|pair| [&pair.a, &pair.b]);
     let lines = ids.filter_map(|id| Some((id.as_str(), outline.places.get(id)?.line))).collect();
-    let data = Data {
-        title: outline.title,
-        headline: &outline.headline,
-        closing: &outline.closing,
-        groups: &outline.groups,
-        lineages: outline.lineages,
-        lines,
-        skipped,
-        dossier,
-    };
+    let Outline { title, headline, closing, groups, lineages, .. } = outline;
+    let data = Data { title, headline, closing, groups, lineages, lines, skipped, explanation };
     // Without this sign, nothing in the data can end its element.
     let data = serde_json::to_string(&data)?.replace('<', "\\u003c");
     let (start, end) = PAGE.split_once("</body>").expect("the page has a body");

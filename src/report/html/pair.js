@@ -79,7 +79,7 @@ function plot(plots, side) {
 
 /** @param {Pair} pair @param {string} kind */
 function pairBody(pair, kind) {
-    const { sources, former, evidence } = data.dossier;
+    const { sources, former, evidence } = data.explanation;
     const isOld = ["changed", "unchecked", "steady"].includes(kind);
     const excerpts = [(isOld ? former : sources)[pair.a], sources[pair.b]];
     const [ids, own] = [[pair.a, pair.b], evidence[`${pair.a}\t${pair.b}`]];

@@ -2,8 +2,8 @@
 
 mod files;
 mod modes;
+mod supervisor;
 mod syscalls;
-mod warden;
 
 use std::io::{self, PipeReader, PipeWriter};
 use std::os::fd::AsRawFd;
@@ -12,7 +12,7 @@ use std::path::Path;
 use std::process::Command;
 
 use super::Launch;
-pub use warden::Warden;
+pub use supervisor::Supervisor;
 
 /// The Landlock version from which the kernel keeps signals inside the sandbox.
 const SCOPED_SIGNALS: i64 = 6;
@@ -24,7 +24,7 @@ pub fn check() -> Result<String, String> {
         return Err(format!("{} offers no Landlock", kernel()));
     }
     syscalls::filter(false, false).map_err(|error| format!("no seccomp filter: {error}"))?;
-    let quotas = if warden::is_available() { "with" } else { "without" };
+    let quotas = if supervisor::is_available() { "with" } else { "without" };
     Ok(format!("Landlock {version} and seccomp, {quotas} quotas on processes and files"))
 }
 
@@ -40,11 +40,11 @@ fn kernel() -> String {
     release.map_or("the kernel".into(), |release| format!("the kernel {}", release.trim()))
 }
 
-pub fn confine(command: &mut Command, launch: &Launch, home: &Path) -> io::Result<Warden> {
+pub fn confine(command: &mut Command, launch: &Launch, home: &Path) -> io::Result<Supervisor> {
     let rules = files::rules(launch, home).map_err(io::Error::other)?;
-    let warden = Warden::attach(command, launch, home)?;
+    let supervisor = Supervisor::attach(command, launch, home)?;
     let may_signal = files::landlock_version() >= SCOPED_SIGNALS;
-    let filter = syscalls::filter(may_signal, launch.builds() && warden::is_available())
+    let filter = syscalls::filter(may_signal, launch.builds() && supervisor::is_available())
         .map_err(io::Error::other)?;
     // SAFETY: the closure makes only system calls, which is allowed between fork and exec.
     unsafe {
@@ -57,7 +57,7 @@ pub fn confine(command: &mut Command, launch: &Launch, home: &Path) -> io::Resul
             seccompiler::apply_filter(&filter).map_err(|_| io::Error::last_os_error())
         });
     }
-    Ok(warden)
+    Ok(supervisor)
 }
 
 /// A pipe whose closing makes the kernel kill the worker's whole process group, even when scd

@@ -44,7 +44,7 @@ const LEGACY: &[c_long] = &[
 #[cfg(not(target_arch = "x86_64"))]
 const LEGACY: &[c_long] = &[];
 
-/// What compilers need on top. The warden answers the calls that change a file's mode.
+/// What compilers need on top. The supervisor answers the calls that change a file's mode.
 #[rustfmt::skip]
 const BUILDING: &[c_long] = &[
     SYS_flock, SYS_linkat, SYS_symlinkat, SYS_recvfrom, SYS_getpgid, SYS_fchmod, SYS_fchmodat,
@@ -68,13 +68,10 @@ const NAMESPACES: c_int = CLONE_NEWUSER
 /// whose flags a filter cannot read, to `clone`.
 pub fn filter(may_signal: bool, builds: bool) -> Result<BpfProgram, BackendError> {
     let signals = if may_signal { SIGNALS } else { &[] };
-    let mut rules: BTreeMap<i64, Vec<SeccompRule>> = ALLOWED
-        .iter()
-        .chain(LEGACY)
-        .chain(signals)
-        .chain(BUILDING.iter().filter(|_| builds))
-        .map(|&call| (call, Vec::new()))
-        .collect();
+    let calls =
+        ALLOWED.iter().chain(LEGACY).chain(signals).chain(BUILDING.iter().filter(|_| builds));
+    let mut rules: BTreeMap<i64, Vec<SeccompRule>> =
+        calls.map(|&call| (call, Vec::new())).collect();
     // The type of these constants depends on the C library.
     let requests =
         [TCGETS, FIOCLEX, FIONCLEX, FIONREAD, FIONBIO].map(|request| u64::from(request as u32));
@@ -91,7 +88,7 @@ pub fn filter(may_signal: bool, builds: bool) -> Result<BpfProgram, BackendError
     SeccompFilter::new(rules, refuse, SeccompAction::Allow, architecture)?.try_into()
 }
 
-/// The calls that wait for the warden's word.
+/// The calls that wait for the supervisor's answer.
 pub fn supervised(builds: bool) -> Result<BpfProgram, BackendError> {
     let mut rules = BTreeMap::from([(SYS_clone, Vec::new())]);
     let creating =

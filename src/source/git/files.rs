@@ -1,7 +1,9 @@
 //! The files of a commit or of the index, with those of the submodules that are checked out.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 use super::backend::IndexEntry;
 use super::objects::{FILE_KIND, FOLDER, REGULAR_FILE, SUBMODULE, TreeEntry, parse_tree};
@@ -31,7 +33,7 @@ pub struct Listing {
 }
 
 fn remembered<T>(slot: &Mutex<Option<Arc<T>>>, ask: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
-    let mut slot = slot.lock().expect("no panic under this lock");
+    let mut slot = slot.lock();
     let known = slot.take().map_or_else(|| ask().map(Arc::new), Ok)?;
     Ok(slot.insert(known).clone())
 }
@@ -68,7 +70,7 @@ impl Git {
             return Ok(());
         }
         let index = self.index()?;
-        let mut is_fetched = self.seen.is_fetched.lock().expect("no panic under this lock");
+        let mut is_fetched = self.seen.is_fetched.lock();
         let is_work_tree = snapshot.origin == Origin::WorkTree;
         snapshot.files.retain(|path, &mut blob| {
             let is_here = index.get(path).map_or(is_work_tree, |entry| !entry.is_skipped)
@@ -148,9 +150,9 @@ impl Git {
     /// Untracked files and folders that git ignores, here or in a submodule.
     pub(in crate::source) fn ignored(&self) -> Result<Arc<HashSet<String>>> {
         remembered(&self.seen.ignored, || {
-            let own = self.backend.ignored()?;
+            let here = self.backend.ignored()?;
             let mut all: HashSet<_> =
-                own.iter().map(|path| path.trim_end_matches('/').into()).collect();
+                here.iter().map(|path| path.trim_end_matches('/').into()).collect();
             for (path, _) in self.index()?.iter().filter(|(_, entry)| entry.mode == SUBMODULE) {
                 match self.submodule(path).map(|inner| inner.ignored()) {
                     Some(Ok(inner)) => {
@@ -172,8 +174,8 @@ impl Git {
 
     /// Forgets what may have changed since the work tree was last listed.
     pub(in crate::source) fn look_again(&self) {
-        *self.seen.index.lock().expect("no panic under this lock") = None;
-        *self.seen.ignored.lock().expect("no panic under this lock") = None;
+        *self.seen.index.lock() = None;
+        *self.seen.ignored.lock() = None;
         self.opened().iter().for_each(|inner| inner.look_again());
     }
 
@@ -195,7 +197,7 @@ impl Git {
         id: ObjectId,
         read: impl FnOnce() -> Result<Arc<[TreeEntry]>>,
     ) -> Result<Arc<[TreeEntry]>> {
-        let trees = || self.seen.trees.lock().expect("no panic under this lock");
+        let trees = || self.seen.trees.lock();
         let known = trees().get(&id).cloned();
         let tree = known.map_or_else(read, Ok)?;
         trees().insert(id, tree.clone());

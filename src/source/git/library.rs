@@ -1,8 +1,9 @@
 //! Asks libgit2, for machines without the git program, such as small containers.
 
+use parking_lot::{Mutex, MutexGuard};
 use std::env;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once};
+use std::sync::Once;
 
 use git2::{ErrorCode, Oid, Repository, RepositoryOpenFlags, Sort, StatusOptions};
 
@@ -46,7 +47,7 @@ impl Library {
     }
 
     fn repository(&self) -> MutexGuard<'_, Repository> {
-        self.repository.lock().expect("no panic under this lock")
+        self.repository.lock()
     }
 }
 

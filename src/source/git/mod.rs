@@ -10,14 +10,17 @@ mod revision;
 use std::collections::{BTreeSet, HashMap};
 use std::env;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
 
 use super::BlobId;
 use crate::error::{Error, Result};
 use backend::{Backend, Layout, damaged};
 use library::Library;
-pub use objects::ObjectId;
 use program::{Discovery, Program};
+
+pub use objects::ObjectId;
 pub use revision::{Commit, CommitId, split_range};
 
 pub struct Git {
@@ -50,7 +53,7 @@ impl Git {
 
     /// A stranger's commit can call any path a submodule, so it must be a real folder of the work tree.
     fn submodule(&self, path: &str) -> Option<Arc<Git>> {
-        let mut known = self.submodules.lock().expect("no panic under this lock");
+        let mut known = self.submodules.lock();
         let open = || {
             let folder = self.root().join(path).canonicalize().ok()?;
             let is_plain =
@@ -123,13 +126,7 @@ impl Git {
     }
 
     fn opened(&self) -> Vec<Arc<Git>> {
-        self.submodules
-            .lock()
-            .expect("no panic under this lock")
-            .values()
-            .flatten()
-            .cloned()
-            .collect()
+        self.submodules.lock().values().flatten().cloned().collect()
     }
 
     fn parsed<T>(&self, id: ObjectId, what: &str, parse: impl Fn(&[u8]) -> Option<T>) -> Result<T> {

@@ -1,5 +1,6 @@
 //! Object ids, and the formats of trees and commits.
 
+use itertools::Itertools;
 use std::fmt;
 
 use sha2::{Digest, Sha256};
@@ -91,7 +92,7 @@ pub fn parse_commit(bytes: &[u8]) -> Option<CommitObject> {
         parents: fields("parent ").map(ObjectId::parse).collect::<Option<_>>()?,
         author: author.split('<').next()?.trim().into(),
         date: local_day(author).unwrap_or_default(),
-        subject: lines.take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" "),
+        subject: lines.take_while(|line| !line.is_empty()).join(" "),
     })
 }
 

@@ -7,7 +7,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Output, Stdio};
-use std::sync::Mutex;
+
+use parking_lot::Mutex;
 
 use super::backend::{Backend, IndexEntry, Layout, damaged, untrusted};
 use super::objects::ObjectId;
@@ -135,7 +136,7 @@ impl Program {
 
     /// Git ends over some names and over objects that it may not fetch, so the reader is replaced.
     fn look_up(&self, name: &str) -> io::Result<Option<(ObjectId, Vec<u8>)>> {
-        let mut slot = self.reader.lock().expect("no panic under this lock");
+        let mut slot = self.reader.lock();
         let start = || Reader::start(self.command(&["cat-file", "--batch"]));
         let mut reader = slot.take().map_or_else(start, Ok)?;
         let found = reader.read(name);

@@ -82,13 +82,8 @@ impl Git {
         if self.shallow_ends().contains(&id.to_string()) {
             parents.clear();
         }
-        Ok(Commit {
-            id,
-            parents: parents.into_iter().map(CommitId).collect(),
-            date,
-            author,
-            subject,
-        })
+        let parents = parents.into_iter().map(CommitId).collect();
+        Ok(Commit { id, parents, date, author, subject })
     }
 
     /// The commits that `tip` has and `base` lacks, parents before children.

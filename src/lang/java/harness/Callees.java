@@ -6,7 +6,7 @@ import java.util.List;
 /** The calls that the method under study makes to the project's own methods. */
 public final class Callees {
 
-    private static final int CALL_LIMIT = 16;
+    private static final int CALL_LIMIT = Limits.limit("CALLEE_LIMIT");
     private static final List<String> FINISHED = new ArrayList<>();
     private static final List<String> ARGUMENTS = new ArrayList<>();
 

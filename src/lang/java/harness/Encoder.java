@@ -34,8 +34,8 @@ import java.util.stream.BaseStream;
 /** Java objects to the wire form of scd's values, within a limit on their size. */
 final class Encoder {
 
-    private static final int SIZE_LIMIT = 2_500;
-    private static final int DEPTH_LIMIT = 30;
+    private static final int SIZE_LIMIT = Limits.limit("SIZE_LIMIT");
+    private static final int DEPTH_LIMIT = Limits.limit("DEPTH_LIMIT");
     /** The library's classes whose {@code toString} tells all about them. */
     private static final List<String> PRINTABLE = List.of(
         "java.time.",

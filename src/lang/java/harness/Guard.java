@@ -19,9 +19,9 @@ public final class Guard {
 
     static final String FINISHED = "\"returned\":null";
 
-    private static final int PROGRAM_OUTPUT_LIMIT = 500_000;
+    private static final int PROGRAM_OUTPUT_LIMIT = Limits.limit("PROGRAM_OUTPUT_LIMIT");
     private static final int FRAMES_A_LEVEL = 5;
-    private static final int OUTPUT_LIMIT = 16_000;
+    private static final int OUTPUT_LIMIT = Limits.limit("OUTPUT_LIMIT");
     private static final int ARRAY_LIMIT = 4_000_000;
     private static final long STARTUP_TURNS = 200_000_000;
     private static final Stop STOP = new Stop();

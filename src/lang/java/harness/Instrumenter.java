@@ -247,7 +247,7 @@ final class Instrumenter {
     private void tame(Instruction one, Member callee) {
         String owner = callee.owner();
         String name = callee.name();
-        String objection = Manners.objection(callee);
+        String objection = Intercepts.objection(callee);
         String receiver = GENERATORS.contains(owner)
             ? "java/util/Random"
             : name.equals("printStackTrace")
@@ -261,7 +261,7 @@ final class Instrumenter {
         if (objection != null) {
             one.before = join(
                 operation(LOAD_CONSTANT, pool.addString(objection)),
-                call("Manners", "refuse", "(Ljava/lang/String;)V")
+                call("Intercepts", "refuse", "(Ljava/lang/String;)V")
             );
         } else if (
             owner.startsWith("java/") && one.opcode != INVOKE_SPECIAL && TAMED.contains(name + type)

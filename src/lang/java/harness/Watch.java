@@ -9,8 +9,8 @@ import java.util.Set;
 /** What watched code tells the search: the branches that it takes and what it compares. */
 public final class Watch {
 
-    private static final int OPERAND_LIMIT = 24;
-    private static final int OPERAND_LENGTH = 64;
+    private static final int OPERAND_LIMIT = Limits.limit("OPERAND_LIMIT");
+    private static final int OPERAND_LENGTH = Limits.limit("OPERAND_LENGTH");
     private static final List<Site> SITES = new ArrayList<>();
     /** The sites that the current call has passed, and those passed since the code was loaded. */
     private static final List<Site> PASSED = new ArrayList<>();

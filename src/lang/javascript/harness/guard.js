@@ -5,9 +5,9 @@
 /** The engine does this many turns of a loop in the time that scd allows for one step. */
 const TURNS_A_STEP = 8;
 const FRAMES_A_LEVEL = 3;
-const OUTPUT_LIMIT = 16_000;
-const OPERAND_LIMIT = 24;
-const OPERAND_LENGTH = 64;
+const OUTPUT_LIMIT = Number(process.env.SCD_OUTPUT_LIMIT);
+const OPERAND_LIMIT = Number(process.env.SCD_OPERAND_LIMIT);
+const OPERAND_LENGTH = Number(process.env.SCD_OPERAND_LENGTH);
 /** Thrown to end a call. */
 const STOP = Symbol("stop");
 

@@ -3,10 +3,9 @@
 
 const { types } = require("node:util");
 
-const SIZE_LIMIT = 2_500;
-const DEPTH_LIMIT = 30;
-/** What is kept of an iterator that does not end within the limit. */
-const ENDLESS_START = 64;
+const SIZE_LIMIT = Number(process.env.SCD_SIZE_LIMIT);
+const DEPTH_LIMIT = Number(process.env.SCD_DEPTH_LIMIT);
+const ENDLESS_START = Number(process.env.SCD_ENDLESS_START);
 /** Thrown for an argument that JavaScript cannot hold. */
 const UNFIT = Symbol("unfit");
 

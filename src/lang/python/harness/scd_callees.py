@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import inspect
+import os
 from types import FrameType
 from typing import Any
 
 from scd_guard import ledger
 from scd_values import Encoder
 
-CALL_LIMIT = 16
+CALL_LIMIT = int(os.environ["SCD_CALLEE_LIMIT"])
 LAZY = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 
 

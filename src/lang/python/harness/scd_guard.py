@@ -1,4 +1,4 @@
-"""Budgets and manners for the code under study.
+"""Budgets for the code under study, and what it may not do.
 
 Nothing here is security, which is the sandbox's job. The guard ends a call early and says
 why, so that a function that hangs or writes files costs little and is listed with a reason.
@@ -21,7 +21,7 @@ from typing import Any, NoReturn
 STEP = "__scd_step__"
 EXPONENT = "__scd_exponent__"
 EXPONENT_LIMIT = 20_000
-OUTPUT_LIMIT = 16_000
+OUTPUT_LIMIT = int(os.environ["SCD_OUTPUT_LIMIT"])
 DESCRIPTOR_SEARCH = 256
 IDLE_SECONDS = 2.0
 TIMER_SLACK = 0.002

@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import importlib
 import io
+import os
 import sys
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 from scd_guard import ledger
 from scd_values import PACKAGE
 
-OUTPUT_LIMIT = 500_000
+OUTPUT_LIMIT = int(os.environ["SCD_PROGRAM_OUTPUT_LIMIT"])
 OPEN = builtins.open
 
 

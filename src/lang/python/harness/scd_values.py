@@ -10,6 +10,7 @@ import fractions
 import functools
 import itertools
 import math
+import os
 import pathlib
 import re
 import types
@@ -19,10 +20,9 @@ from typing import Any
 from scd_guard import block, exhaust
 
 PACKAGE = "_scd"
-SIZE_LIMIT = 2_500
-# What is kept of an iterator that does not end within the limit.
-ENDLESS_START = 64
-DEPTH_LIMIT = 30
+SIZE_LIMIT = int(os.environ["SCD_SIZE_LIMIT"])
+ENDLESS_START = int(os.environ["SCD_ENDLESS_START"])
+DEPTH_LIMIT = int(os.environ["SCD_DEPTH_LIMIT"])
 SMALL = 2**63
 NESTED = frozenset((list, dict))
 ONLY_INTEGERS = frozenset((int,))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import os
 from collections import Counter
 from collections.abc import Callable
 from itertools import islice
@@ -11,8 +12,8 @@ from typing import Any
 
 BRANCH = "__scd_branch__"
 COMPARE = "__scd_compare__"
-OPERAND_LIMIT = 24
-OPERAND_LENGTH = 64
+OPERAND_LIMIT = int(os.environ["SCD_OPERAND_LIMIT"])
+OPERAND_LENGTH = int(os.environ["SCD_OPERAND_LENGTH"])
 OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "Eq": operator.eq,
     "NotEq": operator.ne,

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
 use crate::guard::{self, locked};
-use crate::{Build, Json, Out, Show, manners};
+use crate::{Build, Json, Out, Show, intercepts};
 
 /// Returns `None` if an argument cannot be built.
 pub(crate) type Shim = fn(&mut Call) -> Option<()>;
@@ -39,7 +39,7 @@ impl Call<'_> {
             changes: Default::default(),
         };
         let ended = catch_unwind(AssertUnwindSafe(|| shim(&mut call)));
-        let printed = Out::quoted(&manners::take_printed());
+        let printed = Out::quoted(&intercepts::take_printed());
         guard::verdict()?;
         Ok(match ended {
             Ok(Some(())) if call.ending.is_empty() => "\"raised\":\"Err\"".into(),
@@ -80,7 +80,7 @@ impl Call<'_> {
 
     pub fn begin(&mut self) {
         self.has_begun = true;
-        manners::take_printed();
+        intercepts::take_printed();
         guard::forget();
     }
 

@@ -6,13 +6,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::Out;
+use crate::{Out, limits};
 
 /// Native code does this many turns of a loop in the time that scd allows for one step.
 const TURNS_A_STEP: i64 = 8;
 const FRAMES_A_LEVEL: i64 = 3;
-const OPERAND_LIMIT: usize = 24;
-const OPERAND_LENGTH: usize = 64;
 
 // A build script may call instrumented code too, and has no budget.
 static FUEL: AtomicI64 = AtomicI64::new(i64::MAX);
@@ -131,7 +129,8 @@ unsafe fn note(condition: u64, side: usize, mut name: &str, mut address: *const 
     while name.starts_with('&') && name != "&str" {
         (name, address) = (name[1..].trim_start_matches("mut "), *address.cast());
     }
-    let text = |text: &str| (text.len() <= OPERAND_LENGTH).then(|| Operand::Text(text.into()));
+    let text =
+        |text: &str| (text.len() <= limits::operand_length()).then(|| Operand::Text(text.into()));
     macro_rules! whole {
         ($($ty:ty)*) => { None$(.or_else(|| (name == stringify!($ty)).then(|| i64::try_from(*address.cast::<$ty>()).ok()).flatten()))* };
     }
@@ -179,7 +178,7 @@ pub(crate) fn lead() -> String {
         Operand::Text(text) => Out::quoted(text),
     };
     let pairs =
-        operands.iter().take(OPERAND_LIMIT).map(|[a, b]| format!("[{},{}]", wire(a), wire(b)));
+        operands.iter().take(limits::operands()).map(|[a, b]| format!("[{},{}]", wire(a), wire(b)));
     format!("[{}]", pairs.collect::<Vec<_>>().join(","))
 }
 

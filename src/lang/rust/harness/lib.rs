@@ -4,8 +4,9 @@
 mod arguments;
 mod call;
 mod guard;
+pub mod intercepts;
 mod json;
-pub mod manners;
+mod limits;
 mod show;
 mod worker;
 
@@ -43,7 +44,7 @@ macro_rules! worker {
                 $crate::serve()
             }
             #[cfg(target_os = "linux")]
-            $crate::manners!();
+            $crate::intercepts!();
         };
     };
 }

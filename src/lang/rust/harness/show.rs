@@ -9,12 +9,7 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::{Digits, guard};
-
-const SIZE_LIMIT: usize = 2_500;
-const DEPTH_LIMIT: usize = 30;
-/// What is kept of an iterator that does not end within the limit.
-const ENDLESS_START: usize = 64;
+use crate::{Digits, guard, limits};
 
 pub trait Show {
     fn show(&self, out: &mut Out);
@@ -62,7 +57,7 @@ impl Out {
 
     fn spend(&mut self, amount: usize) {
         self.size += amount;
-        if self.size > SIZE_LIMIT || self.depth > DEPTH_LIMIT {
+        if self.size > limits::size() || self.depth > limits::depth() {
             guard::stop("size");
         }
     }
@@ -141,7 +136,7 @@ impl Out {
 
 /// The items of an iterator, or the first of an endless one.
 pub fn drain<T: Show>(items: impl IntoIterator<Item = T>) -> impl Show {
-    Drained(items.into_iter().take(SIZE_LIMIT + 1).collect())
+    Drained(items.into_iter().take(limits::size() + 1).collect())
 }
 
 struct Drained<T>(Vec<T>);
@@ -213,8 +208,8 @@ show! {
     [T: Show, S] HashSet<T, S>: |value, out| out.tagged("set", |out| out.list(value));
     [K: Show, V: Show] BTreeMap<K, V>: |value, out| out.map(value);
     [K: Show, V: Show, S] HashMap<K, V, S>: |value, out| out.map(value);
-    [T: Show] Drained<T>: |value, out| match value.0.len() > SIZE_LIMIT {
-        true => out.list(value.0[..ENDLESS_START].iter().map(|item| item as &dyn Show).chain([&Rest as &dyn Show])),
+    [T: Show] Drained<T>: |value, out| match value.0.len() > limits::size() {
+        true => out.list(value.0[..limits::endless_start()].iter().map(|item| item as &dyn Show).chain([&Rest as &dyn Show])),
         false => out.sequence(&value.0),
     };
 }

@@ -11,7 +11,7 @@ use std::thread;
 
 use crate::call::{Call, Shim, find};
 use crate::guard::{self, locked};
-use crate::{Json, Out, manners};
+use crate::{Json, Out, intercepts};
 
 const STACK_BYTES: usize = 256 << 20;
 const GLANCE_MILLIS: c_int = 10;
@@ -146,8 +146,8 @@ fn run(shim: Shim, batch: &Json) -> Option<()> {
     let budget = batch.get("budget")?;
     let [call_steps, depth, mut fuel, patience] =
         ["call_steps", "call_depth", "batch_steps", "patience"].map(|key| budget.count(key));
-    manners::SEED.store(batch.count("seed"), Relaxed);
-    manners::DREW.store(false, Relaxed);
+    intercepts::SEED.store(batch.count("seed"), Relaxed);
+    intercepts::DREW.store(false, Relaxed);
     let mut streak = 0;
     for arguments in batch.get("calls")?.items()? {
         guard::begin(call_steps, depth);
@@ -168,7 +168,7 @@ fn run(shim: Shim, batch: &Json) -> Option<()> {
     let rows = std::mem::take(&mut locked(&ROWS).0).join(",");
     send(&format!(
         "{{\"done\":{{\"rows\":[{rows}],\"random\":{},\"branches\":{}}}}}",
-        manners::DREW.load(Relaxed),
+        intercepts::DREW.load(Relaxed),
         guard::branches()
     ));
     Some(())

@@ -1,0 +1,61 @@
+//! Chooses what a verdict rests on: values first, then stand-ins, then the text.
+
+use std::sync::Arc;
+
+use crate::detect::sketch::profile::Sketch;
+use crate::detect::types::{Basis, Judgement, Purpose, Status, Verdict};
+use crate::error::Halt;
+use crate::value::{Executable, Interface};
+
+/// Stand-ins decide where generated values cannot, or did not reach an edit.
+pub fn on_strongest_basis(
+    purpose: Purpose,
+    sides: [(&Interface, &Sketch); 2],
+    on_values: impl FnOnce() -> Result<Judgement, Halt>,
+    on_stand_ins: impl FnOnce() -> Result<Judgement, Halt>,
+) -> Result<Judgement, Halt> {
+    let interfaces = sides.map(|(interface, _)| interface);
+    if interfaces.iter().any(|interface| interface.stand_ins.is_none()) {
+        return on_values();
+    }
+    let is_revision = purpose == Purpose::Revision;
+    let is_named = is_revision || purpose == Purpose::Compare;
+    let needs_them =
+        |(interface, sketch): &(&Interface, &Sketch)| sketch.needs_stand_ins(interface);
+    let running = sides.iter().filter(|side| side.1.status == Status::Traced || !needs_them(side));
+    // A version that rejects all that the other takes has changed.
+    let is_worth_values = running.count() >= if is_revision { 1 } else { 2 };
+    if !is_worth_values || interfaces.iter().any(|interface| !interface.takes_values()) {
+        return on_stand_ins();
+    }
+    let first = on_values()?;
+    let is_unreached = is_revision && first.edit.is_some_and(|edit| edit.missed() > 0);
+    let is_partly_run = sides.iter().any(needs_them);
+    let is_open = first.verdict == Verdict::Unknown && (is_named || is_partly_run);
+    // Only the fields that values can fill were watched.
+    let has_state = interfaces.iter().any(|interface| interface.has_state());
+    let may_hide = is_named && (is_partly_run || (has_state && is_revision));
+    if first.witness.is_some() || !(is_unreached || is_open || may_hide) {
+        return Ok(first);
+    }
+    let second = on_stand_ins()?;
+    let says_more = match second.verdict {
+        Verdict::Unknown => is_unreached && first.verdict != Verdict::Unknown,
+        _ => second.witness.is_some() || is_unreached || is_open || !first.verdict.is_clone(),
+    };
+    Ok(if says_more { second } else { first })
+}
+
+/// Copies are equivalent by their text, where running showed neither that nor a witness.
+pub fn or_by_text(
+    judgement: Arc<Judgement>,
+    [a, b]: [&Executable; 2],
+    purpose: Purpose,
+) -> Arc<Judgement> {
+    let is_open = !judgement.verdict.is_clone() && judgement.witness.is_none();
+    if !is_open || purpose == Purpose::Revision || !a.is_copy_of(b) {
+        return judgement;
+    }
+    let (verdict, basis) = (Verdict::Equivalent, Some(Basis::Text));
+    Arc::new(Judgement { verdict, basis, ..Judgement::default() })
+}

@@ -1,0 +1,27 @@
+//! Whether two clones are worth sharing, by their size and their place.
+
+use crate::detect::candidates::buckets::Candidate;
+use crate::value::Executable;
+
+/// Whether each of the two is one operation, or boilerplate such as `return self.queue.size()`.
+pub fn is_minor(sides: [&Executable; 2], on_shared_rows: bool) -> bool {
+    let is_copy = sides[0].is_copy_of(sides[1]);
+    sides.iter().all(|side| match on_shared_rows {
+        true => side.size.is_one_operation() && (!is_copy || side.size.is_boilerplate()),
+        false => side.size.is_boilerplate(),
+    })
+}
+
+/// Whether one could replace the other. `total_in` and `total_out` of one class cannot, since they
+/// read different fields. Nor can a method of one operation replace a function or a longer method.
+pub fn may_be_shared(sides: [&Candidate; 2]) -> bool {
+    let owners =
+        sides.map(|side| Some((&side.executable.path, side.executable.name.rsplit_once('.')?.0)));
+    let [ours, theirs] = sides.map(|side| side.interface.fields());
+    let is_short = sides.map(|side| side.executable.size.is_one_operation());
+    match (ours.is_empty(), theirs.is_empty()) {
+        (true, true) => true,
+        (false, false) => (owners[0] != owners[1] || ours == theirs) && is_short[0] == is_short[1],
+        _ => is_short == [false; 2],
+    }
+}

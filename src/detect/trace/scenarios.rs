@@ -1,0 +1,108 @@
+//! Runs one executable on stand-ins until its statements are reached.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::data::failure;
+use crate::error::Halt;
+use crate::reason::{Cause, Reason};
+use crate::trigger::{SHARED_SEEDS, ScenarioSearch, Triggers};
+use crate::value::{
+    Branches, Digest, Ending, Interface, Limit, Novelty, Outcome, Scenario, ScenarioRunner,
+};
+
+const ROUND: usize = 16;
+const RUN_LIMIT: usize = 200;
+/// The search gives up after this many runs that reach nothing new in the executable itself.
+const PATIENCE: usize = 80;
+const STEP_LIMIT: u64 = 60_000;
+/// What any run costs to set up.
+const RUN_STEPS: u64 = 30;
+const CORPUS_LIMIT: usize = 40;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ScenarioTrace {
+    /// Scenarios that together reach all that was reached.
+    pub corpus: Vec<Scenario>,
+    /// Hashes of what it did. Clones share most of theirs.
+    pub clues: Vec<u32>,
+    pub statements: Branches,
+    /// Why no run came to a proper end or got past a guard, if none did.
+    pub failure: Option<Reason>,
+    /// Every run asked nothing and did the same.
+    pub is_constant: bool,
+}
+
+pub fn trace_scenarios(
+    interface: &Interface,
+    triggers: &Triggers,
+    runner: &mut dyn ScenarioRunner,
+) -> Result<ScenarioTrace, Halt> {
+    let mut search = ScenarioSearch::new(triggers.rng("scenarios", &[]), &interface.literals);
+    let mut trace = ScenarioTrace { is_constant: true, ..ScenarioTrace::default() };
+    let (mut clues, mut failed, mut rejected) = (BTreeSet::new(), Vec::new(), Vec::new());
+    let (mut runs, mut last_novel, mut steps, mut has_returned) = (0, 0, 0, false);
+    let mut scenarios = search.start([]);
+    while !scenarios.is_empty() {
+        for (scenario, run) in scenarios.iter().zip(runner.run(&scenarios, false)?) {
+            search.learn(scenario, &run);
+            (runs, steps) = (runs + 1, steps + cost(&run.outcome));
+            if run.novelty == Novelty::InTarget {
+                last_novel = runs;
+            }
+            has_returned |= run.outcome.result().is_some();
+            rejected.extend(run.outcome.is_rejection().then(|| run.outcome.clone()));
+            if !run.outcome.is_evidence() {
+                failed.push(run.outcome);
+                continue;
+            }
+            let digest = digest(&run.outcome);
+            trace.is_constant &= run.is_real && run.questions.is_empty();
+            if scenario.answers.is_empty() && scenario.seed < SHARED_SEEDS {
+                clues.insert(Digest::of(&(scenario.seed, digest)).seed() as u32);
+            } else if run.novelty == Novelty::InTarget && trace.corpus.len() < CORPUS_LIMIT {
+                trace.corpus.push(scenario.clone());
+            }
+            if run.novelty == Novelty::InTarget {
+                clues.insert(digest.seed() as u32);
+            }
+        }
+        trace.statements = runner.statements().of_own();
+        let is_complete = failed.len() < runs && trace.statements.missed() == 0;
+        let goes_on = runs < RUN_LIMIT && runs - last_novel < PATIENCE && steps < STEP_LIMIT;
+        scenarios = if goes_on && !is_complete { search.propose(ROUND) } else { Vec::new() };
+    }
+    trace.clues = clues.into_iter().collect();
+    let stops_at_guard = !has_returned && 2 * trace.statements.reached <= trace.statements.total;
+    trace.failure =
+        (failed.len() == runs || stops_at_guard).then(|| reason(&[failed, rejected].concat()));
+    Ok(trace)
+}
+
+/// In steps. A run that met a limit other than steps was slow, or took its process down.
+pub fn cost(outcome: &Outcome) -> u64 {
+    match outcome.ending {
+        Ending::Exhausted(Limit::Time | Limit::Memory) | Ending::Blocked(_) => STEP_LIMIT / 2,
+        _ => outcome.steps + RUN_STEPS,
+    }
+}
+
+pub fn digest(outcome: &Outcome) -> Digest {
+    Digest::of(&(&outcome.ending, &outcome.effects, &outcome.printed))
+}
+
+fn reason(outcomes: &[Outcome]) -> Reason {
+    let mut crashes: BTreeMap<&String, usize> = BTreeMap::new();
+    for outcome in outcomes {
+        match &outcome.ending {
+            Ending::Blocked(reason) => return reason.clone(),
+            Ending::Crashed(name) => *crashes.entry(name).or_default() += 1,
+            _ => {}
+        }
+    }
+    match crashes.into_iter().max_by_key(|(_, count)| *count) {
+        Some((name, count)) if 2 * count >= outcomes.len() => Cause::FailsOnStandIns.with(name),
+        _ => failure(&outcomes.iter().collect::<Vec<_>>()),
+    }
+}

@@ -1,0 +1,59 @@
+//! The whole result of a scan, under its commit. Neighbouring commits differ in a few files, so an
+//! entry is a list of pieces that are stored by their content and shared.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::reads::Reads;
+use super::results::Cache;
+use crate::findings::{Analysis, Entry};
+use crate::lang::Files;
+use crate::source::Exclusion;
+use crate::store::Section;
+use crate::value::Digest;
+
+const PIECES: u8 = 64;
+
+#[derive(Serialize, Deserialize)]
+struct CommitEntry {
+    executables: Vec<Digest>,
+    classes: Vec<Digest>,
+    problems: BTreeMap<String, String>,
+    left_out: BTreeMap<Exclusion, usize>,
+}
+
+impl Cache {
+    pub fn get_scan(&self, key: Digest, files: &dyn Files) -> Option<Analysis> {
+        let CommitEntry { executables, classes, problems, left_out } =
+            self.get_checked(Section::Commit, key, files)?;
+        let (store, mut entries) = (self.store(true), Vec::new());
+        for piece in executables {
+            entries.extend(store.get::<Vec<Entry>>(Section::CommitPiece, piece)?);
+        }
+        // A file's entries share a piece, where they stand in order.
+        entries.sort_by(|a, b| a.executable.path.cmp(&b.executable.path));
+        let classes = classes.into_iter().map(|class| store.get(Section::CommitPiece, class));
+        let classes = classes.collect::<Option<_>>()?;
+        Some(Analysis { entries, classes, problems, left_out, unread: Default::default() })
+    }
+
+    /// `reads` are those of files that the key does not cover.
+    pub fn put_scan(&self, key: Digest, reads: Reads, analysis: &Analysis) {
+        let (store, mut pieces) = (self.store(true), BTreeMap::<u8, Vec<&Entry>>::new());
+        for file in analysis.entries.chunk_by(|a, b| a.executable.path == b.executable.path) {
+            pieces
+                .entry(Digest::of(&file[0].executable.path).0[0] % PIECES)
+                .or_default()
+                .extend(file);
+        }
+        let (pieces, classes) = (pieces.values(), analysis.classes.iter());
+        let entry = CommitEntry {
+            executables: pieces.map(|piece| store.share(Section::CommitPiece, piece)).collect(),
+            classes: classes.map(|class| store.share(Section::CommitPiece, class)).collect(),
+            problems: analysis.problems.clone(),
+            left_out: analysis.left_out.clone(),
+        };
+        self.put_checked(Section::Commit, key, reads, &entry);
+    }
+}

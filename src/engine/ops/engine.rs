@@ -1,0 +1,112 @@
+//! One database that moves across revisions and serves one request after another.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::detect::Affinity;
+use crate::engine::db::context::Context;
+use crate::engine::db::database::Database;
+use crate::engine::db::population::Population;
+use crate::engine::db::traces::{is_private, stored_flow, trace_of};
+use crate::engine::progress::{Progress, Stats};
+use crate::engine::settings::Settings;
+use crate::error::{Error, Halt, Result};
+use crate::lang::{Language, Subject, Unit};
+use crate::model::SummaryModel;
+use crate::source::Workspace;
+use crate::store::Store;
+
+pub struct Engine {
+    pub(in crate::engine) db: Database,
+}
+
+impl Engine {
+    /// The first request begins here.
+    pub fn new(
+        workspace: Arc<Workspace>,
+        settings: Settings,
+        progress: Arc<dyn Progress>,
+    ) -> Result<Engine> {
+        let context = Context::new(workspace, settings)?;
+        Ok(Engine { db: Database::new(salsa::Storage::default(), context, progress)? })
+    }
+
+    /// Begins the next request, before its snapshots are taken. Returns false if a new engine must
+    /// serve it, because a runtime, its packages or the recordings have changed, or something failed.
+    pub fn begin_request(&mut self) -> bool {
+        self.db.begin_request();
+        self.workspace().forget_contents();
+        !self.db.context().is_outdated()
+    }
+
+    /// Saves the work done, and returns the warnings that arose.
+    pub fn finish(&self) -> Vec<String> {
+        let Context { runtimes, cache, .. } = self.db.context();
+        let warnings =
+            runtimes.warnings().into_iter().chain(self.db.request.warnings.lock().clone());
+        warnings.chain(cache.stores().flat_map(Store::finish)).collect()
+    }
+
+    /// Says by its path whether a file is in a language that scd reads.
+    pub fn wants(path: &str) -> bool {
+        Language::of(path).is_some()
+    }
+
+    pub fn workspace(&self) -> Arc<Workspace> {
+        self.db.context().workspace.clone()
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.db.context().settings
+    }
+
+    pub fn progress(&self) -> &dyn Progress {
+        &*self.db.progress
+    }
+
+    pub fn stats(&self) -> Stats {
+        *self.db.request.stats.lock()
+    }
+
+    /// Whether the time budget has run out, so that results may be incomplete.
+    pub fn is_late(&self) -> bool {
+        self.db.request.deadline.check() == Err(Halt::OutOfTime)
+    }
+
+    pub fn run(&self, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
+        self.unless_runtime_failed(Population::run(&self.db, units)?)
+    }
+
+    /// Like `run`, without stand-ins.
+    pub fn run_on_values(&self, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
+        self.unless_runtime_failed(Population::run_on_values(&self.db, units)?)
+    }
+
+    /// Of two candidates of a population.
+    pub fn affinity(&self, population: &Population, a: usize, b: usize) -> Option<Affinity> {
+        population.affinity(&self.db, a, b)
+    }
+
+    /// A broken runtime costs only its language, unless the project has no other.
+    pub fn unless_runtime_failed<T>(&self, result: T) -> Result<T, Halt> {
+        let Some(failure) = self.db.context().runtimes.failures().pop() else { return Ok(result) };
+        let paths =
+            self.db.revision.snapshot.files.keys().filter(|path| self.settings().reads(path));
+        let mut adapters = paths.filter_map(|path| Some(Language::of(path)?.adapter.title()));
+        if adapters.all_equal() { Err(failure.into()) } else { Ok(result) }
+    }
+
+    pub fn model(&self, name: &str, subject: &Subject) -> Result<SummaryModel, Halt> {
+        let (trace, Context { triggers, settings, .. }) =
+            (trace_of(&self.db, subject)?, self.db.context());
+        let frame = trace.frame(&subject.interface, triggers);
+        if let Some(obstacle) = trace.obstacle.filter(|_| frame.rows.is_empty()) {
+            let cause = format!("{name} has too few traces for a model, because it {obstacle}");
+            return Err(Error::new(cause, "record real calls with `scd record`").into());
+        }
+        Ok(SummaryModel::of(name, frame, settings.seed, |train| {
+            stored_flow(&self.db, is_private(subject), &(subject.key, "summary"), train)
+        })?)
+    }
+}

@@ -1,0 +1,124 @@
+//! Has pairs judged and described, and passes the witness of one pair on to related ones.
+
+use crate::detect::{Judgement, Purpose, Verdict, Witness, or_by_text};
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::engine::Engine;
+use crate::engine::db::verdicts::{PairQuery, Units, WITNESS_LIMIT, judge_each, recheck};
+use crate::error::Halt;
+use crate::findings::Pair;
+use crate::lang::Unit;
+use crate::store::Section;
+
+impl Engine {
+    pub fn pairs(&self, pairs: &[Units], purpose: Purpose) -> Result<Vec<Pair>, Halt> {
+        let asked = pairs.iter().map(|units| (*units, purpose.into())).collect_vec();
+        Ok(self.describe(pairs, judge_each(&self.db, &asked)?, purpose))
+    }
+
+    /// Judges old versions against new ones. The input on which a helper has changed is also tried
+    /// on its callers, whose own inputs may never get past its checks.
+    pub fn revisions(&self, edits: &[Units]) -> Result<Vec<Pair>, Halt> {
+        let purpose = Purpose::Revision;
+        let is_edited = |[old, new]: &Units| old.executable.body != new.executable.body;
+        let query = |units: &Units| PairQuery { is_brief: !is_edited(units), ..purpose.into() };
+        let edited = edits.iter().filter(|units| is_edited(units)).collect_vec();
+        // Traced side by side, the two revisions also load their modules at the same time.
+        self.run(edited.iter().copied().flatten().map(|unit| (*unit).clone()).collect())?;
+        let mut judged =
+            judge_each(&self.db, &edits.iter().map(|units| (*units, query(units))).collect_vec())?;
+        let found = edits.iter().zip(&judged).filter_map(|([_, new], judgement)| {
+            Some((&new.executable, judgement.witness.clone()?))
+        });
+        let (found, mut callers, mut asked) = (found.collect_vec(), Vec::new(), Vec::new());
+        for (units, judgement) in edits.iter().zip(&mut judged) {
+            let of_helpers = found.iter().filter(|(helper, _)| units[1].executable.calls(helper));
+            let witnesses =
+                of_helpers.map(|(_, witness)| witness.clone()).take(WITNESS_LIMIT).collect_vec();
+            if !witnesses.is_empty() && judgement.verdict == Verdict::Equivalent {
+                callers.push(judgement);
+                asked.push((*units, PairQuery { witnesses, ..query(units) }));
+            }
+        }
+        let again = judge_each(&self.db, &asked)?;
+        callers.into_iter().zip(again).for_each(|(first, second)| *first = second);
+        for (units, judgement) in
+            edits.iter().zip(&mut judged).filter(|(units, _)| !is_edited(units))
+        {
+            if judgement.verdict == Verdict::Equivalent
+                && judgement.edit.is_some_and(|edit| edit.total == 0)
+                && edited.iter().any(|[_, helper]| units[1].executable.calls(&helper.executable))
+            {
+                let reason = "its runs never reached the edited code";
+                *judgement = Arc::new(Judgement::without_evidence(Verdict::Unknown, reason));
+            }
+        }
+        Ok(self.describe(edits, judged, purpose))
+    }
+
+    /// Like `pairs`, for later versions: each starts from the witnesses of the pairs listed with it.
+    pub fn pairs_after(
+        &self,
+        pairs: &[(Units, Vec<(Units, Purpose)>)],
+        purpose: Purpose,
+    ) -> Result<Vec<Pair>, Halt> {
+        let earlier =
+            pairs.iter().flat_map(|pair| &pair.1).map(|&(units, why)| (units, why.into()));
+        let mut earlier = judge_each(&self.db, &earlier.collect_vec())?.into_iter();
+        let asked = pairs.iter().map(|(units, before)| {
+            let witnesses = earlier.by_ref().take(before.len()).filter_map(|j| j.witness.clone());
+            (*units, PairQuery { witnesses: witnesses.collect(), ..purpose.into() })
+        });
+        let judged = judge_each(&self.db, &asked.collect_vec())?;
+        Ok(self.describe(&pairs.iter().map(|pair| pair.0).collect_vec(), judged, purpose))
+    }
+
+    /// For pairs that the user named. These alone also meet the witnesses that earlier runs found
+    /// for either id, so a rare input is not lost when the code is edited.
+    pub fn named_pairs(&self, pairs: &[Units], query: &PairQuery) -> Result<Vec<Pair>, Halt> {
+        let asked = pairs.iter().map(|units| (*units, query.clone())).collect_vec();
+        let mut judged = judge_each(&self.db, &asked)?;
+        let with_witnesses = pairs.iter().zip(&mut judged).map(|(units, judgement)| {
+            (*units, units.iter().flat_map(|unit| self.remembered(unit)).collect(), judgement)
+        });
+        recheck(&self.db, with_witnesses.collect())?;
+        Ok(self.describe(pairs, judged, query.purpose))
+    }
+
+    fn describe(
+        &self,
+        pairs: &[Units],
+        judged: Vec<Arc<Judgement>>,
+        purpose: Purpose,
+    ) -> Vec<Pair> {
+        let describe = |(units, judgement): (&Units, Arc<Judgement>)| {
+            let found = judgement.witness.iter().cartesian_product(units);
+            found.for_each(|(w, unit)| self.remember(unit, w));
+            let judgement = or_by_text(judgement, units.map(|unit| &unit.executable), purpose);
+            Pair::describe(units.map(Arc::as_ref), &judgement, purpose)
+        };
+        pairs.iter().zip(judged).map(describe).collect()
+    }
+
+    fn remembered(&self, unit: &Unit) -> Vec<Witness> {
+        let cache = &self.db.context().cache;
+        cache
+            .store(true)
+            .get(Section::Witnesses, cache.key(&unit.executable.id()))
+            .unwrap_or_default()
+    }
+
+    fn remember(&self, unit: &Unit, witness: &Witness) {
+        let (cache, mut known) = (&self.db.context().cache, self.remembered(unit));
+        if known
+            .iter()
+            .all(|old| (&old.calls, &old.scenario) != (&witness.calls, &witness.scenario))
+        {
+            known.insert(0, witness.clone());
+            known.truncate(WITNESS_LIMIT);
+            cache.store(true).put(Section::Witnesses, cache.key(&unit.executable.id()), &known);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Scans a snapshot, unless the cache has its result.
+
+use crate::engine::db::classes::classes;
+use crate::engine::db::population::population;
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::engine::Engine;
+use super::inventory::Inventory;
+use crate::engine::db::context::{Context, Revision};
+use crate::error::Halt;
+use crate::findings::Analysis;
+use crate::lang::Language;
+use crate::source::{Origin, Scope, Snapshot};
+use crate::value::Digest;
+
+impl Engine {
+    /// A snapshot that was scanned before is not even parsed.
+    pub fn scan(&mut self, snapshot: Snapshot, scope: &Scope) -> Result<Analysis, Halt> {
+        // Examples are checked against the executables, which may give warnings.
+        match self.recall(&snapshot, scope).filter(|_| self.settings().examples.is_empty()) {
+            Some(known) => Ok(known),
+            None => Ok(self.scan_with_inventory(snapshot, scope)?.0),
+        }
+    }
+
+    /// Like `scan`, for a caller that needs the units too.
+    pub fn scan_with_inventory(
+        &mut self,
+        snapshot: Snapshot,
+        scope: &Scope,
+    ) -> Result<(Analysis, Inventory), Halt> {
+        let inventory = self.inventory(snapshot, scope)?;
+        if let Some(known) = self.recall(&inventory.snapshot, scope) {
+            return Ok((known, inventory));
+        }
+        let (analysis, context) = (self.analyse(&inventory)?, self.db.context());
+        let is_partial = self.is_late()
+            || context.runtimes.may_do_better()
+            || self.db.request.has_faults.load(std::sync::atomic::Ordering::Relaxed)
+            || context.settings.offline
+            || context.settings.shard.is_some();
+        if !is_partial {
+            let key = self.scan_key(&inventory.snapshot, scope);
+            context.cache.put_scan(key, self.db.unlisted_reads(), &analysis);
+        }
+        Ok((analysis, inventory))
+    }
+
+    /// Of the inventory that was taken last.
+    pub fn analyse(&self, inventory: &Inventory) -> Result<Analysis, Halt> {
+        let (db, listing) = (&self.db, self.db.listing());
+        let population =
+            self.unless_runtime_failed(population(db, listing).as_ref().map_err(Clone::clone)?)?;
+        let mut classes = match &self.settings().paper {
+            // A shard only traces.
+            _ if self.settings().shard.is_some() => Vec::new(),
+            Some(parameters) => self.paper_classes(population, parameters)?,
+            None => classes(db, listing).clone()?,
+        };
+        classes.sort_by_cached_key(|class| {
+            (class.minor, Reverse(class.savings), class.reference.clone())
+        });
+        let (problems, left_out) = (inventory.problems.clone(), inventory.left_out.clone());
+        Ok(Analysis {
+            entries: population.entries(),
+            classes,
+            problems,
+            left_out,
+            unread: inventory.unread.clone(),
+        })
+    }
+
+    pub fn recall(&self, snapshot: &Snapshot, scope: &Scope) -> Option<Analysis> {
+        let files = Revision { snapshot: Arc::new(snapshot.clone()), ..self.db.revision.clone() };
+        let known = self.db.context().cache.get_scan(self.scan_key(snapshot, scope), &files)?;
+        Some(Analysis { unread: self.unread(snapshot, scope, |_| true), ..known })
+    }
+
+    fn scan_key(&self, snapshot: &Snapshot, scope: &Scope) -> Digest {
+        let Context { settings, runtimes, cache, recorded, .. } = self.db.context();
+        let Snapshot { files, links, problems, packages, submodules, .. } = snapshot;
+        let content = match snapshot.origin {
+            // Which of its files are at hand depends on the checkout.
+            Origin::Commit(commit) => Digest::of(&(commit.to_string(), files.len())),
+            // What is no commit yet goes by its content.
+            _ => {
+                let blobs = files.iter().map(|(path, blob)| (path, blob.as_bytes())).collect_vec();
+                Digest::of(&(blobs, links, problems, packages))
+            }
+        };
+        let paths = files.keys().filter(|path| scope.contains(path) && settings.reads(path));
+        let languages =
+            paths.filter_map(|path| Language::of(path)).unique_by(|language| language.name);
+        let environments = languages.map(|language| runtimes.environment(language)).collect_vec();
+        let listed =
+            settings.languages.as_ref().map(|all| all.iter().map(|l| l.name).collect_vec());
+        let chosen = (scope, settings.shard, &settings.filter.patterns, listed);
+        let method = (settings.paper, &settings.examples, recorded, environments);
+        cache.key(&(content, submodules, chosen, method))
+    }
+}

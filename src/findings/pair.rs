@@ -1,0 +1,111 @@
+//! One judged pair, as reports and JSON show it.
+
+use crate::detect::{Basis, Judgement, Purpose, Verdict, is_minor, is_relevant_between};
+use crate::lang::Subject;
+use serde::{Deserialize, Serialize};
+
+use super::witness::{WitnessText, swap_if, witness_text};
+use super::wording::{NamedSide, Wording};
+use crate::lang::Unit;
+use crate::value::{Branches, Executable};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Pair {
+    pub a: String,
+    pub b: String,
+    pub verdict: Verdict,
+    /// `None` if nothing was compared.
+    pub basis: Option<Basis>,
+    /// What must hold, or be left aside, for the two to be the same.
+    pub condition: Option<String>,
+    pub delegates: bool,
+    /// The reason for which the settings accept this clone.
+    pub accepted: Option<String>,
+    pub distance: Option<f64>,
+    pub witness: Option<WitnessText>,
+    /// The inputs on which both sides came to an end.
+    pub inputs: usize,
+    /// The shared rows on which they gave different results, or only one gave any.
+    pub differing: u32,
+    /// What the search for a witness reached in `a` and in `b`.
+    pub branches: Option<[Branches; 2]>,
+    /// Likewise their statements, on stand-ins.
+    pub statements: Option<[Branches; 2]>,
+    /// Why the verdict says less than usual.
+    pub caveat: Option<String>,
+    /// How `b` relates to `a`, in a few words.
+    pub summary: String,
+    /// A clone that is worth a mention. It only serves the run that judged the pair.
+    #[serde(skip)]
+    pub is_relevant: bool,
+}
+
+impl Pair {
+    /// Generated values are the usual basis, so only another one is named.
+    pub fn summary_with_basis(&self) -> String {
+        match self.basis {
+            Some(Basis::StandIns) => format!("{}, on stand-ins", self.summary),
+            Some(Basis::Text) => format!("{}, by text", self.summary),
+            _ => self.summary.clone(),
+        }
+    }
+
+    /// Whether the two are too small to be worth sharing.
+    pub fn is_minor(&self, sides: [&Executable; 2]) -> bool {
+        is_minor(sides, self.has_shared_rows())
+    }
+
+    pub fn has_shared_rows(&self) -> bool {
+        self.basis == Some(Basis::Values) && self.statements.is_none()
+    }
+
+    /// A pair that could not be judged.
+    pub fn unknown([a, b]: [String; 2], reason: impl ToString) -> Pair {
+        Pair { a, b, summary: reason.to_string(), ..Pair::default() }
+    }
+
+    /// Puts a judgement into words, with the names and the syntax of its two sides.
+    pub fn describe(units: [&Unit; 2], judgement: &Judgement, purpose: Purpose) -> Pair {
+        let [a, b] = units.map(|unit| &unit.executable);
+        let mut pair = Pair {
+            verdict: judgement.verdict,
+            basis: judgement.basis,
+            is_relevant: is_relevant_between(judgement, [a, b]),
+            ..Pair::unknown([a.id(), b.id()], "a copy up to local names")
+        };
+        let subjects = match units.map(|unit| unit.subject.as_ref()) {
+            _ if judgement.basis == Some(Basis::Text) => return pair,
+            [Ok(a), Ok(b)] => [a, b],
+            [Err(reason), _] | [_, Err(reason)] => {
+                return Pair { summary: reason.to_string(), ..pair };
+            }
+        };
+        let swapped = purpose.swaps(subjects.map(Subject::order));
+        let names = [&a.name, &b.name];
+        let called = match purpose {
+            Purpose::Revision => ["the old version", "the new version"],
+            _ if a.name == b.name => [a.path.as_str(), b.path.as_str()],
+            _ => names.map(String::as_str),
+        };
+        let sides = [0, 1].map(|side| NamedSide { subject: subjects[side], called: called[side] });
+        let wording = Wording { judgement, sides: swap_if(swapped, sides) };
+        (pair.condition, pair.caveat) = (wording.condition(), wording.caveat());
+        pair.summary = match &pair.caveat {
+            Some(caveat) => format!("{}, but {caveat}", wording.summary()),
+            None => wording.summary(),
+        };
+        let witness = judgement.witness.as_ref();
+        Pair {
+            delegates: judgement.verdict.is_clone()
+                && !judgement.are_independent
+                && (a.delegates_to(b) || b.delegates_to(a)),
+            distance: judgement.distance.map(|distance| (distance * 1e3).round() / 1e3),
+            witness: witness.map(|witness| witness_text(witness, names, subjects, swapped)),
+            inputs: judgement.inputs,
+            differing: judgement.differing,
+            branches: judgement.branches.map(|sides| swap_if(swapped, sides)),
+            statements: judgement.statements.map(|sides| swap_if(swapped, sides)),
+            ..pair
+        }
+    }
+}

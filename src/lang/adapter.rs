@@ -1,0 +1,148 @@
+//! All that scd asks of a language, and all that a language may ask of scd.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use serde_json::Value as Json;
+
+use super::regression::Test;
+use super::runtimes::{Runtimes, Setting};
+use super::scenario_session::RevisionPool;
+use super::session::Pool;
+use super::subject::{CallText, Unit};
+use super::summary::Summary;
+use crate::error::{Deadline, Halt, Result};
+use crate::reason::Cause;
+use crate::source::{Checkout, Packages, Tree};
+use crate::value::{Binding, Call, Digest, Outcome, Packed, Parameter, Replay, Sharing, Value};
+
+pub type Derived = Arc<dyn Any + Send + Sync>;
+
+/// Reads the files of a language. It runs none of their code.
+pub trait Adapter: Sync {
+    /// As in "Python files are skipped". Languages that share an adapter share a runtime.
+    fn title(&self) -> &'static str;
+
+    /// Parses one file, of which it is told only the name. An error says why it cannot be read.
+    fn summarize(&self, name: &str, bytes: &[u8]) -> Result<Summary, String>;
+
+    /// The functions of a file. `tested` holds what `test_calls` gave for that file.
+    fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit>;
+
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>>;
+
+    /// A value as a literal.
+    fn render(&self, value: &Value) -> String;
+
+    /// The whole programs of a file, for `--programs`.
+    fn programs(&self, _files: &dyn Files, _path: &str) -> Vec<Unit> {
+        Vec::new()
+    }
+
+    /// The calls with literal arguments in a test file, each with the file that it calls into.
+    fn test_calls(&self, _files: &dyn Files, _path: &str) -> Vec<(String, Packed)> {
+        Vec::new()
+    }
+
+    /// Work that the units of many files share, such as a crate. `Files::derived` remembers it.
+    fn derive(&self, _files: &dyn Files, _path: &str) -> Derived {
+        Arc::new(())
+    }
+
+    /// Whether `units` reads only files that it names, and never uses `declaring` or `derived`.
+    /// Its answers can then be kept between runs.
+    fn follows_imports(&self) -> bool {
+        false
+    }
+
+    /// Whether a missing runtime is an error, and no mere warning, in a project of this language alone.
+    fn requires_runtime(&self) -> bool {
+        false
+    }
+}
+
+/// An interpreter or a compiler that was found, with the workers that it has started.
+pub trait Runtime: Any + Send + Sync {
+    /// Covers all that it adds to any fingerprint: its version, the harness and installed packages.
+    fn environment(&self) -> Digest;
+
+    /// For `scd doctor`: its version and its place.
+    fn describe(&self) -> String;
+
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// What did not build, in words. A later run may do better with the same code.
+    fn failed_builds(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// One executable, as its language runs it and writes calls to it.
+pub trait Program: Any + Debug + Send + Sync {
+    /// The workers that can run it on values, and the request of `wire` that loads it.
+    fn load(&self, runtimes: &Runtimes, deadline: &Deadline) -> Result<(Arc<Pool>, Json), Halt>;
+
+    /// Likewise for stand-ins and `scenario_wire`. `all` holds each side of the pair.
+    fn load_on_stand_ins(
+        &self,
+        _runtimes: &Runtimes,
+        _all: &[&dyn Program],
+        _checkout: &Checkout,
+        _bindings: &[Binding],
+    ) -> Result<(Arc<RevisionPool>, Json), Halt> {
+        Err(Cause::NoSharedBasis.into())
+    }
+
+    fn call_text(
+        &self,
+        name: &str,
+        parameters: &[Parameter],
+        call: &Call,
+        sharing: Sharing,
+    ) -> CallText;
+
+    /// Where a regression test goes and how it runs, then its code.
+    fn test(&self, test: Test) -> (String, String);
+
+    /// Likewise for a witness on stand-ins. The second side is the one under test.
+    fn mock_test(
+        &self,
+        _word: &str,
+        _replays: &[Replay; 2],
+        _outcomes: [&Outcome; 2],
+    ) -> Option<(String, String)> {
+        None
+    }
+}
+
+/// The revision under study. The engine notes what is read through it, to know what an edit changes.
+pub trait Files {
+    fn runtimes(&self) -> &Runtimes;
+    fn summary(&self, path: &str) -> Option<Summary>;
+    /// Covers the content of any file, source code or not.
+    fn content(&self, path: &str) -> Option<Digest>;
+    fn packages(&self) -> Arc<Packages>;
+    /// All files, for a build tool. Nothing that is read this way may bear on a fingerprint.
+    fn tree(&self) -> Tree;
+
+    fn exists(&self, path: &str) -> bool {
+        self.content(path).is_some()
+    }
+
+    fn read(&self, path: &str) -> Option<Arc<[u8]>> {
+        self.content(path).and_then(|_| self.tree().read(path))
+    }
+
+    /// The files that have this among their `FileFacts::declarations`. Outside git there may be more.
+    fn declaring(&self, _name: &str) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// What `Adapter::derive` gives for a file.
+    fn derived(&self, _path: &str) -> Option<Derived> {
+        None
+    }
+}

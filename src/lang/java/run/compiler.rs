@@ -1,0 +1,190 @@
+//! Compiles the files that methods need, once each, for all workers.
+//!
+//! The compiler is a confined JVM of its own that runs none of the project's code. So a worker
+//! that a method hangs is replaced in a moment, and no compiled class is lost with it.
+
+use itertools::Itertools;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use serde_json::{Value as Json, json};
+
+use super::runtime::Jdk;
+use crate::error::{Deadline, Halt, Result};
+use crate::lang::java::resolve::units::Method;
+use crate::lang::java::syntax::summary::Summary;
+use crate::lang::{Files, Pool};
+use crate::sandbox::{Launch, Memory, NoReply, Sandbox, Worker, variables};
+use crate::value::Digest;
+
+pub const HARNESS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/java"));
+
+/// Quick to start, small, and the same on every machine.
+const COMMON_OPTIONS: &str = "-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData -Xshare:auto -Xlog:disable \
+    -XX:+DisplayVMOutputToStderr -XX:+DisableAttachMechanism -Djava.awt.headless=true -Dfile.encoding=UTF-8 \
+    -Duser.timezone=UTC -Duser.language=en -Duser.country=US";
+const COMPILER_OPTIONS: &str = "-Xms128m -Xmx1g -Xss16m";
+const RUNNER_OPTIONS: &str = "-Xms32m -Xmx256m -XX:-StackTraceInThrowable -Djava.util.logging.config.file=/dev/null \
+    -Djava.util.concurrent.ForkJoinPool.common.parallelism=0";
+const MEMORY: Memory = Memory::Data(2 << 30);
+
+/// A file and all that it needs, directly or not.
+#[derive(Debug)]
+pub struct Sources {
+    files: BTreeMap<String, (Arc<Summary>, Arc<Vec<String>>)>,
+    key: OnceLock<Digest>,
+}
+
+impl Sources {
+    pub fn around(project: &dyn Files, path: &str) -> Sources {
+        let (mut files, mut open) = (BTreeMap::new(), vec![path.to_string()]);
+        while let Some(path) = open.pop() {
+            if !files.contains_key(&path)
+                && let Some(summary) = project.summary(&path).and_then(|file| file.syntax())
+            {
+                let needs = project.derived(&path).and_then(|needs| needs.downcast().ok());
+                let needs: Arc<Vec<String>> = needs.unwrap_or_default();
+                open.extend(needs.iter().filter(|other| !files.contains_key(*other)).cloned());
+                files.insert(path, (summary, needs));
+            }
+        }
+        Sources { files, key: OnceLock::new() }
+    }
+
+    fn key(&self) -> Digest {
+        *self.key.get_or_init(|| {
+            let code = |summary: &Summary| Digest::of_bytes(summary.code.as_bytes());
+            let files =
+                self.files.iter().map(|(path, (summary, needs))| (path, code(summary), needs));
+            Digest::of(&files.collect_vec())
+        })
+    }
+
+    /// For each file, a name that covers all that its classes depend on.
+    fn bundle_names(&self) -> Vec<String> {
+        let position: HashMap<&String, usize> = self.files.keys().zip(0..).collect();
+        let digests: Vec<_> =
+            self.files.iter().map(|(path, file)| Digest::of(&(path, &file.0.code))).collect();
+        let needs: Vec<Vec<usize>> = self
+            .files
+            .values()
+            .map(|file| file.1.iter().filter_map(|path| position.get(path).copied()).collect())
+            .collect();
+        let name = |start: usize| {
+            let (mut seen, mut order) = (vec![false; digests.len()], vec![start]);
+            seen[start] = true;
+            let mut next = 0;
+            while let Some(&file) = order.get(next) {
+                order.extend(
+                    needs[file].iter().filter(|&&other| !std::mem::replace(&mut seen[other], true)),
+                );
+                next += 1;
+            }
+            Digest::of(&order.into_iter().map(|file| digests[file]).collect_vec()).to_string()
+        };
+        (0..digests.len()).map(name).collect()
+    }
+}
+
+pub struct Compiler {
+    pub runners: Arc<Pool>,
+    sandbox: Arc<Sandbox>,
+    launch: Launch,
+    compiler: Mutex<CompilerProcess>,
+    /// The bundles of each set of sources that is compiled.
+    ready: Mutex<HashMap<Digest, Vec<String>>>,
+}
+
+#[derive(Default)]
+struct CompilerProcess {
+    worker: Option<Worker>,
+    compiled: HashSet<String>,
+}
+
+impl Compiler {
+    pub fn new(sandbox: &Arc<Sandbox>, jdk: &Jdk) -> Result<Compiler> {
+        let harness = sandbox.install("java", HARNESS)?;
+        let (sources, classes) =
+            (sandbox.install("java-sources", &[])?, sandbox.install("java-classes", &[])?);
+        let readable = jdk.readable();
+        let launch = |options: &str, start: &[OsString], reads: &[&PathBuf], writable| {
+            let options = [COMMON_OPTIONS, options]
+                .into_iter()
+                .flat_map(str::split_whitespace)
+                .map(OsString::from);
+            let folders = [&classes].into_iter().chain(&jdk.class_path).map(OsString::from);
+            Launch {
+                program: jdk.home.join("bin/java"),
+                arguments: options.chain(start.iter().cloned()).chain(folders).collect(),
+                environment: variables([("MALLOC_ARENA_MAX", "2")]),
+                readable: readable.iter().chain(reads.iter().copied()).cloned().collect(),
+                writable,
+                memory: MEMORY,
+                processes: 1,
+            }
+            .with_libraries()
+        };
+        let start = ["-cp".into(), classes.join("harness").into(), "scdharness.Worker".into()];
+        let runner = launch(RUNNER_OPTIONS, &start, &[&classes], Vec::new());
+        let start =
+            [harness.join("Boot.java").into(), harness.clone().into(), sources.clone().into()];
+        Ok(Compiler {
+            runners: Pool::new(sandbox.clone(), runner),
+            sandbox: sandbox.clone(),
+            launch: launch(COMPILER_OPTIONS, &start, &[&harness, &sources], vec![classes.clone()]),
+            compiler: Mutex::default(),
+            ready: Mutex::default(),
+        })
+    }
+
+    /// Compiles what the program needs, and gives the request that loads it.
+    pub fn prepare(&self, program: &Method, deadline: &Deadline) -> Result<Json, Halt> {
+        let ready = || self.ready.lock();
+        let key = program.sources.key();
+        let known = ready().get(&key).cloned();
+        let bundles = known.map_or_else(|| self.compile(&program.sources, deadline), Ok)?;
+        ready().insert(key, bundles.clone());
+        Ok(json!({"bundles": bundles, "target": program.target}))
+    }
+
+    /// A batch that breaks the compiler leaves its bundles missing, which the workers then report.
+    fn compile(&self, sources: &Sources, deadline: &Deadline) -> Result<Vec<String>, Halt> {
+        let names = sources.bundle_names();
+        let mut compiler = self.compiler.lock();
+        let codes = names
+            .iter()
+            .zip(sources.files.values())
+            .map(|(name, file)| (name.as_str(), file.0.code.as_str()));
+        let fresh: Vec<_> = codes.filter(|(name, _)| !compiler.compiled.contains(*name)).collect();
+        if fresh.is_empty() {
+            return Ok(names);
+        }
+        self.sandbox.install("java-sources", &fresh)?;
+        let start =
+            || self.sandbox.start(&self.launch, None, |worker| await_ready(worker, deadline));
+        let mut worker = compiler.worker.take().map_or_else(start, Ok)?;
+        let request =
+            json!({"compile": fresh.iter().map(|file| file.0).collect_vec(), "against": names});
+        match worker
+            .send(request.to_string().as_bytes())
+            .and_then(|()| await_ready(&mut worker, deadline))
+        {
+            Ok(()) => compiler.worker = Some(worker),
+            Err(NoReply::Broken) => {}
+            Err(NoReply::Halted(halt)) => return Err(halt),
+        }
+        compiler.compiled.extend(names.iter().cloned());
+        Ok(names)
+    }
+}
+
+/// The compiler says something after each file, so that a large batch does not look like a hang.
+fn await_ready(worker: &mut Worker, deadline: &Deadline) -> Result<(), NoReply> {
+    while worker.receive(deadline)? != b"\"ready\"\n" {
+        deadline.check().map_err(NoReply::Halted)?;
+    }
+    Ok(())
+}

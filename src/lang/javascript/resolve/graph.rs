@@ -1,0 +1,115 @@
+//! Follows imports and exports across files.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::modules::Resolver;
+use crate::lang::Files;
+use crate::lang::javascript::run::runtime::Node;
+use crate::lang::javascript::syntax::summary::{DEFAULT, Export, Import, Summary};
+use crate::lang::javascript::syntax::typing::Written;
+
+/// Ends a cycle of modules that pass an export on.
+const HOP_LIMIT: usize = 12;
+
+/// What a name means.
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    /// A top-level name of a module, or a member of its value.
+    Local(usize, String, Option<String>),
+    Module(usize),
+    Package(Import),
+}
+
+pub struct Graph<'a> {
+    files: &'a dyn Files,
+    resolver: Resolver<'a>,
+    pub modules: Vec<(String, Arc<Summary>)>,
+    opened: HashMap<String, usize>,
+    located: HashMap<(usize, String), Option<usize>>,
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(files: &'a dyn Files, node: Option<&'a Node>) -> Graph<'a> {
+        let (modules, opened, located) = Default::default();
+        Graph { files, resolver: Resolver::new(files, node), modules, opened, located }
+    }
+
+    pub fn open(&mut self, path: &str) -> Option<usize> {
+        if !self.opened.contains_key(path) {
+            let summary = self.files.summary(path)?.syntax()?;
+            self.opened.insert(path.into(), self.modules.len());
+            self.modules.push((path.into(), summary));
+        }
+        Some(self.opened[path])
+    }
+
+    pub fn meaning(&mut self, module: usize, name: &str) -> Meaning {
+        self.named(module, name, 0)
+    }
+
+    /// What a module exports under this name.
+    pub fn exported(&mut self, module: usize, name: &str) -> Option<Meaning> {
+        self.export(module, name, 0)
+    }
+
+    /// All names that a module exports.
+    pub fn export_names(&mut self, module: usize, hops: usize) -> Vec<String> {
+        let summary = self.modules[module].1.clone();
+        let stars = summary.stars.iter().filter(|_| hops < HOP_LIMIT / 3);
+        let passed_on: Vec<_> = stars.filter_map(|star| self.locate(module, star)).collect();
+        let further = passed_on.into_iter().flat_map(|other| self.export_names(other, hops + 1));
+        summary.exports.keys().cloned().chain(further).collect()
+    }
+
+    pub fn definition(&mut self, module: usize, name: &str) -> Option<(usize, Written)> {
+        let Meaning::Local(module, name, None) = self.meaning(module, name) else { return None };
+        Some((module, self.modules[module].1.types.get(&name)?.clone()))
+    }
+
+    fn named(&mut self, module: usize, name: &str, hops: usize) -> Meaning {
+        match self.modules[module].1.imports.get(name).cloned() {
+            Some(import) => self.imported(module, &import, hops),
+            None => Meaning::Local(module, name.into(), None),
+        }
+    }
+
+    fn imported(&mut self, importer: usize, import: &Import, hops: usize) -> Meaning {
+        let outside = Meaning::Package(import.clone());
+        let Some(module) = self.locate(importer, &import.module) else { return outside };
+        let is_common = !self.modules[module].1.is_module;
+        let whole = Some(DEFAULT)
+            .filter(|_| is_common)
+            .and_then(|default| self.export(module, default, hops + 1));
+        match (import.member.as_deref().filter(|&member| !(is_common && member == DEFAULT)), whole)
+        {
+            (None, whole) => whole.unwrap_or(Meaning::Module(module)),
+            (Some(member), Some(Meaning::Local(owner, name, None))) => self
+                .export(module, member, hops + 1)
+                .unwrap_or(Meaning::Local(owner, name, Some(member.into()))),
+            (Some(member), _) => self.export(module, member, hops + 1).unwrap_or(outside),
+        }
+    }
+
+    fn export(&mut self, module: usize, name: &str, hops: usize) -> Option<Meaning> {
+        let summary = Some(self.modules[module].1.clone()).filter(|_| hops < HOP_LIMIT)?;
+        match summary.exports.get(name) {
+            Some(Export::Local(local)) => Some(self.named(module, local, hops)),
+            Some(Export::From(import)) => Some(self.imported(module, import, hops)),
+            None => summary.stars.iter().find_map(|star| {
+                let other = self.locate(module, star)?;
+                self.export(other, name, hops + 3)
+            }),
+        }
+    }
+
+    fn locate(&mut self, importer: usize, specifier: &str) -> Option<usize> {
+        let key = (importer, specifier.to_string());
+        if !self.located.contains_key(&key) {
+            let path = self.resolver.resolve(&self.modules[importer].0, specifier);
+            let found = path.and_then(|path| self.open(&path));
+            self.located.insert(key.clone(), found);
+        }
+        self.located[&key]
+    }
+}

@@ -1,0 +1,125 @@
+//! Finds the user's Node.js, and the packages that are installed for the project.
+
+use itertools::Itertools;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::lang::paths::project_folders;
+use crate::lang::{Lazy, Pool, Runtime, runtime_name};
+use crate::sandbox::{Launch, Memory, Sandbox, variables};
+use crate::value::Digest;
+
+const OLDEST: u32 = 20;
+pub const PACKAGES: &str = "node_modules";
+const HARNESS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/javascript"));
+
+pub struct Node {
+    pub program: PathBuf,
+    pub version: String,
+    root: PathBuf,
+    /// The folders of installed packages.
+    installed: Vec<PathBuf>,
+    /// Covers its version and the harness.
+    pub identity: Digest,
+    pub pool: Lazy<Arc<Pool>>,
+}
+
+impl Node {
+    pub fn find(root: &Path, named: Option<&str>) -> Result<Node> {
+        let failure = |problem: String| {
+            Error::new(
+                format!("node {problem}"),
+                "install Node.js 20 or later, and put node on the PATH",
+            )
+        };
+        // It may be a version manager's shim, so it is asked where it is.
+        let asked = Command::new(runtime_name(named.unwrap_or("node"), &["node", "nodejs"])?)
+            .args(["-p", "process.versions.node + ' ' + process.execPath"])
+            .env_remove("NODE_OPTIONS")
+            .stdin(Stdio::null())
+            .output();
+        let said = String::from_utf8_lossy(
+            &asked.map_err(|error| failure(format!("cannot be started: {error}")))?.stdout,
+        )
+        .into_owned();
+        let (version, program) =
+            said.trim().split_once(' ').ok_or_else(|| failure("does not work".into()))?;
+        if version.split('.').next().and_then(|major| major.parse().ok()) < Some(OLDEST) {
+            return Err(failure(format!("is version {version}, which is too old")));
+        }
+        // A link on a stranger's branch must not open another folder to reading.
+        let is_real = |folder: &PathBuf| folder.canonicalize().is_ok_and(|real| real == *folder);
+        let installed =
+            project_folders(root).map(|folder| folder.join(PACKAGES)).filter(is_real).collect();
+        let identity = Digest::of(&(version, HARNESS));
+        Ok(Node {
+            program: program.into(),
+            version: version.into(),
+            root: root.into(),
+            installed,
+            identity,
+            pool: Lazy::default(),
+        })
+    }
+
+    /// Changes when an import of the package from this folder may behave differently.
+    pub fn stamp(&self, folder: &str, specifier: &str) -> Option<Digest> {
+        Some(Digest::of_bytes(&fs::read(self.manifest(folder, specifier)?).ok()?))
+    }
+
+    /// Whether the package is installed as a copy, and not as a link to a folder of the project.
+    pub fn has_copy(&self, folder: &str, package: &str) -> bool {
+        let real = self.manifest(folder, package).and_then(|file| file.canonicalize().ok());
+        real.is_some_and(|real| self.installed.iter().any(|packages| real.starts_with(packages)))
+    }
+
+    fn manifest(&self, folder: &str, specifier: &str) -> Option<PathBuf> {
+        let package: PathBuf =
+            specifier.split('/').take(1 + usize::from(specifier.starts_with('@'))).collect();
+        let place = self.root.join(folder);
+        let visible = self.installed.iter().rev().filter(|packages| {
+            packages.parent().is_some_and(|member| place.starts_with(member))
+                && !specifier.starts_with(['.', '/'])
+        });
+        visible
+            .map(|packages| packages.join(&package).join("package.json"))
+            .find(|file| file.is_file())
+    }
+
+    pub fn launch(&self, sandbox: &Sandbox) -> Result<Launch> {
+        let harness = sandbox.install("javascript", HARNESS)?;
+        let options = [
+            "--max-old-space-size=512",
+            "--stack-size=16000",
+            "--single-threaded",
+            "--no-warnings",
+            "--experimental-import-meta-resolve",
+        ];
+        let start = [harness.join("main.js").into(), self.root.clone().into()];
+        let shared = [harness, "/usr/share/nodejs".into()];
+        Ok(Launch {
+            program: self.program.clone(),
+            arguments: options.into_iter().map(Into::into).chain(start).collect(),
+            environment: variables([("OPENSSL_CONF", "/dev/null"), ("UV_USE_IO_URING", "0")]),
+            readable: self.installed.iter().cloned().chain(shared).collect(),
+            writable: Vec::new(),
+            memory: Memory::Data(2 << 30),
+            processes: 1,
+        }
+        .with_libraries())
+    }
+}
+
+impl Runtime for Node {
+    fn environment(&self) -> Digest {
+        let changed = |folder: &PathBuf| folder.metadata().and_then(|facts| facts.modified()).ok();
+        Digest::of(&(self.identity, self.installed.iter().map(changed).collect_vec()))
+    }
+
+    fn describe(&self) -> String {
+        format!("Node.js {} at {}", self.version, self.program.display())
+    }
+}

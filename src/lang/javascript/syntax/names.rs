@@ -1,0 +1,97 @@
+//! Which outer names a statement reads, by JavaScript's scope rules.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::grammar::{Node, is_class, is_function, parameters};
+use super::literal::{Known, evaluate};
+use crate::value::Value;
+
+const LITERAL_LIMIT: usize = 48;
+const LITERAL_LENGTH: usize = 120;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Names {
+    /// Each name, with the member that is taken from it, if one is.
+    pub reads: BTreeSet<(String, Option<String>)>,
+    pub literals: Vec<Value>,
+}
+
+impl Names {
+    pub fn of(code: &Node) -> Names {
+        let mut names = Names::default();
+        names.read(code, &mut Vec::new(), false);
+        names
+    }
+
+    fn read<'a>(&mut self, node: &Node<'a>, locals: &mut Vec<&'a str>, in_message: bool) {
+        let outer = locals.len();
+        let object = node
+            .field("object")
+            .filter(|object| node.kind == "member_expression" && object.kind == "identifier");
+        match node.kind {
+            "type_annotation" | "type_arguments" | "type_parameters" => return,
+            _ if object.is_some()
+                || matches!(node.kind, "identifier" | "shorthand_property_identifier") =>
+            {
+                let name = object.unwrap_or(node).text;
+                self.reads
+                    .extend((!locals.contains(&name)).then(|| {
+                        (name.into(), object.map(|_| node.field_text("property").into()))
+                    }));
+                return;
+            }
+            "number" | "string" | "regex" if !in_message && self.literals.len() < LITERAL_LIMIT => {
+                let value = evaluate(node, &Known::new()).filter(|value| {
+                    value.length() <= Some(LITERAL_LENGTH) && !self.literals.contains(value)
+                });
+                self.literals.extend(value);
+            }
+            "statement_block" | "for_statement" => {
+                node.parts().for_each(|inner| declared(inner, locals))
+            }
+            "for_in_statement" if node.field("kind").is_some() => {
+                node.field("left").into_iter().for_each(|left| bound(left, locals))
+            }
+            "catch_clause" => {
+                node.field("parameter").into_iter().for_each(|caught| bound(caught, locals))
+            }
+            _ if is_function(node) => {
+                parameters(node).into_iter().for_each(|parameter| bound(parameter, locals))
+            }
+            _ => {}
+        }
+        node.parts()
+            .for_each(|part| self.read(part, locals, in_message || node.kind == "throw_statement"));
+        locals.truncate(outer);
+    }
+}
+
+/// The names that a statement declares in its own block.
+pub fn declared<'a>(statement: &Node<'a>, names: &mut Vec<&'a str>) {
+    match statement.kind {
+        "lexical_declaration" | "variable_declaration" => statement
+            .parts()
+            .filter_map(|one| one.field("name"))
+            .for_each(|pattern| bound(pattern, names)),
+        _ if is_function(statement)
+            || is_class(statement)
+            || statement.kind == "enum_declaration" =>
+        {
+            names.extend(statement.field("name").map(|name| name.text))
+        }
+        _ => {}
+    }
+}
+
+fn bound<'a>(pattern: &Node<'a>, names: &mut Vec<&'a str>) {
+    match pattern.kind {
+        "identifier" | "shorthand_property_identifier_pattern" => names.push(pattern.text),
+        "pair_pattern" => pattern.field("value").into_iter().for_each(|inner| bound(inner, names)),
+        _ => match pattern.field("pattern").or(pattern.field("left")) {
+            Some(inner) => bound(inner, names),
+            None => pattern.parts().for_each(|inner| bound(inner, names)),
+        },
+    }
+}

@@ -1,0 +1,347 @@
+//! Everything that scd needs of one file. It depends on the file's bytes and dialect alone.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::function::{Function, Place, initial_type};
+use super::grammar::{Dialect, Node, bare, digest, is_class, is_function, unquoted};
+use super::instrument::instrumented;
+use super::literal::Example;
+use super::names::{Names, declared};
+use super::typing::Written;
+use crate::lang::tree::DEPTH_LIMIT;
+use crate::lang::{is_generated, utf8_source};
+use crate::value::Digest;
+
+pub const SETTINGS_FILE: &str = "tsconfig.json";
+pub const DEFAULT: &str = "default";
+/// Nobody writes lines that are this long on average.
+const MINIFIED_WIDTH: usize = 400;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Summary {
+    pub statements: Vec<Statement>,
+    pub functions: Vec<Function>,
+    /// By local name.
+    pub imports: BTreeMap<String, Import>,
+    pub exports: BTreeMap<String, Export>,
+    /// The modules whose exports it passes on.
+    pub stars: Vec<String>,
+    pub types: BTreeMap<String, Written>,
+    /// For each class, the fields that it declares, with their types if a caller could choose them.
+    pub fields: BTreeMap<String, Vec<(String, Option<Written>)>>,
+    /// Whether it is an ES module, and so strict.
+    pub is_module: bool,
+    pub test_calls: Vec<Example>,
+    pub generated: bool,
+    pub problem: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Statement {
+    /// The names that it declares, assigns or may change.
+    pub writes: Vec<String>,
+    pub code: String,
+    pub digest: Digest,
+    pub names: Names,
+}
+
+/// Without a member, the whole module.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Import {
+    pub module: String,
+    pub member: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Export {
+    Local(String),
+    From(Import),
+}
+
+impl Summary {
+    pub fn of(bytes: &[u8], dialect: Dialect) -> Result<Summary, String> {
+        let source = utf8_source(bytes)?;
+        let is_minified =
+            source.len() > 2_000 && source.len() > MINIFIED_WIDTH * source.lines().count();
+        let mut summary = Summary {
+            generated: dialect == Dialect::NotSource || is_minified || is_generated(&source),
+            ..Summary::default()
+        };
+        if dialect == Dialect::NotSource || is_minified {
+            return Ok(summary);
+        }
+        let source = if dialect == Dialect::Settings { format!("({source}\n)") } else { source };
+        let file = dialect
+            .parse(&source)
+            .ok_or_else(|| format!("nests deeper than {DEPTH_LIMIT} levels"))?;
+        summary.problem =
+            file.broken.then(|| format!("does not parse at line {}", file.first_error() + 1));
+        if dialect == Dialect::Settings {
+            return Ok(summary);
+        }
+        file.parts()
+            .for_each(|node| summary.add(node, Place { source: &source, start: node.start }));
+        // A later definition replaces an earlier one.
+        let mut seen = std::collections::HashSet::new();
+        summary.functions.reverse();
+        summary.functions.retain(|function| seen.insert(function.name.clone()));
+        summary.functions.reverse();
+        if ["expect(", "assert"].iter().any(|word| source.contains(word)) {
+            summary.test_calls = Example::all_in(&file);
+        }
+        Ok(summary)
+    }
+
+    fn add(&mut self, node: &Node, place: Place) {
+        let name = node.field_text("name");
+        match node.kind {
+            "import_statement" => self.add_import(node),
+            "export_statement" => self.add_export(node, place),
+            "type_alias_declaration" | "interface_declaration" => {
+                let variables: Vec<_> = node
+                    .parts_of("type_parameters")
+                    .map(|variable| (variable.field_text("name"), Written::Missing))
+                    .collect();
+                self.types.extend(
+                    node.field("value")
+                        .or(node.field("body"))
+                        .map(|body| (name.into(), Written::of(body, &variables))),
+                );
+            }
+            "lexical_declaration" | "variable_declaration" => {
+                node.parts().for_each(|declarator| self.add_variable(node, declarator, place))
+            }
+            "function_signature" | "ambient_declaration" | "hash_bang_line" | "empty_statement" => {
+            }
+            "expression_statement"
+                if let Some(assignment) =
+                    node.first().filter(|first| first.kind == "assignment_expression")
+                    && self.add_common_export(assignment, place) => {}
+            _ => {
+                let mut writes = Vec::new();
+                declared(node, &mut writes);
+                self.add_functions(node, name, name, place);
+                let writes = if writes.is_empty() { changed(node) } else { writes };
+                self.push(writes, "", node);
+            }
+        }
+    }
+
+    fn push(&mut self, writes: Vec<&str>, prefix: &str, code: &Node) {
+        let digest = digest(code, "");
+        self.statements.push(Statement {
+            writes: writes.into_iter().map(String::from).collect(),
+            code: format!("{prefix}{}\n;", instrumented(code, digest)),
+            digest,
+            names: Names::of(code),
+        });
+    }
+
+    fn add_functions(&mut self, value: &Node, local: &str, shown: &str, place: Place) {
+        self.functions.extend(Function::all_in(value, vec![local.into()], shown, place));
+        let members =
+            value.field("body").filter(|_| is_class(value)).into_iter().flat_map(Node::parts);
+        let fields = members.filter(|member| {
+            member.kind == "public_field_definition"
+                && member.child("static").is_none()
+                && !member.field("value").is_some_and(is_function)
+        });
+        let typed = |member: &Node| {
+            let declared = member.field("type").map(|ty| Written::of(ty, &[]));
+            (
+                member.field_text("name").into(),
+                declared.or_else(|| initial_type(member.field("value")?)),
+            )
+        };
+        self.fields.entry(local.into()).or_default().extend(fields.map(typed));
+        self.fields.retain(|_, fields| !fields.is_empty());
+    }
+
+    fn add_variable(&mut self, declaration: &Node, declarator: &Node, place: Place) {
+        let Some(pattern) = declarator.field("name") else { return };
+        let value = declarator.field("value").map(bare);
+        let call = value.map(|value| {
+            value.field("object").filter(|_| value.kind == "member_expression").unwrap_or(value)
+        });
+        if let Some(module) = call.and_then(required) {
+            let import = |member: Option<&str>| Import {
+                module: module.into(),
+                member: member.map(String::from),
+            };
+            let whole = (pattern.kind == "identifier").then(|| {
+                let property = value.and_then(|value| value.field("property"));
+                (pattern.text.into(), import(property.map(|property| property.text)))
+            });
+            let parts = pattern.parts().map(|one| {
+                (
+                    one.field("value").unwrap_or(one).text.into(),
+                    import(Some(one.field("key").unwrap_or(one).text)),
+                )
+            });
+            return self.imports.extend(whole.into_iter().chain(parts));
+        }
+        let mut names = Vec::new();
+        declared(declaration, &mut names);
+        names.retain(|name| {
+            let mut words = pattern.text.split(|c: char| !c.is_alphanumeric() && !"_$".contains(c));
+            words.any(|word| word == *name)
+        });
+        value
+            .filter(|_| pattern.kind == "identifier")
+            .into_iter()
+            .for_each(|value| self.add_functions(value, pattern.text, pattern.text, place));
+        self.push(names, &format!("{} ", declaration.children[0].text), declarator);
+    }
+
+    fn add_import(&mut self, node: &Node) {
+        self.is_module = true;
+        let module = node.field("source").map_or("", unquoted);
+        let mut add = |local: &str, member: Option<&str>| {
+            _ = self.imports.insert(
+                local.into(),
+                Import { module: module.into(), member: member.map(String::from) },
+            )
+        };
+        for clause in node.child("import_clause").into_iter().flat_map(Node::parts) {
+            match clause.kind {
+                "identifier" => add(clause.text, Some(DEFAULT)),
+                "namespace_import" => add(clause.first().map_or("", |first| first.text), None),
+                _ => clause.parts().for_each(|one| {
+                    add(
+                        one.field("alias").or(one.field("name")).map_or("", |alias| alias.text),
+                        Some(one.field_text("name")),
+                    )
+                }),
+            }
+        }
+    }
+
+    fn add_export(&mut self, node: &Node, place: Place) {
+        self.is_module = true;
+        let from = |member: Option<&str>| {
+            node.field("source").map(|source| {
+                Export::From(Import {
+                    module: unquoted(source).into(),
+                    member: member.map(String::from),
+                })
+            })
+        };
+        if let Some(declaration) = node.field("declaration") {
+            let mut names = Vec::from_iter(declaration.field("name").map(|name| name.text));
+            declared(declaration, &mut names);
+            self.exports.extend(names.into_iter().map(|name| {
+                (
+                    if node.child(DEFAULT).is_some() { DEFAULT } else { name }.into(),
+                    Export::Local(name.into()),
+                )
+            }));
+            self.add(declaration, place);
+        } else if let Some(value) = node.field("value") {
+            self.export_value(DEFAULT, value, place);
+        } else if let Some(clause) = node.child("export_clause") {
+            for one in clause.parts() {
+                let name = one.field_text("name");
+                self.exports.insert(
+                    one.field("alias").map_or(name, unquoted).into(),
+                    from(Some(name)).unwrap_or(Export::Local(name.into())),
+                );
+            }
+        } else if let Some(name) = node.child("namespace_export").and_then(Node::first) {
+            self.exports.extend(from(None).map(|export| (name.text.into(), export)));
+        } else {
+            self.stars.extend(node.field("source").map(|source| unquoted(source).into()));
+        }
+    }
+
+    /// Returns whether the assignment is one of CommonJS's ways to export.
+    fn add_common_export(&mut self, assignment: &Node, place: Place) -> bool {
+        let target = assignment.field_text("left");
+        let (Some(rest), Some(value)) = (
+            target.strip_prefix("module.").unwrap_or(target).strip_prefix("exports"),
+            assignment.field("right"),
+        ) else {
+            return false;
+        };
+        match rest.strip_prefix('.') {
+            Some(name) if !name.contains(['.', '[']) => self.export_value(name, value, place),
+            None if rest.is_empty() => {
+                let plain = |one: &Node| {
+                    one.kind == "shorthand_property_identifier"
+                        || one.field("value").is_some_and(|value| value.kind == "identifier")
+                };
+                if value.kind != "object" || !value.parts().all(plain) {
+                    self.export_value(DEFAULT, value, place);
+                }
+                let named = value.parts().filter(|one| value.kind == "object" && plain(one));
+                self.exports.extend(named.map(|one| {
+                    (
+                        one.field("key").map_or(one.text, unquoted).into(),
+                        Export::Local(one.field("value").unwrap_or(one).text.into()),
+                    )
+                }));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn export_value(&mut self, name: &str, value: &Node, place: Place) {
+        let export = match required(value) {
+            Some(module) => Export::From(Import { module: module.into(), member: None }),
+            None if value.kind == "identifier" => Export::Local(value.text.into()),
+            None => {
+                let local = format!("__export_{name}");
+                let shown = value.field("name").map_or(
+                    if value.kind == "object" && name == DEFAULT { "" } else { name },
+                    |name_node| name_node.text,
+                );
+                self.add_functions(value, &local, shown, place);
+                self.push(vec![&local], &format!("const {local} = "), value);
+                Export::Local(local)
+            }
+        };
+        self.exports.insert(name.into(), export);
+    }
+}
+
+/// The module of a call to `require`.
+fn required<'a>(call: &Node<'a>) -> Option<&'a str> {
+    call.field("arguments")?
+        .first()
+        .filter(|argument| call.field_text("function") == "require" && argument.kind == "string")
+        .map(unquoted)
+}
+
+/// The names that a statement assigns, calls a method of, or hands to a call, while its module loads.
+fn changed<'a>(statement: &Node<'a>) -> Vec<&'a str> {
+    let root = |node: &Node<'a>| {
+        std::iter::successors(Some(node), |node| node.first())
+            .last()
+            .filter(|leaf| leaf.kind == "identifier")
+            .map(|leaf| leaf.text)
+    };
+    let mut names = Vec::new();
+    statement.walk(&mut |node| {
+        let call = node
+            .first()
+            .filter(|call| node.kind == "expression_statement" && call.kind == "call_expression");
+        let callee = call.and_then(|call| call.field("function"));
+        match callee.filter(|callee| !callee.text.starts_with("console.")) {
+            Some(callee) if callee.text.starts_with("Object.") || callee.kind == "identifier" => {
+                let first = call.and_then(|call| call.field("arguments")?.first());
+                names.extend(first.filter(|first| first.kind != "call_expression").and_then(root))
+            }
+            Some(method) => names.extend(root(method)),
+            None if node.kind.ends_with("assignment_expression")
+                || node.kind == "update_expression" =>
+            {
+                names.extend(root(node))
+            }
+            None => {}
+        }
+        true
+    });
+    names
+}

@@ -1,0 +1,136 @@
+//! Runs functions inside their real modules: one pool of workers for each revision.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use serde_json::{Value as Json, json};
+
+use super::runtime::Interpreter;
+use crate::error::Result;
+use crate::lang::paths::{above, join};
+use crate::lang::python::resolve::footprint::Footprint;
+use crate::lang::python::resolve::modules::sibling_roots;
+use crate::lang::python::syntax::function::Function;
+use crate::lang::{RevisionPool, wire};
+use crate::sandbox::{Sandbox, scratch_error};
+use crate::source::{Checkout, Packages};
+use crate::value::Binding;
+
+/// A review needs its base and its head. Each further one holds whole applications in memory.
+const KEPT_REVISIONS: usize = 2;
+
+/// A function, and where it stands in its revision.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    path: String,
+    name: String,
+    line: u32,
+    decorators: Vec<String>,
+    footprint: Arc<Footprint>,
+}
+
+impl Entry {
+    pub fn new(path: &str, function: &Function, footprint: Footprint) -> Entry {
+        Entry {
+            path: path.into(),
+            name: function.name.clone(),
+            line: function.line,
+            decorators: function.decorators.clone(),
+            footprint: Arc::new(footprint),
+        }
+    }
+
+    fn owner(&self) -> Option<&str> {
+        self.name.rsplit_once('.').map(|(owner, _)| owner)
+    }
+
+    /// The request that opens it beside the other sides, and the files that this needs.
+    pub fn request(
+        &self,
+        sides: &[Entry],
+        bindings: &[Binding],
+        startup: Option<&str>,
+    ) -> (Json, Vec<String>) {
+        let all = || sides.iter().map(|side| &*side.footprint);
+        let functions: BTreeSet<_> = all().flat_map(|side| side.functions.keys()).collect();
+        // Only what the sides do not share can make them differ.
+        let is_shared = |function: &&&(String, String)| {
+            all().all(|side| {
+                side.functions.get(**function) == self.footprint.functions.get(**function)
+            })
+        };
+        let placed = |(path, name): &&(String, String)| json!([Checkout::inner(path), name]);
+        let mut modules = self.footprint.modules.clone();
+        for path in functions.iter().map(|function| &function.0) {
+            modules.extend((!modules.contains(path)).then(|| path.clone()));
+        }
+        let data: BTreeSet<_> = all().flat_map(|side| &side.data).collect();
+        let literals: BTreeSet<_> = all().flat_map(|side| &side.literals).collect();
+        let slot = |Binding { name, root, optional, annotation }: &Binding| {
+            (name.clone(), json!([root, optional, annotation]))
+        };
+        let request = json!({
+            "path": Checkout::inner(&self.path),
+            "name": self.name,
+            "line": self.line,
+            "decorators": self.decorators,
+            "has_other_owner": sides.iter().any(|side| side.owner() != self.owner()),
+            "sides": sides.iter().map(|side| json!([Checkout::inner(&side.path), side.name])).collect::<Json>(),
+            "slots": bindings.iter().map(slot).collect::<Json>(),
+            "startup": startup,
+            "modules": modules.iter().map(|path| Checkout::inner(path)).collect::<Vec<_>>(),
+            "functions": functions.iter().map(placed).collect::<Vec<_>>(),
+            "focus": functions.iter().filter(|function| !is_shared(function)).map(placed).collect::<Vec<_>>(),
+            "data": data,
+            "literals": literals.into_iter().map(wire::encode).collect::<Vec<_>>(),
+        });
+        let packages = modules.iter().flat_map(|path| above(path));
+        let packages: Vec<_> = packages.map(|folder| join(folder, "__init__.py")).collect();
+        (request, [modules, packages, data.into_iter().cloned().collect()].concat())
+    }
+}
+
+#[derive(Default)]
+pub struct Applications {
+    /// The most recently used last.
+    pools: Mutex<Vec<Arc<RevisionPool>>>,
+    pub warnings: Arc<Mutex<BTreeSet<String>>>,
+}
+
+impl Applications {
+    pub fn pool(
+        &self,
+        sandbox: &Arc<Sandbox>,
+        python: &Interpreter,
+        checkout: &Checkout,
+    ) -> Result<Arc<RevisionPool>> {
+        let mut pools = self.pools.lock();
+        let pool = match pools.iter().position(|pool| pool.checkout == *checkout) {
+            Some(at) => pools.remove(at),
+            None => {
+                let folder = sandbox.folder("revision-")?;
+                write_siblings(folder.path(), python, &checkout.snapshot.packages)?;
+                let launch = python.launch(sandbox, Some(folder.path()))?;
+                let warnings = self.warnings.clone();
+                Arc::new(RevisionPool::new(sandbox.clone(), launch, checkout, folder, warnings)?)
+            }
+        };
+        pools.push(pool.clone());
+        let stale = pools.len().saturating_sub(KEPT_REVISIONS);
+        pools.drain(..stale);
+        Ok(pool)
+    }
+}
+
+/// For the harness, under a hidden name, which no file of the revision has.
+fn write_siblings(folder: &Path, python: &Interpreter, packages: &Packages) -> Result<()> {
+    let roots = |name| {
+        let folders = sibling_roots(packages, python, name);
+        (name, folders.iter().map(|folder| Checkout::inner(folder)).collect::<Json>())
+    };
+    let siblings: Json = packages.python.keys().map(String::as_str).map(roots).collect();
+    fs::write(folder.join(".siblings.json"), siblings.to_string()).map_err(scratch_error)
+}
