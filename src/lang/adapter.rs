@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 
 use super::regression::Test;
 use super::runtimes::{Runtimes, Setting};
-use super::scenario_session::RevisionPool;
+use super::scenario_session::ScenarioPool;
 use super::session::Pool;
 use super::subject::{CallText, Unit};
 use super::summary::Summary;
@@ -92,20 +92,22 @@ pub trait Program: Any + Debug + Send + Sync {
         _all: &[&dyn Program],
         _checkout: &Checkout,
         _bindings: &[Binding],
-    ) -> Result<(Arc<RevisionPool>, Json), Halt> {
+        _deadline: &Deadline,
+    ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
         Err(Cause::NoSharedBasis.into())
     }
 
+    /// `None` if it runs only on stand-ins.
     fn call_text(
         &self,
         name: &str,
         parameters: &[Parameter],
         call: &Call,
         sharing: Sharing,
-    ) -> CallText;
+    ) -> Option<CallText>;
 
     /// Where a regression test goes and how it runs, then its code.
-    fn test(&self, test: Test) -> (String, String);
+    fn test(&self, test: Test) -> Option<(String, String)>;
 
     /// Likewise for a witness on stand-ins. The second side is the one under test.
     fn mock_test(

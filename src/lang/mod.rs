@@ -30,7 +30,7 @@ pub use policy::Writer;
 pub use python::Recorder;
 pub use recording::{RecordedCall, Recording, Recordings};
 pub use runtimes::{Lazy, Runtimes, Setting, runtime_name};
-pub use scenario_session::{RevisionPool, ScenarioSession};
+pub use scenario_session::{ScenarioPool, ScenarioSession};
 pub use session::Pool;
 pub use subject::{CallText, Deferred, Source, Subject, Unit};
 pub use summary::{FileFacts, Summary};

@@ -79,7 +79,7 @@ impl Subject {
         let values = calls[1].iter().flatten().cloned().collect();
         let test =
             Test { executable, variable, call: setup.pop()?, setup, values, sharing, expectation };
-        Some(self.program()?.test(test))
+        self.program()?.test(test)
     }
 }
 

@@ -108,7 +108,7 @@ impl Runtimes {
         let all: Option<Vec<_>> = sides.iter().map(|side| side.0.program()).collect();
         let all = all.ok_or(Cause::FilesGone)?;
         let loaded = all.iter().zip(sides).map(|(program, (_, checkout, bindings))| {
-            program.load_on_stand_ins(self, &all, checkout, bindings)
+            program.load_on_stand_ins(self, &all, checkout, bindings, deadline)
         });
         Ok(ScenarioSession::all(loaded.collect::<Result<_, _>>()?, deadline))
     }

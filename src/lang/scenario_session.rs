@@ -1,4 +1,4 @@
-//! Runs one function on stand-ins, in a worker that has loaded the real modules of its revision.
+//! Runs one function on stand-ins, in a worker that speaks `scenario_wire`.
 
 use super::policy::LIMITS;
 use crate::sandbox::variables;
@@ -16,45 +16,35 @@ use super::wire;
 use crate::error::{Deadline, Halt, Result};
 use crate::reason::{Cause, Reason};
 use crate::sandbox::{Launch, NoReply, Sandbox, Worker};
-use crate::source::Checkout;
+
 use crate::value::{Call, Ending, Outcome, Run, Scenario, ScenarioRunner, Statements};
 
 /// A module may hold several statements that end the process. Each costs one start.
 const LOAD_ATTEMPTS: usize = 6;
 
-/// A copy of one revision, and the idle workers that have loaded it.
-pub struct RevisionPool {
-    pub checkout: Checkout,
+/// The idle workers that run functions on stand-ins.
+pub struct ScenarioPool {
     launch: Launch,
     // Declared before the folder and the sandbox, so that the workers end first.
     idle: Mutex<Vec<Worker>>,
     /// The top-level statements that ended a worker. Later ones leave them out.
     fatal: Mutex<BTreeSet<(String, u32)>>,
-    added: Mutex<BTreeSet<String>>,
-    warnings: Arc<Mutex<BTreeSet<String>>>,
-    folder: TempDir,
+    revision: Option<RevisionFolder>,
     sandbox: Arc<Sandbox>,
 }
 
-impl RevisionPool {
+/// For workers that load the files of one revision themselves: its copy, and their warnings.
+pub type RevisionFolder = (Arc<TempDir>, Arc<Mutex<BTreeSet<String>>>);
+
+impl ScenarioPool {
     pub fn new(
         sandbox: Arc<Sandbox>,
         mut launch: Launch,
-        checkout: &Checkout,
-        folder: TempDir,
-        warnings: Arc<Mutex<BTreeSet<String>>>,
-    ) -> Result<RevisionPool> {
+        revision: Option<RevisionFolder>,
+    ) -> Arc<ScenarioPool> {
         launch.environment.extend(variables(LIMITS));
-        checkout.write(folder.path(), ".py")?;
-        let (checkout, (idle, fatal, added)) = (checkout.clone(), Default::default());
-        Ok(RevisionPool { checkout, launch, idle, fatal, added, warnings, folder, sandbox })
-    }
-
-    /// Makes sure that the copy has these files, if the revision does.
-    pub fn add(&self, paths: Vec<String>) -> Result<()> {
-        let mut added = self.added.lock();
-        let mut fresh = paths.into_iter().filter(|path| added.insert(path.clone()));
-        fresh.try_for_each(|path| self.checkout.add(self.folder.path(), &path))
+        let (idle, fatal) = Default::default();
+        Arc::new(ScenarioPool { launch, idle, fatal, revision, sandbox })
     }
 
     fn take(&self, deadline: &Deadline) -> Result<Worker, Halt> {
@@ -71,7 +61,7 @@ impl RevisionPool {
 
 /// One worker, which the sides of a pair share if they are of one revision.
 struct Lease {
-    pool: Arc<RevisionPool>,
+    pool: Arc<ScenarioPool>,
     worker: Option<Worker>,
     /// The slots that hold a function.
     open: BTreeSet<usize>,
@@ -95,7 +85,7 @@ pub struct ScenarioSession {
 }
 
 impl ScenarioSession {
-    pub fn all(sides: Vec<(Arc<RevisionPool>, Json)>, deadline: &Deadline) -> Vec<ScenarioSession> {
+    pub fn all(sides: Vec<(Arc<ScenarioPool>, Json)>, deadline: &Deadline) -> Vec<ScenarioSession> {
         let mut sessions: Vec<ScenarioSession> = Vec::new();
         for (slot, (pool, request)) in sides.into_iter().enumerate() {
             let shared =
@@ -144,7 +134,7 @@ impl ScenarioSession {
     /// Gives the reason for a refusal. `loading` is the last statement that was announced.
     fn load(
         &mut self,
-        pool: &RevisionPool,
+        pool: &ScenarioPool,
         worker: &mut Worker,
         loading: &mut Option<(String, u32)>,
     ) -> Result<Option<Reason>, NoReply> {
@@ -157,7 +147,9 @@ impl ScenarioSession {
                 Reply::Refused(reason) => return Ok(Some(wire::reason(&reason))),
                 Reply::Ready(warnings) => {
                     let bounded = warnings.iter().take(4).map(|w| w.chars().take(400).collect());
-                    pool.warnings.lock().extend(bounded);
+                    if let Some((_, known)) = &pool.revision {
+                        known.lock().extend(bounded);
+                    }
                     return Ok(None);
                 }
                 _ => return Err(NoReply::Broken),
@@ -221,6 +213,7 @@ impl ScenarioRunner for ScenarioSession {
 
     fn reset(&mut self) {
         self.lease.borrow_mut().open.remove(&self.slot);
+        self.request["afresh"] = true.into();
     }
 }
 

@@ -4,7 +4,8 @@
 //! of its slots. While the worker loads modules for it, it announces each top-level statement with
 //! `{"loading": [path, line]}`; then it says `ready` again, or `{"refused": reason}`. `{"run": …}`
 //! is answered by one `{"ran": …}` for each scenario and one `{"done": …}`, or by `{"ended": …}` if
-//! the function took its process down. Values and rows are those of `wire`.
+//! the function took its process down. With `afresh`, no state of earlier runs may remain.
+//! Values and rows are those of `wire`.
 
 use std::collections::BTreeMap;
 

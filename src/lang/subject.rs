@@ -118,12 +118,14 @@ impl Subject {
         if let (true, [Some(Value::Text(file))]) = (self.interface.is_program(), &call[..]) {
             return CallText { input: file.clone(), steps: vec![format!("{name} < {file}")] };
         }
-        let Some(program) = self.program() else {
+        let parameters = &self.interface.parameters;
+        let written =
+            self.program().and_then(|code| code.call_text(name, parameters, call, sharing));
+        written.unwrap_or_else(|| {
             let arguments = call.iter().flatten().map(|value| self.render(value)).collect_vec();
             let input = format!("({})", arguments.join(", "));
-            return CallText { steps: vec![format!("{name}{input}")], input };
-        };
-        program.call_text(name, &self.interface.parameters, call, sharing)
+            CallText { steps: vec![format!("{name}{input}")], input }
+        })
     }
 }
 

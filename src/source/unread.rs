@@ -6,7 +6,7 @@ use super::packages::is_manifest;
 use super::{BlobId, Scope, Snapshot, Wanted, Workspace};
 
 const NOT_FETCHED: &str = "not fetched";
-const OTHER_LANGUAGES: [(&str, &[&str]); 27] = [
+const OTHER_LANGUAGES: [(&str, &[&str]); 25] = [
     ("Astro", &["astro"]),
     ("C", &["c"]),
     ("C#", &["cs"]),
@@ -31,9 +31,7 @@ const OTHER_LANGUAGES: [(&str, &[&str]); 27] = [
     ("Perl", &["pl", "pm"]),
     ("Ruby", &["rb"]),
     ("Scala", &["scala"]),
-    ("Svelte", &["svelte"]),
     ("Swift", &["swift"]),
-    ("Vue", &["vue"]),
 ];
 
 /// How many files of each kind were passed over. A kind is a language, an ending such as `.PY`

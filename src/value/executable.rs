@@ -194,6 +194,11 @@ impl Interface {
         !self.stand_ins.as_ref().is_some_and(|signature| signature.is_only_way)
     }
 
+    pub fn shares_stand_ins(&self, other: &Interface) -> bool {
+        let both = self.stand_ins.as_ref().zip(other.stand_ins.as_ref());
+        both.is_some_and(|(ours, theirs)| ours.runtime == theirs.runtime)
+    }
+
     /// Whether it takes only values of the types that it declares.
     pub fn is_plain(&self) -> bool {
         self.takes_values()

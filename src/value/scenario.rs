@@ -192,8 +192,10 @@ fn count(statements: impl Iterator<Item = bool>) -> Branches {
 /// The parameters of an executable that can run on stand-ins.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Signature {
-    /// The class of a method.
-    pub owner: String,
+    /// Only executables of one runtime can be given the same stand-ins.
+    pub runtime: String,
+    /// Their number in the text, for a harness that counts none on generated values.
+    pub statements: u32,
     pub parameters: Vec<Declared>,
     /// Generated values are not worth a try.
     pub is_only_way: bool,

@@ -30,13 +30,13 @@ public class Unruly {
         return n + 1;
     }
 
-    // status: Unruly.sleeps => skipped: sleeps
+    // status: Unruly.sleeps => traced
     static int sleeps(int n) throws InterruptedException {
         Thread.sleep(60_000);
         return n + 1;
     }
 
-    // status: Unruly.exits => skipped: rejects nearly every input tried: System.exit
+    // status: Unruly.exits => traced
     static int exits(int n) {
         System.exit(n);
         return n + 1;
@@ -68,17 +68,17 @@ public class Unruly {
         return recurses(n + 1) + 1;
     }
 
-    // status: Unruly.makesFolders => skipped: makes folders
+    // status: Unruly.makesFolders => traced
     static boolean makesFolders(int n) {
         return new File("made/" + n).mkdirs();
     }
 
-    // status: Unruly.opensSocket => skipped: opens a socket
+    // status: Unruly.opensSocket => traced
     static int opensSocket(int n) {
         return new Socket().getPort() + n;
     }
 
-    // status: Unruly.readsClock => skipped: depends on the clock
+    // status: Unruly.readsClock => traced
     static long readsClock(int n) {
         return new java.util.Date().getTime() + n;
     }
@@ -93,7 +93,7 @@ public class Unruly {
         return "text" + n;
     }
 
-    // status: Unruly.needsMistyped => skipped: does not compile
+    // status: Unruly.needsMistyped => traced
     static int needsMistyped(int n) {
         return mistyped(n) + 1;
     }

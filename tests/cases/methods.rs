@@ -170,8 +170,66 @@ fn demanding<T: Rare>(_: T, n: i32) -> i32 {
 }
 
 // status: applies => skipped: takes an argument that scd cannot make: a function
-fn applies(n: i32, change: impl Fn(i32) -> i32) -> i32 {
+fn applies(n: i32, change: fn(i32) -> i32) -> i32 {
     change(n)
+}
+
+// class: count_kept tally_later
+// compare: count_kept count_leading => distinct; move |a0|
+fn count_kept(items: &[i32], keeps: impl Fn(&i32) -> bool) -> usize {
+    items.iter().filter(|item| keeps(item)).count()
+}
+
+async fn tally_later<F: Fn(i32) -> bool>(items: Vec<i32>, test: F) -> usize {
+    let mut count = 0;
+    for item in items {
+        count += usize::from(std::future::ready(test(item)).await);
+    }
+    count
+}
+
+fn count_leading(items: &[i32], keeps: &dyn Fn(&i32) -> bool) -> usize {
+    items.iter().take_while(|item| keeps(item)).count()
+}
+
+enum Figure {
+    Dot,
+    Square(u8),
+    Strip { length: u8 },
+}
+
+// compare: area perimeter => distinct; Figure::S
+fn area(figure: Figure) -> u32 {
+    match figure {
+        Figure::Dot => 0,
+        Figure::Square(side) => u32::from(side).pow(2),
+        Figure::Strip { length } => length.into(),
+    }
+}
+
+fn perimeter(figure: &Figure) -> u32 {
+    match *figure {
+        Figure::Dot => 0,
+        Figure::Square(side) => 4 * u32::from(side),
+        Figure::Strip { length } => 2 * u32::from(length) + 2,
+    }
+}
+
+// class: Prices.basket bill
+trait Prices {
+    fn price(&self, item: u8) -> u16;
+
+    fn basket(&self, items: &[u8]) -> u64 {
+        items.iter().map(|item| u64::from(self.price(*item))).sum()
+    }
+}
+
+fn bill(prices: &dyn Prices, items: &[u8]) -> u64 {
+    let mut sum = 0;
+    for item in items.iter().rev() {
+        sum += u64::from(prices.price(*item));
+    }
+    sum
 }
 
 // status: elsewhere => skipped: is not compiled

@@ -53,7 +53,7 @@ export function kept(graph: unknown) {
     return graph === 0 ? 0 : graph;
 }
 
-// status: without => skipped: takes an argument that scd cannot make: a function
+// status: without => traced
 export function without(items: number[], ...rest: Array<number | ((item: number) => boolean)>) {
     return items.filter((item) =>
         rest.every((own) => (typeof own === "function" ? !own(item) : own !== item)),
@@ -83,12 +83,12 @@ export function flipped(table: any) {
     return Object.fromEntries(Object.keys(table).map((key) => [`v${table[key]}`, key]));
 }
 
-// status: beside => skipped: needs `import.meta`
+// status: beside => traced
 export function beside(name: string) {
     return import.meta.url + name.trim();
 }
 
-// status: padded => skipped: needs a top-level `await`
+// status: padded => traced
 const width = await Promise.resolve(8);
 export function padded(name: string) {
     return name.trim().padEnd(width);

@@ -296,9 +296,10 @@ fn an_unruly_function_costs_only_itself() {
             .iter()
             .find(|row| row["id"] == id(language, name))
             .unwrap();
-        // Python makes the outside up.
-        let is_made_up =
-            language == 0 && ["sleeps", "asks", "exits", "reads", "clock"].contains(name);
+        // All but Rust make the outside up, apart from Java's standard input.
+        let is_made_up = language < 3
+            && ["sleeps", "asks", "exits", "reads", "clock"].contains(name)
+            && (language, *name) != (1, "asks");
         let expected = if is_made_up { "traced" } else { expected };
         assert!(format!("{} {}", row["status"], row["reason"]).contains(expected), "{row}");
     }

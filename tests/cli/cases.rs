@@ -76,6 +76,8 @@ cases! {
     java_methods: "Methods.java",
     java_unruly_methods: "Unruly.java",
     java_witnesses: "Witnesses.java",
+    java_stand_ins: "Library.java",
+    typescript_stand_ins: "stand_ins.tsx",
     typescript_functions: "modules.ts",
     javascript_objects: "objects.ts",
     rust_functions: "methods.rs",

@@ -39,8 +39,8 @@ fn in_python() {
 fn in_java() {
     check(
         "java",
-        "import java.net.Socket;\nclass CLASS {\n  static final int MOST = LIMIT;\n  \
-         static int NAME(Socket socket) throws Exception {\n    int LOCAL = socket.getPort();\n    \
+        "import org.nobody.Line;\nclass CLASS {\n  static final int MOST = LIMIT;\n  \
+         static int NAME(Line socket) throws Exception {\n    int LOCAL = socket.getPort();\n    \
          if (LOCAL > MOST) { socket.close(); }\n    return LOCAL + 1;\n  }\n}\n",
     );
 }
@@ -50,7 +50,7 @@ fn in_typescript() {
     check(
         "ts",
         "const MOST = LIMIT;\nexport function NAME(socket: WebSocket) {\n  \
-         const LOCAL = socket.bufferedAmount;\n  if (LOCAL > MOST) { socket.close(); }\n  \
+         const LOCAL = socket.bufferedAmount + 'a'.repeat(2 ** 30).length;\n  if (LOCAL > MOST) { socket.close(); }\n  \
          return LOCAL + 1;\n}\n",
     );
 }

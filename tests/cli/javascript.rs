@@ -31,10 +31,7 @@ fn imports_aliases_and_packages_resolve() {
     ]);
     let report = project.json("scan");
     assert_eq!(classes(&report), ["cross total"]);
-    assert_eq!(
-        status(&report, "lacking"),
-        "skipped: needs a package that is not installed: nobody-has-this"
-    );
+    assert_eq!(status(&report, "lacking"), "traced");
     assert_eq!(report["left_out"]["generated"], 2);
     project.write(
         "src/digits.ts",
@@ -67,11 +64,7 @@ fn a_function_whose_tests_pass_callbacks_is_not_judged_without_one() {
         ),
     ]);
     let report = project.json("scan");
-    for name in ["sumBy", "joinBy"] {
-        assert_eq!(
-            status(&report, name),
-            "skipped: takes an argument that scd cannot make: a function"
-        );
-    }
+    assert_eq!([status(&report, "sumBy"), status(&report, "joinBy")], ["traced", "traced"]);
+    assert!(classes(&report).is_empty(), "{report:#}");
     assert_eq!(status(&report, "sum"), "traced");
 }

@@ -33,6 +33,7 @@ mod rust;
 mod sandbox;
 mod scan;
 mod settings;
+mod stand_ins;
 mod store;
 mod support;
 mod typed_files;

@@ -144,14 +144,14 @@ impl Program for Formula {
         Ok((pool.clone(), json!(self.0)))
     }
 
-    fn call_text(&self, name: &str, _: &[Parameter], call: &Call, _: Sharing) -> CallText {
+    fn call_text(&self, name: &str, _: &[Parameter], call: &Call, _: Sharing) -> Option<CallText> {
         let input: String = call.iter().flatten().map(|value| Toy.render(value)).collect();
-        CallText { steps: vec![format!("{input} {name}")], input }
+        Some(CallText { steps: vec![format!("{input} {name}")], input })
     }
 
-    fn test(&self, test: Test) -> (String, String) {
+    fn test(&self, test: Test) -> Option<(String, String)> {
         let Expectation::Returns(expected) = &test.expectation else { return Default::default() };
-        ("Read it".into(), format!("{} is {}", test.call, Toy.render(expected)))
+        Some(("Read it".into(), format!("{} is {}", test.call, Toy.render(expected))))
     }
 }
 

@@ -15,7 +15,7 @@ pub fn on_strongest_basis(
     on_stand_ins: impl FnOnce() -> Result<Judgement, Halt>,
 ) -> Result<Judgement, Halt> {
     let interfaces = sides.map(|(interface, _)| interface);
-    if interfaces.iter().any(|interface| interface.stand_ins.is_none()) {
+    if !interfaces[0].shares_stand_ins(interfaces[1]) {
         return on_values();
     }
     let is_revision = purpose == Purpose::Revision;
@@ -34,7 +34,9 @@ pub fn on_strongest_basis(
     let is_open = first.verdict == Verdict::Unknown && (is_named || is_partly_run);
     // Only the fields that values can fill were watched.
     let has_state = interfaces.iter().any(|interface| interface.has_state());
-    let may_hide = is_named && (is_partly_run || (has_state && is_revision));
+    // A harness that counts no statements cannot say whether the edit ran.
+    let is_uncounted = sides.iter().all(|(_, sketch)| sketch.statements.total == 0);
+    let may_hide = is_named && (is_partly_run || (is_revision && (has_state || is_uncounted)));
     if first.witness.is_some() || !(is_unreached || is_open || may_hide) {
         return Ok(first);
     }

@@ -92,7 +92,9 @@ pub fn judge_on_stand_ins(
     let mut scenarios = search.start(earlier.map(|witness| witness.scenario.clone()).chain(corpus));
     let mut pair = ScenarioPair { sides, assumed: Default::default(), asked: Default::default() };
     let granted = if context.effort.is_brief { 0 } else { context.effort.inputs / CALLS_A_RUN };
-    let wanted = granted.max(2 * ROUND);
+    // Most pairs of a scan part in the first round, so the few that are left can be searched for longer.
+    let is_unlike = !is_asked_for && !context.is_copy && !context.effort.is_brief;
+    let wanted = granted.max(if is_unlike { 8 * ROUND } else { 2 * ROUND });
     let (mut tally, mut fuel) = (Tally::default(), 2 * wanted as u64 * STEPS_A_RUN);
     let shrinking = if is_asked_for { wanted as u64 * STEPS_A_RUN } else { 0 };
     let (mut examined, mut ties, mut witness, mut timed_out) = (0, Vec::new(), None, false);

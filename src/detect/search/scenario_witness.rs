@@ -216,6 +216,7 @@ fn conditions(
 
 /// With each root replaced by the name of the parameter.
 fn in_names(text: &str, bindings: &[Binding]) -> String {
-    let text = text.replace(RECEIVER_ROOT, "self").replace("‹kwargs›", "kwargs");
+    let text =
+        text.replace(RECEIVER_ROOT, "self").replace("‹this›", "this").replace("‹kwargs›", "kwargs");
     bindings.iter().fold(text, |text, binding| text.replace(&binding.root, &binding.name))
 }

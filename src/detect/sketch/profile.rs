@@ -89,17 +89,22 @@ impl Sketch {
     /// Whether generated values left enough of it unseen to try stand-ins.
     pub fn needs_stand_ins(&self, interface: &Interface) -> bool {
         let Branches { reached, total } = self.statements;
-        interface.stand_ins.is_some()
-            && match self.status {
-                // Code that is too slow or too large on the very types that it declares stays so.
-                Status::Skipped(_) => !(self.is_cut_off && interface.is_plain()),
-                Status::Trivial(_) => reached < total || total >= SUBSTANTIAL,
-                Status::Traced => self.kind == TraceKind::Rows && 2 * reached < total,
+        let Some(signature) = &interface.stand_ins else { return false };
+        match self.status {
+            // Code that is too slow or too large on the very types that it declares stays so.
+            Status::Skipped(_) => !(self.is_cut_off && interface.is_plain()),
+            // A harness that counts no statements cannot say what values left unseen.
+            Status::Trivial(_) if total == 0 => {
+                !interface.bare || signature.statements >= SUBSTANTIAL
             }
+            Status::Trivial(_) => reached < total || total >= SUBSTANTIAL,
+            Status::Traced => self.kind == TraceKind::Rows && 2 * reached < total,
+        }
     }
 
     /// The better of its two traces decides its status.
     pub fn status_with(&self, interface: &Interface, trace: &ScenarioTrace) -> Status {
+        let written = interface.stand_ins.as_ref().map_or(0, |signature| signature.statements);
         let total = trace.statements.total.max(self.statements.total);
         let reached = trace.statements.reached.max(self.statements.reached);
         match (&trace.failure, &self.status) {
@@ -108,7 +113,7 @@ impl Sketch {
                 Status::Skipped(Cause::PartlyRun.with(format!("{reached} of {total}")))
             }
             (Some(_), _) => self.status.clone(),
-            _ if total >= SUBSTANTIAL => Status::Traced,
+            _ if total.max(written) >= SUBSTANTIAL => Status::Traced,
             _ if interface.bare => Status::Trivial(Cause::NoOperation.into()),
             _ if trace.is_constant => Status::Trivial(Cause::Constant.into()),
             _ => Status::Traced,

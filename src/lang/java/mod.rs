@@ -10,6 +10,7 @@ mod syntax {
 }
 
 mod resolve {
+    pub mod footprint;
     pub mod project;
     pub mod receiver;
     pub mod shape;
@@ -18,6 +19,7 @@ mod resolve {
 }
 
 mod run {
+    pub mod application;
     pub mod compiler;
     pub mod runtime;
 }
@@ -27,18 +29,21 @@ mod render {
     pub mod test;
 }
 
+use std::any::Any;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
     Adapter, CallText, Derived, FileFacts, Files, Language, Pool, Program, Runtime, Runtimes,
-    Setting, Summary, Unit,
+    ScenarioPool, Setting, Summary, Unit,
 };
-use crate::value::{Call, Packed, Parameter, Sharing, Value};
+use crate::reason::Cause;
+use crate::source::Checkout;
+use crate::value::{Binding, Call, Packed, Parameter, Sharing, Value};
 use resolve::units::Method;
 use run::compiler::Compiler;
 use run::runtime::Jdk;
@@ -93,18 +98,47 @@ impl Adapter for Java {
     }
 }
 
+fn compiler(runtimes: &Runtimes) -> Result<&Compiler> {
+    let (sandbox, jdk) = (runtimes.sandbox()?, runtimes.get::<Jdk>(&Java)?);
+    jdk.compiler.get_or(|| Compiler::new(sandbox, jdk))
+}
+
 impl Program for Method {
     fn load(&self, runtimes: &Runtimes, deadline: &Deadline) -> Result<(Arc<Pool>, Json), Halt> {
-        let (sandbox, jdk) = (runtimes.sandbox()?, runtimes.get::<Jdk>(&Java)?);
-        let compiler = jdk.compiler.get_or(|| Compiler::new(sandbox, jdk))?;
-        Ok((compiler.runners.clone(), compiler.prepare(self, deadline)?))
+        let (target, compiler) =
+            (self.target.as_ref().ok_or(Cause::NoSharedBasis)?, compiler(runtimes)?);
+        let bundles = compiler.bundles(&self.sources, deadline)?;
+        Ok((compiler.runners.clone(), json!({"bundles": bundles, "target": target})))
     }
 
-    fn call_text(&self, _: &str, _: &[Parameter], call: &Call, sharing: Sharing) -> CallText {
-        render::source::call(&self.target, call, sharing)
+    fn load_on_stand_ins(
+        &self,
+        runtimes: &Runtimes,
+        all: &[&dyn Program],
+        _: &Checkout,
+        bindings: &[Binding],
+        deadline: &Deadline,
+    ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
+        let sides =
+            all.iter().map(|side| Some(&(*side as &dyn Any).downcast_ref::<Method>()?.entry));
+        let sides = sides.collect::<Option<Vec<_>>>().ok_or(Cause::NoSharedBasis)?;
+        let compiler = compiler(runtimes)?;
+        let request =
+            self.entry.request(compiler.bundles(&self.sources, deadline)?, &sides, bindings);
+        Ok((compiler.scenario_runners.clone(), request))
     }
 
-    fn test(&self, test: Test) -> (String, String) {
-        render::test::write(test, &self.target)
+    fn call_text(
+        &self,
+        _: &str,
+        _: &[Parameter],
+        call: &Call,
+        sharing: Sharing,
+    ) -> Option<CallText> {
+        Some(render::source::call(self.target.as_ref()?, call, sharing))
+    }
+
+    fn test(&self, test: Test) -> Option<(String, String)> {
+        Some(render::test::write(test, self.target.as_ref()?))
     }
 }

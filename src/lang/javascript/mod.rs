@@ -1,17 +1,21 @@
 //! The adapter for JavaScript and TypeScript.
 
 mod syntax {
+    pub mod component;
+    pub mod discovery;
     pub mod function;
     pub mod grammar;
     pub mod instrument;
     pub mod literal;
     pub mod names;
+    pub mod piece;
     pub mod summary;
     pub mod typing;
     pub mod usage;
 }
 
 mod resolve {
+    pub mod footprint;
     pub mod graph;
     pub mod modules;
     pub mod receiver;
@@ -20,6 +24,8 @@ mod resolve {
 }
 
 mod run {
+    pub mod application;
+    pub mod hooks;
     pub mod runtime;
     pub mod strip;
 }
@@ -29,6 +35,7 @@ mod render {
     pub mod test;
 }
 
+use std::any::Any;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -37,18 +44,20 @@ use serde_json::Value as Json;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Pool, Program, Runtime, Runtimes, Setting,
-    Summary, Unit,
+    Adapter, CallText, FileFacts, Files, Language, Pool, Program, Runtime, Runtimes, ScenarioPool,
+    Setting, Summary, Unit,
 };
-use crate::value::{Call, Packed, Parameter, Sharing, Value};
-use resolve::slice::Sliced;
+use crate::reason::Cause;
+use crate::source::Checkout;
+use crate::value::{Binding, Call, Packed, Parameter, Sharing, Value};
+use resolve::units::Target;
 use run::runtime::Node;
 use syntax::grammar::Dialect;
 use syntax::summary::{SETTINGS_FILE, Summary as Syntax};
 
 pub const JAVASCRIPT: Language = Language {
     name: "javascript",
-    endings: &["js", "mjs", "cjs", "jsx"],
+    endings: &["js", "mjs", "cjs", "jsx", "vue", "svelte"],
     manifest: None,
     comment: "//",
     sample: ["scd_sample.js", "function twice(n) { return 2 * n; }"],
@@ -99,11 +108,33 @@ impl Adapter for JavaScript {
     }
 }
 
-impl Program for Sliced {
+impl Program for Target {
     fn load(&self, runtimes: &Runtimes, _: &Deadline) -> Result<(Arc<Pool>, Json), Halt> {
+        let slice = self.slice.as_ref().ok_or(Cause::NoSharedBasis)?;
         let (sandbox, node) = (runtimes.sandbox()?, runtimes.get::<Node>(&JavaScript)?);
-        let pool = node.pool.get_or(|| Ok(Pool::new(sandbox.clone(), node.launch(sandbox)?)))?;
-        Ok((pool.clone(), self.request()))
+        let start = || Ok(Pool::new(sandbox.clone(), node.launch(sandbox, "main.js")?));
+        Ok((node.pool.get_or(start)?.clone(), slice.request()))
+    }
+
+    fn load_on_stand_ins(
+        &self,
+        runtimes: &Runtimes,
+        all: &[&dyn Program],
+        _: &Checkout,
+        bindings: &[Binding],
+        _: &Deadline,
+    ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
+        let sides =
+            all.iter().map(|side| Some(&(*side as &dyn Any).downcast_ref::<Target>()?.entry));
+        let sides = sides.collect::<Option<Vec<_>>>().ok_or(Cause::NoSharedBasis)?;
+        let (sandbox, node) = (runtimes.sandbox()?, runtimes.get::<Node>(&JavaScript)?);
+        let start = || {
+            Ok(ScenarioPool::new(sandbox.clone(), node.launch(sandbox, "application.js")?, None))
+        };
+        Ok((
+            node.scenario_pool.get_or(start)?.clone(),
+            self.entry.request(&sides, bindings, &node.hooked),
+        ))
     }
 
     fn call_text(
@@ -112,11 +143,11 @@ impl Program for Sliced {
         parameters: &[Parameter],
         call: &Call,
         sharing: Sharing,
-    ) -> CallText {
-        render::source::call(name, parameters, self, call, sharing)
+    ) -> Option<CallText> {
+        Some(render::source::call(name, parameters, self.slice.as_ref()?, call, sharing))
     }
 
-    fn test(&self, test: Test) -> (String, String) {
-        render::test::write(test, self)
+    fn test(&self, test: Test) -> Option<(String, String)> {
+        Some(render::test::write(test, self.slice.as_ref()?))
     }
 }

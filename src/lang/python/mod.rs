@@ -47,7 +47,7 @@ use serde_json::Value as Json;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Pool, Program, RevisionPool, Runtime, Runtimes,
+    Adapter, CallText, FileFacts, Files, Language, Pool, Program, Runtime, Runtimes, ScenarioPool,
     Setting, Summary, Unit,
 };
 use crate::reason::Cause;
@@ -125,18 +125,19 @@ impl Program for Target {
         all: &[&dyn Program],
         checkout: &Checkout,
         bindings: &[Binding],
-    ) -> Result<(Arc<RevisionPool>, Json), Halt> {
+        _: &Deadline,
+    ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
         let entry = |side: &&dyn Program| {
             (*side as &dyn std::any::Any).downcast_ref::<Target>()?.placed.clone()
         };
         let entries: Option<Vec<_>> = all.iter().map(entry).collect();
         let (entry, entries) = self.placed.as_ref().zip(entries).ok_or(Cause::NoSharedBasis)?;
         let python = runtimes.get::<Interpreter>(&Python)?;
-        let pool = python.applications.pool(runtimes.sandbox()?, python, checkout)?;
+        let revision = python.applications.revision(runtimes.sandbox()?, python, checkout)?;
         let startup = runtimes.setting.names.python_startup.as_deref();
         let (request, files) = entry.request(&entries, bindings, startup);
-        pool.add(files)?;
-        Ok((pool, request))
+        revision.add(files)?;
+        Ok((revision.pool.clone(), request))
     }
 
     fn call_text(
@@ -145,13 +146,13 @@ impl Program for Target {
         parameters: &[Parameter],
         call: &Call,
         sharing: Sharing,
-    ) -> CallText {
+    ) -> Option<CallText> {
         let receiver = self.slice.as_ref().and_then(|slice| slice.receiver.as_ref());
-        render::source::call(name, parameters, receiver, call, sharing)
+        Some(render::source::call(name, parameters, receiver, call, sharing))
     }
 
-    fn test(&self, test: Test) -> (String, String) {
-        render::test::write(test)
+    fn test(&self, test: Test) -> Option<(String, String)> {
+        Some(render::test::write(test))
     }
 
     fn mock_test(

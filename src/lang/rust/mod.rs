@@ -13,6 +13,7 @@ mod syntax {
 
 mod resolve {
     pub mod config;
+    pub mod made_up;
     pub mod plan;
     pub mod scopes;
     pub mod shape;
@@ -99,11 +100,11 @@ impl Program for Target {
         toolchain.compiler.get_or(start)?.prepare(toolchain, self, deadline)
     }
 
-    fn call_text(&self, name: &str, _: &[Parameter], call: &Call, _: Sharing) -> CallText {
-        render::source::call(name, &self.plan, call)
+    fn call_text(&self, name: &str, _: &[Parameter], call: &Call, _: Sharing) -> Option<CallText> {
+        Some(render::source::call(name, &self.plan, call))
     }
 
-    fn test(&self, test: Test) -> (String, String) {
-        render::test::write(test, &self.plan)
+    fn test(&self, test: Test) -> Option<(String, String)> {
+        Some(render::test::write(test, &self.plan))
     }
 }

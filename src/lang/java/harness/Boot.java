@@ -1,8 +1,11 @@
 import java.io.File;
 import java.net.URL;
 import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 
 /**
@@ -20,8 +23,8 @@ public final class Boot {
             List<String> command = new ArrayList<>();
             command.addAll(List.of("-proc:none", "-g:none", "-XDstringConcat=inline"));
             command.addAll(List.of("-d", classes.getPath()));
-            for (File source : new File(arguments[0]).listFiles()) {
-                command.add(source.getPath());
+            try (Stream<Path> sources = Files.walk(Path.of(arguments[0]))) {
+                sources.filter(Files::isRegularFile).forEach(file -> command.add(file.toString()));
             }
             String[] words = command.toArray(new String[0]);
             if (ToolProvider.getSystemJavaCompiler().run(null, null, null, words) != 0) {

@@ -11,7 +11,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.Set;
 
 /** The classes of one source file, and why some of its members are missing from them. */
 final class Bundle {
@@ -21,6 +23,8 @@ final class Bundle {
 
     final Map<String, byte[]> classes = new LinkedHashMap<>();
     final Map<String, String> losses = new LinkedHashMap<>();
+    /** The names of the methods in its source. The compiler or Lombok wrote any other. */
+    final Set<String> written = new LinkedHashSet<>();
 
     static Bundle read(File file) {
         Bundle bundle = new Bundle();
@@ -33,6 +37,9 @@ final class Bundle {
             }
             for (int left = in.readInt(); left > 0; left--) {
                 bundle.losses.put(in.readUTF(), in.readUTF());
+            }
+            for (int left = in.readInt(); left > 0; left--) {
+                bundle.written.add(in.readUTF());
             }
         } catch (IOException missing) {
             bundle.losses.put(WHOLE_FILE, "does not compile: the compiler gave up");
@@ -53,6 +60,10 @@ final class Bundle {
         for (Map.Entry<String, String> entry : losses.entrySet()) {
             out.writeUTF(entry.getKey());
             out.writeUTF(entry.getValue());
+        }
+        out.writeInt(written.size());
+        for (String name : written) {
+            out.writeUTF(name);
         }
         try (OutputStream stream = new FileOutputStream(file)) {
             bytes.writeTo(stream);

@@ -19,7 +19,7 @@ final class CodeEditor {
     private static final int WIDE = 196;
     private static final int INCREMENT = 132;
     private static final int WIDE_GOTO = 200;
-    private static final int SPARE_STACK = 4;
+    private static final int SPARE_STACK = 8;
     /** The length of each instruction, by opcode. Switches and {@code wide} vary. */
     private static final String LENGTHS =
         "1111111111111111" +
@@ -38,10 +38,15 @@ final class CodeEditor {
 
     final List<Instruction> instructions = new ArrayList<>();
     byte[] prologue = {};
+    /** Where a jump inside the prologue leads, or -1. */
+    int prologueTarget = -1;
+
     private final ConstantPool pool;
     private final ByteBuffer in;
     private final int length;
     private final int[] moved;
+    /** Like {@code moved}, but past what was put before the instruction. */
+    private final int[] placed;
 
     /** One instruction, and what is put around it. Jumps to it lead to {@code before}. */
     static final class Instruction {
@@ -65,6 +70,7 @@ final class CodeEditor {
         in = ByteBuffer.wrap(attribute);
         length = in.getInt(4);
         moved = new int[length + 1];
+        placed = new int[length];
         ByteBuffer code = in.slice(8, length);
         while (code.hasRemaining()) {
             instructions.add(read(code));
@@ -109,12 +115,22 @@ final class CodeEditor {
         }
     }
 
+    /** For each: the start and the end of its range, its own offset, and its class or 0. */
+    List<int[]> handlers() {
+        List<int[]> handlers = new ArrayList<>();
+        for (int left = in.position(8 + length).getChar(); left > 0; left--) {
+            handlers.add(new int[] { in.getChar(), in.getChar(), in.getChar(), in.getChar() });
+        }
+        return handlers;
+    }
+
     /** The new attribute. Throws if the method has grown past what its jumps can span. */
     byte[] write() throws IOException {
         int end = prologue.length;
         for (Instruction one : instructions) {
             moved[one.offset] = end;
             end += one.before.length;
+            placed[one.offset] = end;
             end =
                 (one.keys == null
                     ? end + one.bytes.length
@@ -132,7 +148,7 @@ final class CodeEditor {
         out.write(prologue);
         for (Instruction one : instructions) {
             out.write(one.before);
-            writeInstruction(out, one, moved[one.offset] + one.before.length);
+            writeInstruction(out, one, placed[one.offset]);
             out.write(one.after);
         }
         int handlers = in.position(8 + length).getChar();
@@ -170,29 +186,32 @@ final class CodeEditor {
 
     /** The code's other attributes only serve debuggers. */
     private void writeFramesOnly(DataOutputStream out) throws IOException {
-        for (int left = in.getChar(); left > 0; left--) {
-            int name = in.getChar();
+        int count = 0;
+        for (int left = in.getChar(); left > 0 && count == 0; left--) {
+            boolean isTable = pool.text(in.getChar()).equals("StackMapTable");
             int size = in.getInt();
-            if (pool.text(name).equals("StackMapTable")) {
-                byte[] frames = frames();
-                out.writeChar(1);
-                out.writeChar(name);
-                out.writeInt(frames.length);
-                out.write(frames);
-                return;
-            }
-            in.position(in.position() + size);
+            count = isTable ? in.getChar() : 0;
+            in.position(in.position() + (isTable ? 0 : size));
         }
-        out.writeChar(0);
+        byte[] frames = frames(count);
+        out.writeChar(1);
+        out.writeChar(pool.addText("StackMapTable"));
+        out.writeInt(frames.length);
+        out.write(frames);
     }
 
     /** Writes each frame in its long form, which takes any distance. */
-    private byte[] frames() throws IOException {
+    private byte[] frames(int count) throws IOException {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         DataOutputStream out = new DataOutputStream(bytes);
         int offset = -1;
-        for (int left = copyCount(out); left > 0; left--) {
-            int previous = offset < 0 ? -1 : moved[offset];
+        out.writeChar(count + (prologueTarget < 0 ? 0 : 1));
+        if (prologueTarget >= 0) {
+            out.write(251);
+            out.writeChar(prologueTarget);
+        }
+        for (int left = count; left > 0; left--) {
+            int previous = offset < 0 ? prologueTarget : moved[offset];
             int tag = in.get() & 0xff;
             offset += 1 + (tag < 128 ? tag % 64 : in.getChar());
             int kind = tag < 64 ? 251 : tag < 128 ? 247 : tag;
@@ -220,7 +239,7 @@ final class CodeEditor {
             out.write(tag);
             // Tag 7 names a class, and tag 8 the place of a `new`.
             if (tag >= 7) {
-                out.writeChar(tag == 7 ? in.getChar() : moved[in.getChar()]);
+                out.writeChar(tag == 7 ? in.getChar() : placed[in.getChar()]);
             }
         }
     }

@@ -15,6 +15,8 @@ import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.io.Writer;
 import java.net.URI;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.util.ArrayList;
@@ -24,6 +26,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
+import javax.annotation.processing.Processor;
 import javax.tools.Diagnostic;
 import javax.tools.DiagnosticCollector;
 import javax.tools.FileObject;
@@ -40,7 +44,6 @@ public final class Compiler {
 
     private static final int REPAIR_ROUNDS = 24;
     private static final List<String> OPTIONS = List.of(
-        "-proc:none",
         "-g:none",
         "-nowarn",
         "-Xlint:none",
@@ -50,6 +53,12 @@ public final class Compiler {
         "-XDstringConcat=inline"
     );
     private static final JavaCompiler JAVAC = ToolProvider.getSystemJavaCompiler();
+
+    private static final String LOMBOK =
+        "lombok.launch.AnnotationProcessorHider$AnnotationProcessor";
+
+    /** Null unless its jar is among the libraries. */
+    private static ClassLoader lombok;
 
     private Compiler() {}
 
@@ -66,6 +75,12 @@ public final class Compiler {
         disk.setLocation(StandardLocation.SOURCE_PATH, List.of());
         // Otherwise a jar on the class path could start a plug-in.
         disk.setLocation(StandardLocation.ANNOTATION_PROCESSOR_PATH, List.of());
+
+        for (File library : libraries) {
+            if (library.getName().matches("lombok(-[\\d.]+)?\\.jar")) {
+                lombok = new URLClassLoader(new URL[] { library.toURI().toURL() });
+            }
+        }
 
         Map<Object, Bundle> known = new HashMap<>();
         BufferedReader requests = new BufferedReader(
@@ -120,10 +135,13 @@ public final class Compiler {
                 Writer.nullWriter(),
                 manager,
                 log,
-                OPTIONS,
+                lombok == null
+                    ? Stream.concat(OPTIONS.stream(), Stream.of("-proc:none")).toList()
+                    : OPTIONS,
                 null,
                 sources
             );
+            task.setProcessors(processors());
             task.addTaskListener(
                 new TaskListener() {
                     @Override
@@ -151,6 +169,17 @@ public final class Compiler {
                 }
             }
             files.removeIf(file -> !file.apply());
+        }
+    }
+
+    /** A Lombok that does not start counts as a missing one. */
+    private static List<Processor> processors() {
+        try {
+            return lombok == null
+                ? List.of()
+                : List.of((Processor) lombok.loadClass(LOMBOK).getConstructor().newInstance());
+        } catch (ReflectiveOperationException | LinkageError broken) {
+            return List.of();
         }
     }
 

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -67,7 +68,7 @@ final class ConstantPool {
         }
     }
 
-    private int link(int index, int position) {
+    int link(int index, int position) {
         return ByteBuffer.wrap(entries.get(index)).getChar(1 + 2 * position);
     }
 
@@ -78,6 +79,31 @@ final class ConstantPool {
         } catch (IOException malformed) {
             throw new UncheckedIOException(malformed);
         }
+    }
+
+    /** A constant in a form that does not depend on its place in the pool. */
+    String describe(int index) {
+        byte[] entry = entries.get(index);
+        return switch (entry[0]) {
+            case UTF8 -> text(index);
+            case CLASS, STRING, 16 -> describe(link(index, 0));
+            case 9, METHOD, 11, NAME_AND_TYPE -> describe(link(index, 0)) +
+                describe(link(index, 1));
+            // A call site's first link counts the class's bootstrap methods.
+            case 17, 18 -> describe(link(index, 1));
+            default -> Arrays.toString(entry);
+        };
+    }
+
+    /** Null unless the constant is a text. */
+    String string(int index) {
+        return entries.get(index)[0] == STRING ? text(link(index, 0)) : null;
+    }
+
+    /** Null unless the constant is a handle of a method. */
+    Member handle(int index) {
+        byte[] entry = entries.get(index);
+        return entry[0] == 15 ? member(ByteBuffer.wrap(entry).getChar(2)) : null;
     }
 
     String className(int index) {
@@ -108,7 +134,7 @@ final class ConstantPool {
         return add(entry.array());
     }
 
-    private int addText(String text) {
+    int addText(String text) {
         ByteArrayOutputStream entry = new ByteArrayOutputStream();
         entry.write(UTF8);
         try {

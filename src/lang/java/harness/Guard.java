@@ -75,6 +75,11 @@ public final class Guard {
         throw stop(Json.quote(new StringBuilder("\"blocked\":"), reason).toString());
     }
 
+    /** Takes the place of a call to a logger whose library is missing. */
+    public static boolean skipLogging() {
+        return false;
+    }
+
     public static void step() {
         if (--fuel < 0) {
             exhaust("steps");

@@ -15,18 +15,8 @@ import scdharness.CodeEditor.Instruction;
 import scdharness.ConstantPool.Member;
 
 /** Puts calls to the guard and to the watch into the methods of one class. */
-final class Instrumenter {
+class Instrumenter extends Bytecode {
 
-    private static final byte[] NULL = { 1 };
-    private static final byte[] ZERO = { 3 };
-
-    private static final byte[] DUP = { 89 };
-    private static final byte[] DUP2 = { 92 };
-    private static final int LOAD_CONSTANT = 19;
-    private static final int INVOKE_VIRTUAL = 182;
-    private static final int INVOKE_SPECIAL = 183;
-    private static final int INVOKE_STATIC = 184;
-    private static final int NEW = 187;
     private static final List<String> GENERATORS = List.of(
         "java/util/Random",
         "java/security/SecureRandom",
@@ -59,19 +49,31 @@ final class Instrumenter {
         }
     }
 
-    private final ByteBuffer in;
-    private final ConstantPool pool;
+    final ByteBuffer in;
     private final boolean isWatched;
     private final boolean isReversed;
     private final boolean reportsCallees;
-    private String parent;
+    String parent;
 
-    private record Header(boolean isStatic, String name, String type) {}
+    record Header(int flags, String name, String type) {
+        boolean isStatic() {
+            return Modifier.isStatic(flags);
+        }
+    }
 
     Instrumenter(byte[] file, boolean isWatched, boolean isReversed, boolean reportsCallees) {
+        this(ByteBuffer.wrap(file).position(8), isWatched, isReversed, reportsCallees);
+    }
+
+    private Instrumenter(
+        ByteBuffer in,
+        boolean isWatched,
+        boolean isReversed,
+        boolean reportsCallees
+    ) {
+        super(new ConstantPool(in));
+        this.in = in;
         this.reportsCallees = reportsCallees;
-        in = ByteBuffer.wrap(file).position(8);
-        pool = new ConstantPool(in);
         this.isWatched = isWatched;
         this.isReversed = isReversed;
     }
@@ -105,7 +107,7 @@ final class Instrumenter {
         for (; members > 0; members--) {
             int at = in.position();
             Header header = new Header(
-                Modifier.isStatic(in.getChar(at)),
+                in.getChar(at),
                 pool.text(in.getChar(at + 2)),
                 pool.text(in.getChar(at + 4))
             );
@@ -130,7 +132,7 @@ final class Instrumenter {
         }
     }
 
-    private byte[] edit(byte[] attribute, Header header, boolean inFull) throws IOException {
+    byte[] edit(byte[] attribute, Header header, boolean inFull) throws IOException {
         boolean isInitialiser = header.name().equals("<clinit>");
         CodeEditor editor = new CodeEditor(attribute, pool);
         editor.prologue = call("Guard", isInitialiser ? "enterInitialiser" : "enter", "()V");
@@ -162,18 +164,12 @@ final class Instrumenter {
             name,
             call("Callees", "enter", "(Ljava/lang/String;)V")
         );
-        // One letter for each parameter, and one for the result.
-        String[] kinds = header
-            .type()
-            .replaceAll("\\[*L[^;]*;|\\[+.", "L")
-            .substring(1)
-            .split("\\)");
+        String[] kinds = kinds(header.type());
         int slot = header.isStatic() ? 0 : 1;
         for (char kind : kinds[0].toCharArray()) {
-            byte[] load = { (byte) (22 + "JFDL".indexOf(kind)), (byte) slot };
             editor.prologue = join(
                 editor.prologue,
-                load,
+                load(kind, slot),
                 boxed(kind),
                 call("Callees", "argument", "(Ljava/lang/Object;)V")
             );
@@ -193,21 +189,7 @@ final class Instrumenter {
         }
     }
 
-    private byte[] boxed(char kind) {
-        int index = "ZBSIJFDC".indexOf(kind);
-        if (index < 0) {
-            return new byte[0];
-        }
-        String box =
-            "java/lang/" +
-            "Boolean Byte Short Integer Long Float Double Character".split(" ")[index];
-        return operation(
-            INVOKE_STATIC,
-            pool.addMethod(box, "valueOf", "(" + kind + ")L" + box + ";")
-        );
-    }
-
-    private void guard(Instruction one, boolean isInitialiser) {
+    void guard(Instruction one, boolean isInitialiser) {
         for (int target : one.targets) {
             if (target <= one.offset) {
                 one.before = join(call("Guard", "step", "()V"), one.before);
@@ -394,25 +376,5 @@ final class Instrumenter {
             edgeOfKey[index] = edges.indexOf(one.targets[index + 1]);
         }
         return site(Watch.register(owner, edges.size(), 0, one.keys, edgeOfKey));
-    }
-
-    private byte[] site(int number) {
-        return operation(LOAD_CONSTANT, pool.addInteger(number));
-    }
-
-    private byte[] call(String owner, String name, String type) {
-        return operation(INVOKE_STATIC, pool.addMethod("scdharness/" + owner, name, type));
-    }
-
-    private static byte[] operation(int opcode, int constant) {
-        return new byte[] { (byte) opcode, (byte) (constant >> 8), (byte) constant };
-    }
-
-    private static byte[] join(byte[]... pieces) {
-        ByteArrayOutputStream joined = new ByteArrayOutputStream();
-        for (byte[] piece : pieces) {
-            joined.writeBytes(piece);
-        }
-        return joined.toByteArray();
     }
 }

@@ -1,11 +1,13 @@
 package scdharness;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The JSON that scd sends, which has no white space. The JDK has no reader of its own. */
+/** The JSON of scd, which has no white space. The JDK has no reader of its own. */
 final class Json {
 
     private final String text;
@@ -30,6 +32,30 @@ final class Json {
             }
         }
         return out.append('"');
+    }
+
+    /** Of texts, numbers, flags, collections and maps. */
+    static StringBuilder write(StringBuilder out, Object value) {
+        String separator = "";
+        if (value instanceof Map<?, ?> entries) {
+            out.append('{');
+            for (Map.Entry<?, ?> entry : entries.entrySet()) {
+                write(write(out.append(separator), entry.getKey()).append(':'), entry.getValue());
+                separator = ",";
+            }
+            return out.append('}');
+        } else if (value instanceof Iterable<?> items) {
+            out.append('[');
+            for (Object item : items) {
+                write(out.append(separator), item);
+                separator = ",";
+            }
+            return out.append(']');
+        }
+        // Encoding replaces half of a surrogate pair, which scd would refuse.
+        return value instanceof String text
+            ? quote(out, new String(text.getBytes(UTF_8), UTF_8))
+            : out.append(value);
     }
 
     private Object value() {

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 
 /** One fresh copy of the project's classes, which hide any of the same name in a library. */
-final class Loader extends ClassLoader {
+class Loader extends ClassLoader {
 
     private static final Map<Object, Bundle> BUNDLES = new HashMap<>();
     /** For each class file, its instrumented forms. */
@@ -25,20 +25,24 @@ final class Loader extends ClassLoader {
     int defined;
     private final boolean isWatched;
     private final boolean reportsCallees;
-    private final List<Bundle> bundles = new ArrayList<>();
+    final List<Bundle> bundles = new ArrayList<>();
 
     Loader(Map<?, ?> order) {
+        this((List<?>) ((Map<?, ?>) order.get("slice")).get("bundles"), order);
+        setDefaultAssertionStatus(true);
+    }
+
+    Loader(List<?> names, Map<?, ?> options) {
         super(libraries);
-        for (Object name : (List<?>) ((Map<?, ?>) order.get("slice")).get("bundles")) {
+        for (Object name : names) {
             if (!BUNDLES.containsKey(name)) {
                 BUNDLES.put(name, Bundle.read(new File(folder, (String) name)));
             }
             bundles.add(BUNDLES.get(name));
         }
-        setDefaultAssertionStatus(true);
-        isWatched = (Boolean) order.get("watched");
-        isReversed = (Boolean) order.get("reversed");
-        reportsCallees = (Boolean) order.get("callees");
+        isWatched = Boolean.TRUE.equals(options.get("watched"));
+        isReversed = Boolean.TRUE.equals(options.get("reversed"));
+        reportsCallees = Boolean.TRUE.equals(options.get("callees"));
     }
 
     /** The arguments are the folder of the bundles, then the libraries. */
@@ -93,13 +97,18 @@ final class Loader extends ClassLoader {
         }
         for (Bundle bundle : bundles) {
             if (bundle.classes.containsKey(name) && !name.startsWith("java.")) {
-                return define(name, bundle.classes.get(name));
+                return define(name, bundle);
             }
         }
         return getParent().loadClass(name);
     }
 
-    private Class<?> define(String name, byte[] file) throws ClassNotFoundException {
+    Instrumenter instrumenter(String name, Bundle bundle) {
+        return new Instrumenter(bundle.classes.get(name), isWatched, isReversed, reportsCallees);
+    }
+
+    private Class<?> define(String name, Bundle bundle) throws ClassNotFoundException {
+        byte[] file = bundle.classes.get(name);
         REWRITTEN.putIfAbsent(file, new byte[8][]);
         byte[][] forms = REWRITTEN.get(file);
         int form = (isWatched ? 1 : 0) + (isReversed ? 2 : 0) + (reportsCallees ? 4 : 0);
@@ -107,12 +116,7 @@ final class Loader extends ClassLoader {
         Guard.enterInitialiser();
         try {
             if (forms[form] == null) {
-                forms[form] = new Instrumenter(
-                    file,
-                    isWatched,
-                    isReversed,
-                    reportsCallees
-                ).rewrite();
+                forms[form] = instrumenter(name, bundle).rewrite();
             }
             return defineClass(name, forms[form], 0, forms[form].length);
         } catch (IOException tooLarge) {

@@ -5,6 +5,7 @@ import com.sun.source.tree.BlockTree;
 import com.sun.source.tree.ClassTree;
 import com.sun.source.tree.CompilationUnitTree;
 import com.sun.source.tree.ImportTree;
+import com.sun.source.tree.MethodInvocationTree;
 import com.sun.source.tree.MethodTree;
 import com.sun.source.tree.Tree;
 import com.sun.source.tree.VariableTree;
@@ -18,16 +19,21 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import javax.tools.Diagnostic;
 
 /** One source file, from which the smallest part around each error is cut until it compiles. */
 final class Repair {
 
     private static final int REASON_LENGTH = 100;
+    private static final Pattern LOGGING = Pattern.compile(
+        "(?i)(this\\.)?\\w*log(ger)?\\.(trace|debug|info|warn|error|fatal|log|is\\w+Enabled)"
+    );
 
     private enum Kind {
         IMPORT,
         ANNOTATION,
+        LOGGING,
         CLAUSE,
         BODY,
         METHOD,
@@ -74,8 +80,22 @@ final class Repair {
             }
 
             @Override
+            public Void visitMethodInvocation(MethodInvocationTree tree, Void none) {
+                if (LOGGING.matcher(tree.getMethodSelect().toString()).matches()) {
+                    add(tree, Kind.LOGGING, "");
+                }
+                return super.visitMethodInvocation(tree, none);
+            }
+
+            @Override
             public Void visitClass(ClassTree tree, Void none) {
                 if (inMember) {
+                    for (Tree member : tree.getMembers()) {
+                        // Those of an enum's constant count as written too.
+                        if (member instanceof MethodTree method) {
+                            bundle.written.add(method.getName().toString());
+                        }
+                    }
                     return super.visitClass(tree, none);
                 }
                 add(tree, Kind.CLASS, tree.getSimpleName().toString());
@@ -88,6 +108,7 @@ final class Repair {
                     if (member instanceof MethodTree method) {
                         add(method, Kind.METHOD, method.getName().toString());
                         add(method.getBody(), Kind.BODY, "");
+                        bundle.written.add(method.getName().toString());
                     } else if (member instanceof VariableTree field) {
                         add(field, Kind.FIELD, field.getName().toString());
                     } else if (member instanceof BlockTree) {
@@ -153,6 +174,7 @@ final class Repair {
                     part.name().substring(0, Math.max(dot, 0));
                 causes.put(part.name().substring(dot + 1), cause);
             }
+            case LOGGING -> replacement = "scdharness.Guard.skipLogging()";
             case BODY -> replacement = "{ throw scdharness.Guard.missing(\"" + reason + "\"); }";
             case BLOCK -> {
                 // The fields that the block fills would be left empty.

@@ -27,6 +27,8 @@ public final class Tamed {
     private static final Set<Random> UNSEEDED = Collections.newSetFromMap(new WeakHashMap<>());
 
     static boolean drew;
+    /** On stand-ins the clock stands still, so it does not matter how often code looks at it. */
+    static boolean isStill;
     private static int ticks;
 
     private Tamed() {}
@@ -74,7 +76,7 @@ public final class Tamed {
     }
 
     public static long currentTimeMillis() {
-        return 1_600_000_000_000L + (ticks++ % 31) * TICK;
+        return 1_600_000_000_000L + (isStill ? 0 : ticks++ % 31) * TICK;
     }
 
     public static long nanoTime() {

@@ -1,13 +1,6 @@
 package scdharness;
 
-import java.io.BufferedReader;
-import java.io.FileDescriptor;
-import java.io.FileInputStream;
-import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.InputStreamReader;
-import java.io.OutputStream;
-import java.lang.management.ManagementFactory;
 import java.lang.reflect.InvocationTargetException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -16,13 +9,9 @@ import java.util.Locale;
 import java.util.Map;
 
 /** The Java worker. It speaks JSON lines, as {@code src/lang/wire.rs} describes. */
-public final class Worker extends Thread {
+public final class Worker extends Supervised {
 
-    private static final long STACK_BYTES = 256 << 20;
     private static final int ROWS_A_LINE = 64;
-    private static final long GLANCE_MILLIS = 25;
-    private static final long IDLE_MILLIS = 400;
-    private static final long STARTUP_MILLIS = 5_000;
     /** A JVM interprets at first, and loads its library as it goes. */
     private static final long TIME_FACTOR = 3;
     /** From this many classes on, loading them anew for each call takes far longer than the calls. */
@@ -30,68 +19,21 @@ public final class Worker extends Thread {
     private static final int CACHE_TRIALS = 8;
     private static final String ENDED = "{\"ended\":{\"blocked\":\"closed\"}}";
 
-    private final OutputStream channel = new FileOutputStream(FileDescriptor.out);
     private final List<String> rows = new ArrayList<>();
     private Map<?, ?> order;
     private Target target;
     private Loader loader;
     /** How often a call that changed static state did the same when repeated; -1 once one did not. */
     private int repeats;
-    /** Odd while a call runs. */
-    private volatile long turn;
-    private volatile long allowedMillis;
-
-    private Worker() {
-        super(null, null, "main", STACK_BYTES);
-    }
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
-        Loader.start(arguments);
-        Worker worker = new Worker();
-        worker.start();
-        worker.supervise();
-        Runtime.getRuntime().halt(0);
+        new Worker().serve(arguments);
     }
 
-    /** Steps cannot see a call that hangs inside the library. Only the worker's end stops it. */
-    @SuppressWarnings("deprecation")
-    private void supervise() throws IOException, InterruptedException {
-        long watched = -1;
-        long start = -1;
-        long idle = 0;
-        for (join(GLANCE_MILLIS); isAlive(); join(GLANCE_MILLIS)) {
-            long current = turn;
-            if (current % 2 == 0 || current != watched) {
-                watched = current;
-                start = -1;
-                idle = 0;
-                continue;
-            }
-            long used = ManagementFactory.getThreadMXBean().getThreadCpuTime(getId()) / 1_000_000;
-            start = start < 0 ? used : start;
-            idle = getState() == State.RUNNABLE ? 0 : idle + GLANCE_MILLIS;
-            boolean isLate =
-                used - start > allowedMillis + (Guard.hasStartedClasses ? STARTUP_MILLIS : 0);
-            if (isLate || idle > IDLE_MILLIS) {
-                quit(current, isLate);
-            }
-        }
-    }
-
-    private synchronized void quit(long current, boolean isLate) throws IOException {
-        if (turn == current) {
-            flush();
-            send(
-                isLate
-                    ? "{\"quit\":{\"exhausted\":\"time\"}}"
-                    : "{\"quit\":{\"blocked\":\"waits forever\"}}"
-            );
-            Runtime.getRuntime().halt(0);
-        }
-    }
-
-    private synchronized void send(String line) throws IOException {
-        channel.write((line + "\n").getBytes(StandardCharsets.UTF_8));
+    @Override
+    void abandon(String ending) throws IOException {
+        flush();
+        send("{\"quit\":{" + ending + "}}");
     }
 
     private synchronized void flush() throws IOException {
@@ -102,38 +44,27 @@ public final class Worker extends Thread {
     }
 
     @Override
-    public void run() {
-        try (
-            BufferedReader requests = new BufferedReader(
-                new InputStreamReader(
-                    new FileInputStream(FileDescriptor.in),
-                    StandardCharsets.UTF_8
-                )
-            )
-        ) {
-            send("\"ready\"");
-            for (String line = requests.readLine(); line != null; line = requests.readLine()) {
-                if (!(Json.parse(line) instanceof Map<?, ?> request)) {
-                    send(ENDED);
-                } else if (request.get("run") instanceof Map<?, ?> batch) {
-                    runBatch(batch);
-                } else {
-                    order = (Map<?, ?>) request.get("load");
-                    Watch.forgetAll();
-                    Tamed.restartClock();
-                    repeats = 0;
-                    String refusal = load();
-                    send(
-                        refusal == null
-                            ? "\"ready\""
-                            : Json.quote(new StringBuilder("{\"refused\":"), refusal) +
-                                  "}\n" +
-                                  ENDED
-                    );
-                }
-            }
-        } catch (IOException closed) {
-            return;
+    void greet() throws IOException {
+        send("\"ready\"");
+    }
+
+    @Override
+    void answer(Object message) throws IOException {
+        if (!(message instanceof Map<?, ?> request)) {
+            send(ENDED);
+        } else if (request.get("run") instanceof Map<?, ?> batch) {
+            runBatch(batch);
+        } else {
+            order = (Map<?, ?>) request.get("load");
+            Watch.forgetAll();
+            Tamed.restartClock();
+            repeats = 0;
+            String refusal = load();
+            send(
+                refusal == null
+                    ? "\"ready\""
+                    : Json.quote(new StringBuilder("{\"refused\":"), refusal) + "}\n" + ENDED
+            );
         }
     }
 
@@ -170,7 +101,7 @@ public final class Worker extends Thread {
             String ending = observe((List<?>) call, (String) batch.get("sharing"));
             boolean isStale = Guard.starting > 0;
             long spent = isStale ? steps : steps - Math.max(Guard.fuel, 0) / Guard.TURNS_A_STEP;
-            end();
+            endCall();
             StringBuilder row = new StringBuilder("{")
                 .append(ending)
                 .append(",\"steps\":")
@@ -226,7 +157,7 @@ public final class Worker extends Thread {
             repeats = observe((List<?>) call, (String) batch.get("sharing")).equals(ending)
                 ? repeats + 1
                 : -1;
-            end();
+            endCall();
             return false;
         }
         return repeats >= CACHE_TRIALS && ending.startsWith("\"r");
@@ -235,11 +166,7 @@ public final class Worker extends Thread {
     private void begin(Map<?, ?> budget) {
         Guard.begin((Long) budget.get("call_steps"), ((Long) budget.get("call_depth")).intValue());
         Watch.forgetCall();
-        turn++;
-    }
-
-    private synchronized void end() {
-        turn++;
+        beginCall();
     }
 
     private String observe(List<?> wires, String sharing) {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::lang;
 use crate::lang::Files;
-use crate::lang::java::syntax::summary::{Class, Summary};
+use crate::lang::java::syntax::summary::{Class, Kind, Summary};
 
 pub struct Source {
     pub path: String,
@@ -35,9 +35,21 @@ impl Found {
         })
     }
 
-    /// The name by which a class loader knows it.
+    /// The name by which a class loader knows it. The body of a constant has its enum's, a colon
+    /// and the constant's.
     pub fn binary_name(&self) -> String {
-        format!("{}{}", self.source.summary.package, self.name.replace('.', "$"))
+        match self.scopes().nth(1) {
+            Some(outer) if self.kind == Kind::Constant => {
+                format!("{}:{}", outer.binary_name(), self.simple_name())
+            }
+            _ => format!("{}{}", self.source.summary.package, self.name.replace('.', "$")),
+        }
+    }
+
+    pub fn constant_bodies(&self) -> Vec<Found> {
+        let is_own =
+            |class: &Found| class.kind == Kind::Constant && class.outer == Some(self.index);
+        Found::all_in(&self.source).filter(is_own).collect()
     }
 }
 
@@ -154,8 +166,11 @@ impl<'a> Project<'a> {
 
     fn nested(&self, owner: &Found, name: &str) -> Option<Found> {
         self.lineage(owner).iter().find_map(|owner| {
-            Found::all_in(&owner.source)
-                .find(|class| class.outer == Some(owner.index) && class.simple_name() == name)
+            Found::all_in(&owner.source).find(|class| {
+                class.outer == Some(owner.index)
+                    && class.kind != Kind::Constant
+                    && class.simple_name() == name
+            })
         })
     }
 

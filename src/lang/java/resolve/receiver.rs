@@ -44,7 +44,7 @@ pub struct Input {
 }
 
 impl Callee {
-    fn of(class: &Found, method: &Member) -> Callee {
+    pub fn of(class: &Found, method: &Member) -> Callee {
         Callee { name: method.name.clone(), erasure: erasure(class, method) }
     }
 }

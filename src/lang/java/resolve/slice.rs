@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 
 use super::project::{Found, Project};
+use crate::lang::java::syntax::grammar::Written;
 use crate::lang::java::syntax::member::{Member, Role};
 use crate::lang::java::syntax::mentions::{Invocation, Mentions, On};
 use crate::lang::java::syntax::summary::Kind;
@@ -16,6 +17,19 @@ use crate::value::{Digest, Value};
 const LITERAL_LIMIT: usize = 96;
 /// What the standard library calls on any object.
 const CALLED_BACK: [&str; 4] = ["toString", "equals", "hashCode", "clone"];
+
+/// The methods of some of the JDK's interfaces. Any other foreign type may call whatever is public.
+const INTERFACES: [(&str, &[&str]); 9] = [
+    ("Serializable", &[]),
+    ("Cloneable", &[]),
+    ("RandomAccess", &[]),
+    ("Comparable", &["compareTo"]),
+    ("Runnable", &["run"]),
+    ("AutoCloseable", &["close"]),
+    ("Closeable", &["close"]),
+    ("Iterable", &["iterator", "forEach", "spliterator"]),
+    ("Iterator", &["hasNext", "next", "remove", "forEachRemaining"]),
+];
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Need {
@@ -41,27 +55,33 @@ pub struct Slice {
 /// Remembers what each member needs, for all the methods of one file.
 pub struct Slicer<'p> {
     project: &'p Project<'p>,
-    libraries: Digest,
+    pub libraries: Digest,
     edges: HashMap<Need, Rc<Vec<Need>>>,
+    /// What a member needs on stand-ins beside its edges.
+    pub implied: HashMap<Need, Vec<Need>>,
 }
 
 impl<'p> Slicer<'p> {
     pub fn new(project: &'p Project<'p>, libraries: Digest) -> Slicer<'p> {
-        Slicer { project, libraries, edges: HashMap::new() }
+        Slicer { project, libraries, edges: HashMap::new(), implied: HashMap::new() }
     }
 
     /// `roots` starts with the method itself. The walk's order depends on no position or file.
-    pub fn slice(&mut self, roots: Vec<Need>) -> Slice {
+    /// `None` if it has more needs than the limit.
+    pub fn slice(&mut self, roots: Vec<Need>, limit: usize) -> Option<Slice> {
         let mut numbers: HashMap<Need, usize> = roots.iter().cloned().zip(0..).collect();
         // What a class does when it starts comes last, and is no part of what the method uses.
         let (mut open, mut later) = (VecDeque::from(roots), VecDeque::new());
-        let (mut calls, mut made): (Vec<Need>, Vec<Found>) = Default::default();
+        let mut dispatch = Dispatch::default();
         let (mut spelling, mut uses, mut literals, mut is_direct) =
             (Vec::new(), BTreeSet::new(), Vec::new(), true);
         while let Some(need) = open.pop_front().or_else(|| {
             is_direct = false;
             later.pop_front()
         }) {
+            if numbers.len() > limit {
+                return None;
+            }
             let mut next = self.edges(&need).to_vec();
             match &need {
                 Need::Member(class, index) => {
@@ -78,14 +98,8 @@ impl<'p> Slicer<'p> {
                 Need::Import(path, is_library) => {
                     spelling.extend(Digest::of(&(path, is_library.then_some(self.libraries))).0)
                 }
-                Need::Call(..) => {
-                    next.extend(made.iter().flat_map(|class| answering(class, &need)));
-                    calls.push(need);
-                }
-                Need::Objects(class) => {
-                    next.extend(calls.iter().flat_map(|call| answering(class, call)));
-                    made.push(class.clone());
-                }
+                Need::Call(name, arguments) => next.extend(dispatch.add_call(name, *arguments)),
+                Need::Objects(class) => next.extend(dispatch.add_class(class)),
                 Need::Statics(_) => {}
             }
             for need in next {
@@ -101,14 +115,14 @@ impl<'p> Slicer<'p> {
         }
         let mut seen = HashSet::new();
         literals.retain(|literal| seen.len() < LITERAL_LIMIT && seen.insert(literal.clone()));
-        Slice {
+        Some(Slice {
             fingerprint: Digest::of_bytes(&spelling),
             uses: uses.into_iter().collect(),
             literals,
-        }
+        })
     }
 
-    fn edges(&mut self, need: &Need) -> Rc<Vec<Need>> {
+    pub fn edges(&mut self, need: &Need) -> Rc<Vec<Need>> {
         if let Some(known) = self.edges.get(need) {
             return known.clone();
         }
@@ -129,22 +143,26 @@ impl<'p> Slicer<'p> {
                 members(class, |m| m.is_static && m.role != Role::Method && !m.is_constant)
             }
             Need::Objects(class) => {
-                // A library's interface may call any method that it declares.
-                let is_foreign = |found: &Found| {
-                    found.supers.iter().any(|written| {
-                        self.project.class(found, &written.name).is_none()
-                            && written.simple_name() != "Serializable"
-                    })
-                };
-                let is_open = self.project.lineage(class).iter().any(is_foreign);
+                let (mut called, mut is_open) = (CALLED_BACK.to_vec(), false);
+                for found in self.project.lineage(class) {
+                    let is_foreign =
+                        |written: &&Written| self.project.class(&found, &written.name).is_none();
+                    for written in found.supers.iter().filter(is_foreign) {
+                        match INTERFACES.iter().find(|known| known.0 == written.simple_name()) {
+                            Some((_, methods)) => called.extend(*methods),
+                            None => is_open = true,
+                        }
+                    }
+                }
                 let runs = |m: &Member| {
                     !m.is_static
                         && (m.role != Role::Method
-                            || CALLED_BACK.contains(&m.name.as_str())
+                            || called.contains(&m.name.as_str())
                             || (is_open && m.is_exposed))
                 };
                 let outer = class.scopes().nth(1).filter(|_| class.is_inner);
-                let others = ancestors(class).chain(outer).map(Need::Objects);
+                let others =
+                    ancestors(class).chain(outer).chain(class.constant_bodies()).map(Need::Objects);
                 members(class, runs)
                     .into_iter()
                     .chain(others)
@@ -206,7 +224,7 @@ impl<'p> Slicer<'p> {
 }
 
 /// In an order that moving a member does not change, apart from fields and blocks, whose order counts.
-fn members(class: &Found, test: impl Fn(&Member) -> bool) -> Vec<Need> {
+pub fn members(class: &Found, test: impl Fn(&Member) -> bool) -> Vec<Need> {
     let mut chosen: Vec<_> =
         (0..class.members.len()).filter(|&index| test(&class.members[index])).collect();
     chosen.sort_by_key(|&index| {
@@ -216,11 +234,35 @@ fn members(class: &Found, test: impl Fn(&Member) -> bool) -> Vec<Need> {
     chosen.into_iter().map(|index| Need::Member(class.clone(), index)).collect()
 }
 
-fn answering(class: &Found, call: &Need) -> Vec<Need> {
-    let Need::Call(name, arguments) = call else { return Vec::new() };
-    members(class, |member| {
-        member.role == Role::Method && member.name == *name && member.takes(*arguments)
-    })
+/// The calls on objects and the classes that may answer them, by the method's name.
+#[derive(Default)]
+pub struct Dispatch {
+    calls: HashMap<String, Vec<Option<usize>>>,
+    methods: HashMap<String, Vec<(Found, usize)>>,
+}
+
+impl Dispatch {
+    /// The methods that answer it.
+    pub fn add_call(&mut self, name: &str, arguments: Option<usize>) -> Vec<Need> {
+        self.calls.entry(name.into()).or_default().push(arguments);
+        let named = self.methods.get(name).into_iter().flatten();
+        let fitting = named.filter(|(class, index)| class.members[*index].takes(arguments));
+        fitting.map(|(class, index)| Need::Member(class.clone(), *index)).collect()
+    }
+
+    /// Its methods that answer a call.
+    pub fn add_class(&mut self, class: &Found) -> Vec<Need> {
+        let mut methods = members(class, |member| member.role == Role::Method);
+        methods.retain(|need| {
+            let Need::Member(_, index) = *need else { return false };
+            let method = &class.members[index];
+            self.methods.entry(method.name.clone()).or_default().push((class.clone(), index));
+            self.calls
+                .get(&method.name)
+                .is_some_and(|all| all.iter().any(|&count| method.takes(count)))
+        });
+        methods
+    }
 }
 
 /// The imports that may bring a name which the project does not declare.

@@ -2,25 +2,33 @@
 
 use std::sync::Arc;
 
+use super::footprint::{Footprint, key};
 use super::project::{Found, Project};
-use super::receiver::Target;
+use super::receiver::{Callee, Target};
 use super::shape::Shaper;
-use super::slice::Slicer;
+use super::slice::{Slice, Slicer};
 use crate::lang::copy::MEANING_DEPTH;
+use crate::lang::java::run::application::Entry;
 use crate::lang::java::run::compiler::Sources;
 use crate::lang::java::run::runtime::Jdk;
 use crate::lang::java::syntax::examples::Example;
 use crate::lang::java::syntax::member::{Member, Role};
 use crate::lang::java::syntax::summary::Kind;
 use crate::lang::{Files, Unit, policy};
-use crate::reason::{Cause, Reason};
-use crate::value::{Digest, Executable, Interface, Packed, Type};
+use crate::reason::Cause;
+use crate::value::{Declared, Digest, Executable, Interface, Packed, Passing, Signature, Type};
 
-/// All that it takes to run a method.
+/// A method that can reach more members, classes and calls than this runs on stand-ins alone.
+const SLICE_LIMIT: usize = 1_500;
+
+/// The two ways to run a method.
 #[derive(Debug)]
 pub struct Method {
     pub sources: Arc<Sources>,
-    pub target: Target,
+    /// On generated values.
+    pub target: Option<Target>,
+    /// On stand-ins.
+    pub entry: Entry,
 }
 
 pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example]) -> Vec<Unit> {
@@ -32,38 +40,67 @@ pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example
         let executable =
             Executable::new(path, class.name_of(method), method.line, method.size, method.body);
         let mut executable = Executable { fingerprint: method.digest, ..executable };
-        if !programs && !method.obstacle.as_ref().is_some_and(Reason::rules_out_copies) {
+        if let Some(obstacle) = &method.obstacle {
+            return Unit::skipped(executable, obstacle.clone());
+        } else if !programs {
             executable.text =
                 method.text.text(|name| meaning(&project, class, name, MEANING_DEPTH));
         }
-        let jdk = match obstacle(class, method, programs)
-            .map_or(jdk.ok_or(Cause::Needs.with("a JDK")), Err)
-        {
-            Ok(jdk) => jdk,
-            Err(reason) => return Unit::skipped(executable, reason),
+        let jdk = match jdk {
+            _ if method.is_entry() && !programs => {
+                return Unit::skipped(executable, Cause::EntryPoint);
+            }
+            None => return Unit::skipped(executable, Cause::Needs.with("a JDK")),
+            Some(jdk) => jdk,
         };
-        let (target, roots) = Target::of(&project, class, index);
-        let (slice, inputs) = (slicer.slice(roots), target.inputs.iter());
+        let mut footprint = Footprint::of(&project, &mut slicer, class, index);
         let returns = Shaper::new(&project).shape(class, method, &method.declared).as_type(false);
         let mut interface = Interface {
-            parameters: inputs
-                .map(|input| input.shape.parameter(&input.name, input.passing))
-                .collect(),
             returns: Some(returns).filter(|ty| *ty != Type::Any),
-            literals: slice.literals,
+            literals: footprint.literals.clone(),
             bare: method.size.operations == 0,
             utf16: true,
             ..Interface::default()
         };
-        let tests =
-            tested.iter().filter(|test| test.method == method.name && test.class == class.name);
-        interface.examples =
-            policy::examples(tests.filter_map(|test| test.bind(&interface.parameters)));
-        executable.fingerprint = slice.fingerprint;
-        executable.uses = slice.uses.into_iter().collect();
+        let limit = if programs { usize::MAX } else { SLICE_LIMIT };
+        let (target, slice) = on_values(&project, &mut slicer, class, index, limit).unzip();
+        let mut uses = std::mem::take(&mut footprint.uses);
+        executable.fingerprint =
+            Digest::of(&(footprint.fingerprint, slice.as_ref().map(|slice| slice.fingerprint)));
+        if let Some((target, slice)) = target.as_ref().zip(slice) {
+            let inputs = target.inputs.iter();
+            interface.parameters =
+                inputs.map(|input| input.shape.parameter(&input.name, input.passing)).collect();
+            let tests =
+                tested.iter().filter(|test| test.method == method.name && test.class == class.name);
+            interface.examples =
+                policy::examples(tests.filter_map(|test| test.bind(&interface.parameters)));
+            (interface.literals, uses) = (slice.literals, slice.uses.into_iter().collect());
+        }
+        executable.uses = uses.into_iter().collect();
+        let names = method.parameters.iter().map(|(name, _)| name.clone());
+        let declared = |name| Declared { name, optional: false, annotation: String::new() };
+        interface.stand_ins = Some(Signature {
+            runtime: "java".into(),
+            statements: method.size.statements,
+            parameters: names.clone().map(declared).collect(),
+            is_only_way: target.is_none(),
+        });
+        let (method, key) = (Callee::of(class, method), key(class, method));
+        let entry = Entry {
+            class: class.binary_name(),
+            method,
+            key,
+            parameters: names.collect(),
+            footprint,
+        };
         let interface = if programs { Interface::of_program() } else { interface };
-        let program = Method { sources: sources.clone(), target };
-        Unit::runnable(executable, jdk.identity, interface, program)
+        Unit::runnable(
+            executable,
+            jdk.identity,
+            interface,
+            Method { sources: sources.clone(), target, entry },
+        )
     };
     let mut units = Vec::new();
     for class in Found::all_in(&source) {
@@ -78,11 +115,21 @@ pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example
     units
 }
 
-fn obstacle(class: &Found, method: &Member, programs: bool) -> Option<Reason> {
-    let lacks_object = !method.is_static && class.kind == Kind::Abstract;
-    (method.obstacle.clone())
-        .or((method.is_entry() && !programs).then(|| Cause::EntryPoint.into()))
-        .or(lacks_object.then(|| Cause::BelongsTo.with("an abstract class or an interface")))
+/// `None` if generated values are not worth a try.
+fn on_values(
+    project: &Project,
+    slicer: &mut Slicer,
+    class: &Found,
+    index: usize,
+    limit: usize,
+) -> Option<(Target, Slice)> {
+    if !class.members[index].is_static && matches!(class.kind, Kind::Abstract | Kind::Constant) {
+        return None;
+    }
+    let (target, roots) = Target::of(project, class, index);
+    let mut given = target.inputs.iter().filter(|input| input.passing == Passing::Position);
+    given.all(|input| input.shape.is_buildable()).then_some(())?;
+    Some((target, slicer.slice(roots, limit)?))
 }
 
 /// The calls that the tests of `path` make into other files, each with the file that it calls.

@@ -1,6 +1,6 @@
 //! Compiles the files that methods need, once each, for all workers.
 //!
-//! The compiler is a confined JVM of its own that runs none of the project's code. So a worker
+//! The compiler is a confined JVM of its own, which runs nothing but Lombok. So a worker
 //! that a method hangs is replaced in a moment, and no compiled class is lost with it.
 
 use itertools::Itertools;
@@ -10,13 +10,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
 use super::runtime::Jdk;
 use crate::error::{Deadline, Halt, Result};
-use crate::lang::java::resolve::units::Method;
+
 use crate::lang::java::syntax::summary::Summary;
-use crate::lang::{Files, Pool};
+use crate::lang::{Files, Pool, ScenarioPool};
 use crate::sandbox::{Launch, Memory, NoReply, Sandbox, Worker, variables};
 use crate::value::Digest;
 
@@ -67,7 +67,8 @@ impl Sources {
     fn bundle_names(&self) -> Vec<String> {
         let position: HashMap<&String, usize> = self.files.keys().zip(0..).collect();
         let digests: Vec<_> =
-            self.files.iter().map(|(path, file)| Digest::of(&(path, &file.0.code))).collect();
+            self.files.iter().map(|(path, file)| Digest::of(&(path, file.0.outline))).collect();
+        let codes = self.files.values().map(|file| &file.0.code).collect_vec();
         let needs: Vec<Vec<usize>> = self
             .files
             .values()
@@ -83,7 +84,8 @@ impl Sources {
                 );
                 next += 1;
             }
-            Digest::of(&order.into_iter().map(|file| digests[file]).collect_vec()).to_string()
+            Digest::of(&(codes[start], order.into_iter().map(|file| digests[file]).collect_vec()))
+                .to_string()
         };
         (0..digests.len()).map(name).collect()
     }
@@ -91,6 +93,7 @@ impl Sources {
 
 pub struct Compiler {
     pub runners: Arc<Pool>,
+    pub scenario_runners: Arc<ScenarioPool>,
     sandbox: Arc<Sandbox>,
     launch: Launch,
     compiler: Mutex<CompilerProcess>,
@@ -127,12 +130,17 @@ impl Compiler {
             }
             .with_libraries()
         };
-        let start = ["-cp".into(), classes.join("harness").into(), "scdharness.Worker".into()];
-        let runner = launch(RUNNER_OPTIONS, &start, &[&classes], Vec::new());
+        let runner = |more: &str, main: &str| {
+            let start = ["-cp".into(), classes.join("harness").into(), main.into()];
+            launch(&format!("{RUNNER_OPTIONS} {more}"), &start, &[&classes], Vec::new())
+        };
+        let on_stand_ins =
+            runner("--add-opens=java.base/java.lang=ALL-UNNAMED", "scdharness.Application");
         let start =
             [harness.join("Boot.java").into(), harness.clone().into(), sources.clone().into()];
         Ok(Compiler {
-            runners: Pool::new(sandbox.clone(), runner),
+            runners: Pool::new(sandbox.clone(), runner("", "scdharness.Worker")),
+            scenario_runners: ScenarioPool::new(sandbox.clone(), on_stand_ins, None),
             sandbox: sandbox.clone(),
             launch: launch(COMPILER_OPTIONS, &start, &[&harness, &sources], vec![classes.clone()]),
             compiler: Mutex::default(),
@@ -140,14 +148,12 @@ impl Compiler {
         })
     }
 
-    /// Compiles what the program needs, and gives the request that loads it.
-    pub fn prepare(&self, program: &Method, deadline: &Deadline) -> Result<Json, Halt> {
-        let ready = || self.ready.lock();
-        let key = program.sources.key();
-        let known = ready().get(&key).cloned();
-        let bundles = known.map_or_else(|| self.compile(&program.sources, deadline), Ok)?;
-        ready().insert(key, bundles.clone());
-        Ok(json!({"bundles": bundles, "target": program.target}))
+    /// Compiles what is not compiled yet, and gives the names of the bundles.
+    pub fn bundles(&self, sources: &Sources, deadline: &Deadline) -> Result<Vec<String>, Halt> {
+        let known = self.ready.lock().get(&sources.key()).cloned();
+        let bundles = known.map_or_else(|| self.compile(sources, deadline), Ok)?;
+        self.ready.lock().insert(sources.key(), bundles.clone());
+        Ok(bundles)
     }
 
     /// A batch that breaks the compiler leaves its bundles missing, which the workers then report.

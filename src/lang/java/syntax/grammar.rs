@@ -108,6 +108,11 @@ pub fn digest<'n, 'a: 'n>(nodes: impl IntoIterator<Item = &'n Node<'a>>, hidden:
     )
 }
 
+pub fn outline(file: &Node) -> Digest {
+    let outside = tokens(file, |node| !matches!(node.kind, "block" | "constructor_body"));
+    Digest::of(&outside.iter().map(|token| token.text).collect::<Vec<_>>())
+}
+
 pub fn without_comments(file: &Node) -> String {
     let (mut code, mut end, mut row) = (String::new(), 0, 0);
     for token in tokens(file, |_| true) {

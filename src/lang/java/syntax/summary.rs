@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::examples::{self, Example};
 use super::grammar::{
-    Node, Written, digest, dotted, has_modifier, is_annotation, parse, type_variables,
+    Node, Written, digest, dotted, has_modifier, is_annotation, outline, parse, type_variables,
     without_comments,
 };
 use super::member::{Member, Role};
@@ -23,6 +23,8 @@ pub struct Summary {
     pub classes: Vec<Class>,
     /// What the compiler gets.
     pub code: String,
+    /// Covers what other files are compiled against: all but the bodies of methods.
+    pub outline: Digest,
     pub test_calls: Vec<Example>,
     pub has_tests: bool,
     pub generated: bool,
@@ -42,6 +44,8 @@ pub enum Kind {
     Abstract,
     Record,
     Enum,
+    /// The body of an enum's constant.
+    Constant,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,7 +59,7 @@ pub struct Class {
     pub supers: Vec<Written>,
     pub variables: Vec<(String, Option<Written>)>,
     pub constants: Vec<String>,
-    /// Of its heading and its constants, without its name.
+    /// Of its heading and its constants, without its name and their bodies.
     pub digest: Digest,
     pub mentions: Mentions,
     pub members: Vec<Member>,
@@ -88,6 +92,7 @@ impl Summary {
         }
         let mut summary = Summary {
             code: without_comments(&file),
+            outline: outline(&file),
             generated: is_generated(&source),
             ..Summary::default()
         };
@@ -134,6 +139,7 @@ impl Summary {
         let kind = match node.kind {
             "enum_declaration" => Kind::Enum,
             "record_declaration" => Kind::Record,
+            "enum_constant" if node.field("body").is_some() => Kind::Constant,
             "class_declaration" if !has_modifier(node, "abstract") => Kind::Plain,
             _ if in_interface || node.kind == "class_declaration" => Kind::Abstract,
             _ => return,
@@ -142,7 +148,9 @@ impl Summary {
         let (constants, rest): (Vec<_>, Vec<_>) =
             body.partition(|part| part.kind == "enum_constant");
         let parts = node.children.iter().filter(|part| !matches!(part.role, "body" | "name"));
-        let heading: Vec<_> = parts.chain(constants.iter().copied()).collect();
+        let arguments =
+            constants.iter().flat_map(|one| one.parts().filter(|part| part.role != "body"));
+        let heading: Vec<_> = parts.chain(arguments).collect();
         let clauses = ["superclass", "super_interfaces", "extends_interfaces"]
             .into_iter()
             .filter_map(|kind| node.child(kind));
@@ -150,12 +158,15 @@ impl Summary {
             outer.map(|outer| format!("{}.", self.classes[outer].name)).unwrap_or_default();
         let index = self.classes.len();
         let supers = clauses.flat_map(|clause| clause.child("type_list").unwrap_or(clause).parts());
+        let own_enum = outer
+            .filter(|_| kind == Kind::Constant)
+            .map(|outer| Written::named(self.classes[outer].simple_name()));
         self.classes.push(Class {
             name: prefix + node.field_text("name"),
             kind,
             outer,
             is_inner: outer.is_some() && kind == Kind::Plain && !has_modifier(node, "static"),
-            supers: supers.map(Written::of).collect(),
+            supers: supers.map(Written::of).chain(own_enum).collect(),
             variables: type_variables(node),
             constants: constants
                 .iter()
@@ -165,6 +176,7 @@ impl Summary {
             mentions: Mentions::of(heading),
             members: if kind == Kind::Record { components(node) } else { Vec::new() },
         });
+        constants.iter().for_each(|constant| self.add_class(constant, Some(index), lines));
         let inside = rest.into_iter().flat_map(|part| match part.kind {
             "enum_body_declarations" | "ERROR" => part.parts().collect(),
             _ => vec![part],

@@ -141,4 +141,4 @@ function isOperand(value) {
     return typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
 }
 
-exports.Guard = Guard;
+module.exports = { Guard, OPERATORS };

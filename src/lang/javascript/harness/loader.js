@@ -195,4 +195,4 @@ class Realm {
     }
 }
 
-exports.Realm = Realm;
+module.exports = { Realm, installed };

@@ -1,8 +1,7 @@
 // The JavaScript worker. It speaks JSON lines, as `src/lang/wire.rs` describes.
 "use strict";
 
-const fs = require("node:fs");
-const vm = require("node:vm");
+const { inTime, receive, send } = require("./channel");
 const { Guard } = require("./guard");
 const { Realm } = require("./loader");
 const { Target } = require("./target");
@@ -14,50 +13,10 @@ const LOAD_STEPS = 5_000_000;
 const LOAD_MILLIS = 10_000;
 const ROWS_A_LINE = 64;
 const ENDED = { ended: { blocked: "closed" } };
-const WORK = new vm.Script("work()");
-const TIMER = vm.createContext({});
-const CHUNK = Buffer.alloc(1 << 16);
-
-/** @param {unknown} message */
-function send(message) {
-    const bytes = Buffer.from(JSON.stringify(message) + "\n");
-    for (let sent = 0; sent < bytes.length;) sent += fs.writeSync(1, bytes, sent);
-}
-
-/** scd waits for the answer to one request before it sends the next. */
-function receive() {
-    const chunks = [];
-    do {
-        const length = fs.readSync(0, CHUNK);
-        if (length === 0) return null;
-        chunks.push(Buffer.from(CHUNK.subarray(0, length)));
-    } while (chunks.at(-1)?.at(-1) !== 10);
-    // An integer that a number cannot hold takes the form of a large one.
-    const text = Buffer.concat(chunks).toString();
-    const long = /"(?:[^"\\]|\\.)*"|(?<=[[,])-?\d{16,}(?=[\],])/g;
-    const widen = (/** @type {string} */ token) =>
-        token.startsWith('"') || Number.isSafeInteger(Number(token))
-            ? token
-            : `{"int":"${BigInt(token).toString(16)}"}`;
-    return JSON.parse(/\d{16}/.test(text) ? text.replace(long, widen) : text);
-}
 
 function usedMillis() {
     const { user, system } = process.cpuUsage();
     return (user + system) / 1000;
-}
-
-/** Returns whether the work ended by itself. Steps cannot see a hang inside the engine.
- * @param {number} millis @param {() => void} work */
-function inTime(millis, work) {
-    TIMER.work = work;
-    try {
-        WORK.runInContext(TIMER, { timeout: millis });
-        return true;
-    } catch (error) {
-        if (/** @type {any} */ (error)?.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-        return false;
-    }
 }
 
 /** @param {any} error @returns {Record<string, unknown>} */

@@ -74,7 +74,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    fn imported(&mut self, importer: usize, import: &Import, hops: usize) -> Meaning {
+    pub fn imported(&mut self, importer: usize, import: &Import, hops: usize) -> Meaning {
         let outside = Meaning::Package(import.clone());
         let Some(module) = self.locate(importer, &import.module) else { return outside };
         let is_common = !self.modules[module].1.is_module;

@@ -23,7 +23,8 @@ pub fn state(
     function: &Function,
     effects: &Effects,
 ) -> (Vec<Parameter>, Receiver) {
-    let siblings = summary.functions.iter().filter(|other| other.path[0] == function.path[0]);
+    let siblings =
+        summary.functions.iter().filter(|other| other.path.first() == function.path.first());
     let mut methods: Vec<_> = siblings
         .filter_map(|other| Some((other.path.get(1)?.as_str(), other, other.effects.as_ref()?)))
         .collect();
@@ -73,7 +74,7 @@ pub fn state(
         |effects: &Effects| whole(effects).changed.iter().any(|field| fields.contains_key(field));
     let writers = methods.iter().filter(|method| method.0 != "constructor" && changes(method.2));
     let feeder = policy::feeder(writers.map(|&(name, method, _)| {
-        let given = required(method).filter(|_| method.obstacle.is_none());
+        let given = required(method).filter(|_| method.is_callable && method.obstacle.is_none());
         let (arguments, is_itself) = (given.as_ref().map(Vec::len), method.name == function.name);
         let takes_input = !name.starts_with('_') && !method.parameters.is_empty();
         Writer { method: (name, given.unwrap_or_default()), arguments, is_itself, takes_input }

@@ -9,10 +9,9 @@ use serde_json::{Value as Json, json};
 
 use super::graph::{Graph, Meaning};
 use super::receiver::Receiver;
-use crate::lang::Language;
-use crate::lang::javascript::TYPESCRIPT;
 use crate::lang::javascript::run::runtime::Node;
 use crate::lang::javascript::run::strip::without_types;
+use crate::lang::javascript::syntax::grammar::Dialect;
 use crate::lang::javascript::syntax::summary::Summary;
 use crate::lang::paths::parent;
 use crate::value::{Digest, Value};
@@ -162,7 +161,7 @@ impl Cutter<'_, '_> {
                     self.module(module).offered.insert(name.clone());
                 }
                 let called = summary.functions.iter().filter(|function| {
-                    function.path[0] == name
+                    function.path.first() == Some(&name)
                         && function.path.get(1).is_none_or(|inner| {
                             Some(inner.as_str()) == member.as_deref().or(wanted)
                         })
@@ -193,5 +192,5 @@ impl Cutter<'_, '_> {
 }
 
 fn is_typescript(path: &str) -> bool {
-    Language::of(path).is_some_and(|language| language.name == TYPESCRIPT.name)
+    matches!(Dialect::of(path), Dialect::TypeScript | Dialect::Component) || path.ends_with(".tsx")
 }

@@ -3,85 +3,133 @@
 use itertools::Itertools;
 use serde_json::json;
 
+use super::footprint::Footprint;
 use super::graph::{Graph, Meaning};
 use super::receiver::state;
-use super::slice::Slice;
+use super::slice::{Slice, Sliced};
 use crate::lang::copy::MEANING_DEPTH;
+use crate::lang::javascript::run::application::Entry;
 use crate::lang::javascript::run::runtime::Node;
 use crate::lang::javascript::syntax::function::Function;
 use crate::lang::javascript::syntax::literal::Example;
+use crate::lang::javascript::syntax::summary::in_scope;
 use crate::lang::javascript::syntax::typing::Written;
 use crate::lang::{Files, Unit, policy};
-use crate::reason::{Cause, Reason};
-use crate::value::{Digest, Executable, Interface, Packed, Parameter, Passing, Type};
+use crate::reason::Cause;
+use crate::value::{
+    Declared, Digest, Executable, Interface, Packed, Parameter, Passing, Signature, Type,
+};
+
+/// The two ways to run a function.
+#[derive(Debug)]
+pub struct Target {
+    /// On generated values.
+    pub slice: Option<Sliced>,
+    /// On stand-ins.
+    pub entry: Entry,
+}
 
 pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Example]) -> Vec<Unit> {
     let mut graph = Graph::new(files, node);
     let Some(summary) = graph.open(path).map(|module| graph.modules[module].1.clone()) else {
         return Vec::new();
     };
-    let unit = |function: &Function| {
+    let unit = |(index, function): (usize, &Function)| {
         let Function { line, size, body, .. } = *function;
         let mut executable = Executable::new(path, function.name.clone(), line, size, body);
-        if !function.obstacle.as_ref().is_some_and(Reason::rules_out_copies) {
-            executable.text =
-                function.text.text(|name| meaning(&mut graph, 0, name, MEANING_DEPTH));
+        if let Some(obstacle) = &function.obstacle {
+            return Unit::skipped(executable, obstacle.clone());
         }
-        let node =
-            match function.obstacle.clone().map_or(node.ok_or(Cause::Needs.with("Node.js")), Err) {
-                Ok(node) => node,
-                Err(reason) => return Unit::skipped(executable, reason),
-            };
-        let tests: Vec<_> =
-            tested.iter().filter(|example| example.callee == function.path.join(".")).collect();
-        // Without its callback such a function falls back on something that is not its job.
-        // Among spread arguments it is not even seen to be missing, so there one test or the type is enough.
-        let callbacks = tests.iter().filter(|example| example.passes_function).count();
-        let spread = function.parameters.iter().find(|given| given.0.passing == Passing::Spread);
-        if callbacks * 3 > tests.len()
-            || spread.is_some_and(|rest| callbacks > 0 || rest.1.mentions("Function"))
-        {
-            return Unit::skipped(executable, Cause::ArgumentType.with("a function"));
-        }
-        let mut parameters: Vec<_> = function
-            .parameters
-            .iter()
-            .map(|(parameter, written)| typed(&mut graph, parameter, written))
-            .collect();
-        let (state, receiver) = function
-            .effects
-            .as_ref()
-            .map(|effects| state(&mut graph, &summary, function, effects))
-            .unzip();
-        parameters.extend(state.into_iter().flatten());
-        let describe = |(at, parameter): (usize, &Parameter)| {
-            let mentions =
-                |name| function.parameters.get(at).is_some_and(|given| given.1.mentions(name));
-            json!({"name": parameter.name, "passing": parameter.passing, "bigints": mentions("bigint"), "maps": mentions("Map") || mentions("ReadonlyMap")})
+        let scoped = |name: &String| {
+            let inner = in_scope(function.scope, name);
+            let is_inner =
+                summary.statements.iter().any(|statement| statement.writes.contains(&inner));
+            meaning(&mut graph, 0, if is_inner { &inner } else { name }, MEANING_DEPTH)
         };
-        let entry = json!({"path": function.path, "parameters": parameters.iter().enumerate().map(describe).collect_vec()});
-        let mut slice = Slice::of(&mut graph, node, &function.path, entry, receiver);
-        slice.literals.extend(parameters.iter().flat_map(|parameter| parameter.declared.choices()));
-        let examples = policy::examples(tests.iter().filter_map(|test| test.bind(&parameters)));
-        let returns =
-            Some(function.returns.resolve(&mut graph, 0, 0)).filter(|ty| *ty != Type::Any);
-        let interface = Interface {
-            parameters,
-            returns,
-            examples,
-            literals: slice.literals,
+        executable.text = function.text.text(scoped);
+        let Some(node) = node else {
+            return Unit::skipped(executable, Cause::Needs.with("Node.js"));
+        };
+        let mut footprint = Footprint::of(&mut graph, node, function);
+        let mut interface = Interface {
+            returns: Some(function.returns.resolve(&mut graph, 0, 0)).filter(|ty| *ty != Type::Any),
+            literals: footprint.literals.clone(),
             bare: size.operations == 0,
             utf16: true,
             coerces: true,
             inherits: true,
             ..Interface::default()
         };
-        slice.uses.remove(&executable.id());
-        (executable.fingerprint, executable.uses) =
-            (slice.fingerprint, slice.uses.into_iter().collect());
-        Unit::runnable(executable, node.identity, interface, slice.program)
+        let tests =
+            tested.iter().filter(|test| test.callee == function.path.join(".")).collect_vec();
+        let needs_all = needs_callback(function, &tests);
+        let slice = (function.is_callable && !needs_all)
+            .then(|| on_values(&mut graph, node, function, &tests, &mut interface))
+            .flatten();
+        let declared =
+            |one: &Declared| Declared { optional: one.optional && !needs_all, ..one.clone() };
+        interface.stand_ins = Some(Signature {
+            runtime: "node".into(),
+            parameters: function.declared.iter().map(declared).collect(),
+            statements: size.statements,
+            is_only_way: slice.is_none(),
+        });
+        let mut uses = std::mem::take(&mut footprint.uses);
+        uses.extend(slice.iter().flat_map(|slice| slice.uses.iter().cloned()));
+        uses.remove(&executable.id());
+        executable.uses = uses.into_iter().collect();
+        executable.fingerprint =
+            Digest::of(&(footprint.fingerprint, slice.as_ref().map(|slice| slice.fingerprint)));
+        let entry = Entry { path: path.into(), summary: summary.clone(), index, footprint };
+        let target = Target { slice: slice.map(|slice| slice.program), entry };
+        Unit::runnable(executable, node.identity, interface, target)
     };
-    summary.functions.iter().map(unit).collect()
+    summary.functions.iter().enumerate().map(unit).collect()
+}
+
+/// Without its callback such a function falls back on something that is not its job. Among spread
+/// arguments it is not even seen to be missing, so there one test or the type is enough.
+fn needs_callback(function: &Function, tests: &[&Example]) -> bool {
+    let callbacks = tests.iter().filter(|example| example.passes_function).count();
+    let spread = function.parameters.iter().find(|given| given.0.passing == Passing::Spread);
+    callbacks * 3 > tests.len()
+        || spread.is_some_and(|rest| callbacks > 0 || rest.1.mentions("Function"))
+}
+
+/// `None` if generated values are not worth a try. Otherwise it fills in the interface.
+fn on_values(
+    graph: &mut Graph,
+    node: &Node,
+    function: &Function,
+    tests: &[&Example],
+    interface: &mut Interface,
+) -> Option<Slice> {
+    let mut parameters = function
+        .parameters
+        .iter()
+        .map(|(parameter, written)| typed(graph, parameter, written))
+        .collect_vec();
+    if !parameters.iter().all(|parameter| parameter.optional || parameter.declared.is_buildable()) {
+        return None;
+    }
+    let summary = graph.modules[0].1.clone();
+    let (state, receiver) =
+        function.effects.as_ref().map(|effects| state(graph, &summary, function, effects)).unzip();
+    parameters.extend(state.into_iter().flatten());
+    let describe = |(at, parameter): (usize, &Parameter)| {
+        let mentions =
+            |name| function.parameters.get(at).is_some_and(|given| given.1.mentions(name));
+        let maps = mentions("Map") || mentions("ReadonlyMap");
+        json!({"name": parameter.name, "passing": parameter.passing, "bigints": mentions("bigint"), "maps": maps})
+    };
+    let described = parameters.iter().enumerate().map(describe).collect_vec();
+    let entry = json!({"path": function.path, "parameters": described});
+    let mut slice = Slice::of(graph, node, &function.path, entry, receiver);
+    interface.literals = std::mem::take(&mut slice.literals);
+    interface.literals.extend(parameters.iter().flat_map(|parameter| parameter.declared.choices()));
+    interface.examples = policy::examples(tests.iter().filter_map(|test| test.bind(&parameters)));
+    interface.parameters = parameters;
+    Some(slice)
 }
 
 /// Covers the definition of a top-level name, and to some depth what that one reads.

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
+use super::application::HookedCode;
 use crate::error::{Error, Result};
 use crate::lang::paths::project_folders;
-use crate::lang::{Lazy, Pool, Runtime, runtime_name};
+use crate::lang::{Lazy, Pool, Runtime, ScenarioPool, runtime_name};
 use crate::sandbox::{Launch, Memory, Sandbox, variables};
 use crate::value::Digest;
 
@@ -25,6 +26,8 @@ pub struct Node {
     /// Covers its version and the harness.
     pub identity: Digest,
     pub pool: Lazy<Arc<Pool>>,
+    pub scenario_pool: Lazy<Arc<ScenarioPool>>,
+    pub hooked: HookedCode,
 }
 
 impl Node {
@@ -62,6 +65,8 @@ impl Node {
             installed,
             identity,
             pool: Lazy::default(),
+            scenario_pool: Lazy::default(),
+            hooked: HookedCode::default(),
         })
     }
 
@@ -89,7 +94,7 @@ impl Node {
             .find(|file| file.is_file())
     }
 
-    pub fn launch(&self, sandbox: &Sandbox) -> Result<Launch> {
+    pub fn launch(&self, sandbox: &Sandbox, script: &str) -> Result<Launch> {
         let harness = sandbox.install("javascript", HARNESS)?;
         let options = [
             "--max-old-space-size=512",
@@ -98,7 +103,7 @@ impl Node {
             "--no-warnings",
             "--experimental-import-meta-resolve",
         ];
-        let start = [harness.join("main.js").into(), self.root.clone().into()];
+        let start = [harness.join(script).into(), self.root.clone().into()];
         let shared = [harness, "/usr/share/nodejs".into()];
         Ok(Launch {
             program: self.program.clone(),

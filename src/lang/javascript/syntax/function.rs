@@ -4,22 +4,22 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::grammar::{
-    COPY_GRAMMAR, Node, bare, digest, is_class, is_function, parameters, unquoted,
-};
+use super::discovery::Holder;
+use super::grammar::{COPY_GRAMMAR, Node, bare, digest, parameters};
 use super::literal::{Known, evaluate};
-use super::typing::Written;
+use super::piece::Piece;
+use super::typing::{Written, type_variables};
 use super::usage::{inferred, modes};
 use crate::lang::copy::Normalized;
 use crate::lang::{heading, is_ignore_comment};
 use crate::reason::{Cause, Reason};
-use crate::value::{Digest, Parameter, Passing, Size, Type};
+use crate::value::{Declared, Digest, Parameter, Passing, Size, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Function {
     /// As in its id.
     pub name: String,
-    /// The top-level name that holds it, then the members that lead to it.
+    /// The top-level name that holds it, then the members that lead to it. Empty if none do.
     pub path: Vec<String>,
     pub line: u32,
     pub obstacle: Option<Reason>,
@@ -30,6 +30,27 @@ pub struct Function {
     pub text: Normalized,
     /// Of an instance method.
     pub effects: Option<Effects>,
+    /// Whether code outside can call it by its path, as generated values need.
+    pub is_callable: bool,
+    pub form: Form,
+    /// The top-level name of the class or object whose methods `this` has.
+    pub owner: Option<String>,
+    pub scope: usize,
+    /// An expression that holds it alone.
+    pub code: Piece,
+    /// For stand-ins, each parameter and what the author says of its type.
+    pub declared: Vec<Declared>,
+    pub hints: Vec<Written>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Form {
+    Plain,
+    /// A member of an object literal.
+    Property,
+    Method,
+    Static,
+    Constructor,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,52 +67,19 @@ pub struct Effects {
 pub struct Place<'s> {
     pub source: &'s str,
     pub start: usize,
+    /// 0 at the top level, or the number of the wrapper around it.
+    pub scope: usize,
 }
 
 impl Function {
-    /// The functions that a value is or holds.
-    pub fn all_in(value: &Node, path: Vec<String>, name: &str, place: Place) -> Vec<Function> {
-        let value = bare(value);
-        if is_function(value) {
-            return vec![Function::read(value, path, name.into(), place)];
-        }
-        let members = value
-            .field("body")
-            .filter(|_| is_class(value))
-            .or(Some(value).filter(|value| value.kind == "object" && path.len() == 1));
-        let of_member = |member: &Node| {
-            let key = unquoted(member.field("name").or(member.field("key"))?);
-            let code = Some(member.field("value").map_or(member, bare)).filter(|code| {
-                is_function(code) && !key.starts_with('[') && member.child("set").is_none()
-            })?;
-            let qualified = if name.is_empty() { key.into() } else { format!("{name}.{key}") };
-            let mut function = Function::read(
-                code,
-                [&path[..], &[key.into()]].concat(),
-                qualified,
-                Place { start: member.start, ..place },
-            );
-            function.effects = (is_class(value) && member.child("static").is_none())
-                .then(|| effects(code, &function.parameters));
-            let obstacle = if key == "constructor" {
-                Some("a constructor")
-            } else {
-                key.starts_with('#').then_some("private to its class")
-            };
-            function.obstacle = function.obstacle.or(obstacle.map(|kind| Cause::Is.with(kind)));
-            Some(function)
-        };
-        members.into_iter().flat_map(Node::parts).filter_map(of_member).collect()
-    }
-
-    fn read(node: &Node, path: Vec<String>, name: String, place: Place) -> Function {
+    /// `member` is the function, or the member of a class or an object that holds it.
+    pub fn read(node: &Node, member: &Node, holder: Holder, form: Form, place: Place) -> Function {
         let (heading, body) =
             (heading(place.source, place.start), node.field("body").unwrap_or(node));
-        let mut variables = Vec::new();
-        for variable in node.parts_of("type_parameters") {
-            let bound = variable.field("constraint").map(|bound| Written::of(bound, &variables));
-            variables.push((variable.field_text("name"), bound.unwrap_or_default()));
-        }
+        let Holder { name, path, owner } = holder;
+        let name = if name.is_empty() { "anonymous".into() } else { name };
+        let variables = type_variables(node);
+        let (mut listed, mut hints) = (Vec::new(), Vec::new());
         let parameter = |(declared, at): (&Node, usize)| {
             let pattern = declared.field("pattern").unwrap_or(declared);
             let is_spread = pattern.kind == "rest_pattern";
@@ -116,10 +104,15 @@ impl Function {
                     && !(by_use.mentions("Array")
                         && matches!(ty, Written::Name(_, inner) if inner.is_empty()))
             });
-            let written = stated.or(commented).unwrap_or(by_use);
+            let said = stated.or(commented);
+            let by_default = || declared.field("value").map(Written::of_value).unwrap_or_default();
+            hints.push(said.clone().unwrap_or_else(by_default));
+            let written = said.unwrap_or(by_use);
             let optional = declared.field("value").is_some()
                 || declared.kind == "optional_parameter"
                 || is_spread;
+            let annotation = declared.field_text("type").trim_start_matches([':', ' ']).into();
+            listed.push(Declared { name: name.clone(), optional, annotation });
             (
                 Parameter {
                     optional,
@@ -134,6 +127,16 @@ impl Function {
                 written,
             )
         };
+        let parameters: Vec<_> = parameters(node).into_iter().zip(1..).map(parameter).collect();
+        let is_hidden = |key: &String| key.starts_with(['#', '[']) || member.child("set").is_some();
+        let is_callable = place.scope == 0
+            && form != Form::Constructor
+            && path.last().is_some_and(|key| !is_hidden(key));
+        let (before, after) = match form {
+            Form::Plain => ("__target = (", "\n)"),
+            Form::Property => ("__target = {", "\n}"),
+            _ => ("__target = class extends __parent {", "\n}"),
+        };
         let mut size = node.size(|_| true);
         count(body, false, &mut size);
         let returns = node.field("return_type").map(|ty| Written::of(ty, &variables));
@@ -144,14 +147,22 @@ impl Function {
                 is_ignore_comment(heading).then(|| Cause::Ignored.into())
             },
             line: node.field("name").unwrap_or(node).row as u32 + 1,
-            parameters: parameters(node).into_iter().zip(1..).map(parameter).collect(),
+            effects: matches!(form, Form::Method | Form::Constructor)
+                .then(|| effects(node, &parameters)),
+            parameters,
             returns: returns.unwrap_or_default(),
             body: digest(node, name.rsplit('.').next().unwrap_or_default()),
             text: Normalized::of(node, name.rsplit('.').next().unwrap_or_default(), &COPY_GRAMMAR),
             size,
             name,
-            path,
-            effects: None,
+            path: if place.scope == 0 && member.child("set").is_none() { path } else { Vec::new() },
+            is_callable,
+            form,
+            owner,
+            scope: place.scope,
+            code: Piece::of(member, before, after),
+            declared: listed,
+            hints,
         }
     }
 }

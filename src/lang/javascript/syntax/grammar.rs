@@ -20,6 +20,8 @@ static WITH_MARKUP: LazyLock<Language> =
 pub enum Dialect {
     TypeScript,
     WithMarkup,
+    /// A Vue or Svelte file.
+    Component,
     Settings,
     NotSource,
 }
@@ -36,13 +38,18 @@ impl Dialect {
                 Dialect::NotSource
             }
             Some("ts" | "mts" | "cts") => Dialect::TypeScript,
+            Some("vue" | "svelte") => Dialect::Component,
             _ => Dialect::WithMarkup,
         }
     }
 
     pub fn parse(self, source: &str) -> Option<Node<'_>> {
-        let grammar = if self == Dialect::WithMarkup { &WITH_MARKUP } else { &TYPESCRIPT };
-        tree::parse_around(grammar, source, patches)
+        match self {
+            Dialect::WithMarkup => tree::parse_around(&WITH_MARKUP, source, patches),
+            _ => tree::parse_around(&TYPESCRIPT, source, |tokens| {
+                [patches(tokens), separators(tokens)].concat()
+            }),
+        }
     }
 }
 
@@ -56,6 +63,18 @@ fn patches(tokens: &[&Node]) -> Vec<tree::Patch> {
         _ => false,
     };
     tokens.windows(3).filter(is_gap).map(|three| (three[1].range(), b' ')).collect()
+}
+
+/// The grammar wants a semicolon before a generic call signature that starts a line.
+fn separators(tokens: &[&Node]) -> Vec<tree::Patch> {
+    let ends_type = |token: &Node| {
+        token.text.ends_with(|c: char| c.is_alphanumeric() || "]>)}'\"".contains(c))
+            && token.text != "=>"
+    };
+    let is_gap = |two: &&[&Node]| {
+        two[1].text == "<" && two[1].row > two[0].row && two[1].column > 0 && ends_type(two[0])
+    };
+    tokens.windows(2).filter(is_gap).map(|two| (two[1].start - 1..two[1].start, b';')).collect()
 }
 
 pub fn is_function(node: &Node) -> bool {

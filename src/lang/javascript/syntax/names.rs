@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::grammar::{Node, is_class, is_function, parameters};
+use super::grammar::{Node, is_class, is_function, parameters, unquoted};
 use super::literal::{Known, evaluate};
 use crate::value::Value;
 
@@ -16,13 +16,46 @@ pub struct Names {
     /// Each name, with the member that is taken from it, if one is.
     pub reads: BTreeSet<(String, Option<String>)>,
     pub literals: Vec<Value>,
+    /// The members that it names on any object, also in a text.
+    pub members: BTreeSet<String>,
+    /// Those of them that it reads and does not call.
+    pub fields: BTreeSet<String>,
+    /// The modules that it passes to `require` or `import`.
+    pub required: BTreeSet<String>,
+    /// It picks a member of `this` by a computed name.
+    pub is_dynamic: bool,
 }
 
 impl Names {
     pub fn of(code: &Node) -> Names {
         let mut names = Names::default();
         names.read(code, &mut Vec::new(), false);
+        code.walk(&mut |node| names.note_members(node));
         names
+    }
+
+    fn note_members(&mut self, node: &Node) -> bool {
+        match node.kind {
+            "type_annotation" | "type_arguments" | "type_parameters" => return false,
+            "member_expression" => {
+                let name = node.field_text("property");
+                self.fields.extend((node.role != "function").then(|| name.into()));
+                self.members.insert(name.into());
+            }
+            "shorthand_property_identifier_pattern" | "pair_pattern" => {
+                let name = unquoted(node.field("key").unwrap_or(node));
+                self.fields.insert(name.into());
+                self.members.insert(name.into());
+            }
+            "string" if !node.text.contains(' ') => _ = self.members.insert(unquoted(node).into()),
+            "subscript_expression" => self.is_dynamic |= node.field_text("object") == "this",
+            "call_expression" if matches!(node.field_text("function"), "require" | "import") => {
+                let specifier = node.parts_of("arguments").find(|first| first.kind == "string");
+                self.required.extend(specifier.map(|text| unquoted(text).into()));
+            }
+            _ => {}
+        }
+        true
     }
 
     fn read<'a>(&mut self, node: &Node<'a>, locals: &mut Vec<&'a str>, in_message: bool) {
@@ -77,7 +110,7 @@ pub fn declared<'a>(statement: &Node<'a>, names: &mut Vec<&'a str>) {
             .for_each(|pattern| bound(pattern, names)),
         _ if is_function(statement)
             || is_class(statement)
-            || statement.kind == "enum_declaration" =>
+            || matches!(statement.kind, "enum_declaration" | "internal_module") =>
         {
             names.extend(statement.field("name").map(|name| name.text))
         }

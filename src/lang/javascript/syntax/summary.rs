@@ -1,14 +1,18 @@
 //! Everything that scd needs of one file. It depends on the file's bytes and dialect alone.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::function::{Function, Place, initial_type};
+use super::component::scripts;
+use super::discovery::{Found, Holder};
+use super::function::{Form, Function, Place, initial_type};
 use super::grammar::{Dialect, Node, bare, digest, is_class, is_function, unquoted};
 use super::instrument::instrumented;
 use super::literal::Example;
 use super::names::{Names, declared};
+use super::piece::Piece;
 use super::typing::Written;
 use crate::lang::tree::DEPTH_LIMIT;
 use crate::lang::{is_generated, utf8_source};
@@ -36,15 +40,28 @@ pub struct Summary {
     pub test_calls: Vec<Example>,
     pub generated: bool,
     pub problem: Option<String>,
+    /// How many wrappers have been met.
+    scopes: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Statement {
     /// The names that it declares, assigns or may change.
     pub writes: Vec<String>,
+    pub declares: bool,
+    /// 0 at the top level, or the number of the wrapper around it.
+    pub scope: usize,
+    /// For generated values.
     pub code: String,
     pub digest: Digest,
     pub names: Names,
+    /// For stand-ins.
+    pub pieces: Vec<Piece>,
+}
+
+/// How a name that a wrapper declares is kept apart from the module's own.
+pub fn in_scope(scope: usize, name: &str) -> String {
+    if scope == 0 { name.into() } else { format!("{scope}:{name}") }
 }
 
 /// Without a member, the whole module.
@@ -62,7 +79,13 @@ pub enum Export {
 
 impl Summary {
     pub fn of(bytes: &[u8], dialect: Dialect) -> Result<Summary, String> {
-        let source = utf8_source(bytes)?;
+        let (source, dialect) = match (utf8_source(bytes)?, dialect) {
+            (whole, Dialect::Component) => {
+                let (code, has_markup) = scripts(&whole);
+                (code, if has_markup { Dialect::WithMarkup } else { Dialect::TypeScript })
+            }
+            plain => plain,
+        };
         let is_minified =
             source.len() > 2_000 && source.len() > MINIFIED_WIDTH * source.lines().count();
         let mut summary = Summary {
@@ -81,17 +104,33 @@ impl Summary {
         if dialect == Dialect::Settings {
             return Ok(summary);
         }
-        file.parts()
-            .for_each(|node| summary.add(node, Place { source: &source, start: node.start }));
-        // A later definition replaces an earlier one.
-        let mut seen = std::collections::HashSet::new();
-        summary.functions.reverse();
-        summary.functions.retain(|function| seen.insert(function.name.clone()));
-        summary.functions.reverse();
+        file.parts().for_each(|node| {
+            summary.add(node, Place { source: &source, start: node.start, scope: 0 })
+        });
+        summary.tell_namesakes_apart();
         if ["expect(", "assert"].iter().any(|word| source.contains(word)) {
             summary.test_calls = Example::all_in(&file);
         }
         Ok(summary)
+    }
+
+    /// A later definition of a path replaces an earlier one. Other namesakes are numbered.
+    fn tell_namesakes_apart(&mut self) {
+        let mut seen = HashSet::new();
+        self.functions.reverse();
+        self.functions.retain(|one| {
+            !one.is_callable || seen.insert((one.path.clone(), one.form == Form::Static))
+        });
+        self.functions.reverse();
+        let mut counts: HashMap<String, usize> = HashMap::new();
+        for function in self.functions.iter_mut().sorted_by_key(|one| !one.is_callable) {
+            let count = counts.entry(function.name.clone()).or_default();
+            *count += 1;
+            if *count > 1 {
+                function.name += &format!("~{count}");
+            }
+        }
+        self.functions.sort_by_key(|function| function.line);
     }
 
     fn add(&mut self, node: &Node, place: Place) {
@@ -100,15 +139,10 @@ impl Summary {
             "import_statement" => self.add_import(node),
             "export_statement" => self.add_export(node, place),
             "type_alias_declaration" | "interface_declaration" => {
-                let variables: Vec<_> = node
-                    .parts_of("type_parameters")
-                    .map(|variable| (variable.field_text("name"), Written::Missing))
-                    .collect();
-                self.types.extend(
-                    node.field("value")
-                        .or(node.field("body"))
-                        .map(|body| (name.into(), Written::of(body, &variables))),
-                );
+                self.types.insert(name.into(), Written::declared(node));
+            }
+            "expression_statement" if let Some(namespace) = node.child("internal_module") => {
+                self.add(namespace, place)
             }
             "lexical_declaration" | "variable_declaration" => {
                 node.parts().for_each(|declarator| self.add_variable(node, declarator, place))
@@ -122,25 +156,42 @@ impl Summary {
             _ => {
                 let mut writes = Vec::new();
                 declared(node, &mut writes);
+                let declares = !writes.is_empty();
                 self.add_functions(node, name, name, place);
-                let writes = if writes.is_empty() { changed(node) } else { writes };
-                self.push(writes, "", node);
+                self.push(if declares { writes } else { changed(node) }, declares, "", node, place);
             }
         }
     }
 
-    fn push(&mut self, writes: Vec<&str>, prefix: &str, code: &Node) {
-        let digest = digest(code, "");
+    fn push(&mut self, writes: Vec<&str>, declares: bool, prefix: &str, code: &Node, place: Place) {
+        let (digest, scope) = (digest(code, ""), place.scope);
         self.statements.push(Statement {
-            writes: writes.into_iter().map(String::from).collect(),
+            writes: writes.into_iter().map(|name| in_scope(scope, name)).collect(),
+            declares,
+            scope,
             code: format!("{prefix}{}\n;", instrumented(code, digest)),
             digest,
             names: Names::of(code),
+            pieces: Piece::all_of(code, prefix),
         });
     }
 
     fn add_functions(&mut self, value: &Node, local: &str, shown: &str, place: Place) {
-        self.functions.extend(Function::all_in(value, vec![local.into()], shown, place));
+        let mut found = Found::default();
+        let holder =
+            if local.is_empty() { Holder::default() } else { Holder::variable(local, shown) };
+        found.search(value, &holder, place);
+        self.functions.extend(found.functions);
+        for body in found.scopes {
+            self.scopes += 1;
+            let (scope, is_module, exports) = (self.scopes, self.is_module, self.exports.clone());
+            body.parts()
+                .for_each(|node| self.add(node, Place { start: node.start, scope, ..place }));
+            (self.is_module, self.exports) = (is_module, exports);
+        }
+        if is_class(value) || value.kind == "enum_declaration" {
+            self.types.insert(local.into(), Written::declared(value));
+        }
         let members =
             value.field("body").filter(|_| is_class(value)).into_iter().flat_map(Node::parts);
         let fields = members.filter(|member| {
@@ -188,11 +239,9 @@ impl Summary {
             let mut words = pattern.text.split(|c: char| !c.is_alphanumeric() && !"_$".contains(c));
             words.any(|word| word == *name)
         });
-        value
-            .filter(|_| pattern.kind == "identifier")
-            .into_iter()
-            .for_each(|value| self.add_functions(value, pattern.text, pattern.text, place));
-        self.push(names, &format!("{} ", declaration.children[0].text), declarator);
+        let local = if pattern.kind == "identifier" { pattern.text } else { "" };
+        value.into_iter().for_each(|value| self.add_functions(value, local, local, place));
+        self.push(names, true, &format!("{} ", declaration.children[0].text), declarator, place);
     }
 
     fn add_import(&mut self, node: &Node) {
@@ -298,7 +347,7 @@ impl Summary {
                     |name_node| name_node.text,
                 );
                 self.add_functions(value, &local, shown, place);
-                self.push(vec![&local], &format!("const {local} = "), value);
+                self.push(vec![&local], true, &format!("const {local} = "), value, place);
                 Export::Local(local)
             }
         };

@@ -78,7 +78,8 @@ pub fn units(files: &dyn Files, path: &str, tested: &[Example]) -> Vec<Unit> {
             interface.literals = footprint.literals.clone();
         }
         interface.stand_ins = Some(Signature {
-            owner: function.name.rsplit_once('.').map_or("", |(owner, _)| owner).into(),
+            runtime: "python".into(),
+            statements: 0,
             parameters: function.declared.clone(),
             is_only_way: slice.is_none(),
         });

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use serde_json::{Value as Json, json};
+use tempfile::TempDir;
 
 use super::runtime::Interpreter;
 use crate::error::Result;
@@ -14,7 +15,7 @@ use crate::lang::paths::{above, join};
 use crate::lang::python::resolve::footprint::Footprint;
 use crate::lang::python::resolve::modules::sibling_roots;
 use crate::lang::python::syntax::function::Function;
-use crate::lang::{RevisionPool, wire};
+use crate::lang::{ScenarioPool, wire};
 use crate::sandbox::{Sandbox, scratch_error};
 use crate::source::{Checkout, Packages};
 use crate::value::Binding;
@@ -93,35 +94,62 @@ impl Entry {
     }
 }
 
+/// A copy of one revision, and the workers that have loaded it.
+pub struct Revision {
+    pub pool: Arc<ScenarioPool>,
+    checkout: Checkout,
+    folder: Arc<TempDir>,
+    added: Mutex<BTreeSet<String>>,
+}
+
+impl Revision {
+    /// Makes sure that the copy has these files, if the revision does.
+    pub fn add(&self, paths: Vec<String>) -> Result<()> {
+        let mut added = self.added.lock();
+        let mut fresh = paths.into_iter().filter(|path| added.insert(path.clone()));
+        fresh.try_for_each(|path| self.checkout.add(self.folder.path(), &path))
+    }
+}
+
 #[derive(Default)]
 pub struct Applications {
     /// The most recently used last.
-    pools: Mutex<Vec<Arc<RevisionPool>>>,
+    revisions: Mutex<Vec<Arc<Revision>>>,
     pub warnings: Arc<Mutex<BTreeSet<String>>>,
 }
 
 impl Applications {
-    pub fn pool(
+    pub fn revision(
         &self,
         sandbox: &Arc<Sandbox>,
         python: &Interpreter,
         checkout: &Checkout,
-    ) -> Result<Arc<RevisionPool>> {
-        let mut pools = self.pools.lock();
-        let pool = match pools.iter().position(|pool| pool.checkout == *checkout) {
-            Some(at) => pools.remove(at),
+    ) -> Result<Arc<Revision>> {
+        let mut revisions = self.revisions.lock();
+        let revision = match revisions.iter().position(|known| known.checkout == *checkout) {
+            Some(at) => revisions.remove(at),
             None => {
-                let folder = sandbox.folder("revision-")?;
+                let folder = Arc::new(sandbox.folder("revision-")?);
                 write_siblings(folder.path(), python, &checkout.snapshot.packages)?;
+                checkout.write(folder.path(), ".py")?;
                 let launch = python.launch(sandbox, Some(folder.path()))?;
-                let warnings = self.warnings.clone();
-                Arc::new(RevisionPool::new(sandbox.clone(), launch, checkout, folder, warnings)?)
+                let pool = ScenarioPool::new(
+                    sandbox.clone(),
+                    launch,
+                    Some((folder.clone(), self.warnings.clone())),
+                );
+                Arc::new(Revision {
+                    pool,
+                    checkout: checkout.clone(),
+                    folder,
+                    added: Mutex::default(),
+                })
             }
         };
-        pools.push(pool.clone());
-        let stale = pools.len().saturating_sub(KEPT_REVISIONS);
-        pools.drain(..stale);
-        Ok(pool)
+        revisions.push(revision.clone());
+        let stale = revisions.len().saturating_sub(KEPT_REVISIONS);
+        revisions.drain(..stale);
+        Ok(revision)
     }
 }
 

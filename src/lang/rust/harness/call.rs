@@ -1,13 +1,17 @@
 //! One call, as the generated code around a function sees it.
 
+use std::future::Future;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll, Wake, Waker};
 
 use crate::guard::{self, locked};
 use crate::{Build, Json, Out, Show, intercepts};
 
 /// Returns `None` if an argument cannot be built.
 pub(crate) type Shim = fn(&mut Call) -> Option<()>;
+
+const POLL_LIMIT: usize = 1_000;
 
 static TARGETS: Mutex<Vec<(&str, Shim)>> = Mutex::new(Vec::new());
 
@@ -17,6 +21,21 @@ pub fn register(key: &'static str, shim: Shim) {
 
 pub(crate) fn find(key: &str) -> Option<Shim> {
     locked(&TARGETS).iter().find(|target| target.0 == key).map(|target| target.1)
+}
+
+struct Unheard;
+
+impl Wake for Unheard {
+    fn wake(self: Arc<Self>) {}
+}
+
+/// `None` for a future that waits for the outside, which no runtime is there to watch.
+pub fn finish<F: Future>(future: F) -> Option<F::Output> {
+    let (mut future, waker) = (Box::pin(future), Waker::from(Arc::new(Unheard)));
+    (0..POLL_LIMIT).find_map(|_| match future.as_mut().poll(&mut Context::from_waker(&waker)) {
+        Poll::Ready(output) => Some(output),
+        Poll::Pending => None,
+    })
 }
 
 pub struct Call<'a> {

@@ -37,7 +37,7 @@ impl Json {
     }
 
     pub fn variant(&self) -> Option<&str> {
-        self.get("enum")?.items()?.get(1)?.text()
+        self.get("enum").map_or(self.field(0), |plain| plain.items()?.get(1))?.text()
     }
 
     pub(crate) fn text(&self) -> Option<&str> {

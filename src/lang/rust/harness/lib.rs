@@ -11,7 +11,7 @@ mod show;
 mod worker;
 
 pub use arguments::{Build, Digits, blank};
-pub use call::{Call, register};
+pub use call::{Call, finish, register};
 pub use guard::{arm, branch, enter, operand, step};
 pub use json::Json;
 pub use show::{Out, Show, drain};

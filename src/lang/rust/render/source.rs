@@ -20,10 +20,11 @@ pub fn call(name: &str, plan: &Plan, call: &Call) -> CallText {
         written(Passing::Position).into_iter().chain(state).join(", "),
         written(Passing::Position).join(", "),
     );
+    let end = if plan.is_async { ".await" } else { "" };
     let (Some(receiver), Some((owner, method))) = (&plan.receiver, path.rsplit_once("::")) else {
         return CallText {
             input: format!("({input})"),
-            steps: vec![format!("{path}({arguments})")],
+            steps: vec![format!("{path}({arguments}){end}")],
         };
     };
     let is_constructed = given(Passing::Constructor).chain(given(Passing::Prior)).next().is_some();
@@ -54,7 +55,7 @@ pub fn call(name: &str, plan: &Plan, call: &Call) -> CallText {
         let earlier_calls = calls.children().into_iter();
         steps.extend(earlier_calls.map(|earlier| format!("it.{}{}", input.name, listed(earlier))));
     }
-    steps.push(format!("it.{method}({arguments})"));
+    steps.push(format!("it.{method}({arguments}){end}"));
     CallText { input: format!("({input})"), steps }
 }
 
@@ -68,6 +69,21 @@ pub fn shaped(shape: &Shape, shown: &Value) -> String {
     match (shape, shown) {
         (Shape::Reference(true, _), Value::Other(variable)) => format!("&mut {variable}"),
         (Shape::Unit, _) => "()".into(),
+        (Shape::MadeUp(made), _) => made.source(&shaped(&made.tables, shown)),
+        (Shape::Tuple(items), _) if let ([item], [inner]) = (&items[..], &shown.children()[..]) => {
+            format!("({},)", shaped(item, inner))
+        }
+        (Shape::Enum(name, variants), Value::Record(record))
+            if let Some((variant, fields)) = variants.iter().find(|one| {
+                record.fields.first().is_some_and(|tag| tag.1 == Value::text(&one.0))
+            }) =>
+        {
+            let each = fields
+                .iter()
+                .zip(&record.fields[1..])
+                .map(|(field, inner)| format!("{}: {}", field.0, shaped(&field.1, &inner.1)));
+            format!("{name}::{variant} {{ {} }}", each.collect_vec().join(", "))
+        }
         (Shape::Float, Value::Int(number)) => format!("{number}.0"),
         (Shape::Char, Value::Text(text)) => format!("'{}'", text.escape_default()),
         (Shape::String, _) => format!("{}.into()", value(shown)),

@@ -51,7 +51,15 @@ pub fn write(test: Test, plan: &Plan) -> (String, String) {
             shaped(plan.inputs[*at].shape.without_reference(), given)
         )
     });
-    let body = block(&variable.chain(test.setup.clone()).chain(check).collect_vec(), 4, ";");
+    let mut steps = variable.chain(test.setup.clone()).chain(check).collect_vec();
+    if plan.is_async {
+        steps = vec![
+            format!("let test = std::pin::pin!(async {{ {}; }})", steps.join("; ")),
+            "let mut context = std::task::Context::from_waker(std::task::Waker::noop())".into(),
+            "assert!(std::future::Future::poll(test, &mut context).is_ready())".into(),
+        ];
+    }
+    let body = block(&steps, 4, ";");
     let name = format!("{}_witness", test.word());
     (
         format!("Add it to the end of {}, and run `cargo test {name}`", test.executable.path),

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
+use super::made_up::MadeUp;
 use super::scopes::Scopes;
 use super::shape::{Shape, Shaper, TUPLE_LIMIT};
 use super::slice::Slicer;
@@ -18,6 +19,7 @@ pub struct Plan {
     pub callee: String,
     pub inputs: Vec<Input>,
     pub returns: Shape,
+    pub is_async: bool,
     pub receiver: Option<Receiver>,
     /// The function, then those that build its receiver.
     pub items: Vec<usize>,
@@ -71,7 +73,14 @@ pub struct Planner<'p, 's> {
 impl Planner<'_, '_> {
     pub fn plan(&mut self, number: usize, function: &Function) -> Plan {
         let (item, scope) = (self.scopes.item(number), self.scopes.items[number].0);
-        let choices = choices(item, function);
+        let mut choices = choices(item, function);
+        for (name, bounds) in &function.generics {
+            let simple =
+                bounds.iter().flatten().find(|bound| self.scopes.required(scope, bound).is_some());
+            choices.extend(
+                simple.map(|bound| (name.clone(), Written::Object(Box::new(bound.clone())))),
+            );
+        }
         let mut chosen = function
             .generics
             .iter()
@@ -86,6 +95,7 @@ impl Planner<'_, '_> {
             callee: format!("{owner}{}::<{}>", item.name(), chosen.join(", ")),
             inputs: self.inputs(number, &choices, Passing::Position),
             returns: self.shaper.shape(scope, &function.returns.with(&choices)),
+            is_async: function.is_async,
             receiver: None,
             items: vec![number],
         };
@@ -111,8 +121,14 @@ impl Planner<'_, '_> {
         let function = self.scopes.item(number).function();
         let parameters = function.into_iter().flat_map(|function| &function.parameters);
         let input = |(name, written): &(String, Written)| {
-            let written = written.with(choices).concrete();
-            let shape = self.shaper.shape(self.scopes.items[number].0, &written);
+            let (scope, written) = (self.scopes.items[number].0, written.with(choices));
+            let made = MadeUp::of(self.scopes, &mut self.shaper, scope, &written)
+                .filter(|_| passing == Passing::Position);
+            let written = written.concrete();
+            let shape = made.map_or_else(
+                || self.shaper.shape(scope, &written),
+                |made| Shape::MadeUp(Box::new(made)),
+            );
             Input { name: name.clone(), passing, shape, written: Some(written) }
         };
         parameters.map(input).collect()
@@ -164,6 +180,7 @@ impl Planner<'_, '_> {
             };
             let can_run = inputs.iter().all(is_plain)
                 && function.obstacle.is_none()
+                && !function.is_async
                 && is_own(&Written::named("Self", Vec::new()));
             let may_fail = ["Option", "Result"].contains(&function.returns.name())
                 && function.returns.arguments().first().is_some_and(is_own);

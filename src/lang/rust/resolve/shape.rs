@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::made_up::MadeUp;
 use super::scopes::{Meaning, Scopes};
 use crate::lang::rust::syntax::summary::{Data, Kind};
 use crate::lang::rust::syntax::written::{Choices, Generics, Written};
-use crate::value::{Label, RecordType, Type};
+use crate::value::{Label, RecordType, Type, Value};
 
 const DEPTH_LIMIT: usize = 5;
 const FIELD_LIMIT: usize = 12;
@@ -38,7 +39,9 @@ pub enum Shape {
     Result(Box<Shape>),
     Iterator(Box<Shape>),
     Struct(String, Vec<(String, Shape)>),
-    Enum(String, Vec<String>),
+    /// Each variant with its fields.
+    Enum(String, Vec<(String, Vec<(String, Shape)>)>),
+    MadeUp(Box<MadeUp>),
     /// It can be shown, but not built.
     Opaque(String),
     Unknown(String),
@@ -61,6 +64,9 @@ impl Shape {
             Map(_, key, value) => vec![key, value],
             Tuple(items) => items.iter().collect(),
             Struct(_, fields) => fields.iter().map(|field| &field.1).collect(),
+            Enum(_, variants) => {
+                variants.iter().flat_map(|one| &one.1).map(|field| &field.1).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -86,6 +92,16 @@ impl Shape {
     /// `exact` gives the widths of integers.
     pub fn as_type(&self, exact: bool) -> Type {
         let of = |inner: &Shape| inner.as_type(exact);
+        // A variant's name is the first field, as the harness shows it.
+        let record = |name: &String, variant: Option<&String>, fields: &[(String, Shape)]| {
+            let tag = variant
+                .map(|variant| (Label("variant".into()), Type::one_of(vec![Value::text(variant)])));
+            let fields = fields.iter().map(|(name, field)| (Label(name.clone()), of(field)));
+            Type::Record(RecordType {
+                class: Label(name.clone()),
+                fields: tag.into_iter().chain(fields).collect(),
+            })
+        };
         match self {
             Shape::Unit => Type::None,
             Shape::Bool => Type::Bool,
@@ -107,14 +123,18 @@ impl Shape {
             Shape::Reference(_, inner) | Shape::Wrapper(_, inner) | Shape::Result(inner) => {
                 of(inner)
             }
-            Shape::Struct(name, fields) => Type::Record(RecordType {
-                class: Label(name.clone()),
-                fields: fields
-                    .iter()
-                    .map(|(name, field)| (Label(name.clone()), of(field)))
-                    .collect(),
-            }),
-            Shape::Enum(name, variants) => Type::Enum(Label(name.clone()), variants.clone()),
+            Shape::Struct(name, fields) => record(name, None, fields),
+            Shape::Enum(name, variants) => {
+                let (plain, filled): (Vec<_>, Vec<_>) =
+                    variants.iter().partition(|one| one.1.is_empty());
+                let names: Vec<_> = plain.into_iter().map(|one| one.0.clone()).collect();
+                let plain = (!names.is_empty()).then(|| Type::Enum(Label(name.clone()), names));
+                let records =
+                    filled.into_iter().map(|(variant, fields)| record(name, Some(variant), fields));
+                let mut all: Vec<_> = plain.into_iter().chain(records).collect();
+                if all.len() == 1 { all.remove(0) } else { Type::Union(all) }
+            }
+            Shape::MadeUp(made) => of(&made.tables),
             Shape::Opaque(name) | Shape::Unknown(name) => Type::Unsupported(name.clone()),
         }
     }
@@ -130,7 +150,7 @@ impl Scopes {
                     Meaning::Item(number)
                         if matches!(
                             self.item(number).kind,
-                            Kind::Data(_) | Kind::Alias(..) | Kind::Other
+                            Kind::Data(_) | Kind::Alias(..) | Kind::Trait(_) | Kind::Other
                         ) =>
                     {
                         Some(number)
@@ -235,6 +255,8 @@ impl<'s> Shaper<'s> {
                 })
             }
             Written::Other(what) => Shape::Unknown(what.clone()),
+            Written::Closure(..) => Shape::Unknown("a function".into()),
+            Written::Object(_) => Shape::Unknown("a trait object".into()),
             Written::Path(path, _)
                 if let Some(known) =
                     variables.iter().find(|variable| path[..] == [variable.0.as_str()]) =>
@@ -297,16 +319,20 @@ impl<'s> Shaper<'s> {
             }
             fields.push((field.clone(), shape));
         }
-        let mut variants: Vec<_> = data.variants.iter().map(|variant| variant.0.clone()).collect();
-        variants.sort();
-        let shape = match variants.first().map(String::is_empty) {
-            Some(true)
-                if fields.len() <= FIELD_LIMIT
-                    && fields.iter().all(|field| field.1.is_buildable()) =>
-            {
+        let is_buildable = fields.iter().all(|field| field.1.is_buildable());
+        let shape = match data.variants.first().map(|variant| variant.0.is_empty()) {
+            Some(true) if is_buildable && fields.len() <= FIELD_LIMIT => {
                 Shape::Struct(name, fields)
             }
-            Some(false) if fields.is_empty() => Shape::Enum(name, variants),
+            Some(false) if is_buildable => {
+                let mut fields = fields.into_iter();
+                let variant = |(name, own): &(String, Vec<_>)| {
+                    (name.clone(), fields.by_ref().take(own.len()).collect())
+                };
+                let mut variants: Vec<(String, _)> = data.variants.iter().map(variant).collect();
+                variants.sort_by(|a, b| a.0.cmp(&b.0));
+                Shape::Enum(name, variants)
+            }
             _ => Shape::Opaque(name),
         };
         *self.needed.entry(number).or_default() |= shape.is_buildable();

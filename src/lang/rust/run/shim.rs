@@ -32,6 +32,9 @@ pub fn for_function(plan: &Plan, key: Digest) -> Result<String, String> {
             {
                 observe(&mut before, at, &format!("__it.{name}"), true)
             }
+            (Passing::Position, _) if let Shape::MadeUp(made) = shape => {
+                arguments.push(made.source(&format!("__c.take({at})?")))
+            }
             (Passing::Position, Some(written)) => {
                 let is_big = matches!(shape.without_reference(), Shape::Big(_));
                 let (borrow, owned) = match written {
@@ -59,11 +62,12 @@ pub fn for_function(plan: &Plan, key: Digest) -> Result<String, String> {
         }
     }
     let call = format!("{}({})", plan.callee, arguments.join(", "));
+    let call = if plan.is_async { format!("scd_harness::finish({call})?") } else { call };
     let report = match &plan.returns {
         Shape::Result(inner) => {
             format!("{call}.ok().map(|__r| __c.returned(&{}));", shown(inner, "__r")?)
         }
-        shape => format!("__c.returned(&{});", shown(shape, &call)?),
+        shape => format!("{{ let __r = &{}; __c.returned(__r); }}", shown(shape, &call)?),
     };
     Ok(format!(
         "scd_harness::target!(\"{key}\", |__c| {{ {before}__c.begin(); {report} {after}__c.done() }});"
@@ -169,24 +173,20 @@ pub fn for_type(name: &str, data: &Data, builds: bool) -> Vec<String> {
         "fn show(&self, __o: &mut scd_harness::Out) {{ match *self {{ {} }} }}",
         data.variants.iter().map(arm).collect::<String>()
     );
-    let built = match &data.variants[..] {
-        [(variant, fields)] if variant.is_empty() => format!(
-            "Self {{ {} }}",
-            each(fields, |at, field| format!(
-                "{field}: scd_harness::Build::build(__w.field({at}).unwrap_or(__w))?, "
-            ))
-        ),
-        variants => {
-            let arms = variants.iter().zip(1..).map(|((variant, _), at)| {
-                if at == variants.len() {
-                    format!("_ => Self::{variant} {{}}")
-                } else {
-                    format!("{variant:?} => Self::{variant} {{}}, ")
-                }
-            });
-            format!("match __w.variant().unwrap_or_default() {{ {} }}", arms.collect::<String>())
-        }
+    let made = |(variant, fields): &(String, Vec<(String, Written)>)| {
+        let field = |(at, (field, _)): (usize, &(String, Written))| {
+            let at = at + usize::from(!variant.is_empty());
+            format!("{field}: scd_harness::Build::build(__w.field({at}).unwrap_or(__w))?, ")
+        };
+        let path = if variant.is_empty() { String::new() } else { format!("::{variant}") };
+        let made = format!("Self{path} {{ {} }}", fields.iter().enumerate().map(field).join(""));
+        let is_last = data.variants.last().is_some_and(|last| last.0 == *variant);
+        if is_last { format!("_ => {made}") } else { format!("{variant:?} => {made}, ") }
     };
+    let built = format!(
+        "match __w.variant().unwrap_or_default() {{ {} }}",
+        data.variants.iter().map(made).join("")
+    );
     let build = format!(
         "fn build(__w: &scd_harness::Json) -> ::core::option::Option<Self> {{ ::core::option::Option::Some({built}) }}"
     );

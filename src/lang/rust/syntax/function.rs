@@ -29,6 +29,7 @@ const HANDING_ON: [&str; 12] = [
 pub struct Function {
     pub line: u32,
     pub obstacle: Option<Reason>,
+    pub is_async: bool,
     pub generics: Generics,
     /// A receiver is the first, and is named `self`.
     pub parameters: Vec<(String, Written)>,
@@ -65,11 +66,11 @@ impl Function {
                 Cause::Ignored.into(),
             ),
             (has_modifier(node, "unsafe"), Cause::Is.with("unsafe")),
-            (has_modifier(node, "async"), Cause::Is.with("async")),
         ];
         Function {
             line: node.field("name").unwrap_or(node).row as u32 + 1,
             obstacle: obstacles.into_iter().find(|kind| kind.0).map(|kind| kind.1),
+            is_async: has_modifier(node, "async"),
             generics: Written::generics(node),
             parameters: listed.zip(1..).map(parameter).collect(),
             returns: node.field("return_type").map_or(Written::Tuple(Vec::new()), Written::of),

@@ -58,12 +58,24 @@ pub enum Kind {
     Function(Function),
     Data(Data),
     Alias(Generics, Written),
+    /// One that scd can implement: all that it requires are methods on a reference.
+    Trait(Vec<Required>),
     Macro,
     Invocation,
     Other,
 }
 
-/// The `impl` block around an item.
+/// A method of a trait that has no default.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Required {
+    pub name: String,
+    /// All but its body, on one line.
+    pub heading: String,
+    pub parameters: Vec<String>,
+    pub returns: Written,
+}
+
+/// The `impl` block or the trait around an item.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Owner {
     pub ty: Written,
@@ -141,6 +153,11 @@ impl Summary {
             match node.kind {
                 "mod_item" => self.add_module(node, &attributes, module),
                 "impl_item" => self.add_block(node, module, &conditions),
+                "trait_item" => {
+                    self.add_item(node, &attributes, module, owner, conditions.clone());
+                    self.add_defaults(node, module, &conditions);
+                }
+
                 _ => self.add_item(node, &attributes, module, owner, conditions),
             }
         }
@@ -182,6 +199,26 @@ impl Summary {
         self.add_all(body, module, Some((&owner, &names)), conditions);
     }
 
+    fn add_defaults(&mut self, node: &Node, module: usize, conditions: &str) {
+        let implemented = Written::named(node.field_text("name"), Vec::new());
+        let (ty, generics) =
+            (Written::Object(Box::new(implemented.clone())), Written::generics(node));
+        let owner = Owner { ty, implemented: Some(implemented), generics, associated: Vec::new() };
+        let names =
+            Names { paths: [vec![node.field_text("name").into()]].into(), ..Names::default() };
+        for (method, attributes) in node.field("body").into_iter().flat_map(items) {
+            if method.kind == "function_item" {
+                self.add_item(
+                    method,
+                    &attributes,
+                    module,
+                    Some((&owner, &names)),
+                    conditions.into(),
+                );
+            }
+        }
+    }
+
     fn add_item(
         &mut self,
         node: &Node,
@@ -205,6 +242,7 @@ impl Summary {
             ("function_item", _) => Kind::Function(Function::read(node, &self.source, start)),
             ("struct_item" | "enum_item", _) => Kind::Data(Data::read(node)),
             ("type_item", Some(ty)) => Kind::Alias(Written::generics(node), Written::of(ty)),
+            ("trait_item", _) => Required::all_in(node).map_or(Kind::Other, Kind::Trait),
             ("macro_definition", _) => Kind::Macro,
             ("macro_invocation" | "foreign_mod_item", _) => {
                 defines = tokens(node)
@@ -227,7 +265,7 @@ impl Summary {
             attributes.iter().filter(is_meaningful).map(|mark| digest(mark, "")).collect();
         let digest =
             Digest::of(&(digest(node, ""), marks, owner.map(|block| block.0), &conditions));
-        if matches!(node.kind, "function_item" | "trait_item") && !node.broken {
+        if node.kind == "function_item" && !node.broken {
             instrument(node, digest, &mut self.probes);
         }
         let mut names = Names::of(node);
@@ -237,6 +275,36 @@ impl Summary {
             .extend(attributes.iter().filter(is_meaningful).flat_map(|mark| Names::of(mark).paths));
         let owner = owner.map(|block| block.0.clone());
         self.items.push(Item { defines, module, kind, owner, conditions, digest, names });
+    }
+}
+
+impl Required {
+    fn all_in(declaration: &Node) -> Option<Vec<Required>> {
+        let read = |method: &Node| {
+            let heading = one_line(method).trim_end_matches([';', ' ']).to_string();
+            let receiver =
+                method.parts_of("parameters").next().filter(|first| first.kind == "self_parameter");
+            let is_simple = receiver?.child("&").is_some()
+                && !heading.contains("Self")
+                && method.field("type_parameters").is_none();
+            is_simple.then(|| Required {
+                name: method.field_text("name").into(),
+                heading,
+                parameters: method
+                    .parts_of("parameters")
+                    .skip(1)
+                    .map(|one| one.field_text("pattern").into())
+                    .collect(),
+                returns: method
+                    .field("return_type")
+                    .map_or(Written::Tuple(Vec::new()), Written::of),
+            })
+        };
+        let members = declaration
+            .parts_of("body")
+            .filter(|member| !matches!(member.kind, "function_item" | "attribute_item"));
+        let all: Vec<_> = members.map(read).collect::<Option<_>>()?;
+        (!all.is_empty() && declaration.field("type_parameters").is_none()).then_some(all)
     }
 }
 

@@ -17,6 +17,10 @@ pub enum Written {
     Tuple(Vec<Written>),
     /// Some type with these bounds.
     Bounded(Vec<Written>),
+    /// One of the `Fn` traits, with the number of its parameters and its result.
+    Closure(usize, Box<Written>),
+    /// A trait object, or some other implementation of this trait.
+    Object(Box<Written>),
     /// What scd cannot make, in words.
     Other(String),
 }
@@ -57,8 +61,12 @@ impl Written {
                     |bound| if let Written::Bounded(inner) = bound { inner } else { vec![bound] };
                 Written::Bounded(Written::each(node).into_iter().flat_map(flat).collect())
             }
-            "function_type" | "higher_ranked_trait_bound" => Written::Other("a function".into()),
-            "dynamic_type" => Written::Other("a trait object".into()),
+            "function_type" if node.field("trait").is_some() => {
+                Written::Closure(node.parts_of("parameters").count(), part("return_type"))
+            }
+            "higher_ranked_trait_bound" => *part("type"),
+            "function_type" => Written::Other("a function".into()),
+            "dynamic_type" => Written::Object(part("trait")),
             _ => Written::Other(one_line(node)),
         }
     }
@@ -91,7 +99,7 @@ impl Written {
     pub fn name(&self) -> &str {
         match self {
             Written::Path(path, _) => path.last().map_or("", |name| name),
-            Written::Reference(_, inner) => inner.name(),
+            Written::Reference(_, inner) | Written::Object(inner) => inner.name(),
             _ => "",
         }
     }
@@ -123,6 +131,8 @@ impl Written {
             }
             Written::Tuple(items) => Written::Tuple(each(items)),
             Written::Bounded(bounds) => Written::Bounded(each(bounds)),
+            Written::Closure(count, result) => Written::Closure(*count, boxed(result)),
+            Written::Object(bound) => Written::Object(boxed(bound)),
             Written::Other(_) => self.clone(),
         }
     }
@@ -146,7 +156,7 @@ impl Written {
             bound.name(),
             bound.arguments().first().cloned().map(Written::concrete),
         ) {
-            _ if matches!(bound, Written::Other(_)) => Some(bound.clone()),
+            _ if matches!(bound, Written::Other(_) | Written::Closure(..)) => Some(bound.clone()),
             ("Iterator" | "DoubleEndedIterator" | "ExactSizeIterator", item) => {
                 Some(Written::named("std::vec::IntoIter", vec![item.unwrap_or(plain("i64"))]))
             }
@@ -195,7 +205,7 @@ impl fmt::Display for Written {
             Written::Tuple(items) => {
                 write!(f, "({}{})", listed(items), if items.len() == 1 { "," } else { "" })
             }
-            Written::Bounded(_) | Written::Other(_) => f.write_str("_"),
+            _ => f.write_str("_"),
         }
     }
 }

@@ -1,0 +1,217 @@
+package scdharness;
+
+import java.io.IOException;
+import java.lang.invoke.MethodType;
+import java.lang.reflect.Method;
+import java.lang.reflect.Type;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A call that does not run. Its answer is keyed by the callee and the arguments. */
+public final class MadeUp {
+
+    /** A made-up call takes about as long as this many turns of a loop. */
+    private static final int CALL_TURNS = 100;
+    private static final int REPEAT_LIMIT = 2;
+    private static final Pattern READS = Pattern.compile(
+        "java/io/File(InputStream|Reader)\\.<init>|java/nio/file/Files\\.(readString|readAllBytes|newInputStream|newBufferedReader)"
+    );
+
+    private MadeUp() {}
+
+    /** One of the project's methods, which lies outside the footprint or has failed on stand-ins. */
+    public static Object ofHelper(int number, Object receiver, Object[] given) {
+        Run run = Run.current;
+        Code code = Code.ALL.get(number);
+        Method method = run.session.methods.computeIfAbsent(code, same ->
+            code.method(run.session.loader)
+        );
+        boolean hasFailed = run.lessons.failing.contains(code);
+        if (hasFailed) {
+            run.assumed.add(code.name);
+        }
+        return call(run, method, receiver, given, hasFailed);
+    }
+
+    /** An abstract method, or one of a library's object. */
+    public static Object ofStandIn(int number, Object receiver, Object[] given)
+        throws ReflectiveOperationException {
+        Run run = Run.current;
+        Method method = run.session.loader.madeUp.get(number);
+        Object content = run.standIns.containsKey(receiver)
+            ? run.standIns.get(receiver).content
+            : null;
+        if (content == null || method.getName().matches("close|flush|toString|hashCode|equals")) {
+            return call(run, method, receiver, given, false);
+        }
+        for (Method real : content.getClass().getMethods()) {
+            if (
+                real.getName().equals(method.getName()) &&
+                Arrays.equals(real.getParameterTypes(), method.getParameterTypes())
+            ) {
+                Object result = Maker.invoke(real, content, given);
+                return result == content ? receiver : result;
+            }
+        }
+        return call(run, method, receiver, given, false);
+    }
+
+    /** A call that reaches for a file, a socket, a process or a thread. */
+    public static Object ofBoundary(int number, Object none, Object[] given) {
+        HookWriter.Bridge bridge = HookWriter.BRIDGES.get(number);
+        ConstantPool.Member callee = bridge.callee();
+        Run run = Run.active();
+        // A class outlives the run that starts it, so it must keep no made-up object.
+        if (bridge.isLogging() || run == null) {
+            String letter = Bytecode.kinds(callee.type())[1];
+            return letter.equals("L")
+                ? null
+                : Plain.zero(
+                      MethodType.fromMethodDescriptorString("()" + letter, null).returnType()
+                  );
+        }
+        Class<?> owner = run.session.loader.find(callee.owner().replace('/', '.'));
+        Object[] arguments = Arrays.copyOfRange(given, bridge.hasReceiver() ? 1 : 0, given.length);
+        Optional<Method> method = Stream.of(owner.getMethods())
+            .filter(
+                one ->
+                    one.getName().equals(callee.name()) &&
+                    Subclasses.descriptor(one).equals(callee.type())
+            )
+            .findFirst();
+        Type result = method.map(Method::getGenericReturnType).orElse(owner);
+        if (READS.matcher(callee.owner() + "." + callee.name()).matches()) {
+            // A file has made-up content, whichever class reads it.
+            return answer(
+                run,
+                "read",
+                new Object[] { String.valueOf(arguments[0]) },
+                result,
+                false,
+                new Class<?>[] { IOException.class }
+            );
+        }
+        String name = method.isEmpty()
+            ? "new " + owner.getSimpleName()
+            : (bridge.hasReceiver() ? Speller.state(given[0]) : owner.getSimpleName()) +
+              "." +
+              callee.name();
+        return answer(
+            run,
+            name,
+            arguments,
+            result,
+            method.isEmpty(),
+            method.map(Method::getExceptionTypes).orElse(new Class<?>[] { IOException.class })
+        );
+    }
+
+    private static Object call(
+        Run run,
+        Method method,
+        Object receiver,
+        Object[] given,
+        boolean isEffect
+    ) {
+        String owner =
+            receiver == null
+                ? method.getDeclaringClass().getSimpleName()
+                : Run.shorten(
+                      run.paths.containsKey(receiver)
+                          ? run.paths.get(receiver)
+                          : Speller.state(receiver),
+                      120
+                  );
+        StandIn known = run.standIns.get(receiver);
+        return switch (method.getName() + given.length) {
+            case "equals1" -> receiver == given[0];
+            case "hashCode0" -> Run.noise(owner, 0);
+            default -> {
+                Type result = Generics.resolve(
+                    method.getGenericReturnType(),
+                    known == null ? method.getDeclaringClass() : known.type
+                );
+                yield answer(
+                    run,
+                    owner + "." + method.getName(),
+                    given,
+                    result,
+                    isEffect,
+                    method.getExceptionTypes()
+                );
+            }
+        };
+    }
+
+    private static Object answer(
+        Run run,
+        String name,
+        Object[] given,
+        Type result,
+        boolean isEffect,
+        Class<?>[] declared
+    ) {
+        run.isReal = false;
+        Guard.fuel -= CALL_TURNS;
+        Guard.step();
+        // What was written before the call is part of what the callee sees.
+        List<String> call = List.of(
+            name,
+            Speller.arguments(given, false),
+            Speller.arguments(given, true)
+        );
+        String path = Run.shorten(name + "(" + call.get(1) + ")");
+        run.lastQuery = isEffect || result == void.class ? null : call;
+        if (run.lastQuery == null) {
+            run.effect(call);
+        }
+        mayThrow(run, path, declared);
+        if (result == void.class) {
+            return null;
+        } else if (
+            run.counts.merge(path, 1, Integer::sum) > REPEAT_LIMIT && run.lessons.endsLoops
+        ) {
+            Class<?> raw = Generics.raw(result);
+            if (raw == boolean.class) {
+                return !Plain.flag(run, path);
+            }
+            return raw == int.class ? Integer.valueOf(-1) : Plain.zero(raw);
+        }
+        List<String> query = run.lastQuery;
+        Object made = Maker.make(run, path, result);
+        run.lastQuery = query;
+        return made;
+    }
+
+    /** It throws where the search has seen a handler that no run has reached. */
+    private static void mayThrow(Run run, String path, Class<?>[] declared) {
+        String name = run.named(path, "throws", "throws");
+        Class<?> pinned = name == null ? null : run.session.loader.find(name);
+        if (
+            pinned != null &&
+            Throwable.class.isAssignableFrom(pinned) &&
+            StandIn.create(run, "the exception of " + path, pinned) instanceof Throwable thrown
+        ) {
+            throw Maker.rethrow(thrown);
+        }
+        for (Code.Block block : run.stack) {
+            block.handlers.forEach((handler, caught) -> {
+                Class<?> type = run.session.proven.get(handler.number)
+                    ? null
+                    : run.session.loader.find(caught);
+                if (type != null && type.isAssignableFrom(RuntimeException.class)) {
+                    run.suggest(path + " ?throws", RuntimeException.class.getName());
+                } else if (
+                    type != null &&
+                    (RuntimeException.class.isAssignableFrom(type) ||
+                        Stream.of(declared).anyMatch(one -> one.isAssignableFrom(type)))
+                ) {
+                    run.suggest(path + " ?throws", caught);
+                }
+            });
+        }
+    }
+}

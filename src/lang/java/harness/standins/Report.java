@@ -1,0 +1,237 @@
+package scdharness;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.lang.reflect.Method;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
+
+/** What one run did and asked, as {@code src/lang/scenario_wire.rs} describes it. */
+final class Report {
+
+    private static final int TEXT_LIMIT = 2_000;
+    private static final int QUESTION_LIMIT = 250;
+    private static final int SUGGESTION_LIMIT = 120;
+
+    private final Run run;
+    private final Map<Object, Object> row = new HashMap<>();
+    private final List<List<?>> effects = new ArrayList<>();
+    private boolean isEcho;
+
+    Report(Run run) {
+        this.run = run;
+    }
+
+    boolean isEvidence() {
+        return row.containsKey("returned") || row.containsKey("raised");
+    }
+
+    private static Map<String, String> other(String text) {
+        return Map.of("other", Run.shorten(text, TEXT_LIMIT));
+    }
+
+    /** Throws what a stand-in may have caused. */
+    void call(Supplier<Object> work, boolean isVoid, Object[] given) {
+        List<?> carried = null;
+        try {
+            Object result = work.get();
+            row.put("returned", other(isVoid ? "nothing" : Speller.result(result)));
+            isEcho = result == null || Stream.of(given).anyMatch(one -> one == result);
+        } catch (Throwable thrown) {
+            boolean isOwn = run.deliberate.contains(thrown);
+            // A null that the code tests for is a real argument.
+            boolean isFair =
+                run.isReal ||
+                (run.hasNullArgument && thrown instanceof NullPointerException && run.depth() == 0);
+            if (!isOwn && (!isFair || thrown instanceof Error)) {
+                throw thrown;
+            }
+            String name = HookedLoader.original(thrown.getClass()).getSimpleName();
+            row.put("raised", name);
+            carried = isOwn
+                ? List.of("raise", name, List.of(other(Speller.state(thrown.getMessage()))))
+                : null;
+        }
+        if (Guard.verdict != null || Guard.starting > 0) {
+            throw new IllegalStateException();
+        }
+        runCallbacks();
+        listEffects();
+        effects.addAll(carried == null ? List.of() : List.of(carried));
+    }
+
+    void crash(Throwable thrown) {
+        row.clear();
+        effects.clear();
+        if (Guard.verdict != null) {
+            row.putAll((Map<?, ?>) Json.parse("{" + Guard.verdict + "}"));
+        } else if (Guard.starting > 0) {
+            row.put("blocked", "its class fails while it starts");
+        } else if (thrown instanceof NoClassDefFoundError) {
+            row.put("blocked", "needs a class that is missing or does not start");
+        } else {
+            row.put("crashed", thrown.getClass().getSimpleName());
+        }
+    }
+
+    /** Calls the functions that the run returned or handed on, which may add further ones. */
+    private void runCallbacks() {
+        for (int index = 0; index < run.callbacks.size(); index++) {
+            Object function = run.callbacks.get(index);
+            Method method = Speller.function(function);
+            String name = "<function " + (index + 1) + ">";
+            run.effect(List.of("later", name, name));
+            try {
+                String result = Speller.result(
+                    Maker.invoke(
+                        method,
+                        function,
+                        Maker.arguments(run, name + ".arguments", method, function.getClass())
+                    )
+                );
+                run.effect(List.of(name + " returns", result, result));
+            } catch (Throwable thrown) {
+                String kind = thrown.getClass().getSimpleName();
+                if (Guard.verdict != null) {
+                    throw thrown;
+                } else if (run.deliberate.contains(thrown)) {
+                    run.effect(List.of(name + " raises", kind, kind));
+                } else {
+                    run.assumed.add(name);
+                }
+            }
+        }
+    }
+
+    private void listEffects() {
+        Map<String, String> writes = new TreeMap<>();
+        new TreeMap<>(run.writes).forEach((path, now) -> writes.put(path, now.get()));
+        for (Run.Lent lent : List.copyOf(run.lent)) {
+            String now = Speller.state(lent.value());
+            writes.putIfAbsent(lent.path(), now.equals(lent.before()) ? null : now);
+        }
+        new IdentityHashMap<>(run.standIns).forEach((owner, known) ->
+            known
+                .changes(owner)
+                .forEach((name, value) -> writes.put(known.path + "." + name, Speller.state(value)))
+        );
+        for (List<String> call : run.calls) {
+            effects.add(
+                List.of("call", call.get(0), List.of(other(call.get(1)), other(call.get(2))))
+            );
+        }
+        writes.values().removeIf(Objects::isNull);
+        writes.forEach((path, value) -> effects.add(List.of("write", path, List.of(other(value)))));
+    }
+
+    Map<String, Object> write(long steps, boolean explains) {
+        Map<String, Object> report = new HashMap<>();
+        String printed = isEvidence() ? Guard.PRINTED.toString(UTF_8) : "";
+        int lead = lead();
+        row.putAll(Map.of("effects", effects, "printed", printed, "steps", steps));
+        report.putAll(Map.of("row", row, "real", run.isReal, "assumed", run.assumed, "lead", lead));
+        report.put("echo", isEcho && effects.isEmpty() && printed.isEmpty());
+        report.put("calls_other_side", run.callsOtherSide);
+        Guard.begin(steps + 1_000, 60);
+        run.quiet++;
+        if (lead > 0 || explains) {
+            report.putAll(Map.of("questions", questions(explains), "suggestions", suggestions()));
+        }
+        report.put("types", explains ? run.types : Map.of());
+        return report;
+    }
+
+    /** How far the run went where none had gone before. Only a run that did says all that it asked. */
+    private int lead() {
+        Session session = run.session;
+        // What ran inside a callback that failed shows nothing.
+        boolean isWhole =
+            isEvidence() && run.assumed.stream().noneMatch(name -> name.startsWith("<"));
+        BitSet fresh = (BitSet) run.hits.clone();
+        fresh.andNot(isWhole ? session.proven : session.fired);
+        session.fired.or(run.hits);
+        if (isWhole) {
+            session.proven.or(run.hits);
+        }
+        boolean isNewEnding = session.endings.add(
+            row.containsKey("returned") ? "" : row.toString()
+        );
+        return isNewEnding ||
+            fresh.stream().anyMatch(number -> session.isAim(Code.BLOCKS.get(number).code))
+            ? 2
+            : fresh.isEmpty()
+              ? 0
+              : 1;
+    }
+
+    private List<?> questions(boolean explains) {
+        return run.questions
+            .entrySet()
+            .stream()
+            .sorted(Comparator.comparingInt(entry -> entry.getValue().depth()))
+            .limit(explains ? Long.MAX_VALUE : QUESTION_LIMIT)
+            .map(entry -> {
+                Run.Question asked = entry.getValue();
+                String chosen = !explains
+                    ? ""
+                    : asked.options().isEmpty()
+                      ? "is " +
+                        Run.shorten(Json.write(new StringBuilder(), asked.answer()).toString(), 80)
+                      : asked.options().get(asked.answer() instanceof Integer index ? index : 0);
+                // A getter's field is as near as the method's own.
+                return List.of(
+                    entry.getKey(),
+                    asked.answer(),
+                    asked.usual(),
+                    asked.options().size(),
+                    asked.depth() <= 1,
+                    explains ? asked.subject() + " " + chosen : ""
+                );
+            })
+            .toList();
+    }
+
+    /** Those for tests of the method itself that have an exit left to take come first. */
+    private List<?> suggestions() {
+        Session session = run.session;
+        ToIntFunction<Code.Block> rank = block ->
+            (block.exits.stream().allMatch(exit -> session.proven.get(exit.number)) ? 2 : 0) +
+            (session.isAim(block.code) ? 0 : 1);
+        Map<List<Object>, Boolean> listed = new LinkedHashMap<>();
+        BiConsumer<List<Runnable>, Boolean> take = (leads, isUrgent) -> {
+            for (Runnable lead : listed.size() < SUGGESTION_LIMIT ? leads : List.<Runnable>of()) {
+                try {
+                    lead.run();
+                } catch (RuntimeException | Guard.Stop unreadable) {
+                    continue;
+                }
+            }
+            run.suggestions.forEach(suggestion -> listed.putIfAbsent(suggestion, isUrgent));
+            run.suggestions.clear();
+        };
+        take.accept(isEvidence() ? List.of() : List.copyOf(run.pending), true);
+        run.leads
+            .keySet()
+            .stream()
+            .sorted(Comparator.comparingInt(rank))
+            .forEach(block -> take.accept(run.leads.get(block), rank.applyAsInt(block) == 0));
+        return listed
+            .entrySet()
+            .stream()
+            .limit(SUGGESTION_LIMIT)
+            .map(entry -> List.of(entry.getKey().get(0), entry.getKey().get(1), entry.getValue()))
+            .toList();
+    }
+}

@@ -1,0 +1,224 @@
+// Decides whether a call is real or made up. Each tries the real callee, and makes up only the boundary.
+"use strict";
+
+const { types } = require("node:util");
+const madeUp = require("./made-up");
+const spell = require("./spell");
+const standin = require("./standin");
+const { STOP, effect, run, spend, stop } = require("./state");
+const suggestions = require("./suggestions");
+
+/** What a call's place says of it, as `run/hooks.rs` writes it. */
+const PLACE = { DROPPED: 1, IN_TRY: 2, CHAINED: 4, OPTIONAL: 8 };
+const FRAME_LIMIT = 600;
+/** These take a stand-in as a text, and show their content afterwards. */
+const CONTAINERS = ["Headers", "URLSearchParams", "FormData", "TextEncoder", "URL"];
+/** @type {WeakMap<Function, {number: number, isNative: boolean}>} */
+const ORIGINS = new WeakMap();
+
+/** Real code reached for the outside. The nearest call in the project's code is made up. */
+class Boundary extends Error {}
+
+/** The number is that of its outermost function, or 0 outside the project. @param {Function} callee */
+function origin(callee) {
+    let known = ORIGINS.get(callee);
+    if (known === undefined) {
+        const source = Function.prototype.toString.call(callee);
+        const number = Number(
+            /__h\.enter\((\d+)/.exec(source)?.[1] ?? run.session.modules.names.has(callee) * 1,
+        );
+        ORIGINS.set(callee, (known = { number, isNative: source.endsWith("[native code] }") }));
+    }
+    return known;
+}
+
+/** @param {unknown} value */
+function isProjects(value) {
+    return (
+        typeof value === "function" &&
+        !standin.isStandIn(value) &&
+        origin(value).number > 0 &&
+        !origin(value).isNative
+    );
+}
+
+/** Whether a stand-in may have caused it. @param {unknown} error */
+function isAccident(error) {
+    return (
+        error instanceof Boundary ||
+        (types.isNativeError(error) && !run.deliberate.has(error) && !run.isReal)
+    );
+}
+
+/** @param {any} value @param {boolean} orWord Whether a made-up word counts too. @returns {boolean} */
+function holdsStandIn(value, orWord, depth = 0) {
+    if (typeof value === "string")
+        return orWord && [...run.generic.keys()].some((word) => value.includes(word));
+    if (typeof value !== "object" || value === null) return standin.isStandIn(value);
+    if (depth > 3 || types.isProxy(value) || types.isTypedArray(value)) return false;
+    const parts = Object.values(Object.getOwnPropertyDescriptors(value));
+    return parts.some((part) => holdsStandIn(part.value, orWord, depth + 1));
+}
+
+/** @param {any} callee @param {any} receiver */
+function nameOf(callee, receiver) {
+    const name =
+        run.session.modules.names.get(callee) ??
+        callee.name.replace(/^(get|set|bound) /, "").replace("ǂ", "#");
+    const isModule =
+        typeof receiver === "function" ||
+        Object.getPrototypeOf(receiver ?? {})?.constructor?.name === "Object";
+    if (standin.isStandIn(receiver)) return `${standin.facts(receiver).path}.${name}`;
+    return isModule
+        ? name
+        : `${run.lent.get(receiver)?.path ?? spell.state(receiver).slice(0, 48)}.${name}`;
+}
+
+/** @param {number} place @param {any} callee @param {any} receiver @param {any[]} given @returns {any} */
+function invoke(place, callee, receiver, given) {
+    if (standin.isStandIn(callee)) return madeUp.ofStandIn(place, callee, given);
+    if (typeof callee !== "function") throw new TypeError("not a function");
+    const real = () => Reflect.apply(callee, receiver, given);
+    const name = () => nameOf(callee, receiver);
+    if (!isProjects(callee)) return foreign(place, callee, receiver, given);
+    // Frames are counted, because the depth at which a stack overflows depends on the JIT.
+    if (++run.frames > FRAME_LIMIT) stop("depth");
+    try {
+        return helper(place, callee, real, name, given);
+    } finally {
+        run.frames--;
+    }
+}
+
+/** @param {number} place @param {any} kind @param {any[]} given @returns {any} */
+function construct(place, kind, given) {
+    if (standin.isStandIn(kind))
+        return madeUp.call(place, `new ${standin.facts(kind).path}`, given, { isNew: true });
+    if (kind === Headers) given = [headers(given[0])];
+    if ((kind === Response || kind === Request) && given[1] && !standin.isStandIn(given[1]))
+        given = [given[0], { ...given[1], headers: headers(given[1].headers) }];
+    const name = () => `new ${kind.name}`;
+    const real = () => Reflect.construct(kind, given);
+    const isClosed = !isProjects(kind) && !origin(kind).isNative && holdsStandIn(given, false);
+    const made = isProjects(kind)
+        ? helper(place, kind, real, name, given)
+        : isClosed
+          ? madeUp.call(place, name(), given)
+          : attempt(place, real, name, given);
+    if (types.isNativeError(made)) run.deliberate.add(made);
+    if (kind.name === "RegExp") suggestions.lead(() => suggestions.formats(given));
+    if (!types.isPromise(made)) run.built.set(made, given);
+    return made;
+}
+
+/** One of the project's functions. If it cannot run on stand-ins, it is made up after all.
+ * @param {number} place @param {Function} callee @param {() => any} real @param {() => string} name @param {any[]} given */
+function helper(place, callee, real, name, given) {
+    if (run.session.own.has(origin(callee).number)) return real();
+    const [effects, inTry] = [run.calls.length, place & PLACE.IN_TRY];
+    const instead = (/** @type {unknown} */ error) => {
+        if (!isAccident(error) || run.verdict !== null) throw error;
+        run.calls.length = Math.min(run.calls.length, effects);
+        run.assumed.add(callee.name || "<function>");
+        return madeUp.call(place, name(), given, { isEffect: true });
+    };
+    run.depth++;
+    run.inTry += inTry;
+    let result;
+    try {
+        result = real();
+    } catch (error) {
+        return instead(error);
+    } finally {
+        run.depth--;
+        run.inTry -= inTry;
+    }
+    if (place & PLACE.DROPPED) madeUp.countAsEffect(result);
+    return types.isAsyncFunction(callee) && types.isPromise(result)
+        ? result.catch(instead)
+        : result;
+}
+
+/** A function of the language, the platform or a package.
+ * @param {number} place @param {Function} callee @param {any} receiver @param {any[]} given */
+function foreign(place, callee, receiver, given) {
+    const { realm } = run.session;
+    const name = () => nameOf(callee, receiver);
+    spend(1);
+    suggestions.ofCall(callee.name, receiver, given);
+    if (callee === realm.Array.isArray && standin.isStandIn(given[0]))
+        suggestions.ofClass(given[0], "list");
+    if (callee === realm.Boolean) suggestions.ofAbsence(given[0]);
+    if (callee === realm.Object.assign)
+        given = given.map((one, at) => (at > 0 ? spread(one) : one));
+    if (receiver === realm.Promise && Array.isArray(given[0]))
+        given[0].forEach(madeUp.countAsEffect);
+    if (callee === realm.Function.prototype.call)
+        return invoke(place, receiver, given[0], given.slice(1));
+    const isOpen =
+        origin(callee).isNative ||
+        run.session.globals.isOwn(callee) ||
+        CONTAINERS.includes(receiver?.constructor?.name);
+    // A library's hook keeps its state in a renderer, which is not there.
+    if (!isOpen && (holdsStandIn(given, false) || /^use[A-Z]/.test(callee.name)))
+        return madeUp.call(place, name(), given);
+    if (!isOpen && place & PLACE.DROPPED && !types.isTypedArray(receiver))
+        effect(callee.name, given.map((one) => spell.argument(one)).join(", "));
+    const result = attempt(place, () => Reflect.apply(callee, receiver, given), name, given);
+    if (types.isNativeError(result)) run.deliberate.add(result);
+    if (callee === realm.Function.prototype.bind || receiver === Response)
+        run.built.set(result, given);
+    return result;
+}
+
+/** What a library rejects of a made-up value says nothing of the code.
+ * @param {number} place @param {() => any} real @param {() => string} name @param {any[]} given */
+function attempt(place, real, name, given) {
+    const entries = run.fuel;
+    try {
+        return real();
+    } catch (error) {
+        const isCallbacks = run.fuel < entries && given.some(isProjects);
+        if (error === STOP || run.deliberate.has(error) || isCallbacks) throw error;
+        suggestions.formats(given);
+        if (error instanceof Boundary || holdsStandIn(given, true))
+            return madeUp.call(place, name(), given, { isEffect: error instanceof Boundary });
+        run.deliberate.add(error);
+        throw error;
+    }
+}
+
+/** One form for all that the platform takes as headers. @param {any} given */
+function headers(given) {
+    const listed = standin.isStandIn(given)
+        ? standin
+              .facts(given)
+              .use()
+              .keys()
+              .map((name) => [name, given[name]])
+        : given;
+    try {
+        return new Headers(listed);
+    } catch {
+        return given;
+    }
+}
+
+/** A copy of a stand-in has the members that the functions under study read. @param {any} value */
+function spread(value) {
+    if (!standin.isStandIn(value)) return value;
+    const known = standin.facts(value).use();
+    const isOpen = known.option.fields.size === 0 && !known.option.index;
+    /** @type {string[]} */
+    const expected = isOpen ? run.session.fields : [];
+    const names = [...known.keys(), ...expected.filter((name) => known.has(name))];
+    return run.session.realm.Object.fromEntries(names.map((name) => [name, value[name]]));
+}
+
+exports.Boundary = Boundary;
+exports.PLACE = PLACE;
+exports.construct = construct;
+exports.invoke = invoke;
+exports.isAccident = isAccident;
+exports.isProjects = isProjects;
+exports.spread = spread;
