@@ -95,7 +95,7 @@ impl Sketch {
             Status::Skipped(_) => !(self.is_cut_off && interface.is_plain()),
             // A harness that counts no statements cannot say what values left unseen.
             Status::Trivial(_) if total == 0 => {
-                !interface.bare || signature.statements >= SUBSTANTIAL
+                (interface.has_state() && !interface.bare) || signature.statements >= SUBSTANTIAL
             }
             Status::Trivial(_) => reached < total || total >= SUBSTANTIAL,
             Status::Traced => self.kind == TraceKind::Rows && 2 * reached < total,
