@@ -20,6 +20,7 @@ use crate::value::{Declared, Digest, Executable, Interface, Packed, Passing, Sig
 
 /// A method that can reach more members, classes and calls than this runs on stand-ins alone.
 const SLICE_LIMIT: usize = 1_500;
+const FEW_CALLEES: usize = 2;
 
 /// The two ways to run a method.
 #[derive(Debug)]
@@ -62,8 +63,15 @@ pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example
             utf16: true,
             ..Interface::default()
         };
-        let limit = if programs { usize::MAX } else { SLICE_LIMIT };
-        let (target, slice) = on_values(&project, &mut slicer, class, index, limit).unzip();
+
+        let (target, slice) = on_values(
+            &project,
+            &mut slicer,
+            class,
+            index,
+            programs || footprint.uses.len() <= FEW_CALLEES,
+        )
+        .unzip();
         let mut uses = std::mem::take(&mut footprint.uses);
         executable.fingerprint =
             Digest::of(&(footprint.fingerprint, slice.as_ref().map(|slice| slice.fingerprint)));
@@ -121,7 +129,7 @@ fn on_values(
     slicer: &mut Slicer,
     class: &Found,
     index: usize,
-    limit: usize,
+    is_small: bool,
 ) -> Option<(Target, Slice)> {
     if !class.members[index].is_static && matches!(class.kind, Kind::Abstract | Kind::Constant) {
         return None;
@@ -129,7 +137,10 @@ fn on_values(
     let (target, roots) = Target::of(project, class, index);
     let mut given = target.inputs.iter().filter(|input| input.passing == Passing::Position);
     given.all(|input| input.shape.is_buildable()).then_some(())?;
-    Some((target, slicer.slice(roots, limit)?))
+    // Values match fields by their type and stand-ins by their name, so only values find such a
+    // method's clones in other classes. Its slice is large only through its receiver.
+    let is_plain = is_small && target.inputs.iter().all(|input| input.shape.is_buildable());
+    Some((target, slicer.slice(roots, if is_plain { usize::MAX } else { SLICE_LIMIT })?))
 }
 
 /// The calls that the tests of `path` make into other files, each with the file that it calls.
