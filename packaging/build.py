@@ -28,7 +28,25 @@ PLATFORMS = {
 }
 # glibc 2.17 is the oldest that Rust supports.
 OLDEST_LINUX = "manylinux2014"
+UNUSED_FRAMEWORKS = ("CoreFoundation", "Foundation", "Security")
+EMPTY_LIBRARY = """--- !tapi-tbd
+tbd-version: 4
+targets: [ arm64-macos, x86_64-macos ]
+install-name: '{}'
+...
+"""
 MANIFEST: dict[str, Any] = json.loads((ROOT / "package.json").read_text(encoding="utf-8"))
+
+
+def unused_libraries(folder: Path) -> list[str]:
+    """Dependencies name these parts of Apple's SDK, and scd calls nothing in them. So empty ones
+    will do, which the linker then drops. If a symbol were needed after all, linking would fail."""
+    frameworks = [f"{name}.framework/{name}" for name in UNUSED_FRAMEWORKS]
+    places = {one: f"/System/Library/Frameworks/{one}" for one in frameworks}
+    for stem, place in {**places, "libobjc": "/usr/lib/libobjc.A.dylib"}.items():
+        (folder / stem).parent.mkdir(exist_ok=True)
+        (folder / f"{stem}.tbd").write_text(EMPTY_LIBRARY.format(place), encoding="utf-8")
+    return [f"-Clink-arg={one}" for one in (f"-L{folder}", f"-F{folder}", "-Wl,-dead_strip_dylibs")]
 
 
 def build_wheel(target: str, folder: Path) -> Path:
@@ -36,7 +54,7 @@ def build_wheel(target: str, folder: Path) -> Path:
     if PLATFORMS[target][0] == "linux":
         command += ["--zig", "--compatibility", OLDEST_LINUX]
     elif sys.platform != "darwin":
-        command += ["--zig"]
+        command += ["--zig", "--", *unused_libraries(folder)]
     subprocess.run(command, cwd=ROOT, check=True)
     return next(folder.glob("*.whl"))
 
