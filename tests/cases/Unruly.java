@@ -115,4 +115,21 @@ public class Unruly {
         for (; n != 0; n &= n - 1) count++;
         return count;
     }
+
+    static final class Bag extends java.util.ArrayList<String> {
+
+        @Override
+        public java.util.Iterator<String> iterator() {
+            return super.iterator();
+        }
+    }
+
+    // To write the bag takes its iterator, which is made up, and is named after the bag.
+    // status: Unruly.handsOnACollection => traced
+    static void handsOnACollection(java.util.function.Consumer<Object> sink, Runnable next) {
+        Bag bag = new Bag();
+        bag.add("a");
+        sink.accept(bag);
+        next.run();
+    }
 }

@@ -10,6 +10,7 @@ mod syntax {
 }
 
 mod resolve {
+    pub mod edges;
     pub mod footprint;
     pub mod graph;
     pub mod needs;
@@ -98,6 +99,10 @@ impl Adapter for Java {
         Ok(Box::new(Jdk::find(&setting.root, &setting.class_path, &setting.names)?))
     }
 
+    fn compiles(&self) -> bool {
+        true
+    }
+
     fn render(&self, value: &Value) -> String {
         render::source::value(value)
     }
@@ -123,13 +128,13 @@ impl Adapter for Java {
     }
 
     fn derive(&self, files: &dyn Files, path: &str) -> Derived {
-        Arc::new(resolve::project::needs(files, path))
+        Arc::new(resolve::edges::Resolved::new(files, path))
     }
 }
 
 fn compiler(runtimes: &Runtimes) -> Result<&Compiler> {
-    let (sandbox, jdk) = (runtimes.sandbox()?, runtimes.get::<Jdk>(&Java)?);
-    jdk.compiler.get_or(|| Compiler::new(sandbox, jdk, runtimes.setting.builds.as_deref()))
+    let jdk = runtimes.get::<Jdk>(&Java)?;
+    jdk.compiler.get_or(|| Compiler::new(runtimes, jdk))
 }
 
 impl Program for Method {

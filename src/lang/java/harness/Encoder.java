@@ -165,9 +165,13 @@ final class Encoder {
         if (value.getClass().isArray()) {
             spend(Array.getLength(value));
             out.append('[');
-            for (int index = 0; index < Array.getLength(value); index++) {
-                out.append(index == 0 ? "" : ",");
-                value(Array.get(value, index));
+            if (value instanceof char[] letters) {
+                letters(letters);
+            } else {
+                for (int index = 0, count = Array.getLength(value); index < count; index++) {
+                    out.append(index == 0 ? "" : ",");
+                    value(Array.get(value, index));
+                }
             }
             out.append(']');
         } else if (value instanceof Set || value instanceof BitSet) {
@@ -199,6 +203,18 @@ final class Encoder {
             return false;
         }
         return true;
+    }
+
+    /** A buffer is mostly one long run of zeros, and is written before and after each call. */
+    private void letters(char[] letters) {
+        for (int at = 0, end = 0; at < letters.length; at = end) {
+            while (end < letters.length && letters[end] == letters[at]) {
+                end++;
+            }
+            int start = out.append(at == 0 ? "" : ",").length();
+            String written = text(String.valueOf(letters[at])).substring(start);
+            out.append(("," + written).repeat(end - at - 1));
+        }
     }
 
     private boolean libraryValue(Object value) {

@@ -13,7 +13,6 @@ import java.nio.charset.StandardCharsets;
 /** A thread that answers scd's JSON lines, while the main thread watches it for a hang. */
 abstract class Supervised extends Thread {
 
-    private static final long STACK_BYTES = 256 << 20;
     private static final long GLANCE_MILLIS = 25;
     private static final long IDLE_MILLIS = 400;
     private static final long STARTUP_MILLIS = 5_000;
@@ -24,8 +23,8 @@ abstract class Supervised extends Thread {
     /** Odd while a call runs. */
     private volatile long turn;
 
-    Supervised() {
-        super(null, null, "main", STACK_BYTES);
+    Supervised(long stackBytes) {
+        super(null, null, "main", stackBytes);
     }
 
     abstract void greet() throws IOException;

@@ -12,6 +12,7 @@ import java.util.Map;
 public final class Worker extends Supervised {
 
     private static final int ROWS_A_LINE = 64;
+    private static final long STACK_BYTES = 256 << 20;
     /** A JVM interprets at first, and loads its library as it goes. */
     private static final long TIME_FACTOR = 3;
     /** From this many classes on, loading them anew for each call takes far longer than the calls. */
@@ -25,6 +26,10 @@ public final class Worker extends Supervised {
     private Loader loader;
     /** How often a call that changed static state did the same when repeated; -1 once one did not. */
     private int repeats;
+
+    private Worker() {
+        super(STACK_BYTES);
+    }
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
         new Worker().serve(arguments);

@@ -5,43 +5,31 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::needs::{Need, members};
-use super::project::{Found, Project};
-use crate::lang::java::syntax::member::{Member, Role};
-use crate::value::{Digest, Uses};
+use super::edges::{Edges, Node, Resolved};
+use super::needs::Need;
+use super::project::Project;
+use crate::lang::java::syntax::member::Member;
+use crate::value::Digest;
 
 pub struct Vertex {
     pub need: Need,
     /// Covers its own syntax.
     pub digest: Digest,
-    /// Of a method: the hash of its id, and how the harness knows it.
-    pub method: Option<(u64, Arc<str>)>,
+    pub node: Arc<Node>,
     /// Of a method or a call, the number of its name.
     name: usize,
-}
-
-/// Each kind of walk has its own edges.
-#[derive(Clone, Copy)]
-pub enum Edges {
-    Direct,
-    OnStandIns,
-    Methods,
 }
 
 pub struct Graph<'p> {
     pub project: &'p Project<'p>,
     libraries: Digest,
+    files: HashMap<u64, Arc<Resolved>>,
     numbers: HashMap<Need, usize>,
     vertices: Vec<Rc<Vertex>>,
     edges: Vec<[Option<Rc<[usize]>>; 3]>,
     names: HashMap<String, usize>,
     /// By the number of a name: each class whose methods were listed, with those of that name.
     namesakes: Vec<Vec<(usize, usize)>>,
-}
-
-/// How the harness knows a method.
-pub fn key(class: &Found, method: &Member) -> String {
-    format!("{}#{}/{}", class.binary_name(), method.name, method.parameters.len())
 }
 
 impl Vertex {
@@ -52,34 +40,34 @@ impl Vertex {
 
 impl<'p> Graph<'p> {
     pub fn new(project: &'p Project<'p>, libraries: Digest) -> Graph<'p> {
-        let (numbers, vertices, edges, names, namesakes) = Default::default();
-        Graph { project, libraries, numbers, vertices, edges, names, namesakes }
+        let (files, numbers, vertices, edges, names, namesakes) = Default::default();
+        Graph { project, libraries, files, numbers, vertices, edges, names, namesakes }
     }
 
-    pub fn number(&mut self, need: Need) -> usize {
-        if let Some(&known) = self.numbers.get(&need) {
+    pub fn number(&mut self, need: &Need) -> usize {
+        if let Some(&known) = self.numbers.get(need) {
             return known;
         }
-        let (digest, method, name) = match &need {
+        let (digest, name) = match need {
             Need::Member(class, index) => {
-                let member = &class.members[*index];
-                let method = (member.role == Role::Method).then(|| {
-                    let id = format!("{}::{}", class.source.path, class.name_of(member));
-                    (Uses::hash(&id), key(class, member).into())
-                });
-                (member.digest, method, member.name.as_str())
+                (class.members[*index].digest, class.members[*index].name.as_str())
             }
-            Need::Heading(class) => (class.digest, None, ""),
+            Need::Heading(class) => (class.digest, ""),
             Need::Import(path, is_library) => {
-                (Digest::of(&(path, is_library.then_some(self.libraries))), None, "")
+                (Digest::of(&(path, is_library.then_some(self.libraries))), "")
             }
-            Need::Call(name, _) => (Digest::default(), None, name.as_str()),
-            Need::Statics(_) | Need::Objects(_) => (Digest::default(), None, ""),
+            Need::Call(name, _) => (Digest::default(), name.as_str()),
+            Need::Statics(_) | Need::Objects(_) => (Digest::default(), ""),
         };
+        let node = need.class().and_then(|class| {
+            let resolve = || Resolved::of(self.project.files, &class.source.path);
+            self.files.entry(class.source.id).or_insert_with(resolve).nodes.get(need).cloned()
+        });
         let name = *self.names.entry(name.into()).or_insert(self.namesakes.len());
         self.namesakes.resize(self.names.len(), Vec::new());
         self.numbers.insert(need.clone(), self.vertices.len());
-        self.vertices.push(Rc::new(Vertex { need, digest, method, name }));
+        let (need, node) = (need.clone(), node.unwrap_or_default());
+        self.vertices.push(Rc::new(Vertex { need, digest, node, name }));
         self.edges.push(Default::default());
         self.vertices.len() - 1
     }
@@ -88,24 +76,17 @@ impl<'p> Graph<'p> {
         self.vertices[number].clone()
     }
 
-    /// What `list` gives for a need, which is asked once.
-    pub fn edges(
-        &mut self,
-        kind: Edges,
-        from: usize,
-        list: impl FnOnce(&Project, &Need) -> Vec<Need>,
-    ) -> Rc<[usize]> {
+    pub fn edges(&mut self, kind: Edges, from: usize) -> Rc<[usize]> {
         self.edges[from][kind as usize].clone().unwrap_or_else(|| {
-            let needs = list(self.project, &self.vertices[from].need);
-            let numbers = needs.into_iter().map(|need| self.number(need)).collect();
+            let node = self.vertices[from].node.clone();
+            let numbers = node.edges[kind as usize].iter().map(|need| self.number(need)).collect();
             self.edges[from][kind as usize].insert(numbers).clone()
         })
     }
 
-    fn methods(&mut self, number: usize, class: &Found) -> Rc<[usize]> {
+    fn methods(&mut self, number: usize) -> Rc<[usize]> {
         let is_new = self.edges[number][Edges::Methods as usize].is_none();
-        let list = |_: &Project, _: &Need| members(class, |member| member.role == Role::Method);
-        let methods = self.edges(Edges::Methods, number, list);
+        let methods = self.edges(Edges::Methods, number);
         for &method in methods.iter().filter(|_| is_new) {
             self.namesakes[self.vertices[method].name].push((number, method));
         }
@@ -164,18 +145,19 @@ impl Walk {
         arguments: Option<usize>,
     ) -> Vec<usize> {
         grown(&mut self.calls, call.name).push(arguments);
-        let mut found = graph.namesakes[call.name].clone();
-        found.retain(|&(class, method)| {
+        let answers = |&(class, method): &(usize, usize)| {
             self.answering.get(class) == Some(&true) && graph.answers(method, arguments)
-        });
+        };
+        let mut found: Vec<_> =
+            graph.namesakes[call.name].iter().copied().filter(answers).collect();
         found.sort_by_key(|&(class, _)| self.turns[class]);
         found.into_iter().map(|(_, method)| method).collect()
     }
 
     /// Its methods that answer a call that was added.
-    pub fn add_class(&mut self, graph: &mut Graph, number: usize, class: &Found) -> Vec<usize> {
+    pub fn add_class(&mut self, graph: &mut Graph, number: usize) -> Vec<usize> {
         *grown(&mut self.answering, number) = true;
-        let methods = graph.methods(number, class);
+        let methods = graph.methods(number);
         let is_called = |&method: &usize| {
             let mut counts = self.calls.get(graph.vertices[method].name).into_iter().flatten();
             counts.any(|&count| graph.answers(method, count))

@@ -25,6 +25,9 @@ const INTERFACES: [(&str, &[&str]); 9] = [
     ("Iterator", &["hasNext", "next", "remove", "forEachRemaining"]),
 ];
 
+/// In a larger enum, only the bodies of the constants that some code names run for real.
+const FEW_BODIES: usize = 8;
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Need {
     Member(Found, usize),
@@ -38,6 +41,16 @@ pub enum Need {
     Call(String, Option<usize>),
     /// Something that the project imports; whether it comes from beyond the JDK.
     Import(String, bool),
+}
+
+impl Need {
+    pub fn class(&self) -> Option<&Found> {
+        match self {
+            Need::Member(class, _) | Need::Heading(class) => Some(class),
+            Need::Statics(class) | Need::Objects(class) => Some(class),
+            Need::Call(..) | Need::Import(..) => None,
+        }
+    }
 }
 
 pub fn direct(project: &Project, need: &Need) -> Vec<Need> {
@@ -86,6 +99,50 @@ pub fn direct(project: &Project, need: &Need) -> Vec<Need> {
         }
         Need::Call(..) | Need::Import(..) => Vec::new(),
     }
+}
+
+/// What it needs on stand-ins, where `direct` is what it needs on values.
+pub fn on_stand_ins(project: &Project, need: &Need, direct: &[Need]) -> Vec<Need> {
+    let ancestors = |class| project.lineage(class).into_iter().skip(1);
+    match need {
+        Need::Member(class, index) => {
+            [direct, &implied(project, class, &class.members[*index])].concat()
+        }
+        Need::Heading(class) => {
+            let bodies = Some(class.constant_bodies()).filter(|all| all.len() <= FEW_BODIES);
+            let related = ancestors(class).chain(bodies.into_iter().flatten()).map(Need::Heading);
+            let is_enum = class.kind == Kind::Enum;
+            related.chain(members(class, |m| is_enum && m.role == Role::Constructor)).collect()
+        }
+        Need::Objects(class) => {
+            let mut next = members(class, |m| !m.is_static && m.role != Role::Method);
+            next.extend(ancestors(class).map(Need::Objects));
+            next.push(Need::Heading(class.clone()));
+            next
+        }
+        Need::Statics(_) | Need::Call(..) | Need::Import(..) => Vec::new(),
+    }
+}
+
+/// The blocks that fill a static field, the rest of a constructor's work, and the bodies of named constants.
+fn implied(project: &Project, class: &Found, member: &Member) -> Vec<Need> {
+    let fills = |block: &Member| {
+        block.role == Role::Initialiser
+            && block.is_static
+            && block.mentions.names.contains(&member.name)
+    };
+    let mut needs = members(class, |block| member.role == Role::Field && fills(block));
+    needs.extend((member.role == Role::Constructor).then(|| Need::Objects(class.clone())));
+    for name in &member.mentions.names {
+        let (owners, constant) = match project.resolve(class, name) {
+            Some((owner, rest)) => (vec![owner], rest),
+            None => (class.scopes().collect(), name.as_str()),
+        };
+        let bodies =
+            owners.iter().filter(|owner| owner.kind == Kind::Enum).flat_map(Found::constant_bodies);
+        needs.extend(bodies.filter(|body| body.simple_name() == constant).map(Need::Heading));
+    }
+    needs
 }
 
 fn mentioned(project: &Project, class: &Found, mentions: &Mentions) -> Vec<Need> {

@@ -4,14 +4,16 @@ use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::lang;
 use crate::lang::Files;
 use crate::lang::java::syntax::summary::{Class, Kind, Summary};
+use crate::value::Digest;
 
 pub struct Source {
+    /// A hash of its path.
+    pub id: u64,
     pub path: String,
     pub summary: Arc<Summary>,
 }
@@ -19,12 +21,12 @@ pub struct Source {
 /// A class in its file.
 #[derive(Clone)]
 pub struct Found {
-    pub source: Rc<Source>,
+    pub source: Arc<Source>,
     index: usize,
 }
 
 impl Found {
-    pub fn all_in(source: &Rc<Source>) -> impl Iterator<Item = Found> {
+    pub fn all_in(source: &Arc<Source>) -> impl Iterator<Item = Found> {
         (0..source.summary.classes.len()).map(|index| Found { source: source.clone(), index })
     }
 
@@ -63,7 +65,7 @@ impl Deref for Found {
 
 impl PartialEq for Found {
     fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.source, &other.source) && self.index == other.index
+        self.source.id == other.source.id && self.index == other.index
     }
 }
 
@@ -71,13 +73,13 @@ impl Eq for Found {}
 
 impl Hash for Found {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (Rc::as_ptr(&self.source), self.index).hash(state);
+        state.write_u64(self.source.id.wrapping_add(self.index as u64));
     }
 }
 
 pub struct Project<'a> {
-    files: &'a dyn Files,
-    sources: RefCell<HashMap<String, Option<Rc<Source>>>>,
+    pub files: &'a dyn Files,
+    sources: RefCell<HashMap<String, Option<Arc<Source>>>>,
     lineages: RefCell<HashMap<Found, Vec<Found>>>,
     types: RefCell<HashMap<(Found, String), Option<Found>>>,
 }
@@ -88,9 +90,10 @@ impl<'a> Project<'a> {
         Project { files, sources, lineages, types }
     }
 
-    pub fn open(&self, path: &str) -> Option<Rc<Source>> {
+    pub fn open(&self, path: &str) -> Option<Arc<Source>> {
         let summary = || self.files.summary(path)?.syntax();
-        let read = || Some(Rc::new(Source { path: path.into(), summary: summary()? }));
+        let id = || Digest::of_bytes(path.as_bytes()).seed();
+        let read = || Some(Arc::new(Source { id: id(), path: path.into(), summary: summary()? }));
         self.sources.borrow_mut().entry(path.into()).or_insert_with(read).clone()
     }
 
@@ -141,6 +144,20 @@ impl<'a> Project<'a> {
                 .filter(|(_, rest)| import.is_wildcard || *rest == name)
         });
         found.map(|(class, _)| class).collect()
+    }
+
+    /// The other files that declare what this one names.
+    pub fn named_files(&self, source: &Arc<Source>) -> Vec<String> {
+        let imports = source.summary.imports.iter();
+        let imported = imports.filter_map(|import| self.qualified(source, &import.path));
+        let mut named: Vec<_> = imported.map(|found| found.0).collect();
+        for class in Found::all_in(source) {
+            let mentions = class.members.iter().map(|member| &member.mentions);
+            let names = mentions.chain([&class.mentions]).flat_map(|part| &part.names);
+            named.extend(names.filter_map(|name| Some(self.resolve(&class, name)?.0)));
+        }
+        let paths: BTreeSet<_> = named.iter().map(|class| &class.source.path).collect();
+        paths.into_iter().filter(|path| **path != source.path).cloned().collect()
     }
 
     fn simple(&self, from: &Found, name: &str) -> Option<Found> {
@@ -210,7 +227,7 @@ impl<'a> Project<'a> {
     }
 
     /// Outside git only the named files are listed, so others are looked for where javac would.
-    fn at_usual_place(&self, from: &Source, name: &str) -> Option<Rc<Source>> {
+    fn at_usual_place(&self, from: &Source, name: &str) -> Option<Arc<Source>> {
         let folder = format!("/{}/", lang::paths::parent(&from.path));
         let package = format!("/{}", from.summary.package.replace('.', "/"));
         let root = folder.strip_suffix(&package).filter(|_| !self.files.tree().is_in_git())?;
@@ -222,26 +239,4 @@ impl<'a> Project<'a> {
 
 fn whole(found: Option<(Found, &str)>) -> Option<Found> {
     found.filter(|(_, rest)| rest.is_empty()).map(|(class, _)| class)
-}
-
-/// The other files that declare what this one names.
-pub fn needs(files: &dyn Files, path: &str) -> Vec<String> {
-    let project = Project::new(files);
-    let Some(source) = project.open(path) else { return Vec::new() };
-    let imports = source.summary.imports.iter();
-    let mut named: Vec<_> = imports
-        .filter_map(|import| project.qualified(&source, &import.path))
-        .map(|found| found.0)
-        .collect();
-    for class in Found::all_in(&source) {
-        let mentions = class.members.iter().map(|member| &member.mentions).chain([&class.mentions]);
-        named.extend(
-            mentions
-                .flat_map(|part| &part.names)
-                .filter_map(|name| Some(project.resolve(&class, name)?.0)),
-        );
-    }
-    let paths: BTreeSet<_> =
-        named.iter().map(|class| &class.source.path).filter(|other| *other != path).collect();
-    paths.into_iter().cloned().collect()
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::edges::key;
 use super::footprint::Footprint;
-use super::graph::{Graph, key};
+use super::graph::Graph;
 use super::project::{Found, Project};
 use super::receiver::{Callee, Target};
 use super::shape::Shaper;
@@ -98,7 +99,7 @@ pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example
         interface.stand_ins = Some(Signature {
             runtime: "java".into(),
             statements: method.size.statements,
-            is_check: method.size.is_check(),
+            rejects: method.size.rejects,
             parameters: names.clone().map(declared).collect(),
             is_only_way: target.is_none(),
         });

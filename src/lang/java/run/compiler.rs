@@ -7,8 +7,8 @@
 use itertools::Itertools;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::OsString;
-use std::fs::{self, File};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
@@ -16,9 +16,9 @@ use serde_json::json;
 
 use super::runtime::Jdk;
 use crate::error::{Deadline, Halt, Result};
-
+use crate::lang::java::resolve::edges::Resolved;
 use crate::lang::java::syntax::summary::Summary;
-use crate::lang::{Files, Pool, Runtime, ScenarioPool};
+use crate::lang::{Files, Pool, Runtime, Runtimes, ScenarioPool};
 use crate::sandbox::{Launch, Memory, NoReply, Sandbox, Worker, variables};
 use crate::value::Digest;
 
@@ -47,8 +47,7 @@ impl Sources {
             if !files.contains_key(&path)
                 && let Some(summary) = project.summary(&path).and_then(|file| file.syntax())
             {
-                let needs = project.derived(&path).and_then(|needs| needs.downcast().ok());
-                let needs: Arc<Vec<String>> = needs.unwrap_or_default();
+                let needs = Resolved::of(project, &path).files.clone();
                 open.extend(needs.iter().filter(|other| !files.contains_key(*other)).cloned());
                 files.insert(path, (summary, needs));
             }
@@ -115,13 +114,13 @@ struct CompilerProcess {
 }
 
 impl Compiler {
-    pub fn new(sandbox: &Arc<Sandbox>, jdk: &Jdk, builds: Option<&Path>) -> Result<Compiler> {
+    pub fn new(runtimes: &Runtimes, jdk: &Jdk) -> Result<Compiler> {
+        let sandbox = runtimes.sandbox()?;
         let harness = sandbox.install("java", HARNESS)?;
         let sources = sandbox.install("java-sources", &[])?;
-        let (classes, _lock) = match builds.and_then(|builds| kept_folder(builds, jdk).ok()) {
-            Some((folder, lock)) => (folder, Some(lock)),
-            None => (sandbox.install("java-classes", &[])?, None),
-        };
+        // Lombok may come from the branch, and runs in the compiler. So other libraries get another folder.
+        let (classes, _lock) =
+            runtimes.build_folder(&format!("java-{}", jdk.environment()), "classes")?;
         let readable = jdk.readable();
         let launch = |options: &str, start: &[OsString], reads: &[&PathBuf], writable| {
             let options = [COMMON_OPTIONS, options]
@@ -205,15 +204,6 @@ impl Compiler {
         compiler.tried.extend(names.iter().cloned());
         Ok(names)
     }
-}
-
-/// Lombok may come from the branch, and runs in the compiler. So other libraries get another folder.
-fn kept_folder(builds: &Path, jdk: &Jdk) -> std::io::Result<(PathBuf, File)> {
-    let folder = builds.join(format!("java-{}", jdk.environment()));
-    fs::create_dir_all(folder.join("classes"))?;
-    let lock = File::create(folder.join("lock"))?;
-    lock.lock_shared()?;
-    Ok((folder.join("classes").canonicalize()?, lock))
 }
 
 /// The compiler says something after each file, so that a large batch does not look like a hang.

@@ -12,6 +12,8 @@ import java.util.Map;
 public final class Application extends Supervised {
 
     private static final long MILLIS = 3_000;
+    /** A run is shallow, and a recursion that steps cannot see should end soon. */
+    private static final long STACK_BYTES = 4 << 20;
     /** A review needs its base and its head, and a scan may go from module to module. */
     private static final int KEPT_LOADERS = 4;
     private static final Field THREAD_LOCALS = threadLocals();
@@ -25,6 +27,7 @@ public final class Application extends Supervised {
     }
 
     private Application() {
+        super(STACK_BYTES);
         allowedMillis = MILLIS;
     }
 

@@ -16,6 +16,7 @@ public final class MadeUp {
     /** A made-up call takes about as long as this many turns of a loop. */
     private static final int CALL_TURNS = 100;
     private static final int REPEAT_LIMIT = 2;
+    private static final int NAME_LIMIT = 120;
     private static final Pattern READS = Pattern.compile(
         "java/io/File(InputStream|Reader)\\.<init>|java/nio/file/Files\\.(readString|readAllBytes|newInputStream|newBufferedReader)"
     );
@@ -117,14 +118,7 @@ public final class MadeUp {
         boolean isEffect
     ) {
         String owner =
-            receiver == null
-                ? method.getDeclaringClass().getSimpleName()
-                : Run.shorten(
-                      run.paths.containsKey(receiver)
-                          ? run.paths.get(receiver)
-                          : Speller.state(receiver),
-                      120
-                  );
+            receiver == null ? method.getDeclaringClass().getSimpleName() : nameOf(run, receiver);
         StandIn known = run.standIns.get(receiver);
         return switch (method.getName() + given.length) {
             case "equals1" -> receiver == given[0];
@@ -144,6 +138,19 @@ public final class MadeUp {
                 );
             }
         };
+    }
+
+    /** Writing a collection calls its methods, which may be made up in turn and need its name. */
+    private static String nameOf(Run run, Object receiver) {
+        if (run.paths.containsKey(receiver)) {
+            return Run.shorten(run.paths.get(receiver), NAME_LIMIT);
+        }
+        run.paths.put(receiver, receiver.getClass().getSimpleName());
+        try {
+            return Run.shorten(Speller.state(receiver), NAME_LIMIT);
+        } finally {
+            run.paths.remove(receiver);
+        }
     }
 
     private static Object answer(

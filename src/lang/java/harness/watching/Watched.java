@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** One method whose calls are taken down, for a test or for a recording. */
 public final class Watched {
@@ -30,6 +31,8 @@ public final class Watched {
     int records;
     private final String descriptor;
     private final boolean isStatic;
+    /** How many threads are about to enter it. Most calls then need not ask which. */
+    private final AtomicInteger passing = new AtomicInteger();
     private MethodHandle handle;
 
     interface Listener {
@@ -122,7 +125,8 @@ public final class Watched {
 
     public static boolean wants(int number) {
         Watched method = ALL.get(number);
-        if (PASSING.get() == method) {
+        if (method.passing.get() > 0 && PASSING.get() == method) {
+            method.passing.decrementAndGet();
             PASSING.set(null);
             return false;
         }
@@ -141,6 +145,7 @@ public final class Watched {
         all.addAll(Arrays.asList(given));
         Work work = () -> {
             PASSING.set(method);
+            method.passing.incrementAndGet();
             return method.handle.invokeWithArguments(all);
         };
         return method.isOf(receiver) ? listener.around(method, receiver, given, work) : work.run();
