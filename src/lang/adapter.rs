@@ -90,6 +90,11 @@ pub trait Adapter: Sync {
         Arc::new(())
     }
 
+    /// Whether an edit must go through a compiler before it can run.
+    fn compiles(&self) -> bool {
+        false
+    }
+
     /// Whether `units` reads only files that it names, and never uses `declaring` or `derived`.
     /// Its answers can then be kept between runs.
     fn follows_imports(&self) -> bool {

@@ -34,7 +34,7 @@ pub use policy::Writer;
 pub use recorder::{Recorder, RecorderPlan};
 pub use recording::{Recording, Recordings};
 pub use runtimes::{Lazy, Runtimes, Setting, runtime_name};
-pub use scenario_session::{ScenarioPool, ScenarioSession};
+pub use scenario_session::{Loaded, ScenarioPool, ScenarioSession};
 pub use session::Pool;
 pub use subject::{CallText, Deferred, Source, Subject, Unit};
 pub use summary::{FileFacts, Summary};

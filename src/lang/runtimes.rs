@@ -1,6 +1,7 @@
 //! The user's interpreters and compilers. Each is looked for when first needed.
 
 use std::any::Any;
+use std::fs::{self, File};
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -89,6 +90,19 @@ impl Runtimes {
 
     pub fn sandbox(&self) -> Result<&Arc<Sandbox>> {
         self.sandbox.get_or(|| Sandbox::new(self.setting.confined).map(Arc::new))
+    }
+
+    /// A folder for what a compiler makes, in the store if there is one. The lock keeps `scd cache gc` from removing it.
+    pub fn build_folder(&self, name: &str, inner: &str) -> Result<(PathBuf, Option<File>)> {
+        let kept = |builds: &PathBuf| -> std::io::Result<_> {
+            let folder = builds.join(name);
+            fs::create_dir_all(folder.join(inner))?;
+            let lock = File::create(folder.join("lock"))?;
+            lock.lock_shared()?;
+            Ok((folder.join(inner).canonicalize()?, Some(lock)))
+        };
+        let kept = self.setting.builds.as_ref().and_then(|builds| kept(builds).ok());
+        kept.map_or_else(|| Ok((self.sandbox()?.install(name, &[])?, None)), Ok)
     }
 
     pub fn session(&self, subject: &Subject, deadline: &Deadline) -> Result<Session, Halt> {

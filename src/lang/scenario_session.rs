@@ -29,18 +29,23 @@ pub struct ScenarioPool {
     idle: Mutex<Vec<Worker>>,
     /// The top-level statements that ended a worker. Later ones leave them out.
     fatal: Mutex<BTreeSet<(String, u32)>>,
-    revision: Option<RevisionFolder>,
+    revision: Option<Loaded>,
     sandbox: Arc<Sandbox>,
 }
 
-/// For workers that load the files of one revision themselves: its copy, and their warnings.
-pub type RevisionFolder = (Arc<TempDir>, Arc<Mutex<BTreeSet<String>>>);
+/// For workers that load the files of one revision themselves.
+pub struct Loaded {
+    pub _folder: Arc<TempDir>,
+    pub warnings: Arc<Mutex<BTreeSet<String>>>,
+    /// Hears of the files that a worker had to compile.
+    pub compile: Box<dyn Fn(Vec<String>) + Send + Sync>,
+}
 
 impl ScenarioPool {
     pub fn new(
         sandbox: Arc<Sandbox>,
         mut launch: Launch,
-        revision: Option<RevisionFolder>,
+        revision: Option<Loaded>,
     ) -> Arc<ScenarioPool> {
         launch.environment.extend(variables(LIMITS));
         let (idle, fatal) = Default::default();
@@ -144,11 +149,14 @@ impl ScenarioSession {
         loop {
             match listen(worker, &self.deadline)? {
                 Reply::Loading(path, line) => *loading = Some((path, line)),
+                Reply::Uncompiled(paths) if let Some(loaded) = &pool.revision => {
+                    (loaded.compile)(paths)
+                }
                 Reply::Refused(reason) => return Ok(Some(wire::reason(&reason))),
                 Reply::Ready(warnings) => {
                     let bounded = warnings.iter().take(4).map(|w| w.chars().take(400).collect());
-                    if let Some((_, known)) = &pool.revision {
-                        known.lock().extend(bounded);
+                    if let Some(loaded) = &pool.revision {
+                        loaded.warnings.lock().extend(bounded);
                     }
                     return Ok(None);
                 }

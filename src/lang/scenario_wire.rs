@@ -23,6 +23,8 @@ const KEY_LIMIT: usize = 2_000;
 pub enum Reply {
     Ready(Vec<String>),
     Loading(String, u32),
+    /// Files whose bytecode is worth keeping.
+    Uncompiled(Vec<String>),
     Refused(String),
     Ran(Box<Report>),
     Done(Marks),

@@ -12,6 +12,7 @@ use tempfile::TempDir;
 
 use crate::error::{Deadline, Halt};
 
+const LOWEST_PRIORITY: libc::c_int = 19;
 const LINE_LIMIT: usize = 4 << 20;
 /// Harnesses keep their own, finer budgets. This only catches one that was disabled.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -81,6 +82,12 @@ impl Worker {
     /// Whether it has used so much of its quota that the next function should get a new worker.
     pub fn is_worn(&self) -> bool {
         self.supervisor.as_ref().is_some_and(Supervisor::is_worn)
+    }
+
+    /// For work that nothing waits for.
+    pub fn lower_priority(&self) {
+        // SAFETY: a plain system call, on a process that is not reaped yet.
+        unsafe { libc::setpriority(libc::PRIO_PROCESS, self.process.id(), LOWEST_PRIORITY) };
     }
 
     /// The start of its standard error.

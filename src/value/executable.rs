@@ -157,11 +157,6 @@ pub struct Size {
 }
 
 impl Size {
-    /// It does little but check its input.
-    pub fn is_check(self) -> bool {
-        self.is_one_operation() && self.rejects
-    }
-
     pub fn is_one_operation(self) -> bool {
         self.operations <= 1
     }
@@ -170,7 +165,8 @@ impl Size {
     pub fn is_boilerplate(self) -> bool {
         match self.statements {
             0 | 1 => self.operations <= 4,
-            2 | 3 => self.operations <= 2,
+            2 => self.operations <= 2,
+            3 => self.operations <= 2 && !self.rejects,
             _ => false,
         }
     }

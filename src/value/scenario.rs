@@ -196,8 +196,8 @@ pub struct Signature {
     pub runtime: String,
     /// Their number in the text, for a harness that counts none on generated values.
     pub statements: u32,
-    /// It does nothing but check its input, which generated values cannot tell from doing nothing.
-    pub is_check: bool,
+    /// It checks its input, which generated values cannot tell from doing nothing.
+    pub rejects: bool,
     pub parameters: Vec<Declared>,
     /// Generated values are not worth a try.
     pub is_only_way: bool,

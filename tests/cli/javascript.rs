@@ -68,3 +68,15 @@ fn a_function_whose_tests_pass_callbacks_is_not_judged_without_one() {
     assert!(classes(&report).is_empty(), "{report:#}");
     assert_eq!(status(&report, "sum"), "traced");
 }
+
+#[test]
+fn a_listed_key_has_a_value() {
+    let source = |test: &str| {
+        format!(
+            "export function copy(from: Record<string, string>, to: any) {{\n  for (const key of Object.keys(from)) {{\n    if (key === 'id') to.mark(1)\n    if ({test}) to.set(key, from[key])\n  }}\n}}\n"
+        )
+    };
+    let project = Project::new(&[("a.ts", &source("key in from")), ("b.ts", &source("from"))]);
+    let pair = &project.json("compare a.ts::copy b.ts::copy")["pairs"][0];
+    assert_eq!(pair["verdict"], "equivalent", "{pair}");
+}

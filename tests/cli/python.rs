@@ -82,3 +82,20 @@ fn a_function_runs_however_much_of_its_project_it_needs() {
     assert_eq!(status(&report, "named"), "traced");
     assert_eq!(status(&report, "any_of"), "traced");
 }
+
+#[test]
+fn kept_bytecode_serves_the_same_text_anywhere_and_no_other() {
+    let module = "def place():\n    return place.__code__.co_filename[-6:]\n";
+    let project = Project::new(&[("one.py", module), ("two.py", module), ("six.py", "x = 6\n")]);
+    let harness = concat!(env!("CARGO_MANIFEST_DIR"), "/src/lang/python/harness");
+    fs::create_dir(project.beside("kept")).unwrap();
+    project.write("paths", "missing.py\none.py\n");
+    let python = |arguments: &[&str]| {
+        let mut command = project.command(&*PYTHON);
+        command.env("SCD_BYTECODE", project.beside("kept")).env("PYTHONPATH", harness).arg("-B");
+        Run::of(command.args(arguments).stdin(fs::File::open(project.root.join("paths")).unwrap()))
+    };
+    assert_eq!(python(&["-m", "scd_bytecode"]).code, 0);
+    let user = "import scd_bytecode as kept, two, six\nprint(two.place(), [own[-6:] for own in kept.uncompiled])";
+    assert_eq!(python(&["-c", user]).out, "two.py ['six.py']\n");
+}

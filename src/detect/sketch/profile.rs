@@ -93,7 +93,7 @@ impl Sketch {
         match self.status {
             // Code that is too slow or too large on the very types that it declares stays so.
             Status::Skipped(_) => !(self.is_cut_off && interface.is_plain()),
-            Status::Trivial(_) if signature.is_check => true,
+            Status::Trivial(_) if signature.rejects => true,
             // A harness that counts no statements cannot say what values left unseen.
             Status::Trivial(_) if total == 0 => {
                 (interface.has_state() && !interface.bare) || signature.statements >= SUBSTANTIAL
@@ -106,8 +106,7 @@ impl Sketch {
     /// The better of its two traces decides its status.
     pub fn status_with(&self, interface: &Interface, trace: &ScenarioTrace) -> Status {
         let signature = interface.stand_ins.as_ref();
-        let (written, is_check) =
-            signature.map_or((0, false), |own| (own.statements, own.is_check));
+        let (written, rejects) = signature.map_or((0, false), |own| (own.statements, own.rejects));
         let total = trace.statements.total.max(self.statements.total);
         let reached = trace.statements.reached.max(self.statements.reached);
         match (&trace.failure, &self.status) {
@@ -117,7 +116,7 @@ impl Sketch {
             }
             (Some(_), _) => self.status.clone(),
             _ if total.max(written) >= SUBSTANTIAL => Status::Traced,
-            _ if interface.bare && !is_check => Status::Trivial(Cause::NoOperation.into()),
+            _ if interface.bare && !rejects => Status::Trivial(Cause::NoOperation.into()),
             _ if trace.is_constant => Status::Trivial(Cause::Constant.into()),
             _ => Status::Traced,
         }

@@ -27,6 +27,7 @@ mod resolve {
 
 mod run {
     pub mod application;
+    pub mod bytecode;
     pub mod recorder;
     pub mod runtime;
     pub mod tests;
@@ -135,7 +136,7 @@ impl Program for Target {
     fn load(&self, runtimes: &Runtimes, _: &Deadline) -> Result<(Arc<Pool>, Json), Halt> {
         let slice = self.slice.as_ref().ok_or(Cause::NoSharedBasis)?;
         let (sandbox, python) = (runtimes.sandbox()?, runtimes.get::<Interpreter>(&Python)?);
-        let start = || Ok(Pool::new(sandbox.clone(), python.launch(sandbox, "main.py", None)?));
+        let start = || Ok(Pool::new(sandbox.clone(), python.launch(runtimes, "main.py", None)?));
         Ok((python.pool.get_or(start)?.clone(), slice.request()))
     }
 
@@ -151,7 +152,7 @@ impl Program for Target {
             downcast::<Target>(all)?.iter().map(|side| side.placed.clone()).collect();
         let (entry, entries) = self.placed.as_ref().zip(entries).ok_or(Cause::NoSharedBasis)?;
         let python = runtimes.get::<Interpreter>(&Python)?;
-        let revision = python.applications.revision(runtimes.sandbox()?, python, checkout)?;
+        let revision = python.applications.revision(runtimes, python, checkout)?;
         let startup = runtimes.setting.names.python_startup.as_deref();
         let (request, files) = entry.request(&entries, bindings, startup);
         revision.add(files)?;

@@ -91,6 +91,10 @@ impl Adapter for Rust {
         Ok(Box::new(Toolchain::find(&setting.root, setting.names.rust.as_deref())?))
     }
 
+    fn compiles(&self) -> bool {
+        true
+    }
+
     fn render(&self, value: &Value) -> String {
         render::source::value(value)
     }

@@ -81,7 +81,7 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
             runtime: "node".into(),
             parameters: function.declared.iter().map(declared).collect(),
             statements: size.statements,
-            is_check: size.is_check(),
+            rejects: size.rejects,
             is_only_way: slice.is_none(),
         });
         let mut uses = std::mem::take(&mut footprint.uses);

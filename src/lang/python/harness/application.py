@@ -15,6 +15,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
+import scd_bytecode
 import scd_guard
 from scd_app import boundary, hooks, loading, runs, sources, startup
 from scd_app.origins import places
@@ -75,6 +76,9 @@ class Worker:
     def open(self, request: Any) -> None:
         self.close(request["slot"])
         self.prepare(request)
+        if scd_bytecode.uncompiled:
+            self.channel.send({"uncompiled": scd_bytecode.uncompiled})
+            scd_bytecode.uncompiled.clear()
         if not sources.compiled.get((request["path"], request["name"])):
             version = "Python {}.{}".format(*sys.version_info)
             self.channel.send({"refused": f"has syntax that {version} cannot read"})

@@ -17,6 +17,7 @@ import threading
 import warnings
 from typing import Any
 
+import scd_bytecode  # noqa: F401
 import scd_calls
 import scd_guard
 import scd_loader

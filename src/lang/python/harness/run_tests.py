@@ -19,6 +19,7 @@ import unittest
 from collections.abc import Iterator
 from typing import Any
 
+import scd_bytecode  # noqa: F401
 import scd_guard
 from scd_app import startup
 from scd_app.origins import places

@@ -92,7 +92,7 @@ pub fn units(files: &dyn Files, path: &str, tested: &[Example]) -> Vec<Unit> {
         interface.stand_ins = Some(Signature {
             runtime: "python".into(),
             statements: 0,
-            is_check: size.is_check(),
+            rejects: size.rejects,
             parameters: function.declared.clone(),
             is_only_way: slice.is_none(),
         });

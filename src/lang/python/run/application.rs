@@ -15,13 +15,14 @@ use crate::lang::paths::{above, join};
 use crate::lang::python::resolve::footprint::Footprint;
 use crate::lang::python::resolve::modules::sibling_roots;
 use crate::lang::python::syntax::function::Function;
-use crate::lang::{ScenarioPool, wire};
+use crate::lang::{Loaded, Runtimes, ScenarioPool, wire};
 use crate::sandbox::{Sandbox, scratch_error};
 use crate::source::{Checkout, Packages};
 use crate::value::Binding;
 
-/// A review needs its base and its head. Each further one holds whole applications in memory.
-const KEPT_REVISIONS: usize = 2;
+/// A review needs its base and its head, beside the variants of one function. Each holds whole
+/// applications in memory.
+const KEPT_REVISIONS: usize = 4;
 
 /// A function, and where it stands in its revision.
 #[derive(Clone, Debug)]
@@ -121,21 +122,25 @@ pub struct Applications {
 impl Applications {
     pub fn revision(
         &self,
-        sandbox: &Arc<Sandbox>,
+        runtimes: &Runtimes,
         python: &Interpreter,
         checkout: &Checkout,
     ) -> Result<Arc<Revision>> {
+        let sandbox = runtimes.sandbox()?;
         let mut revisions = self.revisions.lock();
         let revision = match revisions.iter().position(|known| known.checkout == *checkout) {
             Some(at) => revisions.remove(at),
             None => {
                 let folder = copy(sandbox, python, checkout)?;
-                let launch = python.launch(sandbox, "application.py", Some(folder.path()))?;
-                let pool = ScenarioPool::new(
-                    sandbox.clone(),
-                    launch,
-                    Some((folder.clone(), self.warnings.clone())),
-                );
+                let launch = python.launch(runtimes, "application.py", Some(folder.path()))?;
+                let (warnings, bytecode) =
+                    (self.warnings.clone(), python.bytecode(runtimes)?.clone());
+                let loaded = Loaded {
+                    _folder: folder.clone(),
+                    warnings,
+                    compile: Box::new(move |paths| bytecode.compile(paths)),
+                };
+                let pool = ScenarioPool::new(sandbox.clone(), launch, Some(loaded));
                 Arc::new(Revision {
                     pool,
                     checkout: checkout.clone(),

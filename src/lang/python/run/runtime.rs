@@ -9,8 +9,9 @@ use std::{env, fs};
 use serde::Deserialize;
 
 use super::application::Applications;
+use super::bytecode::Bytecode;
 use crate::error::{Error, Result};
-use crate::lang::{Lazy, Pool, Runtime, runtime_name};
+use crate::lang::{Lazy, Pool, Runtime, Runtimes, runtime_name};
 use crate::sandbox::{FORKING, Launch, Memory, Sandbox, variables};
 use crate::value::Digest;
 
@@ -33,6 +34,7 @@ pub struct Interpreter {
     distributions: Digest,
     pub pool: Lazy<Arc<Pool>>,
     pub applications: Applications,
+    bytecode: Lazy<Arc<Bytecode>>,
 }
 
 /// What `harness/probe.py` prints.
@@ -99,8 +101,34 @@ impl Interpreter {
         self.installed.contains(package).then_some(self.distributions)
     }
 
+    pub fn bytecode(&self, runtimes: &Runtimes) -> Result<&Arc<Bytecode>> {
+        self.bytecode.get_or(|| {
+            let sandbox = runtimes.sandbox()?;
+            let (folder, lock) =
+                runtimes.build_folder(&format!("python-{}", self.environment()), "bytecode")?;
+            let launch = self.script(sandbox, "scd_bytecode.py", None, &folder)?;
+            let launch = Launch { writable: vec![folder], ..launch };
+            Ok(Arc::new(Bytecode::new(sandbox.clone(), launch, lock)))
+        })
+    }
+
     /// With `revision`, the script works on the real modules in that folder.
-    pub fn launch(&self, sandbox: &Sandbox, main: &str, revision: Option<&Path>) -> Result<Launch> {
+    pub fn launch(
+        &self,
+        runtimes: &Runtimes,
+        main: &str,
+        revision: Option<&Path>,
+    ) -> Result<Launch> {
+        self.script(runtimes.sandbox()?, main, revision, &self.bytecode(runtimes)?.folder)
+    }
+
+    fn script(
+        &self,
+        sandbox: &Sandbox,
+        main: &str,
+        revision: Option<&Path>,
+        bytecode: &Path,
+    ) -> Result<Launch> {
         let harness = sandbox.install("python", HARNESS)?;
 
         let Facts { executable, libraries, sites, .. } = &self.facts;
@@ -108,18 +136,20 @@ impl Interpreter {
         let mut arguments = vec!["-S".into(), "-B".into(), harness.join(main).into()];
         arguments.extend(revision.map(Into::into));
         arguments.extend(sites.iter().map(Into::into));
+        let mut environment = variables([
+            ("PYTHONHASHSEED", "0"),
+            ("PYTHONUTF8", "1"),
+            ("OMP_NUM_THREADS", "1"),
+            ("OPENBLAS_NUM_THREADS", "1"),
+            ("MPLBACKEND", "Agg"),
+        ]);
+        environment.push(("SCD_BYTECODE", bytecode.into()));
         Ok(Launch {
             program: executable.clone(),
             arguments,
-            environment: variables([
-                ("PYTHONHASHSEED", "0"),
-                ("PYTHONUTF8", "1"),
-                ("OMP_NUM_THREADS", "1"),
-                ("OPENBLAS_NUM_THREADS", "1"),
-                ("MPLBACKEND", "Agg"),
-            ]),
+            environment,
             readable: (libraries.iter().chain(sites).cloned())
-                .chain([harness])
+                .chain([harness, bytecode.into()])
                 .chain(revision.map(Into::into))
                 .collect(),
             writable: Vec::new(),

@@ -18,6 +18,6 @@ pub fn worker(plan: &TestPlan, python: &Interpreter) -> Result<TestWorker> {
         "watched": plan.watched.iter().copied().map(place).collect::<Json>(),
         "instead": plan.instead.map(place),
     });
-    let launch = python.launch(sandbox, "run_tests.py", Some(folder.path()))?;
+    let launch = python.launch(plan.files.runtimes(), "run_tests.py", Some(folder.path()))?;
     Ok(TestWorker { launch, request, _folder: Some(folder) })
 }

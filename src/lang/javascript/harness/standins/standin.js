@@ -20,6 +20,8 @@ class Facts {
     written = new Map();
     /** @type {Map<string, any>} */
     read = new Map();
+    /** @type {string[]} The keys that it has made up. */
+    listed = [];
     /** @type {any} The stand-in that it is a member of. */
     owner = null;
     name = "";
@@ -180,7 +182,7 @@ class Facts {
     has(name) {
         if (typeof name === "symbol" || this.written.has(name))
             return this.get(name, this.proxy) !== undefined;
-        if (this.member(name)) return true;
+        if (this.member(name) || this.listed.includes(name)) return true;
         // A class that declares its fields has no others.
         if (this.prototype() && this.option.fields.size > 0 && !this.knows(name)) return false;
         make.isAbsent(this.pathOf(name), "undefined");
@@ -195,6 +197,7 @@ class Facts {
         const drawn = Array.from({ length: count }, (_, at) =>
             plain.text(`Object.keys(${this.path})[${at}]`),
         );
+        this.listed = drawn;
         const written = [...this.written.keys()].filter((name) => typeof name === "string");
         const isListed = (/** @type {string} */ name) =>
             this.written.has(name)

@@ -18,6 +18,7 @@ import threading
 import time
 from typing import Any, NoReturn
 
+import scd_bytecode
 import scd_guard
 
 from scd_app import errors, plain, spell
@@ -56,7 +57,7 @@ def is_real(file: Any) -> bool:
     if type(file) is StandIn or not isinstance(file, (str, os.PathLike)):
         return False
     path = os.path.normpath(os.fspath(file))
-    folders = (STANDARD_FOLDER, *places.sites, "/usr/share/zoneinfo")
+    folders = (STANDARD_FOLDER, scd_bytecode.FOLDER, *places.sites, "/usr/share/zoneinfo")
     return path.startswith(folders) or path[len(places.root) + 1 :] in places.data
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import decimal
 import fractions
+import functools
 import pathlib
 import re
 import uuid
@@ -27,12 +28,17 @@ TIMES = (datetime.datetime, datetime.date, datetime.time, datetime.timedelta)
 
 def generic_text(key: str) -> str:
     """A word that no code looks for, and that differs from key to key."""
+    made = word_for(key)
+    run.generic[made] = key
+    return made
+
+
+@functools.lru_cache(maxsize=4_096)
+def word_for(key: str) -> str:
     word = None if key.endswith(")") else LAST_WORD.search(key[-40:])
     number = noise(key, 0)
     tag = "".join(LETTERS[(number >> shift) % len(LETTERS)] for shift in (0, 8, 16, 24))
-    made = f"{word[1][-10:].strip('_').lower() if word else ''}q{tag}"
-    run.generic[made] = key
-    return made
+    return f"{word[1][-10:].strip('_').lower() if word else ''}q{tag}"
 
 
 def draw_text(number: int, usual: str) -> str:
