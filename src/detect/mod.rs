@@ -57,6 +57,7 @@ mod compare {
 /// 5. Searches for an input that tells a pair apart, shrinks and confirms it, and finds its cause.
 mod search {
     pub mod inputs;
+    pub mod repairs;
     pub mod scenario_witness;
     pub mod size_limit;
     pub mod suspects;
@@ -114,7 +115,7 @@ pub use compare::shared_rows::shared_rows;
 pub use family::groups::Families;
 pub use family::places::{Alignment, Gap};
 pub use family::siblings::{
-    SiblingIndex, as_siblings, proposed_places, touches_shared_part, with_values_of,
+    SiblingIndex, as_relatives, as_siblings, proposed_places, touches_shared_part, with_values_of,
 };
 pub use judge::basis::{on_strongest_basis, or_by_text};
 pub use judge::scenarios::judge_on_stand_ins;
@@ -122,6 +123,7 @@ pub use judge::test_calls::judge_on_tests;
 pub use judge::values::judge_on_values;
 pub use relevance::evidence::is_relevant_between;
 pub use relevance::size::{is_minor, may_be_shared};
+pub use search::repairs::small_edits;
 pub use sketch::profile::Sketch;
 pub use trace::data::Trace;
 pub use trace::recorded::{differ_on_recorded, named};

@@ -37,6 +37,7 @@ mod ops {
     pub mod live;
     pub mod pairs;
     pub mod paper;
+    pub mod repairs;
     pub mod scan;
     pub mod test_choice;
     pub mod test_runs;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::relatives::suspects;
-use crate::detect::Purpose;
-use crate::engine::Engine;
+use super::relatives::{by_behaviour, suspects};
+use crate::detect::Verdict;
+use crate::engine::{Engine, Inventory};
 use crate::error::{Error, Halt};
 use crate::findings::{Match, Pair, Search};
 use crate::lang::Unit;
@@ -31,13 +31,11 @@ pub fn find_draft(engine: &mut Engine, path: &str, text: Arc<[u8]>) -> Result<Se
         return Err(Error::new(format!("the draft {problem}"), hint).into());
     }
     let suspects = suspects(engine, &inventory.units, &drafts)?;
-    let trials = drafts.iter().flat_map(|draft| {
-        let others = suspects.get(&draft.executable.id()).into_iter().flatten();
-        others.filter(|other| !is_draft(other)).take(ATTEMPTS).map(move |other| [other, draft])
-    });
-    let mut pairs = engine.pairs(&trials.collect_vec(), Purpose::Review)?;
-    pairs.retain(|pair| pair.is_relevant);
-    pairs.sort_by_key(|pair| (pair.verdict, pair.differing));
+    let mut pairs = Vec::new();
+    for draft in &drafts {
+        let near = suspects.get(&draft.executable.id()).cloned().unwrap_or_default();
+        pairs.extend(matches(engine, &inventory, draft, near)?);
+    }
     let matched: HashSet<_> = pairs.iter().map(|pair| &pair.a).collect();
     let named = inventory
         .units
@@ -57,4 +55,43 @@ pub fn find_draft(engine: &mut Engine, path: &str, text: Arc<[u8]>) -> Result<Se
     };
     let analysis = inventory.analysis_of(entries);
     Ok(Search { matches: pairs.iter().map(found).collect(), pairs, analysis, untried: 0 })
+}
+
+/// Each step is dearer than the one before it, and is taken only if that found nothing.
+fn matches(
+    engine: &Engine,
+    inventory: &Inventory,
+    draft: &Arc<Unit>,
+    mut near: Vec<Arc<Unit>>,
+) -> Result<Vec<Pair>, Halt> {
+    let judge = |others: &mut Vec<Arc<Unit>>| {
+        others.retain(|other| other.executable.path != draft.executable.path);
+        others.truncate(ATTEMPTS);
+        engine.brief_pairs(&others.iter().map(|other| [other, draft]).collect_vec())
+    };
+    let mut pairs = judge(&mut near)?;
+    if !pairs.iter().any(is_match) {
+        let mut further = by_behaviour(engine, &inventory.units, draft)?;
+        further.retain(|unit| !near.contains(unit));
+        pairs.extend(judge(&mut further)?);
+        near.extend(further);
+    }
+    if !pairs.iter().any(is_match)
+        && let Some(at) = pairs.iter().position(|pair| pair.verdict == Verdict::Unknown)
+    {
+        pairs.extend(engine.pair_on_tests(inventory, [&near[at], draft])?);
+    }
+    pairs.retain(is_match);
+    // Of the functions that do only a part of the job, the nearest is an answer, if none does it all.
+    pairs.sort_by_key(|pair| (pair.verdict, pair.differing));
+    let whole = pairs.iter().filter(|pair| pair.verdict <= Verdict::Conditional).count();
+    pairs.truncate(whole.max(1));
+    Ok(pairs)
+}
+
+/// The user has asked, so a clone counts even where a scan would find its evidence too weak. Two that
+/// differed on stand-ins without a witness agree only if different questions mean the same.
+fn is_match(pair: &Pair) -> bool {
+    let is_tied = pair.statements.is_some() && pair.differing > 0 && pair.witness.is_none();
+    !is_tied && (pair.is_relevant || pair.verdict <= Verdict::Conditional)
 }

@@ -10,11 +10,14 @@ use crate::detect::{
 use crate::engine::Engine;
 use crate::error::Halt;
 use crate::lang::Unit;
+use crate::value::{Executable, Interface};
 
 type Suspects = HashMap<String, Vec<Arc<Unit>>>;
 
 /// An executable on stand-ins is run beside this many of those that mention most of the same.
 const NEAREST: usize = 8;
+/// Likewise on values, where one side is a method.
+const NEAREST_METHODS: usize = 24;
 /// In a large project, those that share less than this part of their words are left alone.
 const LEAST_SHARED_WORDS: f64 = 0.2;
 const SMALL_PROJECT: usize = 40;
@@ -39,6 +42,37 @@ pub fn suspects(
         }
     }
     Ok(found)
+}
+
+/// The functions that take as many arguments as a draft and did much the same on stand-ins, the
+/// most alike first. A draft shares few words with what it repeats, so all of those are run.
+pub fn by_behaviour(
+    engine: &Engine,
+    all: &[Arc<Unit>],
+    draft: &Arc<Unit>,
+) -> Result<Vec<Arc<Unit>>, Halt> {
+    let Ok(ours) = draft.subject.as_ref().map(|subject| &subject.interface) else {
+        return Ok(Vec::new());
+    };
+    let required = |interface: &Interface| {
+        let signature = interface.stand_ins.as_ref();
+        signature.map(|own| own.parameters.iter().filter(|declared| !declared.optional).count())
+    };
+    let fits = |unit: &&Arc<Unit>| {
+        let Executable { name, size, .. } = &unit.executable;
+        let is_like = |theirs: &Interface| {
+            ours.shares_stand_ins(theirs)
+                && required(ours) == required(theirs)
+                && may_answer_alike(&ours.returns, &theirs.returns)
+        };
+        name.contains('.') == draft.executable.name.contains('.')
+            && size.operations > 0
+            && unit.subject.as_ref().is_ok_and(|subject| is_like(&subject.interface))
+    };
+    let fitting: Vec<_> = [draft].into_iter().chain(all.iter().filter(fits)).cloned().collect();
+    let clues = engine.scenario_clues(&fitting)?;
+    let near = Neighbours::new(clues.iter().map(Vec::as_slice).collect()).of(0);
+    Ok(near.into_iter().map(|(at, _)| fitting[at].clone()).collect())
 }
 
 fn by_text(all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Suspects {
@@ -116,26 +150,45 @@ fn on_stand_ins(
     Ok(changed_units.into_iter().map(entry).collect())
 }
 
+/// The positions of those that share most words with a wanted unit.
+fn mentioning_the_same(all: &[Arc<Unit>], wanted: &BTreeSet<String>) -> BTreeSet<usize> {
+    if all.len() <= SMALL_PROJECT {
+        return (0..all.len()).collect();
+    }
+    let index = Neighbours::new(all.iter().map(|unit| unit.executable.words()).collect());
+    let seekers = (0..all.len()).filter(|&at| wanted.contains(&all[at].executable.id()));
+    seekers.flat_map(|at| index.of(at).into_iter().take(NEAREST_METHODS)).map(|own| own.0).collect()
+}
+
 fn on_values(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {
     let changed_units = engine.run_on_values(wanted.to_vec())?;
-    let mut wishes = BTreeSet::new();
+    let (mut wishes, mut plain_wishes) = (BTreeSet::new(), BTreeSet::new());
     for Candidate { sketch, interface, .. } in changed_units.candidates() {
-        wishes.extend(sketch.signatures().map(|types| (types.to_vec(), interface.returns.clone())));
+        let own = || sketch.signatures().map(|types| (types.to_vec(), interface.returns.clone()));
+        wishes.extend(own());
+        plain_wishes.extend(own().filter(|_| !interface.has_state()));
     }
     let ids: BTreeSet<String> = wanted.iter().map(|unit| unit.executable.id()).collect();
     let any_is_recorded =
         changed_units.candidates().iter().any(|seeker| !seeker.sketch.outline.is_empty());
-    let could_be_one = |unit: &&Arc<Unit>| {
+    let near = if wishes.is_empty() { BTreeSet::new() } else { mentioning_the_same(all, &ids) };
+    let could_be_one = |&(at, unit): &(usize, &Arc<Unit>)| {
         let Ok(subject) = &unit.subject else { return false };
         let fits = |(types, returns): &(Vec<_>, _)| {
             may_answer_alike(returns, &subject.interface.returns)
                 && may_link(types, &subject.interface)
         };
-        (subject.interface.takes_values() && wishes.iter().any(fits))
+        // Almost any method fits another by its types, and its receiver makes it dear to run.
+        let is_worth_a_run = match near.contains(&at) {
+            true => wishes.iter().any(fits),
+            false => !subject.interface.has_state() && plain_wishes.iter().any(fits),
+        };
+        (subject.interface.takes_values() && is_worth_a_run)
             || ids.contains(&unit.executable.id())
             || (any_is_recorded && !subject.interface.recorded.is_empty())
     };
-    let population = engine.run_on_values(all.iter().filter(could_be_one).cloned().collect())?;
+    let chosen = all.iter().enumerate().filter(could_be_one).map(|(_, unit)| unit.clone());
+    let population = engine.run_on_values(chosen.collect())?;
     let candidates = population.candidates();
     let buckets = Buckets::new(&candidates);
     let index = buckets.index(&candidates);

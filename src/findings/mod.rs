@@ -15,5 +15,6 @@ pub use explanation::{evidence_of, later_stages};
 pub use family::{FamilyReport, Member, OddOne, PLACE_MARKS};
 pub use pair::Pair;
 pub use search::{Match, Search};
+pub use suspects::{Suspect, is_one_text};
 pub use witness::WitnessText;
 pub use witness::swap_if;

@@ -5,7 +5,7 @@ use crate::lang::Subject;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::suspects::{Suspect, suspects};
+use super::suspects::{SHOWN, Suspect, suspects};
 use super::witness::{WitnessText, swap_if, witness_text};
 use super::wording::{NamedSide, Wording};
 use crate::lang::Unit;
@@ -61,6 +61,12 @@ impl Pair {
     pub fn cause(&self) -> Option<String> {
         let places = self.suspects.iter().map(Suspect::place).join(", then ");
         (!places.is_empty()).then(|| format!("likely cause: {places}"))
+    }
+
+    /// Ranks these suspects before the others.
+    pub fn put_first(&mut self, first: Vec<Suspect>) {
+        self.suspects =
+            first.into_iter().chain(self.suspects.drain(..)).unique().take(SHOWN).collect();
     }
 
     /// `typical` in words.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::value::{Executable, Statement, align};
 
-const SHOWN: usize = 3;
+pub const SHOWN: usize = 3;
 const OPERATION_LIMIT: u32 = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -27,6 +27,19 @@ impl Suspect {
 /// A side, one of its statements, and how suspicious that is.
 type Candidate = (usize, usize, u16);
 
+fn lined_up(sides: [&Executable; 2]) -> Vec<[Option<usize>; 2]> {
+    let [a, b] = sides.map(Executable::statements);
+    align([a.len(), b.len()], |x, y| u32::from(a[x].mark == b[y].mark))
+}
+
+/// Whether the two share most of their statements, but not all.
+pub fn is_one_text(sides: [&Executable; 2]) -> bool {
+    let steps = lined_up(sides);
+    let shared = steps.iter().filter(|step| step.iter().all(Option::is_some)).count();
+    3 * shared >= sides.iter().map(|side| side.statements().len()).sum::<usize>()
+        && shared < steps.len()
+}
+
 /// Where the sides are mostly one text, only the statements that differ can be the cause. Of two
 /// versions, only lines of the new one are named.
 pub fn suspects(
@@ -36,9 +49,7 @@ pub fn suspects(
 ) -> Vec<Suspect> {
     let [a, b] = sides.map(Executable::statements);
     let score = |side: usize, at: usize| suspicion[side].get(&(at as u32)).copied().unwrap_or(0);
-    let steps = align([a.len(), b.len()], |x, y| u32::from(a[x].mark == b[y].mark));
-    let shared = steps.iter().filter(|step| step.iter().all(Option::is_some)).count();
-    let is_edit = is_revision || (3 * shared >= a.len() + b.len() && shared < steps.len());
+    let (steps, is_edit) = (lined_up(sides), is_revision || is_one_text(sides));
     let mut candidates: Vec<Candidate> = Vec::new();
     let mut next = 0;
     for step in steps {

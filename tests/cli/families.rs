@@ -161,3 +161,16 @@ fn a_fix_to_the_shared_part_is_owed_to_the_siblings_until_they_follow() {
     let events = rows(&history["families"][0]["events"]);
     assert_eq!([&events[0]["kind"], &events[events.len() - 1]["kind"]], ["born", "grew"]);
 }
+
+#[test]
+fn a_sibling_with_steps_of_its_own_is_left_behind_by_a_new_parameter() {
+    let steps = "    client.count(user.id)\n    client.note(user.id, text)\n    reply =";
+    let mail = notifier("mail", true).replace("    reply =", steps);
+    let project = Project::repository(&[("chat.py", &notifier("chat", true)), ("mail.py", &mail)]);
+    let chat = notifier("chat", true).replace("client):", "client, why):");
+    project.change(&[("chat.py", &chat.replace("Error(user.name)", "Error(why)"))]);
+    assert_eq!(
+        project.json("diff HEAD~1..HEAD")["left_behind"],
+        json!([{"id": "chat.py::notify_chat", "siblings": ["mail.py::notify_mail"]}])
+    );
+}

@@ -67,3 +67,13 @@ fn a_draft_finds_what_does_the_same_and_is_written_nowhere() {
     assert_eq!(matches(&project.json("find --file tests/try.py")), ["fact"]);
     project.scd("find --file nowhere.py").refuses("cannot read nowhere.py", "path");
 }
+
+#[test]
+fn a_draft_that_takes_a_callback_finds_one_with_other_words() {
+    let others = (0..45).map(|n| format!("def f{n}(a, b, c, d):\n    return a.m{n}(b, c, d)\n"));
+    let kept = "def keep(rows, test):\n    return list(filter(test, rows))\n";
+    let project = Project::new(&[("a.py", &others.collect::<String>()), ("b.py", kept)]);
+    let draft = "def those(xs, wanted):\n    out = []\n    for x in xs:\n        if wanted(x):\n            out.append(x)\n    return out\n";
+    project.write("draft.py", draft);
+    assert_eq!(matches(&project.json("find --file draft.py")), ["keep"]);
+}

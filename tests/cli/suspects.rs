@@ -87,3 +87,14 @@ fn a_change_that_only_a_second_call_shows_is_found() {
     let row = &project.json("diff HEAD~1..HEAD")["changed"][0];
     assert_eq!(row["witness"]["input"], "when the call is made twice", "{row}");
 }
+
+#[test]
+fn a_fault_in_a_line_that_every_input_runs_is_found_by_mending_it() {
+    let faulty = "def cross_total(n: int) -> int:\n    n, total = abs(n), 0\n    while n:\n        digit = n % 10\n        total = total + digit * 1 - 0 * n\n        n //= 11\n    return total\n";
+    let project = Project::new(&[("a.py", DIGIT_SUM), ("b.py", faulty)]);
+    for order in ["digit_sum cross_total", "cross_total digit_sum"] {
+        let pair = &project.json(&format!("compare {order}"))["pairs"][0];
+        let wanted = serde_json::json!({"id": "b.py::cross_total", "line": 6});
+        assert_eq!(pair["suspects"][0], wanted, "{pair}");
+    }
+}

@@ -22,7 +22,7 @@ use crate::lang::Language;
 use crate::report::TEXT_ONLY;
 use crate::source::{Scope, Workspace};
 
-const PAUSE: Duration = Duration::from_millis(120);
+const PAUSE: Duration = Duration::from_millis(60);
 const ACCEPTANCE_REASON: &str = "Accepted in the editor.";
 const WARNING_MESSAGE: u8 = 2;
 

@@ -77,6 +77,13 @@ pub fn as_siblings(sides @ [a, b]: [&Syntax; 2]) -> Option<Alignment> {
     holds.then_some(found)
 }
 
+/// Two that share most of their text. Only a run can show that they share a behaviour.
+pub fn as_relatives(sides @ [a, b]: [&Syntax; 2]) -> Option<Alignment> {
+    let found = Alignment::of(sides);
+    let is_mostly_shared = 5 * found.shared >= 3 * a.weight.max(b.weight);
+    (is_mostly_shared && found.shared >= LEAST_SHARED).then_some(found)
+}
+
 /// For two that are written differently: the literals and members that only one has, each with its
 /// counterpart in the order of the text. Only a run with the one's values in the other confirms them.
 pub fn proposed_places(sides: [&Syntax; 2]) -> Option<Alignment> {

@@ -87,7 +87,7 @@ pub fn judge_on_stand_ins(
     let [ours, theirs] =
         sides.each_ref().map(|side| side.bindings.iter().map(|binding| &binding.root));
     let fits = ours.collect::<HashSet<_>>() == theirs.collect();
-    if !fits && !is_revision {
+    if !fits && !is_revision && context.purpose != Purpose::Recheck {
         return Ok(Judgement::without_evidence(Verdict::Distinct, "they take different arguments"));
     }
     let literals: Vec<_> = sides.iter().flat_map(|side| side.interface.literals.clone()).collect();
@@ -107,7 +107,7 @@ pub fn judge_on_stand_ins(
     // Most pairs of a scan part in the first round, so the few that are left can be searched for longer.
     let is_unlike = !is_asked_for && !context.is_copy && !context.effort.is_brief;
     let wanted = granted.max(if is_unlike { 8 * ROUND } else { 2 * ROUND });
-    let (mut tally, mut fuel) = (Tally::default(), 2 * wanted as u64 * STEPS_A_RUN);
+    let (mut tally, mut fuel) = (Tally::default(), 3 * wanted as u64 * STEPS_A_RUN);
     let shrinking = if is_asked_for { wanted as u64 * STEPS_A_RUN } else { 0 };
     let (mut examined, mut ties, mut witness, mut timed_out) = (0, Vec::new(), None, false);
     while !scenarios.is_empty() {
@@ -146,8 +146,9 @@ pub fn judge_on_stand_ins(
         // Suspects show only beside runs that agree.
         let lacks_contrast = is_asked_for && tally.agreed == 0 && tally.runs < 2 * ROUND;
         // The lines in which the two differ are worth a longer search.
-        let is_unreached = Statements::differing(pair.statements()).missed() > 0;
-        let goes_on = tally.runs < wanted * (1 + usize::from(is_unreached))
+        let edit = Statements::differing(pair.statements());
+        let is_unreached = edit.missed() > 0 || (is_revision && edit.total == 0);
+        let goes_on = tally.runs < wanted * (1 + 2 * usize::from(is_unreached))
             && fuel > 0
             && (witness.is_none() || lacks_contrast)
             && context.purpose != Purpose::Recheck;

@@ -1,4 +1,5 @@
-//! Runs one executable on stand-ins until its statements are reached.
+//! Runs one executable on stand-ins until half of its statements are reached. That settles its status
+//! and tells it from most others. The search of a pair goes on from there.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -69,7 +70,12 @@ pub fn trace_scenarios(
             }
         }
         trace.statements = runner.statements().of_own();
-        let is_complete = failed.len() < runs && trace.statements.missed() == 0;
+        let is_enough = if has_returned {
+            2 * trace.statements.reached >= trace.statements.total
+        } else {
+            trace.statements.missed() == 0
+        };
+        let is_complete = failed.len() < runs && is_enough;
         let goes_on = runs < RUN_LIMIT && runs - last_novel < PATIENCE && steps < STEP_LIMIT;
         scenarios = if goes_on && !is_complete { search.propose(ROUND) } else { Vec::new() };
     }

@@ -38,7 +38,7 @@ pub struct PairQuery {
     pub texts: Vec<Value>,
     /// How long the search may go on, if the user has said so.
     pub time: Option<Duration>,
-    /// A short search on stand-ins will do, as for a function that only calls edited code.
+    /// A short search will do, as for a function that only calls edited code.
     pub is_brief: bool,
     /// The two have one text, so only a confirmed witness can keep them apart.
     pub is_copy: bool,
@@ -56,8 +56,9 @@ impl PairQuery {
         let granted = self
             .time
             .map(|time| (time.as_secs_f64() * INPUTS_A_SECOND).clamp(1.0, MOST_INPUTS) as usize);
+        let usual = if self.is_brief { Purpose::Scan } else { self.purpose };
         Effort {
-            inputs: granted.unwrap_or(self.purpose.inputs()),
+            inputs: granted.unwrap_or(usual.inputs()),
             is_brief: self.is_brief,
             until: self.time.and_then(|time| Instant::now().checked_add(time)),
         }

@@ -40,7 +40,11 @@ impl Engine {
         let time = budget.map(|budget| budget / 2 / trials.len().div_ceil(jobs).max(1) as u32);
         let mut judged = match &paper {
             Some(parameters) => self.paper_pairs(&trials, parameters)?,
-            None => self.named_pairs(&trials, &PairQuery { time, ..Purpose::Compare.into() })?,
+            None => self.named_pairs(
+                inventory,
+                &trials,
+                &PairQuery { time, ..Purpose::Compare.into() },
+            )?,
         }
         .into_iter();
         let pair = |(ids, units): (&[String; 2], Result<_, String>)| match units {

@@ -8,7 +8,7 @@ use crate::detect::Affinity;
 use crate::engine::db::context::Context;
 use crate::engine::db::database::Database;
 use crate::engine::db::population::Population;
-use crate::engine::db::traces::{is_private, stored_flow, trace_of};
+use crate::engine::db::traces::{code, is_private, scenario_trace, stored_flow, trace_of};
 use crate::engine::progress::{Progress, Stats};
 use crate::engine::settings::Settings;
 use crate::error::{Error, Halt, Result};
@@ -81,6 +81,16 @@ impl Engine {
     /// Like `run`, without stand-ins.
     pub fn run_on_values(&self, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
         self.unless_runtime_failed(Population::run_on_values(&self.db, units)?)
+    }
+
+    /// What each did on stand-ins, even if generated values were enough for it.
+    pub fn scenario_clues(&self, units: &[Arc<Unit>]) -> Result<Vec<Vec<u32>>, Halt> {
+        let clues = self.db.each("Running functions on stand-ins", units, |db, unit| {
+            let subject = unit.subject.as_ref().map_err(|why| Halt::Unavailable(why.clone()))?;
+            Ok(scenario_trace(db, code(db, subject)).clone()?.clues.clone())
+        });
+        let or_none = |halt: Halt| halt.into_reason().map(|_| Vec::new());
+        clues.into_iter().map(|clues: Result<_, Halt>| clues.or_else(or_none)).collect()
     }
 
     /// Of two candidates of a population.

@@ -17,6 +17,7 @@ use crate::engine::db::verdicts::{PairQuery, judge_each};
 use crate::error::Halt;
 use crate::findings::{Analysis, FamilyReport, OddOne, Pair};
 use crate::lang::Unit;
+use crate::value::Syntax;
 
 /// Siblings that are written differently need runs. A scan tries the likeliest pairs: this many,
 /// and one more for so many functions.
@@ -58,13 +59,17 @@ impl<'a> Texts<'a> {
         as_siblings(self.both(pair)?.map(|side| &side.definition.syntax))
     }
 
-    /// For each of `wanted`, its siblings by text.
-    pub fn siblings(&self, wanted: &[usize]) -> Vec<Vec<(usize, Alignment)>> {
+    /// For each of `wanted`, those that `relation` lines up with it, the most similar first.
+    pub fn related(
+        &self,
+        wanted: &[usize],
+        relation: fn([&Syntax; 2]) -> Option<Alignment>,
+    ) -> Vec<Vec<(usize, Alignment)>> {
         let near = self.index.nearest(wanted.iter().copied(), Some(SIBLING_LIMIT));
         let of = |(&at, near): (&usize, Vec<(usize, f64)>)| {
-            near.into_iter()
-                .filter_map(|(other, _)| Some((other, self.compare([at, other])?)))
-                .collect()
+            let lined_up =
+                |other| relation(self.both([at, other])?.map(|side| &side.definition.syntax));
+            near.into_iter().filter_map(|(other, _)| Some((other, lined_up(other)?))).collect()
         };
         wanted.iter().zip(near).map(of).collect()
     }
@@ -213,7 +218,7 @@ impl Engine {
         let texts = Texts::new(self, inventory);
         let added = added.iter().filter_map(|unit| texts.position(unit)).collect_vec();
         let (mut reports, mut placed) = (Vec::new(), Vec::new());
-        for (&at, siblings) in added.iter().zip(texts.siblings(&added)) {
+        for (&at, siblings) in added.iter().zip(texts.related(&added, as_siblings)) {
             if !placed.contains(&at)
                 && let Some(report) = texts.report(at, &siblings)
             {

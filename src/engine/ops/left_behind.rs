@@ -8,7 +8,9 @@ use super::engine::Engine;
 use super::families::Texts;
 use super::inventory::Inventory;
 use super::variants::{Variant, Written};
-use crate::detect::{Alignment, Purpose, touches_shared_part, with_values_of};
+use crate::detect::{
+    Alignment, Purpose, as_relatives, as_siblings, touches_shared_part, with_values_of,
+};
 use crate::engine::db::verdicts::{PairQuery, Units, judge, judge_each};
 use crate::error::Halt;
 use crate::lang::Unit;
@@ -36,13 +38,19 @@ impl Engine {
             .enumerate()
             .filter_map(|(at, units)| Some((at, texts.position(units[0])?)));
         let (turns, wanted): (Vec<_>, Vec<_>) = wanted.unzip();
-        for (turn, siblings) in turns.into_iter().zip(texts.siblings(&wanted)) {
+        for (turn, siblings) in turns.into_iter().zip(texts.related(&wanted, as_relatives)) {
             let versions =
                 self.written(old, changes[turn][0]).zip(self.written(new, changes[turn][1]));
             let Some((before, after)) = versions.filter(|_| !siblings.is_empty()) else { continue };
             let edit = Alignment::of([&before.definition.syntax, &after.definition.syntax]);
-            let own =
-                siblings.iter().flat_map(|sibling| &sibling.1.gaps).filter(|gap| !gap.is_step);
+            let is_sibling = |at: usize| {
+                let sides = |other: &Written| {
+                    as_siblings([&before, other].map(|side| &side.definition.syntax))
+                };
+                texts.get(at).and_then(sides).is_some()
+            };
+            let own = siblings.iter().filter(|sibling| is_sibling(sibling.0));
+            let own = own.flat_map(|sibling| &sibling.1.gaps).filter(|gap| !gap.is_step);
             // A change that follows another sibling is no value of its own.
             let own = own
                 .filter(|gap| edit.gaps.iter().all(|changed| changed.key != gap.key))
@@ -60,7 +68,7 @@ impl Engine {
                 {
                     continue;
                 }
-                let needs_run = alignment.steps().next().is_some();
+                let needs_run = alignment.steps().next().is_some() || !is_sibling(*at);
                 trials += usize::from(needs_run);
                 let variant = || in_place_of(&before, sibling, alignment);
                 if !needs_run

@@ -9,7 +9,7 @@ use super::engine::Engine;
 use super::inventory::Inventory;
 use crate::engine::db::verdicts::{PairQuery, Units, WITNESS_LIMIT, judge_each, recheck};
 use crate::error::Halt;
-use crate::findings::Pair;
+use crate::findings::{Pair, is_one_text, swap_if};
 use crate::lang::Unit;
 use crate::store::Section;
 
@@ -17,6 +17,13 @@ impl Engine {
     pub fn pairs(&self, pairs: &[Units], purpose: Purpose) -> Result<Vec<Pair>, Halt> {
         let asked = pairs.iter().map(|units| (*units, purpose.into())).collect_vec();
         Ok(self.describe(pairs, judge_each(&self.db, &asked)?, purpose))
+    }
+
+    /// As if the user had named them, with a short search.
+    pub fn brief_pairs(&self, pairs: &[Units]) -> Result<Vec<Pair>, Halt> {
+        let query = PairQuery { is_brief: true, ..Purpose::Compare.into() };
+        let asked = pairs.iter().map(|units| (*units, query.clone())).collect_vec();
+        Ok(self.describe(pairs, judge_each(&self.db, &asked)?, query.purpose))
     }
 
     /// Judges old versions against new ones. The input on which a helper has changed is also tried
@@ -93,14 +100,32 @@ impl Engine {
 
     /// For pairs that the user named. These alone also meet the witnesses that earlier runs found
     /// for either id, so a rare input is not lost when the code is edited.
-    pub fn named_pairs(&self, pairs: &[Units], query: &PairQuery) -> Result<Vec<Pair>, Halt> {
+    pub fn named_pairs(
+        &self,
+        inventory: &Inventory,
+        pairs: &[Units],
+        query: &PairQuery,
+    ) -> Result<Vec<Pair>, Halt> {
         let asked = pairs.iter().map(|units| (*units, query.clone())).collect_vec();
         let mut judged = judge_each(&self.db, &asked)?;
         let with_witnesses = pairs.iter().zip(&mut judged).map(|(units, judgement)| {
             (*units, units.iter().flat_map(|unit| self.remembered(unit)).collect(), judgement)
         });
         recheck(&self.db, with_witnesses.collect())?;
-        Ok(self.describe(pairs, judged, query.purpose))
+        let mut described = self.describe(pairs, judged.clone(), query.purpose);
+        for ((pair, units), judgement) in described.iter_mut().zip(pairs).zip(judged) {
+            let on_values = judgement.witness.as_ref().filter(|own| own.scenario.is_none());
+            if let (Some(witness), [Ok(a), Ok(b)]) = (on_values, units.map(|unit| &unit.subject))
+                && !is_one_text(units.map(|unit| &unit.executable))
+            {
+                let is_swapped = query.purpose.swaps([a.order(), b.order()]);
+                let calls = swap_if(is_swapped, witness.calls.clone());
+                let outcomes = swap_if(is_swapped, witness.outcomes.clone());
+                let witness = Witness { calls, outcomes, ..witness.clone() };
+                pair.put_first(self.repairing_lines(inventory, *units, &witness)?);
+            }
+        }
+        Ok(described)
     }
 
     fn describe(
