@@ -23,6 +23,17 @@ def same(number: int) -> str:
     return f"def f{number}(n: int) -> int:\n    return (n * n + {number} - {number}) % 91\n"
 
 
+def sibling(number: int) -> str:
+    """All are one function with a template and a field as its parameters."""
+    return f"""def notify{number}(user, client):
+    text = client.render("t{number}.html", name=user.name)
+    reply = client.post(user.address{number}, text)
+    if reply.status >= 500:
+        client.retry(user, text)
+    return reply.status == 200
+"""
+
+
 def scan(count: int, function: Callable[[int], str]) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -31,7 +42,8 @@ def scan(count: int, function: Callable[[int], str]) -> None:
         subprocess.run(["git", "init", "--quiet"], cwd=folder, check=True)
         seconds, peak = measure(folder, SCD, "scan", "--format", "json", "--output", "report.json")
         report = json.loads((folder / "report.json").read_text())
-    found = f"{len(report['classes'])} classes, {report['stats']['pairs_evaluated']} pairs"
+    found = ", ".join(f"{len(report[kind])} {kind}" for kind in ("classes", "families"))
+    found += f", {report['stats']['pairs_evaluated']} pairs"
     print(f"{count:5} {function.__name__:6} {seconds:6.1f} s {peak:4.0f} MB  {found}", flush=True)
 
 
@@ -39,3 +51,5 @@ if __name__ == "__main__":
     scan(500, varied)
     scan(5_000, varied)
     scan(2_000, same)
+    scan(100, sibling)
+    scan(1_000, sibling)

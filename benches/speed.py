@@ -1,7 +1,13 @@
-"""Times scd beside pyscn and jscpd: speed.py CORPUS, with SCD, PYSCN and JSCPD naming the programs.
+"""Times scd beside pyscn and jscpd, in a clone of a checkout.
 
-It works on a copy of the corpus's Python files, in a new repository.
+    speed.py CHECKOUT FILE OLD NEW [history] [shards]
+
+Each reviewed branch replaces the first OLD in FILE by NEW, in which TURN becomes a number, so the
+store has not seen it. With an empty OLD, NEW goes to the end of the file. SCD, PYSCN and JSCPD name
+the programs.
 """
+
+from __future__ import annotations
 
 import os
 import shutil
@@ -13,38 +19,35 @@ import time
 from pathlib import Path
 
 SCD, PYSCN, JSCPD = (os.environ.get(name.upper(), name) for name in ("scd", "pyscn", "jscpd"))
+FORMATS = {".py": "python", ".ts": "typescript", ".java": "java", ".rs": "rust"}
 REPEATS = 5
-ADDED = """
-def orders(items: int) -> int:
-    if items < 0:
-        raise ValueError(items)
-    ways = {unit}
-    while items > 1:
-        ways, items = ways * items, items - 1
-    return ways
-"""
+SHARDS = 4
+GLANCE_SECONDS = 0.5
+
+
+def megabytes(process: int) -> float:
+    """The resident sizes of a process and of all below it."""
+    try:
+        pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
+        lists = [one.read_text() for one in Path(f"/proc/{process}/task").glob("*/children")]
+    except OSError:
+        return 0
+    below = sum(megabytes(int(child)) for child in " ".join(lists).split())
+    return pages * os.sysconf("SC_PAGE_SIZE") / 2**20 + below
 
 
 def measure(folder: Path, *command: str) -> tuple[float, float]:
-    """Seconds, and the peak memory of the program itself in MB."""
-    began, peak = time.perf_counter(), 0.0
-    quiet = subprocess.DEVNULL
-    with subprocess.Popen(command, cwd=folder, stdout=quiet, stderr=quiet) as child:
-        while child.poll() is None:
-            for line in Path(f"/proc/{child.pid}/status").read_text().splitlines():
-                peak = int(line.split()[1]) / 1024 if line.startswith("VmHWM") else peak
-            time.sleep(min(0.05, 0.002 + (time.perf_counter() - began) / 200))
+    """Seconds, and the peak memory of the program with its workers in MB."""
+    began, peak, quiet = time.perf_counter(), 0.0, subprocess.DEVNULL
+    with subprocess.Popen(command, cwd=folder, stdout=quiet, stderr=subprocess.PIPE) as child:
+        while child.returncode is None:
+            try:
+                errors = child.communicate(timeout=GLANCE_SECONDS)[1]
+            except subprocess.TimeoutExpired:
+                peak = max(peak, megabytes(child.pid))
     if child.returncode not in (0, 1):
-        sys.exit(f"{command} failed with {child.returncode}")
+        sys.exit(f"{command} failed with {child.returncode}: {errors.decode()[-300:]}")
     return time.perf_counter() - began, peak
-
-
-def idle_seconds() -> float:
-    return int(Path("/proc/stat").read_text().split()[4]) / os.sysconf("SC_CLK_TCK")
-
-
-def median(folder: Path, *command: str) -> float:
-    return statistics.median(measure(folder, *command)[0] for _ in range(REPEATS))
 
 
 def git(folder: Path, *words: str) -> None:
@@ -52,56 +55,67 @@ def git(folder: Path, *words: str) -> None:
     subprocess.run(["git", *author, *words], cwd=folder, check=True, capture_output=True)
 
 
-def commit(folder: Path) -> None:
-    git(folder, "add", "*.py")
-    git(folder, "commit", "-m", "Add")
+def clone(checkout: Path, folder: Path) -> None:
+    """Its branch is `main`, and it runs with the packages of the checkout."""
+    git(checkout, "clone", "--shared", ".", str(folder))
+    git(folder, "switch", "--force-create", "main")
+    if (checkout / ".venv").exists():
+        os.environ["VIRTUAL_ENV"] = str(checkout / ".venv")
 
 
 def show(work: str, own: float, peer: str, theirs: float) -> None:
-    print(
-        f"{work:22} scd {own:7.2f} s   {peer} {theirs:6.2f} s   ratio {own / theirs:.2f}",
-        flush=True,
-    )
+    print(f"{work:22} {own:7.2f} s   {peer} {theirs:.2f} s   ratio {own / theirs:.2f}", flush=True)
 
 
-def main(corpus: Path, folder: Path) -> None:
-    for file in corpus.rglob("*.py"):
-        copy = folder / file.relative_to(corpus)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(file, copy)
-    git(folder, "init", "--initial-branch=main")
-    commit(folder)
+def in_shards(folder: Path) -> float:
+    """The slowest shard, and the scan that joins them."""
+    joined, slowest, joining = f"--cache={folder}-joined", 0.0, 0.0
+    for part in range(1, SHARDS + 1):
+        store, export = f"--cache={folder}-{part}", f"{folder}-{part}.export"
+        seconds = measure(folder, SCD, "scan", f"--shard={part}/{SHARDS}", store)[0]
+        slowest = max(slowest, seconds + measure(folder, SCD, "cache", "export", export, store)[0])
+        joining += measure(folder, SCD, "cache", "import", export, joined)[0]
+    return slowest + joining + measure(folder, SCD, "scan", joined)[0]
 
-    peer = measure(folder, PYSCN, "analyze", "--select", "clones", "--json", ".")[0]
+
+def main(folder: Path, file: str, old: str, new: str, *more: str) -> None:
+    kind, text = FORMATS[Path(file).suffix], (folder / file).read_text()
+    if old not in text:
+        sys.exit(f"{file} does not hold {old!r}")
+    peer = ["jscpd's scan", JSCPD, ".", "-f", kind, "--similarity"]
+    if kind == "python":
+        peer = ["pyscn", PYSCN, "analyze", "--select", "clones", "--json", "."]
+    theirs = min(measure(folder, *peer[1:])[0] for _ in range(2))
     shutil.rmtree(folder / ".pyscn", ignore_errors=True)
-    idle = idle_seconds()
-    seconds, peak = measure(folder, SCD, "scan")
-    busy = (os.cpu_count() or 1) - (idle_seconds() - idle) / seconds
-    show("cold scan", seconds, "pyscn", peer)
-    store = (folder / ".git/scd/store.redb").stat().st_size / 2**20
-    print(f"{'':22} {busy:.2f} cores busy, {peak:.0f} MB of memory, a store of {store:.0f} MB")
-    peer = median(folder, JSCPD, ".", "-f", "python", "--similarity")
-    show("scan, nothing changed", median(folder, SCD, "scan"), "jscpd", peer)
-    for kind in ("html", "markdown", "sarif", "json"):
-        seconds = measure(folder, SCD, "scan", "--format", kind)[0]
-        print(f"{'first ' + kind + ' report':22} scd {seconds:7.2f} s")
+    cold, peak = measure(folder, SCD, "scan")
+    show("cold scan", cold, peer[0], theirs)
+    print(f"{'':22} {peak:7.0f} MB with the workers")
+    show("scan, nothing changed", measure(folder, SCD, "scan")[0], peer[0], theirs)
 
-    reviews = []
-    for turn in range(REPEATS):
-        # Each branch adds code that the store has not seen.
+    against = ["-f", kind, "--baseline-from-ref", "main", "--fail-on-new-clones", "-s"]
+    rounds = []
+    for turn in range(1, REPEATS + 1):
         git(folder, "switch", "--create", f"feature{turn}", "main")
-        (folder / "orders.py").write_text(ADDED.format(unit=f"{turn + 1} - {turn}"))
-        commit(folder)
-        reviews.append(measure(folder, SCD, "diff", "main..HEAD")[0])
-    against = ["--baseline-from-ref", "main", "--fail-on-new-clones", "-s"]
-    show(
-        "warm review",
-        statistics.median(reviews),
-        "jscpd",
-        median(folder, JSCPD, ".", "-f", "python", *against),
-    )
+        edit = new.replace("TURN", str(turn))
+        (folder / file).write_text(text.replace(old, edit, 1) if old else text + edit)
+        git(folder, "commit", "--all", "--message", "Edit")
+        own = measure(folder, SCD, "diff", "main..HEAD")[0]
+        rounds.append((own, measure(folder, JSCPD, ".", *against)[0]))
+    warm, jscpd = (statistics.median(column) for column in zip(*rounds))
+    show("warm review", warm, "jscpd", jscpd)
+    empty = measure(folder, SCD, "diff", "main..HEAD", f"--cache={folder}-empty")[0]
+    show("review, empty store", empty, peer[0], theirs)
+
+    git(folder, "switch", "main")
+    if "history" in more:
+        show("history -n 200", measure(folder, SCD, "history", "-n", "200")[0], "cold scan", cold)
+    if "shards" in more:
+        show("shards and their join", in_shards(folder), "cold scan", cold)
 
 
 if __name__ == "__main__":
+    if len(sys.argv) < 5:
+        sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1]), Path(scratch))
+        clone(Path(sys.argv[1]).resolve(), Path(scratch) / "clone")
+        main(Path(scratch) / "clone", *sys.argv[2:])
