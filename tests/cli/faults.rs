@@ -146,7 +146,8 @@ fn damage_anywhere_in_the_store_changes_no_answer() {
         noticed += runs.iter().filter(|run| run.err.contains("the store was damaged")).count();
     }
     assert!(noticed >= 6, "{noticed}");
-    assert_eq!(fs::read_dir(file.parent().unwrap()).unwrap().count(), 1 + noticed);
+    let kept = fs::read_dir(file.parent().unwrap()).unwrap().flatten();
+    assert_eq!(kept.filter(|entry| entry.path().is_file()).count(), 1 + noticed);
 }
 
 #[test]

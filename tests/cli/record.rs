@@ -117,10 +117,14 @@ fn recorded_values_stay_private_until_they_are_forgotten() {
     assert!(is_recorded(""));
     assert_eq!(project.scd("record --forget").code, 0);
     assert!(!is_recorded(""));
+    let kept =
+        ignore::WalkBuilder::new(project.root.join(".git/scd")).standard_filters(false).build();
     assert!(
-        !fs::read_dir(project.root.join(".git/scd"))
-            .unwrap()
-            .any(|file| holds_secret(file.unwrap().path()))
+        !kept
+            .flatten()
+            .map(|entry| entry.into_path())
+            .filter(|path| path.is_file())
+            .any(holds_secret)
     );
 }
 

@@ -28,7 +28,7 @@ fn a_damaged_store_is_set_aside() {
     assert!(run.err.contains("the store was damaged"), "{run:?}");
     assert_eq!(classes(&run.json()), ["fact product_to"]);
     let files = fs::read_dir(project.root.join(".git/scd")).unwrap();
-    let mut contents = files.map(|file| fs::read(file.unwrap().path()).unwrap());
+    let mut contents = files.flat_map(|file| fs::read(file.unwrap().path()));
     assert!(contents.any(|bytes| bytes.starts_with(b"no database")));
     assert_eq!(work(&project.json("scan")), [0, 0, 0]);
 }

@@ -143,8 +143,8 @@ pub fn judge_on_stand_ins(
                 }
             }
         }
-        // Suspects show only beside runs that agree.
-        let lacks_contrast = is_asked_for && tally.agreed == 0 && tally.runs < 2 * ROUND;
+        // Suspects, and that two are a near miss, show only beside runs that agree in several ways.
+        let lacks_contrast = is_asked_for && tally.outcomes.len() < 2 && tally.runs < 3 * ROUND;
         // The lines in which the two differ are worth a longer search.
         let edit = Statements::differing(pair.statements());
         let is_unreached = edit.missed() > 0 || (is_revision && edit.total == 0);
