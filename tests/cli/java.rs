@@ -159,3 +159,24 @@ fn outside_git_a_named_file_finds_the_classes_of_its_source_folder() {
     let report = project.json("compare src/shop/User.java::User.total Other.java::Other.cross");
     assert_eq!(report["pairs"][0]["verdict"], "equivalent");
 }
+
+#[test]
+fn a_review_tries_stand_ins_where_no_generated_state_makes_a_method_work() {
+    let class = |more: &str| {
+        format!(
+            "class Text {{
+  private String whole; private StringBuilder parts;
+  void set(String text) {{ whole = text; }}
+  String value() {{ if (parts != null) {{ whole = Texts.close(parts); parts = null; return whole; }} return whole != null ? whole : \"\"; }}
+  {more}
+}}
+class Texts {{ static String close(StringBuilder parts) {{ return parts.toString(); }} }}
+"
+        )
+    };
+    let project = Project::repository(&[("Text.java", &class(""))]);
+    let again = "String again() { if (parts != null) { whole = parts.toString(); parts = null; return whole; } return whole == null ? \"\" : whole; }";
+    project.write("Text.java", class(again));
+    let pair = &project.json("diff HEAD")["new"][0];
+    assert!(pair["a"] == "Text.java::Text.value" && pair["basis"] == "stand-ins", "{pair}");
+}

@@ -37,6 +37,8 @@ pub fn on_strongest_basis(
     // A harness that counts no statements cannot say whether the edit ran.
     let is_uncounted = sides.iter().all(|(_, sketch)| sketch.statements.total == 0);
     let may_hide = is_named && (is_partly_run || (is_revision && (has_state || is_uncounted)));
+    // Few generated states may make a method do anything, which leaves values without evidence.
+    let is_open = is_open || (purpose == Purpose::Review && has_state && first.basis.is_none());
     // Such a harness cannot name suspects either. Those of a revision are its edit.
     let is_shown = matches!(purpose, Purpose::Compare | Purpose::Review);
     if first.witness.is_some() && first.verdict.is_clone() && is_uncounted && is_shown {
