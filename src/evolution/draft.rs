@@ -36,6 +36,7 @@ pub fn find_draft(engine: &mut Engine, path: &str, text: Arc<[u8]>) -> Result<Se
         let near = suspects.get(&draft.executable.id()).cloned().unwrap_or_default();
         pairs.extend(matches(engine, &inventory, draft, near)?);
     }
+    pairs.sort_by_key(|pair| (pair.verdict, pair.differing));
     let matched: HashSet<_> = pairs.iter().map(|pair| &pair.a).collect();
     let named = inventory
         .units
@@ -82,10 +83,9 @@ fn matches(
         pairs.extend(engine.pair_on_tests(inventory, [&near[at], draft])?);
     }
     pairs.retain(is_match);
-    // Of the functions that do only a part of the job, the nearest is an answer, if none does it all.
-    pairs.sort_by_key(|pair| (pair.verdict, pair.differing));
-    let whole = pairs.iter().filter(|pair| pair.verdict <= Verdict::Conditional).count();
-    pairs.truncate(whole.max(1));
+    // Beside a function that does the job, one that does a part of it is no answer.
+    let best = pairs.iter().map(|pair| pair.verdict.max(Verdict::Conditional)).min();
+    pairs.retain(|pair| Some(pair.verdict) <= best);
     Ok(pairs)
 }
 

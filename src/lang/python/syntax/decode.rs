@@ -2,28 +2,26 @@
 
 use encoding_rs::Encoding;
 
+use crate::lang::with_plain_newlines;
+
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, body) = match (Encoding::for_bom(bytes), declared_encoding(bytes)) {
         (Some((encoding, mark)), _) => (encoding, &bytes[mark..]),
         // The web's Latin-1 is Windows-1252, which differs from Python's in 27 places.
         (None, Some(name)) if is_latin_1(&name) => {
-            return Ok(unix_lines(&encoding_rs::mem::decode_latin1(bytes)));
+            return Ok(with_plain_newlines(&encoding_rs::mem::decode_latin1(bytes)));
         }
         (None, Some(name)) => (by_name(&name)?, bytes),
         (None, None) => (encoding_rs::UTF_8, bytes),
     };
     match encoding.decode_without_bom_handling_and_without_replacement(body) {
         Some(text) if text.contains('\0') => Err("holds NUL bytes; save it as UTF-8".into()),
-        Some(text) => Ok(unix_lines(&text)),
+        Some(text) => Ok(with_plain_newlines(&text)),
         None => Err(format!(
             "is not valid {}; save it as UTF-8 or declare its encoding",
             encoding.name()
         )),
     }
-}
-
-fn unix_lines(text: &str) -> String {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<String> {
