@@ -71,7 +71,9 @@ fn matches(
         engine.brief_pairs(&others.iter().map(|other| [other, draft]).collect_vec())
     };
     let mut pairs = judge(&mut near)?;
-    if !pairs.iter().any(is_match) {
+    // Stand-ins need the whole project loaded anew, and values cover a draft of declared plain types.
+    let is_plain = draft.subject.as_ref().is_ok_and(|subject| subject.interface.is_plain());
+    if !pairs.iter().any(is_match) && !is_plain {
         let mut further = by_behaviour(engine, &inventory.units, draft)?;
         further.retain(|unit| !near.contains(unit));
         pairs.extend(judge(&mut further)?);
