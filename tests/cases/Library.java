@@ -70,7 +70,7 @@ class Library {
     }
 
     // A made-up call throws what the code around it catches.
-    // compare: Library.trySave Library.claimSaved => distinct; throws IOException
+    // compare: Library.trySave Library.claimSaved => near-miss; throws IOException
     boolean trySave(Book book) {
         try {
             shelf.save(book);
