@@ -44,6 +44,9 @@ pub struct Pair {
     /// A clone that is worth a mention. It only serves the run that judged the pair.
     #[serde(skip)]
     pub is_relevant: bool,
+    /// Both work on the fields of their objects. Likewise.
+    #[serde(skip)]
+    pub are_on_fields: bool,
 }
 
 impl Pair {
@@ -79,7 +82,7 @@ impl Pair {
 
     /// Whether the two are too small to be worth sharing.
     pub fn is_minor(&self, sides: [&Executable; 2]) -> bool {
-        is_minor(sides, self.has_shared_rows())
+        is_minor(sides, self.has_shared_rows()) || (self.are_on_fields && is_minor(sides, false))
     }
 
     pub fn has_shared_rows(&self) -> bool {
@@ -98,6 +101,9 @@ impl Pair {
             verdict: judgement.verdict,
             basis: judgement.basis,
             is_relevant: is_relevant_between(judgement, [a, b]),
+            are_on_fields: units.iter().all(|unit| {
+                unit.subject.as_ref().is_ok_and(|subject| subject.interface.has_state())
+            }),
             ..Pair::unknown([a.id(), b.id()], "a copy up to local names")
         };
         let subjects = match units.map(|unit| unit.subject.as_ref()) {

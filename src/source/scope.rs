@@ -9,7 +9,7 @@ use super::Snapshot;
 use crate::error::{Error, Result};
 
 const TEST_FOLDERS: [&str; 4] = ["test", "tests", "__tests__", "testdata"];
-const VENDOR_FOLDERS: [&str; 8] = [
+const VENDOR_FOLDERS: [&str; 9] = [
     "vendor",
     "_vendor",
     "vendored",
@@ -17,8 +17,11 @@ const VENDOR_FOLDERS: [&str; 8] = [
     "third-party",
     "thirdparty",
     "node_modules",
+    "bower_components",
     "site-packages",
 ];
+/// What a web server hands out as it is.
+const SERVED_FOLDERS: [&str; 6] = ["static", "public", "assets", "wwwroot", "webapp", "www"];
 
 /// Code that is not the project's own to maintain, or that repeats itself on purpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -131,6 +134,14 @@ impl Scope {
         self.0.iter().any(|named| std::path::Path::new(named).starts_with(folder))
     }
 
+    /// Whether it is a copy of a library for browsers: it is served, and its banner or its path
+    /// from there on names a release.
+    pub fn is_served_library(&self, path: &str, banner: &str) -> bool {
+        let parts = self.below(path).unwrap_or(path).split('/');
+        let mut served = parts.skip_while(|part| !SERVED_FOLDERS.contains(part)).skip(1).peekable();
+        served.peek().is_some() && served.chain([banner]).any(names_release)
+    }
+
     /// Whether a folder between the named path and the file sets it aside.
     pub fn aside(&self, path: &str) -> Option<Exclusion> {
         let (folders, _) = self.below(path).unwrap_or(path).rsplit_once('/')?;
@@ -139,4 +150,10 @@ impl Scope {
             test.or(VENDOR_FOLDERS.contains(&folder).then_some(Exclusion::Vendored))
         })
     }
+}
+
+/// As `jquery-3.7.1.js` does.
+fn names_release(text: &str) -> bool {
+    let mut numbers = text.split(|letter: char| !letter.is_ascii_digit() && letter != '.');
+    numbers.any(|number| number.split('.').filter(|part| !part.is_empty()).count() == 3)
 }

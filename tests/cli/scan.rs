@@ -112,6 +112,41 @@ fn ignored_linked_vendored_generated_and_test_files_do_not_count() {
     assert_eq!(classes(&project.json("scan a.py vendor/a.py")), ["fact product_to"]);
 }
 
+#[test]
+fn libraries_for_browsers_and_compiled_scripts_are_left_out() {
+    let code = "function same(a) { return a; }\n";
+    let released = format!("/*!\n * Widgets v2.7.1\n */\n{code}");
+    let project = Project::new(&[
+        ("static/widgets.js", &released),
+        ("static/js/charts-4.0.1/index.js", code),
+        ("static/page.js", code),
+        ("src/widgets.js", &released),
+        ("out/page.js", &format!("{code}//# sourceMappingURL=page.js.map\n")),
+    ]);
+    let report = project.json("scan");
+    let ids: Vec<_> = rows(&report["executables"]).iter().map(|one| &one["id"]).collect();
+    assert_eq!(ids, ["src/widgets.js::same", "static/page.js::same"]);
+    assert_eq!(report["left_out"], serde_json::json!({"vendored": 2, "generated": 1}));
+    assert_eq!(rows(&project.json("scan static/widgets.js")["executables"]).len(), 1);
+}
+
+#[test]
+fn short_setters_are_minor_and_functions_of_that_size_are_not() {
+    let setter = |class: &str, field: &str| {
+        format!(
+            "class {class}:\n    def __init__(self):\n        self.{field} = ''\n    \
+             def set_{field}(self, text: str):\n        self.{field} = text.strip().lower()\n"
+        )
+    };
+    let functions = "def slug(text: str):\n    return text.strip().upper()\n\
+                     def key(word: str):\n    return word.upper().strip()\n";
+    let source = [&setter("User", "name"), &setter("Shop", "city"), functions].concat();
+    let report = Project::new(&[("a.py", &source)]).json("scan");
+    let minor: Vec<_> = rows(&report["classes"]).iter().map(|class| &class["minor"]).collect();
+    assert_eq!(classes(&report), ["Shop.set_city User.set_name", "key slug"]);
+    assert_eq!(minor, [false, true]);
+}
+
 const PRINTING: [&[&str]; 4] =
     [&["scan"], &["scan", "--format", "json"], &["man"], &["completions", "bash"]];
 

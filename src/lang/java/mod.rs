@@ -77,7 +77,9 @@ impl Adapter for Java {
         let syntax = Syntax::of(bytes)?;
         let (is_test, is_generated) = (syntax.has_tests, syntax.generated);
         let (declarations, problem) = (syntax.declarations(), syntax.problem.clone());
-        Ok(Summary::new(FileFacts { is_test, is_generated, declarations, problem }, syntax))
+        let facts =
+            FileFacts { is_test, is_generated, declarations, problem, ..Default::default() };
+        Ok(Summary::new(facts, syntax))
     }
 
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {

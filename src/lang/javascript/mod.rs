@@ -88,7 +88,9 @@ impl Adapter for JavaScript {
         let syntax = Syntax::of(bytes, Dialect::of(name))?;
         let is_test = [".test.", ".spec.", ".bench."].iter().any(|mark| name.contains(mark));
         let (is_generated, problem) = (syntax.generated, syntax.problem.clone());
-        Ok(Summary::new(FileFacts { is_test, is_generated, problem, ..Default::default() }, syntax))
+        let banner = syntax.banner.clone();
+        let facts = FileFacts { is_test, is_generated, banner, problem, ..Default::default() };
+        Ok(Summary::new(facts, syntax))
     }
 
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {

@@ -74,7 +74,9 @@ impl Adapter for Rust {
         let syntax = Syntax::of(bytes, name == MANIFEST)?;
         let (is_test, is_generated) = (syntax.only_tests, syntax.generated);
         let (declarations, problem) = (Vec::new(), syntax.problem.clone());
-        Ok(Summary::new(FileFacts { is_test, is_generated, declarations, problem }, syntax))
+        let facts =
+            FileFacts { is_test, is_generated, declarations, problem, ..Default::default() };
+        Ok(Summary::new(facts, syntax))
     }
 
     fn units(&self, files: &dyn Files, path: &str, _: &[Packed]) -> Vec<Unit> {

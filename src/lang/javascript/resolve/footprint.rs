@@ -2,7 +2,7 @@
 //!
 //! A method or a field's type counts only once some code names it. Beyond a limit, a name is made up.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -69,6 +69,8 @@ struct Walk<'g, 'a> {
     types: Vec<(usize, String)>,
     namespaces: HashSet<usize>,
     statements: Vec<Admitted>,
+    /// The place in `statements` of each, by its module and its index there.
+    numbers: HashMap<(usize, usize), usize>,
     mentioned: HashSet<String>,
     /// Some code picks a member of `this` by a computed name.
     is_dynamic: bool,
@@ -82,7 +84,7 @@ struct Walk<'g, 'a> {
 impl Footprint {
     /// The function must stand in the first module of the graph.
     pub fn of(graph: &mut Graph, node: &Node, function: &Function) -> Footprint {
-        let (variables, types, namespaces, statements, mentioned) = Default::default();
+        let (variables, types, namespaces, statements, numbers, mentioned) = Default::default();
         let (is_dynamic, open, waiting, visited, literals) = Default::default();
         let mut walk = Walk {
             graph,
@@ -91,6 +93,7 @@ impl Footprint {
             types,
             namespaces,
             statements,
+            numbers,
             mentioned,
             is_dynamic,
             open,
@@ -140,8 +143,7 @@ impl Walk<'_, '_> {
 
     fn meaning(&mut self, module: usize, scope: usize, name: &str) -> Meaning {
         let (summary, inner) = (self.summary(module), in_scope(scope, name));
-        if scope > 0 && summary.statements.iter().any(|statement| statement.writes.contains(&inner))
-        {
+        if scope > 0 && !summary.writers(&inner).is_empty() {
             Meaning::Local(module, inner, None)
         } else if matches!(name, "exports" | "module") && !summary.is_module {
             Meaning::Module(module)
@@ -190,8 +192,7 @@ impl Walk<'_, '_> {
             Meaning::Local(module, name, member) => {
                 self.mentioned.extend(member);
                 let (path, summary) = self.graph.modules[module].clone();
-                let writers =
-                    summary.statements.iter().positions(|s| s.writes.contains(&name)).collect_vec();
+                let writers = summary.writers(&name);
                 let variable = (module, name);
                 if writers.is_empty()
                     || self.visited > PIECE_LIMIT
@@ -200,12 +201,9 @@ impl Walk<'_, '_> {
                     return;
                 }
                 self.variables.push(variable);
-                for index in writers {
-                    if self
-                        .statements
-                        .iter()
-                        .any(|known| (known.module, known.index) == (module, index))
-                    {
+                for &index in writers {
+                    let fresh = self.statements.len();
+                    if *self.numbers.entry((module, index)).or_insert(fresh) != fresh {
                         continue;
                     }
                     for (at, piece) in summary.statements[index].pieces.iter().enumerate() {
@@ -311,10 +309,8 @@ impl Walk<'_, '_> {
             statements.push(json!({"links": links, "declares": declared.collect_vec(), "strict": summary.is_module}));
         }
         let variable = |(module, name): &(usize, String)| {
-            let writes =
-                |one: &Admitted| one.module == *module && one.statement().writes.contains(name);
-            let numbers = self.statements.iter().positions(writes);
-            let in_order = numbers.sorted_by_key(|&number| self.statements[number].index);
+            let writers = self.graph.modules[*module].1.writers(name).iter();
+            let in_order = writers.filter_map(|&index| self.numbers.get(&(*module, index)));
             json!({"name": unscoped(name), "statements": in_order.collect_vec()})
         };
         let variables: Json = self.variables.iter().map(variable).collect();
@@ -340,8 +336,7 @@ impl Walk<'_, '_> {
     fn link(&mut self, reader: usize, meaning: Meaning, depth: usize) -> Json {
         match meaning {
             Meaning::Local(module, name, member) => {
-                let is_defined =
-                    self.summary(module).statements.iter().any(|s| s.writes.contains(&name));
+                let is_defined = !self.summary(module).writers(&name).is_empty();
                 match self.variables.iter().position(|known| known.0 == module && known.1 == name) {
                     Some(number) => json!({"variable": number, "member": member}),
                     None if is_defined => json!({"assumed": unscoped(&name), "member": member}),

@@ -152,7 +152,7 @@ impl Cutter<'_, '_> {
         match meaning {
             Meaning::Local(module, name, member) => {
                 let (path, summary) = self.graph.modules[module].clone();
-                for at in summary.statements.iter().positions(|s| s.writes.contains(&name)) {
+                for &at in summary.writers(&name) {
                     let fresh = self.numbers.len();
                     let number = *self.numbers.entry((module, at)).or_insert(fresh);
                     self.order.extend((number == fresh).then_some((module, at)));

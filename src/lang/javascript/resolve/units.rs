@@ -51,8 +51,7 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
         }
         let scoped = |name: &String| {
             let inner = in_scope(function.scope, name);
-            let is_inner =
-                summary.statements.iter().any(|statement| statement.writes.contains(&inner));
+            let is_inner = !summary.writers(&inner).is_empty();
             meaning(&mut graph, 0, if is_inner { &inner } else { name }, MEANING_DEPTH)
         };
         executable.text = function.text.text(scoped);
@@ -151,8 +150,7 @@ fn meaning(graph: &mut Graph, module: usize, name: &str, depth: usize) -> Digest
         Meaning::Package(import) => return Digest::of(&import),
     };
     let (summary, mut found) = (graph.modules[module].1.clone(), Vec::new());
-    for statement in summary.statements.iter().filter(|statement| statement.writes.contains(&name))
-    {
+    for statement in summary.writers(&name).iter().map(|&at| &summary.statements[at]) {
         found.push(statement.digest);
         for (read, _) in statement.names.reads.iter().filter(|read| depth > 0 && read.0 != name) {
             found.push(meaning(graph, module, read, depth - 1));

@@ -22,6 +22,7 @@ pub const SETTINGS_FILE: &str = "tsconfig.json";
 pub const DEFAULT: &str = "default";
 /// Nobody writes lines that are this long on average.
 const MINIFIED_WIDTH: usize = 400;
+const BANNER_LINES: usize = 6;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Summary {
@@ -39,7 +40,10 @@ pub struct Summary {
     pub is_module: bool,
     pub test_calls: Vec<Example>,
     pub generated: bool,
+    pub banner: String,
     pub problem: Option<String>,
+    /// For each name, the statements that write it.
+    writers: BTreeMap<String, Vec<usize>>,
     /// How many wrappers have been met.
     scopes: usize,
 }
@@ -93,11 +97,15 @@ impl Summary {
         let (source, dialect) = decode(bytes, dialect)?;
         let is_minified =
             source.len() > 2_000 && source.len() > MINIFIED_WIDTH * source.lines().count();
+        let is_unread = dialect == Dialect::NotSource || is_minified;
+        let last_line = source.trim_end().lines().next_back().unwrap_or_default();
+        let is_compiled = last_line.starts_with("//# sourceMappingURL=");
         let mut summary = Summary {
-            generated: dialect == Dialect::NotSource || is_minified || is_generated(&source),
+            generated: is_unread || is_compiled || is_generated(&source),
+            banner: banner(&source),
             ..Summary::default()
         };
-        if dialect == Dialect::NotSource || is_minified {
+        if is_unread {
             return Ok(summary);
         }
         let source = if dialect == Dialect::Settings { format!("({source}\n)") } else { source };
@@ -117,6 +125,11 @@ impl Summary {
             summary.test_calls = Example::all_in(&file);
         }
         Ok(summary)
+    }
+
+    /// The numbers of the statements that declare, assign or may change a name.
+    pub fn writers(&self, name: &str) -> &[usize] {
+        self.writers.get(name).map_or(&[], Vec::as_slice)
     }
 
     /// A later definition of a path replaces an earlier one. Other namesakes are numbered.
@@ -170,8 +183,12 @@ impl Summary {
 
     fn push(&mut self, writes: Vec<&str>, declares: bool, prefix: &str, code: &Node, place: Place) {
         let (digest, scope) = (digest(code, ""), place.scope);
+        let writes = writes.into_iter().map(|name| in_scope(scope, name)).collect_vec();
+        for name in writes.iter().unique() {
+            self.writers.entry(name.clone()).or_default().push(self.statements.len());
+        }
         self.statements.push(Statement {
-            writes: writes.into_iter().map(|name| in_scope(scope, name)).collect(),
+            writes,
             declares,
             scope,
             code: format!("{prefix}{}\n;", instrumented(code, digest)),
@@ -358,6 +375,13 @@ impl Summary {
         };
         self.exports.insert(name.into(), export);
     }
+}
+
+/// The start of the first comment, if it has a mark by which minifiers keep it.
+fn banner(source: &str) -> String {
+    let comment = source.trim_start().strip_prefix("/*").and_then(|rest| rest.split("*/").next());
+    let kept = comment.filter(|text| text.starts_with('!') || text.contains("@license"));
+    kept.unwrap_or_default().lines().take(BANNER_LINES).join("\n")
 }
 
 /// The module of a call to `require`.
