@@ -96,9 +96,13 @@ pub trait Adapter: Sync {
     }
 
     /// Whether `units` reads only files that it names, and never uses `declaring` or `derived`.
-    /// Its answers can then be kept between runs.
     fn follows_imports(&self) -> bool {
         false
+    }
+
+    /// Whether `units` reads no file through `tree`. Its answers can then be kept between runs.
+    fn has_storable_units(&self) -> bool {
+        true
     }
 
     /// Whether a missing runtime is an error, and no mere warning, in a project of this language alone.

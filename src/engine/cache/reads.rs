@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::results::Cache;
 use crate::lang::Files;
 use crate::store::Section;
-use crate::value::Digest;
+use crate::value::{Digest, Packed};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Read {
@@ -21,20 +21,33 @@ pub enum Read {
 /// By path.
 pub type Reads = BTreeMap<String, Read>;
 
+/// A review asks about its base and its head in turn, and the next one has another head.
+const KEPT_RESULTS: usize = 3;
+
+/// The most recently used first.
+type Results = Vec<(Reads, Packed)>;
+
 impl Cache {
-    /// The stored result, if `files` still answer its reads as they did.
+    /// A stored result whose reads `files` still answer as they did.
     pub fn get_checked<T: DeserializeOwned>(
         &self,
         section: Section,
         key: Digest,
         files: &dyn Files,
     ) -> Option<T> {
-        let (reads, result): (Reads, T) = self.store(true).get(section, key)?;
+        let mut results: Results = self.store(true).get(section, key)?;
         let holds = |(path, read): (&String, &Read)| match *read {
             Read::Exists(existed) => files.exists(path) == existed,
             Read::Content(content) => files.content(path) == content,
         };
-        reads.iter().all(holds).then_some(result)
+        let at = results.iter().position(|(reads, _)| reads.iter().all(holds))?;
+        let result = results[at].1.unpack();
+        // Only the last one is about to be dropped, so only its use is worth a write.
+        if at + 1 == KEPT_RESULTS {
+            results.rotate_right(1);
+            self.store(true).put(section, key, &results);
+        }
+        result
     }
 
     pub fn put_checked(
@@ -44,6 +57,10 @@ impl Cache {
         reads: Reads,
         result: &impl Serialize,
     ) {
-        self.store(true).put(section, key, &(reads, result));
+        let mut results: Results = self.store(true).get(section, key).unwrap_or_default();
+        results.retain(|(known, _)| *known != reads);
+        results.insert(0, (reads, Packed::of(result)));
+        results.truncate(KEPT_RESULTS);
+        self.store(true).put(section, key, &results);
     }
 }

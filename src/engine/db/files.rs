@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::context::Context;
 use super::database::{Database, Db, File, Listing};
+use super::revision::Declarations;
 use crate::engine::cache::reads::{Read, Reads};
 use crate::error::Halt;
 use crate::lang::{Deferred, Derived, FileFacts, Files, Language, Runtimes, Source, Summary, Unit};
@@ -60,17 +61,24 @@ pub fn facts(db: &dyn Db, file: File) -> Result<Option<FileFacts>, Halt> {
 }
 
 #[salsa::tracked]
-fn declarations(db: &dyn Db, listing: Listing) -> HashMap<String, Vec<String>> {
+pub fn declarations(db: &dyn Db, listing: Listing) -> Declarations {
     let declared = listing.declaring(db).iter().flat_map(|&file| {
         let names = facts(db, file).iter().flatten().flat_map(|facts| &facts.declarations);
         names.map(move |name| (name.clone(), file.path(db).to_string()))
     });
-    declared.into_group_map()
+    Arc::new(declared.into_group_map())
 }
 
 #[salsa::tracked(no_eq)]
-fn derived(db: &dyn Db, file: File) -> Option<Derived> {
-    Some(Language::of(file.path(db))?.adapter.derive(&Tracked::new(db), file.path(db)))
+fn derived(db: &dyn Db, file: File) -> Option<(Derived, Reads)> {
+    let (path, files) = (file.path(db), Tracked::new(db));
+    Some((Language::of(path)?.adapter.derive(&files, path), files.reads.take()))
+}
+
+/// For the keys of stored units.
+#[salsa::tracked(returns(copy))]
+fn declarations_digest(db: &dyn Db, listing: Listing) -> Digest {
+    Digest::of(&declarations(db, listing).iter().sorted().collect_vec())
 }
 
 /// Of each package of a monorepo, for the keys of stored units.
@@ -156,11 +164,12 @@ fn stored<T: Default + Serialize + DeserializeOwned>(
     let (Some(language), files) = (Language::of(path), Tracked::new(db)) else {
         return T::default();
     };
-    if !language.adapter.follows_imports() || settings.store.is_none() {
+    if !language.adapter.has_storable_units() || settings.store.is_none() {
         return work(language, &files);
     }
-    let around =
-        (runtimes.environment(language), packages_digest(db, db.inner().listing()), recorded);
+    let listing = db.inner().listing();
+    let declared = (!language.adapter.follows_imports()).then(|| declarations_digest(db, listing));
+    let around = (runtimes.environment(language), packages_digest(db, listing), declared, recorded);
     let key = cache.key(&(path, files.content(path), around, question));
     cache.get_checked(Section::Units, key, &Tracked::new(db)).unwrap_or_else(|| {
         let answer = work(language, &files);
@@ -216,6 +225,13 @@ impl Files for Tracked<'_> {
     }
 
     fn derived(&self, path: &str) -> Option<Derived> {
-        derived(self.db, self.db.file(path)).clone()
+        let (found, reads) = derived(self.db, self.db.file(path)).as_ref()?;
+        let mut noted = self.reads.borrow_mut();
+        for (path, read) in reads {
+            if !matches!(noted.get(path), Some(Read::Content(_))) {
+                noted.insert(path.clone(), *read);
+            }
+        }
+        Some(found.clone())
     }
 }

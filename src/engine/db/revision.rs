@@ -18,11 +18,14 @@ pub struct Revision {
     known: Arc<Known>,
 }
 
+/// The paths of the files that declare each name.
+pub type Declarations = Arc<HashMap<String, Vec<String>>>;
+
 #[derive(Default)]
 struct Known {
     summaries: Mutex<HashMap<String, Option<Summary>>>,
     derived: Mutex<HashMap<String, Option<Derived>>>,
-    declarations: OnceLock<HashMap<String, Vec<String>>>,
+    declarations: OnceLock<Declarations>,
 }
 
 /// The lock is not held during the work, which may ask for more.
@@ -41,6 +44,11 @@ fn remembered<T: Clone>(
 impl Revision {
     pub fn new(context: Arc<Context>, snapshot: Arc<Snapshot>) -> Revision {
         Revision { context, snapshot, known: Arc::default() }
+    }
+
+    /// A stored unit's program is made from here, and must find the files that its listing had.
+    pub fn set_declarations(&self, declarations: Declarations) {
+        self.known.declarations.get_or_init(|| declarations);
     }
 }
 
@@ -77,7 +85,7 @@ impl Files for Revision {
                 let names = self.summary(path).into_iter().flat_map(|own| own.facts.declarations);
                 names.map(move |name| (name, path.clone()))
             });
-            declared.into_group_map()
+            Arc::new(declared.into_group_map())
         });
         declarations.get(name).cloned().unwrap_or_default()
     }

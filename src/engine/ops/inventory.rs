@@ -1,6 +1,6 @@
 //! Lists the files and the executables of a snapshot. Nothing runs.
 
-use crate::engine::db::files::{facts, scanned_units};
+use crate::engine::db::files::{declarations, facts, scanned_units};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -123,6 +123,7 @@ impl Engine {
         }
         paths.extend(tests.iter().map(|file| file.path(&self.db).to_string()));
         self.db.set_listing(scanned, tests, declaring);
+        self.db.revision.set_declarations(declarations(&self.db, self.db.listing()).clone());
         Ok(())
     }
 

@@ -88,6 +88,10 @@ impl Adapter for Rust {
         Some(outline(&source, &parse(&source)?, &COPY_GRAMMAR))
     }
 
+    fn has_storable_units(&self) -> bool {
+        false
+    }
+
     fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
         setting.confined.then(Sandbox::check_builds).transpose()?;
         Ok(Box::new(Toolchain::find(&setting.root, setting.names.rust.as_deref())?))
