@@ -3,18 +3,22 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use crate::detect::Verdict;
 use crate::findings::Pair;
 use crate::lang::Unit;
 use crate::value::Interface;
 
 /// Of the callers that are more than small functions of plain values, a review checks this many.
 const CALLER_LIMIT: usize = 6;
+/// Where those are only a sample, this many will do for edits that changed nothing.
+const FIRST_CALLERS: usize = 2;
 
 /// A function before and after.
 pub type Edit<'a> = [&'a Arc<Unit>; 2];
 
 /// The edited executables first, then their callers. In an application one edit has hundreds of
-/// those, so only the ones with the least other code around it are run on stand-ins.
+/// those, so only the ones with the least other code around it are run on stand-ins. The rest are
+/// given apart, the nearest first.
 pub fn worth_running(edits: Vec<Edit>) -> (Vec<Edit>, Vec<Edit>) {
     let (mut chosen, callers): (Vec<_>, Vec<_>) =
         edits.into_iter().partition(|[old, new]| old.executable.body != new.executable.body);
@@ -28,13 +32,34 @@ pub fn worth_running(edits: Vec<Edit>) -> (Vec<Edit>, Vec<Edit>) {
         })
     };
     let (mut dear, cheap): (Vec<_>, Vec<_>) = callers.into_iter().partition(is_dear);
-    let names: Vec<_> = chosen.iter().map(|[_, new]| new.executable.short_name()).collect();
     dear.sort_by_cached_key(|[_, new]| {
-        (!names.iter().any(|name| new.executable.mentions(name)), new.executable.uses.len())
+        let mut edited = chosen.iter().map(|[_, edited]| &edited.executable);
+        let is_direct = edited.clone().any(|one| new.executable.mentions(one.short_name()));
+        (!is_direct, !edited.any(|one| new.executable.calls(one)), new.executable.uses.len())
     });
-    let passed_over = dear.split_off(dear.len().min(CALLER_LIMIT));
+    let passed_over =
+        dear.split_off(if dear.len() > CALLER_LIMIT { FIRST_CALLERS } else { dear.len() });
     chosen.extend(cheap.into_iter().chain(dear));
     (chosen, passed_over)
+}
+
+/// Takes out the callers that are worth a run after these verdicts: all up to the limit, apart
+/// from those that call an edited function where everything behaved as before.
+pub fn further_callers<'a>(
+    edits: &[Edit],
+    pairs: &[Pair],
+    passed_over: &mut Vec<Edit<'a>>,
+) -> Vec<Edit<'a>> {
+    let is_edited = |[old, new]: &Edit| old.executable.body != new.executable.body;
+    let is_steady = edits.iter().zip(pairs).all(|(edit, pair)| {
+        pair.verdict == Verdict::Equivalent || (!is_edited(edit) && pair.witness.is_none())
+    });
+    let is_open = |[_, caller]: &mut Edit<'a>| {
+        let mut edited = edits.iter().filter(|edit| is_edited(edit));
+        !is_steady || !edited.any(|[_, new]| caller.executable.calls(&new.executable))
+    };
+    let count = passed_over.len().min(CALLER_LIMIT - FIRST_CALLERS);
+    passed_over.extract_if(..count, is_open).collect()
 }
 
 /// For each caller that changed its behaviour, an edited function that it uses and that changed too.

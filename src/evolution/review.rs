@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::edits::{causes, worth_running};
+use super::edits::{causes, further_callers, worth_running};
 use super::matching::predecessors;
 use super::relatives::suspects;
 use crate::detect::{Basis, Purpose, Status, Verdict};
@@ -122,8 +122,12 @@ pub fn review(
 
     let edits: Vec<_> =
         touched.iter().filter_map(|unit| Some([reviewer.old(unit)?, unit])).collect();
-    let (edits, passed_over) = worth_running(edits);
-    let mut changed = engine.revisions([&old, &new], &edits)?;
+    let (mut edits, mut passed_over) = worth_running(edits);
+    let first = engine.revisions([&old, &new], &edits)?;
+    edits.extend(further_callers(&edits, &first, &mut passed_over));
+    let mut changed =
+        if edits.len() == first.len() { first } else { engine.revisions([&old, &new], &edits)? };
+    engine.revisions_on_tests([&old, &new], &edits, &mut changed)?;
     let through = causes(&edits, &mut changed);
     let unrun = Reason::from(Cause::TooManyCallers);
     changed.extend(

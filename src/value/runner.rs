@@ -76,6 +76,10 @@ impl Branches {
         self.total.saturating_sub(self.reached)
     }
 
+    pub fn is_under_half(self) -> bool {
+        2 * self.reached < self.total
+    }
+
     /// Whether so much was never reached that a verdict must say so.
     pub fn are_sparse(self) -> bool {
         self.missed() >= 2 && u64::from(self.missed()) * 10 >= u64::from(self.total) * 3

@@ -49,7 +49,7 @@ fn unexplored(pair: &PairRun, judgement: &Judgement) -> Degree {
 fn missed(side: Branches) -> Degree {
     match side.missed() {
         5.. if 3 * side.reached < side.total => Degree::Total,
-        5.. if 2 * side.reached < side.total => Degree::Clear,
+        5.. if side.is_under_half() => Degree::Clear,
         8.. if side.are_sparse() => Degree::Clear,
         _ => Degree::None,
     }

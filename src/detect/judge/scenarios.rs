@@ -12,9 +12,13 @@ use crate::detect::trace::scenarios::{cost, digest};
 use crate::detect::types::{Basis, Difference, Judgement, Note, Purpose, Verdict};
 use crate::error::Halt;
 use crate::trigger::ScenarioSearch;
-use crate::value::{Branches, Digest, Run, Statements, Value};
+use crate::value::{Branches, Digest, Novelty, Run, Statements, Value};
 
 const ROUND: usize = 24;
+/// Most pairs of a scan part on this many scenarios.
+const FIRST_RUNS: usize = 2;
+/// A scan or a brief search gives up on what is still unseen after this many runs that reach nothing new.
+const PATIENCE: usize = 2 * ROUND;
 /// A run on stand-ins costs about as much as this many calls on plain values.
 const CALLS_A_RUN: usize = 8;
 const STEPS_A_RUN: u64 = 400;
@@ -25,6 +29,8 @@ const EXAMINED_LIMIT: usize = 8;
 #[derive(Default)]
 struct Tally {
     runs: usize,
+    /// The runs since either side last reached something new.
+    idle: usize,
     agreed: usize,
     differed: u32,
     /// Differences in the result, as opposed to effects and exceptions.
@@ -46,6 +52,8 @@ struct Tally {
 
 impl Tally {
     fn add(&mut self, runs: &[Run; 2], difference: Option<Difference>) {
+        let is_novel = runs.iter().any(|run| run.novelty != Novelty::None);
+        (self.runs, self.idle) = (self.runs + 1, if is_novel { 0 } else { self.idle + 1 });
         self.uses_stand_ins |= runs.iter().any(|run| run.outcome.is_evidence() && !run.is_real);
         if difference.is_some() || are_evidence(runs) {
             self.spectrum.add(runs.each_ref().map(|run| &run.outcome), difference.is_some());
@@ -112,25 +120,27 @@ pub fn judge_on_stand_ins(
     let (mut examined, mut ties, mut witness, mut timed_out) = (0, Vec::new(), None, false);
     while !scenarios.is_empty() {
         let mut differing = Vec::new();
-        for (scenario, runs) in scenarios.iter().zip(pair.run(&scenarios, false)?) {
-            runs.iter().for_each(|run| search.learn(scenario, run));
-            fuel = fuel.saturating_sub(runs.iter().map(|run| cost(&run.outcome)).sum());
-            let difference = pair.difference(scenario, &runs);
-            tally.runs += 1;
-            tally.add(&runs, difference);
-            differing.extend(difference.map(|difference| (difference, scenario)));
-        }
         let is_hang = |difference: &Difference| matches!(difference, Difference::Hangs(_));
-        let is_nearly_copy =
-            context.is_copy || pair.are_few(Statements::differing(pair.statements()).total);
-        if !is_asked_for
-            && !is_nearly_copy
-            && differing.iter().any(|(difference, _)| !is_hang(difference))
-        {
-            // Confirming a witness is dear, and only a near copy or a named pair is worth it.
-            let distinct =
-                Judgement::without_evidence(Verdict::Distinct, "they behave differently");
-            return Ok(Judgement { basis: Some(Basis::StandIns), ..distinct });
+        let first = if is_unlike && tally.runs == 0 { FIRST_RUNS.min(scenarios.len()) } else { 0 };
+        for batch in [&scenarios[..first], &scenarios[first..]] {
+            for (scenario, runs) in batch.iter().zip(pair.run(batch, false)?) {
+                runs.iter().for_each(|run| search.learn(scenario, run));
+                fuel = fuel.saturating_sub(runs.iter().map(|run| cost(&run.outcome)).sum());
+                let difference = pair.difference(scenario, &runs);
+                tally.add(&runs, difference);
+                differing.extend(difference.map(|difference| (difference, scenario)));
+            }
+            let is_nearly_copy =
+                context.is_copy || pair.are_few(Statements::differing(pair.statements()).total);
+            if !is_asked_for
+                && !is_nearly_copy
+                && differing.iter().any(|(difference, _)| !is_hang(difference))
+            {
+                // Confirming a witness is dear, and only a near copy or a named pair is worth it.
+                let distinct =
+                    Judgement::without_evidence(Verdict::Distinct, "they behave differently");
+                return Ok(Judgement { basis: Some(Basis::StandIns), ..distinct });
+            }
         }
         differing.sort_by_key(|(difference, scenario)| (is_hang(difference), scenario.seed > 0));
         for (_, scenario) in differing.into_iter().take(EXAMINED_LIMIT / 2) {
@@ -148,7 +158,12 @@ pub fn judge_on_stand_ins(
         // The lines in which the two differ are worth a longer search.
         let edit = Statements::differing(pair.statements());
         let is_unreached = edit.missed() > 0 || (is_revision && edit.total == 0);
+        let is_stuck = (context.purpose == Purpose::Scan || context.effort.is_brief)
+            && tally.idle >= PATIENCE
+            && (tally.runs >= wanted
+                || doubt(&tally, &pair, !ties.is_empty(), is_revision).is_some());
         let goes_on = tally.runs < wanted * (1 + 2 * usize::from(is_unreached))
+            && !is_stuck
             && fuel > 0
             && (witness.is_none() || lacks_contrast)
             && context.purpose != Purpose::Recheck;
@@ -157,6 +172,7 @@ pub fn judge_on_stand_ins(
     }
     let statements = pair.statements().map(Statements::of_own);
     let edit = Statements::differing(pair.statements());
+    let is_tied = !ties.is_empty();
     let mut notes: Vec<_> = ties.into_iter().map(Note::Tied).collect();
     notes
         .extend((!fits).then_some(Note::Condition("its callers must pass other arguments".into())));
@@ -168,7 +184,7 @@ pub fn judge_on_stand_ins(
             notes.insert(0, Note::Difference(*difference));
             differing_verdict(&tally, *difference)
         }
-        None => match doubt(&tally, &pair, &notes, statements, edit, context.purpose) {
+        None => match doubt(&tally, &pair, is_tied, is_revision) {
             Some(reason) => {
                 notes = vec![Note::Obstacle(reason)];
                 Verdict::Unknown
@@ -207,16 +223,9 @@ fn differing_verdict(tally: &Tally, difference: Difference) -> Verdict {
 }
 
 /// Why agreement on all scenarios does not make the two the same, if it does not.
-fn doubt(
-    tally: &Tally,
-    pair: &ScenarioPair,
-    notes: &[Note],
-    statements: [Branches; 2],
-    edit: Branches,
-    purpose: Purpose,
-) -> Option<String> {
-    let is_revision = purpose == Purpose::Revision;
-    let is_tied = notes.iter().any(|note| matches!(note, Note::Tied(_)));
+fn doubt(tally: &Tally, pair: &ScenarioPair, is_tied: bool, is_revision: bool) -> Option<String> {
+    let statements = pair.statements().map(Statements::of_own);
+    let edit = Statements::differing(pair.statements());
     let failure = pair.sides.iter().find_map(|side| side.trace.failure.clone());
     Some(if tally.agreed == 0 {
         failure.map_or("no scenario brought both to an end".into(), |reason| reason.to_string())
@@ -228,7 +237,7 @@ fn doubt(
         never_ran(edit, is_revision)
     } else if is_revision {
         return None;
-    } else if statements.iter().any(|side| 2 * side.reached < side.total) {
+    } else if statements.iter().any(|side| side.is_under_half()) {
         "under half of the statements ran".into()
     } else if !tally.is_informative() {
         "neither did anything notable on the inputs tried".into()

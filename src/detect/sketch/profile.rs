@@ -99,7 +99,7 @@ impl Sketch {
                 (interface.has_state() && !interface.bare) || signature.statements >= SUBSTANTIAL
             }
             Status::Trivial(_) => reached < total || total >= SUBSTANTIAL,
-            Status::Traced => self.kind == TraceKind::Rows && 2 * reached < total,
+            Status::Traced => self.kind == TraceKind::Rows && self.statements.is_under_half(),
         }
     }
 
@@ -111,7 +111,7 @@ impl Sketch {
         let reached = trace.statements.reached.max(self.statements.reached);
         match (&trace.failure, &self.status) {
             (Some(failure), Status::Skipped(_)) => Status::Skipped(failure.clone()),
-            _ if 2 * reached < total => {
+            _ if (Branches { reached, total }).is_under_half() => {
                 Status::Skipped(Cause::PartlyRun.with(format!("{reached} of {total}")))
             }
             (Some(_), _) => self.status.clone(),

@@ -71,7 +71,7 @@ pub fn trace_scenarios(
         }
         trace.statements = runner.statements().of_own();
         let is_enough = if has_returned {
-            2 * trace.statements.reached >= trace.statements.total
+            !trace.statements.is_under_half()
         } else {
             trace.statements.missed() == 0
         };

@@ -52,6 +52,10 @@ impl From<Purpose> for PairQuery {
 }
 
 impl PairQuery {
+    pub fn brief(purpose: Purpose) -> PairQuery {
+        PairQuery { is_brief: true, ..purpose.into() }
+    }
+
     pub fn effort(&self) -> Effort {
         let granted = self
             .time

@@ -195,7 +195,7 @@ impl Engine {
             .iter()
             .zip(&made)
             .filter_map(|((whole, _), cut)| Some([&whole.unit, cut.as_ref()?]));
-        let query = PairQuery { is_brief: true, ..Purpose::Revision.into() };
+        let query = PairQuery::brief(Purpose::Revision);
         let mut judged =
             judge_each(&self.db, &asked.map(|units| (units, query.clone())).collect_vec())?
                 .into_iter();

@@ -21,7 +21,7 @@ impl Engine {
 
     /// As if the user had named them, with a short search.
     pub fn brief_pairs(&self, pairs: &[Units]) -> Result<Vec<Pair>, Halt> {
-        let query = PairQuery { is_brief: true, ..Purpose::Compare.into() };
+        let query = PairQuery::brief(Purpose::Compare);
         let asked = pairs.iter().map(|units| (*units, query.clone())).collect_vec();
         Ok(self.describe(pairs, judge_each(&self.db, &asked)?, query.purpose))
     }
@@ -71,7 +71,6 @@ impl Engine {
         for ((pair, units), judgement) in pairs.iter_mut().zip(edits).zip(judged) {
             pair.typical = self.is_typical(*units, &judgement)?;
         }
-        self.revisions_on_tests(inventories, edits, &mut pairs)?;
         Ok(pairs)
     }
 
