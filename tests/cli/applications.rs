@@ -73,6 +73,10 @@ fn a_review_leads_with_the_edit_and_counts_the_callers_that_it_left() {
     let review = project.json("diff HEAD~1..HEAD");
     assert_eq!((name(&review["changed"][0]["id"]), rows(&review["changed"]).len()), ("close", 21));
     assert!(project.scd("diff HEAD~1..HEAD").out.contains("Not checked: 14 callers"));
+    let steady =
+        CLOSE.replace("closed", "done").replace("ticket.is_open:", "bool(ticket.is_open):");
+    project.change(&[("a.py", &format!("{callers}{steady}"))]);
+    assert!(project.scd("diff HEAD~1..HEAD").out.contains("Not checked: 18 callers"));
 }
 
 #[test]
@@ -115,6 +119,8 @@ fn a_module_that_misbehaves_while_loading_costs_only_itself() {
     let port = server.local_addr().unwrap().port();
     let statements = [
         "while True: pass".into(),
+        "while True:\n try: __import__('select').select([], [], [])\n except BaseException: pass"
+            .into(),
         "import sys; sys.exit(1)".into(),
         "import os; os.abort()".into(),
         "import threading; threading.Thread(target=threading.Event().wait).start()".into(),

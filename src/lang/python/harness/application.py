@@ -21,8 +21,6 @@ from scd_app import boundary, hooks, loading, runs, sources, startup
 from scd_app.origins import places
 from scd_channel import Channel
 
-EXIT = os._exit
-
 
 @dataclass
 class Fork:
@@ -93,7 +91,7 @@ class Worker:
                 os.close(from_child)
                 self.serve(request, os.fdopen(from_parent, "rb"), to_parent)
             finally:
-                EXIT(0)
+                scd_guard.EXIT(0)
         os.close(from_parent)
         os.close(to_parent)
         fork = Fork(process, os.fdopen(to_child, "wb"), os.fdopen(from_child, "rb"))

@@ -7,6 +7,7 @@ why, so that a function that hangs or writes files costs little and is listed wi
 from __future__ import annotations
 
 import builtins
+import gc
 import io
 import itertools
 import operator
@@ -25,6 +26,12 @@ OUTPUT_LIMIT = int(os.environ["SCD_OUTPUT_LIMIT"])
 DESCRIPTOR_SEARCH = 256
 IDLE_SECONDS = 2.0
 TIMER_SLACK = 0.002
+# The exit code of a process whose code went on waiting after it was stopped.
+STILL_WAITING = 58
+WAITS = {"blocked": "waits forever"}
+EXIT = os._exit
+# Loading makes many objects and little garbage, so the usual collections find nearly nothing.
+OBJECTS_A_COLLECTION = 50_000
 BUILTINS = vars(builtins)
 CPU_CLOCK, WALL_CLOCK = time.process_time, time.monotonic
 WRITE_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC
@@ -68,6 +75,7 @@ class Ledger:
 
 # An instance, because each write to a class empties the interpreter's caches for it.
 ledger = Ledger()
+gc.set_threshold(OBJECTS_A_COLLECTION)
 
 
 def stop(kind: str, detail: str) -> NoReturn:
@@ -198,8 +206,11 @@ def on_cpu_alarm(*_: Any) -> None:
 def on_wall_alarm(*_: Any) -> None:
     """A busy machine still grants some processor time; a waiting call uses none."""
     before, ledger.cpu_at_last_look = ledger.cpu_at_last_look, CPU_CLOCK()
+    # An event loop logs every exception, and then waits again.
+    if ledger.running and ledger.verdict == WAITS:
+        EXIT(STILL_WAITING)
     if ledger.running and ledger.cpu_at_last_look - before < 0.002:
-        block("waits forever")
+        block(WAITS["blocked"])
 
 
 def tame() -> None:
@@ -249,7 +260,8 @@ def tame_entropy() -> None:
 
 def describe_death(status: int) -> dict[str, str]:
     if not os.WIFSIGNALED(status):
-        return {"blocked": "exits the interpreter"}
+        is_waiting = os.WEXITSTATUS(status) == STILL_WAITING
+        return WAITS if is_waiting else {"blocked": "exits the interpreter"}
     if os.WTERMSIG(status) == signal.SIGVTALRM:
         return {"exhausted": "time"}
     return {"blocked": "crashes the interpreter"}

@@ -104,6 +104,10 @@ def encode(value: Any) -> Any:
     kind = type(value)
     if kind is bool or value is None or (kind is int and -SMALL <= value < SMALL):
         return value
+    if kind is str and len(value) <= SIZE_LIMIT:
+        return encode_text(value)
+    if kind is float and math.isfinite(value):
+        return value
     if kind is list and len(value) <= SIZE_LIMIT and are_small_integers(value):
         return value.copy()
     return Encoder().encode(value)

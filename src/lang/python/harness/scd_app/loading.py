@@ -32,6 +32,8 @@ IMPORT_SECONDS = 15.0
 MARKERS = ("manage.py", "pyproject.toml", "setup.py", "setup.cfg")
 IMPORTS = (ast.Import, ast.ImportFrom)
 DEFINITIONS = (*FUNCTIONS, ast.ClassDef)
+POSITION = ("lineno", "col_offset", "end_lineno", "end_col_offset")
+LOAD = ast.Load()
 
 
 class Progress:
@@ -162,8 +164,7 @@ def execute(path: str, namespace: dict[str, Any]) -> None:
             raise RuntimeError
         progress.announce(path, node.lineno)
         progress.variables.clear()
-        imports = any(isinstance(one, IMPORTS) for one in sources.statements([node]))
-        allow(IMPORT_SECONDS if imports or not is_script(node) else STATEMENT_SECONDS)
+        allow(STATEMENT_SECONDS if is_script(node) else IMPORT_SECONDS)
         return True
 
     def end(index: int) -> None:
@@ -187,7 +188,10 @@ def execute(path: str, namespace: dict[str, Any]) -> None:
 
 
 def is_script(node: ast.stmt) -> bool:
-    return not isinstance(node, (*DEFINITIONS, ast.Assign, ast.AnnAssign))
+    """Whether it neither defines nor imports anything."""
+    if isinstance(node, (*DEFINITIONS, ast.Assign, ast.AnnAssign)):
+        return False
+    return not any(isinstance(one, IMPORTS) for one in sources.statements([node]))
 
 
 def allow(seconds: float) -> None:
@@ -202,14 +206,15 @@ def guarded(node: ast.stmt, index: int) -> ast.stmt:
     if is_future or is_plain:
         return node
 
-    def step(number: int) -> ast.stmt:
-        steps = ast.Name("__scd_statement__", ast.Load())
-        callee = ast.Subscript(steps, ast.Constant(number), ast.Load())
-        return ast.Expr(ast.Call(callee, [ast.Constant(index)], []))
+    place: dict[str, Any] = {name: getattr(node, name) for name in POSITION}
 
-    steps = [ast.fix_missing_locations(ast.copy_location(step(n), node)) for n in range(3)]
-    handler = ast.copy_location(ast.ExceptHandler(None, None, steps[2:]), node)
-    return ast.copy_location(ast.Try([steps[0], node], [handler], steps[1:2], []), node)
+    def step(number: int) -> ast.stmt:
+        steps = ast.Name("__scd_statement__", LOAD, **place)
+        callee = ast.Subscript(steps, ast.Constant(number, **place), LOAD, **place)
+        return ast.Expr(ast.Call(callee, [ast.Constant(index, **place)], [], **place), **place)
+
+    handler = ast.ExceptHandler(None, None, [step(2)], **place)
+    return ast.Try([step(0), node], [handler], [step(1)], [], **place)
 
 
 def bound(node: ast.stmt) -> list[str]:
@@ -224,8 +229,9 @@ def inherit_variable(node: ast.stmt, alias: Any, namespace: dict[str, Any]) -> N
     if isinstance(node, ast.ImportFrom) and shared.from_environment:
         name = alias.asname or alias.name
         for (module, own), variable in list(shared.from_environment.items()):
-            value = getattr(sys.modules.get(module), "__dict__", {}).get(own)
-            if own == alias.name and value is namespace.get(name):
+            if own != alias.name:
+                continue
+            if getattr(sys.modules.get(module), "__dict__", {}).get(own) is namespace.get(name):
                 shared.from_environment[namespace["__name__"], name] = variable
 
 
