@@ -140,3 +140,12 @@ export async function retrySooner(url: string) {
     await new Promise((done) => setTimeout(done, 10));
     return (await fetch(url)).ok;
 }
+
+// compare: sendIfTrue sendIfGiven => partial; value is 0
+export function sendIfTrue(value: unknown, outbox) {
+    outbox.send(value ? "yes" : "no");
+}
+
+export function sendIfGiven(value: unknown, outbox) {
+    outbox.send((value ?? null) !== null ? "yes" : "no");
+}

@@ -155,7 +155,11 @@ impl Program for Target {
         let sides = downcast::<Target>(all)?.into_iter().map(|side| &side.entry).collect_vec();
         let (sandbox, node) = (runtimes.sandbox()?, runtimes.get::<Node>(&JavaScript)?);
         let start = || {
-            Ok(ScenarioPool::new(sandbox.clone(), node.launch(sandbox, "application.js")?, None))
+            Ok(ScenarioPool::new(
+                sandbox.clone(),
+                node.launch(sandbox, run::runtime::STAND_INS)?,
+                None,
+            ))
         };
         Ok((
             node.scenario_pool.get_or(start)?.clone(),

@@ -15,6 +15,7 @@ use crate::value::Digest;
 
 const OLDEST: u32 = 20;
 pub const PACKAGES: &str = "node_modules";
+pub const STAND_INS: &str = "application.js";
 pub const HARNESS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/javascript"));
 
 pub struct Node {
@@ -103,11 +104,13 @@ impl Node {
             "--no-warnings",
             "--experimental-import-meta-resolve",
         ];
+        // Runs on stand-ins are too short and too varied for optimising them to pay.
+        let options = options.into_iter().chain((script == STAND_INS).then_some("--no-opt"));
         let start = [harness.join(script).into(), self.root.clone().into()];
         let shared = [harness, "/usr/share/nodejs".into()];
         Ok(Launch {
             program: self.program.clone(),
-            arguments: options.into_iter().map(Into::into).chain(start).collect(),
+            arguments: options.map(Into::into).chain(start).collect(),
             environment: variables([("OPENSSL_CONF", "/dev/null"), ("UV_USE_IO_URING", "0")]),
             readable: self.installed.iter().cloned().chain(shared).collect(),
             writable: Vec::new(),

@@ -2,7 +2,7 @@
 "use strict";
 
 /**
- * @typedef {{kind: string, value?: any, parts: Hint[], fields: Map<string, Hint>, index?: Hint, link?: any}} Option
+ * @typedef {{kind: string, value?: any, parts: Hint[], fields: Map<string, Hint>, index?: Hint, link?: any, isUnknown?: boolean}} Option
  * @typedef {{options: Option[], absent: string[]}} Shape
  * @typedef {{shape: () => Shape}} Hint It unfolds when it is asked, since types refer to each other.
  */
@@ -119,6 +119,7 @@ class Types {
 /** @param {string} name @param {Hint[]} parts @returns {Shape} */
 function named(name, parts) {
     if (name === "undefined" || name === "void") return { options: [], absent: ["undefined"] };
+    if (name === "unknown") return only("any", { isUnknown: true });
     if (name === "Record") return only("object", { index: parts[1] ?? ANY });
     if (WRAPPERS.includes(name)) return (parts[0] ?? ANY).shape();
     if (name === "Partial") {

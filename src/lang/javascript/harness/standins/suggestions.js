@@ -166,6 +166,8 @@ function ofAbsence(value) {
     if (known && run.objects.has(known.path)) {
         make.isAbsent(known.path, "undefined");
         lead(() => suggest(`${known.path} ?undefined`, 1));
+        // Its type allows a value that is there and yet false.
+        if (known.option.isUnknown) lead(() => suggest(`${known.path} ?number`, 0));
     }
 }
 
