@@ -8,7 +8,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::matching::predecessors;
-use crate::detect::{Purpose, Status, Verdict};
+use crate::detect::{Status, Verdict};
 use crate::engine::{Engine, Inventory};
 use crate::error::Halt;
 use crate::findings::{Analysis, Pair, WitnessText};
@@ -195,7 +195,7 @@ impl State {
             followed.values_mut().flatten().filter(is_edited).collect();
         let versions: Vec<_> =
             edited.iter().filter_map(|member| Some([&member.old, member.new.as_ref()?])).collect();
-        let changes = engine.pairs(&versions, Purpose::Revision)?;
+        let changes = engine.versions(&versions)?;
         for (member, pair) in edited.into_iter().zip(changes) {
             member.change = Some(pair)
                 .filter(|pair| pair.witness.is_some() || pair.verdict == Verdict::Distinct);

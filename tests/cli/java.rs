@@ -55,6 +55,20 @@ fn only_the_methods_that_reach_a_change_are_redone() {
 }
 
 #[test]
+fn stored_methods_see_a_class_that_is_added_and_a_parent_that_changes() {
+    let user = "class Use { static int area(int n) { return Box.side(n) * n + 7; } }";
+    let twin = "class Twin { static int area(int n) { return n * n + n + 7; } }";
+    let base = |step| format!("class Base {{ static int side(int n) {{ return n + {step}; }} }}");
+    let project =
+        Project::repository(&[("Use.java", user), ("Twin.java", twin), ("Base.java", &base(1))]);
+    assert!(classes(&project.json("scan")).is_empty());
+    project.write("Case.java", "class Box extends Base {}");
+    assert_eq!(classes(&project.json("scan")), ["Twin.area Use.area"]);
+    project.write("Base.java", base(2));
+    assert!(classes(&project.json("scan")).is_empty());
+}
+
+#[test]
 fn a_syntax_error_costs_only_its_method() {
     let project = project();
     project

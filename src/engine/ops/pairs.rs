@@ -26,7 +26,13 @@ impl Engine {
         Ok(self.describe(pairs, judge_each(&self.db, &asked)?, query.purpose))
     }
 
-    /// Judges old versions against new ones. The input on which a helper has changed is also tried
+    /// Judges old versions against new ones, each pair by itself.
+    pub fn versions(&self, pairs: &[Units]) -> Result<Vec<Pair>, Halt> {
+        let asked = pairs.iter().map(|units| (*units, version_query(*units))).collect_vec();
+        Ok(self.describe(pairs, judge_each(&self.db, &asked)?, Purpose::Revision))
+    }
+
+    /// Like `versions`, for the edits of a review. The input on which a helper has changed is also tried
     /// on its callers, whose own inputs may never get past its checks.
     pub fn revisions(
         &self,
@@ -74,10 +80,10 @@ impl Engine {
         Ok(pairs)
     }
 
-    pub fn revision_query(&self, inventories: [&Inventory; 2], [old, new]: Units) -> PairQuery {
-        let is_brief = old.executable.body == new.executable.body;
-        let texts = (!is_brief).then(|| self.added_texts(inventories, &new.executable));
-        PairQuery { is_brief, texts: texts.unwrap_or_default(), ..Purpose::Revision.into() }
+    pub fn revision_query(&self, inventories: [&Inventory; 2], units: Units) -> PairQuery {
+        let query = version_query(units);
+        let texts = (!query.is_brief).then(|| self.added_texts(inventories, &units[1].executable));
+        PairQuery { texts: texts.unwrap_or_default(), ..query }
     }
 
     /// Like `pairs`, for later versions: each starts from the witnesses of the pairs listed with it.
@@ -161,4 +167,9 @@ impl Engine {
             cache.store(true).put(Section::Witnesses, cache.key(&unit.executable.id()), &known);
         }
     }
+}
+
+/// One that was not edited itself gets a short search, since an edit has many of those.
+fn version_query([old, new]: Units) -> PairQuery {
+    PairQuery { is_brief: old.executable.body == new.executable.body, ..Purpose::Revision.into() }
 }
