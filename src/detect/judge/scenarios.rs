@@ -12,7 +12,7 @@ use crate::detect::trace::scenarios::{cost, digest};
 use crate::detect::types::{Basis, Difference, Judgement, Note, Purpose, Verdict};
 use crate::error::Halt;
 use crate::trigger::ScenarioSearch;
-use crate::value::{Branches, Digest, Novelty, Run, Statements, Value};
+use crate::value::{Branches, Digest, Ending, Limit, Novelty, Run, Statements, Value};
 
 const ROUND: usize = 24;
 /// Most pairs of a scan part on this many scenarios.
@@ -22,6 +22,8 @@ const PATIENCE: usize = 2 * ROUND;
 /// A run on stand-ins costs about as much as this many calls on plain values.
 const CALLS_A_RUN: usize = 8;
 const STEPS_A_RUN: u64 = 400;
+/// A loop that never ends may copy a growing text on each step, so its steps understate its cost.
+const HANG_LIMIT: usize = 64;
 /// Differences that turn out to be none, before the search stops looking into further ones.
 const EXAMINED_LIMIT: usize = 8;
 
@@ -31,6 +33,8 @@ struct Tally {
     runs: usize,
     /// The runs since either side last reached something new.
     idle: usize,
+    /// The scenarios in which a side ran out of steps.
+    hangs: usize,
     agreed: usize,
     differed: u32,
     /// Differences in the result, as opposed to effects and exceptions.
@@ -54,6 +58,8 @@ impl Tally {
     fn add(&mut self, runs: &[Run; 2], difference: Option<Difference>) {
         let is_novel = runs.iter().any(|run| run.novelty != Novelty::None);
         (self.runs, self.idle) = (self.runs + 1, if is_novel { 0 } else { self.idle + 1 });
+        let hangs = |run: &Run| run.outcome.ending == Ending::Exhausted(Limit::Steps);
+        self.hangs += usize::from(runs.iter().any(hangs));
         self.uses_stand_ins |= runs.iter().any(|run| run.outcome.is_evidence() && !run.is_real);
         if difference.is_some() || are_evidence(runs) {
             self.spectrum.add(runs.each_ref().map(|run| &run.outcome), difference.is_some());
@@ -165,6 +171,7 @@ pub fn judge_on_stand_ins(
         let goes_on = tally.runs < wanted * (1 + 2 * usize::from(is_unreached))
             && !is_stuck
             && fuel > 0
+            && tally.hangs < HANG_LIMIT
             && (witness.is_none() || lacks_contrast)
             && context.purpose != Purpose::Recheck;
         timed_out = goes_on && context.effort.until.is_some_and(|end| Instant::now() >= end);
