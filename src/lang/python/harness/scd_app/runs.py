@@ -71,7 +71,8 @@ class Runs:
         hooks.operands.clear()
         self.carried, self.result, self.error = [], ABSENT, None
         steps = PATIENT_STEPS if explains else STEPS
-        scd_guard.begin(steps, SECONDS * (4 if explains else 1))
+        # The time grows with the steps, or a slow machine would end a run that they should end.
+        scd_guard.begin(steps, SECONDS * steps / STEPS)
         row = self.observe()
         spent = steps - scd_guard.steps_left()
         stopped, printed = ledger.verdict, "".join(ledger.printed)
