@@ -20,8 +20,7 @@ pub type Edit<'a> = [&'a Arc<Unit>; 2];
 /// those, so only the ones with the least other code around it are run on stand-ins. The rest are
 /// given apart, the nearest first.
 pub fn worth_running(edits: Vec<Edit>) -> (Vec<Edit>, Vec<Edit>) {
-    let (mut chosen, callers): (Vec<_>, Vec<_>) =
-        edits.into_iter().partition(|[old, new]| old.executable.body != new.executable.body);
+    let (mut chosen, callers): (Vec<_>, Vec<_>) = edits.into_iter().partition(Unit::is_edited);
     let is_dear = |[_, new]: &[&Arc<Unit>; 2]| {
         let is_plain = |interface: &Interface| {
             interface.is_plain() && new.executable.uses.len() <= CALLER_LIMIT
@@ -50,12 +49,11 @@ pub fn further_callers<'a>(
     pairs: &[Pair],
     passed_over: &mut Vec<Edit<'a>>,
 ) -> Vec<Edit<'a>> {
-    let is_edited = |[old, new]: &Edit| old.executable.body != new.executable.body;
     let is_steady = edits.iter().zip(pairs).all(|(edit, pair)| {
-        pair.verdict == Verdict::Equivalent || (!is_edited(edit) && pair.witness.is_none())
+        pair.verdict == Verdict::Equivalent || (!Unit::is_edited(edit) && pair.witness.is_none())
     });
     let is_open = |[_, caller]: &mut Edit<'a>| {
-        let mut edited = edits.iter().filter(|edit| is_edited(edit));
+        let mut edited = edits.iter().filter(|edit| Unit::is_edited(edit));
         !is_steady || !edited.any(|[_, new]| caller.executable.calls(&new.executable))
     };
     let count = passed_over.len().min(CALLER_LIMIT - FIRST_CALLERS);
@@ -66,9 +64,8 @@ pub fn further_callers<'a>(
 /// The caller gets that one's suspects.
 pub fn causes(edits: &[Edit], pairs: &mut [Pair]) -> BTreeMap<String, String> {
     let has_changed = |&at: &usize| pairs[at].witness.is_some();
-    let (callers, edited): (Vec<_>, Vec<_>) = (0..edits.len())
-        .filter(has_changed)
-        .partition(|&at| edits[at][0].executable.body == edits[at][1].executable.body);
+    let (callers, edited): (Vec<_>, Vec<_>) =
+        (0..edits.len()).filter(has_changed).partition(|&at| !Unit::is_edited(&edits[at]));
     let mut causes = BTreeMap::new();
     for caller in callers {
         let uses = |callee: &&usize| {

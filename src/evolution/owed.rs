@@ -47,7 +47,7 @@ pub fn follow(
     let versions =
         old.units.iter().filter_map(|unit| Some([unit, *later.get(&unit.executable.id())?]));
     let edits: Vec<_> = versions
-        .filter(|[a, b]| a.executable.body != b.executable.body && is_followed(&a.executable.id()))
+        .filter(|edit| Unit::is_edited(edit) && is_followed(&edit[0].executable.id()))
         .collect();
     let judged = engine.pairs(&edits, Purpose::Revision)?;
     let (changes, pairs): (Vec<_>, Vec<_>) =

@@ -136,7 +136,7 @@ pub fn review(
             .map(|units| Pair::unknown(units.map(|unit| unit.executable.id()), &unrun)),
     );
     let all = edits.iter().chain(&passed_over);
-    let callers = all.filter(|[old, new]| old.executable.body == new.executable.body);
+    let callers = all.filter(|edit| !Unit::is_edited(edit));
     let callers: BTreeSet<String> = callers.map(|[_, new]| new.executable.id()).collect();
     let is_steady = |pair: &&Pair| match pair.verdict {
         // On stand-ins a caller's clones are callers too, and have changed with it.

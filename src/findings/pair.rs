@@ -82,7 +82,7 @@ impl Pair {
 
     /// Whether the two are too small to be worth sharing.
     pub fn is_minor(&self, sides: [&Executable; 2]) -> bool {
-        is_minor(sides, self.has_shared_rows()) || (self.are_on_fields && is_minor(sides, false))
+        is_minor(sides, self.has_shared_rows(), self.are_on_fields)
     }
 
     pub fn has_shared_rows(&self) -> bool {

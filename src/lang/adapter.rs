@@ -30,6 +30,17 @@ pub fn downcast<'p, P: Program>(all: &[&'p dyn Program]) -> Result<Vec<&'p P>, C
     sides.collect::<Option<_>>().ok_or(Cause::NoSharedBasis)
 }
 
+/// How `Adapter::units` finds other files. It decides what stored units depend on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lookup {
+    /// Only by their paths.
+    Imports,
+    /// Also through `declaring` and `derived`.
+    Declarations,
+    /// Also through `tree`, whose reads are not noted. Such units are never stored.
+    Tree,
+}
+
 /// Reads the files of a language. It runs none of their code.
 pub trait Adapter: Sync {
     /// As in "Python files are skipped". Languages that share an adapter share a runtime.
@@ -95,14 +106,8 @@ pub trait Adapter: Sync {
         false
     }
 
-    /// Whether `units` reads only files that it names, and never uses `declaring` or `derived`.
-    fn follows_imports(&self) -> bool {
-        false
-    }
-
-    /// Whether `units` reads no file through `tree`. Its answers can then be kept between runs.
-    fn has_storable_units(&self) -> bool {
-        true
+    fn lookup(&self) -> Lookup {
+        Lookup::Declarations
     }
 
     /// Whether a missing runtime is an error, and no mere warning, in a project of this language alone.

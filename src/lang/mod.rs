@@ -28,7 +28,7 @@ mod toy;
 mod tree;
 mod wire;
 
-pub use adapter::{Adapter, Derived, Files, Program, Runtime};
+pub use adapter::{Adapter, Derived, Files, Lookup, Program, Runtime};
 pub use language::Language;
 pub use policy::Writer;
 pub use recorder::{Recorder, RecorderPlan};

@@ -53,6 +53,11 @@ impl Unit {
         Unit { executable, subject: Err(reason.into()) }
     }
 
+    /// Whether two versions of a function differ in its own text, and not only in what it uses.
+    pub fn is_edited([old, new]: &[&Arc<Unit>; 2]) -> bool {
+        old.executable.body != new.executable.body
+    }
+
     /// `runtime` covers the runtime's version and the harness.
     pub fn runnable(
         executable: Executable,

@@ -4,12 +4,16 @@ use crate::detect::candidates::buckets::Candidate;
 use crate::value::Executable;
 
 /// Whether each of the two is one operation, or boilerplate such as `return self.queue.size()`.
-pub fn is_minor(sides: [&Executable; 2], on_shared_rows: bool) -> bool {
+/// A short function of plain values may still be a helper worth sharing, which an accessor is not.
+pub fn is_minor(sides: [&Executable; 2], on_shared_rows: bool, are_on_fields: bool) -> bool {
     let is_copy = sides[0].is_copy_of(sides[1]);
-    sides.iter().all(|side| match on_shared_rows {
-        true => side.size.is_one_operation() && (!is_copy || side.size.is_boilerplate()),
-        false => side.size.is_boilerplate(),
-    })
+    let are_boilerplate = sides.iter().all(|side| side.size.is_boilerplate());
+    let are_one_operation = sides.iter().all(|side| side.size.is_one_operation());
+    match on_shared_rows {
+        true if are_boilerplate => are_one_operation || are_on_fields,
+        true => are_one_operation && !is_copy,
+        false => are_boilerplate,
+    }
 }
 
 /// Whether one could replace the other. `total_in` and `total_out` of one class cannot, since they

@@ -14,7 +14,9 @@ use super::database::{Database, Db, File, Listing};
 use super::revision::Declarations;
 use crate::engine::cache::reads::{Read, Reads};
 use crate::error::Halt;
-use crate::lang::{Deferred, Derived, FileFacts, Files, Language, Runtimes, Source, Summary, Unit};
+use crate::lang::{
+    Deferred, Derived, FileFacts, Files, Language, Lookup, Runtimes, Source, Summary, Unit,
+};
 use crate::reason::Reason;
 use crate::source::{BlobId, Example, Packages, Snapshot, Tree};
 use crate::store::Section;
@@ -164,11 +166,12 @@ fn stored<T: Default + Serialize + DeserializeOwned>(
     let (Some(language), files) = (Language::of(path), Tracked::new(db)) else {
         return T::default();
     };
-    if !language.adapter.has_storable_units() || settings.store.is_none() {
+    let lookup = language.adapter.lookup();
+    if lookup == Lookup::Tree || settings.store.is_none() {
         return work(language, &files);
     }
     let listing = db.inner().listing();
-    let declared = (!language.adapter.follows_imports()).then(|| declarations_digest(db, listing));
+    let declared = (lookup == Lookup::Declarations).then(|| declarations_digest(db, listing));
     let around = (runtimes.environment(language), packages_digest(db, listing), declared, recorded);
     let key = cache.key(&(path, files.content(path), around, question));
     cache.get_checked(Section::Units, key, &Tracked::new(db)).unwrap_or_else(|| {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use parking_lot::Mutex;
 
 use super::context::Context;
-use crate::lang::{Derived, Files, Language, Runtimes, Summary};
+use crate::lang::{Derived, Files, Language, Lookup, Runtimes, Summary};
 use crate::source::{BlobId, Packages, Snapshot, Tree};
 use crate::value::Digest;
 
@@ -79,7 +79,7 @@ impl Files for Revision {
         let declarations = self.known.declarations.get_or_init(|| {
             let paths = self.snapshot.files.keys();
             let declaring = paths.filter(|path| {
-                Language::of(path).is_some_and(|own| !own.adapter.follows_imports())
+                Language::of(path).is_some_and(|own| own.adapter.lookup() != Lookup::Imports)
             });
             let declared = declaring.flat_map(|path| {
                 let names = self.summary(path).into_iter().flat_map(|own| own.facts.declarations);

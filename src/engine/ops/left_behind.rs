@@ -63,9 +63,7 @@ impl Engine {
                     continue;
                 };
                 let gaps = own.iter().copied().chain(&alignment.gaps).collect_vec();
-                if now.executable.body != sibling.unit.executable.body
-                    || !touches_shared_part(&edit, &gaps)
-                {
+                if Unit::is_edited(&[&sibling.unit, now]) || !touches_shared_part(&edit, &gaps) {
                     continue;
                 }
                 let needs_run = alignment.steps().next().is_some() || !is_sibling(*at);

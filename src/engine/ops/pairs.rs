@@ -40,9 +40,8 @@ impl Engine {
         edits: &[Units],
     ) -> Result<Vec<Pair>, Halt> {
         let purpose = Purpose::Revision;
-        let is_edited = |[old, new]: &Units| old.executable.body != new.executable.body;
         let query = |units: &Units| self.revision_query(inventories, *units);
-        let edited = edits.iter().filter(|units| is_edited(units)).collect_vec();
+        let edited = edits.iter().filter(|units| Unit::is_edited(units)).collect_vec();
         // Traced side by side, the two revisions also load their modules at the same time.
         self.run(edited.iter().copied().flatten().map(|unit| (*unit).clone()).collect())?;
         let mut judged =
@@ -63,7 +62,7 @@ impl Engine {
         let again = judge_each(&self.db, &asked)?;
         callers.into_iter().zip(again).for_each(|(first, second)| *first = second);
         for (units, judgement) in
-            edits.iter().zip(&mut judged).filter(|(units, _)| !is_edited(units))
+            edits.iter().zip(&mut judged).filter(|(units, _)| !Unit::is_edited(units))
         {
             if judgement.verdict == Verdict::Equivalent
                 && judgement.edit.is_some_and(|edit| edit.total == 0)
@@ -170,6 +169,6 @@ impl Engine {
 }
 
 /// One that was not edited itself gets a short search, since an edit has many of those.
-fn version_query([old, new]: Units) -> PairQuery {
-    PairQuery { is_brief: old.executable.body == new.executable.body, ..Purpose::Revision.into() }
+fn version_query(units: Units) -> PairQuery {
+    PairQuery { is_brief: !Unit::is_edited(&units), ..Purpose::Revision.into() }
 }

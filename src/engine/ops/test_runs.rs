@@ -12,7 +12,7 @@ use crate::engine::db::revision::Revision;
 use crate::engine::db::verdicts::Units;
 use crate::error::Halt;
 use crate::findings::Pair;
-use crate::lang::{Language, TestPlan};
+use crate::lang::{Language, TestPlan, Unit};
 use crate::reason::Cause;
 use crate::source::{Checkout, Snapshot};
 use crate::store::Section;
@@ -31,10 +31,8 @@ impl Engine {
         pairs: &mut [Pair],
     ) -> Result<(), Halt> {
         let is_open = |at: &usize, pairs: &[Pair]| {
-            let [then, now] = edits[*at];
-            pairs[*at].witness.is_none()
-                && now.subject.is_ok()
-                && then.executable.body != now.executable.body
+            let edit = &edits[*at];
+            pairs[*at].witness.is_none() && edit[1].subject.is_ok() && Unit::is_edited(edit)
         };
         let open =
             (0..edits.len()).filter(|at| is_open(at, pairs)).take(WATCHED_LIMIT).collect_vec();

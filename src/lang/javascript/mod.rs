@@ -49,8 +49,8 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Pool, Program, RecorderPlan, Runtime, Runtimes,
-    ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, FileFacts, Files, Language, Lookup, Pool, Program, RecorderPlan, Runtime,
+    Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
@@ -131,8 +131,8 @@ impl Adapter for JavaScript {
         resolve::units::test_calls(files, files.runtimes().get(self).ok(), path)
     }
 
-    fn follows_imports(&self) -> bool {
-        true
+    fn lookup(&self) -> Lookup {
+        Lookup::Imports
     }
 }
 

@@ -50,8 +50,8 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Pool, Program, RecorderPlan, Runtime, Runtimes,
-    ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, FileFacts, Files, Language, Lookup, Pool, Program, RecorderPlan, Runtime,
+    Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
@@ -123,8 +123,8 @@ impl Adapter for Python {
         resolve::units::test_calls(files, path)
     }
 
-    fn follows_imports(&self) -> bool {
-        true
+    fn lookup(&self) -> Lookup {
+        Lookup::Imports
     }
 
     fn requires_runtime(&self) -> bool {

@@ -42,8 +42,8 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, Derived, FileFacts, Files, Language, Pool, Program, Runtime, Runtimes,
-    Setting, Summary, Unit,
+    Adapter, CallText, Derived, FileFacts, Files, Language, Lookup, Pool, Program, Runtime,
+    Runtimes, Setting, Summary, Unit,
 };
 use crate::sandbox::Sandbox;
 use crate::value::{Call, Outline, Packed, Parameter, Sharing, Value};
@@ -88,8 +88,8 @@ impl Adapter for Rust {
         Some(outline(&source, &parse(&source)?, &COPY_GRAMMAR))
     }
 
-    fn has_storable_units(&self) -> bool {
-        false
+    fn lookup(&self) -> Lookup {
+        Lookup::Tree
     }
 
     fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {

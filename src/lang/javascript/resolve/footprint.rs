@@ -304,8 +304,7 @@ impl Walk<'_, '_> {
             let names = pieces.iter().map(|&at| &statement.pieces[at].names);
             let links: BTreeMap<_, _> =
                 names.flat_map(|names| self.links(module, statement.scope, names)).collect();
-            let declared =
-                statement.writes.iter().filter(|_| statement.declares).map(|name| unscoped(name));
+            let declared = statement.declared.iter().map(|name| unscoped(name));
             statements.push(json!({"links": links, "declares": declared.collect_vec(), "strict": summary.is_module}));
         }
         let variable = |(module, name): &(usize, String)| {

@@ -50,9 +50,8 @@ pub struct Summary {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Statement {
-    /// The names that it declares, assigns or may change.
-    pub writes: Vec<String>,
-    pub declares: bool,
+    /// The names that it declares.
+    pub declared: Vec<String>,
     /// 0 at the top level, or the number of the wrapper around it.
     pub scope: usize,
     /// For generated values.
@@ -188,8 +187,7 @@ impl Summary {
             self.writers.entry(name.clone()).or_default().push(self.statements.len());
         }
         self.statements.push(Statement {
-            writes,
-            declares,
+            declared: if declares { writes } else { Vec::new() },
             scope,
             code: format!("{prefix}{}\n;", instrumented(code, digest)),
             digest,

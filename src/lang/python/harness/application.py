@@ -149,6 +149,7 @@ def main() -> None:
         site.addsitedir(folder)
     site.setquit()
     channel.silence_errors()
+    scd_guard.collect_rarely()
     scd_guard.tame()
     scd_guard.tame_entropy()
     hooks.install()

@@ -78,6 +78,7 @@ def prepare(site_folders: list[str]) -> None:
     # Before any package is imported, which may bind these functions to names of its own.
     scd_guard.tame_clock()
     scd_guard.tame_entropy()
+    scd_guard.collect_rarely()
     # Otherwise the collector touches, and so copies, every inherited page in each fork.
     gc.freeze()
 

@@ -147,6 +147,7 @@ def main() -> None:
     os.chdir(places.root)
     channel.silence_errors()
     scd_guard.tame_entropy()
+    scd_guard.collect_rarely()
     uses_pytest = is_installed("pytest")
     if settings and is_installed("django"):
         os.environ[startup.SETTINGS_VARIABLE] = settings

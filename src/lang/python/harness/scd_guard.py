@@ -75,7 +75,10 @@ class Ledger:
 
 # An instance, because each write to a class empties the interpreter's caches for it.
 ledger = Ledger()
-gc.set_threshold(OBJECTS_A_COLLECTION)
+
+
+def collect_rarely() -> None:
+    gc.set_threshold(OBJECTS_A_COLLECTION)
 
 
 def stop(kind: str, detail: str) -> NoReturn:
