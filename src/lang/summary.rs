@@ -14,8 +14,8 @@ use crate::value::Packed;
 pub struct FileFacts {
     pub is_test: bool,
     pub is_generated: bool,
-    /// The comment that opens it, if that is one which a build keeps.
-    pub banner: String,
+    /// In a language that browsers run: its opening comment, or nothing unless a build keeps that.
+    pub banner: Option<String>,
     /// The names by which other files reach this one, in a language whose imports name no path.
     pub declarations: Vec<String>,
     /// Why the file, or a part of it, could not be read.

@@ -120,12 +120,13 @@ fn libraries_for_browsers_and_compiled_scripts_are_left_out() {
         ("static/widgets.js", &released),
         ("static/js/charts-4.0.1/index.js", code),
         ("static/page.js", code),
+        ("public/v1.0.0/api.py", "def same(a):\n    return a\n"),
         ("src/widgets.js", &released),
         ("out/page.js", &format!("{code}//# sourceMappingURL=page.js.map\n")),
     ]);
     let report = project.json("scan");
     let ids: Vec<_> = rows(&report["executables"]).iter().map(|one| &one["id"]).collect();
-    assert_eq!(ids, ["src/widgets.js::same", "static/page.js::same"]);
+    assert_eq!(ids, ["public/v1.0.0/api.py::same", "src/widgets.js::same", "static/page.js::same"]);
     assert_eq!(report["left_out"], serde_json::json!({"vendored": 2, "generated": 1}));
     assert_eq!(rows(&project.json("scan static/widgets.js")["executables"]).len(), 1);
 }

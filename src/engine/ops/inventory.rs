@@ -106,7 +106,8 @@ impl Engine {
                 Err(Halt::Unavailable(fault)) => Summary::unreadable(fault.to_string()).facts,
                 other => other?.unwrap_or_default(),
             };
-            let is_library = scope.is_served_library(path, &facts.banner);
+            let is_library =
+                facts.banner.is_some_and(|banner| scope.is_served_library(path, &banner));
             let by_folder = by_folder.or(is_library.then_some(Exclusion::Vendored));
             let aside = match facts.is_test {
                 true if by_folder != Some(Exclusion::Vendored) => Some(Exclusion::Test),

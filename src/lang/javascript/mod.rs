@@ -88,7 +88,7 @@ impl Adapter for JavaScript {
         let syntax = Syntax::of(bytes, Dialect::of(name))?;
         let is_test = [".test.", ".spec.", ".bench."].iter().any(|mark| name.contains(mark));
         let (is_generated, problem) = (syntax.generated, syntax.problem.clone());
-        let banner = syntax.banner.clone();
+        let banner = Some(syntax.banner.clone());
         let facts = FileFacts { is_test, is_generated, banner, problem, ..Default::default() };
         Ok(Summary::new(facts, syntax))
     }
