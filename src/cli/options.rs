@@ -67,7 +67,7 @@ pub struct Options {
     /// Run nothing, and find only copies. For a machine where no sandbox works
     #[arg(long, global = true, conflicts_with = "no_sandbox")]
     pub text_only: bool,
-    /// Trace only part K of N, for `scd cache export`
+    /// Run only part K of N, for `scd cache export`
     #[arg(long, global = true, value_name = "K/N", value_parser = shard)]
     shard: Option<(u64, u64)>,
     /// Leave out the files that match, written as in .gitignore. Replaces `exclude` of scd.toml

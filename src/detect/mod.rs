@@ -33,6 +33,7 @@ mod candidates {
     pub mod index;
     pub mod link;
     pub mod partners;
+    pub mod shards;
     pub mod similarity;
     pub mod static_types;
     pub mod tally;
@@ -104,6 +105,7 @@ pub use candidates::examples::{Wanted, calls_for};
 pub use candidates::index::Bands;
 pub use candidates::partners::{MOSTLY_SAME_WORDS, Partner};
 pub use candidates::partners::{copies, pairs_on_stand_ins};
+pub use candidates::shards::shards;
 pub use candidates::similarity::Neighbours;
 pub use candidates::static_types::{may_answer_alike, may_link};
 pub use cluster::joining::Classes;

@@ -30,7 +30,7 @@ pub struct Settings {
     pub paper: Option<Parameters>,
     /// The name and the text of each input, if whole programs are the executables.
     pub inputs: Option<Vec<(String, String)>>,
-    /// Trace only the part with the first number, of as many as the second says.
+    /// Run only the part with the first number, of as many as the second says.
     pub shard: Option<(u64, u64)>,
     /// Run nothing: what is not in the store counts as out of time.
     pub offline: bool,

@@ -32,6 +32,26 @@ fn shards_add_up_to_one_machines_answer() {
 }
 
 #[test]
+fn a_shard_compares_its_functions_and_reports_no_class() {
+    let store = |name: &str, kept: &str| {
+        format!(
+            "def {name}(shop, order):\n    {kept} = shop.price_of(order.item)\n    \
+             if order.is_gift:\n        shop.wrap(order.item)\n    return {kept}\n"
+        )
+    };
+    let project =
+        Project::new(&[("a.py", &store("buy", "price")), ("b.py", &store("take", "due"))]);
+    let judged = [1, 2, 3].map(|part| {
+        let report = project.json(&format!("scan --shard {part}/3"));
+        assert_eq!(report["classes"], serde_json::json!([]));
+        work(&report)[2]
+    });
+    let joined = project.json("scan");
+    assert_eq!((judged.iter().sum::<u64>(), work(&joined)), (1, [0; 3]));
+    assert_eq!(classes(&joined), ["buy take"]);
+}
+
+#[test]
 fn a_damaged_import_changes_nothing() {
     let project = project();
     project.json("scan --cache ../other");

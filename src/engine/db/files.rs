@@ -12,12 +12,13 @@ use serde::de::DeserializeOwned;
 use super::context::Context;
 use super::database::{Database, Db, File, Listing};
 use super::revision::Declarations;
+use crate::detect::shards;
 use crate::engine::cache::reads::{Read, Reads};
 use crate::error::Halt;
 use crate::lang::{
     Deferred, Derived, FileFacts, Files, Language, Lookup, Runtimes, Source, Summary, Unit,
 };
-use crate::reason::Reason;
+use crate::reason::{Cause, Reason};
 use crate::source::{BlobId, Example, Packages, Snapshot, Tree};
 use crate::store::Section;
 use crate::value::{Digest, Executable, Interface, Outline, Packed, ends_id};
@@ -150,6 +151,14 @@ pub fn scanned_units(db: &dyn Db, listing: Listing) -> (Vec<Arc<Unit>>, Vec<Opti
             }
         }
         fits.push(fit);
+    }
+    if let Some((part, count)) = db.inner().context().settings.shard {
+        let shards = shards(&all.iter().map(|unit| &unit.executable).collect_vec(), count);
+        for (unit, shard) in all.iter_mut().zip(shards) {
+            if shard != part && unit.subject.is_ok() {
+                Arc::make_mut(unit).subject = Err(Cause::OtherShard.into());
+            }
+        }
     }
     (all, fits)
 }

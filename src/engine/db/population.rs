@@ -11,7 +11,6 @@ use crate::detect::{Affinity, Bands, Candidate, ScenarioTrace, Sketch, Status};
 use crate::error::Halt;
 use crate::findings::Entry;
 use crate::lang::Unit;
-use crate::reason::Cause;
 
 pub struct Population {
     pub units: Vec<Arc<Unit>>,
@@ -52,14 +51,10 @@ impl Population {
     }
 
     pub fn run_on_values(db: &Database, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
-        let shard = db.context().settings.shard;
         let sketches = db.ask_each("Running functions", &units, |db, unit| {
             let subject =
                 unit.subject.as_ref().map_err(|reason| Halt::Unavailable(reason.clone()))?;
-            match shard.is_none_or(|(part, count)| subject.key.seed() % count + 1 == part) {
-                true => sketch(db, code(db, subject)).clone(),
-                false => Err(Cause::OtherShard.into()),
-            }
+            sketch(db, code(db, subject)).clone()
         });
         let statuses = sketches.iter().map(|sketch| match sketch {
             Ok(sketch) => Ok(sketch.0.status.clone()),

@@ -159,7 +159,8 @@ impl Engine {
                 proposed_places(sides.map(|side| &side.definition.syntax)).filter(|_| fits)?,
             ))
         };
-        let limit = FEWEST_RUNS + texts.inventory.units.len() / FUNCTIONS_A_RUN;
+        let shards = self.settings().shard.map_or(1, |(_, count)| count as usize);
+        let limit = (FEWEST_RUNS + texts.inventory.units.len() / FUNCTIONS_A_RUN).div_ceil(shards);
         let trials = proposed.filter_map(trial).unique_by(|own| own.0[1]).take(limit).collect_vec();
         let variants = trials
             .iter()

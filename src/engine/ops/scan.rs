@@ -38,8 +38,12 @@ impl Engine {
             return Ok((known, inventory));
         }
         let (mut analysis, context) = (self.analyse(&inventory)?, self.db.context());
-        if context.settings.shard.is_none() && context.settings.paper.is_none() {
+        if context.settings.paper.is_none() {
             analysis.families = self.families(&inventory, &analysis)?;
+        }
+        // A shard leaves its verdicts in the store. Its findings would be only parts of the real ones.
+        if context.settings.shard.is_some() {
+            (analysis.classes, analysis.families) = Default::default();
         }
         let is_partial = self.is_late()
             || context.runtimes.may_do_better()
@@ -59,8 +63,6 @@ impl Engine {
         let population =
             self.unless_runtime_failed(population(db, listing).as_ref().map_err(Clone::clone)?)?;
         let mut classes = match &self.settings().paper {
-            // A shard only traces.
-            _ if self.settings().shard.is_some() => Vec::new(),
             Some(parameters) => self.paper_classes(population, parameters)?,
             None => classes(db, listing).clone()?,
         };
