@@ -73,6 +73,7 @@ mod judge {
     pub mod program;
     pub mod random;
     pub mod recorded;
+    mod scenario_tally;
     pub mod scenarios;
     pub mod test_calls;
     pub mod values;

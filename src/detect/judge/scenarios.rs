@@ -3,16 +3,15 @@
 use std::collections::HashSet;
 use std::time::Instant;
 
+use super::scenario_tally::Tally;
 use crate::detect::compare::context::JudgeContext;
-use crate::detect::compare::scenario_differences::are_evidence;
 use crate::detect::compare::scenario_pair::{ScenarioPair, ScenarioSide};
 use crate::detect::search::scenario_witness::{Examined, examine};
-use crate::detect::search::suspects::Spectrum;
-use crate::detect::trace::scenarios::{cost, digest};
-use crate::detect::types::{Basis, Difference, Judgement, Note, Purpose, Verdict};
+use crate::detect::trace::scenarios::cost;
+use crate::detect::types::{Basis, Difference, Judgement, Note, Purpose, Verdict, Witness};
 use crate::error::Halt;
 use crate::trigger::ScenarioSearch;
-use crate::value::{Branches, Digest, Ending, Limit, Novelty, Run, Statements, Value};
+use crate::value::{Branches, Scenario, Statements};
 
 const ROUND: usize = 24;
 /// Most pairs of a scan part on this many scenarios.
@@ -27,235 +26,224 @@ const HANG_LIMIT: usize = 64;
 /// Differences that turn out to be none, before the search stops looking into further ones.
 const EXAMINED_LIMIT: usize = 8;
 
-/// What the scenarios have shown so far.
-#[derive(Default)]
-struct Tally {
-    runs: usize,
-    /// The runs since either side last reached something new.
-    idle: usize,
-    /// The scenarios in which a side ran out of steps.
-    hangs: usize,
-    agreed: usize,
-    differed: u32,
-    /// Differences in the result, as opposed to effects and exceptions.
-    other_results: u32,
-    /// The different outcomes on which the two agreed.
-    outcomes: HashSet<Digest>,
-    /// They agreed on something other than handing an argument back, which many functions do.
-    has_worked: bool,
-    /// And not only on an exception.
-    has_computed: bool,
-    /// They agreed on a result that holds an input, or on effects.
-    has_used_input: bool,
-    /// The agreements in which one side called the other.
-    delegated: usize,
-    has_returned_alike: bool,
-    uses_stand_ins: bool,
-    spectrum: Spectrum,
-}
-
-impl Tally {
-    fn add(&mut self, runs: &[Run; 2], difference: Option<Difference>) {
-        let is_novel = runs.iter().any(|run| run.novelty != Novelty::None);
-        (self.runs, self.idle) = (self.runs + 1, if is_novel { 0 } else { self.idle + 1 });
-        let hangs = |run: &Run| run.outcome.ending == Ending::Exhausted(Limit::Steps);
-        self.hangs += usize::from(runs.iter().any(hangs));
-        self.uses_stand_ins |= runs.iter().any(|run| run.outcome.is_evidence() && !run.is_real);
-        if difference.is_some() || are_evidence(runs) {
-            self.spectrum.add(runs.each_ref().map(|run| &run.outcome), difference.is_some());
-        }
-        if difference.is_some() {
-            self.differed += 1;
-            self.other_results += u32::from(difference == Some(Difference::Result));
-        } else if are_evidence(runs) && runs[0].outcome.looks_like(&runs[1].outcome) {
-            let outcome = &runs[0].outcome;
-            self.agreed += 1;
-            self.has_returned_alike |= outcome.result().is_some();
-            self.outcomes.insert(digest(outcome));
-            let names_input =
-                matches!(outcome.result(), Some(Value::Other(text)) if text.contains('‹'));
-            self.has_used_input |=
-                names_input || (outcome.result().is_some() && !outcome.effects.is_empty());
-            self.has_worked |= !runs[0].is_echo;
-            self.has_computed |= !runs[0].is_echo && outcome.result().is_some();
-            self.delegated += usize::from(runs.iter().any(|run| run.calls_other_side));
-        }
-    }
-
-    fn is_informative(&self) -> bool {
-        self.has_worked && (self.has_used_input || self.outcomes.len() > 1)
-    }
-
-    /// A wrapper calls the other side on most inputs. A copy of a recursive function does on a few.
-    fn shows_independence(&self) -> bool {
-        4 * self.delegated < self.agreed
-    }
+/// One pair on its way to a verdict.
+struct Judging<'a, 's> {
+    context: &'a JudgeContext<'a>,
+    pair: ScenarioPair<'s>,
+    search: ScenarioSearch,
+    tally: Tally,
+    /// The statements in which the two differ, as far as the runs have shown them.
+    edit: Branches,
+    /// The runs that it takes to call the two the same.
+    wanted: usize,
+    /// The steps that are left.
+    fuel: u64,
+    examined: usize,
+    ties: Vec<String>,
+    witness: Option<(Difference, Witness)>,
 }
 
 pub fn judge_on_stand_ins(
     context: &JudgeContext,
     sides: [ScenarioSide; 2],
 ) -> Result<Judgement, Halt> {
-    let is_revision = context.purpose == Purpose::Revision;
-    let is_asked_for = context.purpose.is_asked_for();
     let [ours, theirs] =
         sides.each_ref().map(|side| side.bindings.iter().map(|binding| &binding.root));
     let fits = ours.collect::<HashSet<_>>() == theirs.collect();
-    if !fits && !is_revision && context.purpose != Purpose::Recheck {
+    if !fits && !matches!(context.purpose, Purpose::Revision | Purpose::Recheck) {
         return Ok(Judgement::without_evidence(Verdict::Distinct, "they take different arguments"));
     }
-    let literals: Vec<_> = sides.iter().flat_map(|side| side.interface.literals.clone()).collect();
-    let mut search =
-        ScenarioSearch::new(context.triggers.rng("pair", &[]), &literals).with_texts(context.texts);
-    let earlier = context.witnesses.iter().filter_map(|witness| witness.scenario.as_ref());
-    let corpus = sides
-        .iter()
-        .flat_map(|side| [&side.trace.corpus[..], &side.interface.recorded_scenarios].concat());
-    let earlier = earlier.map(|witness| witness.scenario.clone());
-    let mut scenarios = match context.purpose {
-        Purpose::Recheck => earlier.collect(),
-        _ => search.start(earlier.chain(corpus)),
-    };
-    let mut pair = ScenarioPair { sides, assumed: Default::default(), asked: Default::default() };
-    let granted = if context.effort.is_brief { 0 } else { context.effort.inputs / CALLS_A_RUN };
-    // Most pairs of a scan part in the first round, so the few that are left can be searched for longer.
-    let is_unlike = !is_asked_for && !context.is_copy && !context.effort.is_brief;
-    let wanted = granted.max(if is_unlike { 8 * ROUND } else { 2 * ROUND });
-    let (mut tally, mut fuel) = (Tally::default(), 3 * wanted as u64 * STEPS_A_RUN);
-    let shrinking = if is_asked_for { wanted as u64 * STEPS_A_RUN } else { 0 };
-    let (mut examined, mut ties, mut witness, mut timed_out) = (0, Vec::new(), None, false);
+    let mut judging = Judging::new(context, sides);
+    let (mut scenarios, mut timed_out) = (judging.first_scenarios(), false);
     while !scenarios.is_empty() {
+        let is_first = is_unlike(context) && judging.tally.runs == 0;
+        let (first, rest) =
+            scenarios.split_at(if is_first { FIRST_RUNS.min(scenarios.len()) } else { 0 });
         let mut differing = Vec::new();
-        let is_hang = |difference: &Difference| matches!(difference, Difference::Hangs(_));
-        let first = if is_unlike && tally.runs == 0 { FIRST_RUNS.min(scenarios.len()) } else { 0 };
-        for batch in [&scenarios[..first], &scenarios[first..]] {
-            for (scenario, runs) in batch.iter().zip(pair.run(batch, false)?) {
-                runs.iter().for_each(|run| search.learn(scenario, run));
-                fuel = fuel.saturating_sub(runs.iter().map(|run| cost(&run.outcome)).sum());
-                let difference = pair.difference(scenario, &runs);
-                tally.add(&runs, difference);
-                differing.extend(difference.map(|difference| (difference, scenario)));
-            }
-            let is_nearly_copy =
-                context.is_copy || pair.are_few(Statements::differing(pair.statements()).total);
-            if !is_asked_for
-                && !is_nearly_copy
-                && differing.iter().any(|(difference, _)| !is_hang(difference))
-            {
-                // Confirming a witness is dear, and only a near copy or a named pair is worth it.
+        for batch in [first, rest] {
+            differing.extend(judging.run(batch)?);
+            if !judging.needs_witness() && differing.iter().any(|found| !is_hang(found.0)) {
                 let distinct =
                     Judgement::without_evidence(Verdict::Distinct, "they behave differently");
                 return Ok(Judgement { basis: Some(Basis::StandIns), ..distinct });
             }
         }
-        differing.sort_by_key(|(difference, scenario)| (is_hang(difference), scenario.seed > 0));
-        for (_, scenario) in differing.into_iter().take(EXAMINED_LIMIT / 2) {
-            if witness.is_none() && examined < EXAMINED_LIMIT {
-                examined += 1;
-                match examine(&mut pair, scenario, shrinking)? {
-                    Examined::Witness(difference, found) => witness = Some((difference, *found)),
-                    Examined::Tie(words) => ties.extend((!ties.contains(&words)).then_some(words)),
-                    Examined::Nothing => {}
-                }
-            }
-        }
-        // Suspects, and that two are a near miss, show only beside runs that agree in several ways.
-        let lacks_contrast = is_asked_for && tally.outcomes.len() < 2 && tally.runs < 3 * ROUND;
-        // The lines in which the two differ are worth a longer search.
-        let edit = Statements::differing(pair.statements());
-        let is_unreached = edit.missed() > 0 || (is_revision && edit.total == 0);
-        let is_stuck = (context.purpose == Purpose::Scan || context.effort.is_brief)
-            && tally.idle >= PATIENCE
-            && (tally.runs >= wanted
-                || doubt(&tally, &pair, !ties.is_empty(), is_revision).is_some());
-        let goes_on = tally.runs < wanted * (1 + 2 * usize::from(is_unreached))
-            && !is_stuck
-            && fuel > 0
-            && tally.hangs < HANG_LIMIT
-            && (witness.is_none() || lacks_contrast)
-            && context.purpose != Purpose::Recheck;
+        judging.examine(differing)?;
+        let goes_on = judging.goes_on();
         timed_out = goes_on && context.effort.until.is_some_and(|end| Instant::now() >= end);
-        scenarios = if goes_on && !timed_out { search.propose(ROUND) } else { Vec::new() };
+        scenarios = if goes_on && !timed_out { judging.search.propose(ROUND) } else { Vec::new() };
     }
-    let statements = pair.statements().map(Statements::of_own);
-    let edit = Statements::differing(pair.statements());
-    let is_tied = !ties.is_empty();
-    let mut notes: Vec<_> = ties.into_iter().map(Note::Tied).collect();
-    notes
-        .extend((!fits).then_some(Note::Condition("its callers must pass other arguments".into())));
-    notes.extend(left_at_default(&pair).filter(|_| !is_revision));
-    let is_partly_unseen = edit.missed() > 0 && witness.is_none();
-    notes.extend(is_partly_unseen.then(|| Note::Condition(never_ran(edit, is_revision))));
-    let verdict = match &witness {
-        Some((difference, _)) => {
-            notes.insert(0, Note::Difference(*difference));
-            differing_verdict(&tally, *difference)
+    Ok(Judgement { timed_out, ..judging.conclude(fits) })
+}
+
+/// Most such pairs part in the first round, so the few that are left can be searched for longer.
+fn is_unlike(context: &JudgeContext) -> bool {
+    !context.purpose.is_asked_for() && !context.is_copy && !context.effort.is_brief
+}
+
+fn is_hang(difference: Difference) -> bool {
+    matches!(difference, Difference::Hangs(_))
+}
+
+impl<'a, 's> Judging<'a, 's> {
+    fn new(context: &'a JudgeContext, sides: [ScenarioSide<'s>; 2]) -> Self {
+        let literals: Vec<_> =
+            sides.iter().flat_map(|side| side.interface.literals.clone()).collect();
+        let search = ScenarioSearch::new(context.triggers.rng("pair", &[]), &literals);
+        let granted = if context.effort.is_brief { 0 } else { context.effort.inputs / CALLS_A_RUN };
+        let wanted = granted.max(if is_unlike(context) { 8 * ROUND } else { 2 * ROUND });
+        Judging {
+            context,
+            pair: ScenarioPair { sides, assumed: Default::default(), asked: Default::default() },
+            search: search.with_texts(context.texts),
+            tally: Tally::default(),
+            edit: Branches::default(),
+            wanted,
+            fuel: 3 * wanted as u64 * STEPS_A_RUN,
+            examined: 0,
+            ties: Vec::new(),
+            witness: None,
         }
-        None => match doubt(&tally, &pair, is_tied, is_revision) {
-            Some(reason) => {
-                notes = vec![Note::Obstacle(reason)];
-                Verdict::Unknown
-            }
-            None => notes.first().map_or(Verdict::Equivalent, Note::verdict),
-        },
-    };
-    let is_real =
-        witness.as_ref().and_then(|found| found.1.scenario.as_ref()).map(|witness| witness.is_real);
-    let on_values = is_real.unwrap_or(!tally.uses_stand_ins);
-    Ok(Judgement {
-        verdict,
-        basis: Some(if on_values { Basis::Values } else { Basis::StandIns })
-            .filter(|_| tally.agreed > 0 || witness.is_some()),
-        notes,
-        suspicion: witness.as_ref().map(|_| tally.spectrum.suspicion()).unwrap_or_default(),
-        witness: witness.map(|(_, witness)| witness),
-        inputs: tally.agreed + tally.differed as usize,
-        differing: tally.differed,
-        statements: Some(statements),
-        edit: Some(edit),
-        are_independent: tally.shows_independence(),
-        timed_out,
-        ..Judgement::default()
-    })
-}
-
-fn differing_verdict(tally: &Tally, difference: Difference) -> Verdict {
-    let mostly_agree = tally.outcomes.len() > 1 && tally.agreed >= tally.differed as usize;
-    let same_results = tally.other_results == 0 && tally.has_returned_alike;
-    match difference.verdict() {
-        verdict if mostly_agree => verdict,
-        Verdict::Partial if same_results => Verdict::Partial,
-        _ => Verdict::Distinct,
     }
-}
 
-/// Why agreement on all scenarios does not make the two the same, if it does not.
-fn doubt(tally: &Tally, pair: &ScenarioPair, is_tied: bool, is_revision: bool) -> Option<String> {
-    let statements = pair.statements().map(Statements::of_own);
-    let edit = Statements::differing(pair.statements());
-    let failure = pair.sides.iter().find_map(|side| side.trace.failure.clone());
-    Some(if tally.agreed == 0 {
-        failure.map_or("no scenario brought both to an end".into(), |reason| reason.to_string())
-    } else if tally.differed > 0 && !is_tied {
-        "they differed on some stand-ins, but not in a way that could be confirmed".into()
-    } else if edit.missed() > 0
-        && (is_revision || !tally.has_computed || !pair.are_few(edit.missed()))
-    {
-        never_ran(edit, is_revision)
-    } else if is_revision {
-        return None;
-    } else if statements.iter().any(|side| side.is_under_half()) {
-        "under half of the statements ran".into()
-    } else if !tally.is_informative() {
-        "neither did anything notable on the inputs tried".into()
-    } else {
-        return None;
-    })
-}
+    fn is_revision(&self) -> bool {
+        self.context.purpose == Purpose::Revision
+    }
 
-fn never_ran(edit: Branches, is_revision: bool) -> String {
-    let lines = if is_revision { "edited statements" } else { "statements that differ" };
-    format!("{} of {} {lines} never ran", edit.missed(), edit.total)
+    fn first_scenarios(&mut self) -> Vec<Scenario> {
+        let earlier = self.context.witnesses.iter().filter_map(|witness| witness.scenario.as_ref());
+        let earlier = earlier.map(|witness| witness.scenario.clone());
+        let corpus = (self.pair.sides.iter())
+            .flat_map(|side| [&side.trace.corpus[..], &side.interface.recorded_scenarios].concat());
+        match self.context.purpose {
+            Purpose::Recheck => earlier.collect(),
+            _ => self.search.start(earlier.chain(corpus)),
+        }
+    }
+
+    /// Gives the scenarios on which the two differ.
+    fn run<'b>(&mut self, batch: &'b [Scenario]) -> Result<Vec<(Difference, &'b Scenario)>, Halt> {
+        let mut differing = Vec::new();
+        for (scenario, runs) in batch.iter().zip(self.pair.run(batch, false)?) {
+            runs.iter().for_each(|run| self.search.learn(scenario, run));
+            self.fuel = self.fuel.saturating_sub(runs.iter().map(|run| cost(&run.outcome)).sum());
+            let difference = self.pair.difference(scenario, &runs);
+            self.tally.add(&runs, difference);
+            differing.extend(difference.map(|difference| (difference, scenario)));
+        }
+        self.edit = Statements::differing(self.pair.statements());
+        Ok(differing)
+    }
+
+    /// Confirming a witness is dear, and only a near copy or a named pair is worth it.
+    fn needs_witness(&self) -> bool {
+        let JudgeContext { purpose, is_copy, .. } = self.context;
+        purpose.is_asked_for() || *is_copy || self.pair.are_few(self.edit.total)
+    }
+
+    fn examine(&mut self, mut differing: Vec<(Difference, &Scenario)>) -> Result<(), Halt> {
+        let is_asked_for = self.context.purpose.is_asked_for();
+        let shrinking = if is_asked_for { self.wanted as u64 * STEPS_A_RUN } else { 0 };
+        differing.sort_by_key(|(difference, scenario)| (is_hang(*difference), scenario.seed > 0));
+        for (_, scenario) in differing.into_iter().take(EXAMINED_LIMIT / 2) {
+            if self.witness.is_some() || self.examined >= EXAMINED_LIMIT {
+                break;
+            }
+            self.examined += 1;
+            match examine(&mut self.pair, scenario, shrinking)? {
+                Examined::Witness(difference, found) => self.witness = Some((difference, *found)),
+                Examined::Tie(words) if !self.ties.contains(&words) => self.ties.push(words),
+                Examined::Tie(_) | Examined::Nothing => {}
+            }
+        }
+        self.edit = Statements::differing(self.pair.statements());
+        Ok(())
+    }
+
+    fn goes_on(&self) -> bool {
+        let Judging { context: JudgeContext { purpose, effort, .. }, tally, edit, wanted, .. } =
+            self;
+        // Suspects, and that two are a near miss, show only beside runs that agree in several ways.
+        let lacks_contrast =
+            purpose.is_asked_for() && tally.outcomes.len() < 2 && tally.runs < 3 * ROUND;
+        // The lines in which the two differ are worth a longer search.
+        let is_unreached = edit.missed() > 0 || (self.is_revision() && edit.total == 0);
+        let is_stuck = (*purpose == Purpose::Scan || effort.is_brief)
+            && tally.idle >= PATIENCE
+            && (tally.runs >= *wanted || self.doubt().is_some());
+        tally.runs < wanted * (1 + 2 * usize::from(is_unreached))
+            && !is_stuck
+            && self.fuel > 0
+            && tally.hangs < HANG_LIMIT
+            && (self.witness.is_none() || lacks_contrast)
+            && *purpose != Purpose::Recheck
+    }
+
+    /// Why agreement on all scenarios does not make the two the same, if it does not.
+    fn doubt(&self) -> Option<String> {
+        let Judging { tally, pair, edit, .. } = self;
+        let failure = pair.sides.iter().find_map(|side| side.trace.failure.clone());
+        Some(if tally.agreed == 0 {
+            failure.map_or("no scenario brought both to an end".into(), |reason| reason.to_string())
+        } else if tally.differed > 0 && self.ties.is_empty() {
+            "they differed on some stand-ins, but not in a way that could be confirmed".into()
+        } else if edit.missed() > 0
+            && (self.is_revision() || !tally.has_computed || !pair.are_few(edit.missed()))
+        {
+            self.never_ran()
+        } else if self.is_revision() {
+            return None;
+        } else if pair.statements().iter().any(|side| side.of_own().is_under_half()) {
+            "under half of the statements ran".into()
+        } else if !tally.is_informative() {
+            "neither did anything notable on the inputs tried".into()
+        } else {
+            return None;
+        })
+    }
+
+    fn never_ran(&self) -> String {
+        let lines = if self.is_revision() { "edited statements" } else { "statements that differ" };
+        format!("{} of {} {lines} never ran", self.edit.missed(), self.edit.total)
+    }
+
+    /// `fits` says whether the two take the same arguments.
+    fn conclude(&self, fits: bool) -> Judgement {
+        let Judging { tally, pair, edit, witness, .. } = self;
+        let mut notes: Vec<_> = self.ties.iter().cloned().map(Note::Tied).collect();
+        notes.extend(
+            (!fits).then_some(Note::Condition("its callers must pass other arguments".into())),
+        );
+        notes.extend(left_at_default(pair).filter(|_| !self.is_revision()));
+        let is_partly_unseen = edit.missed() > 0 && witness.is_none();
+        notes.extend(is_partly_unseen.then(|| Note::Condition(self.never_ran())));
+        let verdict = if let Some((difference, _)) = witness {
+            notes.insert(0, Note::Difference(*difference));
+            tally.verdict_with(*difference)
+        } else if let Some(reason) = self.doubt() {
+            notes = vec![Note::Obstacle(reason)];
+            Verdict::Unknown
+        } else {
+            notes.first().map_or(Verdict::Equivalent, Note::verdict)
+        };
+        let witness = witness.as_ref().map(|(_, witness)| witness.clone());
+        let scenario = witness.as_ref().and_then(|found| found.scenario.as_ref());
+        let on_values = scenario.map_or(!tally.uses_stand_ins, |found| found.is_real);
+        Judgement {
+            verdict,
+            basis: Some(if on_values { Basis::Values } else { Basis::StandIns })
+                .filter(|_| tally.agreed > 0 || witness.is_some()),
+            notes,
+            suspicion: witness.as_ref().map(|_| tally.spectrum.suspicion()).unwrap_or_default(),
+            witness,
+            inputs: tally.agreed + tally.differed as usize,
+            differing: tally.differed,
+            statements: Some(pair.statements().map(Statements::of_own)),
+            edit: Some(*edit),
+            are_independent: tally.shows_independence(),
+            ..Judgement::default()
+        }
+    }
 }
 
 fn left_at_default(pair: &ScenarioPair) -> Option<Note> {
@@ -265,4 +253,72 @@ fn left_at_default(pair: &ScenarioPair) -> Option<Note> {
     });
     let names: Vec<_> = unbound.map(|one| one.name.as_str()).collect();
     (!names.is_empty()).then(|| Note::Condition(format!("with {} left out", names.join(", "))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::detect::trace::scenarios::ScenarioTrace;
+    use crate::detect::types::Effort;
+    use crate::trigger::Triggers;
+    use crate::value::{Ending, Interface, Limit, Outcome, Run, ScenarioRunner, Value};
+
+    /// It always ends in one way, and has a statement of its own that never runs.
+    struct Stuck {
+        ending: Ending,
+        statements: Statements,
+        runs: usize,
+    }
+
+    impl ScenarioRunner for Stuck {
+        fn run(&mut self, scenarios: &[Scenario], _: bool) -> Result<Vec<Run>, Halt> {
+            self.runs += scenarios.len();
+            Ok(vec![Run::bare(Outcome::bare(self.ending.clone())); scenarios.len()])
+        }
+
+        fn statements(&self) -> &Statements {
+            &self.statements
+        }
+
+        fn reset(&mut self) {}
+    }
+
+    fn runs_until_unknown(purpose: Purpose, ending: Ending) -> usize {
+        let mut runners = [1, 2].map(|mark| {
+            let statements = Statements { own: [(mark, false)].into(), ..Statements::default() };
+            Stuck { ending: ending.clone(), statements, runs: 0 }
+        });
+        let context = JudgeContext {
+            triggers: &Triggers::new(0),
+            train: &|_, _| unreachable!("stand-ins need no flow"),
+            purpose,
+            effort: Effort { inputs: purpose.inputs(), is_brief: false, until: None },
+            witnesses: &[],
+            texts: &[],
+            identical: false,
+            is_copy: false,
+        };
+        let (interface, trace) = (&Interface::default(), &ScenarioTrace::default());
+        let sides = runners.each_mut().map(|runner| ScenarioSide {
+            interface,
+            bindings: &[],
+            trace,
+            runner,
+        });
+        assert_eq!(judge_on_stand_ins(&context, sides).unwrap().verdict, Verdict::Unknown);
+        runners[0].runs
+    }
+
+    #[test]
+    fn a_scan_gives_up_on_unreached_lines_and_a_review_goes_on() {
+        let runs = |purpose| runs_until_unknown(purpose, Ending::Returned(Value::Int(1)));
+        assert!((PATIENCE..PATIENCE + ROUND).contains(&runs(Purpose::Scan)));
+        assert!(runs(Purpose::Revision) > 10 * PATIENCE);
+    }
+
+    #[test]
+    fn even_a_named_pair_is_left_after_many_hangs() {
+        let runs = runs_until_unknown(Purpose::Compare, Ending::Exhausted(Limit::Steps));
+        assert!((HANG_LIMIT..HANG_LIMIT + ROUND).contains(&runs));
+    }
 }
