@@ -33,6 +33,9 @@ pub struct ScenarioSearch {
     corpus: Vec<(Scenario, Rc<[Question]>)>,
     suggested: Vec<(String, Value)>,
     steps: BinaryHeap<Step>,
+    /// The first step with each answer, and the scenario that it led to.
+    taken: Vec<(Scenario, (String, Value))>,
+    next_two: [usize; 2],
     tries: HashMap<(String, Value), u32>,
     seen: HashSet<Scenario>,
     next_seed: u64,
@@ -41,13 +44,15 @@ pub struct ScenarioSearch {
 
 impl ScenarioSearch {
     pub fn new(rng: Rng, literals: &[Value]) -> ScenarioSearch {
-        let (corpus, suggested, steps, tries, seen, texts) = Default::default();
+        let (corpus, suggested, steps, taken, tries, seen, texts) = Default::default();
         let mutator = Mutator::new(rng, literals, Reach::default());
         ScenarioSearch {
             mutator,
             corpus,
             suggested,
             steps,
+            taken,
+            next_two: [0, 1],
             tries,
             seen,
             next_seed: SHARED_SEEDS,
@@ -112,7 +117,11 @@ impl ScenarioSearch {
             if proposed.len() >= count {
                 break;
             }
-            let stepped = if attempt % 4 == 3 { None } else { self.step() };
+            let stepped = match attempt % 4 {
+                3 => None,
+                1 => self.step(),
+                _ => self.step().or_else(|| self.two_steps()),
+            };
             let scenario = stepped.unwrap_or_else(|| self.mutant());
             if scenario.answers.len() <= ANSWER_LIMIT && self.seen.insert(scenario.clone()) {
                 proposed.push(scenario);
@@ -131,9 +140,21 @@ impl ScenarioSearch {
                 continue;
             }
             *tries += 1;
-            let (key, answer) = step.answer;
-            return Some(self.corpus[step.run].0.with(&key, answer));
+            let scenario = self.corpus[step.run].0.with(&step.answer.0, step.answer.1.clone());
+            if *tries == 1 {
+                self.taken.push((scenario.clone(), step.answer));
+            }
+            return Some(scenario);
         }
+    }
+
+    /// Two steps at once, for when the single ones are used up. Neither need be novel: a zero may
+    /// matter only where something else keeps a helper from failing.
+    fn two_steps(&mut self) -> Option<Scenario> {
+        let [earlier, later] = self.next_two;
+        let (_, (key, answer)) = self.taken.get(later)?;
+        self.next_two = if earlier + 1 < later { [earlier + 1, later] } else { [0, later + 1] };
+        Some(self.taken[earlier].0.with(key, answer.clone()))
     }
 
     fn mutant(&mut self) -> Scenario {
@@ -217,6 +238,21 @@ mod tests {
         search.learn(&Scenario::default(), &run);
         let expected = [("code", Value::text("abbb")), ("flag", Value::Bool(true))];
         assert_eq!(search.propose(2), expected.map(|(key, to)| Scenario::default().with(key, to)));
+    }
+
+    #[test]
+    fn every_two_answers_are_tried_together_once_the_single_ones_are_used_up() {
+        let keys = ["a", "b", "c", "d", "e", "f"];
+        let questions = keys.map(|key| question(key, Value::Bool(false), 0));
+        let mut search = ScenarioSearch::new(Rng::with_seed(1), &[]);
+        search.learn(&Scenario::default(), &novel(questions.into(), Vec::new()));
+        let proposed = search.propose(40);
+        for (at, first) in keys.iter().enumerate() {
+            let one = Scenario::default().with(first, Value::Bool(true));
+            assert!(
+                keys[..at].iter().all(|key| proposed.contains(&one.with(key, Value::Bool(true))))
+            );
+        }
     }
 
     #[test]
