@@ -71,7 +71,7 @@ pub fn by_behaviour(
     };
     let fitting: Vec<_> = [draft].into_iter().chain(all.iter().filter(fits)).cloned().collect();
     let clues = engine.scenario_clues(&fitting)?;
-    let near = Neighbours::new(clues.iter().map(Vec::as_slice).collect()).of(0);
+    let near = Neighbours::new(clues.iter().map(Vec::as_slice).collect()).of(0, 0.0);
     Ok(near.into_iter().map(|(at, _)| fitting[at].clone()).collect())
 }
 
@@ -99,7 +99,7 @@ fn on_stand_ins(
     let position: HashMap<_, _> = all.iter().map(|unit| unit.executable.id()).zip(0..).collect();
     let index = Neighbours::new(all.iter().map(|unit| unit.executable.words()).collect());
     let nearest = |at: usize| -> Vec<(usize, f64)> {
-        let mut near = index.of(at);
+        let mut near = index.of(at, 0.0);
         if all.len() <= SMALL_PROJECT {
             let rest = (0..all.len()).filter(|other| *other != at);
             let rest: Vec<_> =
@@ -157,7 +157,10 @@ fn mentioning_the_same(all: &[Arc<Unit>], wanted: &BTreeSet<String>) -> BTreeSet
     }
     let index = Neighbours::new(all.iter().map(|unit| unit.executable.words()).collect());
     let seekers = (0..all.len()).filter(|&at| wanted.contains(&all[at].executable.id()));
-    seekers.flat_map(|at| index.of(at).into_iter().take(NEAREST_METHODS)).map(|own| own.0).collect()
+    seekers
+        .flat_map(|at| index.of(at, 0.0).into_iter().take(NEAREST_METHODS))
+        .map(|own| own.0)
+        .collect()
 }
 
 fn on_values(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {

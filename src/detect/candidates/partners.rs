@@ -40,9 +40,9 @@ pub fn pairs_on_stand_ins(partners: &[Partner]) -> BTreeSet<[usize; 2]> {
     let by_words = Neighbours::new(partners.iter().map(|p| p.executable.words()).collect());
     let mut pairs = BTreeSet::new();
     for at in (0..partners.len()).filter(|&at| !partners[at].clues.is_empty()) {
-        let alike = by_clues.of(at).into_iter().filter(|other| other.1 >= LEAST_SHARED_CLUES);
-        let worded_alike = (by_words.of(at).into_iter())
-            .filter(|&(other, share)| share >= MOSTLY_SAME_WORDS && partners[other].is_traced);
+        let alike = by_clues.of(at, LEAST_SHARED_CLUES).into_iter();
+        let worded_alike = (by_words.of(at, MOSTLY_SAME_WORDS).into_iter())
+            .filter(|&(other, _)| partners[other].is_traced);
         let near = alike.take(PARTNERS).chain(worded_alike.take(PARTNERS));
         pairs.extend(near.map(|(other, _)| [at.min(other), at.max(other)]));
     }

@@ -15,10 +15,10 @@ pub fn shards(executables: &[&Executable], count: u64) -> Vec<u64> {
     let by_words = Neighbours::new(executables.iter().map(|own| own.words()).collect());
     let all = 0..executables.len();
     let near = |at: usize| {
-        let others = by_words.of(at).into_iter().take(PARTNERS);
+        let others = by_words.of(at, LEAST_SHARED_WORDS).into_iter().take(PARTNERS);
         others.map(move |(other, share)| (share, [at, other]))
     };
-    let pairs = all.clone().flat_map(near).filter(|pair| pair.0 >= LEAST_SHARED_WORDS);
+    let pairs = all.clone().flat_map(near);
     let mut group_of = all.clone().collect_vec();
     let mut members = all.map(|at| vec![at]).collect_vec();
     for (_, pair) in pairs.sorted_by(|a, b| b.0.total_cmp(&a.0)) {

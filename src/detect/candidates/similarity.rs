@@ -3,6 +3,7 @@
 use linfa_nn::distance::L2Dist;
 use linfa_nn::{BallTree, NearestNeighbour};
 use ndarray::{Array2, ArrayView1};
+use std::cell::RefCell;
 use std::collections::HashMap;
 
 /// A feature that more items have proposes only this many of them. It keeps the search linear.
@@ -12,6 +13,8 @@ pub struct Neighbours<'a> {
     features: Vec<&'a [u32]>,
     holders: HashMap<u32, Vec<usize>>,
     weights: Vec<f64>,
+    /// For each item, the weight that it shares with the one asked for. All zero between searches.
+    shared: RefCell<Vec<f64>>,
 }
 
 impl<'a> Neighbours<'a> {
@@ -20,31 +23,38 @@ impl<'a> Neighbours<'a> {
         for (item, of_item) in features.iter().enumerate() {
             of_item.iter().for_each(|&feature| holders.entry(feature).or_default().push(item));
         }
-        let mut index = Neighbours { features, holders, weights: Vec::new() };
-        let total = |of_item: &&[u32]| of_item.iter().map(|feature| index.weight(*feature)).sum();
+        let shared = vec![0.0; features.len()].into();
+        let mut index = Neighbours { features, holders, weights: Vec::new(), shared };
+        let total =
+            |of_item: &&[u32]| of_item.iter().map(|f| index.weight(&index.holders[f])).sum();
         index.weights = index.features.iter().map(total).collect();
         index
     }
 
     /// A feature that few share says more.
-    fn weight(&self, feature: u32) -> f64 {
-        (1.0 + self.features.len() as f64 / self.holders[&feature].len() as f64).ln()
+    fn weight(&self, holders: &[usize]) -> f64 {
+        (1.0 + self.features.len() as f64 / holders.len() as f64).ln()
     }
 
-    /// The other items that share a feature, each with the shared part of the two sets' weight,
-    /// the most similar first.
-    pub fn of(&self, item: usize) -> Vec<(usize, f64)> {
-        let mut shared: HashMap<usize, f64> = HashMap::new();
-        for feature in self.features[item] {
-            let (weight, holders) = (self.weight(*feature), &self.holders[feature]);
+    /// The other items that share a feature and at least this part of the two sets' weight, each
+    /// with its part, the most similar first.
+    pub fn of(&self, item: usize, least: f64) -> Vec<(usize, f64)> {
+        let (mut shared, mut met) = (self.shared.borrow_mut(), Vec::new());
+        for holders in self.features[item].iter().map(|feature| &self.holders[feature]) {
+            let weight = self.weight(holders);
             for &other in holders.iter().filter(|&&other| other != item).take(PARTNER_LIMIT) {
-                *shared.entry(other).or_default() += weight;
+                if shared[other] == 0.0 {
+                    met.push(other);
+                }
+                shared[other] += weight;
             }
         }
-        let similarity = |(other, common): (usize, f64)| {
+        let similarity = |other: usize| {
+            let common = std::mem::take(&mut shared[other]);
             (other, common / (self.weights[item] + self.weights[other] - common))
         };
-        let mut ranked: Vec<_> = shared.into_iter().map(similarity).collect();
+        let mut ranked: Vec<_> =
+            met.into_iter().map(similarity).filter(|other| other.1 >= least).collect();
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
         ranked
     }
@@ -80,8 +90,9 @@ mod tests {
     #[test]
     fn a_rare_feature_counts_for_more_than_a_common_one() {
         let index = Neighbours::new(vec![&[1, 2], &[1, 3], &[2, 4], &[1, 5], &[1, 6], &[7]]);
-        let order: Vec<_> = index.of(0).into_iter().map(|(item, _)| item).collect();
+        let order: Vec<_> = index.of(0, 0.0).into_iter().map(|(item, _)| item).collect();
         assert_eq!(order, [2, 1, 3, 4]);
-        assert!(index.of(5).is_empty());
+        assert!(index.of(5, 0.0).is_empty());
+        assert_eq!(index.of(0, 0.3), index.of(0, 0.0)[..1]);
     }
 }

@@ -44,7 +44,7 @@ impl SiblingIndex {
         count: Option<usize>,
     ) -> Vec<Vec<(usize, f64)>> {
         let index = Neighbours::new(self.features.iter().map(Vec::as_slice).collect());
-        let near = |at| index.of(at).into_iter().take_while(|other| other.1 >= LEAST_SIMILARITY);
+        let near = |at| index.of(at, LEAST_SIMILARITY).into_iter();
         wanted.map(|at| near(at).take(count.unwrap_or(PARTNERS)).collect()).collect()
     }
 }
