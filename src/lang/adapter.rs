@@ -52,6 +52,11 @@ pub trait Adapter: Sync {
     /// The functions of a file. `tested` holds what `test_calls` gave for that file.
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit>;
 
+    /// Like `units`, without tests. It may save work by leaving out the functions that are not named.
+    fn named_units(&self, files: &dyn Files, path: &str, _names: &[&str]) -> Vec<Unit> {
+        self.units(files, path, &[])
+    }
+
     fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>>;
 
     /// A value as a literal.
@@ -183,6 +188,11 @@ pub trait Files {
     fn packages(&self) -> Arc<Packages>;
     /// All files, for a build tool. Nothing that is read this way may bear on a fingerprint.
     fn tree(&self) -> Tree;
+
+    /// Whether scd itself has changed some of the text.
+    fn is_variant(&self) -> bool {
+        false
+    }
 
     fn exists(&self, path: &str) -> bool {
         self.content(path).is_some()

@@ -66,6 +66,51 @@ fn a_workspace_builds_with_its_scripts_and_macros_and_is_reviewed() {
 }
 
 #[test]
+fn an_edit_is_built_alone_and_meets_the_functions_of_an_earlier_program() {
+    let others: String =
+        (2..6).map(|k| format!("pub fn f{k}(n: u32) -> u32 {{ n % {k} + n / {k} }}\n")).collect();
+    let start = format!("{LOOP}\n{others}");
+    let project =
+        Project::repository(&[("Cargo.toml", &manifest("a", "")), ("src/lib.rs", &start)]);
+    project.json("scan");
+    // More edits than programs are kept.
+    for turn in 0..5 {
+        project.git(&format!("switch --create edit{turn} main"));
+        let added = format!(
+            "pub fn again(n: u32) -> u32 {{ if n < {turn} + 1 {{ n }} else {{ n % 10 + again(n / 10) }} }}"
+        );
+        project.change(&[("src/lib.rs", &format!("{start}{added}"))]);
+        assert_eq!(classes(&project.json("diff main..HEAD")), ["again cross"]);
+        let builds = fs::read_dir(project.root.join(".git/scd/builds")).unwrap().flatten();
+        let shims = builds.flat_map(|build| fs::read_dir(build.path().join("shims"))).flatten();
+        let shims: String =
+            shims.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+        assert_eq!(shims.matches("target!").count(), 1, "{shims}");
+    }
+}
+
+#[test]
+fn a_variant_that_does_not_compile_is_no_fault_of_the_crate() {
+    let sibling = |name: &str, step: &str, factor: &str| {
+        format!(
+            "pub fn {name}(items: &[u32]) -> u32 {{\n    let mut total: u32 = 0;\n    {step}\n    \
+             for item in items {{\n        total = total.wrapping_add(item.wrapping_mul({factor}) % 1000);\n    }}\n    \
+             if total > 500 {{ total / 2 }} else {{ total + 1 }}\n}}\n"
+        )
+    };
+    let step = "let weight = 3;";
+    let source =
+        [sibling("a", step, "weight + 1"), sibling("b", step, "weight + 2"), sibling("c", "", "7")];
+    let project = Project::repository(&[
+        ("Cargo.toml", &manifest("a", "")),
+        ("src/lib.rs", &source.concat()),
+    ]);
+    let run = project.scd("scan --format json");
+    assert_eq!(run.err, "");
+    assert_eq!(run.json()["families"][0]["odd_ones"][0]["id"], "src/lib.rs::c");
+}
+
+#[test]
 fn a_failed_build_gives_one_warning_and_is_not_remembered() {
     let project = Project::repository(&[
         ("broken/Cargo.toml", &manifest("broken", "")),

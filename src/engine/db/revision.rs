@@ -15,6 +15,7 @@ use crate::value::Digest;
 pub struct Revision {
     pub context: Arc<Context>,
     pub snapshot: Arc<Snapshot>,
+    is_variant: bool,
     known: Arc<Known>,
 }
 
@@ -43,7 +44,12 @@ fn remembered<T: Clone>(
 
 impl Revision {
     pub fn new(context: Arc<Context>, snapshot: Arc<Snapshot>) -> Revision {
-        Revision { context, snapshot, known: Arc::default() }
+        Revision { context, snapshot, is_variant: false, known: Arc::default() }
+    }
+
+    /// Of a snapshot in which scd has changed some text.
+    pub fn variant(&self, snapshot: Arc<Snapshot>) -> Revision {
+        Revision { is_variant: true, ..Revision::new(self.context.clone(), snapshot) }
     }
 
     /// A stored unit's program is made from here, and must find the files that its listing had.
@@ -65,6 +71,10 @@ impl Files for Revision {
 
     fn content(&self, path: &str) -> Option<Digest> {
         self.context.look_up(&self.snapshot, path).map(BlobId::digest)
+    }
+
+    fn is_variant(&self) -> bool {
+        self.is_variant
     }
 
     fn packages(&self) -> Arc<Packages> {

@@ -8,7 +8,6 @@ use itertools::Itertools;
 use super::engine::Engine;
 use super::inventory::Inventory;
 use crate::engine::db::files::outline_of;
-use crate::engine::db::revision::Revision;
 use crate::findings::Member;
 use crate::lang::{Language, Unit};
 use crate::source::Checkout;
@@ -68,10 +67,11 @@ impl Engine {
             Some((path.to_string(), workspace.keep(text.into_bytes().into())?))
         });
         let snapshot = Arc::new(inventory.snapshot.with_files(files));
-        let revision = Revision::new(self.db.revision.context.clone(), snapshot.clone());
-        let units = self.db.each("Following imports", &by_file, |db, (path, _)| {
-            let list =
-                || Ok(Language::of(path).map(|language| language.units(&revision, path, &[])));
+        let revision = self.db.revision.variant(snapshot.clone());
+        let units = self.db.each("Following imports", &by_file, |db, (path, own)| {
+            let names = own.iter().map(|(_, (of, _))| &*of.unit.executable.name).collect_vec();
+            let adapter = Language::of(path).map(|language| language.adapter);
+            let list = || Ok(adapter.map(|adapter| adapter.named_units(&revision, path, &names)));
             db.attempt(list).ok().flatten().unwrap_or_default()
         });
         let (checkout, mut made) = (Checkout { workspace, snapshot }, vec![None; variants.len()]);

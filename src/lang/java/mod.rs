@@ -84,7 +84,12 @@ impl Adapter for Java {
 
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
         let tested = tested.iter().flat_map(Packed::unpack).collect_vec();
-        resolve::units::units(files, files.runtimes().get(self).ok(), path, &tested)
+        resolve::units::units(files, files.runtimes().get(self).ok(), path, &tested, |_| true)
+    }
+
+    fn named_units(&self, files: &dyn Files, path: &str, names: &[&str]) -> Vec<Unit> {
+        let jdk = files.runtimes().get(self).ok();
+        resolve::units::units(files, jdk, path, &[], |name| names.contains(&name))
     }
 
     fn test_file(&self, path: &str) -> String {

@@ -95,7 +95,12 @@ impl Adapter for JavaScript {
 
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
         let tested = tested.iter().flat_map(Packed::unpack).collect_vec();
-        resolve::units::units(files, files.runtimes().get(self).ok(), path, &tested)
+        resolve::units::units(files, files.runtimes().get(self).ok(), path, &tested, |_| true)
+    }
+
+    fn named_units(&self, files: &dyn Files, path: &str, names: &[&str]) -> Vec<Unit> {
+        let node = files.runtimes().get(self).ok();
+        resolve::units::units(files, node, path, &[], |name| names.contains(&name))
     }
 
     fn test_file(&self, _: &str) -> String {

@@ -87,7 +87,12 @@ impl Adapter for Python {
     }
 
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
-        resolve::units::units(files, path, &tested.iter().flat_map(Packed::unpack).collect_vec())
+        let tested = tested.iter().flat_map(Packed::unpack).collect_vec();
+        resolve::units::units(files, path, &tested, |_| true)
+    }
+
+    fn named_units(&self, files: &dyn Files, path: &str, names: &[&str]) -> Vec<Unit> {
+        resolve::units::units(files, path, &[], |name| names.contains(&name))
     }
 
     fn test_file(&self, _: &str) -> String {

@@ -45,7 +45,13 @@ pub struct Method {
     pub entry: Entry,
 }
 
-pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example]) -> Vec<Unit> {
+pub fn units(
+    files: &dyn Files,
+    jdk: Option<&Jdk>,
+    path: &str,
+    tested: &[Example],
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<Unit> {
     let (project, programs) = (Project::new(files), files.runtimes().setting.programs);
     let Some(source) = project.open(path) else { return Vec::new() };
     let sources = Arc::new(Sources::around(files, path));
@@ -128,8 +134,10 @@ pub fn units(files: &dyn Files, jdk: Option<&Jdk>, path: &str, tested: &[Example
     let mut units = Vec::new();
     for class in Found::all_in(&source) {
         for (index, member) in class.members.iter().enumerate() {
-            if member.role == Role::Method && member.is_defined && (member.is_entry() || !programs)
-            {
+            let is_listed = member.role == Role::Method
+                && member.is_defined
+                && (member.is_entry() || !programs);
+            if is_listed && is_wanted(&class.name_of(member)) {
                 units.push(unit(&class, index, member));
             }
         }

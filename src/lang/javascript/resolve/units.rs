@@ -38,7 +38,13 @@ pub struct Target {
     pub entry: Entry,
 }
 
-pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Example]) -> Vec<Unit> {
+pub fn units(
+    files: &dyn Files,
+    node: Option<&Node>,
+    path: &str,
+    tested: &[Example],
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<Unit> {
     let mut graph = Graph::new(files, node);
     let Some(summary) = graph.open(path).map(|module| graph.modules[module].1.clone()) else {
         return Vec::new();
@@ -94,7 +100,13 @@ pub fn units(files: &dyn Files, node: Option<&Node>, path: &str, tested: &[Examp
         let target = Target { slice: slice.map(|slice| slice.program), entry };
         Unit::runnable(executable, node.identity, interface, target)
     };
-    summary.functions.iter().enumerate().map(unit).collect()
+    summary
+        .functions
+        .iter()
+        .enumerate()
+        .filter(|(_, function)| is_wanted(&function.name))
+        .map(unit)
+        .collect()
 }
 
 /// Without its callback such a function falls back on something that is not its job. Among spread

@@ -61,7 +61,12 @@ fn unit(
     }
 }
 
-pub fn units(files: &dyn Files, path: &str, tested: &[Example]) -> Vec<Unit> {
+pub fn units(
+    files: &dyn Files,
+    path: &str,
+    tested: &[Example],
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<Unit> {
     let (python, recordings) = (interpreter(files), &files.runtimes().setting.recordings);
     let mut graph = Graph::new(files, python);
     let Some(module) = graph.open(path) else { return Vec::new() };
@@ -100,7 +105,7 @@ pub fn units(files: &dyn Files, path: &str, tested: &[Example]) -> Vec<Unit> {
         let slice = slice.map(|slice| slice.program);
         unit(python, executable, interface, Target { slice, placed })
     };
-    summary.functions.iter().map(listed).collect()
+    summary.functions.iter().filter(|function| is_wanted(&function.name)).map(listed).collect()
 }
 
 /// Without a slice if generated values are not worth a try.

@@ -2,7 +2,7 @@
 //! takes to build them into one program.
 
 use itertools::Itertools;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::config::Config;
@@ -38,6 +38,10 @@ pub struct Recipe {
     pub sources: BTreeMap<String, (Arc<Summary>, bool)>,
     /// The lines for each module of each file, with a key that covers all that each depends on.
     pub shims: BTreeMap<(String, usize), Vec<(Digest, String)>>,
+    /// The keys of the lines that call functions. The others serve types.
+    pub functions: HashSet<Digest>,
+    /// Some of its text is scd's own, so nobody need hear that it does not build.
+    pub is_variant: bool,
     /// Where the other files are that cargo must see.
     pub places: BTreeSet<String>,
     pub config: Config,
@@ -158,6 +162,7 @@ impl Crate {
         let place = |number: usize| {
             (scopes.scopes[scopes.items[number].0].path.clone(), scopes.item(number).module)
         };
+        let mut functions = HashSet::new();
         let (mut shims, mut needed, mut drafts) =
             (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, bool>::new(), Vec::new());
         for number in (0..scopes.items.len())
@@ -177,6 +182,7 @@ impl Crate {
                     let slice = slicer.slice(&plan.items);
                     let line = shim::for_function(&plan, slice.fingerprint)
                         .map_err(|ty| Cause::ResultType.with(ty))?;
+                    functions.insert(slice.fingerprint);
                     shims
                         .entry(place(number))
                         .or_default()
@@ -223,6 +229,8 @@ impl Crate {
             config,
             package,
             shims,
+            functions,
+            is_variant: files.is_variant(),
         });
         let mut units: HashMap<_, Vec<_>> = HashMap::new();
         for (executable, draft) in drafts {

@@ -1,5 +1,6 @@
 //! Builds each crate into one program, and keeps the newest programs between runs. A program serves
-//! every function whose fingerprint it holds, whichever revision it was built from.
+//! every function whose fingerprint it holds, whichever revision it was built from. After a small
+//! edit the new program holds only what has changed, so the compiler generates little code.
 
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
@@ -7,7 +8,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
@@ -26,7 +27,7 @@ use crate::value::Digest;
 
 /// Each drops what the one before showed not to compile.
 const ROUNDS: usize = 8;
-const KEPT_PROGRAMS: usize = 3;
+const KEPT_PROGRAMS: usize = 4;
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 pub struct Compiler {
@@ -94,7 +95,7 @@ impl Compiler {
         state
             .failed
             .iter()
-            .filter(|failure| seen.insert(&failure.0.root))
+            .filter(|failure| !failure.0.is_variant && seen.insert(&failure.0.root))
             .map(|(recipe, why)| format!("the crate of {} is skipped: {why}", recipe.root))
             .collect()
     }
@@ -116,7 +117,10 @@ impl Compiler {
             && !failed.iter().any(|failure| Arc::ptr_eq(&failure.0, recipe))
         {
             let refused = known.first().map(|newest| newest.contents.refused.clone());
-            match self.build(toolchain, recipe, refused.unwrap_or_default(), deadline) {
+            let left_out = rely_on_kept(known, recipe);
+            let harness = toolchain.identity;
+            let mirror = Mirror { folder: &self.folder, recipe, harness, left_out: &left_out };
+            match self.build(toolchain, &mirror, refused.unwrap_or_default(), deadline) {
                 Ok(built) => known.insert(0, built),
                 Err(Failure::Broken(why)) => failed.push((recipe.clone(), why)),
                 Err(Failure::Halted(halt)) => return Err(halt),
@@ -168,7 +172,7 @@ impl Compiler {
     fn build(
         &self,
         toolchain: &Toolchain,
-        recipe: &Recipe,
+        mirror: &Mirror,
         mut refused: Refusals,
         deadline: &Deadline,
     ) -> Result<Built, Failure> {
@@ -177,25 +181,24 @@ impl Compiler {
             deadline.check().map_err(Failure::Halted)?;
             std::thread::sleep(POLL_INTERVAL);
         }
-        let mirror = Mirror { folder: &self.folder, recipe, harness: toolchain.identity };
         cargo::set_up(&self.folder, toolchain)?;
         mirror.copy_surroundings()?;
         for round in 1.. {
             let suspects = mirror.write_sources(&refused)?;
-            let attempt = cargo::build(&self.sandbox, toolchain, &mirror, deadline)
+            let attempt = cargo::build(&self.sandbox, toolchain, mirror, deadline)
                 .map_err(Failure::Halted)?;
             if let Some(program) =
                 attempt.program.as_ref().filter(|_| attempt.error_output.is_empty())
             {
-                let keys = recipe.shims.values().flatten().map(|line| line.0).collect();
+                let keys = &mirror.recipe.functions - mirror.left_out;
                 return Ok(self.keep(
-                    recipe,
+                    mirror.recipe,
                     program,
                     Contents { harness: toolchain.identity, keys, refused },
                 )?);
             }
             if !self.drop_rejected(&attempt, &suspects, &mut refused) || round == ROUNDS {
-                return Err(Failure::Broken(explanation(&attempt, &mirror)));
+                return Err(Failure::Broken(explanation(&attempt, mirror)));
             }
         }
         unreachable!("the last round returns")
@@ -228,9 +231,8 @@ impl Compiler {
             return Err(io::Error::other("cargo left no program"));
         }
         let bytes = postcard::to_stdvec(&contents).expect("plain data serialises");
-        let file = self
-            .program_folder(recipe)
-            .join(Digest::of(&(&bytes, std::time::SystemTime::now())).to_string());
+        let file =
+            self.program_folder(recipe).join(Digest::of(&(&bytes, SystemTime::now())).to_string());
         fs::create_dir_all(self.program_folder(recipe))?;
         fs::copy(real, &file)?;
         fs::write(file.with_extension("keys"), bytes)?;
@@ -239,6 +241,17 @@ impl Compiler {
         }
         Ok(self.ready(file, contents))
     }
+}
+
+/// The functions of the program that serves most of the crate, if it serves three quarters. That
+/// program then counts as new, so it stays.
+fn rely_on_kept(known: &[Built], recipe: &Recipe) -> HashSet<Digest> {
+    let served = known.iter().map(|built| (built, &built.contents.keys & &recipe.functions));
+    let best = served.max_by_key(|(_, served)| served.len());
+    let renew = |built: &Built| File::open(&built.file)?.set_modified(SystemTime::now());
+    best.filter(|(_, served)| 4 * served.len() >= 3 * recipe.functions.len())
+        .and_then(|(built, served)| renew(built).ok().map(|()| served))
+        .unwrap_or_default()
 }
 
 fn explanation(attempt: &Attempt, mirror: &Mirror) -> String {

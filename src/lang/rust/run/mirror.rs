@@ -20,6 +20,8 @@ pub struct Mirror<'m> {
     pub folder: &'m Path,
     pub recipe: &'m Recipe,
     pub harness: Digest,
+    /// The functions that another program serves.
+    pub left_out: &'m HashSet<Digest>,
 }
 
 /// What the compiler turned down: shims, with the reason, and the probes of whole files.
@@ -116,7 +118,8 @@ impl Mirror<'_> {
             {
                 let name = format!("{}.rs", Digest::of(&(path, module)));
                 let shims = self.recipe.shims.get(&(path.clone(), module)).into_iter().flatten();
-                let lines = shims.filter(|line| !refused.contains_key(&line.0));
+                let lines = shims
+                    .filter(|(key, _)| !refused.contains_key(key) && !self.left_out.contains(key));
                 let (keys, text): (Vec<_>, String) =
                     lines.map(|(key, line)| (*key, format!("{line}\n"))).unzip();
                 let file = self.folder.join("shims").join(name);
