@@ -97,14 +97,10 @@ fn quotas_hold_for_root_and_for_an_ordinary_user() {
     let ids = |name: &str| {
         ["a.py::", "A.java::A.", "a.js::", "a.rs::"].map(|start| format!("{start}{name}"))
     };
-    let lines = ["processes", "scratch", "garbage"]
-        .map(ids)
-        .as_flattened()
-        .iter()
-        .map(|id| format!("a.py::square\t{id}\n"))
-        .collect::<String>();
-    project.write("pairs.tsv", lines);
-    let judged = |user: &str, flags: &[&str]| {
+    let judged = |user: &str, attempts: &[&str], flags: &[&str]| {
+        let ids = attempts.iter().flat_map(|attempt| ids(attempt));
+        project
+            .write("pairs.tsv", ids.map(|id| format!("a.py::square\t{id}\n")).collect::<String>());
         let mut command = project.command("unshare");
         let report = Run::of(
             command
@@ -127,7 +123,7 @@ fn quotas_hold_for_root_and_for_an_ordinary_user() {
             .collect::<Vec<_>>()
     };
     for user in ["--map-root-user", "--map-user=1000"] {
-        let pairs = judged(user, &[]);
+        let pairs = judged(user, &["processes", "scratch", "garbage"], &[]);
         assert!(
             pairs[..8]
                 .iter()
@@ -138,9 +134,9 @@ fn quotas_hold_for_root_and_for_an_ordinary_user() {
         assert_eq!(pairs[8].1, "its module ends the process while loading");
         assert!(pairs[9..].iter().all(|pair| pair.1 == "breaks its worker"), "{pairs:?}");
     }
-    let unconfined = judged("--map-user=1000", &["--no-sandbox"]);
+    let unconfined = judged("--map-user=1000", &["processes", "scratch"], &["--no-sandbox"]);
     assert!(
-        unconfined[..8].iter().all(|pair| pair.0),
+        unconfined.len() == 8 && unconfined.iter().all(|pair| pair.0),
         "each attempt works without the sandbox: {unconfined:?}"
     );
 }
