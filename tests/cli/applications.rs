@@ -113,6 +113,39 @@ fn the_hook_stops_a_rewrite_and_history_sees_it_drift() {
 }
 
 #[test]
+fn an_import_inside_a_function_is_found_among_real_files() {
+    let source = "\
+def lazy(out, text: str):
+    from string import capwords
+    out.send(capwords(text))
+def plain(out, text: str):
+    out.send(' '.join(word.capitalize() for word in text.split()))
+";
+    let report = Project::new(&[("a.py", source)]).json("compare a.py::lazy a.py::plain");
+    assert_eq!(report["pairs"][0]["verdict"], "equivalent", "{report}");
+}
+
+#[test]
+fn a_field_has_its_type_though_no_code_of_its_class_runs() {
+    let forms =
+        "class Form:\n    def __init__(self, source):\n        self.count: int = source.load()\n";
+    let views = "\
+from forms import Form
+class Order(Form):
+    def __init__(self):
+        pass
+    def twice(self, out):
+        out.send(self.count * 2)
+    def added(self, out):
+        out.send(self.count + 1)
+";
+    let project = Project::new(&[("forms.py", forms), ("views.py", views)]);
+    let run = project.scd("compare views.py::Order.twice views.py::Order.added --format json");
+    let pair = &run.json()["pairs"][0];
+    assert!(pair["witness"].is_object() && !run.out.contains("forms.py"), "{pair}");
+}
+
+#[test]
 fn a_module_that_misbehaves_while_loading_costs_only_itself() {
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
     server.set_nonblocking(true).unwrap();

@@ -14,7 +14,10 @@ import types
 from collections.abc import Callable
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
-from typing import Any
+
+# The real ones: a run gets made-up answers from those of `os.path`.
+from os.path import exists, isdir, isfile
+from typing import Any, Optional
 
 import scd_guard
 from scd_guard import ledger
@@ -34,6 +37,8 @@ IMPORTS = (ast.Import, ast.ImportFrom)
 DEFINITIONS = (*FUNCTIONS, ast.ClassDef)
 POSITION = ("lineno", "col_offset", "end_lineno", "end_col_offset")
 LOAD = ast.Load()
+# The steps that a paused run has left, and what it has printed.
+Paused = Optional[tuple[int, list[str]]]
 
 
 class Progress:
@@ -61,9 +66,9 @@ progress = Progress()
 def file_of(stem: str) -> str | None:
     """The file of a module, or the folder of a package without one."""
     for path in (f"{stem}/__init__.py", f"{stem}.py"):
-        if os.path.isfile(f"{places.root}/{path}"):
+        if isfile(f"{places.root}/{path}"):
             return path
-    return stem if os.path.isdir(f"{places.root}/{stem}") else None
+    return stem if isdir(f"{places.root}/{stem}") else None
 
 
 def join(folder: str, rest: str) -> str:
@@ -84,8 +89,8 @@ def is_package(folder: str) -> bool:
 def is_taken(name: str) -> bool:
     """Whether the standard library or the harness has a module of this name."""
     stem = f"{origins.STANDARD_FOLDER}/{name}"
-    exists = os.path.isdir(stem) or os.path.isfile(stem + ".py")
-    return (exists and name != "test") or name in (*sys.builtin_module_names, "__main__")
+    is_standard = isdir(stem) or isfile(stem + ".py")
+    return (is_standard and name != "test") or name in (*sys.builtin_module_names, "__main__")
 
 
 @functools.lru_cache(maxsize=None)
@@ -94,7 +99,7 @@ def module_name(stem: str) -> str:
     marked = (
         folder
         for folder in above(stem)
-        if any(os.path.isfile(f"{places.root}/{join(folder, name)}") for name in MARKERS)
+        if any(isfile(f"{places.root}/{join(folder, name)}") for name in MARKERS)
         and not (folder and is_package(folder))
     )
     root = next(marked, "")
@@ -138,7 +143,11 @@ class Finder(MetaPathFinder, Loader):
         path = module.__spec__.loader_state if module.__spec__ else ""
         if path.endswith(".py"):
             sources.modules[path] = module
-            execute(path, vars(module))
+            paused = pause_run()
+            try:
+                execute(path, vars(module))
+            finally:
+                resume_run(paused)
 
     def get_data(self, path: str) -> bytes:
         with open(path, "rb") as stream:
@@ -318,7 +327,7 @@ def locate(name: str, importer: str) -> str | None:
 
 @functools.lru_cache(maxsize=None)
 def is_installed(name: str) -> bool:
-    return is_taken(name) or any(os.path.exists(f"{site}/{name}") for site in places.sites)
+    return is_taken(name) or any(exists(f"{site}/{name}") for site in places.sites)
 
 
 def import_hook(
@@ -330,10 +339,7 @@ def import_hook(
         return IMPORT(name, globals, locals, fromlist, level)
     top = locate(name, file[len(places.root) + 1 :]) if level == 0 else None
     full = name if top is None else top + name[len(name.partition(".")[0]) :]
-    was_active, run.active = run.active, False
-    if was_active:
-        fuel, printed = scd_guard.steps_left(), ledger.printed
-        allow(IMPORT_SECONDS)
+    paused = pause_run()
     try:
         module = IMPORT(full, globals, locals, fromlist, level)
         return module if fromlist or top is None else sys.modules[top]
@@ -343,15 +349,27 @@ def import_hook(
             missing = (".".join(parts[: at + 1]) for at in range(len(parts)))
             progress.missing.update(() if is_installed(parts[0]) else missing)
         # Inside a function, code that does not expect the failure gets a stand-in.
-        if not was_active or errors.is_caught(ImportError):
+        if paused is None or errors.is_caught(ImportError):
             raise
         return stand_in(name if fromlist else name.partition(".")[0], is_certain=True)
     finally:
-        run.active = was_active
-        if was_active:
-            ledger.timers_good_until = 0.0
-            scd_guard.begin(fuel, STATEMENT_SECONDS)
-            ledger.printed = printed
+        resume_run(paused)
+
+
+def pause_run() -> Paused:
+    """Loading is no part of a run, which would otherwise depend on what earlier ones had loaded."""
+    if not run.active:
+        return None
+    run.active, paused = False, (scd_guard.steps_left(), ledger.printed)
+    allow(IMPORT_SECONDS)
+    return paused
+
+
+def resume_run(paused: Paused) -> None:
+    if paused is not None:
+        run.active, ledger.timers_good_until = True, 0.0
+        scd_guard.begin(paused[0], STATEMENT_SECONDS)
+        ledger.printed = paused[1]
 
 
 def load(path: str) -> None:
@@ -403,7 +421,7 @@ def install() -> None:
     vars(builtins)["__import__"] = import_hook
     watch_environment()
     for folder in ("", "src"):
-        if os.path.isdir(f"{places.root}/{folder}"):
+        if isdir(f"{places.root}/{folder}"):
             add_root(folder)
     with open(f"{places.root}/.siblings.json") as stream:
         progress.siblings = json.load(stream)

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import scd_statements
 
 from scd_app import instrument, origins, shared
-from scd_app.state import ABSENT
+from scd_app.state import ABSENT, run
 
 KEPT_TREES = 16
 
@@ -76,8 +76,13 @@ def register_functions() -> None:
 
 
 def read(file: str) -> str:
-    with open(file, "rb") as stream:
-        return importlib.util.decode_source(stream.read())
+    """The real file, even if a run is the first to need it."""
+    was_active, run.active = run.active, False
+    try:
+        with open(file, "rb") as stream:
+            return importlib.util.decode_source(stream.read())
+    finally:
+        run.active = was_active
 
 
 def statements(body: list[ast.stmt]) -> Iterator[ast.stmt]:
