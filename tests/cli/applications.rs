@@ -126,6 +126,21 @@ def plain(out, text: str):
 }
 
 #[test]
+fn a_run_sees_neither_its_process_nor_whether_a_module_was_loaded() {
+    let source = "\
+from email.utils import make_msgid
+def by_name(out):
+    out.send(__import__('la' + 'te').FOUND, make_msgid(domain='example.org'))
+def constant(out):
+    out.send(False, make_msgid(domain='example.org'))
+";
+    let late = "import os\nFOUND = os.path.exists('absent.txt')\n";
+    let project = Project::repository(&[("a.py", source), ("late.py", late)]);
+    let report = project.json("compare a.py::by_name a.py::constant");
+    assert_eq!(report["pairs"][0]["verdict"], "equivalent", "{report}");
+}
+
+#[test]
 fn a_field_has_its_type_though_no_code_of_its_class_runs() {
     let forms =
         "class Form:\n    def __init__(self, source):\n        self.count: int = source.load()\n";

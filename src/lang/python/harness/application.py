@@ -61,7 +61,7 @@ class Worker:
                 loading.attempt(lambda: importlib.import_module(name))  # noqa: B023
         scd_guard.rest()
         loading.progress.announce = lambda *place: None
-        sys.setrecursionlimit(3_000)
+        sys.setrecursionlimit(loading.DEPTH)
         if len(sys.modules) != known:
             sources.register_functions()
         for path, name in request["functions"]:

@@ -29,6 +29,8 @@ from scd_app.state import Boundary, choose, note, run
 OPEN = builtins.open
 KINDS = ("is a file", "does not exist", "is a folder")
 FILE, MISSING, FOLDER = range(3)
+# Larger than that of any real process.
+PROCESS_ID = 5_000_000
 EVENTS = frozenset(
     (*scd_guard.FORBIDDEN, "os.listdir", "os.scandir", "os.putenv", "tempfile.mkstemp", "open")
 )
@@ -175,4 +177,6 @@ def install() -> None:
     setattr(threading.Thread, threading.Thread.start.__name__, refuse)
     vars(_thread)["start_new_thread"] = refuse
     vars(os)["_exit"] = sys.exit
+    # Each side of a pair has a fork of its own, and libraries put its id into names.
+    vars(os)["getpid"] = lambda: PROCESS_ID
     sys.addaudithook(audit)

@@ -31,6 +31,7 @@ from scd_app.state import run
 IMPORT = builtins.__import__
 STATEMENT_SECONDS = 1.0
 IMPORT_SECONDS = 15.0
+DEPTH = 3_000
 # A folder with one of these is where the names of modules start.
 MARKERS = ("manage.py", "pyproject.toml", "setup.py", "setup.cfg")
 IMPORTS = (ast.Import, ast.ImportFrom)
@@ -57,6 +58,9 @@ class Progress:
         self.before_import: Callable[[str], None] = lambda source: None
         # The modules that the project imports, and that are not installed.
         self.missing: set[str] = set()
+        # Set during a run: the modules that it was the first to need.
+        self.deferred: list[str] | None = None
+        self.once_deferred: set[str] = set()
 
 
 progress = Progress()
@@ -142,6 +146,7 @@ class Finder(MetaPathFinder, Loader):
     def exec_module(self, module: types.ModuleType) -> None:
         path = module.__spec__.loader_state if module.__spec__ else ""
         if path.endswith(".py"):
+            defer(module.__name__)
             sources.modules[path] = module
             paused = pause_run()
             try:
@@ -158,6 +163,28 @@ class Finder(MetaPathFinder, Loader):
 
         file = sys.modules[name].__file__ or ""
         return SourceFileLoader(name, file).get_resource_reader(name)
+
+
+def defer(name: str) -> None:
+    """Ends a run that needs a new module, which would otherwise keep what the run has made up."""
+    if progress.deferred is not None and name not in progress.once_deferred:
+        progress.deferred.append(name)
+        raise scd_guard.Stop
+
+
+def load_deferred() -> bool:
+    """Says whether the run that has just ended must be repeated."""
+    names, progress.deferred = progress.deferred, None
+    if not names:
+        return False
+    run.active = False
+    sys.setrecursionlimit(DEPTH)
+    for name in names:
+        progress.once_deferred.add(name)
+        attempt(functools.partial(importlib.import_module, name))
+    sources.register_functions()
+    ledger.timers_good_until = 0.0
+    return True
 
 
 def execute(path: str, namespace: dict[str, Any]) -> None:

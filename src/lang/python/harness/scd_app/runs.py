@@ -12,7 +12,19 @@ import scd_statements
 from scd_guard import ledger
 from scd_values import build, encode, printable
 
-from scd_app import errors, hooks, make, members, plain, replay, sources, spell, suggestions, target
+from scd_app import (
+    errors,
+    hooks,
+    loading,
+    make,
+    members,
+    plain,
+    replay,
+    sources,
+    spell,
+    suggestions,
+    target,
+)
 from scd_app.standin import StandIn, facts
 from scd_app.state import ABSENT, Boundary, noise, run, shorten
 
@@ -63,6 +75,12 @@ class Runs:
         run.numbers = sorted(one for one in literals if type(one) is int and abs(one) < 5_000)
 
     def run(self, scenario: Any, explains: bool) -> dict[str, Any]:
+        while (report := self.attempt(scenario, explains)) is None:
+            pass
+        return report
+
+    def attempt(self, scenario: Any, explains: bool) -> dict[str, Any] | None:
+        """None if it needed a module that was not loaded yet."""
         pins = {key: build(wire, {}) for key, wire in scenario["answers"].items()}
         run.begin(scenario["seed"], pins, explains)
         random.seed(scenario["seed"])
@@ -73,11 +91,14 @@ class Runs:
         steps = PATIENT_STEPS if explains else STEPS
         # The time grows with the steps, or a slow machine would end a run that they should end.
         scd_guard.begin(steps, SECONDS * steps / STEPS)
+        loading.progress.deferred = []
         row = self.observe()
         spent = steps - scd_guard.steps_left()
         stopped, printed = ledger.verdict, "".join(ledger.printed)
         scd_guard.begin(STEPS, SECONDS)
         effects = self.effects()
+        if loading.load_deferred():
+            return None
         if stopped is not None:
             row = {**stopped}
         elif "returned" in row or "raised" in row:
