@@ -73,7 +73,8 @@ impl Value {
             Value::Bool(_) | Value::Int(_) | Value::Big(_) | Value::Float(_) => {
                 mix(3 << 32, rough_bits(self.as_number().unwrap_or_default()))
             }
-            Value::Text(text) | Value::Other(text) => of_bytes(4 << 32, text.as_bytes()),
+            Value::Text(text) => of_bytes(4 << 32, text.as_bytes()),
+            Value::Other(text) => of_bytes(13 << 32, text.as_bytes()),
             Value::CodePoints(points) => points.iter().fold(5 << 32, |h, &p| mix(h, p.into())),
             Value::Bytes(bytes) => of_bytes(6 << 32, bytes),
             Value::Enum(member) => of_bytes(7 << 32, member.1.as_bytes()),

@@ -132,6 +132,31 @@ fn libraries_for_browsers_and_compiled_scripts_are_left_out() {
 }
 
 #[test]
+fn equality_a_class_beside_its_name_and_two_calls_of_one_helper_are_no_findings() {
+    let source = "\
+def same(a: float, b: float) -> bool:
+    return a == b
+def close(a: float, b: float) -> bool:
+    gap = abs(a - b)
+    return gap <= max(1e-9, 1e-9 * max(abs(a), abs(b)))
+def named(path: str) -> type:
+    return type(path.rpartition('.')[2], (Exception,), {})
+def last(path: str) -> str:
+    parts = path.split('.')
+    return parts[len(parts) - 1]
+def squeezed(text: str, limits: list[int]) -> str:
+    return text[::2] if len(text) < max(limits) else ''
+def short(text: str) -> str:
+    return squeezed(text, [10 ** 9]).upper()
+def long(text: str) -> str:
+    return squeezed(text, [10 ** 10]).upper()
+";
+    let report = Project::new(&[("a.py", source)]).json("scan");
+    assert_eq!(classes(&report), ["long short"]);
+    assert_eq!(report["classes"][0]["minor"], true);
+}
+
+#[test]
 fn short_setters_are_minor_and_functions_of_that_size_are_not() {
     let setter = |class: &str, field: &str| {
         format!(

@@ -8,7 +8,7 @@ use crate::detect::types::{Degree, Difference, Judgement, Measures, Note, Slot, 
 use crate::value::{Branches, Call, Type, Value};
 
 pub fn measure(pair: &PairRun, cases: &[Case], judgement: &Judgement) -> Measures {
-    let is_comparison = tell_which_is_greater(cases);
+    let is_comparison = (0..2).any(|side| only_compares(cases, side));
     let has_state = pair.sides.each_ref().map(|side| side.interface.has_state());
     // On the few states that scd builds, most tests of an object give the same answers.
     let tests_state = has_state.contains(&true) && (0..2).any(|side| is_test(cases, side));
@@ -98,18 +98,20 @@ fn share_one_operation(pair: &PairRun, cases: &[Case], judgement: &Judgement) ->
         && is_elementary(&answers.iter().map(|(row, answer)| (*row, answer)).collect_vec())
 }
 
-fn tell_which_is_greater(cases: &[Case]) -> bool {
-    let follows_order = |case: &Case| {
-        let ([a, b], Value::Bool(answer)) = (&case.row[..], case.outcomes[0].result()?) else {
+/// Whether the order of its two arguments settles what a side answers, as it does for `<` and `==`.
+fn only_compares(cases: &[Case], side: usize) -> bool {
+    let by_order = |case: &Case| {
+        let ([a, b], Value::Bool(answer)) = (&case.row[..], case.outcomes[side].result()?) else {
             return None;
         };
         let order = match (a.as_number(), b.as_number()) {
             (Some(a), Some(b)) => a.partial_cmp(&b)?,
             _ => a.points()?.cmp(&b.points()?),
         };
-        order.is_ne().then_some(order.is_lt() == *answer)
+        Some((order, *answer))
     };
-    cases.iter().filter_map(follows_order).all_equal_value().is_ok()
+    let answers = cases.iter().filter_map(by_order).unique().collect_vec();
+    answers.len() > 1 && answers.iter().map(|answer| answer.0).all_unique()
 }
 
 /// Whether one method tests where the other counts, or rejects a third of what the other takes.

@@ -4,13 +4,16 @@ use crate::detect::candidates::buckets::Candidate;
 use crate::value::Executable;
 
 /// Whether each of the two is one operation, or boilerplate such as `return self.queue.size()`.
-/// A short function of plain values may still be a helper worth sharing, which an accessor is not.
+/// A short function of plain values may still be a helper worth sharing, which an accessor is not,
+/// nor are two that leave their work to one helper.
 pub fn is_minor(sides: [&Executable; 2], on_shared_rows: bool, are_on_fields: bool) -> bool {
     let is_copy = sides[0].is_copy_of(sides[1]);
     let are_boilerplate = sides.iter().all(|side| side.size.is_boilerplate());
     let are_one_operation = sides.iter().all(|side| side.size.is_one_operation());
+    let [ours, theirs] = sides.map(|side| side.uses.hashes());
+    let share_a_helper = ours.iter().any(|used| theirs.contains(used));
     match on_shared_rows {
-        true if are_boilerplate => are_one_operation || are_on_fields,
+        true if are_boilerplate => are_one_operation || are_on_fields || share_a_helper,
         true => are_one_operation && !is_copy,
         false => are_boilerplate,
     }
