@@ -70,6 +70,8 @@ pub struct Normalized {
     pub shape: Digest,
     /// The names that it does not bind itself.
     pub free: BTreeSet<String>,
+    /// It mentions its own name, which the shape takes for a recursion.
+    pub names_itself: bool,
     /// Hashes of its members' names, free names and literals, sorted.
     pub words: Vec<u32>,
     patterns: Vec<u32>,
@@ -79,11 +81,12 @@ pub struct Normalized {
 impl Normalized {
     /// `name` is the function's own, which a copy has changed.
     pub fn of(function: &Node, name: &str, grammar: &Grammar) -> Normalized {
-        let (numbers, bytes, free, words, kinds) = Default::default();
+        let (numbers, bytes, free, names_itself, words, kinds) = Default::default();
         let locals = locals(function, grammar);
-        let mut writer = Writer { grammar, name, locals, numbers, bytes, free, words, kinds };
+        let mut writer =
+            Writer { grammar, name, locals, numbers, bytes, free, names_itself, words, kinds };
         writer.children(function, true);
-        let Writer { bytes, free, words, kinds, .. } = writer;
+        let Writer { bytes, free, names_itself, words, kinds, .. } = writer;
         let mixed = |run: &[u32]| {
             run.iter()
                 .fold(0, |sum: u32, kind| (sum ^ kind).wrapping_mul(0x9e37_79b9).rotate_left(13))
@@ -94,6 +97,7 @@ impl Normalized {
         Normalized {
             shape: Digest::of_bytes(&bytes),
             free,
+            names_itself,
             words: words.into_iter().take(WORD_LIMIT).collect(),
             patterns: patterns.take(PATTERN_LIMIT).collect(),
             statements: own.statements().into_iter().map(|one| statement(one, first_row)).collect(),
@@ -186,6 +190,7 @@ struct Writer<'g, 'a> {
     numbers: HashMap<&'a str, usize>,
     bytes: Vec<u8>,
     free: BTreeSet<String>,
+    names_itself: bool,
     words: BTreeSet<u32>,
     /// Of all nodes in order.
     kinds: Vec<u32>,
@@ -227,6 +232,7 @@ impl<'a> Writer<'_, 'a> {
                 return;
             }
         } else if is_variable && node.text == self.name {
+            self.names_itself = true;
             return self.write("$self");
         } else if is_variable || node.kind == "type_identifier" {
             self.free.insert(node.text.into());

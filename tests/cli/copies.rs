@@ -46,6 +46,19 @@ fn in_java() {
 }
 
 #[test]
+fn a_call_of_an_overload_is_no_recursion() {
+    let pair = |name: &str, sign: char| {
+        format!(
+            "static String {name}(String a) {{ String b = a.trim(); return {name}(b, b.toLowerCase()); }}\n\
+             static String {name}(String a, String b) {{ return a + '{sign}' + b; }}\n"
+        )
+    };
+    let source = format!("class A {{\n{}{}}}\n", pair("dotted", '.'), pair("slashed", '/'));
+    let report = Project::new(&[("A.java", &source)]).json("scan --text-only");
+    assert_eq!((rows(&report["executables"]).len(), classes(&report)), (4, vec![]));
+}
+
+#[test]
 fn in_typescript() {
     check(
         "ts",

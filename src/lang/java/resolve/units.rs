@@ -20,7 +20,7 @@ use crate::lang::recorded_scenario::Answers;
 use crate::lang::{Files, Unit, policy};
 use crate::reason::Cause;
 use crate::value::{
-    Declared, Digest, Executable, Interface, Packed, Passing, Signature, Statement, Type,
+    Declared, Digest, Executable, Interface, Packed, Passing, Signature, Statement, Text, Type,
 };
 
 /// A method that can reach more members, classes and calls than this runs on stand-ins alone.
@@ -63,8 +63,7 @@ pub fn units(
         if let Some(obstacle) = &method.obstacle {
             return Unit::skipped(executable, obstacle.clone());
         } else if !programs {
-            executable.text =
-                method.text.text(|name| meaning(&project, class, name, MEANING_DEPTH));
+            executable.text = text(&project, class, method);
         }
         let jdk = match jdk {
             _ if method.is_entry() && !programs => {
@@ -186,6 +185,17 @@ pub fn test_calls(files: &dyn Files, path: &str) -> Vec<(String, Packed)> {
         Some((owner.source.path.clone(), Packed::of(&example)))
     };
     from.source.summary.test_calls.iter().filter_map(resolve).collect()
+}
+
+fn text(project: &Project, class: &Found, method: &Member) -> Option<Text> {
+    let meant = |name: &String| meaning(project, class, name, MEANING_DEPTH);
+    let mut text = method.text.text(meant)?;
+    let namesakes = class.members.iter().filter(|member| member.name == method.name);
+    // Its own name may then mean an overload.
+    if method.text.names_itself && namesakes.count() > 1 {
+        text.copy = Digest::of(&(text.copy, meant(&method.name)));
+    }
+    Some(text)
 }
 
 /// Covers the members of this name that the class sees, or else the class or import of the name.
