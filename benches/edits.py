@@ -2,7 +2,7 @@
 
     edits.py CHECKOUT [EDITS] [SEED]
 
-Each commit puts a fault into five functions of a clone of the checkout. Before every third review,
+Each commit puts a fault into 20 functions of a clone of the checkout. Before every third review,
 one is killed halfway. The fresh review runs at the same time, so the machine is busy. SCD names the
 program.
 """
@@ -22,7 +22,7 @@ from typing import Any
 from faults import parsed, spoil
 from speed import SCD, clone, git
 
-EDITS_A_COMMIT = 5
+EDITS_A_COMMIT = 20
 KILLED_WITHIN_SECONDS = 3.0
 
 
