@@ -141,6 +141,23 @@ def constant(out):
 }
 
 #[test]
+fn a_decorators_message_does_not_tell_a_copy_by_its_name() {
+    let decorator = "\
+import functools, warnings
+def outdated(function):
+    @functools.wraps(function)
+    def inner(*given):
+        warnings.warn(f'{function.__qualname__} is outdated')
+        return function(*given)
+    return inner
+";
+    let copy = CLOSE.replace("def close", "def finish");
+    let source = format!("{decorator}@outdated\n{CLOSE}@outdated\n{copy}");
+    let report = Project::new(&[("a.py", &source)]).json("compare a.py::close a.py::finish");
+    assert_eq!(report["pairs"][0]["verdict"], "equivalent", "{report}");
+}
+
+#[test]
 fn a_field_has_its_type_though_no_code_of_its_class_runs() {
     let forms =
         "class Form:\n    def __init__(self, source):\n        self.count: int = source.load()\n";

@@ -41,6 +41,10 @@ class Target:
         self.has_receiver = bool(owners) and "staticmethod" not in self.decorators
         made = [one for one in sources.objects(path, code) if one.__code__ is code]
         self.function = made[-1] if made else self.unborn(code)
+        if self.decorators:
+            # They put it into messages, which must not tell a copy from its original. `__name__`
+            # stays, since some dispatch by it.
+            self.function.__qualname__ = request["sides"][0][1]
         self.parameters = parameters_of(self.function)
         self.annotations = hints.annotations_of(self.function)
 
