@@ -1,8 +1,9 @@
 //! The state that an instance method depends on, as further parameters.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::graph::Graph;
@@ -88,19 +89,39 @@ impl Lineage {
         self.0.iter().any(is_frozen) || self.methods().any(|method| method.name == "__setattr__")
     }
 
-    /// With the calls that the method makes on its own object.
+    /// Of two with one qualified name, only the nearer.
+    fn callees(&self) -> impl Iterator<Item = Method<'_>> {
+        self.methods().unique_by(|method| &method.function.name)
+    }
+
+    /// With what the calls that the method makes on its own object name or hand on.
     fn whole(&self, effects: &Effects) -> Effects {
-        let (mut whole, mut taken) = (effects.clone(), BTreeSet::new());
-        while let Some(callee) = self
-            .methods()
-            .find(|other| whole.named.contains(other.name) && !taken.contains(&other.function.name))
-        {
-            taken.insert(callee.function.name.clone());
-            whole.named.extend(callee.effects.named.iter().cloned());
-            whole.changed.extend(callee.effects.changed.iter().cloned());
-            whole.escapes |= callee.effects.escapes;
+        let mut untaken = self.callees().into_group_map_by(|method| method.name);
+        let (mut whole, mut open) = (effects.clone(), Vec::from_iter(&effects.named));
+        while let Some(name) = open.pop() {
+            for callee in untaken.remove(name.as_str()).into_iter().flatten() {
+                open.extend(&callee.effects.named);
+                whole.named.extend(callee.effects.named.iter().cloned());
+                whole.escapes |= callee.effects.escapes;
+            }
         }
         whole
+    }
+
+    /// Tells whether a method changes one of the fields, itself or through calls on its own object.
+    fn writes<'l>(&'l self, fields: &'l BTreeMap<String, Type>) -> impl Fn(&&Method) -> bool {
+        let writes = |method: &Method, writers: &HashSet<&str>| {
+            method.effects.changed.iter().any(|field| fields.contains_key(field))
+                || method.effects.named.iter().any(|name| writers.contains(name.as_str()))
+        };
+        let (mut others, mut writers) = (self.callees().collect_vec(), HashSet::new());
+        loop {
+            let found = others.extract_if(.., |other| writes(other, &writers)).collect_vec();
+            if found.is_empty() {
+                return move |method| writes(method, &writers);
+            }
+            writers.extend(found.iter().map(|method| method.name));
+        }
     }
 
     pub fn state(
@@ -157,10 +178,7 @@ impl Lineage {
         {
             return (state, receiver);
         }
-        let writes = |method: &&Method| {
-            self.whole(method.effects).changed.iter().any(|field| fields.contains_key(field))
-        };
-        let writers = others.iter().filter(writes).map(|method| {
+        let writers = others.iter().filter(self.writes(&fields)).map(|method| {
             let is_itself = std::ptr::eq(method.function, function);
             let takes_input =
                 !method.name.starts_with('_') && !method.function.parameters.is_empty();
