@@ -15,6 +15,8 @@ from scd_app.state import Boundary, run, suggest
 SCALARS = (str, bytes, int, float, bool)
 MEMBER_LIMIT = 4
 LENGTH_LIMIT = 3_000
+# A loop that asks anew in each turn would otherwise search ever more answers, until its time is up.
+SEARCHED_ANSWERS = 500
 # Tried on a parser that rejected a text.
 FORMATS = (
     *("12", '{"a": 1}', "2024-02-29T12:30:00", "2024-02-29", "UTC", "utf-8", "10.0.0.1", "YWJj"),
@@ -26,11 +28,15 @@ TESTS = {"isdigit": "12", "isdecimal": "12", "isspace": " ", "isupper": "A", "sp
 PATTERN = "pattern"
 
 
+def has_asked_too_much() -> bool:
+    return max(len(run.questions), len(run.generic)) > SEARCHED_ANSWERS
+
+
 def sources_of(value: Any) -> list[tuple[str, Any]]:
     """The answers that a text seems to be made from, each with its key."""
     if type(value) is StandIn:
         return [(facts(value).path, as_text(value))]
-    if type(value) not in (str, bytes):
+    if type(value) not in (str, bytes) or has_asked_too_much():
         return []
     text = (value if type(value) is str else value.decode("latin-1")).lower()
     found = [(key, word) for word, key in run.generic.items() if word in text or text == word[:1]]
@@ -59,7 +65,7 @@ def toward(value: Any, wanted: Any) -> None:
     if type(value) is StandIn:
         for option in near:
             suggest(facts(value).path, option)
-    elif is_number and type(value) in (int, float):
+    elif is_number and type(value) in (int, float) and not has_asked_too_much():
         toward_number(value, near)
     elif not is_number and type(value) is type(wanted):
         for key, answer in sources_of(value):
