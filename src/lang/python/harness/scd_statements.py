@@ -31,6 +31,19 @@ def new_probes(count: int) -> int:
     return probes[0] - count
 
 
+def walk(root: ast.AST) -> list[ast.AST]:
+    """What `ast.walk` gives, without its nested generators, which cost more than compiling."""
+    nodes = [root]
+    for node in nodes:
+        for name in node._fields:
+            value = getattr(node, name, None)
+            if type(value) is list:
+                nodes += [one for one in value if isinstance(one, ast.AST)]
+            elif isinstance(value, ast.AST):
+                nodes.append(value)
+    return nodes
+
+
 def is_inert(node: ast.stmt) -> bool:
     is_text = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
     is_type = isinstance(node, ast.AnnAssign) and node.value is None
@@ -66,7 +79,7 @@ def mark(node: ast.stmt, lines: list[str], seen: Counter[str]) -> int:
 def add_probes(function: Any, lines: list[str]) -> Table:
     table: Table = []
     seen: Counter[str] = Counter()
-    inside = (node for node in ast.walk(function) if isinstance(node, ast.stmt))
+    inside = (node for node in walk(function) if isinstance(node, ast.stmt))
     order = sorted(inside, key=lambda node: (node.lineno, node.col_offset))[1:]
     position = {node: at for at, node in enumerate(order)}
 
@@ -103,7 +116,7 @@ def add_arm_probes(function: Any) -> Table:
         last = ast.Subscript(both, ast.Constant(1), ast.Load())
         return ast.fix_missing_locations(ast.copy_location(last, arm))
 
-    inside = (node for statement in function.body for node in ast.walk(statement))
+    inside = (node for statement in function.body for node in walk(statement))
     for node in [node for node in inside if isinstance(node, ast.IfExp)]:
         node.body, node.orelse = probed(node.body), probed(node.orelse)
     return table

@@ -47,7 +47,7 @@ def compile_counted(
                 tables[name] = scd_statements.add_probes(function, source.split("\n"))
     if variant.watched:
         Probes().visit(tree)
-    for node in ast.walk(tree):
+    for node in scd_statements.walk(tree):
         if variant.reversed:
             reverse_sets(node)
         add_counters(node)

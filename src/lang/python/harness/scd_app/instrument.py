@@ -27,7 +27,7 @@ def width(target: ast.expr) -> int:
 
 def bound_names(function: ast.AST) -> set[str]:
     bound, declared = set(), set()
-    for node in ast.walk(function):
+    for node in scd_statements.walk(function):
         if isinstance(node, ast.Name):
             if not isinstance(node.ctx, ast.Load):
                 bound.add(node.id)
@@ -52,7 +52,7 @@ class Hooks(ast.NodeTransformer):
         local = bound_names(function) - {function.name}
         self.variables = {name: one for name, one in self.variables.items() if name not in local}
         self.function(function)
-        for node in ast.walk(function):
+        for node in scd_statements.walk(function):
             add_counters(node)
 
     def block(self, statements: list[ast.stmt]) -> list[ast.stmt]:
