@@ -152,6 +152,7 @@ impl ScenarioSession {
                 Reply::Uncompiled(paths) if let Some(loaded) = &pool.revision => {
                     (loaded.compile)(paths)
                 }
+                Reply::Overgrown(()) => worker.retire(),
                 Reply::Refused(reason) => return Ok(Some(wire::reason(&reason))),
                 Reply::Ready(warnings) => {
                     let bounded = warnings.iter().take(4).map(|w| w.chars().take(400).collect());

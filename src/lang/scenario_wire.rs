@@ -25,6 +25,8 @@ pub enum Reply {
     Loading(String, u32),
     /// Files whose bytecode is worth keeping.
     Uncompiled(Vec<String>),
+    /// It has loaded so much that a new worker would be cheaper. Said while it opens a function.
+    Overgrown(()),
     Refused(String),
     Ran(Box<Report>),
     Done(Marks),

@@ -25,6 +25,7 @@ pub struct Worker {
     errors: File,
     /// How long it may stay silent.
     pub patience: Duration,
+    is_retired: bool,
     supervisor: Option<Supervisor>,
     _lifeline: Lifeline,
     _home: TempDir,
@@ -53,7 +54,16 @@ impl Worker {
         let process = command.stderr(errors.try_clone()?).spawn()?;
         let channel = BufReader::with_capacity(1 << 16, ours);
         let (patience, _lifeline, _home) = (PATIENCE, line, home);
-        let worker = Worker { process, channel, errors, patience, supervisor, _lifeline, _home };
+        let worker = Worker {
+            process,
+            channel,
+            errors,
+            patience,
+            is_retired: false,
+            supervisor,
+            _lifeline,
+            _home,
+        };
         worker
             .supervisor
             .iter()
@@ -79,9 +89,13 @@ impl Worker {
         }
     }
 
-    /// Whether it has used so much of its quota that the next function should get a new worker.
+    /// Whether the next function should get a new worker: this one is retired, or has used much of its quota.
     pub fn is_worn(&self) -> bool {
-        self.supervisor.as_ref().is_some_and(Supervisor::is_worn)
+        self.is_retired || self.supervisor.as_ref().is_some_and(Supervisor::is_worn)
+    }
+
+    pub fn retire(&mut self) {
+        self.is_retired = true;
     }
 
     /// For work that nothing waits for.

@@ -358,3 +358,31 @@ fn the_witness_for_a_frozen_record_can_be_pasted() {
     let script = format!("from a import *\n{}", text(&witness["call_a"]));
     assert_eq!(Run::of(project.command("python3").args(["-B", "-c", &script])).code, 0);
 }
+
+#[test]
+fn a_worker_that_has_loaded_too_much_is_replaced() {
+    let hundred = |name: &str| {
+        let one = |n| format!("async def {name}{n}(job):\n    await job.{name}{n}()\n");
+        (0..100).map(one).collect::<String>()
+    };
+    // Each runs to its end only while the table is loaded.
+    let witness = |name: &str| {
+        format!(
+            "import sys\nIS_BESIDE = 'b' in sys.modules\nasync def {name}(job):\n    \
+             if IS_BESIDE:\n{}",
+            format!("        await job.{name}()\n").repeat(4)
+        )
+    };
+    let table = "TABLE = list(range(2_100_000))\nasync def load(job):\n    await job.load()\n";
+    let project = Project::new(&[
+        ("a.py", &hundred("start")),
+        ("b.py", table),
+        ("c.py", &witness("early")),
+        ("d.py", &hundred("stop")),
+        ("e.py", &witness("late")),
+    ]);
+    let report = project.json("scan --jobs 1");
+    assert_eq!(status(&report, "early"), "traced");
+    assert!(status(&report, "late").contains("1 of 5"), "{}", status(&report, "late"));
+    assert_eq!(status(&report, "stop99"), "traced");
+}

@@ -13,6 +13,7 @@ import site
 import sys
 import warnings
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, BinaryIO
 
 import scd_bytecode
@@ -20,6 +21,12 @@ import scd_guard
 from scd_app import boundary, hooks, loading, runs, sources, startup
 from scd_app.origins import places
 from scd_channel import Channel
+
+# A fork takes longer the more is loaded, so a worker asks to be replaced above this many objects,
+# about 200 MB.
+MOST_BLOCKS = 2_000_000
+# What it holds after this many functions, a new one would soon hold too. It may grow by half.
+FIRST_FUNCTIONS = 100
 
 
 @dataclass
@@ -42,7 +49,8 @@ class Worker:
         self.channel = channel
         self.forks: dict[int, Fork] = {}
         self.closed: list[int] = []
-        self.has_started = False
+        self.opened = 0
+        self.most_blocks = MOST_BLOCKS
         # What forks imported, so that later ones find it loaded.
         self.wanted: list[str] = []
 
@@ -50,8 +58,8 @@ class Worker:
         loading.progress.fatal = {(path, line) for path, line in request["fatal"]}
         loading.progress.announce = lambda *place: self.channel.send({"loading": place})
         known = len(sys.modules)
-        if not self.has_started:
-            self.has_started = True
+        self.opened += 1
+        if self.opened == 1:
             startup.start(request["startup"])
         for path in request["modules"]:
             loading.load(path)
@@ -71,9 +79,17 @@ class Worker:
                 except (SyntaxError, RecursionError, IndexError):
                     sources.compiled[path, name] = []
 
+    def is_overgrown(self) -> bool:
+        """Counting visits the whole heap, so it is done only now and then."""
+        if self.opened == FIRST_FUNCTIONS:
+            self.most_blocks = max(MOST_BLOCKS, sys.getallocatedblocks() * 3 // 2)
+        return self.opened % FIRST_FUNCTIONS == 0 and sys.getallocatedblocks() > self.most_blocks
+
     def open(self, request: Any) -> None:
         self.close(request["slot"])
         self.prepare(request)
+        if self.is_overgrown():
+            self.channel.send({"overgrown": None})
         if scd_bytecode.uncompiled:
             self.channel.send({"uncompiled": scd_bytecode.uncompiled})
             scd_bytecode.uncompiled.clear()
@@ -102,7 +118,7 @@ class Worker:
         """Runs in the fork."""
         scd_guard.start_idle_timer()
         places.data = frozenset(request["data"])
-        loaded = set(sys.modules)
+        loaded = len(sys.modules)
         session = runs.Runs(request)
         for line in requests:
             batch = json.loads(line)["run"]
@@ -113,8 +129,9 @@ class Worker:
                     break
             scd_guard.rest()
             self.channel.send({"done": session.statements()})
-            fresh = [name for name in sys.modules if name not in loaded]
-            loaded.update(fresh)
+            # Touching every name would copy each page that holds one.
+            fresh = [*islice(reversed(sys.modules), max(0, len(sys.modules) - loaded))][::-1]
+            loaded = len(sys.modules)
             os.write(receipts, " ".join(fresh[:200]).encode() + b"\n")
 
     def forward(self, slot: int, line: bytes) -> None:
