@@ -1,13 +1,18 @@
 //! What scd keeps of one parsed file. It depends on the file's name and bytes alone.
 
-use std::any::type_name;
-use std::sync::{Arc, OnceLock};
+use std::any::{Any, type_name};
+use std::collections::VecDeque;
+use std::sync::{Arc, Weak};
 
+use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::adapter::Derived;
 use crate::value::Packed;
+
+/// Unpacked, a summary takes ten times the room, so only this many stay so when nothing uses them.
+const KEPT_UNPACKED: usize = 1_500;
 
 /// What the engine must know of every file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,20 +27,20 @@ pub struct FileFacts {
     pub problem: Option<String>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Summary {
     pub facts: FileFacts,
     /// The adapter's own data, after the name of its type.
     syntax: Arc<(String, Packed)>,
     #[serde(skip)]
-    unpacked: Arc<OnceLock<Option<Derived>>>,
+    unpacked: Arc<Mutex<Option<Weak<dyn Any + Send + Sync>>>>,
 }
 
 impl Summary {
     pub fn new<T: Serialize + Send + Sync + 'static>(facts: FileFacts, syntax: T) -> Summary {
         let packed = Arc::new((type_name::<T>().into(), Packed::of(&syntax)));
-        let unpacked = OnceLock::from(Some(Arc::new(syntax) as Derived));
-        Summary { facts, syntax: packed, unpacked: Arc::new(unpacked) }
+        let unpacked = Some(Arc::downgrade(&keep(Arc::new(syntax))));
+        Summary { facts, syntax: packed, unpacked: Arc::new(unpacked.into()) }
     }
 
     pub fn unreadable(problem: String) -> Summary {
@@ -46,13 +51,40 @@ impl Summary {
     /// `None` if the file could not be read, or is of another language.
     pub fn syntax<T: DeserializeOwned + Send + Sync + 'static>(&self) -> Option<Arc<T>> {
         let (_, packed) = Some(&*self.syntax).filter(|(name, _)| name == type_name::<T>())?;
-        let unpack = || Some(Arc::new(packed.unpack::<T>()?) as Derived);
-        self.unpacked.get_or_init(unpack).clone()?.downcast().ok()
+        let mut unpacked = self.unpacked.lock();
+        let unpack = || Some(keep(Arc::new(packed.unpack::<T>()?)));
+        let syntax = unpacked.as_ref().and_then(Weak::upgrade).or_else(unpack)?;
+        *unpacked = Some(Arc::downgrade(&syntax));
+        syntax.downcast().ok()
     }
+}
+
+/// Holds it until enough others have come after it.
+fn keep(syntax: Derived) -> Derived {
+    static KEPT: Mutex<VecDeque<Derived>> = Mutex::new(VecDeque::new());
+    let mut kept = KEPT.lock();
+    kept.push_front(syntax.clone());
+    kept.truncate(KEPT_UNPACKED);
+    syntax
 }
 
 impl PartialEq for Summary {
     fn eq(&self, other: &Self) -> bool {
         (&self.facts, &self.syntax) == (&other.facts, &other.syntax)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_summary_that_nothing_uses_is_dropped_and_can_be_read_again() {
+        let of = |number: usize| Summary::new(FileFacts::default(), vec![number]);
+        let first = of(7);
+        let unpacked = Arc::downgrade(&first.syntax::<Vec<usize>>().unwrap());
+        (0..KEPT_UNPACKED).for_each(|number| drop(of(number)));
+        assert!(unpacked.upgrade().is_none());
+        assert_eq!(first.syntax(), Some(Arc::new(vec![7_usize])));
     }
 }

@@ -53,7 +53,7 @@ impl Watched {
         Watched { engine: Engine { db: db.unwrap() }, root, log, _folder: folder }
     }
 
-    /// How often each of these ran: `summary`, `packed_trace`, `verdict` and `classes`.
+    /// How often each of these ran: `summary`, `sketch`, `verdict` and `classes`.
     fn scan(&mut self) -> [usize; 4] {
         assert!(self.engine.begin_request());
         let inventory = self.inventory();
@@ -61,7 +61,7 @@ impl Watched {
         let ran = std::mem::take(&mut *self.log.lock().unwrap());
         let names: Vec<_> =
             ran.into_iter().map(|query| self.engine.db.ingredient_debug_name(query)).collect();
-        ["summary", "packed_trace", "verdict", "classes"]
+        ["summary", "sketch", "verdict", "classes"]
             .map(|query| names.iter().filter(|name| *name == query).count())
     }
 

@@ -49,27 +49,17 @@ fn stored<T: Serialize + DeserializeOwned>(
     db.attempt(|| db.context().cache.get_or(section, is_private(subject), &subject.key, compute))
 }
 
-/// Packed, because the traces of a large project do not fit into memory otherwise.
-#[salsa::tracked]
-fn packed_trace<'db>(db: &'db dyn Db, code: Code<'db>) -> Result<Packed, Halt> {
-    let (db, subject) = (db.inner(), code.subject(db));
+/// No query of its own: the traces of a large project fit into the store, but not into memory.
+pub fn trace_of(db: &Database, subject: &Subject) -> Result<Trace, Halt> {
     if !subject.interface.takes_values() {
-        return Ok(Packed::of(&Trace {
-            obstacle: Some(Cause::OnlyStandIns.into()),
-            ..Trace::default()
-        }));
+        return Ok(Trace { obstacle: Some(Cause::OnlyStandIns.into()), ..Trace::default() });
     }
     stored(db, Section::Trace, subject, || {
         let found =
             detect::trace(&subject.interface, &db.context().triggers, &mut session(db, subject)?)?;
         db.request.stats.lock().traced += 1;
-        Ok(Packed::of(&found))
+        Ok(found)
     })
-}
-
-pub fn trace_of(db: &Database, subject: &Subject) -> Result<Trace, Halt> {
-    let packed = packed_trace(db, code(db, subject)).as_ref().map_err(Clone::clone)?;
-    packed.unpack().ok_or(Halt::Unavailable(Cause::Fault.with("a stored trace is damaged")))
 }
 
 #[salsa::tracked]

@@ -5,6 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use serde::{Deserialize, Serialize};
+
 use super::graph::{Graph, Place, Reach};
 use crate::lang::paths::{above, head, join};
 use crate::lang::python::syntax::summary::{Kind, Part};
@@ -16,7 +18,7 @@ const PART_LIMIT: usize = 700;
 const DISTANCE_LIMIT: usize = 5;
 const LITERAL_LIMIT: usize = 48;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Footprint {
     pub fingerprint: Digest,
     /// The path and the name of each function that runs for real, with the hash of its syntax.

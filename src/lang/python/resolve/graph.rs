@@ -5,11 +5,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::modules::{Stem, root_of};
-use crate::lang::Files;
 use crate::lang::paths::head;
 use crate::lang::python::run::runtime::Interpreter;
 use crate::lang::python::syntax::names::Import;
 use crate::lang::python::syntax::summary::{Kind, Part, Statement, Summary};
+use crate::lang::{self, Files};
 use crate::value::Digest;
 
 /// A top-level statement of a module that the graph has opened.
@@ -23,6 +23,8 @@ pub struct Module {
     pub path: String,
     pub stem: Stem,
     pub summary: Arc<Summary>,
+    /// For what outlives the graph, and must not keep the summary unpacked.
+    pub packed: lang::Summary,
 }
 
 /// What one name leads to.
@@ -87,11 +89,12 @@ impl<'a> Graph<'a> {
         if let Some(&index) = self.opened.get(path) {
             return Some(index);
         }
-        let summary = self.files.summary(path)?.syntax()?;
+        let packed = self.files.summary(path)?;
         self.modules.push(Rc::new(Module {
             path: path.into(),
             stem: Stem::of_file(path),
-            summary,
+            summary: packed.syntax()?,
+            packed,
         }));
         self.opened.insert(path.into(), self.modules.len() - 1);
         Some(self.modules.len() - 1)

@@ -1,12 +1,14 @@
 //! Finds the file that an import means.
 
+use serde::{Deserialize, Serialize};
+
 use crate::lang::Files;
 use crate::lang::paths::{above, head, join, parent};
 use crate::lang::python::run::runtime::Interpreter;
 use crate::source::Packages;
 
 /// A module of the project, by its path without `.py` or `/__init__.py`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Stem(pub String);
 
 impl Stem {

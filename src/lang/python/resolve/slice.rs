@@ -1,31 +1,34 @@
 //! A slice: the statements that one executable needs, and their fingerprint.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::graph::{Graph, Place, Reach};
 use super::modules::Stem;
 use super::receiver::Receiver;
+use crate::lang;
 use crate::lang::paths::head;
 use crate::lang::python::syntax::summary::{Kind, Summary};
-use crate::value::{Digest, Parameter, Value};
+use crate::value::{Digest, Packed, Parameter, Value};
 
 const LITERAL_LIMIT: usize = 64;
 /// All that a worker needs to load an executable.
 #[derive(Debug)]
 pub struct Sliced {
-    modules: BTreeMap<Stem, SliceModule>,
-    /// As JSON, which takes far less room as text.
-    entry: String,
+    /// The modules, then the entry as JSON. Packed, because a project has a slice for each function.
+    layout: Packed,
+    /// One for each module.
+    summaries: Vec<Option<lang::Summary>>,
     pub receiver: Option<Receiver>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct SliceModule {
     path: String,
-    summary: Arc<Summary>,
+    #[serde(skip)]
+    summary: Option<lang::Summary>,
     /// Each chosen statement, with each of its chosen parts.
     parts: BTreeSet<(u32, u32)>,
     roots: BTreeMap<String, Stem>,
@@ -91,13 +94,17 @@ impl Slice {
             "classes": classes,
         });
         let own_id = format!("{}::{}", cutter.graph.modules[module].path, name);
-        let receiver = receiver.cloned();
+        let program = Sliced {
+            layout: Packed::of(&(&cutter.modules, entry.to_string())),
+            summaries: cutter.modules.values().map(|module| module.summary.clone()).collect(),
+            receiver: receiver.cloned(),
+        };
         Some(Slice {
             fingerprint: Digest::of(&(name, Digest::of_bytes(&cutter.spelling))),
             uses: cutter.executables().into_iter().filter(|id| *id != own_id).collect(),
             size: cutter.parts.len(),
             literals: cutter.literals(),
-            program: Sliced { modules: cutter.modules, entry: entry.to_string(), receiver },
+            program,
         })
     }
 }
@@ -105,10 +112,13 @@ impl Slice {
 impl Sliced {
     /// The harness's request to load this program.
     pub fn request(&self) -> Json {
-        let modules = self.modules.iter().map(|(stem, module)| {
+        let (modules, entry): (BTreeMap<Stem, SliceModule>, String) =
+            self.layout.unpack().expect("packed with the slice");
+        let modules = modules.iter().zip(&self.summaries).map(|((stem, module), packed)| {
+            let summary = packed.as_ref().and_then(lang::Summary::syntax::<Summary>).unwrap_or_default();
             let parts = Vec::from_iter(module.parts.iter().copied());
             let statements = parts.chunk_by(|a, b| a.0 == b.0).map(|parts| {
-                let statement = &module.summary.statements[parts[0].0 as usize];
+                let statement = &summary.statements[parts[0].0 as usize];
                 let code: Vec<_> =
                     parts.iter().map(|part| statement.parts[part.1 as usize].code.as_str()).collect();
                 let imports = statement.binds.first().filter(|_| statement.kind == Kind::Import);
@@ -122,7 +132,7 @@ impl Sliced {
                 "statements": statements.collect::<Vec<_>>(),
             })
         });
-        let mut request: Json = self.entry.parse().expect("it was JSON");
+        let mut request: Json = entry.parse().expect("it was JSON");
         request["modules"] = modules.collect();
         request
     }
@@ -165,7 +175,7 @@ impl<'g, 'a> Cutter<'g, 'a> {
         let source = &self.graph.modules[index];
         let module = self.modules.entry(source.stem.clone()).or_default();
         if module.path.is_empty() {
-            (module.path, module.summary) = (source.path.clone(), source.summary.clone());
+            (module.path, module.summary) = (source.path.clone(), Some(source.packed.clone()));
         }
         module
     }

@@ -101,7 +101,7 @@ pub fn units(
             parameters: function.declared.clone(),
             is_only_way: slice.is_none(),
         });
-        let placed = Some(Placed::new(path, function, footprint));
+        let placed = Some(Placed::new(path, function, &footprint));
         let slice = slice.map(|slice| slice.program);
         unit(python, executable, interface, Target { slice, placed })
     };

@@ -18,7 +18,7 @@ use crate::lang::python::syntax::function::Function;
 use crate::lang::{Loaded, Runtimes, ScenarioPool, wire};
 use crate::sandbox::{Sandbox, scratch_error};
 use crate::source::{Checkout, Packages};
-use crate::value::Binding;
+use crate::value::{Binding, Packed};
 
 /// A review needs its base and its head, beside the variants of one function. Each holds whole
 /// applications in memory.
@@ -31,18 +31,23 @@ pub struct Entry {
     name: String,
     line: u32,
     decorators: Vec<String>,
-    footprint: Arc<Footprint>,
+    /// Packed, because each function of a large project names dozens of others.
+    footprint: Packed,
 }
 
 impl Entry {
-    pub fn new(path: &str, function: &Function, footprint: Footprint) -> Entry {
+    pub fn new(path: &str, function: &Function, footprint: &Footprint) -> Entry {
         Entry {
             path: path.into(),
             name: function.name.clone(),
             line: function.line,
             decorators: function.decorators.clone(),
-            footprint: Arc::new(footprint),
+            footprint: Packed::of(footprint),
         }
+    }
+
+    fn footprint(&self) -> Footprint {
+        self.footprint.unpack().expect("packed by new")
     }
 
     fn owner(&self) -> Option<&str> {
@@ -56,16 +61,16 @@ impl Entry {
         bindings: &[Binding],
         startup: Option<&str>,
     ) -> (Json, Vec<String>) {
-        let all = || sides.iter().map(|side| &*side.footprint);
+        let (own, footprints) =
+            (self.footprint(), Vec::from_iter(sides.iter().map(Entry::footprint)));
+        let all = || footprints.iter();
         let functions: BTreeSet<_> = all().flat_map(|side| side.functions.keys()).collect();
         // Only what the sides do not share can make them differ.
         let is_shared = |function: &&&(String, String)| {
-            all().all(|side| {
-                side.functions.get(**function) == self.footprint.functions.get(**function)
-            })
+            all().all(|side| side.functions.get(**function) == own.functions.get(**function))
         };
         let placed = |(path, name): &&(String, String)| json!([Checkout::inner(path), name]);
-        let mut modules = self.footprint.modules.clone();
+        let mut modules = own.modules.clone();
         for path in functions.iter().map(|function| &function.0) {
             modules.extend((!modules.contains(path)).then(|| path.clone()));
         }
