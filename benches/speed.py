@@ -10,6 +10,7 @@ the programs.
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import statistics
 import subprocess
@@ -22,18 +23,18 @@ SCD, PYSCN, JSCPD = (os.environ.get(name.upper(), name) for name in ("scd", "pys
 FORMATS = {".py": "python", ".ts": "typescript", ".java": "java", ".rs": "rust"}
 REPEATS = 5
 SHARDS = 4
-GLANCE_SECONDS = 0.5
+GLANCE_SECONDS = 2
 
 
 def megabytes(process: int) -> float:
-    """The resident sizes of a process and of all below it."""
+    """Of a process and of all below it. A page that forks share counts once."""
     try:
-        pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
+        sizes = Path(f"/proc/{process}/smaps_rollup").read_text()
         lists = [one.read_text() for one in Path(f"/proc/{process}/task").glob("*/children")]
     except OSError:
         return 0
     below = sum(megabytes(int(child)) for child in " ".join(lists).split())
-    return pages * os.sysconf("SC_PAGE_SIZE") / 2**20 + below
+    return sum(map(int, re.findall(r"^Pss: +(\d+)", sizes, re.MULTILINE))) / 1024 + below
 
 
 def measure(folder: Path, *command: str) -> tuple[float, float]:
