@@ -9,6 +9,7 @@ mod probe;
 mod scratch;
 #[cfg(any(target_os = "macos", test))]
 mod seatbelt;
+mod silence;
 #[cfg(not(target_os = "linux"))]
 mod unsupervised;
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]

@@ -1,12 +1,13 @@
 //! A running worker and the line-based channel to it. All that it says is untrusted.
 
 use super::platform::{Lifeline, Supervisor};
+use super::silence::Silence;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::process::{Child, Command};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tempfile::TempDir;
 
@@ -76,12 +77,12 @@ impl Worker {
     }
 
     pub fn receive(&mut self, deadline: &Deadline) -> Result<Vec<u8>, NoReply> {
-        let (mut line, began) = (Vec::new(), Instant::now());
+        let (mut line, mut silence) = (Vec::new(), Silence::of(self.process.id()));
         loop {
             let room = (LINE_LIMIT - line.len()) as u64;
             match self.channel.by_ref().take(room).read_until(b'\n', &mut line) {
                 Ok(_) if line.ends_with(b"\n") => return Ok(line),
-                Err(error) if is_pause(&error) && began.elapsed() < self.patience => {
+                Err(error) if is_pause(&error) && !silence.exceeds(self.patience) => {
                     deadline.check().map_err(NoReply::Halted)?;
                 }
                 _ => return Err(NoReply::Broken),
