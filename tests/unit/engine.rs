@@ -9,6 +9,7 @@ use salsa::Database as _;
 use super::db::context::Context;
 use super::db::database::Database;
 use super::{Engine, Settings};
+use crate::engine::db::population::Population;
 use crate::error::Halt;
 use crate::reason::Cause;
 use crate::source::{Origin, Scope, Tree, Workspace};
@@ -95,6 +96,18 @@ fn a_cancelled_query_is_not_remembered() {
     project.engine.settings().cancel.set(false);
     project.log.lock().unwrap().clear();
     assert_eq!(project.scan(), [0, 5, 2, 1]);
+}
+
+#[test]
+fn a_pair_that_was_cancelled_is_judged_in_the_next_request() {
+    let mut project = Watched::new();
+    let inventory = project.inventory();
+    Population::run(&project.engine.db, inventory.units.clone()).unwrap();
+    project.engine.settings().cancel.set(true);
+    assert_eq!(project.engine.analyse(&inventory), Err(Halt::Interrupted));
+    project.engine.settings().cancel.set(false);
+    project.log.lock().unwrap().clear();
+    assert_eq!(project.scan(), [0, 0, 2, 1]);
 }
 
 #[test]

@@ -45,6 +45,13 @@ pub struct Listing {
     pub packages: Arc<Packages>,
 }
 
+/// Made for each request and never changed. salsa dates a result by the newest input that it read,
+/// so without this it would not notice that a query which failed has now succeeded.
+#[salsa::input]
+struct Start {
+    mark: (),
+}
+
 #[salsa::db]
 #[derive(Clone)]
 pub struct Database {
@@ -54,6 +61,7 @@ pub struct Database {
     pub progress: Arc<dyn Progress>,
     files: Arc<Mutex<HashMap<String, File>>>,
     listing: Option<Listing>,
+    start: Option<Start>,
     threads: Arc<ThreadPool>,
 }
 
@@ -85,8 +93,9 @@ impl Database {
             Error::new(format!("cannot start threads: {error}"), "ask for fewer with --jobs")
         })?);
         let revision = Revision::new(Arc::new(context), Arc::default());
-        let (request, files, listing) = Default::default();
-        let mut db = Database { storage, revision, request, progress, files, listing, threads };
+        let (request, files, listing, start) = Default::default();
+        let mut db =
+            Database { storage, revision, request, progress, files, listing, start, threads };
         db.listing = Some(Listing::new(&db, Vec::new(), Vec::new(), Vec::new(), Arc::default()));
         db.begin_request();
         Ok(db)
@@ -98,6 +107,7 @@ impl Database {
         let deadline = Deadline::after(*budget, cancel.clone());
         self.request = Arc::new(Request { deadline, ..Request::default() });
         salsa::Database::synthetic_write(self, salsa::Durability::LOW);
+        self.start = Some(Start::new(self, ()));
     }
 
     /// Points the inputs at another snapshot. Only files whose content differs are touched.
@@ -194,6 +204,7 @@ impl Database {
     /// The body of a query that can fail. A failure is remembered for this request alone, and a
     /// fault of scd's own costs only the file, the function or the pair that it struck.
     pub fn attempt<T>(&self, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
+        self.start.inspect(|start| *start.mark(self));
         let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);
             let message = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");

@@ -88,7 +88,7 @@ fn verdict<'db>(
     let is_private = !query.witnesses.is_empty() || subjects.into_iter().any(traces::is_private);
     let Context { cache, triggers, .. } = db.context();
     let key = cache.key(&(subjects.map(|subject| subject.key), &query));
-    if let Some(known) = cache.store(is_private).get(Section::Verdict, key) {
+    if let Some(known) = db.attempt(|| Ok(cache.store(is_private).get(Section::Verdict, key)))? {
         return Ok(known);
     }
     let context = JudgeContext {
