@@ -116,7 +116,7 @@ fn on_stand_ins(
     let worth_running = |(turn, at): (usize, usize)| {
         let mut near = nearest(at);
         // One that values were enough for has met all that take values.
-        if traced.scenario_clues(turn).is_empty() {
+        if traced.scenario_trace(turn).clues.is_empty() {
             let takes_values = |at: usize| {
                 all[at].subject.as_ref().is_ok_and(|subject| subject.interface.takes_values())
             };
@@ -132,7 +132,7 @@ fn on_stand_ins(
     let chosen: Vec<usize> = chosen.collect::<BTreeSet<_>>().into_iter().collect();
     let population = engine.run(chosen.iter().map(|&at| all[at].clone()).collect())?;
     let place = |at: usize| chosen.partition_point(|&other| other < at);
-    let clues = |at: usize| population.scenario_clues(place(at));
+    let clues = |at: usize| &population.scenario_trace(place(at)).clues[..];
     let runs = |at: usize| !matches!(population.statuses[place(at)], Status::Trivial(_));
     let entry = |(at, near): (usize, Vec<(usize, f64)>)| {
         let is_suspect = |&(other, words): &(usize, f64)| match (clues(at), clues(other)) {

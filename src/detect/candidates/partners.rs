@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::similarity::Neighbours;
+use crate::detect::trace::scenarios::ScenarioTrace;
 use crate::value::{Digest, Executable};
 
 /// The most partners that one executable proposes by what it did, and by what it mentions.
@@ -16,7 +17,7 @@ pub struct Partner<'a> {
     pub executable: &'a Executable,
     pub is_traced: bool,
     /// Empty if generated values were enough for it.
-    pub clues: &'a [u32],
+    pub trace: &'a ScenarioTrace,
 }
 
 /// The indices of the executables that have each text. Getters and empty methods are alike
@@ -36,14 +37,15 @@ pub fn copies<'a>(
 
 /// Pairs that did alike on stand-ins, and pairs that mention the same where only one ran on them.
 pub fn pairs_on_stand_ins(partners: &[Partner]) -> BTreeSet<[usize; 2]> {
-    let by_clues = Neighbours::new(partners.iter().map(|partner| partner.clues).collect());
+    let by_clues = Neighbours::new(partners.iter().map(|p| &p.trace.clues[..]).collect());
     let by_words = Neighbours::new(partners.iter().map(|p| p.executable.words()).collect());
     let mut pairs = BTreeSet::new();
-    for at in (0..partners.len()).filter(|&at| !partners[at].clues.is_empty()) {
-        let alike = by_clues.of(at, LEAST_SHARED_CLUES).into_iter();
+    for at in (0..partners.len()).filter(|&at| !partners[at].trace.clues.is_empty()) {
+        let alike = by_clues.of(at, LEAST_SHARED_CLUES).into_iter().take(PARTNERS);
+        let alike = alike.filter(|&(other, _)| partners[at].trace.resembles(partners[other].trace));
         let worded_alike = (by_words.of(at, MOSTLY_SAME_WORDS).into_iter())
             .filter(|&(other, _)| partners[other].is_traced);
-        let near = alike.take(PARTNERS).chain(worded_alike.take(PARTNERS));
+        let near = alike.chain(worded_alike.take(PARTNERS));
         pairs.extend(near.map(|(other, _)| [at.min(other), at.max(other)]));
     }
     pairs

@@ -1,7 +1,7 @@
 //! Runs one executable on stand-ins until half of its statements are reached. That settles its status
 //! and tells it from most others. The search of a pair goes on from there.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
@@ -28,11 +28,25 @@ pub struct ScenarioTrace {
     pub corpus: Vec<Scenario>,
     /// Hashes of what it did. Clones share most of theirs.
     pub clues: Vec<u32>,
+    /// Those of them from runs that did more than hand back nothing, or an argument.
+    pub notable_clues: Vec<u32>,
+    /// The hash of what it did when every answer was the usual one, unless a helper was made up.
+    pub usual: Option<u32>,
     pub statements: Branches,
     /// Why no run came to a proper end or got past a guard, if none did.
     pub failure: Option<Reason>,
     /// Every run asked nothing and did the same.
     pub is_constant: bool,
+}
+
+impl ScenarioTrace {
+    /// Whether shared clues are a reason to run the two side by side. Most functions do nothing on
+    /// most scenarios, and agree in that. Clones may part on seeds other than 0, because each
+    /// drew answers from its own literals.
+    pub fn resembles(&self, other: &ScenarioTrace) -> bool {
+        self.usual.zip(other.usual).is_none_or(|(ours, theirs)| ours == theirs)
+            && self.notable_clues.iter().any(|clue| other.notable_clues.contains(clue))
+    }
 }
 
 pub fn trace_scenarios(
@@ -42,7 +56,7 @@ pub fn trace_scenarios(
 ) -> Result<ScenarioTrace, Halt> {
     let mut search = ScenarioSearch::new(triggers.rng("scenarios", &[]), &interface.literals);
     let mut trace = ScenarioTrace { is_constant: true, ..ScenarioTrace::default() };
-    let (mut clues, mut failed, mut rejected) = (BTreeSet::new(), Vec::new(), Vec::new());
+    let (mut clues, mut failed, mut rejected) = (BTreeMap::new(), Vec::new(), Vec::new());
     let (mut runs, mut last_novel, mut steps, mut has_returned) = (0, 0, 0, false);
     let mut scenarios = search.start(interface.recorded_scenarios.clone());
     while !scenarios.is_empty() {
@@ -60,13 +74,16 @@ pub fn trace_scenarios(
             }
             let digest = digest(&run.outcome);
             trace.is_constant &= run.is_real && run.questions.is_empty();
+            if *scenario == Scenario::default() && run.assumed.is_empty() {
+                trace.usual = Some(digest.seed() as u32);
+            }
             if scenario.answers.is_empty() && scenario.seed < SHARED_SEEDS {
-                clues.insert(Digest::of(&(scenario.seed, digest)).seed() as u32);
+                clues.insert(Digest::of(&(scenario.seed, digest)).seed() as u32, !run.is_echo);
             } else if run.novelty == Novelty::InTarget && trace.corpus.len() < CORPUS_LIMIT {
                 trace.corpus.push(scenario.clone());
             }
             if run.novelty == Novelty::InTarget {
-                clues.insert(digest.seed() as u32);
+                clues.insert(digest.seed() as u32, !run.is_echo);
             }
         }
         trace.statements = runner.statements().of_own();
@@ -79,7 +96,9 @@ pub fn trace_scenarios(
         let goes_on = runs < RUN_LIMIT && runs - last_novel < PATIENCE && steps < STEP_LIMIT;
         scenarios = if goes_on && !is_complete { search.propose(ROUND) } else { Vec::new() };
     }
-    trace.clues = clues.into_iter().collect();
+    trace.clues = clues.keys().copied().collect();
+    clues.retain(|_, is_notable| *is_notable);
+    trace.notable_clues = clues.into_keys().collect();
     let stops_at_guard = !has_returned && 2 * trace.statements.reached <= trace.statements.total;
     trace.failure =
         (failed.len() == runs || stops_at_guard).then(|| reason(&[failed, rejected].concat()));
@@ -110,5 +129,54 @@ fn reason(outcomes: &[Outcome]) -> Reason {
     match crashes.into_iter().max_by_key(|(_, count)| *count) {
         Some((name, count)) if 2 * count >= outcomes.len() => Cause::FailsOnStandIns.with(name),
         _ => failure(&outcomes.iter().collect::<Vec<_>>()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::value::{Run, Statements, Value};
+
+    /// Returns the number that is listed for a seed, and does nothing on the others.
+    struct Listed(Vec<(u64, i64)>, Statements);
+
+    impl ScenarioRunner for Listed {
+        fn run(&mut self, scenarios: &[Scenario], _: bool) -> Result<Vec<Run>, Halt> {
+            let run = |scenario: &Scenario| {
+                let listed = self.0.iter().find(|(seed, _)| *seed == scenario.seed);
+                let result = listed.map_or(Value::None, |&(_, number)| Value::Int(number));
+                Run {
+                    is_echo: listed.is_none(),
+                    ..Run::bare(Outcome::bare(Ending::Returned(result)))
+                }
+            };
+            Ok(scenarios.iter().map(run).collect())
+        }
+
+        fn statements(&self) -> &Statements {
+            &self.1
+        }
+
+        fn reset(&mut self) {}
+    }
+
+    fn resemble(ours: &[(u64, i64)], theirs: &[(u64, i64)]) -> bool {
+        let [a, b] = [ours, theirs].map(|results| {
+            let mut runner = Listed(results.into(), Statements::default());
+            trace_scenarios(&Interface::default(), &Triggers::new(0), &mut runner).unwrap()
+        });
+        a.resembles(&b)
+    }
+
+    #[test]
+    fn doing_nothing_on_the_same_scenarios_is_no_resemblance() {
+        assert!(!resemble(&[(3, 1)], &[(3, 2)]));
+        assert!(resemble(&[(3, 1)], &[(3, 1)]));
+    }
+
+    #[test]
+    fn clones_may_part_on_drawn_answers_but_not_on_the_usual_ones() {
+        assert!(resemble(&[(3, 1), (4, 1)], &[(3, 1), (4, 2)]));
+        assert!(!resemble(&[(3, 1), (0, 1)], &[(3, 1), (0, 2)]));
     }
 }

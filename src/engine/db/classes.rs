@@ -85,7 +85,7 @@ impl Candidates {
         let partners = chosen.iter().map(|&at| Partner {
             executable: &units[at].executable,
             is_traced: statuses[at] == Status::Traced,
-            clues: population.scenario_clues(at),
+            trace: population.scenario_trace(at),
         });
         let pairs = pairs_on_stand_ins(&partners.collect_vec()).into_iter();
         let on_stand_ins = pairs.map(|pair| pair.map(|side| chosen[side])).collect();

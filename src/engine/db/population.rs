@@ -2,7 +2,7 @@
 
 use super::traces::{code, scenario_trace, sketch};
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::database::{Database, Db, Listing};
 use super::files::scanned_units;
@@ -79,8 +79,9 @@ impl Population {
     }
 
     /// By the index of a unit. Empty if it did not run on stand-ins.
-    pub fn scenario_clues(&self, unit: usize) -> &[u32] {
-        self.on_stand_ins.get(&unit).map_or(&[], |trace| &trace.clues)
+    pub fn scenario_trace(&self, unit: usize) -> &ScenarioTrace {
+        static EMPTY: LazyLock<ScenarioTrace> = LazyLock::new(ScenarioTrace::default);
+        self.on_stand_ins.get(&unit).map_or(&EMPTY, |trace| trace)
     }
 
     pub fn candidates(&self) -> Vec<Candidate<'_>> {
