@@ -27,6 +27,8 @@ pub struct ScenarioPool {
     launch: Launch,
     // Declared before the folder and the sandbox, so that the workers end first.
     idle: Mutex<Vec<Worker>>,
+    /// It has not answered yet.
+    early: Mutex<Option<Worker>>,
     /// The top-level statements that ended a worker. Later ones leave them out.
     fatal: Mutex<BTreeSet<(String, u32)>>,
     revision: Option<Loaded>,
@@ -48,15 +50,21 @@ impl ScenarioPool {
         revision: Option<Loaded>,
     ) -> Arc<ScenarioPool> {
         launch.environment.extend(variables(LIMITS));
-        let (idle, fatal) = Default::default();
-        Arc::new(ScenarioPool { launch, idle, fatal, revision, sandbox })
+        let (idle, early, fatal) = Default::default();
+        Arc::new(ScenarioPool { launch, idle, early, fatal, revision, sandbox })
+    }
+
+    /// Lets the first worker start while other work goes on. A failure shows when it is needed.
+    pub fn start_early(&self) {
+        *self.early.lock() = self.sandbox.spawn(&self.launch).ok();
     }
 
     fn take(&self, deadline: &Deadline) -> Result<Worker, Halt> {
         if let Some(worker) = self.idle.lock().pop() {
             return Ok(worker);
         }
-        self.sandbox.start(&self.launch, None, |worker| {
+        let early = self.early.lock().take();
+        self.sandbox.start(&self.launch, early, |worker| {
             matches!(listen(worker, deadline)?, Reply::Ready(_))
                 .then_some(())
                 .ok_or(NoReply::Broken)

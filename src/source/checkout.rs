@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::fs;
+use std::panic::resume_unwind;
 use std::path::{Component, Path};
 use std::sync::Arc;
 
@@ -52,8 +53,18 @@ impl Checkout {
             let kind = path.rsplit_once('.').map_or("", |(_, kind)| kind);
             !MEDIA.contains(&kind) && !self.snapshot.files.contains_key(path)
         });
-        sources.into_iter().try_for_each(|path| self.write_file(folder, path, usize::MAX))?;
-        data.iter().try_for_each(|path| self.write_file(folder, path, DATA_SIZE_LIMIT))
+        let sources = sources.into_iter().map(|path| (path, usize::MAX));
+        let files = sources.chain(data.iter().map(|path| (path, DATA_SIZE_LIMIT))).collect_vec();
+        let write_all = |files: &[(&String, usize)]| {
+            files.iter().try_for_each(|&(path, limit)| self.write_file(folder, path, limit))
+        };
+        // One thread writes while the other waits for git. Those of the pool could take up work
+        // that needs a lock which the caller holds.
+        let (first, second) = files.split_at(files.len() / 2);
+        std::thread::scope(|scope| {
+            let other = scope.spawn(|| write_all(second));
+            write_all(first).and(other.join().unwrap_or_else(|panic| resume_unwind(panic)))
+        })
     }
 
     /// Adds a file that `write` left out, if the revision has it.
@@ -83,8 +94,10 @@ impl Checkout {
             return Ok(());
         };
         let file = folder.join(inner);
-        let written = fs::create_dir_all(file.parent().unwrap_or(folder))
-            .and_then(|()| fs::write(file, content));
+        let written = fs::write(&file, &content).or_else(|_| {
+            fs::create_dir_all(file.parent().unwrap_or(folder))?;
+            fs::write(&file, &content)
+        });
         match written {
             Err(error) if error.kind() == std::io::ErrorKind::StorageFull => Err(Error::new(
                 format!("cannot copy the revision into the scratch folder: {error}"),

@@ -83,19 +83,47 @@ fn a_function_runs_however_much_of_its_project_it_needs() {
     assert_eq!(status(&report, "any_of"), "traced");
 }
 
-#[test]
-fn kept_bytecode_serves_the_same_text_anywhere_and_no_other() {
-    let module = "def place():\n    return place.__code__.co_filename[-6:]\n";
-    let project = Project::new(&[("one.py", module), ("two.py", module), ("six.py", "x = 6\n")]);
+/// Keeps the bytecode of the files that `paths` lists, then runs `user` in another process.
+fn with_kept_bytecode(project: &Project, paths: &str, user: &str) -> String {
     let harness = concat!(env!("CARGO_MANIFEST_DIR"), "/src/lang/python/harness");
     fs::create_dir(project.beside("kept")).unwrap();
-    project.write("paths", "missing.py\none.py\n");
+    project.write("paths", paths);
     let python = |arguments: &[&str]| {
         let mut command = project.command(&*PYTHON);
         command.env("SCD_BYTECODE", project.beside("kept")).env("PYTHONPATH", harness).arg("-B");
         Run::of(command.args(arguments).stdin(fs::File::open(project.root.join("paths")).unwrap()))
     };
-    assert_eq!(python(&["-m", "scd_bytecode"]).code, 0);
+    assert_eq!(python(&["-m", "scd_bytecode", "revisions"]).code, 0);
+    python(&["-c", user]).out
+}
+
+#[test]
+fn kept_bytecode_serves_the_same_text_anywhere_and_no_other() {
+    let module = "def place():\n    return place.__code__.co_filename[-6:]\n";
+    let project = Project::new(&[("one.py", module), ("two.py", module), ("six.py", "x = 6\n")]);
     let user = "import scd_bytecode as kept, two, six\nprint(two.place(), [own[-6:] for own in kept.uncompiled])";
-    assert_eq!(python(&["-c", user]).out, "two.py ['six.py']\n");
+    assert_eq!(with_kept_bytecode(&project, "missing.py\none.py\n", user), "two.py ['six.py']\n");
+}
+
+#[test]
+fn a_kept_module_of_the_project_loads_as_a_fresh_one_does() {
+    let module = "# coding: latin-1\r\nfrom os import sep as s\r\nx = 1 / 0\r\norder = list({32, 0, 16, 8, 24})\r\n";
+    let project = Project::new(&[("revisions/a/one.py", module)]);
+    let user = r#"
+import scd_bytecode as kept
+def load(source):
+    code, described = kept.module_code(source, "here.py")
+    failed, names = [], {}
+    names["__scd_statement__"] = (id, id, failed.append)
+    exec(code, names)
+    return code.co_filename, failed, described[0].members, names["order"]
+source = open("revisions/a/one.py").read()
+stored = load(source)
+print(stored[:3], kept.uncompiled)
+print(load(source + "\n") == stored, kept.uncompiled)
+"#;
+    assert_eq!(
+        with_kept_bytecode(&project, "revisions/a/one.py\n", user),
+        "('here.py', [1], [('sep', 's')]) []\nTrue ['here.py']\n"
+    );
 }

@@ -60,6 +60,7 @@ class Worker:
         known = len(sys.modules)
         self.opened += 1
         if self.opened == 1:
+            loading.find_roots()
             startup.start(request["startup"])
         for path in request["modules"]:
             loading.load(path)

@@ -56,6 +56,13 @@ def blocks(node: Any) -> list[list[ast.stmt]]:
     return [block for block in found if block]
 
 
+def statements(body: list[ast.stmt]) -> Iterator[ast.stmt]:
+    for node in body:
+        yield node
+        for block in blocks(node):
+            yield from statements(block)
+
+
 def definitions(body: list[ast.stmt], owners: tuple[Any, ...] = ()) -> Iterator[tuple[Any, Any]]:
     for node in body:
         if isinstance(node, FUNCTIONS):
@@ -79,8 +86,7 @@ def mark(node: ast.stmt, lines: list[str], seen: Counter[str]) -> int:
 def add_probes(function: Any, lines: list[str]) -> Table:
     table: Table = []
     seen: Counter[str] = Counter()
-    inside = (node for node in walk(function) if isinstance(node, ast.stmt))
-    order = sorted(inside, key=lambda node: (node.lineno, node.col_offset))[1:]
+    order = sorted(statements(function.body), key=lambda node: (node.lineno, node.col_offset))
     position = {node: at for at, node in enumerate(order)}
 
     def visit(block: list[ast.stmt], in_loop: bool) -> None:

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -136,7 +136,7 @@ impl Applications {
         let revision = match revisions.iter().position(|known| known.checkout == *checkout) {
             Some(at) => revisions.remove(at),
             None => {
-                let folder = copy(sandbox, python, checkout)?;
+                let folder = empty_copy(sandbox)?;
                 let launch = python.launch(runtimes, "application.py", Some(folder.path()))?;
                 let (warnings, bytecode) =
                     (self.warnings.clone(), python.bytecode(runtimes)?.clone());
@@ -146,6 +146,8 @@ impl Applications {
                     compile: Box::new(move |paths| bytecode.compile(paths)),
                 };
                 let pool = ScenarioPool::new(sandbox.clone(), launch, Some(loaded));
+                pool.start_early();
+                fill(folder.path(), python, checkout)?;
                 Arc::new(Revision {
                     pool,
                     checkout: checkout.clone(),
@@ -161,11 +163,18 @@ impl Applications {
     }
 }
 
-pub fn copy(sandbox: &Sandbox, python: &Interpreter, checkout: &Checkout) -> Result<Arc<TempDir>> {
-    let folder = sandbox.folder("revision-")?;
-    write_siblings(folder.path(), python, &checkout.snapshot.packages)?;
-    checkout.write(folder.path(), ".py")?;
-    Ok(Arc::new(folder))
+/// Holds all copies, so that the process which keeps bytecode can read them.
+pub fn revisions(sandbox: &Sandbox) -> Result<PathBuf> {
+    sandbox.install("revisions", &[])
+}
+
+pub fn empty_copy(sandbox: &Sandbox) -> Result<Arc<TempDir>> {
+    TempDir::with_prefix_in("revision-", revisions(sandbox)?).map(Arc::new).map_err(scratch_error)
+}
+
+pub fn fill(folder: &Path, python: &Interpreter, checkout: &Checkout) -> Result<()> {
+    write_siblings(folder, python, &checkout.snapshot.packages)?;
+    checkout.write(folder, ".py")
 }
 
 /// For the harness, under a hidden name, which no file of the revision has.

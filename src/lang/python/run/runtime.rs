@@ -8,7 +8,7 @@ use std::{env, fs};
 
 use serde::Deserialize;
 
-use super::application::Applications;
+use super::application::{Applications, revisions};
 use super::bytecode::Bytecode;
 use crate::error::{Error, Result};
 use crate::lang::{Lazy, Pool, Runtime, Runtimes, runtime_name};
@@ -106,7 +106,8 @@ impl Interpreter {
             let sandbox = runtimes.sandbox()?;
             let (folder, lock) =
                 runtimes.build_folder(&format!("python-{}", self.environment()), "bytecode")?;
-            let launch = self.script(sandbox, "scd_bytecode.py", None, &folder)?;
+            let launch =
+                self.script(sandbox, "scd_bytecode.py", Some(&revisions(sandbox)?), &folder)?;
             let launch = Launch { writable: vec![folder], ..launch };
             Ok(Arc::new(Bytecode::new(sandbox.clone(), launch, lock)))
         })

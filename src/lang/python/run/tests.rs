@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::application::copy;
+use super::application::{empty_copy, fill};
 use super::runtime::Interpreter;
 use crate::error::Result;
 use crate::lang::{TestPlan, TestWorker};
@@ -11,7 +11,8 @@ use crate::value::Executable;
 
 pub fn worker(plan: &TestPlan, python: &Interpreter) -> Result<TestWorker> {
     let sandbox = plan.files.runtimes().sandbox()?;
-    let folder = copy(sandbox, python, plan.checkout)?;
+    let folder = empty_copy(sandbox)?;
+    fill(folder.path(), python, plan.checkout)?;
     let place = |own: &Executable| json!([Checkout::inner(&own.path), own.name, own.line]);
     let request = json!({
         "file": Checkout::inner(plan.file),

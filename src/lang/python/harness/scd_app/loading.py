@@ -19,9 +19,11 @@ from importlib.machinery import ModuleSpec
 from os.path import exists, isdir, isfile
 from typing import Any, Optional
 
+import scd_bytecode
 import scd_guard
 from scd_guard import ledger
-from scd_statements import FUNCTIONS
+from scd_module_code import DEFINITIONS, HOOKS, IMPORTS, bound, name_of, optional_imports
+from scd_statements import FUNCTIONS, statements
 
 from scd_app import errors, origins, shared, sources
 from scd_app.origins import places
@@ -34,10 +36,6 @@ IMPORT_SECONDS = 15.0
 DEPTH = 3_000
 # A folder with one of these is where the names of modules start.
 MARKERS = ("manage.py", "pyproject.toml", "setup.py", "setup.cfg")
-IMPORTS = (ast.Import, ast.ImportFrom)
-DEFINITIONS = (*FUNCTIONS, ast.ClassDef)
-POSITION = ("lineno", "col_offset", "end_lineno", "end_col_offset")
-LOAD = ast.Load()
 # The steps that a paused run has left, and what it has printed.
 Paused = Optional[tuple[int, list[str]]]
 
@@ -191,43 +189,39 @@ def execute(path: str, namespace: dict[str, Any]) -> None:
     file = namespace["__file__"]
     source = sources.read(file)
     progress.before_import(source)
-    tree = ast.parse(source, file)
-    statements = list(tree.body)
+    code, described = scd_bytecode.module_code(source, file)
+    nodes: list[ast.stmt] = []
 
-    def begin(index: int) -> bool:
-        node = statements[index]
-        if (path, node.lineno) in progress.fatal:
+    def node(index: int) -> ast.stmt:
+        nodes.extend(() if nodes else ast.parse(source, file).body)
+        return nodes[index]
+
+    def begin(index: int) -> None:
+        statement = described[index]
+        if (path, statement.line) in progress.fatal:
             raise RuntimeError
-        progress.announce(path, node.lineno)
+        progress.announce(path, statement.line)
         progress.variables.clear()
-        allow(STATEMENT_SECONDS if is_script(node) else IMPORT_SECONDS)
-        return True
+        allow(STATEMENT_SECONDS if statement.is_script else IMPORT_SECONDS)
 
     def end(index: int) -> None:
+        statement = described[index]
         if progress.variables:
             only = progress.variables[0] if len(set(progress.variables)) == 1 else ""
-            node = statements[index]
-            for name in () if isinstance(node, (*IMPORTS, *DEFINITIONS)) else bound(node):
+            for name in statement.assigned:
                 shared.from_environment[namespace["__name__"], name] = only
-        replace_optional_imports(statements[index], namespace)
-        for alias in getattr(statements[index], "names", ()):
-            inherit_variable(statements[index], alias, namespace)
+        if any(name not in namespace for name in statement.optional):
+            replace_optional_imports(node(index), namespace)
+        for member, name in statement.members:
+            inherit_variable(member, name, namespace)
 
     def failed(index: int) -> None:
         ledger.verdict = None
-        substitute(statements[index], namespace)
+        substitute(node(index), namespace)
 
-    namespace["__scd_statement__"] = (begin, end, failed)
-    tree.body = [guarded(node, index) for index, node in enumerate(statements)]
-    exec(compile(tree, file, "exec", dont_inherit=True), namespace)
-    del namespace["__scd_statement__"]
-
-
-def is_script(node: ast.stmt) -> bool:
-    """Whether it neither defines nor imports anything."""
-    if isinstance(node, (*DEFINITIONS, ast.Assign, ast.AnnAssign)):
-        return False
-    return not any(isinstance(one, IMPORTS) for one in sources.statements([node]))
+    namespace[HOOKS] = (begin, end, failed)
+    exec(code, namespace)
+    del namespace[HOOKS]
 
 
 def allow(seconds: float) -> None:
@@ -236,44 +230,18 @@ def allow(seconds: float) -> None:
         scd_guard.begin(sys.maxsize, seconds)
 
 
-def guarded(node: ast.stmt, index: int) -> ast.stmt:
-    is_future = isinstance(node, ast.ImportFrom) and node.module == "__future__"
-    is_plain = isinstance(node, (ast.Assign, ast.Expr)) and isinstance(node.value, ast.Constant)
-    if is_future or is_plain:
-        return node
-
-    place: dict[str, Any] = {name: getattr(node, name) for name in POSITION}
-
-    def step(number: int) -> ast.stmt:
-        steps = ast.Name("__scd_statement__", LOAD, **place)
-        callee = ast.Subscript(steps, ast.Constant(number, **place), LOAD, **place)
-        return ast.Expr(ast.Call(callee, [ast.Constant(index, **place)], [], **place), **place)
-
-    handler = ast.ExceptHandler(None, None, [step(2)], **place)
-    return ast.Try([step(0), node], [handler], [step(1)], [], **place)
-
-
-def bound(node: ast.stmt) -> list[str]:
-    if isinstance(node, DEFINITIONS):
-        return [node.name]
-    names = [one for one in ast.walk(node) if isinstance(one, ast.Name)]
-    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
-
-
-def inherit_variable(node: ast.stmt, alias: Any, namespace: dict[str, Any]) -> None:
+def inherit_variable(member: str, name: str, namespace: dict[str, Any]) -> None:
     """`from config import TOKEN` gives a value from the environment another name."""
-    if isinstance(node, ast.ImportFrom) and shared.from_environment:
-        name = alias.asname or alias.name
-        for (module, own), variable in list(shared.from_environment.items()):
-            if own != alias.name:
-                continue
-            if getattr(sys.modules.get(module), "__dict__", {}).get(own) is namespace.get(name):
-                shared.from_environment[namespace["__name__"], name] = variable
+    for (module, own), variable in list(shared.from_environment.items()):
+        if own != member:
+            continue
+        if getattr(sys.modules.get(module), "__dict__", {}).get(own) is namespace.get(name):
+            shared.from_environment[namespace["__name__"], name] = variable
 
 
 def substitute(node: ast.stmt, namespace: dict[str, Any]) -> None:
     """Binds what a failed statement would have bound."""
-    for inner in [node] if isinstance(node, DEFINITIONS) else sources.statements([node]):
+    for inner in [node] if isinstance(node, DEFINITIONS) else statements([node]):
         if isinstance(inner, IMPORTS):
             for alias in inner.names:
                 import_or_replace(inner, alias, namespace)
@@ -287,11 +255,9 @@ def substitute(node: ast.stmt, namespace: dict[str, Any]) -> None:
 
 def replace_optional_imports(node: ast.stmt, namespace: dict[str, Any]) -> None:
     """After `try: import a`, the functions that need `a` still run if it is not installed."""
-    for inner in node.body if isinstance(node, ast.Try) else ():
-        if isinstance(inner, IMPORTS):
-            for alias in inner.names:
-                if (alias.asname or alias.name.partition(".")[0]) not in namespace:
-                    import_or_replace(inner, alias, namespace)
+    for inner, alias in optional_imports(node):
+        if name_of(alias) not in namespace:
+            import_or_replace(inner, alias, namespace)
 
 
 def define_plainly(node: Any, namespace: dict[str, Any]) -> None:
@@ -316,7 +282,7 @@ def define_plainly(node: Any, namespace: dict[str, Any]) -> None:
 def import_or_replace(node: Any, alias: ast.alias, namespace: dict[str, Any]) -> None:
     single = ast.copy_location(type(node)(**{**vars(node), "names": [alias]}), node)
     is_member = isinstance(node, ast.ImportFrom)
-    name = alias.asname or (alias.name if is_member else alias.name.partition(".")[0])
+    name = name_of(alias)
     try:
         # One that hung or ended the process is not tried again.
         if isinstance(sys.exc_info()[1], (ImportError, type(None))):
@@ -447,6 +413,10 @@ def install() -> None:
     sys.meta_path.insert(0, Finder())
     vars(builtins)["__import__"] = import_hook
     watch_environment()
+
+
+def find_roots() -> None:
+    """A worker starts before its revision is written, so this waits for the first request."""
     for folder in ("", "src"):
         if isdir(f"{places.root}/{folder}"):
             add_root(folder)

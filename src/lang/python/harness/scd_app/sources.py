@@ -85,13 +85,6 @@ def read(file: str) -> str:
         run.active = was_active
 
 
-def statements(body: list[ast.stmt]) -> Iterator[ast.stmt]:
-    for node in body:
-        yield node
-        for block in scd_statements.blocks(node):
-            yield from statements(block)
-
-
 @functools.lru_cache(maxsize=KEPT_TREES)
 def parsed(file: str) -> tuple[list[str], dict[str, list[tuple[Any, Any]]]]:
     source = read(file)
@@ -106,7 +99,7 @@ def parsed(file: str) -> tuple[list[str], dict[str, list[tuple[Any, Any]]]]:
 
 def gather(tree: ast.Module, index: dict[str, list[tuple[Any, Any]]]) -> Facts:
     found = Facts()
-    for node in statements(tree.body):
+    for node in scd_statements.statements(tree.body):
         if isinstance(node, ast.Global):
             found.assigned_globals.update(node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -122,7 +115,7 @@ def gather(tree: ast.Module, index: dict[str, list[tuple[Any, Any]]]) -> Facts:
 
 def gather_fields(function: Any, fields: dict[str, list[Assignment]]) -> None:
     declared = {one.arg: one.annotation for one in (*function.args.args, *function.args.kwonlyargs)}
-    for node in statements(function.body):
+    for node in scd_statements.statements(function.body):
         targets = getattr(node, "targets", None) or [getattr(node, "target", None)]
         for target in targets if isinstance(node, (ast.Assign, ast.AnnAssign)) else ():
             if getattr(getattr(target, "value", None), "id", "") != function.args.args[0].arg:
