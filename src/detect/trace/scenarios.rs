@@ -42,10 +42,12 @@ pub struct ScenarioTrace {
 impl ScenarioTrace {
     /// Whether shared clues are a reason to run the two side by side. Most functions do nothing on
     /// most scenarios, and agree in that. Clones may part on seeds other than 0, because each
-    /// drew answers from its own literals.
+    /// drew answers from its own literals. A trace may end before a guard ever fails, so two that
+    /// have done nothing at all are not yet told apart.
     pub fn resembles(&self, other: &ScenarioTrace) -> bool {
-        self.usual.zip(other.usual).is_none_or(|(ours, theirs)| ours == theirs)
-            && self.notable_clues.iter().any(|clue| other.notable_clues.contains(clue))
+        let (ours, theirs) = (&self.notable_clues, &other.notable_clues);
+        self.usual.zip(other.usual).is_none_or(|(a, b)| a == b)
+            && (ours == theirs || ours.iter().any(|clue| theirs.contains(clue)))
     }
 }
 
@@ -172,6 +174,12 @@ mod tests {
     fn doing_nothing_on_the_same_scenarios_is_no_resemblance() {
         assert!(!resemble(&[(3, 1)], &[(3, 2)]));
         assert!(resemble(&[(3, 1)], &[(3, 1)]));
+    }
+
+    #[test]
+    fn two_that_have_done_nothing_so_far_are_not_told_apart() {
+        assert!(resemble(&[], &[]));
+        assert!(!resemble(&[], &[(3, 1)]));
     }
 
     #[test]
