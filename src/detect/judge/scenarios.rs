@@ -62,10 +62,8 @@ pub fn judge_on_stand_ins(
         let mut differing = Vec::new();
         for batch in [first, rest] {
             differing.extend(judging.run(batch)?);
-            if !judging.needs_witness() && differing.iter().any(|found| !is_hang(found.0)) {
-                let distinct =
-                    Judgement::without_evidence(Verdict::Distinct, "they behave differently");
-                return Ok(Judgement { basis: Some(Basis::StandIns), ..distinct });
+            if let Some(dismissed) = judging.dismiss(&differing) {
+                return Ok(dismissed);
             }
         }
         judging.examine(differing)?;
@@ -139,6 +137,22 @@ impl<'a, 's> Judging<'a, 's> {
     fn needs_witness(&self) -> bool {
         let JudgeContext { purpose, is_copy, .. } = self.context;
         purpose.is_asked_for() || *is_copy || self.pair.are_few(self.edit.total)
+    }
+
+    /// Ends the search of a pair that differs and is not worth a witness. A hang is only a suspicion
+    /// without one. A review needs to know, but a scan reports the pair in neither case.
+    fn dismiss(&self, differing: &[(Difference, &Scenario)]) -> Option<Judgement> {
+        if differing.is_empty() || self.needs_witness() {
+            None
+        } else if differing.iter().all(|found| is_hang(found.0)) {
+            let reason = "one ran out of steps where the other answered";
+            (self.context.purpose == Purpose::Scan)
+                .then(|| Judgement::without_evidence(Verdict::Unknown, reason))
+        } else {
+            let distinct =
+                Judgement::without_evidence(Verdict::Distinct, "they behave differently");
+            Some(Judgement { basis: Some(Basis::StandIns), ..distinct })
+        }
     }
 
     fn examine(&mut self, mut differing: Vec<(Difference, &Scenario)>) -> Result<(), Halt> {
@@ -283,10 +297,11 @@ mod tests {
         fn reset(&mut self) {}
     }
 
-    fn runs_until_unknown(purpose: Purpose, ending: Ending) -> usize {
-        let mut runners = [1, 2].map(|mark| {
+    /// Also gives the number of runs.
+    fn judge(purpose: Purpose, [ours, theirs]: [Ending; 2]) -> (Judgement, usize) {
+        let mut runners = [(1, ours), (2, theirs)].map(|(mark, ending)| {
             let statements = Statements { own: [(mark, false)].into(), ..Statements::default() };
-            Stuck { ending: ending.clone(), statements, runs: 0 }
+            Stuck { ending, statements, runs: 0 }
         });
         let context = JudgeContext {
             triggers: &Triggers::new(0),
@@ -305,8 +320,22 @@ mod tests {
             trace,
             runner,
         });
-        assert_eq!(judge_on_stand_ins(&context, sides).unwrap().verdict, Verdict::Unknown);
-        runners[0].runs
+        let judgement = judge_on_stand_ins(&context, sides).unwrap();
+        (judgement, runners[0].runs)
+    }
+
+    fn runs_until_unknown(purpose: Purpose, ending: Ending) -> usize {
+        let (judgement, runs) = judge(purpose, [ending.clone(), ending]);
+        assert_eq!(judgement.verdict, Verdict::Unknown);
+        runs
+    }
+
+    #[test]
+    fn a_scan_leaves_a_hang_unconfirmed_and_a_review_confirms_it() {
+        let endings = || [Ending::Exhausted(Limit::Steps), Ending::Returned(Value::Int(1))];
+        let (scanned, runs) = judge(Purpose::Scan, endings());
+        assert_eq!((scanned.verdict, runs), (Verdict::Unknown, FIRST_RUNS));
+        assert!(judge(Purpose::Review, endings()).0.witness.is_some());
     }
 
     #[test]
