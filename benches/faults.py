@@ -36,7 +36,9 @@ SWAPS: dict[type, type] = {
     ast.And: ast.Or,
     ast.Or: ast.And,
 }
-REACHES_OUT = re.compile(r"\b(socket|urllib|subprocess|shutil|os|turtle|tkinter|webbrowser)\b")
+REACHES_OUT = re.compile(
+    r"\b(socket|urllib|httpx|requests|sklearn|subprocess|shutil|os|turtle|tkinter|webbrowser)\b"
+)
 RUN_DOCTESTS = """
 import doctest, importlib, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
