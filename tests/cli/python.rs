@@ -127,3 +127,28 @@ print(load(source + "\n") == stored, kept.uncompiled)
         "('here.py', [1], [('sep', 's')]) []\nTrue ['here.py']\n"
     );
 }
+
+#[test]
+fn only_time_inside_a_call_counts_as_waiting() {
+    // A short wait stands for a busy machine, which may hold a call back as it begins.
+    let script = r#"
+import contextlib, sys, threading
+import scd_guard as guard
+output, never = sys.stdout, threading.Event()
+guard.tame()
+never.wait(guard.IDLE_SECONDS - 0.1)
+for seconds in (0.2, 60):
+    guard.begin(1000, 1)
+    with contextlib.suppress(guard.Stop):
+        never.wait(seconds)
+    guard.rest()
+    print(guard.ledger.verdict, file=output, flush=True)
+"#;
+    let output = std::process::Command::new("python3")
+        .args(["-B", "-c", script])
+        .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/lang/python/harness"))
+        .env("SCD_OUTPUT_LIMIT", "100")
+        .output()
+        .unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "None\n{'blocked': 'waits forever'}\n");
+}

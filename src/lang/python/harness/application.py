@@ -117,7 +117,6 @@ class Worker:
 
     def serve(self, request: Any, requests: BinaryIO, receipts: int) -> None:
         """Runs in the fork."""
-        scd_guard.start_idle_timer()
         places.data = frozenset(request["data"])
         loaded = len(sys.modules)
         session = runs.Runs(request)

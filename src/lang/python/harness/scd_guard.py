@@ -112,6 +112,9 @@ def begin(steps: int, seconds: float) -> None:
         signal.setitimer(signal.ITIMER_PROF, seconds + TIMER_SLACK)
         # C code that never looks at signals is ended by this one, which has no handler.
         signal.setitimer(signal.ITIMER_VIRTUAL, seconds * 1.5)
+        # The time between two calls must not count as a wait of the second.
+        ledger.cpu_at_last_look = CPU_CLOCK()
+        signal.setitimer(signal.ITIMER_REAL, IDLE_SECONDS, IDLE_SECONDS)
     ledger.running = True
 
 
@@ -220,16 +223,9 @@ def tame() -> None:
     """What every worker needs: timers that end a call, and streams of its own."""
     signal.signal(signal.SIGPROF, on_cpu_alarm)
     signal.signal(signal.SIGALRM, on_wall_alarm)
-    start_idle_timer()
     setattr(builtins, EXPONENT, checked_exponent)
     sys.argv = ["program"]
     vars(sys).update(stdout=OUTPUT, stderr=ERRORS, stdin=INPUT)
-
-
-def start_idle_timer() -> None:
-    """A fork inherits no timer."""
-    ledger.cpu_at_last_look = CPU_CLOCK()
-    signal.setitimer(signal.ITIMER_REAL, IDLE_SECONDS, IDLE_SECONDS)
 
 
 def arm() -> None:
