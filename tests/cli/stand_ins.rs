@@ -103,6 +103,34 @@ class Start {
     }
 }
 
+#[test]
+fn a_script_that_is_held_back_once_gives_the_same_answer() {
+    let compared_after = |millis: u32| {
+        // One wait stands for a busy machine: the clock runs, and the worker has no processor.
+        let package = format!(
+            "let left = {millis};
+            exports.limit = () => {{
+                const millis = left;
+                left = 0;
+                Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, millis);
+                return 3;
+            }};"
+        );
+        let script = "const { limit } = require('slow');
+            function trim(store) { if (store.count > limit()) store.drop(); else store.keep(); }
+            function cut(store) { if (limit() < store.count) { store.drop(); return; } store.keep(); }";
+        let files = [
+            ("trim.js", script),
+            ("node_modules/slow/package.json", "{}"),
+            ("node_modules/slow/index.js", package.as_str()),
+        ];
+        let report = Project::new(&files).json("compare trim.js::trim trim.js::cut");
+        assert_eq!(report["pairs"][0]["verdict"], "equivalent");
+        report["pairs"].clone()
+    };
+    assert_eq!(compared_after(60_000), compared_after(0));
+}
+
 /// Both get past the harness, so that only the kernel can stop them.
 #[test]
 fn code_on_stand_ins_reaches_no_file_and_no_server() {

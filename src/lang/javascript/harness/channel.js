@@ -45,4 +45,10 @@ function inTime(millis, work) {
     }
 }
 
-module.exports = { inTime, receive, send };
+/** Of processor time. */
+function usedMillis() {
+    const { user, system } = process.cpuUsage();
+    return (user + system) / 1000;
+}
+
+module.exports = { inTime, receive, send, usedMillis };

@@ -1,7 +1,7 @@
 // The JavaScript worker. It speaks JSON lines, as `src/lang/wire.rs` describes.
 "use strict";
 
-const { inTime, receive, send } = require("./channel");
+const { inTime, receive, send, usedMillis } = require("./channel");
 const { Guard } = require("./guard");
 const { Realm } = require("./loader");
 const { Target } = require("./target");
@@ -13,11 +13,6 @@ const LOAD_STEPS = 5_000_000;
 const LOAD_MILLIS = 10_000;
 const ROWS_A_LINE = 64;
 const ENDED = { ended: { blocked: "closed" } };
-
-function usedMillis() {
-    const { user, system } = process.cpuUsage();
-    return (user + system) / 1000;
-}
 
 /** @param {any} error @returns {Record<string, unknown>} */
 function failure(error) {

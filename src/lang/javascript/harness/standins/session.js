@@ -3,7 +3,7 @@
 
 const { types } = require("node:util");
 const vm = require("node:vm");
-const { inTime } = require("../channel");
+const { inTime, usedMillis } = require("../channel");
 const { Globals } = require("./boundary");
 const calls = require("./calls");
 const { PROBES } = require("./hooks");
@@ -18,7 +18,9 @@ const STEPS = 20_000;
 const PATIENT_STEPS = 300_000;
 /** The engine does this many statements in the time that scd allows for one step. */
 const STATEMENTS_A_STEP = 4;
+/** A run is first interrupted after this long. It hangs if it had a processor for half of that. */
 const MILLIS = 2_000;
+const MOST_MILLIS = 8_000;
 const ATTEMPT_LIMIT = 8;
 const TEXT_LIMIT = 2_000;
 const QUESTION_LIMIT = 250;
@@ -86,9 +88,8 @@ class Session {
         let row = {};
         let spent = 0;
         for (let attempt = 0; attempt < ATTEMPT_LIMIT; attempt++) {
-            begin({ ...start, fuel });
-            this.modules.restart();
-            row = await this.observe();
+            row = await this.attempt({ ...start, fuel });
+            start.texts = run.texts;
             spent += fuel - Math.max(run.fuel, 0) + this.modules.spent;
             const mayEnd = run.verdict === "steps" && !start.endsLoops && run.counts.size > 0;
             start.endsLoops ||= mayEnd;
@@ -151,14 +152,27 @@ class Session {
         return written;
     }
 
-    /** @returns {Promise<Record<string, any>>} */
-    async observe() {
+    /** A run that a busy machine held back starts again with more time, and keeps nothing it learned.
+     * @param {Parameters<typeof begin>[0] & {texts: Set<string>}} start */
+    async attempt(start) {
+        for (let millis = MILLIS; ; millis *= 2) {
+            const began = usedMillis();
+            begin({ ...start, texts: new Set(start.texts) });
+            this.modules.restart();
+            const row = await this.observe(millis);
+            const wasHeldBack = run.verdict === "time" && usedMillis() - began < MILLIS / 2;
+            if (!wasHeldBack || millis >= MOST_MILLIS) return row;
+        }
+    }
+
+    /** @param {number} millis @returns {Promise<Record<string, any>>} */
+    async observe(millis) {
         let row;
         try {
             /** @type {unknown} */
             let started;
             // Steps cannot see a hang inside the engine.
-            if (!inTime(MILLIS, () => (started = this.target.call()))) run.verdict = "time";
+            if (!inTime(millis, () => (started = this.target.call()))) run.verdict = "time";
             const [result] = await this.target.settle(started);
             row = { returned: other(spell.argument(result)), result };
         } catch (error) {
