@@ -79,19 +79,28 @@ mod judge {
     pub mod values;
 }
 
-/// 7. Decides whether a clone is worth a mention. It changes no verdict.
+/// 7. Plants faults where the sides differ, to see whether a verdict of sameness is earned.
+mod faults {
+    pub mod diff;
+    mod order;
+    pub mod places;
+    pub mod replay;
+    pub mod trial;
+}
+
+/// 8. Decides whether a clone is worth a mention. It changes no verdict.
 mod relevance {
     pub mod evidence;
     pub mod size;
 }
 
-/// 8. Groups clones into classes.
+/// 9. Groups clones into classes.
 mod cluster {
     pub mod joining;
     pub mod references;
 }
 
-/// 9. Groups the functions that differ in a few places into families.
+/// 10. Groups the functions that differ in a few places into families.
 mod family {
     pub mod groups;
     pub mod places;
@@ -105,7 +114,7 @@ pub use candidates::buckets::{Buckets, Candidate, Edge};
 pub use candidates::examples::{Wanted, calls_for};
 pub use candidates::index::Bands;
 pub use candidates::partners::{MOSTLY_SAME_WORDS, Partner};
-pub use candidates::partners::{copies, pairs_on_stand_ins};
+pub use candidates::partners::{Vocabulary, copies, may_be_partners, pairs_on_stand_ins};
 pub use candidates::shards::shards;
 pub use candidates::similarity::Neighbours;
 pub use candidates::static_types::{may_answer_alike, may_link};
@@ -120,6 +129,10 @@ pub use family::places::{Alignment, Gap};
 pub use family::siblings::{
     SiblingIndex, as_relatives, as_siblings, proposed_places, touches_shared_part, with_values_of,
 };
+pub use faults::diff::Diff;
+pub use faults::places::{Place, PlaceKind, Setting, places};
+pub use faults::replay::{Control, on_calls, on_scenarios};
+pub use faults::trial::{Trial, try_faults};
 pub use judge::basis::{on_strongest_basis, or_by_text};
 pub use judge::scenarios::judge_on_stand_ins;
 pub use judge::test_calls::judge_on_tests;
@@ -133,8 +146,8 @@ pub use trace::recorded::{differ_on_recorded, named};
 pub use trace::scenarios::{ScenarioTrace, trace_scenarios};
 pub use trace::values::trace;
 pub use types::{
-    Basis, Difference, Effort, Judgement, Note, Purpose, ScenarioWitness, Slot, Status, Verdict,
-    View, Witness,
+    Basis, Difference, Effort, Judgement, Line, Note, Planted, Purpose, ScenarioWitness, Slot,
+    Status, Tried, Verdict, View, Witness,
 };
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use crate::reason::Reason;
 use crate::value::Branches;
 use crate::value::Call;
 use crate::value::Outcome;
+use crate::value::Packed;
 use crate::value::Replay;
 use crate::value::Scenario;
 use crate::value::Sharing;
@@ -131,6 +132,16 @@ pub enum Note {
 }
 
 impl Note {
+    /// If it has words of its own.
+    pub fn words(&self) -> Option<String> {
+        match self {
+            Note::Obstacle(words) | Note::Tied(words) | Note::Condition(words) => {
+                Some(words.clone())
+            }
+            _ => None,
+        }
+    }
+
     pub fn verdict(&self) -> Verdict {
         match self {
             Note::Difference(difference) => difference.verdict(),
@@ -186,7 +197,7 @@ pub struct Judgement {
     pub suspicion: Suspicion,
     /// `None` when there were too few traces for a model.
     pub distance: Option<f64>,
-    /// The inputs on which both sides came to an end.
+    /// The inputs on which both sides came to an end, without those on which both crashed.
     pub inputs: usize,
     /// How many of the shared rows gave different results or one rejection.
     pub differing: u32,
@@ -200,6 +211,62 @@ pub struct Judgement {
     pub are_independent: bool,
     /// The clock ended the search.
     pub timed_out: bool,
+    /// A `Tried`, if no run told the two apart.
+    pub tried: Packed,
+    /// `None` if no fault was needed, or one went unnoticed.
+    pub planted: Option<Planted>,
+    /// The place that no run speaks for.
+    pub blind: Option<Line>,
+}
+
+/// The inputs on which a pair agreed and ended well. Planted faults meet the same.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tried {
+    /// As each side takes them. Those that reached something new come first.
+    pub calls: [Vec<Call>; 2],
+    pub scenarios: Vec<Scenario>,
+    /// How much of the second side ran, by each count that there is.
+    pub ran: Vec<Branches>,
+}
+
+impl Tried {
+    pub fn is_empty(&self) -> bool {
+        self.calls[0].is_empty() && self.scenarios.is_empty()
+    }
+
+    /// Whether next to nothing ran: less than a quarter.
+    pub fn is_slight(&self) -> bool {
+        let is_slight = |ran: &Branches| 4 * ran.reached < ran.total;
+        self.is_empty() || (!self.ran.is_empty() && self.ran.iter().all(is_slight))
+    }
+
+    /// The inputs of both judgements.
+    pub fn joined(a: &Judgement, b: &Judgement) -> Packed {
+        let [mut all, more]: [Tried; 2] = [a, b].map(|own| own.tried.unpack().unwrap_or_default());
+        all.calls.iter_mut().zip(more.calls).for_each(|(calls, more)| calls.extend(more));
+        all.scenarios.extend(more.scenarios);
+        all.ran.extend(more.ran);
+        Packed::of(&all)
+    }
+}
+
+/// The faults that were planted in what a pair does not share, and those that its runs caught.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Planted {
+    pub caught: u32,
+    pub total: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Line {
+    pub path: String,
+    pub line: u32,
+}
+
+impl std::fmt::Display for Line {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{}:{}", self.path, self.line)
+    }
 }
 
 impl Judgement {

@@ -13,8 +13,10 @@ mod cache {
 /// The salsa database, then its queries in the order of the data.
 mod db {
     pub mod classes;
+    pub mod clones;
     pub mod context;
     pub mod database;
+    pub mod faults;
     pub mod files;
     pub mod population;
     pub mod revision;
@@ -31,6 +33,7 @@ mod ops {
     pub mod examples;
     pub mod explanation;
     pub mod families;
+    pub mod faults;
     pub mod ids;
     pub mod inventory;
     pub mod left_behind;
@@ -46,6 +49,7 @@ mod ops {
     pub mod variants;
 }
 
+pub use db::faults::{Located, Unshared};
 pub use ops::engine::Engine;
 pub use ops::evaluation::Evaluation;
 pub use ops::evaluation::Experiment;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::detect::Verdict;
+use crate::detect::{Judgement, Verdict};
 use crate::findings::Pair;
 use crate::lang::Unit;
 use crate::value::Interface;
@@ -46,11 +46,11 @@ pub fn worth_running(edits: Vec<Edit>) -> (Vec<Edit>, Vec<Edit>) {
 /// from those that call an edited function where everything behaved as before.
 pub fn further_callers<'a>(
     edits: &[Edit],
-    pairs: &[Pair],
+    judged: &[Arc<Judgement>],
     passed_over: &mut Vec<Edit<'a>>,
 ) -> Vec<Edit<'a>> {
-    let is_steady = edits.iter().zip(pairs).all(|(edit, pair)| {
-        pair.verdict == Verdict::Equivalent || (!Unit::is_edited(edit) && pair.witness.is_none())
+    let is_steady = edits.iter().zip(judged).all(|(edit, own)| {
+        own.verdict == Verdict::Equivalent || (!Unit::is_edited(edit) && own.witness.is_none())
     });
     let is_open = |[_, caller]: &mut Edit<'a>| {
         let mut edited = edits.iter().filter(|edit| Unit::is_edited(edit));

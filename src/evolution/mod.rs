@@ -1,16 +1,22 @@
 //! How clones change between revisions: reviews of a branch or a draft, and lineages through history.
 
+mod accounts;
+mod changes;
 mod draft;
 mod edits;
 mod history;
 mod lineage;
 mod matching;
 mod owed;
+mod reach;
 mod relatives;
 mod review;
+mod uncovered;
+mod versions;
 
 pub use draft::find_draft;
 pub use history::{History, Walk, history};
 pub use lineage::{Event, EventKind, Lineage};
 pub use owed::OwedFix;
 pub use review::{Review, review};
+pub use uncovered::Uncovered;

@@ -1,6 +1,7 @@
 //! Finds what may be a clone of a few executables, running only code that could be.
 
-use crate::detect::{copies, may_be_shared};
+use crate::detect::{Vocabulary, copies, may_be_partners, may_be_shared};
+use itertools::Itertools;
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
@@ -9,18 +10,13 @@ use crate::detect::{
 };
 use crate::engine::Engine;
 use crate::error::Halt;
-use crate::lang::Unit;
+use crate::lang::{Subject, Unit};
 use crate::value::{Executable, Interface};
 
 type Suspects = HashMap<String, Vec<Arc<Unit>>>;
 
-/// An executable on stand-ins is run beside this many of those that mention most of the same.
-const NEAREST: usize = 8;
-/// Likewise on values, where one side is a method.
-const NEAREST_METHODS: usize = 24;
-/// In a large project, those that share less than this part of their words are left alone.
-const LEAST_SHARED_WORDS: f64 = 0.2;
-const SMALL_PROJECT: usize = 40;
+/// Words weigh a little differently in a scan, which counts them in other functions.
+const SHARED_WORDS: f64 = 0.8 * MOSTLY_SAME_WORDS;
 
 /// For each unit of `wanted`, by id, its suspects among `all`, the best to reuse first.
 pub fn suspects(
@@ -86,111 +82,84 @@ fn by_text(all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Suspects {
     wanted.iter().filter_map(entry).collect()
 }
 
-/// Clones on stand-ins ask the same questions, so they mention much the same names.
+/// All that a scan could pair with a wanted unit: by their words, or by what both did on stand-ins.
 fn on_stand_ins(
     engine: &Engine,
     all: &[Arc<Unit>],
     wanted: &[Arc<Unit>],
 ) -> Result<Suspects, Halt> {
-    let takes_them = |unit: &&Arc<Unit>| {
-        unit.subject.as_ref().is_ok_and(|subject| subject.interface.stand_ins.is_some())
-    };
-    let all: Vec<_> = all.iter().filter(takes_them).collect();
+    let vocabulary = Vocabulary::of(all.iter().map(|unit| &unit.executable));
+    let with_interface =
+        all.iter().filter_map(|unit| Some((unit, &*unit.subject.as_ref().ok()?.interface)));
+    let (all, interfaces): (Vec<_>, Vec<_>) =
+        with_interface.filter(|own| own.1.stand_ins.is_some()).unzip();
     let position: HashMap<_, _> = all.iter().map(|unit| unit.executable.id()).zip(0..).collect();
-    let index = Neighbours::new(all.iter().map(|unit| unit.executable.words()).collect());
-    let nearest = |at: usize| -> Vec<(usize, f64)> {
-        let mut near = index.of(at, 0.0);
-        if all.len() <= SMALL_PROJECT {
-            let rest = (0..all.len()).filter(|other| *other != at);
-            let rest: Vec<_> =
-                rest.filter(|other| near.iter().all(|known| known.0 != *other)).collect();
-            near.extend(rest.into_iter().map(|other| (other, 0.0)));
-            return near;
-        }
-        near.into_iter().filter(|other| other.1 >= LEAST_SHARED_WORDS).take(NEAREST).collect()
+    let seekers =
+        wanted.iter().filter_map(|unit| position.get(&unit.executable.id()).copied()).collect_vec();
+    let traced = engine.run(seekers.iter().map(|&at| all[at].clone()).collect())?;
+    let by_words = Neighbours::new(all.iter().map(|unit| unit.executable.words()).collect());
+    let worth_running = |(turn, &at): (usize, &usize)| {
+        let (trace, is_trivial) =
+            (traced.scenario_trace(turn), matches!(traced.statuses[turn], Status::Trivial(_)));
+        let words: HashMap<_, _> = by_words.of(at, 0.0).into_iter().collect();
+        let others = (0..all.len()).filter(|&other| {
+            other != at && !is_trivial && may_be_partners(interfaces[at], interfaces[other])
+        });
+        let mut others =
+            others.map(|other| (other, words.get(&other).copied().unwrap_or(0.0))).collect_vec();
+        others.retain(|&(other, words)| {
+            words >= SHARED_WORDS
+                || (!trace.clues.is_empty()
+                    && vocabulary.may_repeat(&all[other].executable, &all[at].executable, trace))
+        });
+        others.sort_by(|a, b| b.1.total_cmp(&a.1));
+        (at, others)
     };
-    let changed_units =
-        wanted.iter().filter_map(|unit| position.get(&unit.executable.id()).copied());
-    let changed_units: Vec<_> = changed_units.collect();
-    let traced = engine.run(changed_units.iter().map(|&at| all[at].clone()).collect())?;
-    let worth_running = |(turn, at): (usize, usize)| {
-        let mut near = nearest(at);
-        // One that values were enough for has met all that take values.
-        if traced.scenario_trace(turn).clues.is_empty() {
-            let takes_values = |at: usize| {
-                all[at].subject.as_ref().is_ok_and(|subject| subject.interface.takes_values())
-            };
-            near.retain(|&(other, words)| {
-                words >= 2.0 * LEAST_SHARED_WORDS && !takes_values(other)
-            });
-        }
-        (at, near)
-    };
-    let changed_units: Vec<_> = changed_units.into_iter().enumerate().map(worth_running).collect();
+    let seekers = seekers.iter().enumerate().map(worth_running).collect_vec();
     let chosen =
-        changed_units.iter().flat_map(|(at, near)| near.iter().map(|other| other.0).chain([*at]));
-    let chosen: Vec<usize> = chosen.collect::<BTreeSet<_>>().into_iter().collect();
+        seekers.iter().flat_map(|(at, near)| near.iter().map(|other| other.0).chain([*at]));
+    let chosen = chosen.sorted().dedup().collect_vec();
     let population = engine.run(chosen.iter().map(|&at| all[at].clone()).collect())?;
     let place = |at: usize| chosen.partition_point(|&other| other < at);
-    let clues = |at: usize| &population.scenario_trace(place(at)).clues[..];
-    let runs = |at: usize| !matches!(population.statuses[place(at)], Status::Trivial(_));
+    let trace = |at: usize| population.scenario_trace(place(at));
     let entry = |(at, near): (usize, Vec<(usize, f64)>)| {
-        let is_suspect = |&(other, words): &(usize, f64)| match (clues(at), clues(other)) {
-            ([], []) => false,
-            ([], _) | (_, []) => words >= 2.0 * LEAST_SHARED_WORDS,
-            (ours, theirs) => {
-                words >= MOSTLY_SAME_WORDS
-                    || 4 * ours.iter().filter(|c| theirs.contains(c)).count() >= ours.len()
-            }
+        let is_suspect = |&(other, words): &(usize, f64)| {
+            let (ours, theirs) = (trace(at), trace(other));
+            let did_alike = ours.resembles(theirs)
+                && ours.clues.iter().any(|clue| theirs.clues.contains(clue))
+                && vocabulary.may_repeat(&all[at].executable, &all[other].executable, theirs);
+            // Two that values were enough for have met there.
+            let is_worded_alike =
+                words >= SHARED_WORDS && !(ours.clues.is_empty() && theirs.clues.is_empty());
+            (did_alike || is_worded_alike)
+                && !matches!(population.statuses[place(other)], Status::Trivial(_))
         };
-        let suspects =
-            near.into_iter().filter(|other| runs(at) && runs(other.0)).filter(is_suspect);
-        (all[at].executable.id(), suspects.map(|(other, _)| all[other].clone()).collect())
+        let suspects = near.into_iter().filter(is_suspect).map(|(other, _)| all[other].clone());
+        (all[at].executable.id(), suspects.collect())
     };
-    Ok(changed_units.into_iter().map(entry).collect())
-}
-
-/// The positions of those that share most words with a wanted unit.
-fn mentioning_the_same(all: &[Arc<Unit>], wanted: &BTreeSet<String>) -> BTreeSet<usize> {
-    if all.len() <= SMALL_PROJECT {
-        return (0..all.len()).collect();
-    }
-    let index = Neighbours::new(all.iter().map(|unit| unit.executable.words()).collect());
-    let seekers = (0..all.len()).filter(|&at| wanted.contains(&all[at].executable.id()));
-    seekers
-        .flat_map(|at| index.of(at, 0.0).into_iter().take(NEAREST_METHODS))
-        .map(|own| own.0)
-        .collect()
+    Ok(seekers.into_iter().map(entry).collect())
 }
 
 fn on_values(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {
     let changed_units = engine.run_on_values(wanted.to_vec())?;
-    let (mut wishes, mut plain_wishes) = (BTreeSet::new(), BTreeSet::new());
-    for Candidate { sketch, interface, .. } in changed_units.candidates() {
-        let own = || sketch.signatures().map(|types| (types.to_vec(), interface.returns.clone()));
-        wishes.extend(own());
-        plain_wishes.extend(own().filter(|_| !interface.has_state()));
-    }
+    let seekers = changed_units.candidates();
     let ids: BTreeSet<String> = wanted.iter().map(|unit| unit.executable.id()).collect();
-    let any_is_recorded =
-        changed_units.candidates().iter().any(|seeker| !seeker.sketch.outline.is_empty());
-    let near = if wishes.is_empty() { BTreeSet::new() } else { mentioning_the_same(all, &ids) };
-    let could_be_one = |&(at, unit): &(usize, &Arc<Unit>)| {
-        let Ok(subject) = &unit.subject else { return false };
-        let fits = |(types, returns): &(Vec<_>, _)| {
-            may_answer_alike(returns, &subject.interface.returns)
-                && may_link(types, &subject.interface)
+    let any_is_recorded = seekers.iter().any(|seeker| !seeker.sketch.outline.is_empty());
+    let could_be_one = |unit: &&Arc<Unit>| {
+        let Ok(Subject { interface, .. }) = &unit.subject else { return false };
+        let fits = |seeker: &Candidate| {
+            may_answer_alike(&seeker.interface.returns, &interface.returns)
+                && may_be_shared([
+                    (seeker.executable, seeker.interface),
+                    (&unit.executable, interface),
+                ])
+                && seeker.sketch.signatures().any(|types| may_link(types, interface))
         };
-        // Almost any method fits another by its types, and its receiver makes it dear to run.
-        let is_worth_a_run = match near.contains(&at) {
-            true => wishes.iter().any(fits),
-            false => !subject.interface.has_state() && plain_wishes.iter().any(fits),
-        };
-        (subject.interface.takes_values() && is_worth_a_run)
+        (interface.takes_values() && seekers.iter().any(fits))
             || ids.contains(&unit.executable.id())
-            || (any_is_recorded && !subject.interface.recorded.is_empty())
+            || (any_is_recorded && !interface.recorded.is_empty())
     };
-    let chosen = all.iter().enumerate().filter(could_be_one).map(|(_, unit)| unit.clone());
+    let chosen = all.iter().filter(could_be_one).cloned();
     let population = engine.run_on_values(chosen.collect())?;
     let candidates = population.candidates();
     let buckets = Buckets::new(&candidates);
@@ -198,7 +167,11 @@ fn on_values(engine: &Engine, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result
     let entry = |at: usize| {
         let id = Some(candidates[at].executable.id()).filter(|id| ids.contains(id))?;
         let mut suspects = buckets.suspects(at, &index, |a, b| engine.affinity(&population, a, b));
-        suspects.retain(|&other| may_be_shared([&candidates[at], &candidates[other]]));
+        suspects.retain(|&other| {
+            may_be_shared(
+                [at, other].map(|own| (candidates[own].executable, candidates[own].interface)),
+            )
+        });
         Some((id, suspects.into_iter().map(|other| population.unit(other).clone()).collect()))
     };
     Ok((0..candidates.len()).filter_map(entry).collect())

@@ -6,9 +6,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::edits::{causes, further_callers, worth_running};
+use super::accounts::Accounts;
+use super::changes::Changes;
 use super::matching::predecessors;
 use super::relatives::suspects;
+use super::uncovered::Uncovered;
+use super::versions::Edits;
 use crate::detect::{Basis, Purpose, Status, Verdict};
 use crate::engine::{Engine, Inventory};
 use crate::error::Halt;
@@ -18,8 +21,6 @@ use crate::reason::{Cause, Reason};
 use crate::source::{Acceptance, Scope, Snapshot};
 use crate::value::Executable;
 
-/// The suspects tried for one executable before it counts as having no clone.
-const ATTEMPTS: usize = 8;
 const TESTED_PAIR_LIMIT: usize = 2;
 const SIBLING_LIMIT: usize = 64;
 /// Of the family that a new function joins, this many members get a status.
@@ -43,6 +44,8 @@ pub struct Review {
     pub left_behind: BTreeMap<String, Vec<String>>,
     /// Touched executables that the time budget did not reach.
     pub unchecked: Vec<String>,
+    /// The changes that no verdict speaks for.
+    pub uncovered: Vec<Uncovered>,
     /// How many executables the branch added or changed.
     pub touched: usize,
     /// Of the base and of the head.
@@ -82,6 +85,7 @@ impl Review {
         );
         self.new.retain(|pair| other.new.iter().any(|same| same.b == pair.b));
         self.changed.retain(|pair| other.changed.iter().any(|same| same.b == pair.b));
+        self.uncovered.retain(|own| other.uncovered.contains(own));
         self.left_behind.retain(|id, _| other.left_behind.contains_key(id));
     }
 }
@@ -120,24 +124,21 @@ pub fn review(
     });
     reviewer.match_by_behaviour(&touched, &mut removed)?;
 
-    let edits: Vec<_> =
-        touched.iter().filter_map(|unit| Some([reviewer.old(unit)?, unit])).collect();
-    let (mut edits, mut passed_over) = worth_running(edits);
-    let first = engine.revisions([&old, &new], &edits)?;
-    edits.extend(further_callers(&edits, &first, &mut passed_over));
-    let mut changed =
-        if edits.len() == first.len() { first } else { engine.revisions([&old, &new], &edits)? };
-    engine.revisions_on_tests([&old, &new], &edits, &mut changed)?;
-    let through = causes(&edits, &mut changed);
+    let partner =
+        |side: usize, unit: &Unit| if side == 0 { reviewer.now(unit) } else { reviewer.old(unit) };
+    let (inventories, reaches) = ([&old, &new], HashMap::new());
+    let mut accounts = Accounts {
+        engine,
+        inventories,
+        changes: Changes::of(engine, inventories, partner),
+        reaches,
+    };
+    let versions =
+        new.units.iter().filter(in_scope).filter_map(|unit| Some([reviewer.old(unit)?, unit]));
+    let Edits { edits, passed_over, mut changed, callers, through, unseen } =
+        Edits::judge(&mut accounts, versions.collect())?;
+    let uncovered = accounts.uncovered(&changed, scope);
     let unrun = Reason::from(Cause::TooManyCallers);
-    changed.extend(
-        passed_over
-            .iter()
-            .map(|units| Pair::unknown(units.map(|unit| unit.executable.id()), &unrun)),
-    );
-    let all = edits.iter().chain(&passed_over);
-    let callers = all.filter(|edit| !Unit::is_edited(edit));
-    let callers: BTreeSet<String> = callers.map(|[_, new]| new.executable.id()).collect();
     let is_steady = |pair: &&Pair| match pair.verdict {
         // On stand-ins a caller's clones are callers too, and have changed with it.
         _ if callers.contains(&pair.b) && pair.basis != Some(Basis::Values) => true,
@@ -192,7 +193,7 @@ pub fn review(
 
     let unrun_ids: HashSet<String> =
         passed_over.iter().map(|[_, new]| new.executable.id()).collect();
-    let named: HashSet<String> = (touched.iter().map(|unit| unit.executable.id()))
+    let named: HashSet<String> = (touched.iter().chain(&unseen).map(|unit| unit.executable.id()))
         .chain(brought.iter().map(|(pair, _)| pair.a.clone()))
         .chain(left_behind.values().flatten().cloned())
         .chain(
@@ -236,7 +237,8 @@ pub fn review(
         through,
         left_behind,
         unchecked,
-        touched: touched.len(),
+        uncovered,
+        touched: touched.len() + unseen.len(),
         inventories: [old, new],
     })
 }
@@ -294,8 +296,11 @@ impl<'e> Reviewer<'e> {
     /// turns together, so that all threads are busy.
     fn first_clones(&self, mut open: Vec<(Arc<Unit>, Units)>) -> Result<Vec<Proven>, Halt> {
         let mut found = Vec::new();
-        for attempt in 0..ATTEMPTS {
+        for attempt in 0.. {
             open.retain(|(_, suspects)| attempt < suspects.len());
+            if open.is_empty() || (attempt > 0 && self.engine.is_late()) {
+                break;
+            }
             let trials: Vec<_> =
                 open.iter().map(|(unit, suspects)| [&suspects[attempt], unit]).collect();
             let pairs = self.engine.pairs(&trials, Purpose::Review)?;
@@ -353,7 +358,7 @@ impl<'e> Reviewer<'e> {
             let pair = self
                 .engine
                 .pair_on_tests(inventory, units)?
-                .filter(|pair| pair.verdict == Verdict::Equivalent);
+                .filter(|pair| pair.verdict.is_clone() && pair.witness.is_none());
             found.extend(pair.map(|pair| (units.map(Arc::clone), pair)));
         }
         let earlier = |(units, _): &Proven| Some([self.old(&units[0])?, self.old(&units[1])?]);

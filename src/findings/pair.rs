@@ -1,13 +1,15 @@
 //! One judged pair, as reports and JSON show it.
 
-use crate::detect::{Basis, Judgement, Purpose, Verdict, is_minor, is_relevant_between};
+use crate::detect::{
+    Basis, Judgement, Line, Note, Planted, Purpose, Verdict, is_minor, is_relevant_between,
+};
 use crate::lang::Subject;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::suspects::{SHOWN, Suspect, suspects};
 use super::witness::{WitnessText, swap_if, witness_text};
-use super::wording::{NamedSide, Wording};
+use super::wording::{NamedSide, Wording, catches};
 use crate::lang::Unit;
 use crate::value::{Branches, Executable};
 
@@ -37,6 +39,10 @@ pub struct Pair {
     pub branches: Option<[Branches; 2]>,
     /// Likewise their statements, on stand-ins.
     pub statements: Option<[Branches; 2]>,
+    /// The planted faults behind a verdict of sameness. `None` if none were needed.
+    pub planted: Option<Planted>,
+    /// For `unknown`, a place that the two do not share and that no run speaks for.
+    pub blind: Option<Line>,
     /// Why the verdict says less than usual.
     pub caveat: Option<String>,
     /// How `b` relates to `a`, in a few words.
@@ -58,6 +64,11 @@ impl Pair {
             Some(Basis::Text) => format!("{}, by text", self.summary),
             _ => self.summary.clone(),
         }
+    }
+
+    /// Such as ", which catch 11 of 12 planted faults". Empty if none were needed.
+    pub fn catches(&self) -> String {
+        catches(self.planted)
     }
 
     /// Its suspects in words.
@@ -100,6 +111,8 @@ impl Pair {
         let mut pair = Pair {
             verdict: judgement.verdict,
             basis: judgement.basis,
+            planted: judgement.planted,
+            blind: judgement.blind.clone(),
             is_relevant: is_relevant_between(judgement, [a, b]),
             are_on_fields: units.iter().all(|unit| {
                 unit.subject.as_ref().is_ok_and(|subject| subject.interface.has_state())
@@ -107,8 +120,21 @@ impl Pair {
             ..Pair::unknown([a.id(), b.id()], "a copy up to local names")
         };
         let subjects = match units.map(|unit| unit.subject.as_ref()) {
-            _ if judgement.basis == Some(Basis::Text) => return pair,
+            _ if judgement.basis == Some(Basis::Text) => {
+                let condition = judgement.notes.iter().find_map(Note::words);
+                let summary = [Some(pair.summary.clone()), condition.clone()]
+                    .into_iter()
+                    .flatten()
+                    .join(", ");
+                return Pair { condition, summary, ..pair };
+            }
             [Ok(a), Ok(b)] => [a, b],
+            _ if judgement.blind.is_some() => {
+                return Pair {
+                    summary: judgement.notes.iter().filter_map(Note::words).collect(),
+                    ..pair
+                };
+            }
             [Err(reason), _] | [_, Err(reason)] => {
                 return Pair { summary: reason.to_string(), ..pair };
             }

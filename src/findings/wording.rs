@@ -3,7 +3,7 @@
 use crate::value::{Branches, Value, grouped};
 use itertools::Itertools;
 
-use crate::detect::{Basis, Difference, Judgement, Note, Slot, Verdict, View, Witness};
+use crate::detect::{Basis, Difference, Judgement, Note, Planted, Slot, Verdict, View, Witness};
 use crate::lang::Subject;
 
 /// One side of a judgement, and what to call it.
@@ -74,7 +74,7 @@ impl Wording<'_> {
             Verdict::NearMiss => Some("some results differ".into()),
             _ => None,
         };
-        phrases.splice(..0, lead);
+        phrases.splice(..0, lead.map(|lead| lead + &catches(judgement.planted)));
         phrases.truncate(2);
         phrases.join("; ")
     }
@@ -85,6 +85,17 @@ impl Wording<'_> {
             notes().filter_map(|note| phrase(note, &self.sides, self.judgement.witness.as_ref()));
         each.chain(defaults(notes(), &self.sides)).dedup().collect()
     }
+}
+
+/// What follows a count of inputs.
+pub fn catches(planted: Option<Planted>) -> String {
+    let clause = |Planted { caught, total }| {
+        format!(
+            ", which catch {caught} of {total} planted fault{}",
+            if total == 1 { "" } else { "s" }
+        )
+    };
+    planted.map(clause).unwrap_or_default()
 }
 
 fn phrase(note: &Note, sides: &[NamedSide; 2], witness: Option<&Witness>) -> Option<String> {

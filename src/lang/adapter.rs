@@ -19,7 +19,8 @@ use crate::error::{Deadline, Halt, Result};
 use crate::reason::Cause;
 use crate::source::{Checkout, Packages, Tree};
 use crate::value::{
-    Binding, Call, Digest, Outcome, Outline, Packed, Parameter, Replay, Sharing, Value,
+    Binding, Call, Contents, Digest, Executable, Fault, Interface, Outcome, Outline, Packed,
+    Parameter, Replay, Sharing, Value,
 };
 
 pub type Derived = Arc<dyn Any + Send + Sync>;
@@ -65,6 +66,22 @@ pub trait Adapter: Sync {
     /// For comparing functions place by place. Without it, a language has no families.
     fn outline(&self, _name: &str, _bytes: &[u8]) -> Option<Outline> {
         None
+    }
+
+    /// For planted faults. Without it, only copies by text are `equivalent`.
+    fn contents(&self, _name: &str, _bytes: &[u8]) -> Option<Contents> {
+        None
+    }
+
+    /// The source of `contents` with a fault written into it. `None` if the language lacks that fault,
+    /// or plants it in another way.
+    fn with_fault(&self, _path: &str, _source: &str, _fault: &Fault) -> Option<String> {
+        None
+    }
+
+    /// Whether a fault can put another value in place of an expression.
+    fn plants_values(&self) -> bool {
+        true
     }
 
     /// The file for a regression test of a function in this one.
@@ -139,6 +156,21 @@ pub trait Runtime: Any + Send + Sync {
     }
 }
 
+/// A fault in one file of the code that an executable can use.
+pub struct Planting<'p> {
+    /// The revision, with `text` in that file.
+    pub files: &'p dyn Files,
+    pub executable: &'p Executable,
+    pub interface: &'p Interface,
+    pub path: &'p str,
+    pub text: Option<&'p str>,
+    /// That of the item which holds the fault.
+    pub line: u32,
+    pub fault: &'p Fault,
+    /// It is to run on values, and not only on stand-ins.
+    pub needs_values: bool,
+}
+
 /// One executable, as its language runs it and writes calls to it.
 pub trait Program: Any + Debug + Send + Sync {
     /// The workers that can run it on values, and the request of `wire` that loads it.
@@ -154,6 +186,11 @@ pub trait Program: Any + Debug + Send + Sync {
         _deadline: &Deadline,
     ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
         Err(Cause::NoSharedBasis.into())
+    }
+
+    /// The same with a fault. On stand-ins it gets the answers that the sound one gets.
+    fn with_fault(&self, _planting: &Planting) -> Option<Arc<dyn Program>> {
+        None
     }
 
     /// `None` if it runs only on stand-ins.

@@ -10,7 +10,7 @@ use super::LANGUAGES;
 use super::adapter::{Adapter, Files};
 use super::subject::Unit;
 use super::summary::Summary;
-use crate::value::{Outline, Packed};
+use crate::value::{Contents, Outline, Packed};
 
 /// Larger files are data, not code that someone maintains.
 const FILE_SIZE_LIMIT: usize = 4 << 20;
@@ -46,6 +46,11 @@ impl Language {
 
     pub fn outline(&self, path: &str, bytes: &[u8]) -> Option<Outline> {
         self.adapter.outline(path, Some(bytes).filter(|bytes| bytes.len() <= FILE_SIZE_LIMIT)?)
+    }
+
+    pub fn contents(&self, path: &str, bytes: &[u8]) -> Option<Contents> {
+        let is_code = bytes.len() <= FILE_SIZE_LIMIT && self.manifest != path.rsplit('/').next();
+        self.adapter.contents(path, Some(bytes).filter(|_| is_code)?)
     }
 
     pub fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {

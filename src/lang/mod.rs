@@ -1,6 +1,14 @@
 //! One folder a language, each with an `Adapter`. The files beside them are what all share.
 
 mod adapter;
+/// Cuts a file into the places in which two sides can differ, and finds the faults that fit each.
+mod contents {
+    mod clauses;
+    pub mod items;
+    mod sites;
+    mod terms;
+    pub mod writing;
+}
 mod copy;
 mod java;
 mod javascript;
@@ -28,7 +36,7 @@ mod toy;
 mod tree;
 mod wire;
 
-pub use adapter::{Adapter, Derived, Files, Lookup, Program, Runtime};
+pub use adapter::{Adapter, Derived, Files, Lookup, Planting, Program, Runtime};
 pub use language::Language;
 pub use policy::Writer;
 pub use recorder::{Recorder, RecorderPlan};

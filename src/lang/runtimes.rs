@@ -127,6 +127,26 @@ impl Runtimes {
         Ok(ScenarioSession::all(loaded.collect::<Result<_, _>>()?, deadline))
     }
 
+    /// A session for each version of the side at one place of a pair, as if it stood there.
+    pub fn versions_on_stand_ins(
+        &self,
+        versions: [&Subject; 2],
+        (pair, at): ([&Subject; 2], usize),
+        checkout: &Checkout,
+        bindings: &[Binding],
+        deadline: &Deadline,
+    ) -> Result<[ScenarioSession; 2], Halt> {
+        let load = |version: &Subject| {
+            let mut all: Vec<_> = pair.iter().filter_map(|side| side.program()).collect();
+            *all.get_mut(at).ok_or(Cause::FilesGone)? =
+                version.program().ok_or(Cause::FilesGone)?;
+            all[at].load_on_stand_ins(self, &all, checkout, bindings, deadline)
+        };
+        let sessions =
+            ScenarioSession::all(versions.into_iter().map(load).try_collect()?, deadline);
+        Ok(sessions.into_iter().collect_array().expect("one for each version"))
+    }
+
     /// The runtimes that are required and missing, then those that did not start.
     pub fn failures(&self) -> Vec<Error> {
         let required = self.found.iter().filter(|(adapter, _)| adapter.requires_runtime());

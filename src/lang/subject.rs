@@ -1,11 +1,12 @@
 //! Executables together with what it takes to run them.
 
+use std::any::Any;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, LazyLock};
 
 use itertools::Itertools;
 
-use super::adapter::Program;
+use super::adapter::{Planting, Program};
 use super::language::Language;
 use crate::reason::{Cause, Reason};
 use crate::value::{Call, Digest, Executable, Interface, Parameter, Sharing, Value};
@@ -69,6 +70,18 @@ impl Unit {
         Unit::with_key(executable, key, Arc::new(interface), Source::Ready(Arc::new(program)))
     }
 
+    /// Its program, if it was just made and takes the calls that this interface describes.
+    pub fn into_program<P: Program>(self, expected: &Interface) -> Option<P> {
+        let Subject { source: Source::Ready(program), interface, .. } = self.subject.ok()? else {
+            return None;
+        };
+        let places = |own: &Interface| {
+            own.parameters.iter().map(|p| (p.name.clone(), p.passing)).collect_vec()
+        };
+        let program: Arc<dyn Any + Send + Sync> = program;
+        Arc::into_inner(program.downcast().ok()?).filter(|_| places(&interface) == places(expected))
+    }
+
     pub fn with_key(
         executable: Executable,
         key: Digest,
@@ -90,6 +103,13 @@ impl Subject {
             Source::Ready(program) => Some(&**program),
             Source::Deferred(units, index) => units.get(*index)?.subject.as_ref().ok()?.program(),
         }
+    }
+
+    pub fn with_fault(&self, planting: &Planting) -> Option<Subject> {
+        Some(Subject {
+            source: Source::Ready(self.program()?.with_fault(planting)?),
+            ..self.clone()
+        })
     }
 
     /// With further examples in front of its own, or `None` if one does not fit its parameters.

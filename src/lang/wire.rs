@@ -85,6 +85,8 @@ impl From<Marks> for Statements {
 pub struct Row {
     returned: Json,
     raised: Option<String>,
+    /// The exception that `raised` names came from no `raise` of the project's own.
+    accident: bool,
     crashed: Option<String>,
     exhausted: Option<Limit>,
     blocked: Option<String>,
@@ -141,8 +143,18 @@ impl Row {
         let effect =
             |(kind, target, value)| Some(Effect { kind, target, values: each(value, decode)? });
         let effects = self.effects.into_iter().map(effect).collect::<Option<_>>()?;
-        let Row { printed, overflowed, steps, ran, .. } = self;
-        Some(Outcome { ending, changed, written, printed, effects, ran, overflowed, steps })
+        let Row { printed, accident: is_accident, overflowed, steps, ran, .. } = self;
+        Some(Outcome {
+            ending,
+            changed,
+            written,
+            printed,
+            effects,
+            ran,
+            is_accident,
+            overflowed,
+            steps,
+        })
     }
 }
 

@@ -6,11 +6,11 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use crate::detect::Status;
+use crate::detect::{Line, Status};
 
 use super::coverage::Coverage;
 use super::{Findings, Report};
-use crate::evolution::{History, Lineage, OwedFix, Review};
+use crate::evolution::{History, Lineage, OwedFix, Review, Uncovered};
 use crate::findings::{Analysis, ClassReport, Entry, FamilyReport, Pair};
 use crate::lang::Language;
 use crate::reason::Reason;
@@ -40,6 +40,7 @@ struct ReviewRows<'a> {
     changed: Vec<Json>,
     left_behind: Vec<Json>,
     unchecked: &'a [String],
+    not_checked: &'a [Uncovered],
 }
 
 #[derive(Serialize)]
@@ -154,16 +155,35 @@ pub fn print(document: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
 
 fn review_rows(review: &Review) -> ReviewRows<'_> {
     let change = |pair: &Pair| {
-        let Pair { a, b, verdict, basis, witness, suspects, typical, inputs, summary, .. } = pair;
-        json!({"id": b, "verdict": verdict, "basis": basis, "edited": !review.callers.contains(b), "through": review.through.get(b), "witness": witness, "suspects": suspects, "typical": typical, "was": a, "inputs": inputs, "summary": summary})
+        let Pair {
+            a,
+            b,
+            verdict,
+            basis,
+            witness,
+            suspects,
+            typical,
+            inputs,
+            summary,
+            planted,
+            blind,
+            ..
+        } = pair;
+        json!({"id": b, "verdict": verdict, "basis": basis, "edited": !review.callers.contains(b), "through": review.through.get(b), "witness": witness, "suspects": suspects, "typical": typical, "was": a, "inputs": inputs, "planted": planted, "blind": blind, "summary": summary})
     };
+    let deleted = review.uncovered.iter().filter_map(|own| {
+        let blind = Some(Line { path: own.path.clone(), line: own.line });
+        Some(Pair { blind, ..Pair::unknown([own.id.clone()?, own.id.clone()?], &own.what) })
+    });
+    let deleted: Vec<_> = deleted.collect();
     let left = |(id, siblings)| json!({"id": id, "siblings": siblings});
     ReviewRows {
         new: &review.new,
         gone: &review.gone,
-        changed: review.changed.iter().map(change).collect(),
+        changed: review.changed.iter().chain(&deleted).map(change).collect(),
         left_behind: review.left_behind.iter().map(left).collect(),
         unchecked: &review.unchecked,
+        not_checked: &review.uncovered,
     }
 }
 

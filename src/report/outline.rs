@@ -125,8 +125,12 @@ impl<'a> Outline<'a> {
         } else {
             None
         };
-        let closing = callers
-            .into_iter()
+        let others = match *findings {
+            Findings::Review(review) => text_review::other_changes(review, false),
+            _ => Vec::new(),
+        };
+        let closing = (others.into_iter().map(|line| format!("Not checked: {line}.")))
+            .chain(callers)
             .chain(analysis.unread.sentence())
             .chain(Coverage::of(&analysis.entries).sentences())
             .collect();

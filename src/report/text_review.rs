@@ -5,11 +5,12 @@ use std::io::{self, Write};
 use super::style::{BOLD, DIM, counted, of_verdict, painted, plain};
 use super::text::{Places, difference, skipped};
 use crate::detect::{Basis, Verdict};
-use crate::evolution::Review;
+use crate::evolution::{Review, Uncovered};
 use crate::findings::Pair;
 
 /// Longer lists of good news are only counted.
 const LISTED: usize = 10;
+const LISTED_IN_A_FILE: usize = 3;
 
 pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<()> {
     let places = Places::of(&review.analysis.entries);
@@ -36,6 +37,9 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     let listed: Vec<_> =
         altered.iter().chain(&unknown).chain(&steady).copied().filter(is_listed).collect();
     section("Edited functions", &listed, out, |pair, out| edited(review, pair, &places, out))?;
+    section("Other changes", &other_changes(review, verbose), out, |line, out| {
+        writeln!(out, "  {} {}", painted(of_verdict(Verdict::Unknown), "not checked "), plain(line))
+    })?;
     let joined: Vec<_> =
         review.analysis.families.iter().filter(|own| own.accepted.is_none()).collect();
     section("New siblings", &joined, out, |family, out| {
@@ -73,7 +77,14 @@ fn edited(review: &Review, pair: &Pair, places: &Places, out: &mut dyn Write) ->
                 _ => format!("on {}", counted(pair.inputs, "input")),
             };
             let caveat = pair.caveat.as_ref().map(|caveat| format!(", but {caveat}"));
-            ("same", format!("behaves as before {evidence}{}", caveat.unwrap_or_default()))
+            (
+                "same",
+                format!(
+                    "behaves as before {evidence}{}{}",
+                    pair.catches(),
+                    caveat.unwrap_or_default()
+                ),
+            )
         }
         Verdict::Unknown => ("not checked", format!("because: {}", pair.summary)),
         _ => ("differs", pair.summary_with_basis()),
@@ -88,6 +99,30 @@ fn edited(review: &Review, pair: &Pair, places: &Places, out: &mut dyn Write) ->
     review.callers_of(&pair.b).try_for_each(|id| {
         writeln!(out, "{:15}{} {}", "", painted(DIM, "and so does its caller"), places.show(id))
     })
+}
+
+/// A line for each change that no verdict speaks for. Many in one file share a line.
+pub fn other_changes(review: &Review, verbose: bool) -> Vec<String> {
+    let lines = |file: &[Uncovered]| match file {
+        [first, ..] if file.len() > LISTED_IN_A_FILE && !verbose => {
+            let more = counted(file.len() - 1, "more change");
+            vec![format!(
+                "{}:{}  {}, and {more} down to line {}",
+                first.path,
+                first.line,
+                first.what,
+                file[file.len() - 1].line
+            )]
+        }
+        _ => file.iter().map(|own| format!("{}:{}  {}", own.path, own.line, own.what)).collect(),
+    };
+    let mut all: Vec<_> =
+        review.uncovered.chunk_by(|a, b| a.path == b.path).flat_map(lines).collect();
+    if all.len() > 2 * LISTED && !verbose {
+        let more = all.split_off(2 * LISTED - 1).len();
+        all.push(format!("and {more} more lines; --verbose lists them"));
+    }
+    all
 }
 
 pub fn unchecked_callers(review: &Review) -> Option<String> {
@@ -118,12 +153,24 @@ fn line(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
 }
 
 pub fn headline(review: &Review) -> String {
-    let found = if review.new.is_empty() {
-        "No new clones".into()
-    } else {
-        counted(review.new.len(), "new clone")
+    let (found, touched) =
+        (counted(review.new.len(), "new clone"), counted(review.touched, "function"));
+    let clones = match (review.new.len(), review.unchecked.is_empty()) {
+        (0, true) => format!("No new clones in {touched} added or changed"),
+        (_, true) => format!("{found} in {touched} added or changed"),
+        (0, false) => {
+            format!("Time ran out before {touched} added or changed could be searched for clones")
+        }
+        (_, false) => format!("{found} before time ran out, in {touched} added or changed"),
     };
-    format!("{found} in {} added or changed", counted(review.touched, "function"))
+    let unknown = review
+        .changed
+        .iter()
+        .filter(|pair| pair.verdict == Verdict::Unknown && !review.callers.contains(&pair.b));
+    match unknown.count() + review.uncovered.len() {
+        0 => clones,
+        count => format!("{clones}; {} not checked", counted(count, "change")),
+    }
 }
 
 fn closing(

@@ -2,6 +2,7 @@
 
 mod checkout;
 mod config;
+mod data;
 mod git;
 mod packages;
 mod scope;

@@ -2,6 +2,7 @@
 
 mod align;
 mod choice;
+mod contents;
 mod digest;
 mod executable;
 mod likeness;
@@ -21,6 +22,9 @@ use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 pub use align::align;
+pub use contents::{
+    Access, Clause, Contents, Fault, Item, ItemKind, Role, Site, Slip, Term, TermKind, name_hash,
+};
 pub use digest::Digest;
 pub use executable::{
     Call, Executable, Interface, Parameter, Passing, Size, Statement, Text, Uses, ends_id,

@@ -17,6 +17,8 @@ pub struct Outcome {
     pub effects: Vec<Effect>,
     /// The executable's own statements that ran, if its harness tells.
     pub ran: Vec<u32>,
+    /// No `raise` of the project's own gave its exception: a key was missing, say, or a library failed.
+    pub is_accident: bool,
     /// An integer of fixed width wrapped around.
     pub overflowed: bool,
     /// Loop turns and calls, which unlike time do not depend on the machine.
@@ -89,6 +91,11 @@ impl Outcome {
     /// Whether the call came to its own end, and so tells something about the code.
     pub fn is_evidence(&self) -> bool {
         self.result().is_some() || self.is_rejection()
+    }
+
+    /// With a result, or with an exception that the code raises on purpose. Only such runs can agree.
+    pub fn ended_well(&self) -> bool {
+        self.is_evidence() && !self.is_accident
     }
 
     pub fn changed_argument(&self, parameter: usize) -> Option<&Value> {

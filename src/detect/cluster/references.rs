@@ -102,7 +102,12 @@ impl Clustering<'_> {
             let buckets = near.iter().map(|(other, _)| *other).chain([bucket]);
             let mut members: Vec<_> = (buckets.flat_map(|bucket| free[bucket].iter().copied()))
                 .filter(|&m| m != reference && !taken[m] && !self.refused.contains(&[reference, m]))
-                .filter(|&member| may_be_shared([&candidates[reference], &candidates[member]]))
+                .filter(|&member| {
+                    may_be_shared(
+                        [reference, member]
+                            .map(|at| (candidates[at].executable, candidates[at].interface)),
+                    )
+                })
                 .collect();
             // `force` and `area` form a class of their own, and do not join long multiplication.
             let is_formula = |member: &usize| candidates[*member].is_formula();

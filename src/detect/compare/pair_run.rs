@@ -1,12 +1,14 @@
 //! Two executables run side by side under one link.
 
+use itertools::Itertools;
+
 use super::context::Side;
 use crate::detect::candidates::link::{Link, Matching};
 use crate::detect::candidates::tally::Tally;
 use crate::detect::sketch::column::{Column, Token};
 use crate::detect::trace::allowed_values;
 use crate::detect::trace::setup::Setup;
-use crate::detect::types::Witness;
+use crate::detect::types::{Tried, Witness};
 use crate::error::Halt;
 use crate::trigger::{Orders, Row, Triggers};
 use crate::value::{
@@ -40,6 +42,11 @@ impl Case {
 
     pub fn is_evidence(&self) -> bool {
         self.outcomes.iter().all(Outcome::is_evidence)
+    }
+
+    /// Two crashes never agree.
+    pub fn counts(&self) -> bool {
+        self.is_evidence() && self.outcomes.iter().any(Outcome::ended_well)
     }
 
     pub fn was_cut_off(&self) -> bool {
@@ -164,6 +171,16 @@ impl<'d, 'a> PairRun<'d, 'a> {
         (0..self.types(lane).len())
             .map(|position| exact(0, position).meet(exact(1, position)))
             .collect()
+    }
+
+    pub fn tried(&self, cases: &[Case]) -> Tried {
+        let agreed = cases.iter().filter(|case| case.sharing == Sharing::Literal && case.counts());
+        let agreed = agreed.sorted_by_key(|case| case.operands.is_none()).collect_vec();
+        let calls = [0, 1].map(|side| {
+            agreed.iter().map(|case| self.setups[case.lane][side].call(&case.row)).collect()
+        });
+        let ran = Some(self.statements[1].of_own()).filter(|own| own.total > 0);
+        Tried { calls, ran: Vec::from_iter(ran), ..Tried::default() }
     }
 
     pub fn witness(&self, case: Case) -> Witness {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::detect::sketch::profile::Sketch;
-use crate::detect::types::{Basis, Judgement, Purpose, Status, Verdict};
+use crate::detect::types::{Basis, Judgement, Purpose, Status, Tried, Verdict};
 use crate::error::Halt;
 use crate::value::{Executable, Interface};
 
@@ -51,7 +51,8 @@ pub fn on_strongest_basis(
         Verdict::Unknown => is_unreached && first.verdict != Verdict::Unknown,
         _ => second.witness.is_some() || is_unreached || is_open || !first.verdict.is_clone(),
     };
-    Ok(if says_more { second } else { first })
+    let tried = Tried::joined(&first, &second);
+    Ok(Judgement { tried, ..if says_more { second } else { first } })
 }
 
 /// Copies are equivalent by their text, where running showed neither that nor a witness.

@@ -11,7 +11,7 @@ use crate::detect::search::suspects::Spectrum;
 use crate::detect::search::witness::evidence;
 use crate::detect::types::{Judgement, Note, Purpose, Verdict, Witness};
 use crate::error::Halt;
-use crate::value::{Budget, RunMode, Statements};
+use crate::value::{Budget, Packed, RunMode, Statements};
 
 /// A pair that was asked for and differs on at most one in this many rows is nearly the same.
 const RARE_DIFFERENCE: u32 = 20;
@@ -91,12 +91,14 @@ pub fn judge_link(
     };
     let tables = pair.model_tables(if link.is_alike() { &cases[..shared] } else { &cases });
     let spectrum = witness.is_some().then(|| Spectrum::of(&mut pair, &cases)).transpose()?;
+    let is_claim = verdict == Verdict::Equivalent;
     let judgement = Judgement {
+        tried: is_claim.then(|| Packed::of(&pair.tried(&cases))).unwrap_or_default(),
         notes,
         witness,
         suspicion: spectrum.unwrap_or_default().suspicion(),
         distance: context.compare_models(tables).map(|comparison| comparison.distance),
-        inputs: cases.iter().filter(|case| case.is_evidence()).count() + search.uneventful,
+        inputs: cases.iter().filter(|case| case.counts()).count() + search.uneventful,
         differing: link.tally.unequal,
         branches,
         edit: Some(Statements::differing(pair.statements.each_ref()))

@@ -11,7 +11,7 @@ use crate::detect::types::{Judgement, Note, Verdict};
 use crate::error::Halt;
 use crate::model::features;
 use crate::trigger::{Regime, Row, weight};
-use crate::value::{Budget, Value};
+use crate::value::{Budget, Packed, Value};
 
 /// The chance that two executables with one distribution are called distinct.
 const FALSE_REJECTION: f64 = 0.01;
@@ -77,6 +77,7 @@ fn judge_link(context: &JudgeContext, pair: &mut PairRun) -> Result<Judgement, H
         notes,
         distance: models.map(|models| models.distance),
         inputs: runs,
+        tried: Packed::of(&pair.tried(&[cases, pair.shared_cases()].concat())),
         ..Judgement::on_values(if alike { closest } else { Verdict::Distinct })
     })
 }

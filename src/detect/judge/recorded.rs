@@ -7,10 +7,10 @@ use crate::detect::compare::context::{JudgeContext, Side};
 use crate::detect::compare::models::tables;
 use crate::detect::sketch::recorded::column;
 use crate::detect::trace::recorded::{BUDGET, answer, difference, row};
-use crate::detect::types::{Difference, Judgement, Note, Verdict, Witness};
+use crate::detect::types::{Difference, Judgement, Note, Tried, Verdict, Witness};
 use crate::error::Halt;
 use crate::trigger::{Orders, ROWS, weight};
-use crate::value::{Call, Ending, Interface, Outcome, Passing, RunMode, Type, Value};
+use crate::value::{Call, Ending, Interface, Outcome, Packed, Passing, RunMode, Type, Value};
 use itertools::Itertools;
 
 /// What code raises on a stand-in that lacks the methods of the real object.
@@ -119,12 +119,14 @@ fn by_replay(context: &JudgeContext, shared: &[Shared]) -> Judgement {
         Some(([0; 2].map(|_| vec![Value::List(row.clone())]), answers))
     });
     let tables = tables(answered.take(ROWS)).filter(|_| verdict.is_clone());
+    let calls = [0, 1].map(|side| shared.iter().map(|one| one.calls[side].clone()).collect());
     let difference = gravest.map(|found| Note::Difference(found.0));
     Judgement {
         notes: difference.into_iter().chain([Note::Replayed]).collect(),
         witness: gravest.map(|(.., one)| Witness::new(one.calls.clone(), one.outcomes.clone())),
         distance: context.compare_models(tables).map(|models| models.distance),
         inputs: shared.len(),
+        tried: Packed::of(&Tried { calls, ..Tried::default() }),
         differing: tally.unequal,
         ..Judgement::on_values(verdict)
     }

@@ -6,7 +6,7 @@ use crate::detect::compare::scenario_differences::are_evidence;
 use crate::detect::search::suspects::Spectrum;
 use crate::detect::trace::scenarios::digest;
 use crate::detect::types::{Difference, Verdict};
-use crate::value::{Digest, Ending, Limit, Novelty, Run, Value};
+use crate::value::{Digest, Ending, Limit, Novelty, Run, Scenario};
 
 #[derive(Default)]
 pub struct Tally {
@@ -21,12 +21,10 @@ pub struct Tally {
     other_results: u32,
     /// The different outcomes on which the two agreed.
     pub outcomes: HashSet<Digest>,
-    /// They agreed on something other than handing an argument back, which many functions do.
-    has_worked: bool,
-    /// And not only on an exception.
-    pub has_computed: bool,
-    /// They agreed on a result that holds an input, or on effects.
-    has_used_input: bool,
+    /// The scenarios in which one side ended well and the other crashed.
+    pub lone_crashes: usize,
+    /// Those on which the two agreed, with how new each was.
+    pub scenarios: Vec<(Novelty, Scenario)>,
     /// The agreements in which one side called the other.
     delegated: usize,
     has_returned_alike: bool,
@@ -35,7 +33,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn add(&mut self, runs: &[Run; 2], difference: Option<Difference>) {
+    pub fn add(&mut self, scenario: &Scenario, runs: &[Run; 2], difference: Option<Difference>) {
         let is_novel = runs.iter().any(|run| run.novelty != Novelty::None);
         (self.runs, self.idle) = (self.runs + 1, if is_novel { 0 } else { self.idle + 1 });
         let hangs = |run: &Run| run.outcome.ending == Ending::Exhausted(Limit::Steps);
@@ -44,26 +42,24 @@ impl Tally {
         if difference.is_some() || are_evidence(runs) {
             self.spectrum.add(runs.each_ref().map(|run| &run.outcome), difference.is_some());
         }
+        let has_crashed = |side: usize| {
+            matches!(runs[side].outcome.ending, Ending::Crashed(_))
+                && runs[1 - side].outcome.ended_well()
+        };
+        self.lone_crashes += usize::from((0..2).any(has_crashed));
         if difference.is_some() {
             self.differed += 1;
             self.other_results += u32::from(difference == Some(Difference::Result));
-        } else if are_evidence(runs) && runs[0].outcome.looks_like(&runs[1].outcome) {
+        } else if runs.iter().all(|run| run.outcome.ended_well())
+            && runs[0].outcome.looks_like(&runs[1].outcome)
+        {
             let outcome = &runs[0].outcome;
             self.agreed += 1;
             self.has_returned_alike |= outcome.result().is_some();
             self.outcomes.insert(digest(outcome));
-            let names_input =
-                matches!(outcome.result(), Some(Value::Other(text)) if text.contains('‹'));
-            self.has_used_input |=
-                names_input || (outcome.result().is_some() && !outcome.effects.is_empty());
-            self.has_worked |= !runs[0].is_echo;
-            self.has_computed |= !runs[0].is_echo && outcome.result().is_some();
+            self.scenarios.push((runs[0].novelty.max(runs[1].novelty), scenario.clone()));
             self.delegated += usize::from(runs.iter().any(|run| run.calls_other_side));
         }
-    }
-
-    pub fn is_informative(&self) -> bool {
-        self.has_worked && (self.has_used_input || self.outcomes.len() > 1)
     }
 
     /// A wrapper calls the other side on most inputs. A copy of a recursive function does on a few.

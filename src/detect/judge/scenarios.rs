@@ -3,15 +3,17 @@
 use std::collections::HashSet;
 use std::time::Instant;
 
+use itertools::Itertools;
+
 use super::scenario_tally::Tally;
 use crate::detect::compare::context::JudgeContext;
 use crate::detect::compare::scenario_pair::{ScenarioPair, ScenarioSide};
 use crate::detect::search::scenario_witness::{Examined, examine};
 use crate::detect::trace::scenarios::cost;
-use crate::detect::types::{Basis, Difference, Judgement, Note, Purpose, Verdict, Witness};
+use crate::detect::types::{Basis, Difference, Judgement, Note, Purpose, Tried, Verdict, Witness};
 use crate::error::Halt;
 use crate::trigger::ScenarioSearch;
-use crate::value::{Branches, Scenario, Statements};
+use crate::value::{Branches, Packed, Scenario, Statements};
 
 const ROUND: usize = 24;
 /// Most pairs of a scan part on this many scenarios.
@@ -126,7 +128,7 @@ impl<'a, 's> Judging<'a, 's> {
             runs.iter().for_each(|run| self.search.learn(scenario, run));
             self.fuel = self.fuel.saturating_sub(runs.iter().map(|run| cost(&run.outcome)).sum());
             let difference = self.pair.difference(scenario, &runs);
-            self.tally.add(&runs, difference);
+            self.tally.add(scenario, &runs, difference);
             differing.extend(difference.map(|difference| (difference, scenario)));
         }
         self.edit = Statements::differing(self.pair.statements());
@@ -184,7 +186,7 @@ impl<'a, 's> Judging<'a, 's> {
         let is_unreached = edit.missed() > 0 || (self.is_revision() && edit.total == 0);
         let is_stuck = (*purpose == Purpose::Scan || effort.is_brief)
             && tally.idle >= PATIENCE
-            && (tally.runs >= *wanted || self.doubt().is_some());
+            && (tally.runs >= *wanted || is_unreached || self.doubt().is_some());
         tally.runs < wanted * (1 + 2 * usize::from(is_unreached))
             && !is_stuck
             && self.fuel > 0
@@ -195,30 +197,20 @@ impl<'a, 's> Judging<'a, 's> {
 
     /// Why agreement on all scenarios does not make the two the same, if it does not.
     fn doubt(&self) -> Option<String> {
-        let Judging { tally, pair, edit, .. } = self;
+        let Judging { tally, pair, .. } = self;
         let failure = pair.sides.iter().find_map(|side| side.trace.failure.clone());
         Some(if tally.agreed == 0 {
             failure.map_or("no scenario brought both to an end".into(), |reason| reason.to_string())
         } else if tally.differed > 0 && self.ties.is_empty() {
             "they differed on some stand-ins, but not in a way that could be confirmed".into()
-        } else if edit.missed() > 0
-            && (self.is_revision() || !tally.has_computed || !pair.are_few(edit.missed()))
-        {
-            self.never_ran()
-        } else if self.is_revision() {
-            return None;
-        } else if pair.statements().iter().any(|side| side.of_own().is_under_half()) {
-            "under half of the statements ran".into()
-        } else if !tally.is_informative() {
-            "neither did anything notable on the inputs tried".into()
+        } else if tally.lone_crashes > 0 {
+            format!(
+                "only one of the two crashed in {} of {} scenarios",
+                tally.lone_crashes, tally.runs
+            )
         } else {
             return None;
         })
-    }
-
-    fn never_ran(&self) -> String {
-        let lines = if self.is_revision() { "edited statements" } else { "statements that differ" };
-        format!("{} of {} {lines} never ran", self.edit.missed(), self.edit.total)
     }
 
     /// `fits` says whether the two take the same arguments.
@@ -229,8 +221,6 @@ impl<'a, 's> Judging<'a, 's> {
             (!fits).then_some(Note::Condition("its callers must pass other arguments".into())),
         );
         notes.extend(left_at_default(pair).filter(|_| !self.is_revision()));
-        let is_partly_unseen = edit.missed() > 0 && witness.is_none();
-        notes.extend(is_partly_unseen.then(|| Note::Condition(self.never_ran())));
         let verdict = if let Some((difference, _)) = witness {
             notes.insert(0, Note::Difference(*difference));
             tally.verdict_with(*difference)
@@ -243,8 +233,14 @@ impl<'a, 's> Judging<'a, 's> {
         let witness = witness.as_ref().map(|(_, witness)| witness.clone());
         let scenario = witness.as_ref().and_then(|found| found.scenario.as_ref());
         let on_values = scenario.map_or(!tally.uses_stand_ins, |found| found.is_real);
+        let novel_first = tally.scenarios.iter().sorted_by_key(|own| std::cmp::Reverse(own.0));
+        let scenarios =
+            novel_first.map(|own| own.1.clone()).filter(|_| witness.is_none()).collect();
+        let tried =
+            Tried { scenarios, ran: vec![pair.statements()[1].of_own()], ..Tried::default() };
         Judgement {
             verdict,
+            tried: Packed::of(&tried),
             basis: Some(if on_values { Basis::Values } else { Basis::StandIns })
                 .filter(|_| tally.agreed > 0 || witness.is_some()),
             notes,
@@ -324,10 +320,16 @@ mod tests {
         (judgement, runners[0].runs)
     }
 
-    fn runs_until_unknown(purpose: Purpose, ending: Ending) -> usize {
-        let (judgement, runs) = judge(purpose, [ending.clone(), ending]);
-        assert_eq!(judgement.verdict, Verdict::Unknown);
-        runs
+    fn runs_of_both(purpose: Purpose, ending: Ending) -> usize {
+        judge(purpose, [ending.clone(), ending]).1
+    }
+
+    #[test]
+    fn a_crash_agrees_with_nothing() {
+        let (crash, result) = (Ending::Crashed("KeyError".into()), Ending::Returned(Value::Int(1)));
+        for endings in [[crash.clone(), crash.clone()], [result, crash]] {
+            assert_eq!(judge(Purpose::Revision, endings).0.verdict, Verdict::Unknown);
+        }
     }
 
     #[test]
@@ -340,14 +342,14 @@ mod tests {
 
     #[test]
     fn a_scan_gives_up_on_unreached_lines_and_a_review_goes_on() {
-        let runs = |purpose| runs_until_unknown(purpose, Ending::Returned(Value::Int(1)));
+        let runs = |purpose| runs_of_both(purpose, Ending::Returned(Value::Int(1)));
         assert!((PATIENCE..PATIENCE + ROUND).contains(&runs(Purpose::Scan)));
         assert!(runs(Purpose::Revision) > 10 * PATIENCE);
     }
 
     #[test]
     fn even_a_named_pair_is_left_after_many_hangs() {
-        let runs = runs_until_unknown(Purpose::Compare, Ending::Exhausted(Limit::Steps));
+        let runs = runs_of_both(Purpose::Compare, Ending::Exhausted(Limit::Steps));
         assert!((HANG_LIMIT..HANG_LIMIT + ROUND).contains(&runs));
     }
 }

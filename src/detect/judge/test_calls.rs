@@ -41,6 +41,11 @@ pub fn judge_on_tests(interfaces: &[&Interface], run: TestRunner) -> Result<Vec<
         let found = others.iter().filter_map(|(key, calls)| confirmed(**calls, *again.get(key)?));
         let found =
             found.min_by_key(|(calls, path)| (!path.starts_with(RESULT), calls[0].before.len()));
+        // A test does not show whether the code meant its exception, and two crashes never agree.
+        let returned = |call: &ObservedCall| {
+            !call.after.get(RESULT).is_some_and(|own| own.starts_with(RAISES))
+        };
+        let agreeing = agreeing.into_iter().filter(|(_, calls)| returned(calls[0])).collect_vec();
         let inputs: HashSet<_> = agreeing.iter().map(|(_, calls)| &calls[0].before).collect();
         let outputs: HashSet<_> = agreeing.iter().map(|(_, calls)| &calls[0].after).collect();
         let judgement = match found {

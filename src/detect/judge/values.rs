@@ -8,7 +8,7 @@ use crate::detect::candidates::link::{Link, links};
 use crate::detect::compare::context::{JudgeContext, Side};
 use crate::detect::compare::widen::widen;
 use crate::detect::sketch::profile::TraceKind;
-use crate::detect::types::{Judgement, Note, Purpose, Slot, Status, Verdict, View};
+use crate::detect::types::{Judgement, Note, Purpose, Slot, Status, Tried, Verdict, View};
 use crate::error::Halt;
 use crate::value::Passing;
 
@@ -126,14 +126,15 @@ fn judge_revision(
             && link.matching.views.iter().all(|view| !matches!(view, View::Part(_)))
     };
     let mut worst: Option<Judgement> = None;
-    let (mut inputs, mut edit) = (0, None);
+    let (mut inputs, mut edit, mut tried) = (0, None, Judgement::default());
     for link in links.iter().filter(is_plain) {
         let judgement = judge_link(context, sides, link)?;
+        tried.tried = Tried::joined(&tried, &judgement);
         inputs += judgement.inputs;
         // The way of calling that ran most of the edit speaks for it.
         edit = judgement.edit.into_iter().chain(edit).min_by_key(|edit| edit.missed());
         let rank = |j: &Judgement| (j.verdict != Verdict::Unknown, j.verdict);
         worst = worst.filter(|worst| rank(worst) >= rank(&judgement)).or(Some(judgement));
     }
-    Ok(worst.map(|worst| Judgement { inputs, edit, ..worst }))
+    Ok(worst.map(|worst| Judgement { inputs, edit, tried: tried.tried, ..worst }))
 }

@@ -1,7 +1,6 @@
 //! Whether two clones are worth sharing, by their size and their place.
 
-use crate::detect::candidates::buckets::Candidate;
-use crate::value::Executable;
+use crate::value::{Executable, Interface};
 
 /// Whether each of the two is one operation, or boilerplate such as `return self.queue.size()`.
 /// A short function of plain values may still be a helper worth sharing, which an accessor is not,
@@ -21,11 +20,10 @@ pub fn is_minor(sides: [&Executable; 2], on_shared_rows: bool, are_on_fields: bo
 
 /// Whether one could replace the other. `total_in` and `total_out` of one class cannot, since they
 /// read different fields. Nor can a method of one operation replace a function or a longer method.
-pub fn may_be_shared(sides: [&Candidate; 2]) -> bool {
-    let owners =
-        sides.map(|side| Some((&side.executable.path, side.executable.name.rsplit_once('.')?.0)));
-    let [ours, theirs] = sides.map(|side| side.interface.fields());
-    let is_short = sides.map(|side| side.executable.size.is_one_operation());
+pub fn may_be_shared(sides: [(&Executable, &Interface); 2]) -> bool {
+    let owners = sides.map(|side| Some((&side.0.path, side.0.name.rsplit_once('.')?.0)));
+    let [ours, theirs] = sides.map(|side| side.1.fields());
+    let is_short = sides.map(|side| side.0.size.is_one_operation());
     match (ours.is_empty(), theirs.is_empty()) {
         (true, true) => true,
         (false, false) => (owners[0] != owners[1] || ours == theirs) && is_short[0] == is_short[1],

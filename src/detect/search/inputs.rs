@@ -137,7 +137,7 @@ impl LaneSearch {
                 {
                     cases.push(case);
                 } else {
-                    search.uneventful += usize::from(case.is_evidence());
+                    search.uneventful += usize::from(case.counts());
                 }
             }
             if found {

@@ -1,8 +1,9 @@
 //! Runs one executable on stand-ins until half of its statements are reached. That settles its status
 //! and tells it from most others. The search of a pair goes on from there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::data::failure;
@@ -10,7 +11,8 @@ use crate::error::Halt;
 use crate::reason::{Cause, Reason};
 use crate::trigger::{SHARED_SEEDS, ScenarioSearch, Triggers};
 use crate::value::{
-    Branches, Digest, Ending, Interface, Limit, Novelty, Outcome, Scenario, ScenarioRunner,
+    Branches, Digest, Ending, Interface, Limit, Novelty, Outcome, Scenario, ScenarioRunner, Text,
+    Value,
 };
 
 const ROUND: usize = 16;
@@ -20,6 +22,7 @@ const PATIENCE: usize = 80;
 const STEP_LIMIT: u64 = 60_000;
 /// What any run costs to set up.
 const RUN_STEPS: u64 = 30;
+const MEMBER_LIMIT: usize = 16;
 const CORPUS_LIMIT: usize = 40;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,6 +35,8 @@ pub struct ScenarioTrace {
     pub notable_clues: Vec<u32>,
     /// The hash of what it did when every answer was the usual one, unless a helper was made up.
     pub usual: Option<u32>,
+    /// The members that its outcomes name, as its words hold them. A clone must name them too.
+    pub members: BTreeSet<u32>,
     pub statements: Branches,
     /// Why no run came to a proper end or got past a guard, if none did.
     pub failure: Option<Reason>,
@@ -75,6 +80,7 @@ pub fn trace_scenarios(
                 continue;
             }
             let digest = digest(&run.outcome);
+            trace.members.extend(members(&run.outcome));
             trace.is_constant &= run.is_real && run.questions.is_empty();
             if *scenario == Scenario::default() && run.assumed.is_empty() {
                 trace.usual = Some(digest.seed() as u32);
@@ -119,6 +125,22 @@ pub fn digest(outcome: &Outcome) -> Digest {
     Digest::of(&(&outcome.ending, &outcome.effects, &outcome.printed))
 }
 
+/// The words after a dot in what a run returned, called and wrote.
+fn members(outcome: &Outcome) -> impl Iterator<Item = u32> {
+    let values = outcome
+        .result()
+        .into_iter()
+        .chain(outcome.effects.iter().flat_map(|own| own.values.first()));
+    let texts =
+        values.filter_map(|value| if let Value::Other(text) = value { Some(text) } else { None });
+    let after_dots = texts
+        .chain(outcome.effects.iter().map(|own| &own.target))
+        .flat_map(|text| text.split('.').skip(1));
+    let words =
+        after_dots.filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next());
+    words.unique().take(MEMBER_LIMIT).map(Text::word)
+}
+
 fn reason(outcomes: &[Outcome]) -> Reason {
     let mut crashes: BTreeMap<&String, usize> = BTreeMap::new();
     for outcome in outcomes {
@@ -137,7 +159,7 @@ fn reason(outcomes: &[Outcome]) -> Reason {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::value::{Run, Statements, Value};
+    use crate::value::{Run, Statements};
 
     /// Returns the number that is listed for a seed, and does nothing on the others.
     struct Listed(Vec<(u64, i64)>, Statements);

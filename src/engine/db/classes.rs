@@ -1,14 +1,15 @@
 //! The candidates and the classes of a scan.
 
 use super::population::{Population, population};
-use crate::detect::{copies, or_by_text, pairs_on_stand_ins};
+use crate::detect::{Vocabulary, copies, pairs_on_stand_ins};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::clones::settle;
 use super::database::{Database, Db, Listing};
-use super::verdicts::{Units, WITNESS_LIMIT, judge_each, recheck};
+use super::verdicts::{Units, WITNESS_LIMIT, judge, recheck};
 use crate::detect::{
     self, Basis, Buckets, Class, Classes, Edge, Judgement, Partner, Purpose, Status,
 };
@@ -45,10 +46,7 @@ pub fn classes(db: &dyn Db, listing: Listing) -> Result<Vec<ClassReport>, Halt> 
     let executables =
         units.iter().map(|unit| (&unit.executable, unit.subject.is_ok())).collect_vec();
     let judge = |pairs: &[[usize; 2]]| {
-        let judged = judge_in_scan(db, pairs.iter().map(|pair| pair.map(|side| &units[side])))?;
-        let sides = pairs.iter().map(|pair| pair.map(|side| executables[side].0));
-        let judged = judged.into_iter().zip(sides);
-        Ok(judged.map(|(j, sides)| or_by_text(j, sides, Purpose::Scan)).collect())
+        judge_in_scan(db, pairs.iter().map(|pair| pair.map(|side| &units[side])))
     };
     classes.join(&executables, candidates.on_stand_ins.clone(), &judge)?;
     let repeated =
@@ -61,7 +59,10 @@ fn judge_in_scan<'u>(
     db: &Database,
     pairs: impl Iterator<Item = Units<'u>>,
 ) -> Result<Vec<Arc<Judgement>>, Halt> {
-    judge_each(db, &pairs.map(|units| (units, Purpose::Scan.into())).collect_vec())
+    let settled = |db: &Database, units: &Units| {
+        settle(db, *units, judge(db, *units, &Purpose::Scan.into())?, Purpose::Scan)
+    };
+    db.ask_each("Comparing pairs", &pairs.collect_vec(), settled).into_iter().collect()
 }
 
 impl Candidates {
@@ -87,7 +88,8 @@ impl Candidates {
             is_traced: statuses[at] == Status::Traced,
             trace: population.scenario_trace(at),
         });
-        let pairs = pairs_on_stand_ins(&partners.collect_vec()).into_iter();
+        let vocabulary = Vocabulary::of(units.iter().map(|unit| &unit.executable));
+        let pairs = pairs_on_stand_ins(&partners.collect_vec(), &vocabulary).into_iter();
         let on_stand_ins = pairs.map(|pair| pair.map(|side| chosen[side])).collect();
         Candidates { buckets, edges, on_stand_ins, copies }
     }

@@ -11,7 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use salsa::Setter;
 
 use super::context::{Context, Request};
-use super::revision::Revision;
+use super::revision::{Homes, Revision};
 use crate::engine::cache::reads::{Read, Reads};
 use crate::engine::progress::Progress;
 use crate::engine::settings::Settings;
@@ -58,6 +58,7 @@ pub struct Database {
     storage: salsa::Storage<Self>,
     pub revision: Revision,
     pub request: Arc<Request>,
+    pub homes: Arc<Homes>,
     pub progress: Arc<dyn Progress>,
     files: Arc<Mutex<HashMap<String, File>>>,
     listing: Option<Listing>,
@@ -93,9 +94,18 @@ impl Database {
             Error::new(format!("cannot start threads: {error}"), "ask for fewer with --jobs")
         })?);
         let revision = Revision::new(Arc::new(context), Arc::default());
-        let (request, files, listing, start) = Default::default();
-        let mut db =
-            Database { storage, revision, request, progress, files, listing, start, threads };
+        let (request, homes, files, listing, start) = Default::default();
+        let mut db = Database {
+            storage,
+            revision,
+            request,
+            homes,
+            progress,
+            files,
+            listing,
+            start,
+            threads,
+        };
         db.listing = Some(Listing::new(&db, Vec::new(), Vec::new(), Vec::new(), Arc::default()));
         db.begin_request();
         Ok(db)
@@ -106,6 +116,7 @@ impl Database {
         let Settings { budget, cancel, .. } = &self.context().settings;
         let deadline = Deadline::after(*budget, cancel.clone());
         self.request = Arc::new(Request { deadline, ..Request::default() });
+        self.homes = Arc::default();
         salsa::Database::synthetic_write(self, salsa::Durability::LOW);
         self.start = Some(Start::new(self, ()));
     }

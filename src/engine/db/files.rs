@@ -21,7 +21,7 @@ use crate::lang::{
 use crate::reason::{Cause, Reason};
 use crate::source::{BlobId, Example, Packages, Snapshot, Tree};
 use crate::store::Section;
-use crate::value::{Digest, Executable, Interface, Outline, Packed, ends_id};
+use crate::value::{Contents, Digest, Executable, Interface, Outline, Packed, ends_id};
 
 #[salsa::tracked(returns(copy))]
 fn exists(db: &dyn Db, file: File) -> bool {
@@ -52,6 +52,21 @@ fn outline<'db>(db: &'db dyn Db, content: Content<'db>) -> Arc<Outline> {
 pub fn outline_of(db: &Database, snapshot: &Snapshot, path: &str) -> Arc<Outline> {
     let content = |&blob: &BlobId| Content::new(db, path.to_string(), blob);
     snapshot.files.get(path).map(|blob| outline(db, content(blob)).clone()).unwrap_or_default()
+}
+
+#[salsa::tracked(no_eq)]
+fn contents<'db>(db: &'db dyn Db, content: Content<'db>) -> Option<Arc<Contents>> {
+    let (path, workspace) = (content.path(db), &db.inner().context().workspace);
+    let read =
+        || Language::of(path)?.contents(path, &workspace.read(*content.blob(db), path).ok()?);
+    db.inner().attempt(|| Ok(read())).ok().flatten().map(Arc::new)
+}
+
+/// Of any snapshot.
+pub fn contents_of(db: &Database, snapshot: &Snapshot, path: &str) -> Option<Arc<Contents>> {
+    // A query that asks must run again when the file changes, even if its units do not.
+    db.file(path).blob(db);
+    contents(db, Content::new(db, path.to_string(), *snapshot.files.get(path)?)).clone()
 }
 
 /// Stored apart from the summary, so that a review loads few summaries.

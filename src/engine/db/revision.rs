@@ -7,9 +7,9 @@ use itertools::Itertools;
 use parking_lot::Mutex;
 
 use super::context::Context;
-use crate::lang::{Derived, Files, Language, Lookup, Runtimes, Summary};
+use crate::lang::{Derived, Files, Language, Lookup, Runtimes, Summary, Unit};
 use crate::source::{BlobId, Packages, Snapshot, Tree};
-use crate::value::Digest;
+use crate::value::{Digest, Executable};
 
 #[derive(Clone)]
 pub struct Revision {
@@ -21,6 +21,25 @@ pub struct Revision {
 
 /// The paths of the files that declare each name.
 pub type Declarations = Arc<HashMap<String, Vec<String>>>;
+
+/// For each unit of a request, the latest revision that holds it.
+#[derive(Default)]
+pub struct Homes(Mutex<HashMap<Digest, Revision>>);
+
+impl Homes {
+    fn key(unit: &Unit) -> Digest {
+        let Executable { path, line, fingerprint, .. } = &unit.executable;
+        Digest::of(&(path, line, fingerprint))
+    }
+
+    pub fn add<'u>(&self, units: impl IntoIterator<Item = &'u Arc<Unit>>, revision: &Revision) {
+        self.0.lock().extend(units.into_iter().map(|unit| (Homes::key(unit), revision.clone())));
+    }
+
+    pub fn of(&self, unit: &Unit) -> Option<Revision> {
+        self.0.lock().get(&Homes::key(unit)).cloned()
+    }
+}
 
 #[derive(Default)]
 struct Known {
@@ -50,6 +69,12 @@ impl Revision {
     /// Of a snapshot in which scd has changed some text.
     pub fn variant(&self, snapshot: Arc<Snapshot>) -> Revision {
         Revision { is_variant: true, ..Revision::new(self.context.clone(), snapshot) }
+    }
+
+    /// Of any snapshot.
+    pub fn at(&self, snapshot: Arc<Snapshot>) -> Revision {
+        let is_this = Arc::ptr_eq(&self.snapshot, &snapshot);
+        if is_this { self.clone() } else { Revision::new(self.context.clone(), snapshot) }
     }
 
     /// A stored unit's program is made from here, and must find the files that its listing had.
@@ -104,5 +129,47 @@ impl Files for Revision {
         remembered(&self.known.derived, path, || {
             Some(Language::of(path)?.adapter.derive(self, path))
         })
+    }
+}
+
+/// A revision with a planted fault in one file. Nothing of that file is stored.
+pub struct Faulty<'f> {
+    sound: &'f Revision,
+    path: &'f str,
+    text: &'f str,
+    summary: OnceLock<Option<Summary>>,
+}
+
+impl<'f> Faulty<'f> {
+    pub fn new(sound: &'f Revision, path: &'f str, text: &'f str) -> Self {
+        Faulty { sound, path, text, summary: OnceLock::new() }
+    }
+}
+
+impl Files for Faulty<'_> {
+    fn runtimes(&self) -> &Runtimes {
+        self.sound.runtimes()
+    }
+
+    fn summary(&self, path: &str) -> Option<Summary> {
+        let read =
+            || Some(Language::of(path)?.summarize(path.rsplit('/').next()?, self.text.as_bytes()));
+        if path == self.path {
+            self.summary.get_or_init(read).clone()
+        } else {
+            self.sound.summary(path)
+        }
+    }
+
+    fn content(&self, path: &str) -> Option<Digest> {
+        if path == self.path { Some(Digest::of(&self.text)) } else { self.sound.content(path) }
+    }
+
+    fn packages(&self) -> Arc<Packages> {
+        self.sound.packages()
+    }
+
+    fn tree(&self) -> Tree {
+        self.sound.tree()
     }
 }

@@ -1,7 +1,7 @@
 //! Lists the files and the executables of a snapshot. Nothing runs.
 
 use crate::engine::db::files::{declarations, facts, scanned_units};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::engine::Engine;
@@ -17,6 +17,8 @@ pub struct Inventory {
     pub units: Vec<Arc<Unit>>,
     /// The paths of the files that hold tests, or serve them.
     pub tests: Vec<String>,
+    /// The paths of the files that were searched for executables.
+    pub scanned: BTreeSet<String>,
     /// Files that could not be read, in whole or in part.
     pub problems: BTreeMap<String, String>,
     pub left_out: BTreeMap<Exclusion, usize>,
@@ -63,6 +65,7 @@ impl Engine {
         let subjects = units.iter().flat_map(|unit| &unit.subject);
         let placed = subjects.map(|subject| (subject.key, (subject.clone(), checkout.clone())));
         self.db.request.newest.lock().extend(placed);
+        self.db.homes.add(units, &self.db.revision);
         self.unless_runtime_failed(inventory)
     }
 
@@ -74,8 +77,10 @@ impl Engine {
 
     /// Decides which files are scanned, which are tests, and which are left out.
     fn list_files(&mut self, inventory: &mut Inventory, scope: &Scope) -> Result<(), Halt> {
-        let (Inventory { snapshot, left_out, problems, tests: paths, .. }, settings) =
-            (inventory, self.settings());
+        let (
+            Inventory { snapshot, left_out, problems, tests: paths, scanned: searched, .. },
+            settings,
+        ) = (inventory, self.settings());
         let mut leave_out = |path: &str, why: Exclusion| {
             if scope.contains(path) {
                 *left_out.entry(why).or_default() += 1;
@@ -123,6 +128,7 @@ impl Engine {
             }
         }
         paths.extend(tests.iter().map(|file| file.path(&self.db).to_string()));
+        searched.extend(scanned.iter().map(|file| file.path(&self.db).to_string()));
         self.db.set_listing(scanned, tests, declaring);
         self.db.revision.set_declarations(declarations(&self.db, self.db.listing()).clone());
         Ok(())

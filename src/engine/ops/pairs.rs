@@ -1,12 +1,13 @@
 //! Has pairs judged and described, and passes the witness of one pair on to related ones.
 
-use crate::detect::{Judgement, Purpose, Verdict, Witness, or_by_text};
+use crate::detect::{Judgement, Purpose, Verdict, Witness};
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::engine::Engine;
 use super::inventory::Inventory;
+use crate::engine::db::clones::settle;
 use crate::engine::db::verdicts::{PairQuery, Units, WITNESS_LIMIT, judge_each, recheck};
 use crate::error::Halt;
 use crate::findings::{Pair, is_one_text, swap_if};
@@ -16,30 +17,29 @@ use crate::store::Section;
 impl Engine {
     pub fn pairs(&self, pairs: &[Units], purpose: Purpose) -> Result<Vec<Pair>, Halt> {
         let asked = pairs.iter().map(|units| (*units, purpose.into())).collect_vec();
-        Ok(self.describe(pairs, judge_each(&self.db, &asked)?, purpose))
+        self.describe(pairs, judge_each(&self.db, &asked)?, purpose)
     }
 
     /// As if the user had named them, with a short search.
     pub fn brief_pairs(&self, pairs: &[Units]) -> Result<Vec<Pair>, Halt> {
         let query = PairQuery::brief(Purpose::Compare);
         let asked = pairs.iter().map(|units| (*units, query.clone())).collect_vec();
-        Ok(self.describe(pairs, judge_each(&self.db, &asked)?, query.purpose))
+        self.describe(pairs, judge_each(&self.db, &asked)?, query.purpose)
     }
 
     /// Judges old versions against new ones, each pair by itself.
     pub fn versions(&self, pairs: &[Units]) -> Result<Vec<Pair>, Halt> {
         let asked = pairs.iter().map(|units| (*units, version_query(*units))).collect_vec();
-        Ok(self.describe(pairs, judge_each(&self.db, &asked)?, Purpose::Revision))
+        self.describe(pairs, judge_each(&self.db, &asked)?, Purpose::Revision)
     }
 
-    /// Like `versions`, for the edits of a review. The input on which a helper has changed is also tried
+    /// What the runs show of the edits of a review, before any fault is planted. The input on which a helper has changed is also tried
     /// on its callers, whose own inputs may never get past its checks.
     pub fn revisions(
         &self,
         inventories: [&Inventory; 2],
         edits: &[Units],
-    ) -> Result<Vec<Pair>, Halt> {
-        let purpose = Purpose::Revision;
+    ) -> Result<Vec<Arc<Judgement>>, Halt> {
         let query = |units: &Units| self.revision_query(inventories, *units);
         let edited = edits.iter().filter(|units| Unit::is_edited(units)).collect_vec();
         // Traced side by side, the two revisions also load their modules at the same time.
@@ -61,18 +61,15 @@ impl Engine {
         }
         let again = judge_each(&self.db, &asked)?;
         callers.into_iter().zip(again).for_each(|(first, second)| *first = second);
-        for (units, judgement) in
-            edits.iter().zip(&mut judged).filter(|(units, _)| !Unit::is_edited(units))
-        {
-            if judgement.verdict == Verdict::Equivalent
-                && judgement.edit.is_some_and(|edit| edit.total == 0)
-                && edited.iter().any(|[_, helper]| units[1].executable.calls(&helper.executable))
-            {
-                let reason = "its runs never reached the edited code";
-                *judgement = Arc::new(Judgement::without_evidence(Verdict::Unknown, reason));
-            }
-        }
-        let mut pairs = self.describe(edits, judged.clone(), purpose);
+        Ok(judged)
+    }
+
+    pub fn describe_revisions(
+        &self,
+        edits: &[Units],
+        judged: Vec<Arc<Judgement>>,
+    ) -> Result<Vec<Pair>, Halt> {
+        let mut pairs = self.describe(edits, judged.clone(), Purpose::Revision)?;
         for ((pair, units), judgement) in pairs.iter_mut().zip(edits).zip(judged) {
             pair.typical = self.is_typical(*units, &judgement)?;
         }
@@ -99,7 +96,7 @@ impl Engine {
             (*units, PairQuery { witnesses: witnesses.collect(), ..purpose.into() })
         });
         let judged = judge_each(&self.db, &asked.collect_vec())?;
-        Ok(self.describe(&pairs.iter().map(|pair| pair.0).collect_vec(), judged, purpose))
+        self.describe(&pairs.iter().map(|pair| pair.0).collect_vec(), judged, purpose)
     }
 
     /// For pairs that the user named. These alone also meet the witnesses that earlier runs found
@@ -116,7 +113,7 @@ impl Engine {
             (*units, units.iter().flat_map(|unit| self.remembered(unit)).collect(), judgement)
         });
         recheck(&self.db, with_witnesses.collect())?;
-        let mut described = self.describe(pairs, judged.clone(), query.purpose);
+        let mut described = self.describe(pairs, judged.clone(), query.purpose)?;
         for ((pair, units), judgement) in described.iter_mut().zip(pairs).zip(judged) {
             let on_values = judgement.witness.as_ref().filter(|own| own.scenario.is_none());
             if let (Some(witness), [Ok(a), Ok(b)]) = (on_values, units.map(|unit| &unit.subject))
@@ -137,14 +134,18 @@ impl Engine {
         pairs: &[Units],
         judged: Vec<Arc<Judgement>>,
         purpose: Purpose,
-    ) -> Vec<Pair> {
-        let describe = |(units, judgement): (&Units, Arc<Judgement>)| {
+    ) -> Result<Vec<Pair>, Halt> {
+        let judged = pairs.iter().zip(judged).collect_vec();
+        let settled = self.db.each("Planting faults", &judged, |db, (units, judgement)| {
+            settle(db, **units, judgement.clone(), purpose)
+        });
+        let describe = |(units, judgement): (&Units, Result<Arc<Judgement>, Halt>)| {
+            let judgement = judgement?;
             let found = judgement.witness.iter().cartesian_product(units);
             found.for_each(|(w, unit)| self.remember(unit, w));
-            let judgement = or_by_text(judgement, units.map(|unit| &unit.executable), purpose);
-            Pair::describe(units.map(Arc::as_ref), &judgement, purpose)
+            Ok(Pair::describe(units.map(Arc::as_ref), &judgement, purpose))
         };
-        pairs.iter().zip(judged).map(describe).collect()
+        pairs.iter().zip(settled).map(describe).collect()
     }
 
     fn remembered(&self, unit: &Unit) -> Vec<Witness> {

@@ -8,6 +8,7 @@ use super::engine::Engine;
 use super::inventory::Inventory;
 use super::test_choice::ChosenTests;
 use crate::detect::{Judgement, Purpose, Verdict, judge_on_tests};
+use crate::engine::db::clones::settle;
 use crate::engine::db::revision::Revision;
 use crate::engine::db::verdicts::Units;
 use crate::error::Halt;
@@ -88,7 +89,13 @@ impl Engine {
         for tests in self.naming_tests(inventory, &a.executable) {
             let judged = self.on_tests(&snapshots, &tests, &[units], true)?;
             if let Some(judgement) = judged.iter().find(|one| one.verdict != Verdict::Unknown) {
-                return Ok(Some(Pair::describe(units.map(Arc::as_ref), judgement, Purpose::Tests)));
+                let judgement =
+                    settle(&self.db, units, Arc::new(judgement.clone()), Purpose::Tests)?;
+                return Ok(Some(Pair::describe(
+                    units.map(Arc::as_ref),
+                    &judgement,
+                    Purpose::Tests,
+                )));
             }
         }
         Ok(None)

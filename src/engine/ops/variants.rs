@@ -86,6 +86,7 @@ impl Engine {
             let mut newest = self.db.request.newest.lock();
             newest.entry(subject.key).or_insert_with(|| (subject.clone(), checkout.clone()));
         }
+        self.db.homes.add(made.iter().flatten(), &revision);
         made
     }
 }

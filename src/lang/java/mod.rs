@@ -30,6 +30,7 @@ mod run {
 }
 
 mod render {
+    pub mod fault;
     pub mod source;
     pub mod test;
 }
@@ -41,16 +42,17 @@ use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
 use super::adapter::downcast;
+use super::contents::items::contents;
 use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, Derived, FileFacts, Files, Language, Pool, Program, RecorderPlan, Runtime,
-    Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, Derived, FileFacts, Files, Language, Planting, Pool, Program, RecorderPlan,
+    Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
-use crate::value::{Binding, Call, Outline, Packed, Parameter, Sharing, Value};
+use crate::value::{Binding, Call, Contents, Fault, Outline, Packed, Parameter, Sharing, Value};
 use resolve::units::Method;
 use run::compiler::Compiler;
 use run::runtime::Jdk;
@@ -100,6 +102,15 @@ impl Adapter for Java {
     fn outline(&self, _: &str, bytes: &[u8]) -> Option<Outline> {
         let source = syntax::summary::decode(bytes).0;
         Some(outline(&source, &parse(&source)?, &COPY_GRAMMAR))
+    }
+
+    fn contents(&self, _: &str, bytes: &[u8]) -> Option<Contents> {
+        let source = syntax::summary::decode(bytes).0;
+        Some(contents(&source, &parse(&source)?, &COPY_GRAMMAR))
+    }
+
+    fn with_fault(&self, _: &str, source: &str, fault: &Fault) -> Option<String> {
+        render::fault::write(source, fault)
     }
 
     fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
@@ -165,6 +176,13 @@ impl Program for Method {
         let request =
             self.entry.request(compiler.bundles(&self.sources, deadline)?, &sides, bindings);
         Ok((compiler.scenario_runners.clone(), request))
+    }
+
+    fn with_fault(&self, planting: &Planting) -> Option<Arc<dyn Program>> {
+        let faulty =
+            Syntax::of(planting.text?.as_bytes()).ok().filter(|own| own.problem.is_none())?;
+        let sources = Arc::new(self.sources.with_file(planting.path, faulty)?);
+        Some(Arc::new(Method { sources, target: self.target.clone(), entry: self.entry.clone() }))
     }
 
     fn call_text(

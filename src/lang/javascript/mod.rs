@@ -45,16 +45,18 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 
 use super::adapter::downcast;
+use super::contents::items::contents;
+use super::contents::writing::Spelling;
 use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Lookup, Pool, Program, RecorderPlan, Runtime,
-    Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Pool, Program, RecorderPlan,
+    Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
-use crate::value::{Binding, Call, Outline, Packed, Parameter, Sharing, Value};
+use crate::value::{Binding, Call, Contents, Fault, Outline, Packed, Parameter, Sharing, Value};
 use resolve::units::Target;
 use run::runtime::Node;
 use syntax::grammar::{COPY_GRAMMAR, Dialect};
@@ -75,6 +77,16 @@ pub const TYPESCRIPT: Language = Language {
     manifest: Some(SETTINGS_FILE),
     sample: ["scd_sample.ts", "function twice(n: number): number { return 2 * n; }"],
     ..JAVASCRIPT
+};
+
+const FAULTS: Spelling = Spelling {
+    always: ["(({}) && false)", "(({}) || true)"],
+    fails_when: ["(({}) || null.fault)", "(({}) && null.fault)"],
+    or: "||",
+    other_value: "(({}), 'fault')",
+    no_value: Some("(({}), undefined)"),
+    skipped: "{ if (false) {} }",
+    fails: ["null.fault; {}", "{ null.fault; {} }"],
 };
 
 struct JavaScript;
@@ -110,6 +122,23 @@ impl Adapter for JavaScript {
     fn outline(&self, name: &str, bytes: &[u8]) -> Option<Outline> {
         let (source, dialect) = syntax::summary::decode(bytes, Dialect::of(name)).ok()?;
         Some(outline(&source, &dialect.parse(&source)?, &COPY_GRAMMAR))
+    }
+
+    fn contents(&self, name: &str, bytes: &[u8]) -> Option<Contents> {
+        let (source, dialect) = syntax::summary::decode(bytes, Dialect::of(name)).ok()?;
+        let mut found = contents(&source, &dialect.parse(&source)?, &COPY_GRAMMAR);
+        if Dialect::of(name) == Dialect::Component {
+            found
+                .items
+                .extend(syntax::component::markup(&super::utf8_source(bytes).ok()?, &source));
+        }
+        Some(found)
+    }
+
+    fn with_fault(&self, path: &str, source: &str, fault: &Fault) -> Option<String> {
+        let text = FAULTS.write(source, fault)?;
+        let is_component = Dialect::of(path) == Dialect::Component;
+        Some(if is_component { format!("<script>{text}</script>") } else { text })
     }
 
     fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
@@ -170,6 +199,17 @@ impl Program for Target {
             node.scenario_pool.get_or(start)?.clone(),
             self.entry.request(&sides, bindings, &node.hooked),
         ))
+    }
+
+    fn with_fault(&self, planting: &Planting) -> Option<Arc<dyn Program>> {
+        let Planting { files, executable, text, .. } = *planting;
+        let unit = text.and_then(|_| {
+            JavaScript.named_units(files, &executable.path, &[&executable.name]).pop()
+        })?;
+        let mut faulty = unit.into_program::<Target>(planting.interface)?;
+        // Made-up answers are drawn from these.
+        faulty.entry.footprint.literals = self.entry.footprint.literals.clone();
+        Some(Arc::new(faulty))
     }
 
     fn call_text(

@@ -34,6 +34,7 @@ mod run {
 }
 
 mod render {
+    pub mod fault;
     pub mod mock_test;
     pub mod source;
     pub mod test;
@@ -46,16 +47,19 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 
 use super::adapter::downcast;
+use super::contents::items::contents;
 use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Lookup, Pool, Program, RecorderPlan, Runtime,
-    Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Pool, Program, RecorderPlan,
+    Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
-use crate::value::{Binding, Call, Outcome, Outline, Packed, Parameter, Replay, Sharing, Value};
+use crate::value::{
+    Binding, Call, Contents, Fault, Outcome, Outline, Packed, Parameter, Replay, Sharing, Value,
+};
 use resolve::units::Target;
 use run::runtime::Interpreter;
 use syntax::grammar::{COPY_GRAMMAR, parse};
@@ -102,6 +106,15 @@ impl Adapter for Python {
     fn outline(&self, _: &str, bytes: &[u8]) -> Option<Outline> {
         let source = syntax::decode::decode(bytes).ok()?;
         Some(outline(&source, &parse(&source)?, &COPY_GRAMMAR))
+    }
+
+    fn contents(&self, _: &str, bytes: &[u8]) -> Option<Contents> {
+        let source = syntax::decode::decode(bytes).ok()?;
+        Some(contents(&source, &parse(&source)?, &COPY_GRAMMAR))
+    }
+
+    fn with_fault(&self, _: &str, source: &str, fault: &Fault) -> Option<String> {
+        render::fault::write(source, fault)
     }
 
     fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
@@ -162,6 +175,20 @@ impl Program for Target {
         let (request, files) = entry.request(&entries, bindings, startup);
         revision.add(files)?;
         Ok((revision.pool.clone(), request))
+    }
+
+    fn with_fault(&self, planting: &Planting) -> Option<Arc<dyn Program>> {
+        let Planting { files, executable, path, line, .. } = *planting;
+        let placed = self.placed.as_ref()?.with_text(path, planting.text?, line);
+        let slice = match planting.needs_values {
+            false => None,
+            true => {
+                let unit =
+                    Python.named_units(files, &executable.path, &[&executable.name]).pop()?;
+                Some(unit.into_program::<Target>(planting.interface)?.slice?)
+            }
+        };
+        Some(Arc::new(Target { slice, placed: Some(placed) }))
     }
 
     fn call_text(

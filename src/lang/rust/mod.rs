@@ -8,6 +8,7 @@ mod syntax {
     pub mod manifest;
     pub mod names;
     pub mod summary;
+    pub mod switches;
     pub mod written;
 }
 
@@ -38,15 +39,16 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
+use super::contents::items::contents;
 use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, Derived, FileFacts, Files, Language, Lookup, Pool, Program, Runtime,
-    Runtimes, Setting, Summary, Unit,
+    Adapter, CallText, Derived, FileFacts, Files, Language, Lookup, Planting, Pool, Program,
+    Runtime, Runtimes, Setting, Summary, Unit,
 };
 use crate::sandbox::Sandbox;
-use crate::value::{Call, Outline, Packed, Parameter, Sharing, Value};
+use crate::value::{Call, Contents, Outline, Packed, Parameter, Sharing, Value};
 use resolve::units::{Crate, Target};
 use run::compiler::Compiler;
 use run::runtime::Toolchain;
@@ -88,6 +90,15 @@ impl Adapter for Rust {
         Some(outline(&source, &parse(&source)?, &COPY_GRAMMAR))
     }
 
+    fn contents(&self, _: &str, bytes: &[u8]) -> Option<Contents> {
+        let source = super::utf8_source(bytes).ok()?;
+        Some(contents(&source, &parse(&source)?, &COPY_GRAMMAR))
+    }
+
+    fn plants_values(&self) -> bool {
+        false
+    }
+
     fn lookup(&self) -> Lookup {
         Lookup::Tree
     }
@@ -115,6 +126,12 @@ impl Program for Target {
         let (sandbox, toolchain) = (runtimes.sandbox()?, runtimes.get::<Toolchain>(&Rust)?);
         let start = || Compiler::new(sandbox, toolchain, runtimes.setting.builds.as_deref());
         toolchain.compiler.get_or(start)?.prepare(toolchain, self, deadline)
+    }
+
+    fn with_fault(&self, planting: &Planting) -> Option<Arc<dyn Program>> {
+        let (summary, _) = self.recipe.sources.get(planting.path)?;
+        let fault = Some(syntax::switches::find(&summary.switches, planting.fault)?);
+        Some(Arc::new(Target { fault, ..self.clone() }))
     }
 
     fn call_text(&self, name: &str, _: &[Parameter], call: &Call, _: Sharing) -> Option<CallText> {

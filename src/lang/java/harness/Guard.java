@@ -35,9 +35,16 @@ public final class Guard {
     /** The current call has started a class, which may take longer than the call itself. */
     static volatile boolean hasStartedClasses;
 
+    /** What the code itself last threw. */
+    static Throwable thrown;
+
     private static int room;
     private static long savedFuel;
     private static boolean savedOverflow;
+
+    public static void deliberate(Throwable error) {
+        thrown = error;
+    }
 
     /** Ends a call. It is no {@code Exception}, so that ordinary handlers let it pass. */
     static final class Stop extends Error {

@@ -37,6 +37,7 @@ class Instrumenter extends Bytecode {
         "lastIndexOf",
         "compareTo"
     );
+    private static final int THROW = 191;
     private static final Set<String> TAMED = new HashSet<>();
 
     static {
@@ -146,6 +147,14 @@ class Instrumenter extends Bytecode {
                 watch(one, previous, owner);
             }
             guard(one, isInitialiser);
+            // A throw of what a variable holds only passes it on, as at the end of a `finally`.
+            if (one.opcode == THROW && previous >= INVOKE_VIRTUAL && previous <= INVOKE_STATIC) {
+                one.before = join(
+                    one.before,
+                    DUP,
+                    call("Guard", "deliberate", "(Ljava/lang/Throwable;)V")
+                );
+            }
             previous = one.opcode;
         }
         if (

@@ -202,9 +202,8 @@ public final class Worker extends Supervised {
                 "\""
             );
         }
-        return Json.quote(
-            new StringBuilder("\"raised\":"),
-            thrown.getClass().getSimpleName()
-        ).toString();
+        StringBuilder row = new StringBuilder("\"raised\":");
+        Json.quote(row, thrown.getClass().getSimpleName());
+        return row + ",\"accident\":" + (thrown != Guard.thrown);
     }
 }

@@ -18,7 +18,7 @@ const LITERAL_LIMIT: usize = 48;
 /// Literals come from the members that were met first.
 const NEAR: usize = 12;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Footprint {
     pub fingerprint: Digest,
     /// Those that run for real, each with its key, which overloads may share, and its hash.

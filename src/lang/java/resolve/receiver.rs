@@ -14,7 +14,7 @@ use crate::lang::{Writer, policy};
 use crate::value::Passing;
 
 /// What the harness calls, and how it builds the arguments.
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Target {
     pub class: String,
     pub method: Callee,
@@ -30,13 +30,13 @@ pub struct Target {
     pub feeder: Option<Callee>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Callee {
     pub name: String,
     pub erasure: Vec<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Input {
     pub name: String,
     pub passing: Passing,

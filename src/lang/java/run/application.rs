@@ -10,7 +10,7 @@ use crate::lang::wire;
 use crate::value::Binding;
 
 /// A method, and all that it can use.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Entry {
     pub class: String,
     pub method: Callee,

@@ -55,6 +55,14 @@ impl Sources {
         Sources { files, key: OnceLock::new() }
     }
 
+    /// With other code in one file. The rest stay as they were compiled against the real one.
+    pub fn with_file(&self, path: &str, summary: Summary) -> Option<Sources> {
+        let mut files = self.files.clone();
+        let (real, _) = files.get_mut(path)?;
+        *real = Arc::new(Summary { outline: real.outline, ..summary });
+        Some(Sources { files, key: OnceLock::new() })
+    }
+
     fn key(&self) -> Digest {
         *self.key.get_or_init(|| {
             let code = |summary: &Summary| Digest::of_bytes(summary.code.as_bytes());

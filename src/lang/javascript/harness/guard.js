@@ -32,6 +32,8 @@ class Guard {
     room = 0;
     printed = "";
     drew = false;
+    /** @type {unknown} What the code itself last threw. */
+    thrown = null;
     /** @type {Map<number, Passage>} The conditions that the current call has passed. */
     passed = new Map();
     /** @type {Map<number, number>} The number of conditions of each function that was entered. */
@@ -52,6 +54,11 @@ class Guard {
         this.fuel = steps * TURNS_A_STEP;
         this.room = depth * FRAMES_A_LEVEL;
         this.forget();
+    }
+
+    /** @param {unknown} error */
+    deliberate(error) {
+        return (this.thrown = error);
     }
 
     forget() {

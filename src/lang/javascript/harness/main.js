@@ -88,7 +88,7 @@ function run(target, { calls, budget, seed, sharing, eager }) {
             try {
                 row = target.call(calls[next], sharing);
             } catch (error) {
-                row = failure(error);
+                row = { ...failure(error), accident: error !== guard.thrown };
             }
             isCalling = false;
             finish(guard.verdict ?? row);

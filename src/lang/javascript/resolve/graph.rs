@@ -37,7 +37,10 @@ impl<'a> Graph<'a> {
 
     pub fn open(&mut self, path: &str) -> Option<usize> {
         if !self.opened.contains_key(path) {
-            let summary = self.files.summary(path)?.syntax()?;
+            let summary = match path.ends_with(".json") {
+                true => Arc::new(Summary::of_data(&self.files.read(path)?)?),
+                false => self.files.summary(path)?.syntax()?,
+            };
             self.opened.insert(path.into(), self.modules.len());
             self.modules.push((path.into(), summary));
         }

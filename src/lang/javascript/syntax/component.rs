@@ -1,5 +1,7 @@
 //! The script blocks of a Vue or Svelte file.
 
+use crate::value::{Digest, Item, ItemKind};
+
 /// The file with all else blanked, so that lines stay where they are, and whether a block holds JSX.
 pub fn scripts(source: &str) -> (String, bool) {
     let (mut code, mut has_markup) = (String::new(), false);
@@ -11,6 +13,29 @@ pub fn scripts(source: &str) -> (String, bool) {
         rest = &rest[end..];
     }
     (code, has_markup)
+}
+
+/// An item for each line outside the scripts, which no run sees.
+pub fn markup(whole: &str, scripts: &str) -> Vec<Item> {
+    let code = scripts.lines().chain(std::iter::repeat(""));
+    let lines = whole.lines().zip(code).zip(1..);
+    let outside = lines.filter(|((line, code), _)| line != code && !line.trim().is_empty());
+    let item = |((text, _), line): ((&str, &str), u32)| {
+        let (outer, binds, mentions, clauses) = Default::default();
+        let (kind, digest) = (ItemKind::Statement, Digest::of(&text.trim()));
+        Item {
+            kind,
+            name: "its markup".into(),
+            line,
+            last_line: line,
+            outer,
+            binds,
+            mentions,
+            clauses,
+            digest,
+        }
+    };
+    outside.map(item).collect()
 }
 
 /// Its opening tag, and where its code starts and ends. One that is indented is a part of the markup.

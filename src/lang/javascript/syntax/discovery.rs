@@ -3,7 +3,7 @@
 use super::function::{Form, Function, Place};
 use super::grammar::{Node, bare, is_class, is_function, unquoted};
 
-const LABEL_LENGTH: usize = 40;
+const LABEL_LENGTH: usize = 80;
 
 /// What the code around a value says of it.
 #[derive(Clone, Default)]
@@ -122,8 +122,11 @@ impl<'n, 'a> Found<'n, 'a> {
             let has_block =
                 argument.field("body").is_some_and(|body| body.kind == "statement_block");
             let own_name = argument.field("name").filter(|_| holder.name.is_empty());
-            // A callback of one line is a part of its expression.
-            if !is_function(argument) || has_block || argument.text.contains('\n') {
+            // A callback of one line is a part of its expression, unless it is registered under a text.
+            let is_registered = holder.name.is_empty()
+                && call.parts_of("arguments").any(|own| own.kind == "string");
+            if !is_function(argument) || is_registered || has_block || argument.text.contains('\n')
+            {
                 self.search(
                     argument,
                     &Holder::named(own_name.map_or(&name, |own| own.text)),
@@ -134,17 +137,18 @@ impl<'n, 'a> Found<'n, 'a> {
     }
 }
 
-/// `app.get(/users)` for `app.get("/users", …)`.
+/// `app.get("/users")` for `app.get("/users", …)`.
 fn label(call: &Node, callee: &Node) -> String {
     let mut chain = std::iter::successors(Some(call), |node| node.first());
     let text =
         chain.clone().find_map(|link| link.parts_of("arguments").find(|a| a.kind == "string"));
     let root = chain.find(|link| link.children.is_empty()).map_or("", |leaf| leaf.text);
     let method = callee.field("property").map(|name| format!(".{}", name.text)).unwrap_or_default();
-    let is_shown = |letter: &char| letter.is_alphanumeric() || "/_-.*".contains(*letter);
-    let shown =
-        |text: &Node| text.text.chars().filter(is_shown).take(LABEL_LENGTH).collect::<String>();
-    format!("{root}{method}{}", text.map(|text| format!("({})", shown(text))).unwrap_or_default())
+    let shown = |text: &Node| {
+        let letters = unquoted(text).chars().filter(|letter| !letter.is_control());
+        format!("(\"{}\")", letters.take(LABEL_LENGTH).collect::<String>().replace("::", ":"))
+    };
+    format!("{root}{method}{}", text.map(shown).unwrap_or_default())
 }
 
 fn assigned(target: &Node, value: &Node) -> Holder {

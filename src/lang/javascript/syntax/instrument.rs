@@ -69,6 +69,9 @@ impl Rewriter {
                 "condition" if is_plain_test(child) && node.kind == "ternary_expression" => {
                     format!("__scd.branch({}, {code})", self.condition())
                 }
+                _ if node.kind == "throw_statement" && child.named => {
+                    format!("__scd.deliberate(({code}))")
+                }
                 _ => code,
             };
         }

@@ -22,6 +22,8 @@ pub const SETTINGS_FILE: &str = "tsconfig.json";
 pub const DEFAULT: &str = "default";
 /// Nobody writes lines that are this long on average.
 const MINIFIED_WIDTH: usize = 400;
+/// A larger JSON file is made up, like a package that is not installed.
+const DATA_SIZE_LIMIT: usize = 64 << 10;
 const BANNER_LINES: usize = 6;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -124,6 +126,16 @@ impl Summary {
             summary.test_calls = Example::all_in(&file);
         }
         Ok(summary)
+    }
+
+    /// A JSON file, as the module that importing it gives.
+    pub fn of_data(bytes: &[u8]) -> Option<Summary> {
+        let text = utf8_source(bytes).ok().filter(|text| text.len() <= DATA_SIZE_LIMIT)?;
+        serde_json::from_str::<serde::de::IgnoredAny>(&text).ok()?;
+        // Line breaks keep it from passing for a minified file.
+        let module =
+            format!("module.exports = {text};{}", "\n".repeat(text.len() / MINIFIED_WIDTH + 1));
+        Summary::of(module.as_bytes(), Dialect::TypeScript).ok()
     }
 
     /// The numbers of the statements that declare, assign or may change a name.

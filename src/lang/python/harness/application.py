@@ -18,7 +18,7 @@ from typing import Any, BinaryIO
 
 import scd_bytecode
 import scd_guard
-from scd_app import boundary, hooks, loading, runs, sources, startup
+from scd_app import boundary, hooks, loading, planting, runs, sources, startup
 from scd_app.origins import places
 from scd_channel import Channel
 
@@ -119,6 +119,10 @@ class Worker:
         """Runs in the fork."""
         places.data = frozenset(request["data"])
         loaded = len(sys.modules)
+        if request["planted"]:
+            scd_guard.begin(runs.PATIENT_STEPS, runs.SECONDS)
+            planting.plant(*request["planted"])
+            scd_guard.rest()
         session = runs.Runs(request)
         for line in requests:
             batch = json.loads(line)["run"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dis
 import random
 import sys
 from collections.abc import Callable
@@ -20,6 +21,20 @@ from scd_values import printable
 ROWS_PER_LINE = 32
 # The frames of the harness itself, and of encoding a nested result.
 SPARE_DEPTH = 110
+RAISE = dis.opmap["RAISE_VARARGS"]
+# The probes that fired in calls that ended well.
+proven: set[int] = set()
+
+
+def is_accident(error: BaseException) -> bool:
+    """Whether it came from anything but a `raise` or an `assert` in the project's code."""
+    trace = error.__traceback__
+    while trace is not None and trace.tb_next is not None:
+        trace = trace.tb_next
+    if trace is None or isinstance(error, SystemExit):
+        return False
+    code = trace.tb_frame.f_code
+    return code.co_filename != "<scd>" or code.co_code[trace.tb_lasti] != RAISE
 
 
 def observe(
@@ -44,7 +59,7 @@ def observe(
     except ImportError as error:
         row = {"blocked": scd_guard.explain_import(error)}
     except BaseException as error:
-        row = {"raised": type(error).__name__}
+        row = {"raised": type(error).__name__, "accident": is_accident(error)}
     if ledger.verdict is not None:
         row = dict(ledger.verdict)
     elif ledger.printed and "returned" in row:
@@ -64,17 +79,16 @@ def run_batch(target: Target | Program, request: Any, send: Callable[[Any], None
     random.seed(request["seed"])
     randomness = random.getstate()
     rows = []
-    earlier: set[int] = set()
     for wires in request["calls"]:
         callees = Callees(target.name) if request["callees"] else None
         if callees:
             sys.setprofile(callees)
-        if request["statements"]:
-            earlier |= scd_statements.hits
-            scd_statements.hits.clear()
+        scd_statements.hits.clear()
         row = observe(target, wires, steps, seconds, request["sharing"] == "aliased")
         if request["statements"]:
             row["ran"] = scd_statements.ran(own_statements)
+        if "returned" in row or row.get("accident") is False:
+            proven.update(scd_statements.hits)
         if callees:
             sys.setprofile(None)
             row["callees"] = callees.finished
@@ -89,8 +103,7 @@ def run_batch(target: Target | Program, request: Any, send: Callable[[Any], None
             send({"rows": rows})
             rows = []
     scd_guard.rest()
-    scd_statements.hits.update(earlier)
     drew = random.getstate() != randomness
-    statements = scd_statements.report(own_statements, other_statements, scd_statements.hits)
+    statements = scd_statements.report(own_statements, other_statements, proven)
     coverage = {"branches": scd_watch.branches(), "statements": statements}
     send({"done": {"rows": rows, "random": drew, **coverage}})

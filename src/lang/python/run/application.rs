@@ -33,6 +33,8 @@ pub struct Entry {
     decorators: Vec<String>,
     /// Packed, because each function of a large project names dozens of others.
     footprint: Packed,
+    /// A file with a planted fault: its path, its text, and the line of the definition that has it.
+    planted: Option<(String, String, u32)>,
 }
 
 impl Entry {
@@ -43,7 +45,13 @@ impl Entry {
             line: function.line,
             decorators: function.decorators.clone(),
             footprint: Packed::of(footprint),
+            planted: None,
         }
+    }
+
+    /// The worker puts the one definition in place in its fork, which spares loading a revision.
+    pub fn with_text(&self, path: &str, text: &str, line: u32) -> Entry {
+        Entry { planted: Some((Checkout::inner(path), text.into(), line)), ..self.clone() }
     }
 
     fn footprint(&self) -> Footprint {
@@ -91,6 +99,7 @@ impl Entry {
             "modules": modules.iter().map(|path| Checkout::inner(path)).collect::<Vec<_>>(),
             "functions": functions.iter().map(placed).collect::<Vec<_>>(),
             "focus": functions.iter().filter(|function| !is_shared(function)).map(placed).collect::<Vec<_>>(),
+            "planted": self.planted,
             "data": data,
             "literals": literals.into_iter().map(wire::encode).collect::<Vec<_>>(),
         });

@@ -2,9 +2,11 @@
 
 use std::future::Future;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Wake, Waker};
 
+use crate::errors::IS_DELIBERATE;
 use crate::guard::{self, locked};
 use crate::{Build, Json, Out, Show, intercepts};
 
@@ -42,6 +44,7 @@ pub struct Call<'a> {
     arguments: &'a [Json],
     has_begun: bool,
     ending: String,
+    error: String,
     /// The arguments, then the fields, as they were before the call.
     before: Vec<(usize, String)>,
     changes: [Vec<String>; 2],
@@ -54,6 +57,7 @@ impl Call<'_> {
             arguments,
             has_begun: false,
             ending: String::new(),
+            error: String::new(),
             before: Vec::new(),
             changes: Default::default(),
         };
@@ -61,7 +65,9 @@ impl Call<'_> {
         let printed = Out::quoted(&intercepts::take_printed());
         guard::verdict()?;
         Ok(match ended {
-            Ok(Some(())) if call.ending.is_empty() => "\"raised\":\"Err\"".into(),
+            Ok(Some(())) if call.ending.is_empty() => {
+                format!("\"raised\":{}", Out::quoted(&call.error))
+            }
             Ok(Some(())) => {
                 let [changed, written] = call.changes.map(|changes| changes.join(","));
                 format!(
@@ -74,7 +80,7 @@ impl Call<'_> {
                 if message == "capacity overflow" {
                     return Err("memory");
                 }
-                "\"raised\":\"panic\"".into()
+                format!("\"raised\":\"panic\",\"accident\":{}", !IS_DELIBERATE.load(Relaxed))
             }
             _ => "\"unfit\":true".into(),
         })
@@ -99,12 +105,17 @@ impl Call<'_> {
 
     pub fn begin(&mut self) {
         self.has_begun = true;
+        IS_DELIBERATE.store(false, Relaxed);
         intercepts::take_printed();
         guard::forget();
     }
 
     pub fn returned(&mut self, value: &impl Show) {
         self.ending = Out::of(value);
+    }
+
+    pub fn failed(&mut self, content: String) {
+        self.error = if content.is_empty() { "Err".into() } else { format!("Err({content})") };
     }
 
     pub fn left(&mut self, index: usize, is_field: bool, value: &impl Show) {

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::{Out, limits};
+use crate::{Out, faults, limits};
 
 /// Native code does this many turns of a loop in the time that scd allows for one step.
 const TURNS_A_STEP: i64 = 8;
@@ -34,6 +34,7 @@ struct Watch {
     seen: BTreeSet<(u64, usize, u32)>,
 }
 
+#[derive(PartialEq)]
 enum Operand {
     Whole(i64),
     Real(f64),
@@ -108,10 +109,16 @@ pub fn branch(condition: u64, holds: bool) -> bool {
     if WATCHED.load(Relaxed) {
         locked(&WATCH).passed.entry(condition).or_default().0[usize::from(holds)] += 1;
     }
-    holds
+    faults::tested(condition, holds)
+}
+
+pub(crate) fn has_equal_operands(condition: u64) -> bool {
+    let watch = locked(&WATCH);
+    watch.passed.get(&condition).is_some_and(|(_, [left, right])| left.is_some() && left == right)
 }
 
 pub fn arm(number: u64) {
+    faults::runs(number);
     branch(number, true);
 }
 

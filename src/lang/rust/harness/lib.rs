@@ -3,6 +3,8 @@
 
 mod arguments;
 mod call;
+mod errors;
+mod faults;
 mod guard;
 pub mod intercepts;
 mod json;
@@ -12,6 +14,8 @@ mod worker;
 
 pub use arguments::{Build, Digits, blank};
 pub use call::{Call, finish, register};
+pub use errors::{Debugged, Deliberate, Failure, Opaque};
+pub use faults::runs;
 pub use guard::{arm, branch, enter, operand, step};
 pub use json::Json;
 pub use show::{Out, Show, drain};

@@ -11,7 +11,7 @@ use std::thread;
 
 use crate::call::{Call, Shim, find};
 use crate::guard::{self, locked};
-use crate::{Json, Out, intercepts};
+use crate::{Json, Out, faults, intercepts};
 
 const STACK_BYTES: usize = 256 << 20;
 const GLANCE_MILLIS: c_int = 10;
@@ -109,7 +109,13 @@ fn serve_function(request: &Json) -> Option<()> {
         send(&format!("{{\"refused\":{}}}", Out::quoted(reason)));
         return None;
     };
-    guard::WATCHED.store(order.is_set("watched"), Relaxed);
+    let planted = slice.get("fault").and_then(|fault| {
+        let [probe, kind] = fault.items()? else { return None };
+        Some((probe.text()?.parse().ok()?, kind.text()?.to_string()))
+    });
+    // A fault at a boundary needs the operands, which only watched code notes.
+    guard::WATCHED.store(order.is_set("watched") || planted.is_some(), Relaxed);
+    planted.into_iter().for_each(|planted| drop(faults::PLANTED.set(planted)));
     send("\"ready\"");
     loop {
         let request = receive()?;

@@ -32,7 +32,8 @@ pub fn write(test: Test, plan: &Plan) -> (String, String) {
             vec![format!("let _ = {call}"), equal(place, input.map(|input| &input.shape), expected)]
         }
         Expectation::Rejects(name)
-            if name.as_deref() == Some("Err") && matches!(plan.returns, Shape::Result(_)) =>
+            if name.as_deref().is_some_and(|name| name.starts_with("Err"))
+                && matches!(plan.returns, Shape::Result(_)) =>
         {
             vec![format!("assert!({call}.is_err())")]
         }

@@ -20,11 +20,13 @@ use crate::reason::{Cause, Reason};
 use crate::source::Tree;
 use crate::value::{Digest, Executable, Interface, Parameter, Text, Type, Value};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Target {
     pub recipe: Arc<Recipe>,
     pub key: Digest,
-    pub plan: Plan,
+    pub plan: Arc<Plan>,
+    /// A probe, and the fault that is switched on there.
+    pub fault: Option<(u64, &'static str)>,
 }
 
 /// One crate, as a program that can call any of its functions.
@@ -240,7 +242,7 @@ impl Crate {
                     executable,
                     toolchain.identity,
                     interface,
-                    Target { recipe, key, plan },
+                    Target { recipe, key, plan: Arc::new(plan), fault: None },
                 ),
                 Err(reason) => Unit::skipped(executable, reason),
             });

@@ -132,7 +132,11 @@ impl Compiler {
             .refused
             .get(&key)
             .map(|error| Cause::NotCallable.with(error).to_string());
-        Ok((built.pool.clone(), json!({"key": key.to_string(), "refusal": refusal})))
+        let fault = program.fault.map(|(probe, word)| (probe.to_string(), word));
+        Ok((
+            built.pool.clone(),
+            json!({"key": key.to_string(), "refusal": refusal, "fault": fault}),
+        ))
     }
 
     fn program_folder(&self, recipe: &Recipe) -> PathBuf {

@@ -65,7 +65,11 @@ pub fn for_function(plan: &Plan, key: Digest) -> Result<String, String> {
     let call = if plan.is_async { format!("scd_harness::finish({call})?") } else { call };
     let report = match &plan.returns {
         Shape::Result(inner) => {
-            format!("{call}.ok().map(|__r| __c.returned(&{}));", shown(inner, "__r")?)
+            let failed = "use scd_harness::{Debugged as _, Opaque as _}; __c.failed((&scd_harness::Failure(&__e)).content())";
+            format!(
+                "{call}.map_err(|__e| {{ {failed} }}).ok().map(|__r| __c.returned(&{}));",
+                shown(inner, "__r")?
+            )
         }
         shape => format!("{{ let __r = &{}; __c.returned(__r); }}", shown(shape, &call)?),
     };

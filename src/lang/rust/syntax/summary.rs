@@ -9,6 +9,7 @@ use super::instrument::{Insertion, instrument};
 use super::literal::{Example, examples};
 use super::manifest::Manifest;
 use super::names::{Names, Path, imports};
+use super::switches::Switch;
 use super::written::{Choices, Generics, Written};
 use crate::lang::tree::DEPTH_LIMIT;
 use crate::lang::{is_generated, utf8_source};
@@ -18,6 +19,7 @@ use crate::value::Digest;
 pub struct Summary {
     pub source: String,
     pub probes: Vec<Insertion>,
+    pub switches: Vec<Switch>,
     /// The file itself, then the modules that it declares.
     pub modules: Vec<Module>,
     pub items: Vec<Item>,
@@ -266,7 +268,7 @@ impl Summary {
         let digest =
             Digest::of(&(digest(node, ""), marks, owner.map(|block| block.0), &conditions));
         if node.kind == "function_item" && !node.broken {
-            instrument(node, digest, &mut self.probes);
+            instrument(node, digest, &mut self.probes, &mut self.switches);
         }
         let mut names = Names::of(node);
         names.paths.extend(owner.into_iter().flat_map(|block| block.1.paths.clone()));

@@ -60,6 +60,7 @@ final class Report {
             }
             String name = HookedLoader.original(thrown.getClass()).getSimpleName();
             row.put("raised", name);
+            row.put("accident", !isOwn);
             carried = isOwn
                 ? List.of("raise", name, List.of(other(Speller.state(thrown.getMessage()))))
                 : null;

@@ -197,6 +197,7 @@ class Session {
         const isOwn = run.deliberate.has(error) || !isError;
         return {
             raised: name,
+            accident: !isOwn,
             carried: isOwn ? [["raise", name, [other(spell.details(error))]]] : [],
         };
     }
@@ -224,7 +225,7 @@ class Session {
     /** What the search can go on from. Only a run that did something new says all of it.
      * @param {Record<string, unknown>} row @param {boolean} explains */
     findings(row, explains) {
-        const isEvidence = "returned" in row || "raised" in row;
+        const isEvidence = "returned" in row || ("raised" in row && !row.accident);
         const known = (/** @type {number} */ probe) =>
             isEvidence && !run.doubted.has(probe) ? this.proven : this.fired;
         const fresh = [...run.hits].filter((probe) => !known(probe).has(probe));

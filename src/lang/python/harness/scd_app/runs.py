@@ -165,8 +165,8 @@ class Runs:
         if errors.is_deliberate(error):
             details = spell.Speller(is_exact=True, with_changes=False).details(error)
             self.carried = [("raise", name, details)] if details else []
-        elif not run.is_real and name != "AssertionError":
-            return {"crashed": name}
+        elif name != "AssertionError":
+            return {"raised": name, "accident": True} if run.is_real else {"crashed": name}
         return {"raised": name}
 
     @staticmethod
@@ -194,7 +194,7 @@ class Runs:
     def findings(self, row: dict[str, Any]) -> dict[str, Any]:
         """What the search can go on from. Only a run that did something new says all of it."""
         hits = scd_statements.hits
-        is_evidence = "returned" in row or "raised" in row
+        is_evidence = "returned" in row or ("raised" in row and "accident" not in row)
         fresh = hits - (self.proven if is_evidence else self.fired)
         self.fired |= hits
         if is_evidence:

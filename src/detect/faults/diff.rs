@@ -1,0 +1,164 @@
+//! Lines the clauses of two items up, and finds the parts that they do not share.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use crate::value::{Clause, Item, Role, Term, TermKind, align};
+
+/// How one clause stands to the other side.
+#[derive(Clone, Debug, Default)]
+pub struct Standing {
+    pub partner: Option<usize>,
+    /// The parts that its partner does not have.
+    pub changed: Vec<Range<usize>>,
+    /// A text, a boundary or an arithmetic operator took the place of another. Such an edit is itself
+    /// a fault of the kind that is planted.
+    pub is_slip: bool,
+    /// All that differs is literals.
+    pub only_literals: bool,
+    /// It stands in another block than its partner, or such a clause stands in it.
+    pub is_moved: bool,
+}
+
+#[derive(Default)]
+pub struct Diff {
+    pub sides: [Vec<Standing>; 2],
+    /// The names that stand in one place on the two sides, and are no local variables.
+    pub names: Vec<[u32; 2]>,
+}
+
+/// Which local variable of one side is which of the other.
+#[derive(Default)]
+struct Renaming([HashMap<u32, u32>; 2]);
+
+impl Renaming {
+    fn admits(&mut self, [a, b]: [u32; 2]) -> bool {
+        let known = [self.0[0].get(&a), self.0[1].get(&b)];
+        let fits = known == [None; 2] || known == [Some(&b), Some(&a)];
+        if fits {
+            self.0[0].insert(a, b);
+            self.0[1].insert(b, a);
+        }
+        fits
+    }
+}
+
+fn leaves(term: &Term) -> Vec<&Term> {
+    let mut found = Vec::new();
+    term.each(&mut |part| found.extend(part.children.is_empty().then_some(part)));
+    found
+}
+
+/// 0 for two that have too little in common to be one clause, edited.
+fn likeness(clauses @ [a, b]: [&Clause; 2], words: [&Vec<u32>; 2]) -> u32 {
+    if a.role != b.role || a.tree.label != b.tree.label && a.tree.shape != b.tree.shape {
+        return 0;
+    } else if a.tree.shape == b.tree.shape {
+        return 16 + u32::from(a.tree.exact == b.tree.exact);
+    }
+    let shared = words[0].iter().filter(|word| words[1].contains(word)).count();
+    let share = 20 * shared.min(words[1].len()) / (words[0].len() + words[1].len());
+    let is_unique = clauses.iter().all(|own| matches!(own.role, Role::Heading | Role::Handler));
+    if share >= 5 || is_unique { 1 + share as u32 } else { 0 }
+}
+
+impl Diff {
+    /// In two versions of one function, a variable that keeps its name is the same variable.
+    pub fn of(items: [&Item; 2], are_versions: bool) -> Diff {
+        let all =
+            items.map(|item| item.clauses.iter().map(|own| leaves(&own.tree)).collect::<Vec<_>>());
+        let words = all.each_ref().map(|side| {
+            let shapes = |own: &Vec<&Term>| own.iter().take(64).map(|leaf| leaf.shape).collect();
+            side.iter().map(shapes).collect::<Vec<Vec<_>>>()
+        });
+        let locals = all.each_ref().map(|side| {
+            let own = side.iter().flatten().filter(|leaf| leaf.kind == TermKind::Local);
+            own.map(|leaf| leaf.label).collect::<std::collections::BTreeSet<_>>()
+        });
+        let mut renaming = Renaming::default();
+        for &name in locals[0].intersection(&locals[1]).filter(|_| are_versions) {
+            renaming.admits([name; 2]);
+        }
+        let [ours, theirs] = items.map(|item| &item.clauses);
+        let sides = items.map(|item| vec![Standing::default(); item.clauses.len()]);
+        let mut diff = Diff { sides, names: Vec::new() };
+        let score =
+            |a: usize, b: usize| likeness([&ours[a], &theirs[b]], [&words[0][a], &words[1][b]]);
+        for step in align([ours.len(), theirs.len()], score) {
+            if let [Some(a), Some(b)] = step {
+                diff.connect([a, b], [&ours[a], &theirs[b]], &mut renaming);
+            }
+        }
+        for (a, clause) in ours.iter().enumerate() {
+            let Some(b) = diff.sides[0][a].partner else { continue };
+            let expected =
+                clause.parent.map(|(outer, block)| (diff.sides[0][outer].partner, block));
+            if expected != theirs[b].parent.map(|(outer, block)| (Some(outer), block)) {
+                for (side, at) in [a, b].into_iter().enumerate() {
+                    let outer = items[side].clauses[at].parent.map(|parent| parent.0);
+                    outer
+                        .into_iter()
+                        .chain([at])
+                        .for_each(|at| diff.sides[side][at].is_moved = true);
+                }
+            }
+        }
+        diff
+    }
+
+    fn connect(&mut self, at: [usize; 2], [a, b]: [&Clause; 2], renaming: &mut Renaming) {
+        let mut differing = Vec::new();
+        self.compare([&a.tree, &b.tree], renaming, &mut differing);
+        let kinds = |terms: &[Option<&Term>; 2]| terms.map(|term| term.map(|term| term.kind));
+        let is_slip = differing.iter().any(|terms| match kinds(terms) {
+            [Some(TermKind::Text), Some(TermKind::Text)] => true,
+            [Some(TermKind::Operator(x)), Some(TermKind::Operator(y))] => {
+                x == y && differing.len() == 1
+            }
+            _ => false,
+        });
+        let is_literal =
+            |kind: &Option<TermKind>| matches!(kind, Some(TermKind::Text | TermKind::Number));
+        let only_literals = differing.iter().all(|terms| kinds(terms).iter().all(is_literal));
+        for side in 0..2 {
+            let changed =
+                differing.iter().filter_map(|terms| Some(terms[side]?.range.clone())).collect();
+            let partner = Some(at[1 - side]);
+            self.sides[side][at[side]] =
+                Standing { partner, changed, is_slip, only_literals, is_moved: false };
+        }
+    }
+
+    fn compare<'t>(
+        &mut self,
+        [a, b]: [&'t Term; 2],
+        renaming: &mut Renaming,
+        differing: &mut Vec<[Option<&'t Term>; 2]>,
+    ) {
+        let is_same = match [a.kind, b.kind] {
+            [TermKind::Local, TermKind::Local] => renaming.admits([a.label, b.label]),
+            [x, y] => x == y && a.label == b.label,
+        };
+        if [a.kind, b.kind] == [TermKind::Name; 2] {
+            self.names.push([a.label, b.label]);
+        }
+        if !is_same {
+            return differing.push([Some(a), Some(b)]);
+        }
+        let [ours, theirs] = [a, b].map(|term| &term.children);
+        let score = |x: usize, y: usize| {
+            u32::from(ours[x].label == theirs[y].label)
+                + 2 * u32::from(ours[x].shape == theirs[y].shape)
+        };
+        let steps = match ours.len() == theirs.len() {
+            true => (0..ours.len()).map(|at| [Some(at); 2]).collect(),
+            false => align([ours.len(), theirs.len()], score),
+        };
+        for [x, y] in steps {
+            match [x.map(|x| &ours[x]), y.map(|y| &theirs[y])] {
+                [Some(x), Some(y)] => self.compare([x, y], renaming, differing),
+                alone => differing.push(alone),
+            }
+        }
+    }
+}

@@ -1,0 +1,304 @@
+//! The places that two sides do not share, each with the faults that would show it to be watched.
+
+use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
+
+use super::diff::{Diff, Standing};
+use super::order::reordered;
+use crate::value::{Clause, Fault, Item, ItemKind, Role, Site, TermKind};
+
+/// One item as each side has it.
+pub type Versions<'i> = [Option<&'i Item>; 2];
+
+/// What the sides are to each other, and how they were run.
+#[derive(Clone, Copy)]
+pub struct Setting {
+    pub is_revision: bool,
+    /// Every input was a real value, so all that a call computes is in its outcome.
+    pub is_real: bool,
+    /// The language can plant another value in place of any expression.
+    pub has_values: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub side: usize,
+    /// By its index among the versions.
+    pub item: usize,
+    pub line: u32,
+    pub kind: PlaceKind,
+    /// In the order in which they are tried. One that is noticed will do.
+    pub faults: Vec<Fault>,
+}
+
+/// No fault fits any but the first, so no run can clear them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+pub enum PlaceKind {
+    Code,
+    Decorator,
+    Signature,
+    Slip,
+    Order,
+    Handling,
+}
+
+/// Those of the second side come first. `rebound` holds the names that the sides import from
+/// different places.
+pub fn places(items: &[Versions], rebound: &BTreeSet<u32>, setting: Setting) -> Vec<Place> {
+    let diffs: Vec<_> = items.iter().map(|versions| diff(versions, setting)).collect();
+    let mut found = Vec::new();
+    for side in [1, 0] {
+        let other = Unshared::of(items, &diffs, 1 - side);
+        for (number, (versions, diff)) in items.iter().zip(&diffs).enumerate() {
+            let (Some(item), partner) = (versions[side], versions[1 - side]) else { continue };
+            let is_helper = number > 0 && item.kind == ItemKind::Function;
+            let mut walk = Walk {
+                item,
+                partner,
+                is_helper,
+                other: &other,
+                setting,
+                rebound: rebound.clone(),
+                found: Vec::new(),
+            };
+            walk.all(&diff.sides[side]);
+            let is_order_hidden = setting.is_revision || !setting.is_real;
+            if let Some(before) = partner.filter(|_| side == 1 && is_order_hidden) {
+                walk.found.extend(
+                    reordered([before, item]).map(|line| (line, PlaceKind::Order, Vec::new())),
+                );
+            }
+            let place = |(line, kind, faults)| Place { side, item: number, line, kind, faults };
+            found.extend(walk.found.into_iter().map(place));
+        }
+    }
+    found.dedup();
+    found
+}
+
+fn diff(versions: &Versions, setting: Setting) -> Diff {
+    match versions {
+        [Some(a), Some(b)] => Diff::of([a, b], setting.is_revision),
+        _ => {
+            let alone = |side: &Option<&Item>| {
+                vec![Standing::default(); side.map_or(0, |own| own.clauses.len())]
+            };
+            Diff { sides: versions.each_ref().map(alone), names: Vec::new() }
+        }
+    }
+}
+
+/// The code that one side has apart from what is lined up. What stands there too has only moved.
+#[derive(Default)]
+struct Unshared {
+    terms: HashSet<u32>,
+    /// Each clause with the one around it, and the item that holds it.
+    clauses: HashSet<(u32, Option<(u32, u32)>, bool)>,
+    has_finally: bool,
+}
+
+fn identity(item: &Item, clause: &Clause) -> (u32, Option<(u32, u32)>) {
+    (clause.tree.exact, clause.parent.map(|(outer, block)| (item.clauses[outer].tree.exact, block)))
+}
+
+impl Unshared {
+    fn of(items: &[Versions], diffs: &[Diff], side: usize) -> Unshared {
+        let mut found = Unshared::default();
+        for (versions, diff) in items.iter().zip(diffs) {
+            let Some(item) = versions[side] else { continue };
+            for (clause, standing) in item.clauses.iter().zip(&diff.sides[side]) {
+                if standing.partner.is_none() {
+                    let (own, around) = identity(item, clause);
+                    found.clauses.insert((own, around, versions[1 - side].is_some()));
+                    found.has_finally |= clause.role == Role::Finally;
+                }
+                clause.tree.each(&mut |term| {
+                    let is_changed = standing.changed.iter().any(|range| holds(range, &term.range));
+                    found
+                        .terms
+                        .extend((standing.partner.is_none() || is_changed).then_some(term.exact));
+                });
+            }
+        }
+        found
+    }
+}
+
+fn holds(outer: &Range<usize>, inner: &Range<usize>) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
+}
+
+struct Walk<'w> {
+    item: &'w Item,
+    partner: Option<&'w Item>,
+    is_helper: bool,
+    other: &'w Unshared,
+    setting: Setting,
+    /// The names that mean something else on the other side.
+    rebound: BTreeSet<u32>,
+    found: Vec<(u32, PlaceKind, Vec<Fault>)>,
+}
+
+impl Walk<'_> {
+    fn all(&mut self, standings: &[Standing]) {
+        let is_shared = |own: &&Standing| own.partner.is_some() && !own.is_moved;
+        // Two that differ in literals alone are told apart by those, or by nothing.
+        let is_near_copy = standings.iter().all(|own| is_shared(&own) && own.only_literals);
+        let is_function = self.item.kind == ItemKind::Function;
+        let Setting { is_revision, is_real, .. } = self.setting;
+        let by_statement = is_real && !is_revision && !is_near_copy && is_function;
+        for (clause, standing) in self.item.clauses.iter().zip(standings) {
+            let mut changed = standing.changed.clone();
+            clause.tree.each(&mut |term| {
+                let is_name = matches!(term.kind, TermKind::Name | TermKind::Local);
+                changed.extend(
+                    (is_name && self.rebound.contains(&term.label)).then(|| term.range.clone()),
+                );
+            });
+            if is_shared(&standing) && changed.is_empty() {
+                continue;
+            }
+            let is_slip = standing.is_slip && (is_revision || is_near_copy);
+            match clause.role {
+                Role::Decorator => self.blind(clause, PlaceKind::Decorator),
+                Role::Heading | Role::Parameter => self.heading(clause, standing, &changed),
+                _ if is_slip => self.blind(clause, PlaceKind::Slip),
+                _ if by_statement => self.statement(clause, true),
+                _ if self.is_handled_otherwise(clause, standing) => {
+                    self.blind(clause, PlaceKind::Handling)
+                }
+                _ if standing.partner.is_none() && self.has_only_moved(clause) => {}
+                _ if standing.partner.is_none() => {
+                    self.statement(clause, false);
+                    self.parts(clause, &clause.tree.range);
+                }
+                _ => {
+                    changed.iter().for_each(|range| self.around(clause, range));
+                    if standing.is_moved {
+                        self.statement(clause, false);
+                        clause
+                            .sites
+                            .iter()
+                            .filter(|site| is_test(site))
+                            .for_each(|site| self.site(site));
+                    }
+                }
+            }
+        }
+    }
+
+    fn blind(&mut self, clause: &Clause, kind: PlaceKind) {
+        self.found.push((clause.line, kind, Vec::new()));
+    }
+
+    fn site(&mut self, site: &Site) {
+        self.found.push((site.line, PlaceKind::Code, site.faults.clone()));
+    }
+
+    /// How two clones are called is their link's business, and that of a helper its callers'.
+    fn heading(&mut self, clause: &Clause, standing: &Standing, changed: &[Range<usize>]) {
+        if !self.setting.is_revision || self.partner.is_none() {
+            return;
+        }
+        let default = clause.faults.first().map(|fault| &fault.range);
+        match default {
+            Some(_) if standing.partner.is_none() => self.statement(clause, false),
+            Some(default)
+                if !standing.is_slip && changed.iter().all(|range| holds(default, range)) =>
+            {
+                changed.iter().for_each(|range| self.around(clause, range))
+            }
+            None if self.is_helper => {}
+            _ => self.blind(clause, PlaceKind::Signature),
+        }
+    }
+
+    /// Whether a failure inside would take another way. Few runs have one at just that moment.
+    fn is_handled_otherwise(&self, clause: &Clause, standing: &Standing) -> bool {
+        let guards = |item: &Item, clause: &Clause| {
+            let around =
+                std::iter::successors(clause.parent, |parent| item.clauses[parent.0].parent);
+            let around = around.map(|parent| &item.clauses[parent.0]);
+            around
+                .map(|own| own.role)
+                .filter(|role| matches!(role, Role::Guard | Role::Finally))
+                .collect::<Vec<_>>()
+        };
+        match standing.partner.zip(self.partner) {
+            Some(_) if clause.role == Role::Handler => !standing.changed.is_empty(),
+            Some((at, other)) => {
+                !clause.accesses.is_empty()
+                    && guards(self.item, clause) != guards(other, &other.clauses[at])
+            }
+            None => clause.role == Role::Finally && !self.other.has_finally,
+        }
+    }
+
+    /// Into a helper or out of one, word for word. A jump or a variable then means something else.
+    fn has_only_moved(&self, clause: &Clause) -> bool {
+        let (own, around) = identity(self.item, clause);
+        let sets_local = !clause.binds.is_empty()
+            && !clause.reaches_outside
+            && !clause.accesses.iter().any(|own| own.acts);
+        let mut is_rebound = false;
+        clause.tree.each(&mut |term| is_rebound |= self.rebound.contains(&term.label));
+        self.other.clauses.contains(&(own, around, self.partner.is_none()))
+            && clause.role != Role::Jump
+            && !sets_local
+            && !is_rebound
+    }
+
+    /// A failure shows only that a statement ran. That is enough where all that it does is watched,
+    /// or where it has no value to get wrong.
+    fn statement(&mut self, clause: &Clause, is_watched: bool) {
+        let is_plantable = |fault: &&Fault| self.setting.has_values || !fault.slip.is_value();
+        let mut faults: Vec<_> = clause.faults.iter().filter(is_plantable).cloned().collect();
+        if faults.is_empty() && !is_watched {
+            // What it sets must then be seen where it is used.
+            self.rebound.extend(&clause.binds);
+        }
+        let is_heading = clause.faults.iter().all(|fault| fault.slip.is_condition());
+        if faults.is_empty() || is_heading || (is_watched && !clause.reaches_outside) {
+            faults.extend(clause.failures.iter().cloned());
+        }
+        let is_declaration = clause.faults.is_empty() && clause.failures.is_empty();
+        self.found.extend((!is_declaration).then_some((clause.line, PlaceKind::Code, faults)));
+    }
+
+    fn sites<'c>(&self, clause: &'c Clause) -> impl Iterator<Item = &'c Site> + use<'c> {
+        let has_values = self.setting.has_values;
+        clause.sites.iter().filter(move |site| has_values || is_test(site))
+    }
+
+    /// Each site in a new piece of code, unless the other side has the same expression elsewhere.
+    fn parts(&mut self, clause: &Clause, range: &Range<usize>) {
+        for site in self.sites(clause).filter(|site| holds(range, &site.range)) {
+            if !self.other.terms.contains(&site.context) {
+                self.site(site);
+            }
+        }
+    }
+
+    /// The sites in a changed part of a clause, and the smallest around it.
+    fn around(&mut self, clause: &Clause, range: &Range<usize>) {
+        let around = self.sites(clause).filter(|site| holds(&site.range, range));
+        let smallest = around.map(|site| site.range.clone()).min_by_key(Range::len);
+        let is_inside = |site: &&Site| Some(&site.range) == smallest.as_ref();
+        self.sites(clause).filter(is_inside).for_each(|site| self.site(site));
+        if smallest.is_none() {
+            let count = self.found.len();
+            self.statement(clause, false);
+            // A changed type or modifier has no fault.
+            if self.found.len() == count && clause.binds.is_empty() {
+                self.blind(clause, PlaceKind::Code);
+            }
+        }
+        if smallest.as_ref() != Some(range) {
+            self.parts(clause, range);
+        }
+    }
+}
+
+fn is_test(site: &Site) -> bool {
+    site.faults.iter().all(|fault| fault.slip.is_condition())
+}

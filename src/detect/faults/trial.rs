@@ -1,0 +1,124 @@
+//! Plants faults in each place, and lets a verdict of sameness stand only if they were noticed.
+
+use serde::{Deserialize, Serialize};
+
+use super::places::{Place, PlaceKind};
+use crate::detect::types::{Judgement, Note, Planted, Verdict};
+use crate::error::Halt;
+use crate::value::Fault;
+
+/// A rewrite that needs more runs of faults than this is left unchecked.
+const FAULT_LIMIT: u32 = 240;
+
+/// What the faults showed. It holds no position, so it outlasts a move of the code.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Trial {
+    pub planted: Planted,
+    /// The first place in which none was noticed, by its index.
+    pub blind: Option<usize>,
+}
+
+/// Runs one faulty version. `None` if the fault cannot be planted, as when it does not compile.
+pub type Notices<'n> = &'n mut dyn FnMut(&Place, &Fault) -> Result<Option<bool>, Halt>;
+
+pub fn try_faults(places: &[Place], notices: Notices) -> Result<Trial, Halt> {
+    let blind = places.iter().position(|place| place.faults.is_empty());
+    let mut trial = Trial { planted: Planted::default(), blind };
+    let mut known: Vec<(usize, usize, &Fault, bool)> = Vec::new();
+    for (at, place) in places.iter().enumerate().filter(|_| blind.is_none()) {
+        let recalled = |fault: &Fault, known: &[(usize, usize, &Fault, bool)]| {
+            let same =
+                known.iter().find(|own| (own.0, own.1, own.2) == (place.side, place.item, fault));
+            same.map(|own| own.3)
+        };
+        let mut is_seen = place.faults.iter().any(|fault| recalled(fault, &known) == Some(true));
+        for fault in &place.faults {
+            if is_seen || trial.planted.total == FAULT_LIMIT || recalled(fault, &known).is_some() {
+                continue;
+            }
+            let noticed = notices(place, fault)?;
+            is_seen = noticed == Some(true);
+            trial.planted.total += u32::from(noticed.is_some());
+            trial.planted.caught += u32::from(is_seen);
+            known.push((place.side, place.item, fault, is_seen));
+        }
+        if !is_seen {
+            return Ok(Trial { blind: Some(at), ..trial });
+        }
+    }
+    Ok(trial)
+}
+
+impl Trial {
+    /// Why no run speaks for a place, which is named by `line`.
+    pub fn doubt(&self, kind: PlaceKind, line: &str) -> String {
+        match kind {
+            PlaceKind::Code if self.planted.total == FAULT_LIMIT => {
+                format!("too much is rewritten to plant faults in all of it, from {line} on")
+            }
+            PlaceKind::Code => format!("a fault at {line} would have gone unnoticed"),
+            PlaceKind::Decorator => format!("no run tests the decorator or annotation at {line}"),
+            PlaceKind::Signature => format!("no run tests the changed declaration at {line}"),
+            PlaceKind::Slip => {
+                format!("a text or an operator differs at {line}, and no input showed it")
+            }
+            PlaceKind::Order => format!("two steps change places at {line}, and no run showed it"),
+            PlaceKind::Handling => {
+                format!("a failure at {line} takes another way, and no run showed it")
+            }
+        }
+    }
+}
+
+impl Judgement {
+    /// Whether it says that no run told the two apart, and so must be earned.
+    pub fn claims_sameness(&self) -> bool {
+        let is_tied = self.verdict == Verdict::Conditional && self.ran_scenarios();
+        self.witness.is_none() && (self.verdict == Verdict::Equivalent || is_tied)
+    }
+
+    /// The same runs, which are no reason to call the two the same.
+    pub fn doubted(&self, reason: String) -> Judgement {
+        Judgement { verdict: Verdict::Unknown, notes: vec![Note::Obstacle(reason)], ..self.clone() }
+    }
+
+    /// The same, but only on this condition.
+    pub fn provided(&self, condition: &str) -> Judgement {
+        let mut notes = self.notes.clone();
+        notes.insert(0, Note::Condition(condition.into()));
+        Judgement { verdict: self.verdict.max(Verdict::Conditional), notes, ..self.clone() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::value::Slip;
+
+    /// A fault is named by a digit: 0 goes unnoticed, 1 is caught, and 2 cannot be planted.
+    fn trial(places: &[&str]) -> (Option<usize>, u32, u32) {
+        let place = |(item, digits): (usize, &&str)| {
+            let fault = |(at, digit): (usize, char)| Fault {
+                slip: Slip::Replaced(digit.into()),
+                range: at..at,
+            };
+            let faults = digits.chars().enumerate().map(fault).collect();
+            Place { side: 1, item, line: 1, kind: PlaceKind::Code, faults }
+        };
+        let places: Vec<_> = places.iter().enumerate().map(place).collect();
+        let is = |fault: &Fault, digit: &str| fault.slip == Slip::Replaced(digit.into());
+        let mut notices = |_: &Place, fault: &Fault| Ok((!is(fault, "2")).then(|| is(fault, "1")));
+        let Trial { blind, planted } = try_faults(&places, &mut notices).unwrap();
+        (blind, planted.caught, planted.total)
+    }
+
+    #[test]
+    fn every_place_needs_one_fault_that_is_caught() {
+        assert_eq!(trial(&[]), (None, 0, 0));
+        assert_eq!(trial(&["10", "01", "21"]), (None, 3, 4));
+        assert_eq!(trial(&["1", "00", "1"]), (Some(1), 1, 3));
+        assert_eq!(trial(&["2"]), (Some(0), 0, 0));
+        assert_eq!(trial(&["1", ""]), (Some(1), 0, 0));
+        assert_eq!(trial(&["1"; 300]), (Some(240), 240, 240));
+    }
+}

@@ -1,0 +1,235 @@
+//! Has faults planted in what two sides do not share, before they may be called the same.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::database::Database;
+use super::revision::{Faulty, Revision};
+use super::traces::{bind, is_private};
+use super::verdicts::Units;
+use crate::detect::{
+    Basis, Control, Judgement, Line, Place, PlaceKind, Purpose, Setting, Trial, Tried, on_calls,
+    on_scenarios, places, try_faults,
+};
+use crate::error::Halt;
+use crate::findings::swap_if;
+use crate::lang::{Language, Planting, Subject};
+use crate::source::Checkout;
+use crate::store::Section;
+use crate::value::{Contents, Fault, Item, Runner, ScenarioRunner};
+
+/// An item of a file.
+#[derive(Clone)]
+pub struct Located {
+    pub path: String,
+    pub contents: Arc<Contents>,
+    pub index: usize,
+}
+
+impl Located {
+    pub fn item(&self) -> &Item {
+        &self.contents.items[self.index]
+    }
+
+    /// Another item of its file.
+    pub fn beside(&self, index: usize) -> Located {
+        Located { index, ..self.clone() }
+    }
+}
+
+/// What two functions and the code around them do not share.
+#[derive(Clone, Default)]
+pub struct Unshared {
+    /// Each as the two sides have it. The functions themselves come first.
+    pub items: Vec<[Option<Located>; 2]>,
+    /// The names that mean something else on each side.
+    pub rebound: BTreeSet<u32>,
+}
+
+impl Unshared {
+    /// The `item` of a place is its index in `items`.
+    pub fn places(&self, is_revision: bool, is_real: bool) -> Vec<Place> {
+        let own = self.items.iter().flatten().flatten().next();
+        let language = own.and_then(|own| Language::of(&own.path));
+        let has_values = language.is_some_and(|language| language.adapter.plants_values());
+        let items = self
+            .items
+            .iter()
+            .map(|both| both.each_ref().map(|side| side.as_ref().map(Located::item)));
+        places(&items.collect_vec(), &self.rebound, Setting { is_revision, is_real, has_values })
+    }
+
+    fn located(&self, place: &Place) -> &Located {
+        self.items[place.item][place.side].as_ref().expect("a place stands in an item")
+    }
+
+    /// For an edit that no run can see. `None` if the syntax shows it to change nothing.
+    pub fn without_runs(&self) -> Option<Judgement> {
+        let places = self.places(true, false);
+        let place = places.iter().min_by_key(|place| !place.faults.is_empty())?;
+        Some(self.doubt(&Judgement::default(), place, &Trial::default(), true))
+    }
+
+    /// The judgement as it stands once nothing speaks for this place.
+    pub fn doubt(
+        &self,
+        judgement: &Judgement,
+        place: &Place,
+        trial: &Trial,
+        is_revision: bool,
+    ) -> Judgement {
+        let line = Line { path: self.located(place).path.clone(), line: place.line };
+        let is_old = is_revision && place.side == 0;
+        let words = format!("{line}{}", if is_old { " of the old version" } else { "" });
+        Judgement { blind: Some(line), ..judgement.doubted(trial.doubt(place.kind, &words)) }
+    }
+}
+
+/// Two functions that no run told apart, each with the revision that holds it.
+pub struct Claim<'c> {
+    pub units: Units<'c>,
+    pub revisions: [Revision; 2],
+    pub purpose: Purpose,
+    pub judgement: &'c Judgement,
+}
+
+/// The claim's judgement if all its places were put to the test, and else one that names a line.
+pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgement, Halt> {
+    let (judgement, is_revision) = (claim.judgement, claim.purpose == Purpose::Revision);
+    let mut places = unshared.places(is_revision, judgement.basis == Some(Basis::Values));
+    // Two clones may well stand behind different guards, and then share all the rest.
+    let is_apart = |place: &mut Place| !is_revision && place.kind == PlaceKind::Decorator;
+    let judgement = &match places.extract_if(.., is_apart).count() {
+        0 => judgement.clone(),
+        _ => judgement.provided("apart from their decorators or annotations"),
+    };
+    let tried: Tried = judgement.tried.unpack().unwrap_or_default();
+    let subjects = match claim.units.map(|unit| &unit.subject) {
+        _ if is_revision
+            && tried.is_slight()
+            && places.iter().all(|own| !own.faults.is_empty()) =>
+        {
+            return Ok(judgement.doubted("next to nothing of it ran".into()));
+        }
+        [Ok(a), Ok(b)] if !places.is_empty() => [a, b],
+        _ => return Ok(judgement.clone()),
+    };
+    if tried.is_empty() && !is_revision {
+        return Ok(
+            judgement.provided("in the calls that were seen, where no fault could be planted")
+        );
+    }
+    let is_swapped = claim.purpose.swaps(subjects.map(Subject::order));
+    let digests =
+        unshared.items.iter().flatten().map(|own| own.as_ref().map(|own| own.item().digest));
+    let slips = places.iter().map(|place| {
+        (place.side, place.item, place.faults.iter().map(|own| &own.slip).collect_vec())
+    });
+    let key = (
+        subjects.map(|own| own.key),
+        is_revision,
+        &judgement.tried,
+        digests.collect_vec(),
+        slips.collect_vec(),
+    );
+    let mut planter =
+        Planter { db, claim, subjects, is_swapped, tried: &tried, controls: Default::default() };
+    let run = || {
+        try_faults(&places, &mut |place, fault| {
+            planter.notices(unshared.located(place), place.side, fault)
+        })
+    };
+    let cache = &db.context().cache;
+    match db
+        .attempt(|| cache.get_or(Section::Verdict, subjects.into_iter().any(is_private), &key, run))
+    {
+        Ok(trial @ Trial { blind: Some(at), .. }) => {
+            Ok(unshared.doubt(judgement, &places[at], &trial, is_revision))
+        }
+        Ok(Trial { planted, .. }) => Ok(Judgement { planted: Some(planted), ..judgement.clone() }),
+        Err(halt) => Ok(judgement.doubted(halt.into_reason()?.to_string())),
+    }
+}
+
+struct Planter<'p> {
+    db: &'p Database,
+    claim: &'p Claim<'p>,
+    subjects: [&'p Subject; 2],
+    /// The judgement has the sides the other way round.
+    is_swapped: bool,
+    tried: &'p Tried,
+    /// For each side: on values, then on stand-ins.
+    controls: [[Control; 2]; 2],
+}
+
+impl Planter<'_> {
+    fn notices(
+        &mut self,
+        located: &Located,
+        side: usize,
+        fault: &Fault,
+    ) -> Result<Option<bool>, Halt> {
+        self.db.context().settings.allow_runs()?;
+        let (db, claim, sound) = (self.db, self.claim, self.subjects[side]);
+        let calls = &self.tried.calls[side ^ usize::from(self.is_swapped)];
+        let Located { path, contents, .. } = located;
+        let text = sound.language.adapter.with_fault(path, &contents.source, fault);
+        let files = Faulty::new(&claim.revisions[side], path, text.as_deref().unwrap_or_default());
+        let planting = Planting {
+            files: &files,
+            executable: &claim.units[side].executable,
+            interface: &sound.interface,
+            path,
+            text: text.as_deref(),
+            line: located.item().line,
+            fault,
+            needs_values: !calls.is_empty(),
+        };
+        let Some(faulty) = sound.with_fault(&planting) else { return Ok(None) };
+        let (runtimes, deadline) = (&db.context().runtimes, &db.request.deadline);
+        let mut on_values = None;
+        if !calls.is_empty() {
+            let [ours, theirs] =
+                [sound, &faulty].map(|subject| runtimes.session(subject, deadline));
+            let (mut ours, mut theirs) = (ours?, theirs?);
+            let replay = |runner: &mut dyn Runner, range: std::ops::Range<usize>| {
+                on_calls(runner, &calls[range])
+            };
+            on_values = self.controls[side][0].notices(
+                calls.len(),
+                &mut |range| replay(&mut ours, range),
+                &mut |range| replay(&mut theirs, range),
+            )?;
+        }
+        let scenarios = &self.tried.scenarios;
+        if on_values == Some(true) || scenarios.is_empty() {
+            return Ok(on_values);
+        }
+        let bindings = swap_if(
+            self.is_swapped,
+            bind(swap_if(self.is_swapped, self.subjects), claim.purpose == Purpose::Revision),
+        );
+        let snapshot = claim.revisions[side].snapshot.clone();
+        let checkout = Checkout { workspace: db.context().workspace.clone(), snapshot };
+        let pair = swap_if(self.is_swapped, self.subjects);
+        let at = side ^ usize::from(self.is_swapped);
+        let [mut ours, mut theirs] = runtimes.versions_on_stand_ins(
+            [sound, &faulty],
+            (pair, at),
+            &checkout,
+            &bindings[side],
+            deadline,
+        )?;
+        let replay = |runner: &mut dyn ScenarioRunner, range: std::ops::Range<usize>| {
+            on_scenarios(runner, &scenarios[range])
+        };
+        let on_stand_ins = self.controls[side][1].notices(
+            scenarios.len(),
+            &mut |range| replay(&mut ours, range),
+            &mut |range| replay(&mut theirs, range),
+        )?;
+        Ok(on_stand_ins.or(on_values))
+    }
+}
