@@ -82,10 +82,12 @@ mod judge {
 /// 7. Plants faults where the sides differ, to see whether a verdict of sameness is earned.
 mod faults {
     pub mod diff;
+    mod inline;
     mod order;
     pub mod places;
     pub mod replay;
     pub mod trial;
+    mod unaligned;
 }
 
 /// 8. Decides whether a clone is worth a mention. It changes no verdict.

@@ -15,6 +15,8 @@ pub struct Change {
     pub versions: [Option<Located>; 2],
     /// For a function that was added or deleted.
     pub unit: Option<Arc<Unit>>,
+    /// For an import: whether the code of its file mentions its name, on each side.
+    pub is_mentioned: [bool; 2],
 }
 
 impl Change {
@@ -73,6 +75,13 @@ impl Changes {
                 continue;
             }
             let mut others = [Vec::new(), Vec::new()];
+            let mentions = contents.each_ref().map(|own| {
+                let code = own
+                    .iter()
+                    .flat_map(|own| &own.items)
+                    .filter(|item| item.kind != ItemKind::Import);
+                code.flat_map(|item| item.mentions.iter().copied()).collect::<BTreeSet<_>>()
+            });
             for (side, contents) in
                 contents.into_iter().enumerate().filter_map(|(side, own)| Some((side, own?)))
             {
@@ -92,6 +101,7 @@ impl Changes {
                         None => changes.items.push(Change {
                             versions: alone(side, located),
                             unit: Some((*unit).clone()),
+                            is_mentioned: [false; 2],
                         }),
                         Some(other) if other.executable.path != *path => {
                             changes.moved.extend(&located.item().binds)
@@ -100,9 +110,13 @@ impl Changes {
                     }
                 }
             }
-            changes
-                .items
-                .extend(paired(others).into_iter().map(|versions| Change { versions, unit: None }));
+            for versions in paired(others) {
+                let names =
+                    versions.iter().flatten().flat_map(|own| &own.item().binds).collect_vec();
+                let is_mentioned =
+                    mentions.each_ref().map(|all| names.iter().any(|name| all.contains(name)));
+                changes.items.push(Change { versions, unit: None, is_mentioned });
+            }
         }
         changes.drop_moved();
         changes.data =

@@ -78,7 +78,8 @@ impl Reach {
     fn add(&mut self, change: &Change, changes: &Changes) {
         match change.latest().item() {
             item if item.kind == ItemKind::Import => {
-                self.unshared.rebound.extend(item.binds.difference(&changes.moved))
+                let names = item.binds.difference(&changes.moved);
+                self.unshared.rebound.extend(names.filter(|_| change.is_mentioned == [true; 2]))
             }
             _ => self.unshared.items.push(change.versions.clone()),
         }

@@ -142,6 +142,8 @@ pub fn review(
     let is_steady = |pair: &&Pair| match pair.verdict {
         // On stand-ins a caller's clones are callers too, and have changed with it.
         _ if callers.contains(&pair.b) && pair.basis != Some(Basis::Values) => true,
+        // No run told it from its old version, so none will pair it with anything new.
+        Verdict::Unknown => pair.inputs > 0 && pair.differing == 0,
         verdict => verdict == Verdict::Equivalent,
     };
     let steady: HashSet<&String> = changed.iter().filter(is_steady).map(|pair| &pair.b).collect();

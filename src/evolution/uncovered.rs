@@ -125,15 +125,7 @@ impl Accounts<'_> {
     /// One that comes and goes with the code that needs it. An import that nothing mentions may be
     /// there for what its module does.
     fn is_harmless_import(&self, change: &Change) -> bool {
-        let (own, binds) = (change.latest(), &change.latest().item().binds);
-        let is_mentioned = |side: usize| {
-            let contents =
-                self.engine.contents(self.inventories, std::slice::from_ref(&own.path)).remove(0)
-                    [side]
-                    .take();
-            let mut items = contents.iter().flat_map(|contents| &contents.items);
-            items.any(|item| item.kind != ItemKind::Import && !item.mentions.is_disjoint(binds))
-        };
+        let (binds, is_mentioned) = (&change.latest().item().binds, change.is_mentioned);
         let has_come_or_gone = |other: &Change| {
             let item = other.latest().item();
             item.kind != ItemKind::Import
@@ -142,7 +134,7 @@ impl Accounts<'_> {
         };
         !binds.is_disjoint(&self.changes.moved)
             || change.only_side().is_some_and(|side| {
-                (is_mentioned(side) && (side == 1 || !is_mentioned(1)))
+                (is_mentioned[side] && !is_mentioned[1 - side])
                     || self.changes.items.iter().any(has_come_or_gone)
             })
     }

@@ -41,7 +41,7 @@ pub struct Pair {
     pub statements: Option<[Branches; 2]>,
     /// The planted faults behind a verdict of sameness. `None` if none were needed.
     pub planted: Option<Planted>,
-    /// For `unknown`, a place that the two do not share and that no run speaks for.
+    /// A place that the two do not share and that no run speaks for.
     pub blind: Option<Line>,
     /// Why the verdict says less than usual.
     pub caveat: Option<String>,

@@ -10,7 +10,7 @@ use super::recorded_scenario::{Answers, scenario};
 use super::wire::{decode, shorten};
 use crate::value::{
     Call, Declared, Digest, Ending, Executable, Interface, Outcome, Parameter, Passing, Scenario,
-    Value,
+    Value, bare_id,
 };
 
 /// The calls that are kept for one executable.
@@ -97,9 +97,9 @@ impl Recordings {
         declared: &[Declared],
         answers: Answers,
     ) -> Vec<Scenario> {
-        let recording = Some(&self.by_id)
-            .filter(|all| !all.is_empty())
-            .and_then(|all| all.get(&executable.id()));
+        let recording = Some(&self.by_id).filter(|all| !all.is_empty()).and_then(|all| {
+            all.get(&executable.id()).or_else(|| all.get(&bare_id(&executable.id())))
+        });
         let calls = recording.into_iter().flat_map(|recording| &recording.calls);
         let scenarios = calls.map(|call| scenario(&call.arguments, declared, answers));
         scenarios.filter(|one| !one.answers.is_empty()).unique().take(SCENARIO_LIMIT).collect()

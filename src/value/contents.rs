@@ -61,6 +61,8 @@ pub struct Clause {
     /// These only fail, and so show no more than that it ran.
     pub failures: Vec<Fault>,
     pub sites: Vec<Site>,
+    /// The expression that it returns or assigns.
+    pub value: Option<Range<usize>>,
     /// The variables that it sets.
     pub binds: Vec<u32>,
     /// It writes to something that its function does not own, which a run may not watch.
@@ -79,6 +81,8 @@ pub enum Role {
     Plain,
     /// `return`, `break` and `continue`, whose meaning depends on where they stand.
     Jump,
+    /// It raises an exception.
+    Rejection,
     /// `try`, `with` and `synchronized`, which change what their statements do when one fails.
     Guard,
     Handler,
@@ -86,7 +90,7 @@ pub enum Role {
 }
 
 /// A node of a clause's syntax, without layout and wording.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Term {
     pub kind: TermKind,
     /// A hash of a leaf's text, or of another node's kind.
@@ -107,6 +111,8 @@ pub enum TermKind {
     Number,
     /// `<` and `<=` are of one group, and so are all arithmetic operators.
     Operator(u8),
+    /// Those of a call.
+    Arguments,
     Other,
 }
 
@@ -180,6 +186,21 @@ impl Contents {
 }
 
 impl Term {
+    /// The part that stands for this text, which may have parentheses or a type assertion around it.
+    pub fn within(&self, range: &Range<usize>) -> Option<&Term> {
+        let is_inside = |own: &&Term| range.start <= own.range.start && own.range.end <= range.end;
+        let holds = |own: &&Term| own.range.start <= range.start && range.end <= own.range.end;
+        let mut children = self.children.iter();
+        if is_inside(&self) {
+            Some(self)
+        } else {
+            children
+                .clone()
+                .find(holds)
+                .map_or_else(|| children.find(is_inside), |own| own.within(range))
+        }
+    }
+
     /// Visits it and all inside it.
     pub fn each<'t>(&'t self, visit: &mut impl FnMut(&'t Term)) {
         visit(self);

@@ -5,6 +5,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{Digest, Outcome, Scenario, Signature, Type, Value};
 
+const BARE_LENGTH: usize = 40;
+
 /// One argument for each parameter. `None` leaves a parameter at its default.
 pub type Call = Vec<Option<Value>>;
 
@@ -293,6 +295,18 @@ impl Parameter {
     }
 }
 
+/// `app.get(/users/id)` for `app.get("/users/:id")`. A shell takes the quotes away, and settings and
+/// recordings may hold an id in this form.
+pub fn bare_id(id: &str) -> String {
+    let Some(((call, _), (start, rest))) = id.split_once("(\"").zip(id.rsplit_once("\")")) else {
+        return id.into();
+    };
+    let text = start.get(call.len() + 2..).unwrap_or_default();
+    let letters =
+        text.chars().filter(|letter| letter.is_alphanumeric() || "/_-.*".contains(*letter));
+    format!("{call}({}){rest}", letters.take(BARE_LENGTH).collect::<String>())
+}
+
 /// Whether `typed` is the id, or an ending of it that starts at a folder, file, class or name.
 pub fn ends_id(id: &str, typed: &str) -> bool {
     let ends = |id: &str, typed: &str| {
@@ -301,5 +315,7 @@ pub fn ends_id(id: &str, typed: &str) -> bool {
     };
     // Systems differ in how they write an accent.
     let composed = |text: &str| text.nfc().collect::<String>();
-    ends(id, typed) || (!typed.is_ascii() && ends(&composed(id), &composed(typed)))
+    ends(id, typed)
+        || (id.contains('"') && ends(&bare_id(id), typed))
+        || (!typed.is_ascii() && ends(&composed(id), &composed(typed)))
 }

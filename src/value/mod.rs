@@ -27,7 +27,7 @@ pub use contents::{
 };
 pub use digest::Digest;
 pub use executable::{
-    Call, Executable, Interface, Parameter, Passing, Size, Statement, Text, Uses, ends_id,
+    Call, Executable, Interface, Parameter, Passing, Size, Statement, Text, Uses, bare_id, ends_id,
 };
 pub use likeness::Likeness;
 pub use observed::{ObservedCall, RESULT};

@@ -3,7 +3,11 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::inline::Shorthands;
 use crate::value::{Clause, Item, Role, Term, TermKind, align};
+
+/// Clauses are likened by their first words, so that a long table costs no more than a statement.
+const WORD_LIMIT: usize = 64;
 
 /// How one clause stands to the other side.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +18,8 @@ pub struct Standing {
     /// A text, a boundary or an arithmetic operator took the place of another. Such an edit is itself
     /// a fault of the kind that is planted.
     pub is_slip: bool,
+    /// Another name took the place of one as an argument.
+    pub is_other_argument: bool,
     /// All that differs is literals.
     pub only_literals: bool,
     /// It stands in another block than its partner, or such a clause stands in it.
@@ -28,10 +34,33 @@ pub struct Diff {
 }
 
 /// Which local variable of one side is which of the other.
-#[derive(Default)]
-struct Renaming([HashMap<u32, u32>; 2]);
+#[derive(Clone, Default)]
+pub struct Renaming([HashMap<u32, u32>; 2]);
 
 impl Renaming {
+    /// Whether the two differ in no more than the names of their variables, which it then keeps.
+    pub fn equates(&mut self, terms: [&Term; 2]) -> bool {
+        fn same([a, b]: [&Term; 2], renaming: &mut Renaming) -> bool {
+            renaming.matches([a, b])
+                && a.children.len() == b.children.len()
+                && a.children.iter().zip(&b.children).all(|(a, b)| same([a, b], renaming))
+        }
+        let mut extended = self.clone();
+        let is_same = same(terms, &mut extended);
+        if is_same {
+            *self = extended;
+        }
+        is_same
+    }
+
+    /// Without what is inside them.
+    fn matches(&mut self, [a, b]: [&Term; 2]) -> bool {
+        match [a.kind, b.kind] {
+            [TermKind::Local, TermKind::Local] => self.admits([a.label, b.label]),
+            [x, y] => x == y && a.label == b.label,
+        }
+    }
+
     fn admits(&mut self, [a, b]: [u32; 2]) -> bool {
         let known = [self.0[0].get(&a), self.0[1].get(&b)];
         let fits = known == [None; 2] || known == [Some(&b), Some(&a)];
@@ -64,12 +93,16 @@ fn likeness(clauses @ [a, b]: [&Clause; 2], words: [&Vec<u32>; 2]) -> u32 {
 
 impl Diff {
     /// In two versions of one function, a variable that keeps its name is the same variable.
-    pub fn of(items: [&Item; 2], are_versions: bool) -> Diff {
+    pub fn of(items: [&Item; 2], are_versions: bool, shorthands: &[Shorthands; 2]) -> Diff {
         let all =
             items.map(|item| item.clauses.iter().map(|own| leaves(&own.tree)).collect::<Vec<_>>());
-        let words = all.each_ref().map(|side| {
-            let shapes = |own: &Vec<&Term>| own.iter().take(64).map(|leaf| leaf.shape).collect();
-            side.iter().map(shapes).collect::<Vec<Vec<_>>>()
+        let words = [0, 1].map(|side| {
+            let first_words = |own: &Clause| {
+                let mut all = Vec::new();
+                shorthands[side].words(&own.tree, &mut all);
+                all.into_iter().take(WORD_LIMIT).collect()
+            };
+            items[side].clauses.iter().map(first_words).collect::<Vec<Vec<_>>>()
         });
         let locals = all.each_ref().map(|side| {
             let own = side.iter().flatten().filter(|leaf| leaf.kind == TermKind::Local);
@@ -86,7 +119,7 @@ impl Diff {
             |a: usize, b: usize| likeness([&ours[a], &theirs[b]], [&words[0][a], &words[1][b]]);
         for step in align([ours.len(), theirs.len()], score) {
             if let [Some(a), Some(b)] = step {
-                diff.connect([a, b], [&ours[a], &theirs[b]], &mut renaming);
+                diff.connect([a, b], [&ours[a], &theirs[b]], &mut renaming, shorthands);
             }
         }
         for (a, clause) in ours.iter().enumerate() {
@@ -106,9 +139,18 @@ impl Diff {
         diff
     }
 
-    fn connect(&mut self, at: [usize; 2], [a, b]: [&Clause; 2], renaming: &mut Renaming) {
-        let mut differing = Vec::new();
-        self.compare([&a.tree, &b.tree], renaming, &mut differing);
+    fn connect(
+        &mut self,
+        at: [usize; 2],
+        [a, b]: [&Clause; 2],
+        renaming: &mut Renaming,
+        shorthands: &[Shorthands; 2],
+    ) {
+        let (differing, names) = (Vec::new(), &mut self.names);
+        let mut comparison =
+            Comparison { renaming, shorthands, names, differing, is_other_argument: false };
+        comparison.compare([&a.tree, &b.tree]);
+        let Comparison { differing, is_other_argument, .. } = comparison;
         let kinds = |terms: &[Option<&Term>; 2]| terms.map(|term| term.map(|term| term.kind));
         let is_slip = differing.iter().any(|terms| match kinds(terms) {
             [Some(TermKind::Text), Some(TermKind::Text)] => true,
@@ -124,26 +166,38 @@ impl Diff {
             let changed =
                 differing.iter().filter_map(|terms| Some(terms[side]?.range.clone())).collect();
             let partner = Some(at[1 - side]);
-            self.sides[side][at[side]] =
-                Standing { partner, changed, is_slip, only_literals, is_moved: false };
+            self.sides[side][at[side]] = Standing {
+                partner,
+                changed,
+                is_slip,
+                is_other_argument,
+                only_literals,
+                is_moved: false,
+            };
         }
     }
+}
 
-    fn compare<'t>(
-        &mut self,
-        [a, b]: [&'t Term; 2],
-        renaming: &mut Renaming,
-        differing: &mut Vec<[Option<&'t Term>; 2]>,
-    ) {
-        let is_same = match [a.kind, b.kind] {
-            [TermKind::Local, TermKind::Local] => renaming.admits([a.label, b.label]),
-            [x, y] => x == y && a.label == b.label,
-        };
-        if [a.kind, b.kind] == [TermKind::Name; 2] {
+/// Two clauses, part by part.
+struct Comparison<'c, 't> {
+    renaming: &'c mut Renaming,
+    shorthands: &'c [Shorthands<'c>; 2],
+    names: &'c mut Vec<[u32; 2]>,
+    differing: Vec<[Option<&'t Term>; 2]>,
+    is_other_argument: bool,
+}
+
+impl<'t> Comparison<'_, 't> {
+    fn compare(&mut self, [a, b]: [&'t Term; 2]) {
+        let [x, y] = [0, 1].map(|side| self.shorthands[side].expand([a, b][side]));
+        let expanded = [x.as_ref().unwrap_or(a), y.as_ref().unwrap_or(b)];
+        if (x.is_some() || y.is_some()) && self.renaming.equates(expanded) {
+            return;
+        } else if [a.kind, b.kind] == [TermKind::Name; 2] {
             self.names.push([a.label, b.label]);
         }
-        if !is_same {
-            return differing.push([Some(a), Some(b)]);
+        if !self.renaming.matches([a, b]) {
+            return self.differing.push([Some(a), Some(b)]);
         }
         let [ours, theirs] = [a, b].map(|term| &term.children);
         let score = |x: usize, y: usize| {
@@ -156,8 +210,14 @@ impl Diff {
         };
         for [x, y] in steps {
             match [x.map(|x| &ours[x]), y.map(|y| &theirs[y])] {
-                [Some(x), Some(y)] => self.compare([x, y], renaming, differing),
-                alone => differing.push(alone),
+                [Some(x), Some(y)] => {
+                    let known = self.differing.len();
+                    self.compare([x, y]);
+                    self.is_other_argument |= a.kind == TermKind::Arguments
+                        && [x.kind, y.kind] == [TermKind::Name; 2]
+                        && self.differing.len() > known;
+                }
+                alone => self.differing.push(alone),
             }
         }
     }

@@ -1,10 +1,12 @@
 //! The places that two sides do not share, each with the faults that would show it to be watched.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::diff::{Diff, Standing};
+use super::diff::{Diff, Renaming, Standing};
+use super::inline::Shorthands;
 use super::order::reordered;
+use super::unaligned::{Placed, Unaligned, holds};
 use crate::value::{Clause, Fault, Item, ItemKind, Role, Site, TermKind};
 
 /// One item as each side has it.
@@ -31,10 +33,11 @@ pub struct Place {
     pub faults: Vec<Fault>,
 }
 
-/// No fault fits any but the first, so no run can clear them.
+/// No fault fits any but the first two, so no run can clear them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub enum PlaceKind {
     Code,
+    Rejection,
     Decorator,
     Signature,
     Slip,
@@ -45,23 +48,44 @@ pub enum PlaceKind {
 /// Those of the second side come first. `rebound` holds the names that the sides import from
 /// different places.
 pub fn places(items: &[Versions], rebound: &BTreeSet<u32>, setting: Setting) -> Vec<Place> {
-    let diffs: Vec<_> = items.iter().map(|versions| diff(versions, setting)).collect();
+    let shorthands = [0, 1].map(|side| {
+        Shorthands::of(
+            items.iter().filter(|both| both[1 - side].is_none()).filter_map(|both| both[side]),
+        )
+    });
+    let diffs: Vec<_> = items.iter().map(|versions| diff(versions, setting, &shorthands)).collect();
+    let unaligned = [0, 1].map(|side| {
+        Unaligned::of(
+            items.iter().zip(&diffs).filter_map(|(both, diff)| Some((both[side]?, diff))),
+            side,
+        )
+    });
     let mut found = Vec::new();
     for side in [1, 0] {
-        let other = Unshared::of(items, &diffs, 1 - side);
         for (number, (versions, diff)) in items.iter().zip(&diffs).enumerate() {
             let (Some(item), partner) = (versions[side], versions[1 - side]) else { continue };
             let is_helper = number > 0 && item.kind == ItemKind::Function;
+            let (other, rebound, renaming) =
+                (&unaligned[1 - side], rebound.clone(), Renaming::default());
             let mut walk = Walk {
                 item,
                 partner,
                 is_helper,
-                other: &other,
+                other,
                 setting,
-                rebound: rebound.clone(),
+                rebound,
+                renaming,
                 found: Vec::new(),
             };
-            walk.all(&diff.sides[side]);
+            let is_written_out = partner.is_none()
+                && shorthands[side].has(item)
+                && item.binds.iter().all(|name| !unaligned[side].names.contains(name));
+            match item.clauses.last() {
+                // Every use of it matches the other side, so it only has to run.
+                Some(last) if is_written_out && is_helper => walk.statement(last, true),
+                _ if is_written_out => {}
+                _ => walk.all(diff, side),
+            }
             let is_order_hidden = setting.is_revision || !setting.is_real;
             if let Some(before) = partner.filter(|_| side == 1 && is_order_hidden) {
                 walk.found.extend(
@@ -76,9 +100,9 @@ pub fn places(items: &[Versions], rebound: &BTreeSet<u32>, setting: Setting) -> 
     found
 }
 
-fn diff(versions: &Versions, setting: Setting) -> Diff {
+fn diff(versions: &Versions, setting: Setting, shorthands: &[Shorthands; 2]) -> Diff {
     match versions {
-        [Some(a), Some(b)] => Diff::of([a, b], setting.is_revision),
+        [Some(a), Some(b)] => Diff::of([a, b], setting.is_revision, shorthands),
         _ => {
             let alone = |side: &Option<&Item>| {
                 vec![Standing::default(); side.map_or(0, |own| own.clauses.len())]
@@ -88,66 +112,29 @@ fn diff(versions: &Versions, setting: Setting) -> Diff {
     }
 }
 
-/// The code that one side has apart from what is lined up. What stands there too has only moved.
-#[derive(Default)]
-struct Unshared {
-    terms: HashSet<u32>,
-    /// Each clause with the one around it, and the item that holds it.
-    clauses: HashSet<(u32, Option<(u32, u32)>, bool)>,
-    has_finally: bool,
-}
-
-fn identity(item: &Item, clause: &Clause) -> (u32, Option<(u32, u32)>) {
-    (clause.tree.exact, clause.parent.map(|(outer, block)| (item.clauses[outer].tree.exact, block)))
-}
-
-impl Unshared {
-    fn of(items: &[Versions], diffs: &[Diff], side: usize) -> Unshared {
-        let mut found = Unshared::default();
-        for (versions, diff) in items.iter().zip(diffs) {
-            let Some(item) = versions[side] else { continue };
-            for (clause, standing) in item.clauses.iter().zip(&diff.sides[side]) {
-                if standing.partner.is_none() {
-                    let (own, around) = identity(item, clause);
-                    found.clauses.insert((own, around, versions[1 - side].is_some()));
-                    found.has_finally |= clause.role == Role::Finally;
-                }
-                clause.tree.each(&mut |term| {
-                    let is_changed = standing.changed.iter().any(|range| holds(range, &term.range));
-                    found
-                        .terms
-                        .extend((standing.partner.is_none() || is_changed).then_some(term.exact));
-                });
-            }
-        }
-        found
-    }
-}
-
-fn holds(outer: &Range<usize>, inner: &Range<usize>) -> bool {
-    outer.start <= inner.start && inner.end <= outer.end
-}
-
 struct Walk<'w> {
     item: &'w Item,
     partner: Option<&'w Item>,
     is_helper: bool,
-    other: &'w Unshared,
+    other: &'w Unaligned<'w>,
     setting: Setting,
     /// The names that mean something else on the other side.
     rebound: BTreeSet<u32>,
+    /// For the clauses that moved between it and another item.
+    renaming: Renaming,
     found: Vec<(u32, PlaceKind, Vec<Fault>)>,
 }
 
 impl Walk<'_> {
-    fn all(&mut self, standings: &[Standing]) {
+    fn all(&mut self, diff: &Diff, side: usize) {
+        let standings = &diff.sides[side];
         let is_shared = |own: &&Standing| own.partner.is_some() && !own.is_moved;
         // Two that differ in literals alone are told apart by those, or by nothing.
         let is_near_copy = standings.iter().all(|own| is_shared(&own) && own.only_literals);
         let is_function = self.item.kind == ItemKind::Function;
         let Setting { is_revision, is_real, .. } = self.setting;
         let by_statement = is_real && !is_revision && !is_near_copy && is_function;
-        for (clause, standing) in self.item.clauses.iter().zip(standings) {
+        for (at, (clause, standing)) in self.item.clauses.iter().zip(standings).enumerate() {
             let mut changed = standing.changed.clone();
             clause.tree.each(&mut |term| {
                 let is_name = matches!(term.kind, TermKind::Name | TermKind::Local);
@@ -158,16 +145,27 @@ impl Walk<'_> {
             if is_shared(&standing) && changed.is_empty() {
                 continue;
             }
-            let is_slip = standing.is_slip && (is_revision || is_near_copy);
+            let is_slip = (standing.is_slip && (is_revision || is_near_copy))
+                || (standing.is_other_argument && !is_real);
             match clause.role {
                 Role::Decorator => self.blind(clause, PlaceKind::Decorator),
                 Role::Heading | Role::Parameter => self.heading(clause, standing, &changed),
                 _ if is_slip => self.blind(clause, PlaceKind::Slip),
+                // Where all is watched, the order of two statements needs no test of its own.
+                _ if by_statement
+                    && standing.partner.is_none()
+                    && clause.role != Role::Jump
+                    && self.other.has(
+                        Placed::new(self.item, at, diff, side),
+                        false,
+                        &mut self.renaming,
+                    ) => {}
                 _ if by_statement => self.statement(clause, true),
                 _ if self.is_handled_otherwise(clause, standing) => {
                     self.blind(clause, PlaceKind::Handling)
                 }
-                _ if standing.partner.is_none() && self.has_only_moved(clause) => {}
+                _ if standing.partner.is_none()
+                    && self.has_only_moved(Placed::new(self.item, at, diff, side)) => {}
                 _ if standing.partner.is_none() => {
                     self.statement(clause, false);
                     self.parts(clause, &clause.tree.range);
@@ -228,6 +226,7 @@ impl Walk<'_> {
             Some(_) if clause.role == Role::Handler => !standing.changed.is_empty(),
             Some((at, other)) => {
                 !clause.accesses.is_empty()
+                    && standing.changed.is_empty()
                     && guards(self.item, clause) != guards(other, &other.clauses[at])
             }
             None => clause.role == Role::Finally && !self.other.has_finally,
@@ -235,14 +234,13 @@ impl Walk<'_> {
     }
 
     /// Into a helper or out of one, word for word. A jump or a variable then means something else.
-    fn has_only_moved(&self, clause: &Clause) -> bool {
-        let (own, around) = identity(self.item, clause);
+    fn has_only_moved(&mut self, placed @ Placed { clause, .. }: Placed) -> bool {
         let sets_local = !clause.binds.is_empty()
             && !clause.reaches_outside
             && !clause.accesses.iter().any(|own| own.acts);
         let mut is_rebound = false;
         clause.tree.each(&mut |term| is_rebound |= self.rebound.contains(&term.label));
-        self.other.clauses.contains(&(own, around, self.partner.is_none()))
+        self.other.has(placed, true, &mut self.renaming)
             && clause.role != Role::Jump
             && !sets_local
             && !is_rebound
@@ -258,11 +256,15 @@ impl Walk<'_> {
             self.rebound.extend(&clause.binds);
         }
         let is_heading = clause.faults.iter().all(|fault| fault.slip.is_condition());
-        if faults.is_empty() || is_heading || (is_watched && !clause.reaches_outside) {
+        // The other side makes the same call, as a part of another statement.
+        let is_kept = self.other.terms.contains(&clause.tree.exact);
+        if faults.is_empty() || is_heading || is_kept || (is_watched && !clause.reaches_outside) {
             faults.extend(clause.failures.iter().cloned());
         }
         let is_declaration = clause.faults.is_empty() && clause.failures.is_empty();
-        self.found.extend((!is_declaration).then_some((clause.line, PlaceKind::Code, faults)));
+        let kind =
+            if clause.role == Role::Rejection { PlaceKind::Rejection } else { PlaceKind::Code };
+        self.found.extend((!is_declaration).then_some((clause.line, kind, faults)));
     }
 
     fn sites<'c>(&self, clause: &'c Clause) -> impl Iterator<Item = &'c Site> + use<'c> {
@@ -273,7 +275,13 @@ impl Walk<'_> {
     /// Each site in a new piece of code, unless the other side has the same expression elsewhere.
     fn parts(&mut self, clause: &Clause, range: &Range<usize>) {
         for site in self.sites(clause).filter(|site| holds(range, &site.range)) {
-            if !self.other.terms.contains(&site.context) {
+            // On real values, a test that went both ways speaks for all that it is made of.
+            let is_in_test = |test: &Site| {
+                is_test(test) && holds(range, &test.range) && holds(&test.range, &site.range)
+            };
+            let is_covered =
+                self.setting.is_real && !is_test(site) && clause.sites.iter().any(is_in_test);
+            if !self.other.terms.contains(&site.context) && !is_covered {
                 self.site(site);
             }
         }

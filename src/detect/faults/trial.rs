@@ -14,18 +14,28 @@ const FAULT_LIMIT: u32 = 240;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Trial {
     pub planted: Planted,
-    /// The first place in which none was noticed, by its index.
-    pub blind: Option<usize>,
+    /// The places in which none was noticed, by their indices.
+    pub blind: Vec<usize>,
+    /// Those are more than the verdict may leave aside, and the last of them ended the trial.
+    pub has_failed: bool,
 }
 
 /// Runs one faulty version. `None` if the fault cannot be planted, as when it does not compile.
 pub type Notices<'n> = &'n mut dyn FnMut(&Place, &Fault) -> Result<Option<bool>, Halt>;
 
-pub fn try_faults(places: &[Place], notices: Notices) -> Result<Trial, Halt> {
-    let blind = places.iter().position(|place| place.faults.is_empty());
-    let mut trial = Trial { planted: Planted::default(), blind };
+/// With `may_leave_aside`, it goes on past a rejection that no input meets, and past a tenth of the
+/// other places. Two that are written quite differently seldom lack such dead code.
+pub fn try_faults(
+    places: &[Place],
+    may_leave_aside: bool,
+    notices: Notices,
+) -> Result<Trial, Halt> {
+    if let Some(at) = places.iter().position(|place| place.faults.is_empty()) {
+        return Ok(Trial { blind: vec![at], has_failed: true, ..Trial::default() });
+    }
+    let mut trial = Trial::default();
     let mut known: Vec<(usize, usize, &Fault, bool)> = Vec::new();
-    for (at, place) in places.iter().enumerate().filter(|_| blind.is_none()) {
+    for (at, place) in places.iter().enumerate() {
         let recalled = |fault: &Fault, known: &[(usize, usize, &Fault, bool)]| {
             let same =
                 known.iter().find(|own| (own.0, own.1, own.2) == (place.side, place.item, fault));
@@ -42,8 +52,10 @@ pub fn try_faults(places: &[Place], notices: Notices) -> Result<Trial, Halt> {
             trial.planted.caught += u32::from(is_seen);
             known.push((place.side, place.item, fault, is_seen));
         }
-        if !is_seen {
-            return Ok(Trial { blind: Some(at), ..trial });
+        trial.blind.extend((!is_seen).then_some(at));
+        let grave = trial.blind.iter().filter(|&&at| places[at].kind != PlaceKind::Rejection);
+        if !is_seen && (!may_leave_aside || 10 * grave.count() > places.len()) {
+            return Ok(Trial { has_failed: true, ..trial });
         }
     }
     Ok(trial)
@@ -53,14 +65,18 @@ impl Trial {
     /// Why no run speaks for a place, which is named by `line`.
     pub fn doubt(&self, kind: PlaceKind, line: &str) -> String {
         match kind {
-            PlaceKind::Code if self.planted.total == FAULT_LIMIT => {
+            PlaceKind::Code | PlaceKind::Rejection if self.planted.total == FAULT_LIMIT => {
                 format!("too much is rewritten to plant faults in all of it, from {line} on")
             }
-            PlaceKind::Code => format!("a fault at {line} would have gone unnoticed"),
+            PlaceKind::Code | PlaceKind::Rejection => {
+                format!("a fault at {line} would have gone unnoticed")
+            }
             PlaceKind::Decorator => format!("no run tests the decorator or annotation at {line}"),
             PlaceKind::Signature => format!("no run tests the changed declaration at {line}"),
             PlaceKind::Slip => {
-                format!("a text or an operator differs at {line}, and no input showed it")
+                format!(
+                    "a literal, an operator or an argument differs at {line}, and no input showed it"
+                )
             }
             PlaceKind::Order => format!("two steps change places at {line}, and no run showed it"),
             PlaceKind::Handling => {
@@ -95,30 +111,54 @@ mod tests {
     use super::*;
     use crate::value::Slip;
 
-    /// A fault is named by a digit: 0 goes unnoticed, 1 is caught, and 2 cannot be planted.
-    fn trial(places: &[&str]) -> (Option<usize>, u32, u32) {
+    /// A fault is named by a digit: 0 goes unnoticed, 1 is caught, and 2 cannot be planted. A place
+    /// with a 3 is a rejection that no input meets.
+    fn trial(places: &[&str], may_leave_aside: bool) -> (&'static str, u32, u32) {
         let place = |(item, digits): (usize, &&str)| {
             let fault = |(at, digit): (usize, char)| Fault {
                 slip: Slip::Replaced(digit.into()),
                 range: at..at,
             };
-            let faults = digits.chars().enumerate().map(fault).collect();
-            Place { side: 1, item, line: 1, kind: PlaceKind::Code, faults }
+            let kind = if *digits == "3" { PlaceKind::Rejection } else { PlaceKind::Code };
+            Place {
+                side: 1,
+                item,
+                line: 1,
+                kind,
+                faults: digits.chars().enumerate().map(fault).collect(),
+            }
         };
         let places: Vec<_> = places.iter().enumerate().map(place).collect();
         let is = |fault: &Fault, digit: &str| fault.slip == Slip::Replaced(digit.into());
         let mut notices = |_: &Place, fault: &Fault| Ok((!is(fault, "2")).then(|| is(fault, "1")));
-        let Trial { blind, planted } = try_faults(&places, &mut notices).unwrap();
-        (blind, planted.caught, planted.total)
+        let Trial { blind, has_failed, planted } =
+            try_faults(&places, may_leave_aside, &mut notices).unwrap();
+        let word = if has_failed {
+            "failed"
+        } else if blind.is_empty() {
+            "earned"
+        } else {
+            "in part"
+        };
+        (word, planted.caught, planted.total)
     }
 
     #[test]
     fn every_place_needs_one_fault_that_is_caught() {
-        assert_eq!(trial(&[]), (None, 0, 0));
-        assert_eq!(trial(&["10", "01", "21"]), (None, 3, 4));
-        assert_eq!(trial(&["1", "00", "1"]), (Some(1), 1, 3));
-        assert_eq!(trial(&["2"]), (Some(0), 0, 0));
-        assert_eq!(trial(&["1", ""]), (Some(1), 0, 0));
-        assert_eq!(trial(&["1"; 300]), (Some(240), 240, 240));
+        assert_eq!(trial(&[], false), ("earned", 0, 0));
+        assert_eq!(trial(&["10", "01", "21"], false), ("earned", 3, 4));
+        assert_eq!(trial(&["1", "00", "1"], false), ("failed", 1, 3));
+        assert_eq!(trial(&["2"], false), ("failed", 0, 0));
+        assert_eq!(trial(&["1", ""], true), ("failed", 0, 0));
+        assert_eq!(trial(&["1"; 300], false), ("failed", 240, 240));
+    }
+
+    #[test]
+    fn only_a_rejection_or_a_tenth_of_the_places_can_be_left_aside() {
+        let among = |count: usize| [&["0"], &vec!["1"; count][..]].concat();
+        assert_eq!(trial(&["3", "1"], true).0, "in part");
+        assert_eq!(trial(&["3", "1"], false).0, "failed");
+        assert_eq!(trial(&among(9), true).0, "in part");
+        assert_eq!(trial(&among(8), true).0, "failed");
     }
 }

@@ -54,7 +54,8 @@ fn unshared(own: [Located; 2], are_copies: bool) -> Unshared {
     let mut pairs = vec![own];
     let (mut rebound, mut next) = (BTreeSet::new(), 0);
     while let Some(pair) = pairs.get(next).cloned() {
-        for names in Diff::of(pair.each_ref().map(Located::item), false).names {
+        for names in Diff::of(pair.each_ref().map(Located::item), false, &Default::default()).names
+        {
             let [Some(a), Some(b)] = [0, 1].map(|side| definition(&pair[side], names[side])) else {
                 continue;
             };
@@ -79,7 +80,13 @@ fn definition(user: &Located, name: u32) -> Option<Located> {
     let items = user.contents.items.iter().enumerate().filter(|(at, item)| {
         let defines =
             !matches!(item.kind, ItemKind::Class | ItemKind::Statement) && item.binds.len() == 1;
+        // The first value of a field is its constructor's business, unless it is a constant.
+        let own_name = item.name.rsplit('.').next().unwrap_or_default();
+        let is_state = item.kind == ItemKind::Definition
+            && item.outer.is_some()
+            && own_name.contains(char::is_lowercase);
         defines
+            && !is_state
             && item.binds.contains(&name)
             && *at != user.index
             && [None, user.item().outer].contains(&item.outer)

@@ -72,15 +72,41 @@ impl Unshared {
         Some(self.doubt(&Judgement::default(), place, &Trial::default(), true))
     }
 
+    fn line(&self, place: &Place) -> Line {
+        Line { path: self.located(place).path.clone(), line: place.line }
+    }
+
+    fn conclude(
+        &self,
+        judgement: &Judgement,
+        places: &[Place],
+        trial: &Trial,
+        is_revision: bool,
+    ) -> Judgement {
+        let earned = Judgement { planted: Some(trial.planted), ..judgement.clone() };
+        match &trial.blind[..] {
+            [] => earned,
+            [.., last] if trial.has_failed => {
+                self.doubt(judgement, &places[*last], trial, is_revision)
+            }
+            all @ [first, ..] => {
+                let lines = all.iter().map(|&at| self.line(&places[at])).dedup().join(" and ");
+                let condition =
+                    format!("apart from {lines}, where a fault would have gone unnoticed");
+                Judgement { blind: Some(self.line(&places[*first])), ..earned.provided(&condition) }
+            }
+        }
+    }
+
     /// The judgement as it stands once nothing speaks for this place.
-    pub fn doubt(
+    fn doubt(
         &self,
         judgement: &Judgement,
         place: &Place,
         trial: &Trial,
         is_revision: bool,
     ) -> Judgement {
-        let line = Line { path: self.located(place).path.clone(), line: place.line };
+        let line = self.line(place);
         let is_old = is_revision && place.side == 0;
         let words = format!("{line}{}", if is_old { " of the old version" } else { "" });
         Judgement { blind: Some(line), ..judgement.doubted(trial.doubt(place.kind, &words)) }
@@ -121,6 +147,7 @@ pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgeme
             judgement.provided("in the calls that were seen, where no fault could be planted")
         );
     }
+    let may_leave_aside = !is_revision && judgement.basis == Some(Basis::Values);
     let is_swapped = claim.purpose.swaps(subjects.map(Subject::order));
     let digests =
         unshared.items.iter().flatten().map(|own| own.as_ref().map(|own| own.item().digest));
@@ -129,7 +156,7 @@ pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgeme
     });
     let key = (
         subjects.map(|own| own.key),
-        is_revision,
+        (is_revision, may_leave_aside),
         &judgement.tried,
         digests.collect_vec(),
         slips.collect_vec(),
@@ -137,7 +164,7 @@ pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgeme
     let mut planter =
         Planter { db, claim, subjects, is_swapped, tried: &tried, controls: Default::default() };
     let run = || {
-        try_faults(&places, &mut |place, fault| {
+        try_faults(&places, may_leave_aside, &mut |place, fault| {
             planter.notices(unshared.located(place), place.side, fault)
         })
     };
@@ -145,10 +172,7 @@ pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgeme
     match db
         .attempt(|| cache.get_or(Section::Verdict, subjects.into_iter().any(is_private), &key, run))
     {
-        Ok(trial @ Trial { blind: Some(at), .. }) => {
-            Ok(unshared.doubt(judgement, &places[at], &trial, is_revision))
-        }
-        Ok(Trial { planted, .. }) => Ok(Judgement { planted: Some(planted), ..judgement.clone() }),
+        Ok(trial) => Ok(unshared.conclude(judgement, &places, &trial, is_revision)),
         Err(halt) => Ok(judgement.doubted(halt.into_reason()?.to_string())),
     }
 }

@@ -182,7 +182,7 @@ impl<'a> Cutter<'_, '_, 'a> {
     }
 
     fn push(&mut self, role: Role, node: &Node, parent: Option<(usize, u32)>, tree: Term) -> usize {
-        let (faults, failures, sites, binds, accesses) = Default::default();
+        let (faults, failures, sites, value, binds, accesses) = Default::default();
         let line = node.row as u32 + 1;
         self.clauses.push(Clause {
             role,
@@ -192,6 +192,7 @@ impl<'a> Cutter<'_, '_, 'a> {
             faults,
             failures,
             sites,
+            value,
             binds,
             reaches_outside: false,
             accesses,
@@ -284,6 +285,11 @@ impl<'a> Cutter<'_, '_, 'a> {
             }
             None => target.iter().map(|(_, name)| name_hash(name.text)).collect(),
         };
+        let value = faults
+            .iter()
+            .find(|fault| fault.slip == Slip::OtherValue)
+            .filter(|_| blocks.is_empty());
+        clause.value = value.map(|fault| fault.range.clone());
         (clause.faults, clause.failures) = (faults, failures);
     }
 
@@ -311,7 +317,9 @@ impl<'a> Cutter<'_, '_, 'a> {
         inner: &Node<'a>,
         is_simple: bool,
     ) -> (Vec<Fault>, Vec<Fault>) {
-        let fails = Vec::from_iter(is_simple.then(|| fault(Slip::Fails, node)));
+        let fails = Vec::from_iter(
+            (is_simple && !ARMS.contains(&node.kind)).then(|| fault(Slip::Fails, node)),
+        );
         if let Some(test) = condition(inner) {
             let both = |slip: fn(bool) -> Slip, test: &Node| {
                 [false, true].map(|way| fault(slip(way), test))
@@ -323,6 +331,8 @@ impl<'a> Cutter<'_, '_, 'a> {
         }
         let is_statement = node.kind.ends_with("statement") || node.kind.ends_with("declaration");
         let faults = match (assignment(node), inner.kind) {
+            // It only gives a type.
+            (None, "assignment") => return Default::default(),
             (Some((_, value)), _) => other_values(value),
             (_, "return_statement" | "yield_statement") => {
                 inner.first().map(other_values).unwrap_or_default()
@@ -355,6 +365,7 @@ fn role(statement: &Node) -> Role {
     match statement.kind.split('_').next().unwrap_or_default() {
         "return" | "break" | "continue" => Role::Jump,
         "try" | "with" | "synchronized" if statement.kind.ends_with("statement") => Role::Guard,
+        "raise" | "throw" => Role::Rejection,
         "except" | "catch" => Role::Handler,
         "finally" => Role::Finally,
         _ => Role::Plain,

@@ -260,12 +260,13 @@ impl Reader<'_> {
                 .unwrap_or(child.undecorated());
             is_function(code) || is_class(code) || child.kind == "class_body"
         };
-        let mut cutter = Self::cutter(self.grammar, "", &is_nested);
+        let declared = declared(node);
+        let mut cutter =
+            Self::cutter(self.grammar, declared.first().map_or("", |name| name.text), &is_nested);
         // The type of a field is what a data class or a validator goes by.
         cutter.scope.reads_annotations = outer.is_some();
         decorators.iter().for_each(|decorator| cutter.decorator(decorator));
         cutter.body(node, None);
-        let declared = declared(node);
         let binds = cutter.clauses.iter().flat_map(|clause| clause.binds.iter().copied());
         let binds = binds.chain(declared.iter().flat_map(|name| bound_names(name))).collect();
         let first_line = node.text.lines().next().unwrap_or_default();

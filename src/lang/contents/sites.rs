@@ -113,13 +113,7 @@ impl<'a> Finder<'_, '_, 'a> {
     }
 
     fn term(&self, node: &Node) -> Option<&Term> {
-        let (range, mut term) = (node.without_parentheses().range(), self.tree);
-        let holds =
-            |child: &&Term| child.range.start <= range.start && range.end <= child.range.end;
-        while term.range != range {
-            term = term.children.iter().find(holds)?;
-        }
-        Some(term)
+        self.tree.within(&node.range())
     }
 
     fn add(&mut self, node: &Node, context: &Node, faults: Vec<Fault>) {
@@ -138,7 +132,8 @@ impl<'a> Finder<'_, '_, 'a> {
         let connects = has_operator(node, &CONNECTIVES) || node.kind == "let_chain";
         let passes_on = connects || is_negation(node) || node.kind == "parenthesized_expression";
         let whole = how.condition.unwrap_or(node);
-        if (how.is_test && !passes_on) || is_comparison(node) {
+        let is_dropped = self.whole.is_some_and(|whole| whole.range() == node.range());
+        if (how.is_test && !passes_on) || (is_comparison(node) && !is_dropped) {
             self.test(node, whole);
         }
         let tested = match node.kind {

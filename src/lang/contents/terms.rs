@@ -244,7 +244,12 @@ impl<'a> Scope<'_, 'a> {
         };
         match children.len() {
             0 if node.kind == "modifiers" => None,
-            1 if is_wrapper || label == "parameter" => children.pop(),
+            1 if is_wrapper || label.ends_with("parameter") && label != "optional_parameter" => {
+                children.pop()
+            }
+            _ if node.role == "arguments" && node.kind != "generator_expression" => {
+                Some(Term { kind: TermKind::Arguments, ..branch(label, node, children) })
+            }
             _ => Some(branch(label, node, children)),
         }
     }
