@@ -113,6 +113,8 @@ pub enum TermKind {
     Operator(u8),
     /// Those of a call.
     Arguments,
+    /// `a.b`.
+    Member,
     Other,
 }
 
@@ -124,6 +126,10 @@ pub struct Site {
     pub faults: Vec<Fault>,
     /// The `exact` hash of the expression that gives it its meaning.
     pub context: u32,
+    /// It is an arm of `a ? b : c` or the end of `a || b`, so its statement can run without it.
+    pub is_optional: bool,
+    /// For a test, the whole condition that it is a part of.
+    pub condition: Option<Range<usize>>,
 }
 
 /// A call, or a read of a member.

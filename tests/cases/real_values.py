@@ -63,7 +63,7 @@ def per_night(booking: Booking, extras: Extras):
     return rate + extras["cot"] if "cot" in extras else rate
 
 
-# compare: capped_total gathered_total => equivalent
+# compare: capped_total gathered_total => unknown; "differing":0; real_values.py:73
 async def capped_total(sizes: list[int]):
     return sum(min(size, 9) for size in sizes)
 

@@ -215,7 +215,7 @@ class Fields:
         self.store.add(key.encode(self.encoding))
 
     def as_bytes(self, key: str):
-        self.store.add(b"".join([key.encode(self.encoding)]))
+        self.store.add(b"".join([key.encode(self.encoding), b""]))
 
 
 # A field that is set for one call and then put back is seen by that call.
@@ -270,7 +270,7 @@ def export_unopened(exporter: Exporter, sink):
 
 
 # An arm of a conditional expression that never ran is no evidence.
-# compare: warn_early warn_late => unknown; never ran
+# compare: warn_early warn_late => unknown; no input showed it
 def warn_early(log):
     log.flush()
     return ["early"] if len(str(log)) > 900 else []
@@ -300,8 +300,7 @@ def whole_width(console):
 
 
 # Nobody sees what a constructor wrote before it raised.
-# class: Early.__init__ Late.__init__
-# compare: Early.__init__ Late.__init__ => equivalent
+# compare: Early.__init__ Late.__init__ => unknown; "differing":0; change places
 class Early:
     def __init__(self, book, shelf):
         self.title = book.title

@@ -67,7 +67,7 @@ def ordered(text: str) -> list[str]:
     return sorted(set(text.lower()))
 
 
-# compare: weigh weigh_locked => equivalent; branches of weigh_locked were reached
+# compare: weigh weigh_locked => unknown; witnesses.py:77 would have gone unnoticed
 def weigh(text: str) -> int:
     return sum(map(ord, text)) % 97
 

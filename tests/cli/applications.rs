@@ -60,7 +60,7 @@ fn an_edit_whose_lines_never_ran_is_not_equivalent() {
     project.change(&[("a.py", &guarded.replace("return 1", "return 2")), ("desk.py", &flipped)]);
     let review = project.json("diff HEAD~1..HEAD");
     assert_eq!(changed(&review, "f")["verdict"], "unknown");
-    assert!(text(&changed(&review, "f")["summary"]).contains("edited statements never ran"));
+    assert_eq!(changed(&review, "f")["blind"]["line"], 4);
     assert_eq!(changed(&review, "close")["verdict"], "equivalent");
 }
 

@@ -159,8 +159,11 @@ fn the_jvm_is_confined() {
              catch (java.lang.reflect.InvocationTargetException refused) {{ return n * n; }} }} }}"
     );
     project.write("A.java", source);
-    assert_eq!(classes(&project.json("scan")), ["A.attempt A.square"]);
-    assert!(classes(&project.json("scan --no-sandbox")).is_empty());
+    let pair =
+        |flag: &str| project.json(&format!("compare square attempt {flag}"))["pairs"][0].take();
+    let confined = pair("");
+    assert!(confined["inputs"].as_u64() > Some(0) && confined["differing"] == 0, "{confined}");
+    assert_eq!(pair("--no-sandbox")["verdict"], "distinct");
 }
 
 #[test]

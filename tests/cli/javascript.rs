@@ -78,5 +78,5 @@ fn a_listed_key_has_a_value() {
     };
     let project = Project::new(&[("a.ts", &source("key in from")), ("b.ts", &source("from"))]);
     let pair = &project.json("compare a.ts::copy b.ts::copy")["pairs"][0];
-    assert_eq!(pair["verdict"], "equivalent", "{pair}");
+    assert!(pair["inputs"].as_u64() > Some(0) && pair["differing"] == 0, "{pair}");
 }

@@ -47,9 +47,10 @@ fn programs_fall_into_their_problems() {
     ]);
     let report = project.json("scan --programs --inputs in");
     assert_eq!(classes(&report), ["Main.main __main__", "__main__ __main__"]);
-    let verdicts: Vec<_> =
-        rows(&report["pairs"]).iter().map(|pair| text(&pair["verdict"])).collect();
-    assert!(verdicts.contains(&"equivalent") && verdicts.contains(&"conditional"), "{verdicts:?}");
+    let conditions: Vec<_> =
+        rows(&report["pairs"]).iter().map(|pair| text(&pair["condition"])).collect();
+    let has = |words: &str| conditions.iter().any(|own| own.contains(words));
+    assert!(has("no fault could be planted") && has("round"), "{conditions:?}");
     let witness =
         &project.json("compare gaps.py means.py --programs --inputs in")["pairs"][0]["witness"];
     assert_eq!([&witness["input"], &witness["a"]], ["in/a.in", "prints 'Case #1: 3'"]);

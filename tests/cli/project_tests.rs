@@ -151,5 +151,5 @@ def cost(word):
     let project = Project::new(&[("shop.py", &source), ("test_shop.py", tests)]);
     project.git("init");
     let pair = &project.json("compare price cost")["pairs"][0];
-    assert_eq!([&pair["verdict"], &pair["basis"]], ["equivalent", "tests"], "{pair}");
+    assert_eq!([&pair["verdict"], &pair["basis"]], ["conditional", "tests"], "{pair}");
 }

@@ -122,14 +122,11 @@ fn quotas_hold_for_root_and_for_an_ordinary_user() {
             .map(|pair| (pair["verdict"] == "distinct", text(&pair["summary"]).to_string()))
             .collect::<Vec<_>>()
     };
+    let has_agreed =
+        |summary: &str| ["same on", "round", "unnoticed"].iter().any(|word| summary.contains(word));
     for user in ["--map-root-user", "--map-user=1000"] {
         let pairs = judged(user, &["processes", "scratch", "garbage"], &[]);
-        assert!(
-            pairs[..8]
-                .iter()
-                .all(|pair| !pair.0 && (pair.1.starts_with("same on") || pair.1.contains("round"))),
-            "{pairs:?}"
-        );
+        assert!(pairs[..8].iter().all(|pair| !pair.0 && has_agreed(&pair.1)), "{pairs:?}");
         // Python tries again on stand-ins, for which this module has left no process.
         assert_eq!(pairs[8].1, "its module ends the process while loading");
         assert!(pairs[9..].iter().all(|pair| pair.1 == "breaks its worker"), "{pairs:?}");

@@ -77,8 +77,11 @@ fn recorded_functions_take_part() {
     assert_eq!(classes(&report), ["charged total", "postage tariff"]);
     let summary =
         |a, b| text(&project.json(&format!("compare {a} {b}"))["pairs"][0]["summary"]).to_string();
-    assert_eq!(summary("total", "charged"), "same on 40 recorded inputs");
-    assert!(summary("tariff", "postage").starts_with("same distribution on"));
+    assert_eq!(
+        summary("total", "charged"),
+        "same on 40 recorded inputs, which catch 5 of 5 planted faults"
+    );
+    assert!(summary("tariff", "postage").contains("no fault could be planted"));
     assert_eq!(summary("tariff", "surcharge"), "the distributions differ");
     assert!(
         project.scd("compare total refunded").out.contains("total(Order(customer='s3cr3t-name'")

@@ -149,7 +149,7 @@ def squeezed(text: str, limits: list[int]) -> str:
 def short(text: str) -> str:
     return squeezed(text, [10 ** 9]).upper()
 def long(text: str) -> str:
-    return squeezed(text, [10 ** 10]).upper()
+    return squeezed(text, (10 ** 9,)).upper()
 ";
     let report = Project::new(&[("a.py", source)]).json("scan");
     assert_eq!(classes(&report), ["long short"]);

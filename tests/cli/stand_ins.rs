@@ -46,7 +46,7 @@ fn every_function_with_a_body_is_listed_at_its_line_and_runs() {
     });
     assert_eq!(
         listed.collect::<Vec<_>>().join(" "),
-        "shout:4 Queue:2 Queue.take:3 app.handle:6 app.get(/users):7 label:11 show:12 Page.size:15 Page.size~2:16"
+        "shout:4 Queue:2 Queue.take:3 app.handle:6 app.get(\"/users\"):7 label:11 show:12 Page.size:15 Page.size~2:16"
     );
     assert!(rows(&report["unreadable"]).is_empty());
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::inline::Shorthands;
-use crate::value::{Clause, Item, Role, Term, TermKind, align};
+use crate::value::{Clause, Item, Role, Term, TermKind, align, name_hash};
 
 /// Clauses are likened by their first words, so that a long table costs no more than a statement.
 const WORD_LIMIT: usize = 64;
@@ -15,11 +15,13 @@ pub struct Standing {
     pub partner: Option<usize>,
     /// The parts that its partner does not have.
     pub changed: Vec<Range<usize>>,
-    /// A text, a boundary or an arithmetic operator took the place of another. Such an edit is itself
-    /// a fault of the kind that is planted.
+    /// All that differs is texts, or one boundary or arithmetic operator. Such an edit is itself a
+    /// fault of the kind that is planted.
     pub is_slip: bool,
-    /// Another name took the place of one as an argument.
-    pub is_other_argument: bool,
+    /// Another name took the place of one as an argument, or in an `a.b` apart from a method that is called.
+    pub is_other_name: bool,
+    /// The names that it calls in place of others, if that is all that differs.
+    pub other_callees: Vec<u32>,
     /// All that differs is literals.
     pub only_literals: bool,
     /// It stands in another block than its partner, or such a clause stands in it.
@@ -147,18 +149,17 @@ impl Diff {
         shorthands: &[Shorthands; 2],
     ) {
         let (differing, names) = (Vec::new(), &mut self.names);
+        let (callees, is_other_name) = (0, false);
         let mut comparison =
-            Comparison { renaming, shorthands, names, differing, is_other_argument: false };
-        comparison.compare([&a.tree, &b.tree]);
-        let Comparison { differing, is_other_argument, .. } = comparison;
+            Comparison { renaming, shorthands, names, differing, callees, is_other_name };
+        comparison.compare([&a.tree, &b.tree], false);
+        let Comparison { differing, callees, is_other_name, .. } = comparison;
         let kinds = |terms: &[Option<&Term>; 2]| terms.map(|term| term.map(|term| term.kind));
-        let is_slip = differing.iter().any(|terms| match kinds(terms) {
-            [Some(TermKind::Text), Some(TermKind::Text)] => true,
-            [Some(TermKind::Operator(x)), Some(TermKind::Operator(y))] => {
-                x == y && differing.len() == 1
-            }
-            _ => false,
-        });
+        let is_slip = match differing.iter().map(kinds).collect::<Vec<_>>()[..] {
+            [] => false,
+            [[Some(TermKind::Operator(x)), Some(TermKind::Operator(y))]] => x == y,
+            ref all => all.iter().all(|kinds| *kinds == [Some(TermKind::Text); 2]),
+        };
         let is_literal =
             |kind: &Option<TermKind>| matches!(kind, Some(TermKind::Text | TermKind::Number));
         let only_literals = differing.iter().all(|terms| kinds(terms).iter().all(is_literal));
@@ -166,11 +167,14 @@ impl Diff {
             let changed =
                 differing.iter().filter_map(|terms| Some(terms[side]?.range.clone())).collect();
             let partner = Some(at[1 - side]);
+            let called = differing.iter().filter(|_| callees == differing.len());
+            let other_callees = called.filter_map(|terms| Some(terms[side]?.label)).collect();
             self.sides[side][at[side]] = Standing {
                 partner,
                 changed,
                 is_slip,
-                is_other_argument,
+                is_other_name,
+                other_callees,
                 only_literals,
                 is_moved: false,
             };
@@ -184,11 +188,13 @@ struct Comparison<'c, 't> {
     shorthands: &'c [Shorthands<'c>; 2],
     names: &'c mut Vec<[u32; 2]>,
     differing: Vec<[Option<&'t Term>; 2]>,
-    is_other_argument: bool,
+    /// How many of those are the names of called functions.
+    callees: usize,
+    is_other_name: bool,
 }
 
 impl<'t> Comparison<'_, 't> {
-    fn compare(&mut self, [a, b]: [&'t Term; 2]) {
+    fn compare(&mut self, [a, b]: [&'t Term; 2], is_called: bool) {
         let [x, y] = [0, 1].map(|side| self.shorthands[side].expand([a, b][side]));
         let expanded = [x.as_ref().unwrap_or(a), y.as_ref().unwrap_or(b)];
         if (x.is_some() || y.is_some()) && self.renaming.equates(expanded) {
@@ -209,13 +215,19 @@ impl<'t> Comparison<'_, 't> {
             false => align([ours.len(), theirs.len()], score),
         };
         for [x, y] in steps {
+            let next = x.and_then(|x| ours.get(x + 1));
             match [x.map(|x| &ours[x]), y.map(|y| &theirs[y])] {
                 [Some(x), Some(y)] => {
                     let known = self.differing.len();
-                    self.compare([x, y]);
-                    self.is_other_argument |= a.kind == TermKind::Arguments
-                        && [x.kind, y.kind] == [TermKind::Name; 2]
-                        && self.differing.len() > known;
+                    let is_callee = next.map_or(is_called && a.kind == TermKind::Member, |next| {
+                        next.kind == TermKind::Arguments && ours[0].label != name_hash("new")
+                    });
+                    self.compare([x, y], is_callee);
+                    if [x.kind, y.kind] == [TermKind::Name; 2] && self.differing.len() > known {
+                        self.callees += usize::from(is_callee);
+                        self.is_other_name |=
+                            !is_callee && matches!(a.kind, TermKind::Arguments | TermKind::Member);
+                    }
                 }
                 alone => self.differing.push(alone),
             }

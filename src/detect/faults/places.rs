@@ -7,7 +7,7 @@ use super::diff::{Diff, Renaming, Standing};
 use super::inline::Shorthands;
 use super::order::reordered;
 use super::unaligned::{Placed, Unaligned, holds};
-use crate::value::{Clause, Fault, Item, ItemKind, Role, Site, TermKind};
+use crate::value::{Clause, Fault, Item, ItemKind, Role, Site, Slip, TermKind};
 
 /// One item as each side has it.
 pub type Versions<'i> = [Option<&'i Item>; 2];
@@ -60,6 +60,8 @@ pub fn places(items: &[Versions], rebound: &BTreeSet<u32>, setting: Setting) -> 
             side,
         )
     });
+    let defined = items.iter().flatten().flatten().filter(|item| item.kind != ItemKind::Import);
+    let defined = defined.flat_map(|item| item.binds.iter().copied()).collect();
     let mut found = Vec::new();
     for side in [1, 0] {
         for (number, (versions, diff)) in items.iter().zip(&diffs).enumerate() {
@@ -72,6 +74,7 @@ pub fn places(items: &[Versions], rebound: &BTreeSet<u32>, setting: Setting) -> 
                 partner,
                 is_helper,
                 other,
+                defined: &defined,
                 setting,
                 rebound,
                 renaming,
@@ -117,6 +120,8 @@ struct Walk<'w> {
     partner: Option<&'w Item>,
     is_helper: bool,
     other: &'w Unaligned<'w>,
+    /// The names whose definitions get faults of their own.
+    defined: &'w BTreeSet<u32>,
     setting: Setting,
     /// The names that mean something else on the other side.
     rebound: BTreeSet<u32>,
@@ -129,8 +134,10 @@ impl Walk<'_> {
     fn all(&mut self, diff: &Diff, side: usize) {
         let standings = &diff.sides[side];
         let is_shared = |own: &&Standing| own.partner.is_some() && !own.is_moved;
-        // Two that differ in literals alone are told apart by those, or by nothing.
-        let is_near_copy = standings.iter().all(|own| is_shared(&own) && own.only_literals);
+        // Two that differ in literals or callees alone are told apart by those, or by nothing.
+        let is_near_copy = standings
+            .iter()
+            .all(|own| is_shared(&own) && (own.only_literals || !own.other_callees.is_empty()));
         let is_function = self.item.kind == ItemKind::Function;
         let Setting { is_revision, is_real, .. } = self.setting;
         let by_statement = is_real && !is_revision && !is_near_copy && is_function;
@@ -145,8 +152,10 @@ impl Walk<'_> {
             if is_shared(&standing) && changed.is_empty() {
                 continue;
             }
-            let is_slip = (standing.is_slip && (is_revision || is_near_copy))
-                || (standing.is_other_argument && !is_real);
+            let calls_another =
+                standing.other_callees.iter().any(|name| !self.defined.contains(name));
+            let is_slip = ((standing.is_slip || calls_another) && (is_revision || is_near_copy))
+                || (standing.is_other_name && !is_real);
             match clause.role {
                 Role::Decorator => self.blind(clause, PlaceKind::Decorator),
                 Role::Heading | Role::Parameter => self.heading(clause, standing, &changed),
@@ -160,7 +169,10 @@ impl Walk<'_> {
                         false,
                         &mut self.renaming,
                     ) => {}
-                _ if by_statement => self.statement(clause, true),
+                _ if by_statement => {
+                    self.statement(clause, true);
+                    self.optional_parts(clause);
+                }
                 _ if self.is_handled_otherwise(clause, standing) => {
                     self.blind(clause, PlaceKind::Handling)
                 }
@@ -191,6 +203,11 @@ impl Walk<'_> {
 
     fn site(&mut self, site: &Site) {
         self.found.push((site.line, PlaceKind::Code, site.faults.clone()));
+        // A failure shows that a test went both ways, but not that anything seen depends on it.
+        if let Some(whole) = site.condition.as_ref().filter(|_| !self.setting.is_real) {
+            let always = |way| Fault { slip: Slip::Always(way), range: whole.clone() };
+            self.found.push((site.line, PlaceKind::Code, [true, false].map(always).into()));
+        }
     }
 
     /// How two clones are called is their link's business, and that of a helper its callers'.
@@ -282,6 +299,14 @@ impl Walk<'_> {
             let is_covered =
                 self.setting.is_real && !is_test(site) && clause.sites.iter().any(is_in_test);
             if !self.other.terms.contains(&site.context) && !is_covered {
+                self.site(site);
+            }
+        }
+    }
+
+    fn optional_parts(&mut self, clause: &Clause) {
+        for site in self.sites(clause).filter(|site| site.is_optional) {
+            if !self.other.terms.contains(&site.context) {
                 self.site(site);
             }
         }

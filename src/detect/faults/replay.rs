@@ -53,7 +53,8 @@ impl Control {
                 return Ok(None);
             }
             let shows = |(sound, faulty): (&Outcome, &Outcome)| {
-                sound.ended_well() && faulty.ending != Ending::NotRun && !sound.looks_like(faulty)
+                let differs = faulty.is_accident || !sound.looks_like(faulty);
+                sound.ended_well() && faulty.ending != Ending::NotRun && differs
             };
             if self.0[range.clone()].iter().zip(&outcomes).any(shows) {
                 return Ok(Some(true));

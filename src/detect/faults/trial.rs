@@ -75,7 +75,7 @@ impl Trial {
             PlaceKind::Signature => format!("no run tests the changed declaration at {line}"),
             PlaceKind::Slip => {
                 format!(
-                    "a literal, an operator or an argument differs at {line}, and no input showed it"
+                    "a literal, an operator or a name differs at {line}, and no input showed it"
                 )
             }
             PlaceKind::Order => format!("two steps change places at {line}, and no run showed it"),

@@ -125,7 +125,7 @@ pub fn digest(outcome: &Outcome) -> Digest {
     Digest::of(&(&outcome.ending, &outcome.effects, &outcome.printed))
 }
 
-/// The words after a dot in what a run returned, called and wrote.
+/// The words of the dotted names in what a run returned, called and wrote.
 fn members(outcome: &Outcome) -> impl Iterator<Item = u32> {
     let values = outcome
         .result()
@@ -133,11 +133,12 @@ fn members(outcome: &Outcome) -> impl Iterator<Item = u32> {
         .chain(outcome.effects.iter().flat_map(|own| own.values.first()));
     let texts =
         values.filter_map(|value| if let Value::Other(text) = value { Some(text) } else { None });
-    let after_dots = texts
+    let pieces = texts
         .chain(outcome.effects.iter().map(|own| &own.target))
-        .flat_map(|text| text.split('.').skip(1));
+        .filter(|text| text.contains('.'))
+        .flat_map(|text| text.split('.'));
     let words =
-        after_dots.filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next());
+        pieces.filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next());
     words.unique().take(MEMBER_LIMIT).map(Text::word)
 }
 

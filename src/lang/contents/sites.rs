@@ -8,7 +8,8 @@ const INEQUALITIES: [&str; 4] = ["<", "<=", ">", ">="];
 const EQUALITIES: [&str; 4] = ["==", "!=", "===", "!=="];
 const CONNECTIVES: [&str; 4] = ["and", "or", "&&", "||"];
 const TERNARIES: [&str; 2] = ["conditional_expression", "ternary_expression"];
-const MEMBERS: [&str; 4] = ["attribute", "member_expression", "field_access", "field_expression"];
+pub const MEMBERS: [&str; 4] =
+    ["attribute", "member_expression", "field_access", "field_expression"];
 const LAMBDAS: [&str; 6] = [
     "lambda",
     "arrow_function",
@@ -118,7 +119,15 @@ impl<'a> Finder<'_, '_, 'a> {
 
     fn add(&mut self, node: &Node, context: &Node, faults: Vec<Fault>) {
         let context = self.term(context).unwrap_or(self.tree).exact;
-        let site = Site { range: node.range(), line: node.row as u32 + 1, faults, context };
+        let line = node.row as u32 + 1;
+        let site = Site {
+            range: node.range(),
+            line,
+            faults,
+            context,
+            is_optional: false,
+            condition: None,
+        };
         self.sites.extend((!site.faults.is_empty()).then_some(site));
     }
 
@@ -126,6 +135,10 @@ impl<'a> Finder<'_, '_, 'a> {
         let is_wording = how.in_throw && parent.role == "arguments" && self.scope.is_wording(node);
         if self.scope.is_ignored(node) || is_wording || node.kind == "token_tree" {
             return;
+        } else if parent.kind == "switch_label" && is_number(node) {
+            // The next number is often a label too, and Java allows each once.
+            let other = fault(Slip::Replaced(format!("(~{})", node.text)), node);
+            return self.add(node, parent, vec![other]);
         } else if let Some(fault) = literal(node) {
             return self.add(node, parent, vec![fault]);
         }
@@ -148,10 +161,12 @@ impl<'a> Finder<'_, '_, 'a> {
             // The last of `a or b` is only a value, unless the whole is tested.
             let is_test =
                 is_condition || (passes_on && (how.is_test || (connects && child.start != last)));
-            let is_sometimes = !is_test
+            let is_optional = !is_test
                 && ((connects || has_operator(node, &["??"])) && child.start == last
-                    || TERNARIES.contains(&node.kind)
-                    || (LAMBDAS.contains(&node.kind) && child.role == "body"));
+                    || TERNARIES.contains(&node.kind));
+            let is_sometimes =
+                is_optional || (!is_test && LAMBDAS.contains(&node.kind) && child.role == "body");
+            let first = self.sites.len();
             let value = child.field("value").filter(|_| child.kind == "keyword_argument");
             let is_argument = node.role == "arguments" && node.kind != "generator_expression";
             let value = value.unwrap_or(child);
@@ -163,6 +178,9 @@ impl<'a> Finder<'_, '_, 'a> {
             }
             let condition = Some(whole).filter(|_| passes_on);
             self.visit(node, child, Use { is_test, condition, ..how });
+            if let Some(site) = self.sites.get_mut(first) {
+                site.is_optional |= is_optional;
+            }
         }
         self.call(parent, node);
     }
@@ -177,6 +195,9 @@ impl<'a> Finder<'_, '_, 'a> {
         for way in [true, false].into_iter().take(if binds { 1 } else { 2 }) {
             let faults = [Slip::Always(!way), Slip::FailsWhen(way)].map(|slip| fault(slip, node));
             self.add(node, context, faults.into());
+        }
+        if let Some(site) = self.sites.last_mut().filter(|_| !binds) {
+            site.condition = Some(context.range());
         }
         if let Some(operator) = operator(node).filter(|own| INEQUALITIES.contains(&own.kind)) {
             let at = operator.start - node.start..operator.range().end - node.start;
@@ -202,8 +223,9 @@ impl<'a> Finder<'_, '_, 'a> {
         if is_link || !(is_call(node) || MEMBERS.contains(&node.kind)) {
             return;
         }
-        let has_object =
-            !is_call(node) || callee(node).0.is_some() || node.kind == "method_invocation";
+        let is_plain_call =
+            is_call(node) && matches!(callee(node), (None, Some(name)) if name.first().is_none());
+        let has_object = !is_plain_call || node.kind == "method_invocation";
         let objects = [node].into_iter().filter(|_| has_object).chain(node.parts_of("arguments"));
         let variables = objects.map(|object| root(node, object).1);
         let variables = variables.filter(|own| own.kind == "identifier" || own.kind == "this");

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use super::sites::MEMBERS;
 use crate::lang::copy::{Grammar, is_local};
 use crate::lang::tree::Node;
 use crate::value::{Term, TermKind, name_hash};
@@ -249,6 +250,9 @@ impl<'a> Scope<'_, 'a> {
             }
             _ if node.role == "arguments" && node.kind != "generator_expression" => {
                 Some(Term { kind: TermKind::Arguments, ..branch(label, node, children) })
+            }
+            _ if MEMBERS.contains(&node.kind) => {
+                Some(Term { kind: TermKind::Member, ..branch(label, node, children) })
             }
             _ => Some(branch(label, node, children)),
         }

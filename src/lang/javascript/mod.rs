@@ -136,7 +136,16 @@ impl Adapter for JavaScript {
     }
 
     fn with_fault(&self, path: &str, source: &str, fault: &Fault) -> Option<String> {
-        let text = FAULTS.write(source, fault)?;
+        let (mut text, at) = (FAULTS.write(source, fault)?, fault.range.start);
+        let mut starts_statement = false;
+        Dialect::of(path).parse(source)?.walk(&mut |node| {
+            starts_statement |= node.kind == "expression_statement" && node.start == at;
+            node.range().contains(&at)
+        });
+        // Without semicolons, a parenthesis there would call the statement before it.
+        if starts_statement && text[at..].starts_with('(') {
+            text.insert_str(at, "0, ");
+        }
         let is_component = Dialect::of(path) == Dialect::Component;
         Some(if is_component { format!("<script>{text}</script>") } else { text })
     }

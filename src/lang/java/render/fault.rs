@@ -17,7 +17,7 @@ const MEMBERS: &str = "\
     static double other(double v) { return v * 2 + 1; } \
     static java.lang.String other(java.lang.String v) { return \"fault\".equals(v) ? null : \"fault\"; } \
     static <T> T other(T v) { return null; } \
-    static boolean fail() { throw new java.lang.Error(); }";
+    static boolean fail() { throw new java.lang.UnknownError(); }";
 
 const SPELLING: Spelling = Spelling {
     always: ["(({}) && false)", "(({}) || true)"],

@@ -27,7 +27,7 @@ pub const HARNESS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/java"))
 /// Quick to start, small, and the same on every machine.
 const COMMON_OPTIONS: &str = "-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData -Xshare:auto -Xlog:disable \
     -XX:+DisplayVMOutputToStderr -XX:+DisableAttachMechanism -Djava.awt.headless=true -Dfile.encoding=UTF-8 \
-    -Duser.timezone=UTC -Duser.language=en -Duser.country=US";
+    -Duser.timezone=GMT+05:30 -Duser.language=en -Duser.country=US";
 const COMPILER_OPTIONS: &str = "-Xms128m -Xmx1g -Xss16m";
 const RUNNER_OPTIONS: &str = "-Xms32m -Xmx256m -XX:-StackTraceInThrowable -Djava.util.logging.config.file=/dev/null \
     -Djava.util.concurrent.ForkJoinPool.common.parallelism=0";

@@ -48,7 +48,9 @@ function call(place, name, given, { hint, isEffect, isNew } = {}) {
     run.counts.set(path, count);
     const isHook = /(^|\.)use[A-Z]\w*$/.test(name);
     if ((isNew || isHook) && count > 1) path += `#${count}`;
-    const isListed = isEffect || place & (DROPPED | CHAINED);
+    // What gives no answer is called for its effect, also in `return save(order)`.
+    const isVoid = hint?.shape().options.length === 0;
+    const isListed = isEffect || isVoid || place & (DROPPED | CHAINED);
     if (isListed) effect(name, written, changed);
     const mayThrow = place & (IN_TRY | CHAINED) || run.inTry > 0 || run.pins.has(`${path} ?throws`);
     if (mayThrow && choose(path, "throws", ["returns", "throws"], 0, false)) {

@@ -135,11 +135,12 @@ def install_clock() -> None:
         real = getattr(time, name)
         setattr(time, name, lambda at=None, real=real: real(plain.now() if at is None else at))
     format_time = time.strftime
-    vars(time)["strftime"] = lambda form, at=None: format_time(form, at or time.gmtime())
+    vars(time)["strftime"] = lambda form, at=None: format_time(form, at or time.localtime())
     # These read the clock in C, and a subclass would break `isinstance` in the code under study.
     methods = gc.get_referents(datetime.datetime.__dict__)[0]
     methods["now"] = classmethod(lambda kind, tz=None: kind.fromtimestamp(plain.now(), tz))
-    methods["utcnow"] = classmethod(lambda kind: kind.fromtimestamp(plain.now()))
+    utc = datetime.timezone.utc
+    methods["utcnow"] = classmethod(lambda kind: kind.now(utc).replace(tzinfo=None))
     sys._clear_type_cache()
 
 
