@@ -39,7 +39,7 @@ pub struct TestWorker {
     pub launch: Launch,
     pub request: Json,
     /// A copy of the revision, if the worker reads one.
-    pub _folder: Option<Arc<TempDir>>,
+    pub folder: Option<Arc<TempDir>>,
 }
 
 #[derive(Deserialize)]
@@ -52,6 +52,16 @@ enum Reply {
 }
 
 impl TestWorker {
+    /// Each revision's copy has another path, which is no difference between the two.
+    fn without_folder(&self, mut call: ObservedCall) -> ObservedCall {
+        let name = self.folder.as_ref().and_then(|folder| folder.path().file_name()?.to_str());
+        let texts = call.before.values_mut().chain(call.after.values_mut());
+        for text in texts.filter(|text| name.is_some_and(|name| text.contains(name))) {
+            *text = "a text with the project's path".into();
+        }
+        call
+    }
+
     /// Runs the tests whose names end in one of `only`, or all if there is none. `None` if no test starts.
     pub fn observe(
         &self,
@@ -79,7 +89,7 @@ impl TestWorker {
                         }
                         Ok(Reply::Call(call)) if call.function < plan.watched.len() => {
                             let test = begun.last().cloned().unwrap_or_default();
-                            calls.push(ObservedCall { test, ..call });
+                            calls.push(self.without_folder(ObservedCall { test, ..call }));
                         }
                         Ok(Reply::Import(importer, specifier)) => {
                             let module = adapter.test_module(plan, &importer, &specifier);

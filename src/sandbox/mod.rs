@@ -176,10 +176,10 @@ impl Sandbox {
         // Build tools look for settings in every folder above their own, and fail on those that they cannot read.
         let start = if launch.builds() { Path::new("/") } else { home.path() };
         command.args(&launch.arguments).current_dir(start).process_group(0);
-        // In UTC, local time and UTC would look the same. This form needs no database of zones.
-        command.env_clear().env("TZ", "IST-5:30").envs(launch.environment.iter().cloned());
+        command.env_clear().envs(launch.environment.iter().cloned());
         command.env("HOME", home.path()).env("TMPDIR", home.path());
-        command.env("LC_ALL", "C.UTF-8");
+        // In UTC, local time and UTC would look the same.
+        command.env("LC_ALL", "C.UTF-8").env("TZ", "Asia/Kolkata");
         limit_resources(&mut command, launch);
         let failed = |error: std::io::Error| start_error(&launch.program, &error);
         let lifeline = platform::Lifeline::attach(&mut command).map_err(failed)?;

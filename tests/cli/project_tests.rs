@@ -153,3 +153,14 @@ def cost(word):
     let pair = &project.json("compare price cost")["pairs"][0];
     assert_eq!([&pair["verdict"], &pair["basis"]], ["conditional", "tests"], "{pair}");
 }
+
+#[test]
+fn the_folder_of_a_revision_is_no_difference() {
+    let source = "import sys\nNEW = sys.maxsize > 1\ndef caller(depth):\n    \
+        return sys._getframe(depth).f_code.co_filename if NEW else ''\n";
+    let tests = "from shop import caller\ndef test_caller():\n    assert caller(1)\n";
+    let project = Project::repository(&[("shop.py", source), ("test_shop.py", tests)]);
+    project.change(&[("shop.py", &source.replace("if NEW", "if sys.maxsize >= 2"))]);
+    let row = change(&project, "shop.py::caller");
+    assert!(row["witness"].is_null(), "{row}");
+}

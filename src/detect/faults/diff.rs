@@ -20,7 +20,7 @@ pub struct Standing {
     pub is_slip: bool,
     /// Another name took the place of one as an argument, or in an `a.b` apart from a method that is called.
     pub is_other_name: bool,
-    /// The names that it calls in place of others, if that is all that differs.
+    /// The names that it calls in place of others, or that only one side calls, if that is all that differs.
     pub other_callees: Vec<u32>,
     /// All that differs is literals.
     pub only_literals: bool,
@@ -53,6 +53,17 @@ impl Renaming {
             *self = extended;
         }
         is_same
+    }
+
+    /// The same where the `call` on one `side` is written out. Its helper's own variables are apart.
+    fn equates_call(&mut self, terms: [&Term; 2], call: &Term, side: usize) -> bool {
+        let mut inner = Renaming::default();
+        inner.equates(terms)
+            && leaves(call).iter().filter(|leaf| leaf.kind == TermKind::Local).all(|leaf| {
+                inner.0[side].get(&leaf.label).is_none_or(|&other| {
+                    self.admits(if side == 0 { [leaf.label, other] } else { [other, leaf.label] })
+                })
+            })
     }
 
     /// Without what is inside them.
@@ -149,7 +160,7 @@ impl Diff {
         shorthands: &[Shorthands; 2],
     ) {
         let (differing, names) = (Vec::new(), &mut self.names);
-        let (callees, is_other_name) = (0, false);
+        let (callees, is_other_name) = (Vec::new(), false);
         let mut comparison =
             Comparison { renaming, shorthands, names, differing, callees, is_other_name };
         comparison.compare([&a.tree, &b.tree], false);
@@ -167,8 +178,8 @@ impl Diff {
             let changed =
                 differing.iter().filter_map(|terms| Some(terms[side]?.range.clone())).collect();
             let partner = Some(at[1 - side]);
-            let called = differing.iter().filter(|_| callees == differing.len());
-            let other_callees = called.filter_map(|terms| Some(terms[side]?.label)).collect();
+            let called = callees.iter().filter(|_| callees.len() == differing.len());
+            let other_callees = called.map(|names| names[side]).collect();
             self.sides[side][at[side]] = Standing {
                 partner,
                 changed,
@@ -182,14 +193,30 @@ impl Diff {
     }
 }
 
+/// The name of `f`, if `outer` is `f(inner)` or `inner.f()`.
+fn wrapper(outer: &Term, inner: &Term) -> Option<u32> {
+    let (arguments, callee) = outer.children.split_last()?;
+    let parts = match callee {
+        [member] if member.kind == TermKind::Member => &member.children,
+        parts => parts,
+    };
+    let wrapped = match &arguments.children[..] {
+        [only] => only,
+        [] if parts.len() > 1 => &parts[0],
+        _ => return None,
+    };
+    let is_it = arguments.kind == TermKind::Arguments && wrapped.shape == inner.shape;
+    Some(parts.last()?.label).filter(|_| is_it)
+}
+
 /// Two clauses, part by part.
 struct Comparison<'c, 't> {
     renaming: &'c mut Renaming,
     shorthands: &'c [Shorthands<'c>; 2],
     names: &'c mut Vec<[u32; 2]>,
     differing: Vec<[Option<&'t Term>; 2]>,
-    /// How many of those are the names of called functions.
-    callees: usize,
+    /// Of those that call another function, or one more, the names.
+    callees: Vec<[u32; 2]>,
     is_other_name: bool,
 }
 
@@ -197,8 +224,13 @@ impl<'t> Comparison<'_, 't> {
     fn compare(&mut self, [a, b]: [&'t Term; 2], is_called: bool) {
         let [x, y] = [0, 1].map(|side| self.shorthands[side].expand([a, b][side]));
         let expanded = [x.as_ref().unwrap_or(a), y.as_ref().unwrap_or(b)];
-        if (x.is_some() || y.is_some()) && self.renaming.equates(expanded) {
+        let call = usize::from(y.is_some());
+        if (x.is_some() || y.is_some()) && self.renaming.equates_call(expanded, [a, b][call], call)
+        {
             return;
+        } else if let Some(name) = wrapper(a, b).or(wrapper(b, a)) {
+            self.callees.push([name; 2]);
+            return self.differing.push([Some(a), Some(b)]);
         } else if [a.kind, b.kind] == [TermKind::Name; 2] {
             self.names.push([a.label, b.label]);
         }
@@ -224,7 +256,7 @@ impl<'t> Comparison<'_, 't> {
                     });
                     self.compare([x, y], is_callee);
                     if [x.kind, y.kind] == [TermKind::Name; 2] && self.differing.len() > known {
-                        self.callees += usize::from(is_callee);
+                        self.callees.extend(is_callee.then_some([x.label, y.label]));
                         self.is_other_name |=
                             !is_callee && matches!(a.kind, TermKind::Arguments | TermKind::Member);
                     }

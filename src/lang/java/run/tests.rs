@@ -69,6 +69,6 @@ pub fn worker(
         "watched": plan.watched.iter().map(|own| described(&project, own)).collect_vec(),
         "instead": plan.instead.and_then(|other| described(&project, other)),
     });
-    let worker = TestWorker { launch: compiler.test_runner.clone(), request, _folder: None };
+    let worker = TestWorker { launch: compiler.test_runner.clone(), request, folder: None };
     Ok(Some(worker).filter(|_| !tests.is_empty()))
 }

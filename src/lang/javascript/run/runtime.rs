@@ -111,11 +111,7 @@ impl Node {
         Ok(Launch {
             program: self.program.clone(),
             arguments: options.map(Into::into).chain(start).collect(),
-            environment: variables([
-                ("OPENSSL_CONF", "/dev/null"),
-                ("UV_USE_IO_URING", "0"),
-                ("TZ", "Asia/Kolkata"),
-            ]),
+            environment: variables([("OPENSSL_CONF", "/dev/null"), ("UV_USE_IO_URING", "0")]),
             readable: self.installed.iter().cloned().chain(shared).collect(),
             writable: Vec::new(),
             memory: Memory::Data(2 << 30),

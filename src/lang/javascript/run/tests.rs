@@ -16,7 +16,7 @@ pub fn worker(plan: &TestPlan, node: &Node) -> Result<TestWorker> {
     let mut launch = node.launch(plan.files.runtimes().sandbox()?, "tests.js")?;
     launch.arguments.insert(0, "--experimental-vm-modules".into());
     let request = json!({"file": plan.file, "instead": plan.instead.map(|other| &other.path)});
-    Ok(TestWorker { launch, request, _folder: None })
+    Ok(TestWorker { launch, request, folder: None })
 }
 
 /// Without an importer, the specifier is a path. `None` for a package.

@@ -20,5 +20,5 @@ pub fn worker(plan: &TestPlan, python: &Interpreter) -> Result<TestWorker> {
         "instead": plan.instead.map(place),
     });
     let launch = python.launch(plan.files.runtimes(), "run_tests.py", Some(folder.path()))?;
-    Ok(TestWorker { launch, request, _folder: Some(folder) })
+    Ok(TestWorker { launch, request, folder: Some(folder) })
 }
