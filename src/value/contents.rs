@@ -87,6 +87,8 @@ pub enum Role {
     Guard,
     Handler,
     Finally,
+    /// The arm of a `switch` or a `match` that takes all the rest.
+    Default,
 }
 
 /// A node of a clause's syntax, without layout and wording.
@@ -188,6 +190,14 @@ impl Contents {
             });
         let is_named = |item: &Item| item.name.rsplit('.').next() == Some(executable.short_name());
         on_line.min_by_key(|(_, item)| !is_named(item)).map(|(at, _)| at)
+    }
+}
+
+impl Item {
+    /// The clauses that one of its clauses stands in, the nearest first.
+    pub fn around(&self, clause: &Clause) -> impl Iterator<Item = &Clause> + use<'_> {
+        let parents = std::iter::successors(clause.parent, |parent| self.clauses[parent.0].parent);
+        parents.map(|parent| &self.clauses[parent.0])
     }
 }
 

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::inline::Shorthands;
 use crate::value::{Clause, Item, Role, Term, TermKind, align, name_hash};
 
@@ -169,7 +171,12 @@ impl Diff {
         let is_slip = match differing.iter().map(kinds).collect::<Vec<_>>()[..] {
             [] => false,
             [[Some(TermKind::Operator(x)), Some(TermKind::Operator(y))]] => x == y,
-            ref all => all.iter().all(|kinds| *kinds == [Some(TermKind::Text); 2]),
+            ref all => {
+                let texts =
+                    |side: usize| differing.iter().map(move |own| own[side].map(|t| t.label));
+                let is_permutation = texts(0).sorted().eq(texts(1).sorted());
+                all.iter().all(|kinds| *kinds == [Some(TermKind::Text); 2]) && !is_permutation
+            }
         };
         let is_literal =
             |kind: &Option<TermKind>| matches!(kind, Some(TermKind::Text | TermKind::Number));
@@ -193,22 +200,6 @@ impl Diff {
     }
 }
 
-/// The name of `f`, if `outer` is `f(inner)` or `inner.f()`.
-fn wrapper(outer: &Term, inner: &Term) -> Option<u32> {
-    let (arguments, callee) = outer.children.split_last()?;
-    let parts = match callee {
-        [member] if member.kind == TermKind::Member => &member.children,
-        parts => parts,
-    };
-    let wrapped = match &arguments.children[..] {
-        [only] => only,
-        [] if parts.len() > 1 => &parts[0],
-        _ => return None,
-    };
-    let is_it = arguments.kind == TermKind::Arguments && wrapped.shape == inner.shape;
-    Some(parts.last()?.label).filter(|_| is_it)
-}
-
 /// Two clauses, part by part.
 struct Comparison<'c, 't> {
     renaming: &'c mut Renaming,
@@ -221,6 +212,23 @@ struct Comparison<'c, 't> {
 }
 
 impl<'t> Comparison<'_, 't> {
+    /// The name of `f`, if one `side` has `f(x)` or `x.f()` where the other has `x`.
+    fn wrapper(&self, mut terms: [&Term; 2], side: usize) -> Option<u32> {
+        let is_call = |(last, _): &(&Term, _)| last.kind == TermKind::Arguments;
+        let (arguments, callee) = terms[side].children.split_last().filter(is_call)?;
+        let parts = match callee {
+            [member] if member.kind == TermKind::Member => &member.children,
+            parts => parts,
+        };
+        terms[side] = match &arguments.children[..] {
+            [only] => only,
+            [] if parts.len() > 1 => &parts[0],
+            _ => return None,
+        };
+        let is_it = terms[0].shape == terms[1].shape && self.renaming.clone().equates(terms);
+        Some(parts.last()?.label).filter(|_| is_it)
+    }
+
     fn compare(&mut self, [a, b]: [&'t Term; 2], is_called: bool) {
         let [x, y] = [0, 1].map(|side| self.shorthands[side].expand([a, b][side]));
         let expanded = [x.as_ref().unwrap_or(a), y.as_ref().unwrap_or(b)];
@@ -228,7 +236,7 @@ impl<'t> Comparison<'_, 't> {
         if (x.is_some() || y.is_some()) && self.renaming.equates_call(expanded, [a, b][call], call)
         {
             return;
-        } else if let Some(name) = wrapper(a, b).or(wrapper(b, a)) {
+        } else if let Some(name) = (0..2).find_map(|side| self.wrapper([a, b], side)) {
             self.callees.push([name; 2]);
             return self.differing.push([Some(a), Some(b)]);
         } else if [a.kind, b.kind] == [TermKind::Name; 2] {

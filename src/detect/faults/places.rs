@@ -37,7 +37,8 @@ pub struct Place {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub enum PlaceKind {
     Code,
-    Rejection,
+    /// Code for what should not happen: a `raise`, a handler or a default arm.
+    Fallback,
     Decorator,
     Signature,
     Slip,
@@ -135,8 +136,10 @@ impl Walk<'_> {
         let standings = &diff.sides[side];
         let is_shared = |own: &&Standing| own.partner.is_some() && !own.is_moved;
         // Two that differ in literals or callees alone are told apart by those, or by nothing.
-        let is_near_copy = standings
+        let is_near_copy = diff
+            .sides
             .iter()
+            .flatten()
             .all(|own| is_shared(&own) && (own.only_literals || !own.other_callees.is_empty()));
         let is_function = self.item.kind == ItemKind::Function;
         let Setting { is_revision, is_real, .. } = self.setting;
@@ -231,10 +234,7 @@ impl Walk<'_> {
     /// Whether a failure inside would take another way. Few runs have one at just that moment.
     fn is_handled_otherwise(&self, clause: &Clause, standing: &Standing) -> bool {
         let guards = |item: &Item, clause: &Clause| {
-            let around =
-                std::iter::successors(clause.parent, |parent| item.clauses[parent.0].parent);
-            let around = around.map(|parent| &item.clauses[parent.0]);
-            around
+            item.around(clause)
                 .map(|own| own.role)
                 .filter(|role| matches!(role, Role::Guard | Role::Finally))
                 .collect::<Vec<_>>()
@@ -279,8 +279,11 @@ impl Walk<'_> {
             faults.extend(clause.failures.iter().cloned());
         }
         let is_declaration = clause.faults.is_empty() && clause.failures.is_empty();
-        let kind =
-            if clause.role == Role::Rejection { PlaceKind::Rejection } else { PlaceKind::Code };
+        let is_fallback = [clause]
+            .into_iter()
+            .chain(self.item.around(clause))
+            .any(|own| matches!(own.role, Role::Rejection | Role::Handler | Role::Default));
+        let kind = if is_fallback { PlaceKind::Fallback } else { PlaceKind::Code };
         self.found.extend((!is_declaration).then_some((clause.line, kind, faults)));
     }
 

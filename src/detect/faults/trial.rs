@@ -23,7 +23,7 @@ pub struct Trial {
 /// Runs one faulty version. `None` if the fault cannot be planted, as when it does not compile.
 pub type Notices<'n> = &'n mut dyn FnMut(&Place, &Fault) -> Result<Option<bool>, Halt>;
 
-/// With `may_leave_aside`, it goes on past a rejection that no input meets, and past a tenth of the
+/// With `may_leave_aside`, it goes on past a fallback that no input meets, and past a tenth of the
 /// other places. Two that are written quite differently seldom lack such dead code.
 pub fn try_faults(
     places: &[Place],
@@ -53,7 +53,7 @@ pub fn try_faults(
             known.push((place.side, place.item, fault, is_seen));
         }
         trial.blind.extend((!is_seen).then_some(at));
-        let grave = trial.blind.iter().filter(|&&at| places[at].kind != PlaceKind::Rejection);
+        let grave = trial.blind.iter().filter(|&&at| places[at].kind != PlaceKind::Fallback);
         if !is_seen && (!may_leave_aside || 10 * grave.count() > places.len()) {
             return Ok(Trial { has_failed: true, ..trial });
         }
@@ -65,10 +65,10 @@ impl Trial {
     /// Why no run speaks for a place, which is named by `line`.
     pub fn doubt(&self, kind: PlaceKind, line: &str) -> String {
         match kind {
-            PlaceKind::Code | PlaceKind::Rejection if self.planted.total == FAULT_LIMIT => {
+            PlaceKind::Code | PlaceKind::Fallback if self.planted.total == FAULT_LIMIT => {
                 format!("too much is rewritten to plant faults in all of it, from {line} on")
             }
-            PlaceKind::Code | PlaceKind::Rejection => {
+            PlaceKind::Code | PlaceKind::Fallback => {
                 format!("a fault at {line} would have gone unnoticed")
             }
             PlaceKind::Decorator => format!("no run tests the decorator or annotation at {line}"),
@@ -112,14 +112,14 @@ mod tests {
     use crate::value::Slip;
 
     /// A fault is named by a digit: 0 goes unnoticed, 1 is caught, and 2 cannot be planted. A place
-    /// with a 3 is a rejection that no input meets.
+    /// with a 3 is a fallback that no input meets.
     fn trial(places: &[&str], may_leave_aside: bool) -> (&'static str, u32, u32) {
         let place = |(item, digits): (usize, &&str)| {
             let fault = |(at, digit): (usize, char)| Fault {
                 slip: Slip::Replaced(digit.into()),
                 range: at..at,
             };
-            let kind = if *digits == "3" { PlaceKind::Rejection } else { PlaceKind::Code };
+            let kind = if *digits == "3" { PlaceKind::Fallback } else { PlaceKind::Code };
             Place {
                 side: 1,
                 item,
@@ -154,7 +154,7 @@ mod tests {
     }
 
     #[test]
-    fn only_a_rejection_or_a_tenth_of_the_places_can_be_left_aside() {
+    fn only_a_fallback_or_a_tenth_of_the_places_can_be_left_aside() {
         let among = |count: usize| [&["0"], &vec!["1"; count][..]].concat();
         assert_eq!(trial(&["3", "1"], true).0, "in part");
         assert_eq!(trial(&["3", "1"], false).0, "failed");

@@ -265,7 +265,14 @@ impl<'a> Cutter<'_, '_, 'a> {
         for block in &blocks {
             self.body(block, Some((at, hash(block.role == "alternative"))));
         }
-        let (faults, mut failures) = self.faults(node, inner, blocks.is_empty());
+        let (mut faults, mut failures) = self.faults(node, inner, blocks.is_empty());
+        // After `case 1 ->`, Java's grammar has a statement also where a value is meant.
+        let is_rule =
+            |(at, _): (usize, u32)| self.clauses[at].tree.label == name_hash("switch_rule");
+        if node.kind == "expression_statement" && parent.is_some_and(is_rule) {
+            faults.extend(other_values(inner));
+            failures.extend(other_values(inner));
+        }
         // A heading has run if its first statement has.
         let first = self.clauses.get(at + 1).map(|first| first.failures.clone());
         let empty = blocks.first().filter(|block| block.text.starts_with('{')).map(|block| {
@@ -362,12 +369,15 @@ impl<'a> Cutter<'_, '_, 'a> {
 }
 
 fn role(statement: &Node) -> Role {
+    let is_default =
+        ["default", "case _:", "_ =>"].iter().any(|own| statement.text.starts_with(own));
     match statement.kind.split('_').next().unwrap_or_default() {
         "return" | "break" | "continue" => Role::Jump,
         "try" | "with" | "synchronized" if statement.kind.ends_with("statement") => Role::Guard,
         "raise" | "throw" => Role::Rejection,
         "except" | "catch" => Role::Handler,
         "finally" => Role::Finally,
+        _ if ARMS.contains(&statement.kind) && is_default => Role::Default,
         _ => Role::Plain,
     }
 }

@@ -40,7 +40,7 @@ impl Spelling {
             Slip::Skipped => filled(self.skipped, code),
             Slip::Fails => {
                 let is_alone =
-                    before.trim_end().ends_with(')') || before.trim_end().ends_with("else");
+                    [")", "else", "->"].iter().any(|end| before.trim_end().ends_with(end));
                 filled(self.fails[usize::from(is_alone)], code)
             }
         };
