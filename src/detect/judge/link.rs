@@ -93,7 +93,7 @@ pub fn judge_link(
     let spectrum = witness.is_some().then(|| Spectrum::of(&mut pair, &cases)).transpose()?;
     let is_claim = verdict == Verdict::Equivalent;
     let judgement = Judgement {
-        tried: is_claim.then(|| Packed::of(&pair.tried(&cases))).unwrap_or_default(),
+        tried: if is_claim { Packed::of(&pair.tried(&cases)) } else { Packed::default() },
         notes,
         witness,
         suspicion: spectrum.unwrap_or_default().suspicion(),
