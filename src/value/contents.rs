@@ -107,6 +107,8 @@ pub struct Term {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TermKind {
     Local,
+    /// The item's own name.
+    Itself,
     /// Any other name.
     Name,
     Text,

@@ -293,3 +293,16 @@ fn a_review_that_runs_out_of_time_does_not_say_that_it_found_no_clone() {
         "{out}"
     );
 }
+
+#[test]
+fn a_renamed_copy_is_a_clone_even_where_it_has_the_name_of_its_original() {
+    let source = "\
+export function match(path: string, routes: any) {
+  if (path.length > 99999) return path.match(/x/) ?? match;
+  return routes.find(path.toLowerCase()).handler;
+}
+";
+    let both = source.to_string() + &source.replacen("match", "again", 1);
+    let pair = &Project::new(&[("a.ts", &both)]).json("compare match again")["pairs"][0];
+    assert_eq!(pair["verdict"], "equivalent", "{pair}");
+}

@@ -72,6 +72,11 @@ impl Renaming {
     fn matches(&mut self, [a, b]: [&Term; 2]) -> bool {
         match [a.kind, b.kind] {
             [TermKind::Local, TermKind::Local] => self.admits([a.label, b.label]),
+            [TermKind::Itself, TermKind::Itself] => true,
+            // A renamed copy may still name its original.
+            [TermKind::Itself, TermKind::Name] | [TermKind::Name, TermKind::Itself] => {
+                a.label == b.label
+            }
             [x, y] => x == y && a.label == b.label,
         }
     }

@@ -266,8 +266,12 @@ impl<'a> Scope<'_, 'a> {
             let is_short = node.kind.starts_with("shorthand");
             return if is_short { branch("pair", node, vec![property, local]) } else { local };
         }
+        let object = parent.field("object").filter(|object| object.start != node.start);
+        let is_of_another = object.is_some_and(|own| !["self", "this", "cls"].contains(&own.text));
         match node.kind.ends_with("identifier") {
-            true if node.text == self.name => leaf(TermKind::Other, node, "itself"),
+            true if node.text == self.name && !is_of_another => {
+                Term { label: name_hash(node.text), ..leaf(TermKind::Itself, node, "") }
+            }
             true => leaf(TermKind::Name, node, node.text),
             false if is_number(node) => leaf(TermKind::Number, node, &node.text.replace('_', "")),
             false => leaf(TermKind::Other, node, node.text),
