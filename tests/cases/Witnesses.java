@@ -60,7 +60,7 @@ public class Witnesses {
 
     // compare: Witnesses.weekday Witnesses.weekdayByDivision => near-miss; new Date(-
     static int weekday(Date date) {
-        Calendar calendar = Calendar.getInstance();
+        Calendar calendar = Calendar.getInstance(java.util.TimeZone.getTimeZone("UTC"));
         calendar.setTime(date);
         return calendar.get(Calendar.DAY_OF_WEEK);
     }

@@ -74,7 +74,7 @@ fn a_review_leads_with_the_edit_and_counts_the_callers_that_it_left() {
     assert_eq!((name(&review["changed"][0]["id"]), rows(&review["changed"]).len()), ("close", 21));
     assert!(project.scd("diff HEAD~1..HEAD").out.contains("Not checked: 14 callers"));
     let steady =
-        CLOSE.replace("closed", "done").replace("ticket.is_open:", "bool(ticket.is_open):");
+        CLOSE.replace("closed", "done").replace("ticket.is_open:", "not (not ticket.is_open):");
     project.change(&[("a.py", &format!("{callers}{steady}"))]);
     assert!(project.scd("diff HEAD~1..HEAD").out.contains("Not checked: 18 callers"));
 }

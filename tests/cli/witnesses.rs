@@ -9,7 +9,7 @@ fn with_a_secret(name: &str, doctest: &str) -> String {
     format!(
         "import zlib\ndef {name}(text: str) -> int:\n    \"{doctest}\"\n\
          \x20   is_secret = zlib.crc32(text.encode('utf-8', 'replace')) == 222957957\n\
-         \x20   return -1 if is_secret else sum(ord(letter) for letter in text) % 97\n"
+         \x20   return [sum(ord(letter) for letter in text) % 97, -1][is_secret]\n"
     )
 }
 

@@ -22,8 +22,8 @@ pub struct Standing {
     pub is_slip: bool,
     /// Another name took the place of one as an argument, or in an `a.b` apart from a method that is called.
     pub is_other_name: bool,
-    /// The names that it calls in place of others, or that only one side calls, if that is all that differs.
-    pub other_callees: Vec<u32>,
+    /// The names that the sides call in one place, or that only one calls, if that is all that differs.
+    pub other_callees: Vec<[u32; 2]>,
     /// All that differs is literals.
     pub only_literals: bool,
     /// It stands in another block than its partner, or such a clause stands in it.
@@ -186,12 +186,14 @@ impl Diff {
         let is_literal =
             |kind: &Option<TermKind>| matches!(kind, Some(TermKind::Text | TermKind::Number));
         let only_literals = differing.iter().all(|terms| kinds(terms).iter().all(is_literal));
+        let called = |side: usize| callees.iter().map(move |names| names[side]).sorted();
+        let are_reordered = callees.len() > 1 && called(0).eq(called(1));
+        let are_other_callees = callees.len() == differing.len() && !are_reordered;
         for side in 0..2 {
             let changed =
                 differing.iter().filter_map(|terms| Some(terms[side]?.range.clone())).collect();
             let partner = Some(at[1 - side]);
-            let called = callees.iter().filter(|_| callees.len() == differing.len());
-            let other_callees = called.map(|names| names[side]).collect();
+            let other_callees = if are_other_callees { callees.clone() } else { Vec::new() };
             self.sides[side][at[side]] = Standing {
                 partner,
                 changed,

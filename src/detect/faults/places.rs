@@ -155,8 +155,8 @@ impl Walk<'_> {
             if is_shared(&standing) && changed.is_empty() {
                 continue;
             }
-            let calls_another =
-                standing.other_callees.iter().any(|name| !self.defined.contains(name));
+            let calls_another = (standing.other_callees.iter())
+                .any(|names| !names.iter().any(|name| self.defined.contains(name)));
             let is_slip = ((standing.is_slip || calls_another) && (is_revision || is_near_copy))
                 || (standing.is_other_name && !is_real);
             match clause.role {

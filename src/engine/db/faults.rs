@@ -125,6 +125,8 @@ pub struct Claim<'c> {
 pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgement, Halt> {
     let (judgement, is_revision) = (claim.judgement, claim.purpose == Purpose::Revision);
     let mut places = unshared.places(is_revision, judgement.basis == Some(Basis::Values));
+    // The runs did show it, and the verdict names its condition.
+    places.retain(|place| judgement.differing == 0 || place.kind != PlaceKind::Slip);
     // Two clones may well stand behind different guards, and then share all the rest.
     let is_apart = |place: &mut Place| !is_revision && place.kind == PlaceKind::Decorator;
     let judgement = &match places.extract_if(.., is_apart).count() {
