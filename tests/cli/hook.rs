@@ -131,3 +131,20 @@ fn the_pre_commit_framework_names_the_range_in_the_environment() {
     hook.args(["hook", "pre-push"]).env("PRE_COMMIT_FROM_REF", project.git("rev-parse main"));
     assert_eq!(Run::of(hook.env("PRE_COMMIT_TO_REF", project.git("rev-parse feature"))).code, 1);
 }
+
+#[test]
+fn lines_that_the_user_added_to_the_hook_are_kept() {
+    let project = with_a_clone("");
+    let own = "test ! -e ../refuse || exit 1\n";
+    let edited = project.read(".git/hooks/pre-push").replacen("\n\n", &format!("\n{own}\n"), 1);
+    project.write(".git/hooks/pre-push", edited);
+    assert_eq!(project.scd("hook install --fail-on near-miss").code, 0);
+    project.git("push --dry-run origin feature");
+    fs::write(project.beside("refuse"), "").unwrap();
+    assert_eq!(project.try_git("push origin feature").code, 1);
+
+    let removal = project.scd("hook uninstall");
+    assert!(removal.out.contains("pre-push.edited-1"), "{removal:?}");
+    assert!(project.read(".git/hooks/pre-push.edited-1").contains(own));
+    project.git("push origin feature");
+}

@@ -174,3 +174,48 @@ fn a_link_in_the_project_leads_no_write_outside() {
     project.scd("hook install").refuses("husky", "add the line");
     assert_eq!(fs::read_dir(project.beside("elsewhere")).unwrap().count(), 0);
 }
+
+#[test]
+fn the_hook_comes_back_after_a_forced_install_of_pre_commit() {
+    let project = with_branches(&[pre_commit().settings]);
+    assert_eq!(project.scd("hook install").code, 0);
+    Manager { arguments: "install -f --hook-type pre-push", ..pre_commit() }.install(&project);
+    let commit = project.try_git("commit --allow-empty -m More");
+    assert!(commit.err.contains("It is back now"), "{commit:?}");
+    pre_commit().assert_both_stop_pushes(&project);
+    assert_eq!(project.scd("hook uninstall").code, 0);
+    assert!(!project.root.join(".git/hooks/reference-transaction").exists());
+}
+
+#[test]
+fn an_install_that_refuses_changes_nothing() {
+    let project = with_branches(&[]);
+    assert_eq!(project.scd("hook install --budget 9s").code, 0);
+    project
+        .write_program(".git/hooks/pre-push.before-scd", "#!/bin/sh\ncall_lefthook run pre-push\n");
+    project.write("lefthook.yml", "");
+    project.write("lefthook-local.yml", "pre-push:\n  commands: {}\n");
+    project.write("package.json", r#"{"devDependencies": {"husky": "9"}}"#);
+    let state = || {
+        let files = ignore::WalkBuilder::new(&project.root)
+            .standard_filters(false)
+            .sort_by_file_name(Ord::cmp)
+            .build();
+        Vec::from_iter(files.flatten().map(|file| (fs::read(file.path()).ok(), file.into_path())))
+    };
+    let before = state();
+    project.scd("hook install").refuses("lefthook manages", "commands of pre-push");
+    assert!(state() == before);
+}
+
+#[test]
+fn lines_that_the_user_added_among_those_for_husky_are_kept() {
+    let project = with_branches(&[husky().settings]);
+    assert_eq!(project.scd("hook install").code, 0);
+    let edited = project.read(".husky/pre-push").replace("# scd: end", "./check\n# scd: end");
+    project.write(".husky/pre-push", &edited);
+    assert_eq!(project.scd("hook install").code, 0);
+    assert_eq!(project.read(".husky/pre-push"), edited);
+    assert_eq!(project.scd("hook uninstall").code, 0);
+    assert_eq!(project.read(".git/hooks/pre-push.edited-1"), edited);
+}

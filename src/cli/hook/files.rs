@@ -1,7 +1,6 @@
-//! The texts that scd puts into hooks, and how it writes them.
+//! The texts that scd puts into hooks, and how it knows them again.
 
 use std::fs;
-use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
@@ -9,10 +8,11 @@ use crate::cli::options::Options;
 use crate::detect::Verdict;
 
 const SCRIPT: &str = include_str!("../../../hooks/pre-push");
-const MARK: &str = "# scd pre-push hook.";
+pub const KEEPER: &str = include_str!("../../../hooks/reference-transaction");
+const MARKS: [&str; 2] = ["# scd pre-push hook.", "# scd reference-transaction hook."];
 /// Lines that scd adds to someone else's file stand between these two.
 pub const START: &str = "# scd: start";
-const END: &str = "# scd: end\n";
+const END: &str = "# scd: end";
 pub const HUSKY_LINES: &str = include_str!("../../../hooks/husky");
 /// A script, since lefthook skips a command whenever the checked-out branch has nothing to push.
 pub const LEFTHOOK_LINES: &str = "\
@@ -50,7 +50,8 @@ pub fn text(file: &Path) -> String {
 }
 
 pub fn is_ours(hook: &Path) -> bool {
-    text(hook).contains(MARK)
+    let text = text(hook);
+    MARKS.iter().any(|mark| text.contains(mark))
 }
 
 /// A link that leads nowhere is someone's hook too.
@@ -62,40 +63,41 @@ pub fn is_executable(file: &Path) -> bool {
     file.metadata().is_ok_and(|facts| facts.is_file() && facts.permissions().mode() & 0o100 != 0)
 }
 
-/// Replaces the file in one step. `mode` is for a new one.
-pub fn write(file: &Path, text: &str, mode: u32) -> io::Result<()> {
-    let folder = file.parent().unwrap_or(file);
-    fs::create_dir_all(folder)?;
-    let mut draft = tempfile::NamedTempFile::new_in(folder)?;
-    draft.write_all(text.as_bytes())?;
-    let known = file.metadata().map(|facts| facts.permissions());
-    draft.as_file().set_permissions(known.unwrap_or(fs::Permissions::from_mode(mode)))?;
-    draft.persist(file).map(drop).map_err(|failure| failure.error)
+/// The lines in which two installations differ.
+fn is_setting(line: &str) -> bool {
+    line.starts_with("scd=") || line.starts_with("options=")
 }
 
-/// Puts scd's lines into a file, in place of earlier ones, at the offset that `place` chooses.
-pub fn add_lines(file: &Path, lines: &str, mode: u32, place: fn(&str) -> usize) -> io::Result<()> {
-    let old = if is_there(file) { fs::read_to_string(file)? } else { String::new() };
-    let old = without_lines(&old);
-    let (before, after) = old.split_at(place(&old));
-    let gap = if before.is_empty() || before.ends_with('\n') { "" } else { "\n" };
-    write(file, &format!("{before}{gap}{lines}{after}"), mode)
+/// Whether a hook holds more or other lines than scd wrote.
+pub fn is_edited(hook: &Path) -> bool {
+    let text = text(hook);
+    let lines = |text| str::lines(text).filter(|line| !is_setting(line));
+    [SCRIPT, KEEPER].into_iter().all(|own| lines(own).ne(lines(&text)))
 }
 
-/// Says whether the file had scd's lines. It goes too if it had nothing else.
-pub fn remove_lines(file: &Path) -> io::Result<bool> {
-    if file.is_symlink() || !text(file).contains(START) {
-        return Ok(false);
-    }
-    match without_lines(&fs::read_to_string(file)?) {
-        rest if rest.is_empty() => fs::remove_file(file)?,
-        rest => write(file, &rest, 0o644)?,
-    }
-    Ok(true)
+/// A hook of scd's that the user has edited, with the settings of a new script.
+pub fn with_settings(edited: &[u8], script: &str) -> Vec<u8> {
+    let mut fresh: Vec<_> = script.split_inclusive('\n').filter(|line| is_setting(line)).collect();
+    let renew = |line| {
+        let is_for = |own: &&str| {
+            own.split_inclusive('=')
+                .next()
+                .is_some_and(|key| <[u8]>::starts_with(line, key.as_ref()))
+        };
+        fresh.iter().position(is_for).map_or(line, |at| fresh.remove(at).as_bytes())
+    };
+    edited.split_inclusive(|&byte| byte == b'\n').flat_map(renew).copied().collect()
+}
+
+/// What stands before scd's lines in someone else's file, those lines, and the rest.
+pub fn split_at_lines(text: &str) -> Option<[&str; 3]> {
+    let (before, rest) = text.split_at(text.find(START)?);
+    let end = rest.find(END)?;
+    let length = rest[end..].split_inclusive('\n').next()?.len();
+    let (own, after) = rest.split_at(end + length);
+    Some([before, own, after])
 }
 
 pub fn without_lines(text: &str) -> String {
-    let cut =
-        text.split_once(START).and_then(|(before, rest)| Some((before, rest.split_once(END)?.1)));
-    cut.map_or(text.into(), |(before, after)| format!("{before}{after}"))
+    split_at_lines(text).map_or(text.into(), |[before, _, after]| format!("{before}{after}"))
 }

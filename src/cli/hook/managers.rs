@@ -9,6 +9,7 @@ use crate::source::Workspace;
 pub const HOOK: &str = "pre-push";
 /// pre-commit runs the hook of this name first, and keeps it when it is installed again.
 pub const BESIDE_PRE_COMMIT: &str = "pre-push.legacy";
+pub const PRE_COMMIT_SETTINGS: &str = ".pre-commit-config.yaml";
 /// lefthook gives this name to a hook that it finds, and never runs it.
 pub const SET_ASIDE: &str = "pre-push.old";
 pub const LEFTHOOK_SCRIPT: &str = ".lefthook-local/pre-push/scd";

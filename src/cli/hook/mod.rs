@@ -1,5 +1,6 @@
 //! `scd hook`.
 
+mod changes;
 mod files;
 mod install;
 mod managers;
@@ -40,7 +41,7 @@ impl Hook {
                 [install::install(&places()?, &files::script(options))?, vec![WARMING.into()]]
                     .concat()
             }
-            Hook::Uninstall => vec![install::uninstall(&places()?)?],
+            Hook::Uninstall => install::uninstall(&places()?)?,
         };
         let _ = lines.iter().try_for_each(|line| writeln!(io::stdout(), "{}", plain(line)));
         Ok(Exit::Clean)

@@ -4,7 +4,9 @@ use std::env;
 use std::path::Path;
 
 use super::files::{START, is_executable, is_ours, text};
-use super::managers::{BESIDE_PRE_COMMIT, HOOK, LEFTHOOK_SCRIPT, Manager, Places};
+use super::managers::{
+    BESIDE_PRE_COMMIT, HOOK, LEFTHOOK_SCRIPT, Manager, PRE_COMMIT_SETTINGS, Places,
+};
 use crate::error::{Error, Result};
 use crate::source::Workspace;
 
@@ -60,7 +62,7 @@ fn route(places: &Places, is_wanted: bool) -> Result<String> {
         }
         Manager::PreCommit => {
             let beside = places.active.join(BESIDE_PRE_COMMIT);
-            let is_listed = calls_scd(&places.root.join(".pre-commit-config.yaml"));
+            let is_listed = calls_scd(&places.root.join(PRE_COMMIT_SETTINGS));
             ("pre-commit", is_listed || (is_ours(&beside) && is_executable(&beside)))
         }
     };
