@@ -127,7 +127,7 @@ fn cells(model: &SummaryModel, name: &str, text: &str) -> Result<Observation> {
 }
 
 fn observations(model: &SummaryModel, file: &std::path::Path) -> Result<Vec<Observation>> {
-    let rows = table::rows(file)?;
+    let rows = table::rows(file, table::is_comment_among_values)?;
     let ((_, names), rows) =
         rows.split_first().filter(|(_, rows)| !rows.is_empty()).ok_or_else(|| {
             Error::new(

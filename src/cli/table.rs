@@ -25,7 +25,8 @@ pub struct IdTable<'a> {
 
 impl<'a> IdTable<'a> {
     pub fn read(path: &'a Path, id_columns: usize) -> Result<IdTable<'a>> {
-        let mut table = IdTable { path, id_columns, rows: rows(path)?, has_header: false };
+        let mut table =
+            IdTable { path, id_columns, rows: rows(path, is_comment)?, has_header: false };
         let is_header_word = |cell: &String| {
             let lower = cell.to_lowercase();
             let mut words =
@@ -82,8 +83,22 @@ fn looks_like_id(cell: &str) -> bool {
     cell.contains("::") || (cell.contains('.') && !cell.contains(' '))
 }
 
+/// A spreadsheet's errors, such as `#N/A` or `#¡REF!`, are words in capitals that fill their cell.
+fn is_comment(line: &str) -> bool {
+    let cell = line.split([',', ';', '\t']).next().unwrap_or(line);
+    let is_error = cell.len() < line.len()
+        && cell.contains(char::is_uppercase)
+        && !cell.contains(|sign: char| sign.is_lowercase() || sign == ' ');
+    line.starts_with('#') && !is_error
+}
+
+/// Among values, `#fff` or `#N/A` is one.
+pub fn is_comment_among_values(line: &str) -> bool {
+    line == "#" || line.starts_with("# ")
+}
+
 /// The cells of each row that has any, with its line number.
-pub fn rows(path: &Path) -> Result<Vec<Row>> {
+pub fn rows(path: &Path, is_comment: fn(&str) -> bool) -> Result<Vec<Row>> {
     let (name, mut bytes) = (path.display(), Vec::new());
     let read = match path.to_str() {
         Some("-") => io::stdin().read_to_end(&mut bytes),
@@ -95,8 +110,7 @@ pub fn rows(path: &Path) -> Result<Vec<Row>> {
         return Err(Error::new(format!("{name} is not UTF-8 text"), "save it as UTF-8"));
     }
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let is_remark =
-        |line: &str| line.starts_with('#') || (line.starts_with("sep=") && line.len() < 7);
+    let is_remark = |line: &str| is_comment(line) || (line.starts_with("sep=") && line.len() < 7);
     let lines: Vec<_> = text.lines().zip(1..).filter(|(line, _)| !is_remark(line)).collect();
     // A title or a note may hold any of them, so the one that splits most rows wins, or else a tab.
     let splits =

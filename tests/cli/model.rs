@@ -61,3 +61,16 @@ fn what_a_model_cannot_answer_is_named() {
     project.scd("model score fact seen.csv").refuses("line 3 of seen.csv", "its traces hold");
     project.scd("model sample never").refuses("too few traces", "scd record");
 }
+
+#[test]
+fn a_spreadsheets_error_is_no_comment() {
+    let project = Project::new(&[("a.py", LOOP_FACTORIAL), ("b.py", RECURSIVE_FACTORIAL)]);
+    project.write("seen.csv", "# From March\nn,result\n#N/A,24\n5,120\n");
+    project.scd("model score fact seen.csv").refuses("line 3", "");
+    project.write("pairs.csv", "fact,product_to\n#fact,fact\n#REF!,fact\n");
+    let run = project.scd("compare --pairs pairs.csv");
+    assert!(
+        format!("{run:?}").contains("#REF!") && !format!("{run:?}").contains("#fact"),
+        "{run:?}"
+    );
+}
