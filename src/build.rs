@@ -1,18 +1,18 @@
-//! Lists the files of each harness, to be embedded. Also hashes the code that decides results, so
+//! Lists the files of each harness, to be embedded. Also hashes the source, so
 //! that a stored result is used only by a build that would have computed the same one.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-const DECIDING: [&str; 8] =
-    ["reason.rs", "value", "lang", "trigger", "model", "detect", "findings", "engine"];
+/// Nearly any part can change a result, and so can the version of a library.
+const DECIDING: [&str; 3] = ["src", "Cargo.toml", "Cargo.lock"];
 
 fn main() -> io::Result<()> {
     // FNV-1a. Carriage returns depend on the checkout.
     let mut hash = 0xcbf2_9ce4_8422_2325_u64;
     for place in DECIDING {
-        println!("cargo::rerun-if-changed=src/{place}");
-        for file in files(&Path::new("src").join(place))? {
+        println!("cargo::rerun-if-changed={place}");
+        for file in files(Path::new(place))? {
             for byte in fs::read(file)?.into_iter().filter(|&byte| byte != b'\r') {
                 hash = (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
             }

@@ -5,6 +5,7 @@ mod settings;
 
 /// Keeps the results of queries between runs. The only user of the store.
 mod cache {
+    pub mod packages;
     pub mod reads;
     pub mod results;
     pub mod scans;
@@ -12,6 +13,7 @@ mod cache {
 
 /// The salsa database, then its queries in the order of the data.
 mod db {
+    pub mod answers;
     pub mod classes;
     pub mod clones;
     pub mod context;
@@ -20,6 +22,7 @@ mod db {
     pub mod files;
     pub mod population;
     pub mod revision;
+    pub mod runs;
     pub mod traces;
     pub mod verdicts;
 }

@@ -1,12 +1,15 @@
 //! All that scd asks of a language, and all that a language may ask of scd.
 
 use std::any::Any;
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fmt::Debug;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde_json::Value as Json;
 
+use super::definitions::Definitions;
 use super::recorder::RecorderPlan;
 use super::regression::Test;
 use super::runtimes::{Runtimes, Setting};
@@ -15,9 +18,10 @@ use super::session::Pool;
 use super::subject::{CallText, Unit};
 use super::summary::Summary;
 use super::testing::{TestPlan, TestWorker};
+use super::usage::Use;
 use crate::error::{Deadline, Halt, Result};
 use crate::reason::Cause;
-use crate::source::{Checkout, Packages, Tree};
+use crate::source::{Checkout, Packages};
 use crate::value::{
     Binding, Call, Contents, Digest, Executable, Fault, Interface, Outcome, Outline, Packed,
     Parameter, Replay, Sharing, Value,
@@ -38,7 +42,7 @@ pub enum Lookup {
     Imports,
     /// Also through `declaring` and `derived`.
     Declarations,
-    /// Also through `tree`, whose reads are not noted. Such units are never stored.
+    /// Also through `checkout`, whose reads are not noted. Such units are never stored.
     Tree,
 }
 
@@ -70,6 +74,16 @@ pub trait Adapter: Sync {
 
     /// For planted faults. Without it, only copies by text are `equivalent`.
     fn contents(&self, _name: &str, _bytes: &[u8]) -> Option<Contents> {
+        None
+    }
+
+    /// For a language whose workers report the modules and functions that they used. `content` covers the file.
+    fn definitions(
+        &self,
+        _name: &str,
+        _summary: &Summary,
+        _content: Digest,
+    ) -> Option<Definitions> {
         None
     }
 
@@ -140,8 +154,13 @@ pub trait Adapter: Sync {
 
 /// An interpreter or a compiler that was found, with the workers that it has started.
 pub trait Runtime: Any + Send + Sync {
-    /// Covers all that it adds to any fingerprint: its version, the harness and installed packages.
+    /// Covers all that it adds to any fingerprint: its version, the harness and which packages are installed.
     fn environment(&self) -> Digest;
+
+    /// The folders and files behind a package that a worker has named.
+    fn package(&self, _name: &str) -> Vec<PathBuf> {
+        Vec::new()
+    }
 
     /// For `scd doctor`: its version and its place.
     fn describe(&self) -> String;
@@ -188,6 +207,11 @@ pub trait Program: Any + Debug + Send + Sync {
         Err(Cause::NoSharedBasis.into())
     }
 
+    /// What each of its runs on stand-ins uses, besides what the worker reports.
+    fn uses_on_stand_ins(&self) -> Vec<Use> {
+        Vec::new()
+    }
+
     /// The same with a fault. On stand-ins it gets the answers that the sound one gets.
     fn with_fault(&self, _planting: &Planting) -> Option<Arc<dyn Program>> {
         None
@@ -220,11 +244,11 @@ pub trait Program: Any + Debug + Send + Sync {
 pub trait Files {
     fn runtimes(&self) -> &Runtimes;
     fn summary(&self, path: &str) -> Option<Summary>;
-    /// Covers the content of any file, source code or not.
+    /// Covers the content of any file, source code or not. A path that ends in a slash stands for the names in that folder.
     fn content(&self, path: &str) -> Option<Digest>;
     fn packages(&self) -> Arc<Packages>;
     /// All files, for a build tool. Nothing that is read this way may bear on a fingerprint.
-    fn tree(&self) -> Tree;
+    fn checkout(&self) -> Checkout;
 
     /// Whether scd itself has changed some of the text.
     fn is_variant(&self) -> bool {
@@ -236,7 +260,14 @@ pub trait Files {
     }
 
     fn read(&self, path: &str) -> Option<Arc<[u8]>> {
-        self.content(path).and_then(|_| self.tree().read(path))
+        self.content(path).and_then(|_| self.checkout().read(path))
+    }
+
+    /// Those of folders end in a slash.
+    fn names_in(&self, folder: &str) -> BTreeSet<String> {
+        self.content(&format!("{folder}/"))
+            .map(|_| self.checkout().names_in(folder))
+            .unwrap_or_default()
     }
 
     /// The files that have this among their `FileFacts::declarations`. Outside git there may be more.

@@ -10,6 +10,7 @@ mod contents {
     pub mod writing;
 }
 mod copy;
+mod definitions;
 mod java;
 mod javascript;
 mod language;
@@ -34,9 +35,11 @@ mod text;
 #[path = "../../tests/unit/toy.rs"]
 mod toy;
 mod tree;
+mod usage;
 mod wire;
 
 pub use adapter::{Adapter, Derived, Files, Lookup, Planting, Program, Runtime};
+pub use definitions::{Code, Definitions, Key, place_key};
 pub use language::Language;
 pub use policy::Writer;
 pub use recorder::{Recorder, RecorderPlan};
@@ -50,6 +53,7 @@ pub use testing::{TestPlan, TestWorker};
 pub use text::{
     heading, is_generated, is_ignore_comment, quoted_in_units, utf8_source, with_plain_newlines,
 };
+pub use usage::{Usage, Use};
 
 /// The only place outside a language's folder that names it.
 pub static LANGUAGES: &[Language] = &[

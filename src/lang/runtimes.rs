@@ -14,15 +14,16 @@ use super::recording::Recordings;
 use super::scenario_session::ScenarioSession;
 use super::session::Session;
 use super::subject::Subject;
+use super::usage::Usage;
 use crate::error::{Deadline, Error, Halt, Result};
 use crate::reason::Cause;
 use crate::sandbox::Sandbox;
-use crate::source::{Checkout, RuntimeNames};
+use crate::source::{Checkout, RuntimeNames, Workspace};
 use crate::value::{Binding, Digest};
 
-#[derive(Default)]
 pub struct Setting {
     pub root: PathBuf,
+    pub workspace: Arc<Workspace>,
     pub confined: bool,
     pub class_path: Vec<PathBuf>,
     pub names: RuntimeNames,
@@ -105,24 +106,32 @@ impl Runtimes {
         kept.map_or_else(|| Ok((self.sandbox()?.install(name, &[])?, None)), Ok)
     }
 
-    pub fn session(&self, subject: &Subject, deadline: &Deadline) -> Result<Session, Halt> {
+    pub fn session(
+        &self,
+        subject: &Subject,
+        usage: &Usage,
+        deadline: &Deadline,
+    ) -> Result<Session, Halt> {
         deadline.check()?;
         let (pool, request) = subject.program().ok_or(Cause::FilesGone)?.load(self, deadline)?;
-        Ok(Session::new(pool, request, deadline.clone()))
+        Ok(Session::new(pool, request, usage.clone(), deadline.clone()))
     }
 
-    /// One session for each side, which is a subject with the revision that holds it and what its
-    /// parameters are given. Each side runs for real all that any side can use.
+    /// One session for each side, which is a subject with the revision that holds it, what its
+    /// parameters are given, and where to note what it uses.
     pub fn scenario_sessions(
         &self,
-        sides: &[(Subject, Checkout, &[Binding])],
+        sides: &[(Subject, Checkout, &[Binding], &Usage)],
         deadline: &Deadline,
     ) -> Result<Vec<ScenarioSession>, Halt> {
         deadline.check()?;
         let all: Option<Vec<_>> = sides.iter().map(|side| side.0.program()).collect();
         let all = all.ok_or(Cause::FilesGone)?;
-        let loaded = all.iter().zip(sides).map(|(program, (_, checkout, bindings))| {
-            program.load_on_stand_ins(self, &all, checkout, bindings, deadline)
+        let loaded = all.iter().zip(sides).map(|(program, (_, checkout, bindings, usage))| {
+            let (pool, request) =
+                program.load_on_stand_ins(self, &all, checkout, bindings, deadline)?;
+            usage.add_shared(program.uses_on_stand_ins());
+            Ok::<_, Halt>((pool, request, Usage::clone(usage)))
         });
         Ok(ScenarioSession::all(loaded.collect::<Result<_, _>>()?, deadline))
     }
@@ -132,7 +141,7 @@ impl Runtimes {
         &self,
         versions: [&Subject; 2],
         (pair, at): ([&Subject; 2], usize),
-        checkout: &Checkout,
+        (checkout, usage): (&Checkout, &Usage),
         bindings: &[Binding],
         deadline: &Deadline,
     ) -> Result<[ScenarioSession; 2], Halt> {
@@ -140,7 +149,10 @@ impl Runtimes {
             let mut all: Vec<_> = pair.iter().filter_map(|side| side.program()).collect();
             *all.get_mut(at).ok_or(Cause::FilesGone)? =
                 version.program().ok_or(Cause::FilesGone)?;
-            all[at].load_on_stand_ins(self, &all, checkout, bindings, deadline)
+            let (pool, request) =
+                all[at].load_on_stand_ins(self, &all, checkout, bindings, deadline)?;
+            usage.add_shared(all[at].uses_on_stand_ins());
+            Ok::<_, Halt>((pool, request, usage.clone()))
         };
         let sessions =
             ScenarioSession::all(versions.into_iter().map(load).try_collect()?, deadline);

@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use serde_json::{Value as Json, json};
-use tempfile::TempDir;
 
 use super::scenario_wire::{Reply, run_request};
+use super::usage::{Supply, Usage, Use};
 use super::wire;
 use crate::error::{Deadline, Halt, Result};
 use crate::reason::{Cause, Reason};
@@ -37,10 +37,11 @@ pub struct ScenarioPool {
 
 /// For workers that load the files of one revision themselves.
 pub struct Loaded {
-    pub _folder: Arc<TempDir>,
     pub warnings: Arc<Mutex<BTreeSet<String>>>,
     /// Hears of the files that a worker had to compile.
     pub compile: Box<dyn Fn(Vec<String>) + Send + Sync>,
+    /// Adds to the copy what a worker is about to look at. The copy lasts as long as this does.
+    pub supply: Box<dyn Fn(&Use) -> Result<()> + Send + Sync>,
 }
 
 impl ScenarioPool {
@@ -65,10 +66,22 @@ impl ScenarioPool {
         }
         let early = self.early.lock().take();
         self.sandbox.start(&self.launch, early, |worker| {
-            matches!(listen(worker, deadline)?, Reply::Ready(_))
+            matches!(self.listen(worker, &Usage::default(), deadline)?, Reply::Ready(_))
                 .then_some(())
                 .ok_or(NoReply::Broken)
         })
+    }
+
+    fn listen(
+        &self,
+        worker: &mut Worker,
+        usage: &Usage,
+        deadline: &Deadline,
+    ) -> Result<Reply, NoReply> {
+        deadline.check().map_err(NoReply::Halted)?;
+        let supply = self.revision.as_ref().map(|loaded| &*loaded.supply as Supply);
+        serde_json::from_slice(&usage.receive(worker, supply, deadline)?)
+            .map_err(|_| NoReply::Broken)
     }
 }
 
@@ -91,6 +104,7 @@ pub struct ScenarioSession {
     lease: Rc<RefCell<Lease>>,
     slot: usize,
     request: Json,
+    usage: Usage,
     deadline: Deadline,
     statements: Statements,
     /// Why the function cannot be opened, once that is known.
@@ -98,9 +112,12 @@ pub struct ScenarioSession {
 }
 
 impl ScenarioSession {
-    pub fn all(sides: Vec<(Arc<ScenarioPool>, Json)>, deadline: &Deadline) -> Vec<ScenarioSession> {
+    pub fn all(
+        sides: Vec<(Arc<ScenarioPool>, Json, Usage)>,
+        deadline: &Deadline,
+    ) -> Vec<ScenarioSession> {
         let mut sessions: Vec<ScenarioSession> = Vec::new();
-        for (slot, (pool, request)) in sides.into_iter().enumerate() {
+        for (slot, (pool, request, usage)) in sides.into_iter().enumerate() {
             let shared =
                 sessions.iter().find(|session| Arc::ptr_eq(&session.lease.borrow().pool, &pool));
             let lease = shared.map(|session| session.lease.clone()).unwrap_or_else(|| {
@@ -108,7 +125,15 @@ impl ScenarioSession {
             });
             let (statements, refusal) = Default::default();
             let deadline = deadline.clone();
-            sessions.push(ScenarioSession { lease, slot, request, deadline, statements, refusal });
+            sessions.push(ScenarioSession {
+                lease,
+                slot,
+                request,
+                usage,
+                deadline,
+                statements,
+                refusal,
+            });
         }
         sessions
     }
@@ -140,6 +165,8 @@ impl ScenarioSession {
                 Err(NoReply::Broken) => lease.pool.fatal.lock().extend(loading),
             }
         }
+        let fatal = lease.pool.fatal.lock();
+        self.usage.add_shared(fatal.iter().map(|(path, _)| Use::File(path.clone())).collect());
         self.refusal = Some(Cause::ModuleFails.with("ends the process while loading"));
         Ok(None)
     }
@@ -155,12 +182,11 @@ impl ScenarioSession {
         self.request["fatal"] = json!(*pool.fatal.lock());
         worker.send(json!({"open": self.request}).to_string().as_bytes())?;
         loop {
-            match listen(worker, &self.deadline)? {
+            match pool.listen(worker, &self.usage, &self.deadline)? {
                 Reply::Loading(path, line) => *loading = Some((path, line)),
                 Reply::Uncompiled(paths) if let Some(loaded) = &pool.revision => {
                     (loaded.compile)(paths)
                 }
-                Reply::Overgrown(()) => worker.retire(),
                 Reply::Refused(reason) => return Ok(Some(wire::reason(&reason))),
                 Reply::Ready(warnings) => {
                     let bounded = warnings.iter().take(4).map(|w| w.chars().take(400).collect());
@@ -177,6 +203,7 @@ impl ScenarioSession {
     /// Gives the ending of the scenario that took the function's process down, if one did.
     fn collect(
         &mut self,
+        pool: &ScenarioPool,
         worker: &mut Worker,
         scenarios: &[Scenario],
         explains: bool,
@@ -184,7 +211,7 @@ impl ScenarioSession {
     ) -> Result<Option<Ending>, NoReply> {
         worker.send(run_request(self.slot, scenarios, explains).to_string().as_bytes())?;
         loop {
-            match listen(worker, &self.deadline)? {
+            match pool.listen(worker, &self.usage, &self.deadline)? {
                 Reply::Ran(report) if runs.len() < scenarios.len() => {
                     runs.push(report.into_run().ok_or(NoReply::Broken)?)
                 }
@@ -210,14 +237,16 @@ impl ScenarioRunner for ScenarioSession {
         let is_wanted = self.refusal.is_none() && !scenarios.is_empty();
         let ending = match if is_wanted { self.open(lease)? } else { None } {
             None => self.refusal.clone().map(Ending::Blocked),
-            Some(mut worker) => match self.collect(&mut worker, scenarios, explains, &mut runs) {
-                Ok(death) => {
-                    lease.worker = Some(worker);
-                    death.inspect(|_| _ = lease.open.remove(&self.slot))
+            Some(mut worker) => {
+                match self.collect(&lease.pool, &mut worker, scenarios, explains, &mut runs) {
+                    Ok(death) => {
+                        lease.worker = Some(worker);
+                        death.inspect(|_| _ = lease.open.remove(&self.slot))
+                    }
+                    Err(NoReply::Broken) => Some(Ending::Blocked(Cause::BreaksWorker.into())),
+                    Err(NoReply::Halted(halt)) => return Err(halt),
                 }
-                Err(NoReply::Broken) => Some(Ending::Blocked(Cause::BreaksWorker.into())),
-                Err(NoReply::Halted(halt)) => return Err(halt),
-            },
+            }
         };
         runs.extend(ending.map(|ending| Run::bare(Outcome::bare(ending))));
         runs.resize(scenarios.len(), Run::bare(Outcome::bare(Ending::NotRun)));
@@ -232,9 +261,4 @@ impl ScenarioRunner for ScenarioSession {
         self.lease.borrow_mut().open.remove(&self.slot);
         self.request["afresh"] = true.into();
     }
-}
-
-fn listen(worker: &mut Worker, deadline: &Deadline) -> Result<Reply, NoReply> {
-    deadline.check().map_err(NoReply::Halted)?;
-    serde_json::from_slice(&worker.receive(deadline)?).map_err(|_| NoReply::Broken)
 }

@@ -5,7 +5,7 @@
 //! `{"loading": [path, line]}`; then it says `ready` again, or `{"refused": reason}`. `{"run": …}`
 //! is answered by one `{"ran": …}` for each scenario and one `{"done": …}`, or by `{"ended": …}` if
 //! the function took its process down. With `afresh`, no state of earlier runs may remain.
-//! Values and rows are those of `wire`.
+//! Values and rows are those of `wire`, and the notes of `usage` may come at any time.
 
 use std::collections::BTreeMap;
 
@@ -25,8 +25,6 @@ pub enum Reply {
     Loading(String, u32),
     /// Files whose bytecode is worth keeping.
     Uncompiled(Vec<String>),
-    /// It has loaded so much that a new worker would be cheaper. Said while it opens a function.
-    Overgrown(()),
     Refused(String),
     Ran(Box<Report>),
     Done(Marks),

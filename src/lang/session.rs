@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 use serde_json::Value as Json;
 
+use super::usage::Usage;
 use super::wire::{self, Reply, Request};
 use crate::error::{Deadline, Halt};
 use crate::reason::{Cause, Reason};
@@ -35,7 +36,9 @@ impl Pool {
         let early = self.second.get().and_then(|worker| worker.lock().take());
         self.sandbox.start(&self.launch, early, |worker| {
             self.second.get_or_init(|| Mutex::new(self.sandbox.spawn(&self.launch).ok()));
-            matches!(listen(worker, deadline)?, Reply::Ready).then_some(()).ok_or(NoReply::Broken)
+            matches!(listen(worker, &Usage::default(), deadline)?, Reply::Ready)
+                .then_some(())
+                .ok_or(NoReply::Broken)
         })
     }
 
@@ -50,6 +53,7 @@ impl Pool {
 pub struct Session {
     pool: Arc<Pool>,
     slice: Json,
+    usage: Usage,
     deadline: Deadline,
     loaded: Option<Worker>,
     /// Whether the loaded code is watched, has its hash order reversed, and reports its callees.
@@ -67,8 +71,8 @@ enum Attempt {
 }
 
 impl Session {
-    pub fn new(pool: Arc<Pool>, slice: Json, deadline: Deadline) -> Session {
-        Session { pool, slice, deadline, loaded: None, variant: [false; 3] }
+    pub fn new(pool: Arc<Pool>, slice: Json, usage: Usage, deadline: Deadline) -> Session {
+        Session { pool, slice, usage, deadline, loaded: None, variant: [false; 3] }
     }
 
     fn attempt(
@@ -102,7 +106,7 @@ impl Session {
     fn load(&self, worker: &mut Worker) -> Result<Option<Attempt>, NoReply> {
         let [watched, reversed, callees] = self.variant;
         tell(worker, &Request::Load { slice: &self.slice, watched, reversed, callees })?;
-        Ok(match listen(worker, &self.deadline)? {
+        Ok(match listen(worker, &self.usage, &self.deadline)? {
             Reply::Ready => None,
             Reply::Refused(reason) => {
                 await_end(worker).map(|()| Some(Attempt::Refused(wire::reason(&reason))))?
@@ -130,7 +134,7 @@ impl Session {
         };
         tell(worker, request)?;
         loop {
-            let (rows, is_done) = match listen(worker, &self.deadline)? {
+            let (rows, is_done) = match listen(worker, &self.usage, &self.deadline)? {
                 Reply::Rows(rows) if !rows.is_empty() => (rows, false),
                 Reply::Done { rows, random, branches, statements } => {
                     batch.statements.merge(statements.into());
@@ -206,12 +210,12 @@ fn tell(worker: &mut Worker, request: &Request) -> Result<(), NoReply> {
     worker.send(&serde_json::to_vec(request).expect("plain data serialises"))
 }
 
-fn listen(worker: &mut Worker, deadline: &Deadline) -> Result<Reply, NoReply> {
-    serde_json::from_slice(&worker.receive(deadline)?).map_err(|_| NoReply::Broken)
+fn listen(worker: &mut Worker, usage: &Usage, deadline: &Deadline) -> Result<Reply, NoReply> {
+    serde_json::from_slice(&usage.receive(worker, None, deadline)?).map_err(|_| NoReply::Broken)
 }
 
 fn await_end(worker: &mut Worker) -> Result<(), NoReply> {
-    match listen(worker, &Deadline::default())? {
+    match listen(worker, &Usage::default(), &Deadline::default())? {
         Reply::Ended(_) => Ok(()),
         _ => Err(NoReply::Broken),
     }

@@ -18,11 +18,12 @@ pub struct Unit {
     pub subject: Result<Subject, Reason>,
 }
 
-/// Code that can be run. Two subjects with one key behave alike wherever they stand, so the
-/// key alone is their identity.
+/// Code that can be run. The key covers all that its text names, and is its identity.
 #[derive(Clone)]
 pub struct Subject {
     pub key: Digest,
+    /// Narrower keys, for its trace on values and for that on stand-ins.
+    pub trace_keys: [Digest; 2],
     /// Of its code alone, so that a new runtime or harness draws the same random numbers for it.
     pub seed: u64,
     pub interface: Arc<Interface>,
@@ -67,7 +68,28 @@ impl Unit {
         program: impl Program,
     ) -> Unit {
         let key = Digest::of(&(executable.fingerprint, runtime, &interface));
-        Unit::with_key(executable, key, Arc::new(interface), Source::Ready(Arc::new(program)))
+        let source = Source::Ready(Arc::new(program));
+        Unit::with_keys(executable, (key, [key; 2]), Arc::new(interface), source)
+    }
+
+    /// For a language in which a trace depends on less than the fingerprint: on what is `loaded` for
+    /// values, and on stand-ins on what a worker is `told` and what it reports to have used.
+    pub fn narrowed(mut self, runtime: Digest, [loaded, told]: [Digest; 2]) -> Unit {
+        if let Ok(subject) = &mut self.subject {
+            let interface =
+                Interface { recorded_as: Digest::default(), ..(*subject.interface).clone() };
+            subject.trace_keys = [loaded, told].map(|own| Digest::of(&(own, runtime, &interface)));
+        }
+        self
+    }
+
+    /// For a function whose fingerprint stops short of what its text leads to. Another with the same
+    /// fingerprint may then lead elsewhere.
+    pub fn tied_to_its_file(mut self) -> Unit {
+        if let Ok(subject) = &mut self.subject {
+            subject.key = Digest::of(&(subject.key, &self.executable.path));
+        }
+        self
     }
 
     /// Its program, if it was just made and takes the calls that this interface describes.
@@ -82,9 +104,9 @@ impl Unit {
         Arc::into_inner(program.downcast().ok()?).filter(|_| places(&interface) == places(expected))
     }
 
-    pub fn with_key(
+    pub fn with_keys(
         executable: Executable,
-        key: Digest,
+        (key, trace_keys): (Digest, [Digest; 2]),
         interface: Arc<Interface>,
         source: Source,
     ) -> Unit {
@@ -92,7 +114,10 @@ impl Unit {
             return Unit::skipped(executable, Cause::Is.with("in a file of an unknown kind"));
         };
         let seed = executable.fingerprint.seed();
-        Unit { executable, subject: Ok(Subject { key, seed, interface, language, source }) }
+        Unit {
+            executable,
+            subject: Ok(Subject { key, trace_keys, seed, interface, language, source }),
+        }
     }
 }
 
@@ -126,8 +151,9 @@ impl Subject {
             let call = call.filter(|_| given.next().is_none())?;
             interface.examples.insert(0, call);
         }
-        let key = Digest::of(&(self.key, calls));
-        Some(Subject { key, interface: Arc::new(interface), ..self.clone() })
+        let with_calls = |key: Digest| Digest::of(&(key, calls));
+        let (key, trace_keys) = (with_calls(self.key), self.trace_keys.map(with_calls));
+        Some(Subject { key, trace_keys, interface: Arc::new(interface), ..self.clone() })
     }
 
     /// Orders the sides of a pair by their code, so that a new runtime or harness changes no search.

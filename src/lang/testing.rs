@@ -13,6 +13,7 @@ use tempfile::TempDir;
 
 use super::adapter::{Adapter, Files};
 use super::policy::LIMITS;
+use super::usage::Usage;
 use crate::error::{Deadline, Halt};
 use crate::sandbox::{Launch, NoReply, variables};
 use crate::source::Checkout;
@@ -30,6 +31,7 @@ pub struct TestPlan<'a> {
     pub files: &'a dyn Files,
     pub checkout: &'a Checkout,
     pub file: &'a str,
+    pub usage: &'a Usage,
     pub watched: Vec<&'a Executable>,
     /// It takes the place of the first watched function, and is watched as that one.
     pub instead: Option<&'a Executable>,
@@ -82,7 +84,11 @@ impl TestWorker {
                 worker.send(request.to_string().as_bytes())?;
                 while calls.len() < CALL_LIMIT {
                     deadline.check().map_err(NoReply::Halted)?;
-                    match serde_json::from_slice(&worker.receive(deadline)?) {
+                    match serde_json::from_slice(&plan.usage.receive(
+                        &mut worker,
+                        None,
+                        deadline,
+                    )?) {
                         Ok(Reply::Test(name)) if begun.len() < CALL_LIMIT => {
                             begun.push(name);
                             worker.patience = TEST_PATIENCE;

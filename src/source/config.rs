@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::path::Path;
 use std::time::Duration;
 
 use serde::de::{DeserializeOwned, Error as _};
@@ -176,9 +177,7 @@ impl Workspace {
         match origin {
             // An error would quote a line of whatever file a link leads to.
             Origin::WorkTree
-                if file
-                    .canonicalize()
-                    .is_ok_and(|real| !real.starts_with(&self.root) || !real.is_file()) =>
+                if file.canonicalize().is_ok_and(|real| !self.holds_settings(&real)) =>
             {
                 Err(Error::new(
                     format!("{CONFIG_FILE} is no file of this project"),
@@ -192,5 +191,14 @@ impl Workspace {
                 .look_up_any(origin, CONFIG_FILE)
                 .map_or(Ok(Vec::new()), |blob| Ok(self.read(blob, CONFIG_FILE)?.to_vec())),
         }
+    }
+
+    fn holds_settings(&self, real: &Path) -> bool {
+        let path = super::from_root(&self.root, real);
+        let is_shared = || match &self.git {
+            Some(git) => git.find(Origin::WorkTree, &path).is_some(),
+            None => real.starts_with(&self.root) && self.is_visible_outside_git(&path),
+        };
+        real.is_file() && (path == CONFIG_FILE || is_shared())
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use super::visibility::is_hidden;
 use super::{Origin, Snapshot, Workspace};
 
 /// What people read or look at, and what only styles it.
@@ -13,13 +14,12 @@ const PROSE_AND_MEDIA: [&str; 26] = [
     "less", "map",
 ];
 
-fn may_be_data(path: &str) -> bool {
+pub fn may_be_data(path: &str) -> bool {
     let name = path.rsplit('/').next().unwrap_or(path);
     let (stem, ending) = name.rsplit_once('.').unwrap_or((name, ""));
     // As in LICENSE and CHANGES.txt.
     let is_notice = ["", "txt"].contains(&ending) && !stem.contains(char::is_lowercase);
-    let is_hidden = path.split('/').any(|part| part.starts_with('.'));
-    !is_notice && !is_hidden && !PROSE_AND_MEDIA.contains(&&*ending.to_lowercase())
+    !is_notice && !is_hidden(path) && !PROSE_AND_MEDIA.contains(&&*ending.to_lowercase())
 }
 
 impl Workspace {

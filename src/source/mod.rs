@@ -8,6 +8,7 @@ mod packages;
 mod scope;
 mod tree;
 mod unread;
+mod visibility;
 mod work_tree;
 
 use itertools::Itertools;
@@ -21,13 +22,15 @@ use parking_lot::Mutex;
 use crate::error::{Error, Result};
 use crate::value::Digest;
 use git::ObjectId;
+use visibility::IgnoreRules;
 
-pub use checkout::Checkout;
+pub use checkout::{Checkout, files_under};
 pub use config::{Acceptance, CONFIG_FILE, Check, Config, Example, RuntimeNames, Task, duration};
+pub use data::may_be_data;
 pub use git::{Commit, CommitId, Git, split_range};
 pub use packages::Packages;
 pub use scope::{Exclusion, Filter, Scope};
-pub use tree::{Origin, Tree};
+pub use tree::Origin;
 pub use unread::Unread;
 pub use work_tree::all_under;
 
@@ -53,6 +56,8 @@ pub type Wanted = fn(&str) -> bool;
 pub struct Snapshot {
     pub origin: Origin,
     pub files: BTreeMap<String, BlobId>,
+    /// The other files that a worker may see.
+    pub data: Arc<BTreeSet<String>>,
     /// Further names of files that are listed already. They can be imported.
     pub links: BTreeSet<String>,
     /// Files and folders that could not be read, with the reason.
@@ -63,6 +68,8 @@ pub struct Snapshot {
     pub submodules: BTreeSet<String>,
     /// Source files that scd passes over. Those of the work tree are not even opened.
     pub unread: BTreeMap<String, Option<BlobId>>,
+    /// Source files that are passed over because they are hidden and not tracked.
+    pub hidden: BTreeSet<String>,
     /// The files that make their folder a package.
     pub manifests: BTreeSet<String>,
     pub packages: Arc<Packages>,
@@ -81,7 +88,7 @@ impl Snapshot {
         let blobs = self.files.iter().map(|(path, blob)| (path, blob.as_bytes())).collect_vec();
         let commit =
             if let Origin::Commit(id) = self.origin { id.to_string() } else { String::new() };
-        Digest::of(&(commit, blobs, &self.links, &self.problems, &self.packages))
+        Digest::of(&(commit, blobs, &self.links, &self.problems, &self.manifests, &self.packages))
     }
 
     /// Whether its place sets a file aside. A submodule is another project's code, unless it is named.
@@ -100,6 +107,8 @@ pub struct Workspace {
     pub root: PathBuf,
     current: PathBuf,
     git: Option<Git>,
+    /// They count outside git.
+    rules: Arc<IgnoreRules>,
     /// The content of work tree files, which git may not have.
     loose: Mutex<HashMap<BlobId, Arc<[u8]>>>,
     /// What an editor holds in place of the files at these paths.
@@ -127,7 +136,15 @@ impl Workspace {
             git = Git::discover(first)?.filter(holds_all);
         }
         let root = git.as_ref().map_or(current.clone(), |git| git.root().into());
-        Ok(Workspace { root, current, git, loose: Mutex::default(), unsaved: Mutex::default() })
+        let rules = Arc::new(IgnoreRules::new(&root));
+        Ok(Workspace {
+            root,
+            current,
+            git,
+            rules,
+            loose: Mutex::default(),
+            unsaved: Mutex::default(),
+        })
     }
 
     pub fn git(&self) -> Result<&Git> {

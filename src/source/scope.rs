@@ -85,7 +85,7 @@ pub struct Scope(pub Vec<String>);
 
 impl Scope {
     /// What remains of the path below the nearest named folder; empty for a named file.
-    fn below<'a>(&self, path: &'a str) -> Option<&'a str> {
+    pub(super) fn below<'a>(&self, path: &'a str) -> Option<&'a str> {
         let rest = |named: &String| match path.strip_prefix(named.as_str())? {
             rest if rest.is_empty() || named.is_empty() => Some(rest),
             rest => rest.strip_prefix('/'),

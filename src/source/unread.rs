@@ -6,6 +6,7 @@ use super::packages::is_manifest;
 use super::{BlobId, Scope, Snapshot, Wanted, Workspace};
 
 const NOT_FETCHED: &str = "not fetched";
+const HIDDEN: &str = "hidden";
 const OTHER_LANGUAGES: [(&str, &[&str]); 25] = [
     ("Astro", &["astro"]),
     ("C", &["c"]),
@@ -35,7 +36,7 @@ const OTHER_LANGUAGES: [(&str, &[&str]); 25] = [
 ];
 
 /// How many files of each kind were passed over. A kind is a language, an ending such as `.PY`
-/// that the language's own tools do not take either, or `not fetched`.
+/// that the language's own tools do not take either, `hidden` or `not fetched`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Unread(pub BTreeMap<String, usize>);
 
@@ -55,8 +56,9 @@ impl Snapshot {
         self.manifests.extend(is_manifest(&path).then(|| path.clone()));
         if wanted(&path) {
             self.files.insert(path, blob);
-        } else if kind(&path, wanted).is_some() {
-            self.unread.insert(path, Some(blob));
+        } else {
+            self.unread.extend(kind(&path, wanted).map(|_| (path.clone(), Some(blob))));
+            self.add_data(path, true);
         }
     }
 
@@ -68,11 +70,10 @@ impl Snapshot {
         counts: impl Fn(&str) -> bool,
     ) -> Unread {
         let mut kinds = BTreeMap::new();
-        for path in self.unread.keys() {
+        let unread = self.unread.keys().filter_map(|path| Some((path, kind(path, wanted)?)));
+        for (path, kind) in unread.chain(self.hidden.iter().map(|path| (path, HIDDEN.into()))) {
             if scope.contains(path) && self.aside(scope, path).is_none() && counts(path) {
-                kind(path, wanted)
-                    .into_iter()
-                    .for_each(|kind| *kinds.entry(kind).or_default() += 1);
+                *kinds.entry(kind).or_default() += 1;
             }
         }
         Unread(kinds)

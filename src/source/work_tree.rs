@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use ignore::{DirEntry, WalkBuilder};
 
 use super::packages::is_manifest;
+use super::visibility::{is_cargo_config, is_foreign, is_hidden};
 use super::{BlobId, Origin, Packages, Scope, Snapshot, Wanted, Workspace, from_root, unread};
 use crate::error::{Error, Result};
 
 /// Far above any source file. Larger ones are not even read.
 const READ_LIMIT: u64 = 64 << 20;
 const NOT_SOURCE: &str = "is passed over, since its ending is not one that scd reads";
-const NEVER_ENTERED: [&str; 4] = [".git", "node_modules", "site-packages", "__pycache__"];
 
 impl Workspace {
     /// In git, lists the whole tree, for its tests. Outside git the working directory may be
@@ -33,6 +33,7 @@ impl Workspace {
             git.require_work_tree()?;
             git.look_again();
         }
+        self.rules.forget();
         if self.git.is_some() || starts.is_empty() {
             starts.retain(|start| *start != self.root);
             starts.push(self.root.clone());
@@ -42,6 +43,13 @@ impl Workspace {
         let tracked = tracked.unwrap_or_default();
         snapshot.submodules = tracked.submodules;
         let mut found = self.walk(&starts, &mut snapshot)?;
+        let is_tracked: HashSet<_> = tracked.files.iter().map(|(path, _)| path.clone()).collect();
+        found.retain(|path, _| {
+            let is_kept =
+                !is_hidden(scope.below(path).unwrap_or(path)) || is_tracked.contains(path);
+            snapshot.hidden.extend((!is_kept && wanted(path)).then(|| path.clone()));
+            is_kept || is_cargo_config(path)
+        });
         // Ignore rules do not apply to what git tracks.
         for (path, blob) in tracked.files {
             let place = self.root.join(&path);
@@ -56,6 +64,7 @@ impl Workspace {
         let (mut found, others): (Vec<_>, Vec<_>) =
             found.into_iter().partition(|(path, _)| wanted(path));
         for (path, _) in others {
+            snapshot.add_data(path.clone(), self.git.is_none() || is_tracked.contains(&path));
             if scope.names(&path) {
                 snapshot.problems.insert(path, NOT_SOURCE.into());
             } else if unread::kind(&path, wanted).is_some() {
@@ -65,8 +74,11 @@ impl Workspace {
         // A file goes by its own name, not by that of a link to it.
         found.sort_by_cached_key(|(_, place)| place.is_symlink());
         let mut seen = HashSet::new();
+        let sources: HashSet<_> = found.iter().map(|(path, _)| path.clone()).collect();
         for (path, place) in found {
-            match self.load(&place, &starts) {
+            let is_visible =
+                |target: &str| sources.contains(target) || self.is_visible_data(&snapshot, target);
+            match self.load(&place, &starts, is_visible) {
                 Ok((blob, identity)) => {
                     snapshot.links.extend((!seen.insert(identity)).then(|| path.clone()));
                     snapshot.files.insert(path, blob);
@@ -85,9 +97,11 @@ impl Workspace {
     /// The content of a file that an import may mean.
     pub fn look_up(&self, snapshot: &Snapshot, path: &str) -> Option<BlobId> {
         snapshot.files.get(path).copied().or_else(|| {
-            let place = snapshot.partial.then(|| self.root.join(path)).filter(|p| p.is_file())?;
+            let is_visible = |path: &str| self.is_visible_outside_git(path);
+            let place = snapshot.partial.then(|| self.root.join(path));
+            let place = place.filter(|place| place.is_file() && is_visible(path))?;
             let folder = place.parent()?.canonicalize().ok().filter(|_| path.starts_with("../"));
-            Some(self.load(&place, folder.as_slice()).ok()?.0)
+            Some(self.load(&place, folder.as_slice(), is_visible).ok()?.0)
         })
     }
 
@@ -98,23 +112,24 @@ impl Workspace {
     ) -> Result<BTreeMap<String, PathBuf>> {
         let ignored = self.git.as_ref().map(|git| git.ignored()).transpose()?;
         let (root, submodules) = (self.root.clone(), snapshot.submodules.clone());
+        let rules = self.rules.clone();
         let enters = move |entry: &DirEntry| {
             let path = from_root(&root, entry.path());
-            let holds = |name: &str| entry.path().join(name).exists();
-            let is_foreign = || {
-                NEVER_ENTERED.iter().any(|name| entry.file_name() == *name)
-                    || holds("pyvenv.cfg")
-                    || holds("CACHEDIR.TAG")
-                    || (ignored.is_some() && holds(".git") && !submodules.contains(&path))
+            let is_repository = || {
+                ignored.is_some()
+                    && entry.path().join(".git").exists()
+                    && !submodules.contains(&path)
             };
-            !(ignored.as_ref().is_some_and(|ignored| ignored.contains(&path))
-                || (entry.file_type().is_none_or(|kind| kind.is_dir()) && is_foreign()))
+            let is_folder = entry.file_type().is_none_or(|kind| kind.is_dir());
+            let is_ignored = match &ignored {
+                Some(ignored) => ignored.contains(&path),
+                None => rules.match_itself(&path, is_folder),
+            };
+            !(is_ignored || (is_folder && (is_foreign(entry.path()) || is_repository())))
         };
         let mut walker = WalkBuilder::new(&starts[0]);
         starts[1..].iter().for_each(|start| _ = walker.add(start));
-        // Outside a repository there is no git to ask, and the walker reads the rules itself.
-        walker.standard_filters(self.git.is_none()).hidden(false).ignore(false).parents(false);
-        walker.require_git(false).filter_entry(enters);
+        walker.standard_filters(false).filter_entry(enters);
         let mut found = BTreeMap::new();
         for entry in walker.build() {
             match entry {
@@ -134,11 +149,18 @@ impl Workspace {
 
     /// Reads a file, and gives its device and inode. A link on a stranger's branch must not
     /// lead scd to the user's own files.
-    fn load(&self, place: &Path, also: &[PathBuf]) -> Result<(BlobId, (u64, u64)), String> {
+    fn load(
+        &self,
+        place: &Path,
+        also: &[PathBuf],
+        is_visible: impl Fn(&str) -> bool,
+    ) -> Result<(BlobId, (u64, u64)), String> {
         let unreadable = |error: std::io::Error| format!("cannot be read: {error}");
         let real = place.canonicalize().map_err(unreadable)?;
         if !also.iter().chain([&self.root]).any(|folder| real.starts_with(folder)) {
             return Err("is a link that leads out of the project".into());
+        } else if !is_visible(&from_root(&self.root, &real)) {
+            return Err("is a link to a file that is hidden, ignored or not tracked".into());
         }
         let facts = fs::metadata(&real).map_err(unreadable)?;
         if !facts.is_file() {

@@ -1,8 +1,7 @@
 //! Results kept between runs. The only user of redb.
 //!
-//! Every key is a digest of all that its value depends on, so an entry is never stale, and two
-//! processes that write the same key write the same value. A store that fails costs only time:
-//! scd says so and goes on in memory.
+//! A key and the checks in its value cover all that the value depends on, so an entry is never
+//! stale. A store that fails costs only time: scd says so and goes on in memory.
 
 mod builds;
 mod export;
@@ -57,6 +56,7 @@ pub enum Section {
     FileFacts = 10,
     Units = 11,
     Scenarios = 12,
+    Uses = 13,
 }
 
 pub struct Store {
@@ -228,6 +228,11 @@ impl Drop for State {
     fn drop(&mut self) {
         self.close();
     }
+}
+
+/// Also one that was set aside as damaged.
+fn is_store_file(name: &str) -> bool {
+    name == FILE_NAME || name.starts_with("store.damaged-")
 }
 
 /// redb checks its pages only after a crash, and a changed byte must not become a wrong verdict.

@@ -6,11 +6,14 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
 
 use crate::error::{Error, Result};
 use crate::lang::Recording;
 
 const FORMAT: u32 = 1;
+const CALLS: &str = "calls.json";
+const DRAFT: &str = "scd-draft-";
 
 #[derive(Clone, Debug)]
 pub struct RecordingFolder(pub PathBuf);
@@ -27,7 +30,7 @@ impl RecordingFolder {
     }
 
     fn file(&self) -> PathBuf {
-        self.0.join("calls.json")
+        self.0.join(CALLS)
     }
 
     fn failure(&self, error: &io::Error) -> Error {
@@ -59,7 +62,7 @@ impl RecordingFolder {
                 "restore the file, or drop them with `scd record --forget`",
             )
         };
-        let document: serde_json::Value = serde_json::from_str(text).map_err(damaged)?;
+        let document: Json = serde_json::from_str(text).map_err(damaged)?;
         if document["format"].as_u64() > Some(FORMAT.into()) {
             return Err(Error::new(
                 format!("the recordings in {name} come from a newer scd"),
@@ -94,7 +97,7 @@ impl RecordingFolder {
             }
         }
         let write = || {
-            let mut draft = tempfile::NamedTempFile::new_in(&self.0)?;
+            let mut draft = tempfile::NamedTempFile::with_prefix_in(DRAFT, &self.0)?;
             draft.write_all(&serde_json::to_vec(&Document { format: FORMAT, recordings })?)?;
             draft.as_file().sync_all()?;
             draft.persist(self.file()).map(drop).map_err(|failure| failure.error)
@@ -102,11 +105,29 @@ impl RecordingFolder {
         write().map_err(|error| self.failure(&error))
     }
 
-    /// Returns whether there was anything to forget.
+    /// Returns whether there was anything to forget. With `--cache`, the folder may hold other files too.
     pub fn forget(&self) -> Result<bool> {
-        match fs::remove_dir_all(&self.0) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
-            removed => removed.map(|()| true).map_err(|error| self.failure(&error)),
+        let entries = match fs::read_dir(&self.0) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
+            entries => entries.map_err(|error| self.failure(&error))?,
+        };
+        let own: Vec<_> =
+            entries.flatten().map(|entry| entry.path()).filter(|f| is_ours(f)).collect();
+        own.iter().try_for_each(fs::remove_file).map_err(|error| self.failure(&error))?;
+        if !own.is_empty() {
+            // It goes only if it is empty.
+            let _ = fs::remove_dir(&self.0);
         }
+        Ok(!own.is_empty())
     }
+}
+
+fn is_ours(file: &Path) -> bool {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    // A damaged file is scd's own, and one that is sound JSON of another form is not.
+    let is_foreign = || {
+        let document = serde_json::from_slice::<Json>(&fs::read(file).unwrap_or_default());
+        document.is_ok_and(|document| document.get("recordings").is_none())
+    };
+    (name == CALLS && !is_foreign()) || name.starts_with(DRAFT) || super::is_store_file(&name)
 }

@@ -11,7 +11,7 @@ use super::{ENTRIES, Key, Section, Store, is_sound, today};
 use crate::error::{Error, Result};
 
 /// As `scd cache stats` names them, in the order of `Section`.
-const SECTIONS: [&str; 12] = [
+const SECTIONS: [&str; 13] = [
     "summaries",
     "traces",
     "sketches",
@@ -24,6 +24,7 @@ const SECTIONS: [&str; 12] = [
     "cards",
     "catalogues",
     "scenarios",
+    "uses",
 ];
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]

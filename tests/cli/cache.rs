@@ -78,3 +78,31 @@ fn gc_keeps_what_the_tips_of_branches_need() {
     }
     assert_eq!(work(&project.json(&format!("scan --rev {dropped}")))[0], 1);
 }
+
+#[test]
+fn only_what_scd_made_is_removed_from_a_shared_folder() {
+    let project = project();
+    let foreign = [
+        "builds/release-1.0/app",
+        "builds/python-3.12/lock",
+        "recorded/talk.wav",
+        "recorded/calls.json",
+    ];
+    foreign.iter().for_each(|path| project.write(&format!("../ci/{path}"), "[]"));
+    assert_eq!(project.scd("record --forget --cache ../ci").code, 0);
+    assert_eq!(project.read("../ci/recorded/calls.json"), "[]");
+    project.remove("../ci/recorded/calls.json");
+    let recorded = project
+        .command(SCD)
+        .args(["record", "--cache", "../ci", "--", "python3", "-c", "import a; a.fact(3)"])
+        .output();
+    assert!(Run::from(recorded.unwrap()).err.contains("recorded 1 call"));
+    project.json("scan --cache ../ci");
+    for command in ["cache gc --max-age 0s --max-size 0", "record --forget"] {
+        assert_eq!(project.scd(&format!("{command} --cache ../ci")).code, 0);
+    }
+    let left = ["builds", "recorded"]
+        .map(|name| fs::read_dir(project.beside("ci").join(name)).unwrap().count());
+    assert_eq!(left, [2, 1]);
+    assert!(foreign[..3].iter().all(|path| project.read(&format!("../ci/{path}")) == "[]"));
+}

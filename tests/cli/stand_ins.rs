@@ -97,10 +97,9 @@ class Start {
         ("node_modules/ending/index.js", "process.exit(1);"),
     ]);
     let report = project.json("scan");
-    assert_eq!([status(&report, "use"), status(&report, "Start.use")], ["traced", "traced"]);
-    for failing in ["Start.spin", "Start.exit"] {
-        assert!(status(&report, failing).starts_with("skipped"), "{report:#}");
-    }
+    // While a class starts, a call to the outside does nothing.
+    assert_eq!(["use", "Start.use", "Start.exit"].map(|name| status(&report, name)), ["traced"; 3]);
+    assert!(status(&report, "Start.spin").starts_with("skipped"), "{report:#}");
 }
 
 #[test]

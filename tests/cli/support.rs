@@ -117,6 +117,14 @@ impl Project {
         fs::set_permissions(self.root.join(path), fs::Permissions::from_mode(0o755)).unwrap();
     }
 
+    /// Makes an empty `.venv`, and gives the path of its packages.
+    pub fn make_environment(&self) -> String {
+        let made = Run::of(self.command(&*PYTHON).args(["-m", "venv", "--without-pip", ".venv"]));
+        assert_eq!(made.code, 0, "{made:?}");
+        let version = fs::read_dir(self.root.join(".venv/lib")).unwrap().next().unwrap().unwrap();
+        format!(".venv/lib/{}/site-packages", version.file_name().display())
+    }
+
     pub fn read(&self, path: &str) -> String {
         fs::read_to_string(self.root.join(path)).unwrap()
     }

@@ -12,7 +12,7 @@ use super::{Engine, Settings};
 use crate::engine::db::population::Population;
 use crate::error::Halt;
 use crate::reason::Cause;
-use crate::source::{Origin, Scope, Tree, Workspace};
+use crate::source::{Origin, Scope, Workspace};
 
 const FILES: [(&str, &str); 5] = [
     ("helper.py", "def digits(n: int):\n    return [int(d) for d in str(abs(n))]\n"),
@@ -119,17 +119,4 @@ fn a_panic_costs_one_piece_of_work_and_is_reported_once() {
     assert!(engine.finish()[0].contains("please report it: an empty range"));
     engine.db.begin_request();
     assert!(engine.finish().is_empty());
-}
-
-#[test]
-fn a_tracked_checksum_file_lets_no_untracked_hidden_file_into_a_copy() {
-    let project = Watched::new();
-    fs::create_dir(project.root.join("app")).unwrap();
-    for name in [".cargo-checksum.json", ".rustfmt.toml", ".env"] {
-        fs::write(project.root.join("app").join(name), "{}").unwrap();
-    }
-    git(&project.root, &["add", "app/.cargo-checksum.json", "app/.rustfmt.toml"]);
-    let tree = Tree::new(project.engine.workspace(), Origin::WorkTree);
-    let copied = Vec::from_iter(tree.files_under(&["app".into()].into()).unwrap());
-    assert_eq!(copied, ["app/.cargo-checksum.json", "app/.rustfmt.toml"]);
 }

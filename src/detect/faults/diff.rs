@@ -20,7 +20,7 @@ pub struct Standing {
     /// All that differs is texts, or one boundary or arithmetic operator. Such an edit is itself a
     /// fault of the kind that is planted.
     pub is_slip: bool,
-    /// Another name took the place of one as an argument, or in an `a.b` apart from a method that is called.
+    /// Another name took the place of one as an argument, after `new`, or in an `a.b` apart from a method that is called.
     pub is_other_name: bool,
     /// The names that the sides call in one place, or that only one calls, if that is all that differs.
     pub other_callees: Vec<[u32; 2]>,
@@ -272,8 +272,10 @@ impl<'t> Comparison<'_, 't> {
                     self.compare([x, y], is_callee);
                     if [x.kind, y.kind] == [TermKind::Name; 2] && self.differing.len() > known {
                         self.callees.extend(is_callee.then_some([x.label, y.label]));
-                        self.is_other_name |=
-                            !is_callee && matches!(a.kind, TermKind::Arguments | TermKind::Member);
+                        let is_built = ours[0].label == name_hash("new");
+                        self.is_other_name |= is_built
+                            || (!is_callee
+                                && matches!(a.kind, TermKind::Arguments | TermKind::Member));
                     }
                 }
                 alone => self.differing.push(alone),

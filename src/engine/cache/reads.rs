@@ -1,4 +1,4 @@
-//! Results that depend on whichever files their query came to read, so that no key can be made
+//! Results that depend on whatever their query or their runs came to read, so that no key can be made
 //! beforehand. salsa's record of those reads ends with the process, and its own persistence would
 //! load the whole database to answer one question. So each such result is stored with its reads.
 
@@ -25,42 +25,49 @@ pub type Reads = BTreeMap<String, Read>;
 const KEPT_RESULTS: usize = 3;
 
 /// The most recently used first.
-type Results = Vec<(Reads, Packed)>;
+type Results<R> = Vec<(R, Packed)>;
+
+/// Whether `files` still answer as they did.
+pub fn still_hold(reads: &Reads, files: &dyn Files) -> bool {
+    reads.iter().all(|(path, read)| match *read {
+        Read::Exists(existed) => files.exists(path) == existed,
+        Read::Content(content) => files.content(path) == content,
+    })
+}
 
 impl Cache {
-    /// A stored result whose reads `files` still answer as they did.
-    pub fn get_checked<T: DeserializeOwned>(
+    /// A stored result whose reads still hold, with those reads.
+    pub fn get_checked<R: Serialize + DeserializeOwned, T: DeserializeOwned>(
         &self,
         section: Section,
+        is_private: bool,
         key: Digest,
-        files: &dyn Files,
-    ) -> Option<T> {
-        let mut results: Results = self.store(true).get(section, key)?;
-        let holds = |(path, read): (&String, &Read)| match *read {
-            Read::Exists(existed) => files.exists(path) == existed,
-            Read::Content(content) => files.content(path) == content,
-        };
-        let at = results.iter().position(|(reads, _)| reads.iter().all(holds))?;
-        let result = results[at].1.unpack();
+        holds: impl Fn(&R) -> bool,
+    ) -> Option<(R, T)> {
+        let mut results: Results<R> = self.store(is_private).get(section, key)?;
+        let mut at = results.iter().position(|(reads, _)| holds(reads))?;
         // Only the last one is about to be dropped, so only its use is worth a write.
         if at + 1 == KEPT_RESULTS {
             results.rotate_right(1);
-            self.store(true).put(section, key, &results);
+            self.store(is_private).put(section, key, &results);
+            at = 0;
         }
-        result
+        let (reads, result) = results.swap_remove(at);
+        Some((reads, result.unpack()?))
     }
 
-    pub fn put_checked(
+    pub fn put_checked<R: Serialize + DeserializeOwned + PartialEq>(
         &self,
         section: Section,
+        is_private: bool,
         key: Digest,
-        reads: Reads,
+        reads: R,
         result: &impl Serialize,
     ) {
-        let mut results: Results = self.store(true).get(section, key).unwrap_or_default();
+        let mut results: Results<R> = self.store(is_private).get(section, key).unwrap_or_default();
         results.retain(|(known, _)| *known != reads);
         results.insert(0, (reads, Packed::of(result)));
         results.truncate(KEPT_RESULTS);
-        self.store(true).put(section, key, &results);
+        self.store(is_private).put(section, key, &results);
     }
 }

@@ -8,12 +8,16 @@ use serde::{Deserialize, Serialize};
 use super::reads::Reads;
 use super::results::Cache;
 use crate::findings::{Analysis, Entry};
-use crate::lang::Files;
+use crate::lang::Use;
 use crate::source::Exclusion;
 use crate::store::Section;
 use crate::value::Digest;
 
 const PIECES: u8 = 64;
+
+/// What a scan rests on that its key does not cover: the files that it read, and for each language
+/// what its runs used, with a digest of what they found there.
+pub type ScanReads = (Reads, Vec<(String, Vec<Use>, Digest)>);
 
 #[derive(Serialize, Deserialize)]
 struct CommitEntry {
@@ -25,9 +29,9 @@ struct CommitEntry {
 }
 
 impl Cache {
-    pub fn get_scan(&self, key: Digest, files: &dyn Files) -> Option<Analysis> {
+    pub fn get_scan(&self, key: Digest, holds: impl Fn(&ScanReads) -> bool) -> Option<Analysis> {
         let CommitEntry { executables, classes, families, problems, left_out } =
-            self.get_checked(Section::Commit, key, files)?;
+            self.get_checked(Section::Commit, true, key, holds)?.1;
         let (store, mut entries) = (self.store(true), Vec::new());
         for piece in executables {
             entries.extend(store.get::<Vec<Entry>>(Section::CommitPiece, piece)?);
@@ -48,8 +52,7 @@ impl Cache {
         })
     }
 
-    /// `reads` are those of files that the key does not cover.
-    pub fn put_scan(&self, key: Digest, reads: Reads, analysis: &Analysis) {
+    pub fn put_scan(&self, key: Digest, reads: ScanReads, analysis: &Analysis) {
         let (store, mut pieces) = (self.store(true), BTreeMap::<u8, Vec<&Entry>>::new());
         for file in analysis.entries.chunk_by(|a, b| a.executable.path == b.executable.path) {
             pieces
@@ -69,6 +72,6 @@ impl Cache {
             problems: analysis.problems.clone(),
             left_out: analysis.left_out.clone(),
         };
-        self.put_checked(Section::Commit, key, reads, &entry);
+        self.put_checked(Section::Commit, true, key, reads, &entry);
     }
 }

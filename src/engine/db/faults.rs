@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::database::Database;
 use super::revision::{Faulty, Revision};
+use super::runs::{self, Address, Runs};
 use super::traces::{bind, is_private};
 use super::verdicts::Units;
 use crate::detect::{
@@ -15,8 +16,7 @@ use crate::detect::{
 };
 use crate::error::Halt;
 use crate::findings::swap_if;
-use crate::lang::{Language, Planting, Subject};
-use crate::source::Checkout;
+use crate::lang::{Files, Language, Planting, Subject};
 use crate::store::Section;
 use crate::value::{Contents, Fault, Item, Runner, ScenarioRunner};
 
@@ -163,24 +163,29 @@ pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgeme
         digests.collect_vec(),
         slips.collect_vec(),
     );
-    let mut planter =
-        Planter { db, claim, subjects, is_swapped, tried: &tried, controls: Default::default() };
+    let place = |side: usize| {
+        let (path, revision) =
+            (claim.units[side].executable.path.clone(), claim.revisions[side].clone());
+        Some(runs::Place { language: subjects[side].language, path, revision })
+    };
+    let runs = &Runs::at(db, [0, 1].map(place));
+    let controls = Default::default();
+    let mut planter = Planter { db, runs, claim, subjects, is_swapped, tried: &tried, controls };
     let run = || {
         try_faults(&places, may_leave_aside, &mut |place, fault| {
             planter.notices(unshared.located(place), place.side, fault)
         })
     };
-    let cache = &db.context().cache;
-    match db
-        .attempt(|| cache.get_or(Section::Verdict, subjects.into_iter().any(is_private), &key, run))
-    {
-        Ok(trial) => Ok(unshared.conclude(judgement, &places, &trial, is_revision)),
+    let address = Address::new(db, Section::Verdict, subjects.into_iter().any(is_private), &key);
+    match db.attempt(|| runs.get_or(address, run)) {
+        Ok(trial) => Ok(unshared.conclude(judgement, &places, &trial.result, is_revision)),
         Err(halt) => Ok(judgement.doubted(halt.into_reason()?.to_string())),
     }
 }
 
 struct Planter<'p> {
     db: &'p Database,
+    runs: &'p Runs<'p>,
     claim: &'p Claim<'p>,
     subjects: [&'p Subject; 2],
     /// The judgement has the sides the other way round.
@@ -215,10 +220,10 @@ impl Planter<'_> {
         };
         let Some(faulty) = sound.with_fault(&planting) else { return Ok(None) };
         let (runtimes, deadline) = (&db.context().runtimes, &db.request.deadline);
-        let mut on_values = None;
+        let (usage, mut on_values) = (self.runs.usage(side), None);
         if !calls.is_empty() {
             let [ours, theirs] =
-                [sound, &faulty].map(|subject| runtimes.session(subject, deadline));
+                [sound, &faulty].map(|subject| runtimes.session(subject, usage, deadline));
             let (mut ours, mut theirs) = (ours?, theirs?);
             let replay = |runner: &mut dyn Runner, range: std::ops::Range<usize>| {
                 on_calls(runner, &calls[range])
@@ -237,14 +242,12 @@ impl Planter<'_> {
             self.is_swapped,
             bind(swap_if(self.is_swapped, self.subjects), claim.purpose == Purpose::Revision),
         );
-        let snapshot = claim.revisions[side].snapshot.clone();
-        let checkout = Checkout { workspace: db.context().workspace.clone(), snapshot };
         let pair = swap_if(self.is_swapped, self.subjects);
         let at = side ^ usize::from(self.is_swapped);
         let [mut ours, mut theirs] = runtimes.versions_on_stand_ins(
             [sound, &faulty],
             (pair, at),
-            &checkout,
+            (&claim.revisions[side].checkout(), usage),
             &bindings[side],
             deadline,
         )?;

@@ -13,13 +13,13 @@ use super::context::Context;
 use super::database::{Database, Db, File, Listing};
 use super::revision::Declarations;
 use crate::detect::shards;
-use crate::engine::cache::reads::{Read, Reads};
+use crate::engine::cache::reads::{Read, Reads, still_hold};
 use crate::error::Halt;
 use crate::lang::{
     Deferred, Derived, FileFacts, Files, Language, Lookup, Runtimes, Source, Summary, Unit,
 };
 use crate::reason::{Cause, Reason};
-use crate::source::{BlobId, Example, Packages, Snapshot, Tree};
+use crate::source::{BlobId, Checkout, Example, Packages, Snapshot};
 use crate::store::Section;
 use crate::value::{Contents, Digest, Executable, Interface, Outline, Packed, ends_id};
 
@@ -122,14 +122,17 @@ fn calls_into(db: &dyn Db, file: File) -> Vec<Packed> {
 }
 
 /// A unit without its program.
-type StoredUnit = (Executable, Result<(Digest, Arc<Interface>), Reason>);
+type StoredUnit = (Executable, Result<((Digest, [Digest; 2]), Arc<Interface>), Reason>);
 
 #[salsa::tracked]
 pub fn units(db: &dyn Db, file: File) -> Vec<Arc<Unit>> {
     let (path, tested, mut fresh) = (file.path(db), calls_into(db, file), None);
     let known: Vec<StoredUnit> = stored(db, file, &("units", tested), |language, files| {
         let strip = |Unit { executable, subject }: &Unit| {
-            (executable.clone(), subject.clone().map(|subject| (subject.key, subject.interface)))
+            (
+                executable.clone(),
+                subject.clone().map(|own| ((own.key, own.trace_keys), own.interface)),
+            )
         };
         fresh.insert(language.units(files, path, tested)).iter().map(strip).collect()
     });
@@ -140,8 +143,8 @@ pub fn units(db: &dyn Db, file: File) -> Vec<Arc<Unit>> {
     let again: Deferred =
         Arc::new(LazyLock::new(Box::new(move || language.units(&files, &path, &tested))));
     let unit = |((executable, subject), index): (StoredUnit, usize)| match subject {
-        Ok((key, interface)) => {
-            Unit::with_key(executable, key, interface, Source::Deferred(again.clone(), index))
+        Ok((keys, interface)) => {
+            Unit::with_keys(executable, keys, interface, Source::Deferred(again.clone(), index))
         }
         Err(reason) => Unit::skipped(executable, reason),
     };
@@ -198,11 +201,13 @@ fn stored<T: Default + Serialize + DeserializeOwned>(
     let declared = (lookup == Lookup::Declarations).then(|| declarations_digest(db, listing));
     let around = (runtimes.environment(language), packages_digest(db, listing), declared, recorded);
     let key = cache.key(&(path, files.content(path), around, question));
-    cache.get_checked(Section::Units, key, &Tracked::new(db)).unwrap_or_else(|| {
-        let answer = work(language, &files);
-        cache.put_checked(Section::Units, key, files.reads.take(), &answer);
-        answer
-    })
+    let holds = |reads: &Reads| still_hold(reads, &Tracked::new(db));
+    if let Some((_, known)) = cache.get_checked(Section::Units, true, key, holds) {
+        return known;
+    }
+    let answer = work(language, &files);
+    cache.put_checked(Section::Units, true, key, files.reads.take(), &answer);
+    answer
 }
 
 /// The loaded revision. Each read goes through a query, and is noted for the cache.
@@ -237,8 +242,8 @@ impl Files for Tracked<'_> {
         self.db.listing().packages(self.db).clone()
     }
 
-    fn tree(&self) -> Tree {
-        self.db.revision.tree()
+    fn checkout(&self) -> Checkout {
+        self.db.revision.checkout()
     }
 
     fn exists(&self, path: &str) -> bool {

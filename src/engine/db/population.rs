@@ -38,7 +38,7 @@ impl Population {
         let wanting: Vec<_> = wanting.collect();
         let traces =
             db.ask_each("Running functions on stand-ins", &wanting, |db, (_, subject, _)| {
-                scenario_trace(db, code(db, subject)).clone()
+                scenario_trace(db, code(db, subject)).clone().map(|trace| trace.result)
             });
         for ((at, subject, sketch), trace) in wanting.into_iter().zip(traces) {
             statuses[at] = match &trace {
@@ -54,7 +54,7 @@ impl Population {
         let sketches = db.ask_each("Running functions", &units, |db, unit| {
             let subject =
                 unit.subject.as_ref().map_err(|reason| Halt::Unavailable(reason.clone()))?;
-            sketch(db, code(db, subject)).clone()
+            sketch(db, code(db, subject)).clone().map(|sketch| sketch.result)
         });
         let statuses = sketches.iter().map(|sketch| match sketch {
             Ok(sketch) => Ok(sketch.0.status.clone()),

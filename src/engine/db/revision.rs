@@ -1,14 +1,16 @@
 //! The files of one snapshot, which stay as they are when the database moves on.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 use parking_lot::Mutex;
 
+use super::answers::{Answers, Offers};
 use super::context::Context;
-use crate::lang::{Derived, Files, Language, Lookup, Runtimes, Summary, Unit};
-use crate::source::{BlobId, Packages, Snapshot, Tree};
+use crate::lang::{Derived, Files, Language, Lookup, Runtimes, Subject, Summary, Unit, Use};
+use crate::source::{BlobId, Checkout, Packages, Snapshot};
 use crate::value::{Digest, Executable};
 
 #[derive(Clone)]
@@ -22,9 +24,21 @@ pub struct Revision {
 /// The paths of the files that declare each name.
 pub type Declarations = Arc<HashMap<String, Vec<String>>>;
 
-/// For each unit of a request, the latest revision that holds it.
+/// Where a subject stands.
+#[derive(Clone)]
+pub struct Home {
+    pub subject: Subject,
+    pub path: String,
+    pub revision: Revision,
+}
+
 #[derive(Default)]
-pub struct Homes(Mutex<HashMap<Digest, Revision>>);
+pub struct Homes {
+    /// For each unit of a request, the latest revision that holds it.
+    units: Mutex<HashMap<Digest, Revision>>,
+    /// A query is keyed by a subject, and runs the newest version of it.
+    subjects: Mutex<HashMap<Digest, Home>>,
+}
 
 impl Homes {
     fn key(unit: &Unit) -> Digest {
@@ -33,11 +47,24 @@ impl Homes {
     }
 
     pub fn add<'u>(&self, units: impl IntoIterator<Item = &'u Arc<Unit>>, revision: &Revision) {
-        self.0.lock().extend(units.into_iter().map(|unit| (Homes::key(unit), revision.clone())));
+        let (mut known, mut subjects) = (self.units.lock(), self.subjects.lock());
+        for unit in units {
+            known.insert(Homes::key(unit), revision.clone());
+            let Ok(subject) = unit.subject.clone() else { continue };
+            // Real code goes before a variant that happens to equal it.
+            if !(revision.is_variant && subjects.contains_key(&subject.key)) {
+                let (path, revision) = (unit.executable.path.clone(), revision.clone());
+                subjects.insert(subject.key, Home { subject, path, revision });
+            }
+        }
     }
 
     pub fn of(&self, unit: &Unit) -> Option<Revision> {
-        self.0.lock().get(&Homes::key(unit)).cloned()
+        self.units.lock().get(&Homes::key(unit)).cloned()
+    }
+
+    pub fn newest(&self, subject: &Subject) -> Option<Home> {
+        self.subjects.lock().get(&subject.key).cloned()
     }
 }
 
@@ -46,18 +73,23 @@ struct Known {
     summaries: Mutex<HashMap<String, Option<Summary>>>,
     derived: Mutex<HashMap<String, Option<Derived>>>,
     declarations: OnceLock<Declarations>,
+    /// By the name of a language.
+    offers: Mutex<HashMap<String, Arc<Offers>>>,
+    answers: Mutex<HashMap<(&'static str, Use), Digest>>,
+    /// By the digest of a list of uses.
+    lists: Mutex<HashMap<(&'static str, Digest), Digest>>,
 }
 
 /// The lock is not held during the work, which may ask for more.
-fn remembered<T: Clone>(
-    known: &Mutex<HashMap<String, T>>,
-    path: &str,
+fn remembered<K: Hash + Eq, T: Clone>(
+    known: &Mutex<HashMap<K, T>>,
+    key: K,
     work: impl FnOnce() -> T,
 ) -> T {
-    let found = known.lock().get(path).cloned();
+    let found = known.lock().get(&key).cloned();
     found.unwrap_or_else(|| {
         let fresh = work();
-        known.lock().entry(path.into()).or_insert(fresh).clone()
+        known.lock().entry(key).or_insert(fresh).clone()
     })
 }
 
@@ -77,6 +109,24 @@ impl Revision {
         if is_this { self.clone() } else { Revision::new(self.context.clone(), snapshot) }
     }
 
+    /// Covers what it has in the place of these uses, whose digest is `list`.
+    pub fn answer(&self, language: &Language, list: Digest, uses: &[Use]) -> Digest {
+        remembered(&self.known.lists, (language.name, list), || {
+            let (context, checkout) = (&*self.context, &self.checkout());
+            let offers = &|| {
+                let gather = || Arc::new(Offers::of(context, checkout, language));
+                remembered(&self.known.offers, language.name.into(), gather)
+            };
+            let answer = |used: &Use| {
+                remembered(&self.known.answers, (language.name, used.clone()), || {
+                    context.note_use(language, &self.snapshot, used);
+                    Answers { context, checkout, language, offers }.to(used)
+                })
+            };
+            Digest::of(&uses.iter().map(answer).collect_vec())
+        })
+    }
+
     /// A stored unit's program is made from here, and must find the files that its listing had.
     pub fn set_declarations(&self, declarations: Declarations) {
         self.known.declarations.get_or_init(|| declarations);
@@ -89,7 +139,7 @@ impl Files for Revision {
     }
 
     fn summary(&self, path: &str) -> Option<Summary> {
-        remembered(&self.known.summaries, path, || {
+        remembered(&self.known.summaries, path.into(), || {
             self.context.summary(path, self.context.workspace.look_up(&self.snapshot, path)?).ok()
         })
     }
@@ -106,8 +156,8 @@ impl Files for Revision {
         self.snapshot.packages.clone()
     }
 
-    fn tree(&self) -> Tree {
-        Tree::new(self.context.workspace.clone(), self.snapshot.origin)
+    fn checkout(&self) -> Checkout {
+        self.context.checkout(&self.snapshot)
     }
 
     fn declaring(&self, name: &str) -> Vec<String> {
@@ -126,7 +176,7 @@ impl Files for Revision {
     }
 
     fn derived(&self, path: &str) -> Option<Derived> {
-        remembered(&self.known.derived, path, || {
+        remembered(&self.known.derived, path.into(), || {
             Some(Language::of(path)?.adapter.derive(self, path))
         })
     }
@@ -169,7 +219,7 @@ impl Files for Faulty<'_> {
         self.sound.packages()
     }
 
-    fn tree(&self) -> Tree {
-        self.sound.tree()
+    fn checkout(&self) -> Checkout {
+        self.sound.checkout()
     }
 }

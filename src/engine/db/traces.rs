@@ -8,12 +8,12 @@ use serde::de::DeserializeOwned;
 
 use super::context::Context;
 use super::database::{Database, Db};
+use super::runs::{Address, Checked, Runs};
 use crate::detect::{self, Bands, ScenarioTrace, Sketch, Trace, trace_scenarios};
 use crate::error::Halt;
-use crate::lang::{ScenarioSession, Subject};
+use crate::lang::Subject;
 use crate::model::{Density, Scale, Table};
 use crate::reason::Cause;
-use crate::source::Checkout;
 use crate::store::Section;
 use crate::value::{Binding, Packed, Runner, Signature};
 
@@ -39,51 +39,67 @@ pub fn is_private(subject: &Subject) -> bool {
     !subject.interface.recorded.is_empty() || !subject.interface.recorded_scenarios.is_empty()
 }
 
+fn address(db: &Database, section: Section, subject: &Subject) -> Address {
+    let key = subject.trace_keys[usize::from(section == Section::Scenarios)];
+    Address::new(db, section, is_private(subject), &key)
+}
+
 /// The body of a query about one subject.
 fn stored<T: Serialize + DeserializeOwned>(
     db: &Database,
     section: Section,
     subject: &Subject,
-    compute: impl FnOnce() -> Result<T, Halt>,
-) -> Result<T, Halt> {
-    db.attempt(|| db.context().cache.get_or(section, is_private(subject), &subject.key, compute))
+    compute: impl FnOnce(&Runs) -> Result<T, Halt>,
+) -> Result<Checked<T>, Halt> {
+    let runs = Runs::of(db, &[subject]);
+    db.attempt(|| runs.get_or(address(db, section, subject), || compute(&runs)))
 }
 
 /// No query of its own: the traces of a large project fit into the store, but not into memory.
-pub fn trace_of(db: &Database, subject: &Subject) -> Result<Trace, Halt> {
+pub fn trace_of(db: &Database, subject: &Subject) -> Result<Checked<Trace>, Halt> {
     if !subject.interface.takes_values() {
-        return Ok(Trace { obstacle: Some(Cause::OnlyStandIns.into()), ..Trace::default() });
+        let result = Trace { obstacle: Some(Cause::OnlyStandIns.into()), ..Trace::default() };
+        return Ok(Checked { result, checks: Default::default() });
     }
-    stored(db, Section::Trace, subject, || {
-        let found =
-            detect::trace(&subject.interface, &db.context().triggers, &mut session(db, subject)?)?;
+    stored(db, Section::Trace, subject, |runs| {
+        let found = detect::trace(
+            &subject.interface,
+            &db.context().triggers,
+            &mut runs.session(0, subject)?,
+        )?;
         db.request.stats.lock().traced += 1;
         Ok(found)
     })
 }
 
 #[salsa::tracked]
-pub fn sketch<'db>(db: &'db dyn Db, code: Code<'db>) -> Result<Arc<(Sketch, Bands)>, Halt> {
+pub fn sketch<'db>(
+    db: &'db dyn Db,
+    code: Code<'db>,
+) -> Result<Checked<Arc<(Sketch, Bands)>>, Halt> {
     let (db, subject) = (db.inner(), code.subject(db));
-    let sketch = stored(db, Section::Sketch, subject, || {
-        Ok(Sketch::of(&subject.interface, &trace_of(db, subject)?, &db.context().triggers))
+    let Checked { result, checks } = stored(db, Section::Sketch, subject, |runs| {
+        let trace = runs.build_on(0, trace_of(db, subject)?);
+        Ok(Sketch::of(&subject.interface, &trace, &db.context().triggers))
     })?;
-    let bands = Bands::of(&sketch);
-    Ok(Arc::new((sketch, bands)))
+    let bands = Bands::of(&result);
+    Ok(Checked { result: Arc::new((result, bands)), checks })
 }
 
 /// Runs nothing.
 pub fn stored_sketch(db: &Database, subject: &Subject) -> Option<Sketch> {
-    let cache = &db.context().cache;
-    cache.store(is_private(subject)).get(Section::Sketch, cache.key(&subject.key))
+    Some(Runs::of(db, &[subject]).get(address(db, Section::Sketch, subject))?.result)
 }
 
 #[salsa::tracked]
-pub fn scenario_trace<'db>(db: &'db dyn Db, code: Code<'db>) -> Result<Arc<ScenarioTrace>, Halt> {
+pub fn scenario_trace<'db>(
+    db: &'db dyn Db,
+    code: Code<'db>,
+) -> Result<Checked<Arc<ScenarioTrace>>, Halt> {
     let (db, subject) = (db.inner(), code.subject(db));
-    stored(db, Section::Scenarios, subject, || {
+    stored(db, Section::Scenarios, subject, |runs| {
         let [bindings, _] = bind([subject; 2], false);
-        let mut sessions = scenario_sessions(db, &[(subject, &bindings)])?;
+        let mut sessions = runs.scenario_sessions(&[(subject, &bindings)])?;
         let found = trace_scenarios(&subject.interface, &db.context().triggers, &mut sessions[0])?;
         // One that also ran on values has been counted.
         db.request.stats.lock().traced += usize::from(!subject.interface.takes_values());
@@ -129,37 +145,22 @@ pub fn paper_model<'db>(db: &'db dyn Db, code: Code<'db>) -> Result<Option<Arc<M
         return Ok(None);
     }
     let Context { triggers, settings, .. } = db.context();
-    let events = stored(db, Section::Events, subject, || {
-        observe(&subject.interface, &trace_of(db, subject)?, triggers, &mut session(db, subject)?)
+    let Checked { result, checks } = stored(db, Section::Events, subject, |runs| {
+        let trace = runs.build_on(0, trace_of(db, subject)?);
+        observe(&subject.interface, &trace, triggers, &mut runs.session(0, subject)?)
     })?;
-    Ok(events.map(|events| {
+    Ok(result.map(|events| {
         // Each executable gets a flow of its own, even where two have the same events.
         let train =
             || Density::of_raw(&events.points(), events.inputs, settings.seed ^ subject.seed);
-        let density = stored_flow(db, is_private(subject), &(subject.key, "paper"), &train);
+        let density = stored_flow(db, is_private(subject), &(subject.key, checks, "paper"), &train);
         Arc::new(Modelled::new(events, density))
     }))
 }
 
-fn newest(db: &Database, subject: &Subject) -> Result<(Subject, Checkout), Halt> {
-    db.context().settings.allow_runs()?;
-    Ok(db.request.newest.lock().get(&subject.key).cloned().ok_or(Cause::FilesGone)?)
-}
-
+/// For runs whose result is not kept.
 pub fn session(db: &Database, subject: &Subject) -> Result<impl Runner + use<>, Halt> {
-    db.context().runtimes.session(&newest(db, subject)?.0, &db.request.deadline)
-}
-
-pub fn scenario_sessions(
-    db: &Database,
-    sides: &[(&Subject, &[Binding])],
-) -> Result<Vec<ScenarioSession>, Halt> {
-    let placed = sides.iter().map(|&(subject, bindings)| {
-        newest(db, subject).map(|(subject, checkout)| (subject, checkout, bindings))
-    });
-    db.context()
-        .runtimes
-        .scenario_sessions(&placed.collect::<Result<Vec<_>, _>>()?, &db.request.deadline)
+    Runs::of(db, &[subject]).session(0, subject)
 }
 
 pub fn bind(subjects: [&Subject; 2], is_revision: bool) -> [Vec<Binding>; 2] {

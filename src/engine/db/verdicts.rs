@@ -8,11 +8,9 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::context::Context;
 use super::database::{Database, Db};
-use super::traces::{
-    self, Code, bind, code, flow_of, scenario_sessions, scenario_trace, session, sketch, trace_of,
-};
+use super::runs::{Address, Runs};
+use super::traces::{self, Code, bind, code, flow_of, scenario_trace, sketch, trace_of};
 use crate::detect::{
     self, Affinity, Effort, JudgeContext, Judgement, Purpose, ScenarioSide, Side, Sketch, Verdict,
     Witness,
@@ -73,7 +71,7 @@ pub type Units<'u> = [&'u Arc<Unit>; 2];
 
 #[salsa::tracked(returns(copy))]
 pub fn affinity<'db>(db: &'db dyn Db, a: Code<'db>, b: Code<'db>) -> Option<Affinity> {
-    detect::affinity(&sketch(db, a).as_ref().ok()?.0, &sketch(db, b).as_ref().ok()?.0)
+    detect::affinity(&sketch(db, a).as_ref().ok()?.result.0, &sketch(db, b).as_ref().ok()?.result.0)
 }
 
 #[salsa::tracked]
@@ -84,15 +82,17 @@ fn verdict<'db>(
     query: PairQuery,
 ) -> Result<Arc<Judgement>, Halt> {
     let (db, subjects) = (db.inner(), [a.subject(db), b.subject(db)]);
-    let (ours, theirs) = (sketch(db, a).clone()?, sketch(db, b).clone()?);
+    let runs = Runs::of(db, &subjects);
+    let ours = runs.build_on(0, sketch(db, a).clone()?);
+    let theirs = runs.build_on(1, sketch(db, b).clone()?);
     let is_private = !query.witnesses.is_empty() || subjects.into_iter().any(traces::is_private);
-    let Context { cache, triggers, .. } = db.context();
-    let key = cache.key(&(subjects.map(|subject| subject.key), &query));
-    if let Some(known) = db.attempt(|| Ok(cache.store(is_private).get(Section::Verdict, key)))? {
-        return Ok(known);
+    let key = (subjects.map(|subject| subject.key), &query);
+    let address = Address::new(db, Section::Verdict, is_private, &key);
+    if let Some(known) = db.attempt(|| Ok(runs.get(address)))? {
+        return Ok(known.result);
     }
     let context = JudgeContext {
-        triggers,
+        triggers: &db.context().triggers,
         train: &|table, scale| flow_of(db, table, scale, is_private),
         purpose: query.purpose,
         effort: query.effort(),
@@ -108,44 +108,51 @@ fn verdict<'db>(
             && has_scenarios
             && subjects[0].interface.shares_stand_ins(&subjects[1].interface)
         {
-            return on_stand_ins(db, &context, subjects);
+            return on_stand_ins(db, &runs, &context, subjects);
         }
         let sides = [0, 1].map(|side| (&*subjects[side].interface, sketches[side]));
-        let values = || on_values(db, &context, subjects, sketches);
-        on_strongest_basis(query.purpose, sides, values, || on_stand_ins(db, &context, subjects))
+        let values = || on_values(db, &runs, &context, subjects, sketches);
+        on_strongest_basis(query.purpose, sides, values, || {
+            on_stand_ins(db, &runs, &context, subjects)
+        })
     })?;
     db.request.stats.lock().pairs_evaluated += usize::from(query.purpose != Purpose::Recheck);
     match judgement.timed_out {
         true => salsa::Database::report_untracked_read(db),
-        false => cache.store(is_private).put(Section::Verdict, key, &judgement),
+        false => _ = runs.put(address, &judgement),
     }
     Ok(Arc::new(judgement))
 }
 
 fn on_values(
     db: &Database,
+    runs: &Runs,
     context: &JudgeContext,
     [a, b]: [&Subject; 2],
     sketches: [&Sketch; 2],
 ) -> Result<Judgement, Halt> {
-    let (mut ours, mut theirs) = (session(db, a)?, session(db, b)?);
+    let (mut ours, mut theirs) = (runs.session(0, a)?, runs.session(1, b)?);
     let [x, y] = [a, b].map(|side| side.language.adapter.title());
-    let first = Side::new(x, &a.interface, trace_of(db, a)?, sketches[0], &mut ours);
-    let second = Side::new(y, &b.interface, trace_of(db, b)?, sketches[1], &mut theirs);
+    let first =
+        Side::new(x, &a.interface, runs.build_on(0, trace_of(db, a)?), sketches[0], &mut ours);
+    let second =
+        Side::new(y, &b.interface, runs.build_on(1, trace_of(db, b)?), sketches[1], &mut theirs);
     judge_on_values(context, [first, second])
 }
 
 fn on_stand_ins(
     db: &Database,
+    runs: &Runs,
     context: &JudgeContext,
     [a, b]: [&Subject; 2],
 ) -> Result<Judgement, Halt> {
     // A caller's two versions have one body, so the scenarios of either will do.
-    let first = if context.effort.is_brief { b } else { a };
-    let traces =
-        [scenario_trace(db, code(db, first)).clone()?, scenario_trace(db, code(db, b)).clone()?];
+    let trace = |side: usize| {
+        scenario_trace(db, code(db, [a, b][side])).clone().map(|trace| runs.build_on(side, trace))
+    };
+    let traces = [trace(usize::from(context.effort.is_brief))?, trace(1)?];
     let bindings = bind([a, b], context.purpose == Purpose::Revision);
-    let mut sessions = scenario_sessions(db, &[(a, &bindings[0]), (b, &bindings[1])])?;
+    let mut sessions = runs.scenario_sessions(&[(a, &bindings[0]), (b, &bindings[1])])?;
     let [ours, theirs] = &mut sessions[..] else { unreachable!("one session for each side") };
     let side = |at: usize, runner| ScenarioSide {
         interface: &[a, b][at].interface,

@@ -6,7 +6,7 @@ use super::engine::Engine;
 use crate::engine::db::database::Database;
 use crate::engine::db::files::units;
 use crate::error::{Deadline, Error, Halt, Result};
-use crate::lang::{LANGUAGES, Language};
+use crate::lang::{LANGUAGES, Language, Usage};
 use crate::reason::Cause;
 use crate::source::Snapshot;
 use crate::value::{Budget, Ending, RunMode, Runner, Value};
@@ -43,7 +43,8 @@ fn try_runtime(db: &Database, language: &Language) -> Result<String> {
 fn run_sample(db: &Database, language: &Language) -> Result<Ending, Halt> {
     let unit = units(db, db.file(language.sample[0])).first().ok_or(Cause::DoesNotParse)?;
     let subject = unit.subject.clone().map_err(Halt::Unavailable)?;
-    let mut session = db.context().runtimes.session(&subject, &Deadline::default())?;
+    let mut session =
+        db.context().runtimes.session(&subject, &Usage::default(), &Deadline::default())?;
     let call = vec![Some(Value::Int(21))];
     Ok(session.run(&[call], Budget::GENEROUS, RunMode::default())?.outcomes.remove(0).ending)
 }

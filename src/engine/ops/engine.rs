@@ -8,6 +8,7 @@ use crate::detect::Affinity;
 use crate::engine::db::context::Context;
 use crate::engine::db::database::Database;
 use crate::engine::db::population::Population;
+use crate::engine::db::runs::Checked;
 use crate::engine::db::traces::{code, is_private, scenario_trace, stored_flow, trace_of};
 use crate::engine::progress::{Progress, Stats};
 use crate::engine::settings::Settings;
@@ -87,7 +88,7 @@ impl Engine {
     pub fn scenario_clues(&self, units: &[Arc<Unit>]) -> Result<Vec<Vec<u32>>, Halt> {
         let clues = self.db.each("Running functions on stand-ins", units, |db, unit| {
             let subject = unit.subject.as_ref().map_err(|why| Halt::Unavailable(why.clone()))?;
-            Ok(scenario_trace(db, code(db, subject)).clone()?.clues.clone())
+            Ok(scenario_trace(db, code(db, subject)).clone()?.result.clues.clone())
         });
         let or_none = |halt: Halt| halt.into_reason().map(|_| Vec::new());
         clues.into_iter().map(|clues: Result<_, Halt>| clues.or_else(or_none)).collect()
@@ -111,7 +112,7 @@ impl Engine {
     }
 
     pub fn model(&self, name: &str, subject: &Subject) -> Result<SummaryModel, Halt> {
-        let (trace, Context { triggers, settings, .. }) =
+        let (Checked { result: trace, checks }, Context { triggers, settings, .. }) =
             (trace_of(&self.db, subject)?, self.db.context());
         let frame = trace.frame(&subject.interface, triggers);
         if let Some(obstacle) = trace.obstacle.filter(|_| frame.rows.is_empty()) {
@@ -119,7 +120,7 @@ impl Engine {
             return Err(Error::new(cause, "record real calls with `scd record`").into());
         }
         Ok(SummaryModel::of(name, frame, settings.seed, |train| {
-            stored_flow(&self.db, is_private(subject), &(subject.key, "summary"), train)
+            stored_flow(&self.db, is_private(subject), &(subject.key, &checks, "summary"), train)
         })?)
     }
 }

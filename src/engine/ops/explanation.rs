@@ -113,9 +113,12 @@ fn on_rows(
     swapped: bool,
 ) -> Result<Option<Evidence>, Halt> {
     let ([a, b], Context { triggers, settings, .. }) = (swap_if(swapped, subjects), db.context());
-    let (ours, theirs) = (sketch(db, code(db, a)).clone()?, sketch(db, code(db, b)).clone()?);
-    let sides =
-        [(&*a.interface, trace_of(db, a)?, &ours.0), (&*b.interface, trace_of(db, b)?, &theirs.0)];
+    let (ours, theirs) =
+        (sketch(db, code(db, a)).clone()?.result, sketch(db, code(db, b)).clone()?.result);
+    let sides = [
+        (&*a.interface, trace_of(db, a)?.result, &ours.0),
+        (&*b.interface, trace_of(db, b)?.result, &theirs.0),
+    ];
     let plot = |table: &Table| {
         let flow = flow_of(db, table, Scale::Asinh, is_private(a) || is_private(b));
         table.plot(&flow, PLOTTED_POINTS, settings.seed)

@@ -8,7 +8,7 @@ use super::engine::Engine;
 use crate::error::Halt;
 use crate::findings::{Analysis, Entry};
 use crate::lang::{Recorder, Summary, Unit};
-use crate::source::{CONFIG_FILE, Checkout, Example, Exclusion, Origin, Scope, Snapshot, Unread};
+use crate::source::{CONFIG_FILE, Example, Exclusion, Origin, Scope, Snapshot, Unread};
 
 /// What discovery found. Nothing has run.
 #[derive(Clone, Default)]
@@ -60,11 +60,6 @@ impl Engine {
             let warning = format!("the example for {id} in {CONFIG_FILE} {problem}");
             self.db.request.warnings.lock().insert(warning);
         }
-        let checkout =
-            Checkout { workspace: self.workspace(), snapshot: inventory.snapshot.clone() };
-        let subjects = units.iter().flat_map(|unit| &unit.subject);
-        let placed = subjects.map(|subject| (subject.key, (subject.clone(), checkout.clone())));
-        self.db.request.newest.lock().extend(placed);
         self.db.homes.add(units, &self.db.revision);
         self.unless_runtime_failed(inventory)
     }

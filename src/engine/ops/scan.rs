@@ -9,11 +9,13 @@ use itertools::Itertools;
 
 use super::engine::Engine;
 use super::inventory::Inventory;
+use crate::engine::cache::reads::still_hold;
+use crate::engine::cache::scans::ScanReads;
 use crate::engine::db::context::Context;
 use crate::engine::db::revision::Revision;
 use crate::error::Halt;
 use crate::findings::Analysis;
-use crate::lang::Language;
+use crate::lang::{LANGUAGES, Language, Use};
 use crate::source::{Origin, Scope, Snapshot};
 use crate::value::Digest;
 
@@ -52,7 +54,14 @@ impl Engine {
             || context.settings.shard.is_some();
         if !is_partial {
             let key = self.scan_key(&inventory.snapshot, scope);
-            context.cache.put_scan(key, self.db.unlisted_reads(), &analysis);
+            let files = self.db.revision.at(inventory.snapshot.clone());
+            let answered = |(language, uses): (&Language, Vec<Use>)| {
+                let answer = files.answer(language, Digest::of(&uses), &uses);
+                (language.name.into(), uses, answer)
+            };
+            let used =
+                context.unlisted_uses(&inventory.snapshot).into_iter().map(answered).collect();
+            context.cache.put_scan(key, (self.db.unlisted_reads(), used), &analysis);
         }
         Ok((analysis, inventory))
     }
@@ -74,7 +83,14 @@ impl Engine {
 
     pub fn recall(&self, snapshot: &Snapshot, scope: &Scope) -> Option<Analysis> {
         let files = Revision::new(self.db.revision.context.clone(), Arc::new(snapshot.clone()));
-        let known = self.db.context().cache.get_scan(self.scan_key(snapshot, scope), &files)?;
+        let holds = |(reads, used): &ScanReads| {
+            let is_unchanged = |(name, uses, answer): &(String, Vec<Use>, Digest)| {
+                let language = LANGUAGES.iter().find(|language| language.name == name);
+                language.is_some_and(|own| files.answer(own, Digest::of(uses), uses) == *answer)
+            };
+            still_hold(reads, &files) && used.iter().all(is_unchanged)
+        };
+        let known = self.db.context().cache.get_scan(self.scan_key(snapshot, scope), holds)?;
         Some(Analysis { unread: self.unread(snapshot, scope, |_| true), ..known })
     }
 

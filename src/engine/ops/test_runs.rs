@@ -10,10 +10,11 @@ use super::test_choice::ChosenTests;
 use crate::detect::{Judgement, Purpose, Verdict, judge_on_tests};
 use crate::engine::db::clones::settle;
 use crate::engine::db::revision::Revision;
+use crate::engine::db::runs::{Address, Place, Runs};
 use crate::engine::db::verdicts::Units;
 use crate::error::Halt;
 use crate::findings::Pair;
-use crate::lang::{Language, TestPlan, Unit};
+use crate::lang::{Files, Language, TestPlan, Unit};
 use crate::reason::Cause;
 use crate::source::{Checkout, Snapshot};
 use crate::store::Section;
@@ -114,19 +115,22 @@ impl Engine {
             return Ok(Vec::new());
         };
         let ids = pairs.iter().map(|units| units.map(|unit| unit.executable.id())).collect_vec();
-        let contents = snapshots.each_ref().map(|snapshot| snapshot.digest());
+        let revisions = snapshots.clone().map(|one| self.db.revision.at(one));
+        let checkouts = revisions.each_ref().map(Files::checkout);
+        let contents = checkouts.each_ref().map(Checkout::digest);
+        let place = |revision: &Revision| {
+            Some(Place { language, path: tests.file.clone(), revision: revision.clone() })
+        };
+        let runs = Runs::at(&self.db, revisions.iter().map(place));
+        let usages = [0, 1].map(|side| runs.usage(side));
         let key = (contents, tests, ids, is_in_place, context.runtimes.environment(language));
         let judge = || {
             context.settings.allow_runs()?;
-            let revisions =
-                snapshots.clone().map(|one| Revision::new(self.db.revision.context.clone(), one));
-            let checkouts = snapshots
-                .clone()
-                .map(|snapshot| Checkout { workspace: self.workspace(), snapshot });
             let plan = |side: usize| TestPlan {
                 files: &revisions[side],
                 checkout: &checkouts[side],
                 file: &tests.file,
+                usage: usages[side],
                 watched: pairs
                     .iter()
                     .map(|units| &units[if is_in_place { 0 } else { side }].executable)
@@ -161,7 +165,8 @@ impl Engine {
             let subjects = pairs.iter().flat_map(|units| &units[1].subject);
             judge_on_tests(&subjects.map(|subject| &*subject.interface).collect_vec(), &run)
         };
-        let judged = self.db.attempt(|| context.cache.get_or(Section::Verdict, false, &key, judge));
+        let address = Address::new(&self.db, Section::Verdict, false, &key);
+        let judged = self.db.attempt(|| Ok(runs.get_or(address, judge)?.result));
         judged.or_else(|halt| halt.into_reason().map(|_| Vec::new()))
     }
 }

@@ -2,7 +2,8 @@
 
 use super::engine::Engine;
 use crate::detect::{Judgement, differ_on_recorded, named};
-use crate::engine::db::traces::{session, stored_flow, trace_of};
+use crate::engine::db::runs::{Address, Runs};
+use crate::engine::db::traces::{stored_flow, trace_of};
 use crate::engine::db::verdicts::Units;
 use crate::error::Halt;
 use crate::model::{Frame, SummaryModel, flatten};
@@ -23,16 +24,19 @@ impl Engine {
             return Ok(None);
         }
         let (db, interface) = (&self.db, &old.interface);
+        let runs = Runs::of(db, &[old, new]);
         let score = || {
-            let recorded = trace_of(db, old)?.recorded;
+            let trace = trace_of(db, old)?;
+            let (checks, recorded) = (trace.checks.clone(), runs.build_on(0, trace).recorded);
             // The witness was shrunk, which may have taken it far from the inputs that showed the change.
             if interface.parameters == new.interface.parameters
-                && differ_on_recorded(&recorded, &mut session(db, new)?)?
+                && differ_on_recorded(&recorded, &mut runs.session(1, new)?)?
             {
                 return Ok(Some(true));
             }
-            let train =
-                |train: &dyn Fn() -> _| stored_flow(db, true, &(old.key, "recorded"), train);
+            let train = |train: &dyn Fn() -> _| {
+                stored_flow(db, true, &(old.key, &checks, "recorded"), train)
+            };
             let frame = Frame::of(&named(interface, &recorded.calls));
             let Ok(model) = SummaryModel::of("", frame, self.settings().seed, train) else {
                 return Ok(None);
@@ -46,8 +50,8 @@ impl Engine {
                 model.covers(&cells) && model.score(&cells).is_ok_and(|score| !score.is_unusual),
             ))
         };
-        let typical =
-            db.context().cache.get_or(Section::Verdict, true, &(old.key, new.key, witness), score);
+        let address = Address::new(db, Section::Verdict, true, &(old.key, new.key, witness));
+        let typical = runs.get_or(address, score).map(|typical| typical.result);
         typical.or_else(|halt: Halt| halt.into_reason().map(|_| None))
     }
 }

@@ -10,7 +10,6 @@ use super::inventory::Inventory;
 use crate::engine::db::files::outline_of;
 use crate::findings::Member;
 use crate::lang::{Language, Unit};
-use crate::source::Checkout;
 use crate::value::{Definition, Outline, edited};
 
 /// A unit with its text.
@@ -67,24 +66,20 @@ impl Engine {
             Some((path.to_string(), workspace.keep(text.into_bytes().into())?))
         });
         let snapshot = Arc::new(inventory.snapshot.with_files(files));
-        let revision = self.db.revision.variant(snapshot.clone());
+        let revision = self.db.revision.variant(snapshot);
         let units = self.db.each("Following imports", &by_file, |db, (path, own)| {
             let names = own.iter().map(|(_, (of, _))| &*of.unit.executable.name).collect_vec();
             let adapter = Language::of(path).map(|language| language.adapter);
             let list = || Ok(adapter.map(|adapter| adapter.named_units(&revision, path, &names)));
             db.attempt(list).ok().flatten().unwrap_or_default()
         });
-        let (checkout, mut made) = (Checkout { workspace, snapshot }, vec![None; variants.len()]);
+        let mut made = vec![None; variants.len()];
         for ((_, own), units) in by_file.iter().zip(units) {
             for (at, (original, _)) in own {
                 let found =
                     units.iter().find(|unit| unit.executable.name == original.unit.executable.name);
                 made[*at] = found.filter(|unit| unit.subject.is_ok()).cloned().map(Arc::new);
             }
-        }
-        for subject in made.iter().flatten().flat_map(|unit: &Arc<Unit>| &unit.subject) {
-            let mut newest = self.db.request.newest.lock();
-            newest.entry(subject.key).or_insert_with(|| (subject.clone(), checkout.clone()));
         }
         self.db.homes.add(made.iter().flatten(), &revision);
         made

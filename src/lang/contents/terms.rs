@@ -251,7 +251,7 @@ impl<'a> Scope<'_, 'a> {
             _ if node.role == "arguments" && node.kind != "generator_expression" => {
                 Some(Term { kind: TermKind::Arguments, ..branch(label, node, children) })
             }
-            _ if MEMBERS.contains(&node.kind) => {
+            _ if MEMBERS.contains(&node.kind) || node.kind == "scoped_type_identifier" => {
                 Some(Term { kind: TermKind::Member, ..branch(label, node, children) })
             }
             _ => Some(branch(label, node, children)),

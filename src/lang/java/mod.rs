@@ -1,6 +1,7 @@
 //! The Java adapter.
 
 mod syntax {
+    pub mod definitions;
     pub mod examples;
     pub mod grammar;
     pub mod literal;
@@ -23,6 +24,7 @@ mod resolve {
 
 mod run {
     pub mod application;
+    pub mod class_folders;
     pub mod compiler;
     pub mod recorder;
     pub mod runtime;
@@ -47,12 +49,15 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, Derived, FileFacts, Files, Language, Planting, Pool, Program, RecorderPlan,
-    Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, Definitions, Derived, FileFacts, Files, Language, Planting, Pool, Program,
+    RecorderPlan, Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Use,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
-use crate::value::{Binding, Call, Contents, Fault, Outline, Packed, Parameter, Sharing, Value};
+use crate::value::{
+    Binding, Call, Contents, Digest, Fault, Outline, Packed, Parameter, Sharing, Value,
+};
 use resolve::units::Method;
 use run::compiler::Compiler;
 use run::runtime::Jdk;
@@ -109,12 +114,16 @@ impl Adapter for Java {
         Some(contents(&source, &parse(&source)?, &COPY_GRAMMAR))
     }
 
+    fn definitions(&self, _: &str, summary: &Summary, _: Digest) -> Option<Definitions> {
+        Some(syntax::definitions::definitions(&*summary.syntax()?, resolve::needs::is_called_back))
+    }
+
     fn with_fault(&self, _: &str, source: &str, fault: &Fault) -> Option<String> {
         render::fault::write(source, fault)
     }
 
     fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
-        Ok(Box::new(Jdk::find(&setting.root, &setting.class_path, &setting.names)?))
+        Ok(Box::new(Jdk::find(setting)?))
     }
 
     fn compiles(&self) -> bool {
@@ -173,9 +182,14 @@ impl Program for Method {
     ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
         let sides = downcast::<Method>(all)?.into_iter().map(|side| &side.entry).collect_vec();
         let compiler = compiler(runtimes)?;
-        let request =
+        let mut request =
             self.entry.request(compiler.bundles(&self.sources, deadline)?, &sides, bindings);
+        request["paths"] = json!(self.sources.paths().collect_vec());
         Ok((compiler.scenario_runners.clone(), request))
+    }
+
+    fn uses_on_stand_ins(&self) -> Vec<Use> {
+        self.sources.paths().map(|path| Use::Module(path.clone())).collect()
     }
 
     fn with_fault(&self, planting: &Planting) -> Option<Arc<dyn Program>> {

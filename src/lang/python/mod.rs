@@ -3,10 +3,12 @@
 mod syntax {
     pub mod annotation;
     pub mod decode;
+    pub mod definitions;
     pub mod effects;
     pub mod examples;
     pub mod function;
     pub mod grammar;
+    pub mod heading;
     pub mod literal;
     pub mod names;
     pub mod recovery;
@@ -52,13 +54,14 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Pool, Program, RecorderPlan,
-    Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, Definitions, FileFacts, Files, Language, Lookup, Planting, Pool, Program,
+    RecorderPlan, Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
 use crate::value::{
-    Binding, Call, Contents, Fault, Outcome, Outline, Packed, Parameter, Replay, Sharing, Value,
+    Binding, Call, Contents, Digest, Fault, Outcome, Outline, Packed, Parameter, Replay, Sharing,
+    Value,
 };
 use resolve::units::Target;
 use run::runtime::Interpreter;
@@ -111,6 +114,11 @@ impl Adapter for Python {
     fn contents(&self, _: &str, bytes: &[u8]) -> Option<Contents> {
         let source = syntax::decode::decode(bytes).ok()?;
         Some(contents(&source, &parse(&source)?, &COPY_GRAMMAR))
+    }
+
+    fn definitions(&self, name: &str, summary: &Summary, content: Digest) -> Option<Definitions> {
+        let stem = name.trim_end_matches(".py");
+        Some(syntax::definitions::definitions(&*summary.syntax()?, stem, content))
     }
 
     fn with_fault(&self, _: &str, source: &str, fault: &Fault) -> Option<String> {
@@ -170,11 +178,9 @@ impl Program for Target {
             downcast::<Target>(all)?.iter().map(|side| side.placed.clone()).collect();
         let (entry, entries) = self.placed.as_ref().zip(entries).ok_or(Cause::NoSharedBasis)?;
         let python = runtimes.get::<Interpreter>(&Python)?;
-        let revision = python.applications.revision(runtimes, python, checkout)?;
+        let pool = python.applications.pool(runtimes, python, checkout)?;
         let startup = runtimes.setting.names.python_startup.as_deref();
-        let (request, files) = entry.request(&entries, bindings, startup);
-        revision.add(files)?;
-        Ok((revision.pool.clone(), request))
+        Ok((pool, entry.request(&entries, bindings, startup)))
     }
 
     fn with_fault(&self, planting: &Planting) -> Option<Arc<dyn Program>> {

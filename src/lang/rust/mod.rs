@@ -14,6 +14,7 @@ mod syntax {
 
 mod resolve {
     pub mod config;
+    pub mod inputs;
     pub mod made_up;
     pub mod plan;
     pub mod scopes;

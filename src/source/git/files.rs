@@ -165,13 +165,6 @@ impl Git {
         })
     }
 
-    /// When in doubt it says yes, since ignored files hold secrets.
-    pub(in crate::source) fn ignores(&self, path: &str) -> bool {
-        self.ignored().ok().is_none_or(|ignored| {
-            ignored.contains(path) || splits(path).any(|(folder, _)| ignored.contains(folder))
-        })
-    }
-
     /// Forgets what may have changed since the work tree was last listed.
     pub(in crate::source) fn look_again(&self) {
         *self.seen.index.lock() = None;

@@ -23,7 +23,7 @@ class Loader extends ClassLoader {
     static Set<?> recordedClasses = Set.of();
 
     private static File folder;
-    private static ClassLoader libraries;
+    private static URL[] places;
 
     final boolean isReversed;
     int defined;
@@ -31,12 +31,12 @@ class Loader extends ClassLoader {
     private final boolean reportsCallees;
     final List<Bundle> bundles = new ArrayList<>();
 
-    Loader(Map<?, ?> order) {
-        this((List<?>) ((Map<?, ?>) order.get("slice")).get("bundles"), order);
+    Loader(Map<?, ?> order, ClassLoader libraries) {
+        this((List<?>) ((Map<?, ?>) order.get("slice")).get("bundles"), order, libraries);
         setDefaultAssertionStatus(true);
     }
 
-    Loader(List<?> names, Map<?, ?> options) {
+    Loader(List<?> names, Map<?, ?> options, ClassLoader libraries) {
         super(libraries);
         for (Object name : names) {
             if (!BUNDLES.containsKey(name)) {
@@ -52,11 +52,10 @@ class Loader extends ClassLoader {
     /** The arguments are the folder of the bundles, then the libraries. */
     static void start(String[] arguments) throws IOException {
         folder = new File(arguments[0]);
-        URL[] places = new URL[arguments.length - 1];
+        places = new URL[arguments.length - 1];
         for (int index = 1; index < arguments.length; index++) {
             places[index - 1] = new File(arguments[index]).toURI().toURL();
         }
-        libraries = new URLClassLoader(places, Loader.class.getClassLoader());
         for (Class<?> type : List.of(
             boolean.class,
             byte.class,
@@ -71,6 +70,11 @@ class Loader extends ClassLoader {
         )) {
             PRIMITIVES.put(type.getTypeName(), type);
         }
+    }
+
+    /** A fresh copy of them, since a method may have changed their state. */
+    static URLClassLoader libraries() {
+        return new URLClassLoader(places, Loader.class.getClassLoader());
     }
 
     static boolean isProjects(Class<?> type) {

@@ -61,7 +61,7 @@ public final class Statics {
         return changed;
     }
 
-    private static long state(Object value) {
+    static long state(Object value) {
         room = OBJECT_LIMIT;
         try {
             return hash(value, 0);

@@ -2,6 +2,7 @@ package scdharness;
 
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
+import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,6 +25,7 @@ public final class Worker extends Supervised {
     private Map<?, ?> order;
     private Target target;
     private Loader loader;
+    private URLClassLoader libraries;
     /** How often a call that changed static state did the same when repeated; -1 once one did not. */
     private int repeats;
 
@@ -64,6 +66,10 @@ public final class Worker extends Supervised {
             Watch.forgetAll();
             Tamed.restartClock();
             repeats = 0;
+            if (libraries != null) {
+                libraries.close();
+            }
+            libraries = Loader.libraries();
             String refusal = load();
             send(
                 refusal == null
@@ -75,7 +81,7 @@ public final class Worker extends Supervised {
 
     /** Loads a fresh copy of the classes. Returns the reason if that cannot be done. */
     private String load() {
-        loader = new Loader(order);
+        loader = new Loader(order, libraries);
         Map<?, ?> wanted = (Map<?, ?>) ((Map<?, ?>) order.get("slice")).get("target");
         Statics.forget();
         Guard.isProgram = (Boolean) wanted.get("is_program");

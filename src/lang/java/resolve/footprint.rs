@@ -1,7 +1,8 @@
-//! What a method can use on stand-ins.
+//! The members near a method, found by their names.
 //!
-//! In an application nearly everything leads to everything else. So only the nearest methods run
-//! for real, and a call to any other is made up. The fingerprint can then stop there too.
+//! They tell a review whose behaviour an edit may change, and a search which constants to try. In an
+//! application nearly everything leads to everything else, so the walk stops when it has enough. That
+//! bounds neither what runs nor what a stored result rests on, which the worker reports.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use super::project::Found;
 use crate::lang::java::syntax::member::{Member, Role};
 use crate::value::{Digest, Uses, Value};
 
-const METHOD_LIMIT: usize = 100;
+const ENOUGH_METHODS: usize = 100;
 const LITERAL_LIMIT: usize = 48;
 /// Literals come from the members that were met first.
 const NEAR: usize = 12;
@@ -21,10 +22,12 @@ const NEAR: usize = 12;
 #[derive(Clone, Debug, Default)]
 pub struct Footprint {
     pub fingerprint: Digest,
-    /// Those that run for real, each with its key, which overloads may share, and its hash.
+    /// Each with its key, which overloads may share, and its hash.
     pub methods: Vec<(Arc<str>, Digest)>,
     pub literals: Vec<Value>,
     pub uses: Uses,
+    /// The names lead further.
+    pub is_cut: bool,
 }
 
 #[derive(Default)]
@@ -77,11 +80,12 @@ impl Search {
         }
     }
 
-    /// Only a method can be made up, so all else is admitted beyond the limit too.
+    /// Only methods are counted.
     fn admits(&mut self, vertex: &Vertex) -> bool {
         let Some(member) = vertex.member() else { return true };
         if let Some((id, key)) = &vertex.node.method {
-            if self.found.methods.len() >= METHOD_LIMIT {
+            if self.found.methods.len() >= ENOUGH_METHODS {
+                self.found.is_cut = true;
                 return false;
             }
             self.found.methods.push((key.clone(), member.digest));

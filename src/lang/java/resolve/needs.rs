@@ -25,7 +25,7 @@ const INTERFACES: [(&str, &[&str]); 9] = [
     ("Iterator", &["hasNext", "next", "remove", "forEachRemaining"]),
 ];
 
-/// In a larger enum, only the bodies of the constants that some code names run for real.
+/// In a larger enum, only the bodies of the constants that some code names count as near.
 const FEW_BODIES: usize = 8;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -51,6 +51,11 @@ impl Need {
             Need::Call(..) | Need::Import(..) => None,
         }
     }
+}
+
+/// Whether the JDK may call a method of this name.
+pub fn is_called_back(name: &str) -> bool {
+    CALLED_BACK.contains(&name) || INTERFACES.iter().any(|(_, methods)| methods.contains(&name))
 }
 
 pub fn direct(project: &Project, need: &Need) -> Vec<Need> {

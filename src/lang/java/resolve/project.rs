@@ -230,7 +230,8 @@ impl<'a> Project<'a> {
     fn at_usual_place(&self, from: &Source, name: &str) -> Option<Arc<Source>> {
         let folder = format!("/{}/", lang::paths::parent(&from.path));
         let package = format!("/{}", from.summary.package.replace('.', "/"));
-        let root = folder.strip_suffix(&package).filter(|_| !self.files.tree().is_in_git())?;
+        let root =
+            folder.strip_suffix(&package).filter(|_| self.files.checkout().snapshot.partial)?;
         let source =
             self.open(&lang::paths::join(root, &format!("{}.java", name.replace('.', "/"))))?;
         source.summary.declarations().iter().any(|known| known == name).then_some(source)

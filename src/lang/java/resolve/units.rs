@@ -88,6 +88,8 @@ pub fn units(
         executable.uses = std::mem::take(&mut footprint.uses);
         executable.fingerprint =
             Digest::of(&(footprint.fingerprint, slice.as_ref().map(|slice| slice.fingerprint)));
+        let loaded = slice.as_ref().map(|slice| slice.fingerprint).unwrap_or_default();
+        let told = Digest::of(&(class.binary_name(), method.digest, &footprint.literals));
         if let Some((target, slice)) = target.as_ref().zip(slice) {
             let inputs = target.inputs.iter();
             interface.parameters =
@@ -114,6 +116,7 @@ pub fn units(
         let lines = method.text.statements.iter().map(in_code).collect();
         files.runtimes().setting.recordings.add_to(&mut interface, &executable, ANSWERS);
         let (method, key) = (Callee::of(class, method), key(class, method));
+        let is_cut = footprint.is_cut;
         let entry = Entry {
             class: class.binary_name(),
             method,
@@ -123,12 +126,10 @@ pub fn units(
             footprint,
         };
         let interface = if programs { Interface::of_program() } else { interface };
-        Unit::runnable(
-            executable,
-            jdk.identity,
-            interface,
-            Method { sources: sources.clone(), target, entry },
-        )
+        let program = Method { sources: sources.clone(), target, entry };
+        let unit = Unit::runnable(executable, jdk.identity, interface, program)
+            .narrowed(jdk.identity, [Digest::of(&(loaded, told)), told]);
+        if is_cut { unit.tied_to_its_file() } else { unit }
     };
     let mut units = Vec::new();
     for class in Found::all_in(&source) {

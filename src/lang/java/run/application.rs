@@ -24,7 +24,6 @@ pub struct Entry {
 impl Entry {
     pub fn request(&self, bundles: Vec<String>, sides: &[&Entry], bindings: &[Binding]) -> Json {
         let all = || sides.iter().map(|side| &side.footprint);
-        let real: BTreeSet<_> = all().flat_map(|side| &side.methods).map(|own| &own.0).collect();
         // Only what the sides do not share can make them differ.
         let is_shared = |method: &&_| all().all(|side| side.methods.contains(method));
         let focus = all().flat_map(|side| &side.methods).filter(|method| !is_shared(method));
@@ -40,7 +39,6 @@ impl Entry {
             "has_other_owner": sides.iter().any(|side| side.class != self.class),
             "sides": sides.iter().map(|side| &side.key).collect::<Vec<_>>(),
             "focus": focus.map(|method| &method.0).collect::<BTreeSet<_>>(),
-            "real": real,
             "literals": literals.into_iter().map(wire::encode).collect::<Json>(),
         })
     }

@@ -63,6 +63,11 @@ impl Sources {
         Some(Sources { files, key: OnceLock::new() })
     }
 
+    /// In the order of their bundles.
+    pub fn paths(&self) -> impl Iterator<Item = &String> {
+        self.files.keys()
+    }
+
     fn key(&self) -> Digest {
         *self.key.get_or_init(|| {
             let code = |summary: &Summary| Digest::of_bytes(summary.code.as_bytes());
@@ -129,13 +134,14 @@ impl Compiler {
         // Lombok may come from the branch, and runs in the compiler. So other libraries get another folder.
         let (classes, _lock) =
             runtimes.build_folder(&format!("java-{}", jdk.environment()), "classes")?;
-        let readable = jdk.readable();
+        let class_path = jdk.visible_class_path(sandbox)?;
+        let readable = [jdk.readable(), class_path.clone()].concat();
         let launch = |options: &str, start: &[OsString], reads: &[&PathBuf], writable| {
             let options = [COMMON_OPTIONS, options]
                 .into_iter()
                 .flat_map(str::split_whitespace)
                 .map(OsString::from);
-            let folders = [&classes].into_iter().chain(&jdk.class_path).map(OsString::from);
+            let folders = [&classes].into_iter().chain(&class_path).map(OsString::from);
             Launch {
                 program: jdk.home.join("bin/java"),
                 arguments: options.chain(start.iter().cloned()).chain(folders).collect(),

@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
+use super::class_folders::ClassFolder;
 use super::compiler::{Compiler, HARNESS};
 use crate::error::{Error, Result};
 use crate::lang::paths::project_folders;
-use crate::lang::{Lazy, Runtime};
-use crate::source::RuntimeNames;
+use crate::lang::{Lazy, Runtime, Setting};
+use crate::sandbox::Sandbox;
 use crate::value::Digest;
 
 const OLDEST: u32 = 17;
@@ -26,17 +27,19 @@ const PACKAGE_CACHES: [&str; 2] = [".m2/repository", ".gradle/caches"];
 pub struct Jdk {
     pub home: PathBuf,
     pub version: String,
-    pub class_path: Vec<PathBuf>,
-    /// Covers its version, the harness, and which libraries there are.
+    class_path: Vec<PathBuf>,
+    /// Those of its entries that are folders.
+    folders: Vec<ClassFolder>,
+    /// Covers its version, the harness, and the content of the libraries.
     pub identity: Digest,
-    /// Covers the content of the libraries.
+    /// Covers the jars, and the names in the folders.
     pub libraries: Digest,
     pub compiler: Lazy<Compiler>,
 }
 
 impl Jdk {
-    /// `chosen` is the class path that the user named.
-    pub fn find(root: &Path, chosen: &[PathBuf], names: &RuntimeNames) -> Result<Jdk> {
+    pub fn find(setting: &Setting) -> Result<Jdk> {
+        let Setting { root, class_path: chosen, names, .. } = setting;
         let failure = |problem: String| {
             Error::new(
                 problem,
@@ -79,6 +82,7 @@ impl Jdk {
             named.iter().flat_map(expand).filter_map(|entry| entry.canonicalize().ok()).collect();
         // `CLASSPATH=.` must not open the folder that scd happens to run in.
         class_path.retain(|entry| !chosen.is_empty() || !root.starts_with(entry));
+        let named_count = class_path.len();
         let listed = names.class_path.iter().filter(|_| chosen.is_empty());
         for entry in listed.flat_map(|entry| expand(&root.join(entry))) {
             let refusal = || {
@@ -98,15 +102,29 @@ impl Jdk {
             .iter()
             .map(|entry| entry.file_name().map(|name| name.to_string_lossy()))
             .collect();
-        let (identity, libraries) = (
-            Digest::of(&(version, HARNESS, names)),
-            Digest::of(&class_path.iter().map(|entry| stamp(entry)).collect_vec()),
-        );
+        let stamps = class_path.iter().map(|entry| stamp(entry)).collect_vec();
+        let folders = ClassFolder::all(&setting.workspace, &class_path, named_count);
+        let jars = class_path.iter().zip(&stamps).filter(|(entry, _)| entry.is_file());
+        let contents = jars.map(|jar| *jar.1).chain(folders.iter().map(ClassFolder::digest));
+        let identity = Digest::of(&(version, HARNESS, names, contents.collect_vec()));
+        let libraries = Digest::of(&stamps);
         let (version, compiler) = (version.into(), Lazy::default());
-        Ok(Jdk { home, version, class_path, identity, libraries, compiler })
+        Ok(Jdk { home, version, class_path, folders, identity, libraries, compiler })
     }
 
-    /// Its own folder, the settings that distributions keep elsewhere, and the libraries.
+    /// With a copy in place of each folder.
+    pub fn visible_class_path(&self, sandbox: &Sandbox) -> Result<Vec<PathBuf>> {
+        let visible = |(entry, number): (&PathBuf, usize)| {
+            let Some(folder) = self.folders.iter().find(|folder| folder.place == *entry) else {
+                return Ok(entry.clone());
+            };
+            let copy = sandbox.install(&format!("java-library-{number}"), &[])?;
+            folder.copy_to(&copy).map(|()| copy)
+        };
+        self.class_path.iter().zip(0..).map(visible).collect()
+    }
+
+    /// Its own folder, and the settings that distributions keep elsewhere.
     pub fn readable(&self) -> Vec<PathBuf> {
         let inside =
             ["conf", "lib"].into_iter().flat_map(|folder| all_under(&self.home.join(folder)));
@@ -114,7 +132,7 @@ impl Jdk {
             .filter(|entry| entry.path_is_symlink())
             .filter_map(|entry| entry.path().canonicalize().ok())
             .collect();
-        linked.into_iter().chain([self.home.clone()]).chain(self.class_path.clone()).collect()
+        linked.into_iter().chain([self.home.clone()]).collect()
     }
 }
 
@@ -137,8 +155,7 @@ fn home() -> Option<PathBuf> {
     })
 }
 
-/// Leaves times out, since CI restores the same libraries with new ones. A folder goes by the names
-/// in it: the project's own classes come from the revision, not from there.
+/// Leaves times out, since CI restores the same libraries with new ones. A folder goes by the names in it.
 fn stamp(entry: &Path) -> Digest {
     if entry.is_file() {
         return Digest::of_bytes(&fs::read(entry).unwrap_or_default());

@@ -2,6 +2,7 @@
 "use strict";
 
 const { receive, send } = require("./channel");
+const { forgetTold, retire } = require("./packages");
 const boundary = require("./standins/boundary");
 const { Session } = require("./standins/session");
 
@@ -19,7 +20,9 @@ async function main() {
         if (request.open && request.open.target.code === null) {
             send({ refused: "has syntax that scd cannot read" });
         } else if (request.open) {
+            forgetTold();
             sessions.set(request.open.slot, new Session(request.open, process.argv[2]));
+            if (request.open.changes_packages) retire();
             send({ ready: [] });
         } else {
             const { slot, scenarios, explains } = request.run;

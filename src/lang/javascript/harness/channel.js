@@ -45,10 +45,21 @@ function inTime(millis, work) {
     }
 }
 
+/** Like `inTime`, for processor time. Work that a busy machine held back is started again.
+ * @param {number} millis @param {() => void} work */
+function inProcessorTime(millis, work) {
+    for (let patience = millis; ; patience *= 2) {
+        const began = usedMillis();
+        const hasEnded = inTime(patience, work);
+        if (usedMillis() - began >= millis) return false;
+        if (hasEnded) return true;
+    }
+}
+
 /** Of processor time. */
 function usedMillis() {
     const { user, system } = process.cpuUsage();
     return (user + system) / 1000;
 }
 
-module.exports = { inTime, receive, send, usedMillis };
+module.exports = { inProcessorTime, inTime, receive, send, usedMillis };

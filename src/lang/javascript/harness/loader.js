@@ -1,11 +1,10 @@
 // Loads a slice into a realm of its own, with randomness that repeats and a clock that moves.
 "use strict";
 
-const { createRequire } = require("node:module");
 const path = require("node:path");
-const { fileURLToPath, pathToFileURL } = require("node:url");
 const { format } = require("node:util");
 const vm = require("node:vm");
+const { installed, retire } = require("./packages");
 
 /** More than a year, and no round number of any unit. */
 const TICK = 34_567_891_234;
@@ -27,23 +26,17 @@ const DRAIN = new vm.Script("");
 
 /**
  * @typedef {{module: number, name: string, member: string | null} | {members: Record<string, Link>} | {package: string, member: string | null}} Link
- * @typedef {{path: string, code: string | null, strict: boolean, offered: string[], links: Record<string, Link>}} Module
+ * @typedef {{path: string, code: string | null, strict: boolean, changes_packages: boolean, required: string[], offered: string[], links: Record<string, Link>}} Module
  */
 
-/** @param {string} name @param {string} importer */
-function installed(name, importer) {
-    const load = createRequire(importer);
-    try {
-        return load(name);
-    } catch (error) {
-        // A package may offer itself to `import` alone.
-        if (/** @type {any} */ (error)?.code !== "ERR_PACKAGE_PATH_NOT_EXPORTED") throw error;
-        const { resolve } = load(path.join(__dirname, "resolve.mjs"));
-        return load(fileURLToPath(resolve(name, pathToFileURL(importer).href)));
-    }
+/** @param {string} name */
+function objection(name) {
+    return FORBIDDEN[name.replace("node:", "").split("/")[0]];
 }
 
 class Realm {
+    /** @type {Set<string>} */
+    failed = new Set();
     /** @type {Map<number, Record<string, () => any>>} */
     started = new Map();
     ticks = 0;
@@ -133,12 +126,31 @@ class Realm {
         DRAIN.runInContext(this.context);
     }
 
+    /** A call must not pay for a package that it would find loaded in another worker. */
+    loadPackages() {
+        for (const { links, required, path: importer } of Object.values(this.modules)) {
+            const linked = Object.values(links).flatMap((one) =>
+                "package" in one ? one.package : [],
+            );
+            for (const name of [...linked, ...required].filter((name) => !objection(name))) {
+                try {
+                    installed(name, path.join(this.root, importer));
+                } catch {
+                    this.failed.add(`${importer} ${name}`);
+                }
+            }
+        }
+    }
+
     /** @param {Module} importer @param {string} name */
     require(importer, name) {
-        const reason = FORBIDDEN[name.replace("node:", "").split("/")[0]];
+        const reason = objection(name);
         if (reason) this.guard.stop("blocked", reason);
         try {
-            return installed(name, path.join(this.root, importer.path));
+            if (this.failed.has(`${importer.path} ${name}`)) throw new Error(name);
+            const found = installed(name, path.join(this.root, importer.path));
+            if (importer.changes_packages) retire();
+            return found;
         } catch {
             this.guard.stop(
                 "blocked",
@@ -195,4 +207,4 @@ class Realm {
     }
 }
 
-module.exports = { Realm, installed };
+module.exports = { Realm };

@@ -1,9 +1,10 @@
 // The JavaScript worker. It speaks JSON lines, as `src/lang/wire.rs` describes.
 "use strict";
 
-const { inTime, receive, send, usedMillis } = require("./channel");
+const { inProcessorTime, inTime, receive, send, usedMillis } = require("./channel");
 const { Guard } = require("./guard");
 const { Realm } = require("./loader");
+const { dropUnfinished, forgetTold } = require("./packages");
 const { Target } = require("./target");
 const { UNFIT } = require("./values");
 
@@ -37,12 +38,18 @@ function unreadable(message) {
 
 /** Returns the function, or the reason why it cannot run. @param {any} order */
 function load({ slice, watched }) {
-    const guard = new Guard(watched);
-    const realm = new Realm(slice.modules, process.argv[2], guard);
+    const tooLong = "its module takes too long to load";
     /** @type {Loaded | string} */
-    let loaded = "its module takes too long to load";
-    guard.begin(LOAD_STEPS, 1_000);
-    inTime(LOAD_MILLIS, () => {
+    let loaded = tooLong;
+    let isRepeated = false;
+    forgetTold();
+    const hasEnded = inProcessorTime(LOAD_MILLIS, () => {
+        if (isRepeated) dropUnfinished();
+        isRepeated = true;
+        const guard = new Guard(watched);
+        const realm = new Realm(slice.modules, process.argv[2], guard);
+        realm.loadPackages();
+        guard.begin(LOAD_STEPS, 1_000);
         try {
             Object.keys(slice.modules).forEach((number) => realm.start(Number(number)));
             loaded = new Target(slice, realm);
@@ -52,11 +59,12 @@ function load({ slice, watched }) {
                 raised === "SyntaxError"
                     ? unreadable(String(error))
                     : `its module raises ${raised} while loading`;
-            loaded = guard.verdict ? (guard.verdict.blocked ?? loaded) : reason;
+            loaded = guard.verdict ? (guard.verdict.blocked ?? tooLong) : reason;
         }
+        guard.entered.clear();
     });
-    guard.entered.clear();
-    return /** @type {Loaded | string} */ (loaded);
+    if (!hasEnded) dropUnfinished();
+    return hasEnded ? /** @type {Loaded | string} */ (loaded) : tooLong;
 }
 
 /** @param {Loaded} target @param {any} batch */

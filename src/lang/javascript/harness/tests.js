@@ -2,6 +2,7 @@
 "use strict";
 
 const { receive, send } = require("./channel");
+require("./packages");
 const { Loader } = require("./testing/loader");
 const { Observer } = require("./testing/observer");
 const { api, runAll } = require("./testing/runner");

@@ -32,6 +32,8 @@ pub struct Footprint {
     pub layout: Json,
     pub literals: Vec<Value>,
     pub uses: BTreeSet<String>,
+    /// The worker sees a call that may change a package, but no assignment.
+    pub changes_packages: bool,
 }
 
 #[derive(Debug)]
@@ -79,6 +81,7 @@ struct Walk<'g, 'a> {
     waiting: Vec<(String, Need)>,
     visited: usize,
     literals: Vec<Value>,
+    changes_packages: bool,
 }
 
 impl Footprint {
@@ -100,6 +103,7 @@ impl Footprint {
             waiting,
             visited,
             literals,
+            changes_packages: false,
         };
         let (scope, names) = (function.scope, &function.code.names);
         walk.read(0, scope, names);
@@ -132,6 +136,7 @@ impl Footprint {
             layout,
             literals: walk.literals,
             uses,
+            changes_packages: walk.changes_packages,
         }
     }
 }
@@ -176,6 +181,7 @@ impl Walk<'_, '_> {
 
     fn read(&mut self, module: usize, scope: usize, names: &Names) {
         self.mentioned.extend(names.members.iter().cloned());
+        self.changes_packages |= self.graph.changes_package(module, names, false);
         self.is_dynamic |= names.is_dynamic && self.visited == 0;
         for literal in &names.literals {
             if self.literals.len() < LITERAL_LIMIT && !self.literals.contains(literal) {

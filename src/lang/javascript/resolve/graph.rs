@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::modules::Resolver;
 use crate::lang::Files;
 use crate::lang::javascript::run::runtime::Node;
+use crate::lang::javascript::syntax::names::Names;
 use crate::lang::javascript::syntax::summary::{DEFAULT, Export, Import, Summary};
 use crate::lang::javascript::syntax::typing::Written;
 
@@ -49,6 +50,14 @@ impl<'a> Graph<'a> {
 
     pub fn meaning(&mut self, module: usize, name: &str) -> Meaning {
         self.named(module, name, 0)
+    }
+
+    /// Whether code may change an installed package. A call counts only `with_calls`.
+    pub fn changes_package(&mut self, module: usize, names: &Names, with_calls: bool) -> bool {
+        let mut changed = names.changed.iter().filter(|(_, is_call)| with_calls || !is_call);
+        changed.any(|(name, _)| {
+            !names.required.is_empty() || matches!(self.meaning(module, name), Meaning::Package(_))
+        })
     }
 
     /// What a module exports under this name.

@@ -35,6 +35,9 @@ struct Module {
     offered: BTreeSet<String>,
     /// What each imported name that it reads stands for.
     links: BTreeMap<String, Json>,
+    /// What its functions pass to `require`.
+    required: BTreeSet<String>,
+    changes_packages: bool,
 }
 
 pub struct Slice {
@@ -66,7 +69,7 @@ impl Sliced {
             let code = if is_typescript(&module.path) { without_types(&code) } else { Some(code) };
             (
                 number.to_string(),
-                json!({"path": module.path, "code": code, "strict": module.summary.is_module, "offered": module.offered, "links": module.links}),
+                json!({"path": module.path, "code": code, "strict": module.summary.is_module, "offered": module.offered, "links": module.links, "required": module.required, "changes_packages": module.changes_packages}),
             )
         };
         let mut request = self.entry.clone();
@@ -114,6 +117,10 @@ impl Slice {
                     (literals.len() < LITERAL_LIMIT && !literals.contains(literal))
                         .then(|| literal.clone()),
                 );
+            }
+            cutter.module(module).required.extend(statement.names.required.iter().cloned());
+            if cutter.graph.changes_package(module, &statement.names, true) {
+                cutter.module(module).changes_packages = true;
             }
             for (name, member) in &statement.names.reads {
                 let meaning = cutter.graph.meaning(module, name);

@@ -88,6 +88,7 @@ impl Entry {
         target["slots"] = json!(function.declared.iter().zip(passings).map(slot).collect_vec());
         request["own"] = json!(functions(&code[..1]).values().collect_vec());
         request["other_side"] = json!(functions(&other_code[..1]).keys().collect_vec());
+        request["changes_packages"] = self.footprint.changes_packages.into();
         request["other_types"] = other.footprint.layout["types"].clone();
         // Only what the sides do not share can make them differ.
         request["focus"] =

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
+use serde_json::Value as Json;
+
 use super::application::HookedCode;
 use crate::error::{Error, Result};
 use crate::lang::paths::project_folders;
@@ -15,6 +17,7 @@ use crate::value::Digest;
 
 const OLDEST: u32 = 20;
 pub const PACKAGES: &str = "node_modules";
+const DEPENDENCIES: [&str; 3] = ["dependencies", "optionalDependencies", "peerDependencies"];
 pub const STAND_INS: &str = "application.js";
 pub const HARNESS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/javascript"));
 
@@ -26,6 +29,7 @@ pub struct Node {
     installed: Vec<PathBuf>,
     /// Covers its version and the harness.
     pub identity: Digest,
+    environment: Digest,
     pub pool: Lazy<Arc<Pool>>,
     pub scenario_pool: Lazy<Arc<ScenarioPool>>,
     pub hooked: HookedCode,
@@ -56,10 +60,11 @@ impl Node {
         }
         // A link on a stranger's branch must not open another folder to reading.
         let is_real = |folder: &PathBuf| folder.canonicalize().is_ok_and(|real| real == *folder);
-        let installed =
+        let installed: Vec<_> =
             project_folders(root).map(|folder| folder.join(PACKAGES)).filter(is_real).collect();
         let identity = Digest::of(&(version, HARNESS));
         Ok(Node {
+            environment: Digest::of(&(identity, manifests(root, &installed))),
             program: program.into(),
             version: version.into(),
             root: root.into(),
@@ -78,8 +83,14 @@ impl Node {
 
     /// Whether the package is installed as a copy, and not as a link to a folder of the project.
     pub fn has_copy(&self, folder: &str, package: &str) -> bool {
-        let real = self.manifest(folder, package).and_then(|file| file.canonicalize().ok());
-        real.is_some_and(|real| self.installed.iter().any(|packages| real.starts_with(packages)))
+        self.manifest(folder, package).and_then(|file| self.real(&file)).is_some()
+    }
+
+    /// Where an installed package really lies.
+    fn real(&self, place: &Path) -> Option<PathBuf> {
+        let is_installed =
+            |real: &PathBuf| self.installed.iter().any(|packages| real.starts_with(packages));
+        place.canonicalize().ok().filter(is_installed)
     }
 
     fn manifest(&self, folder: &str, specifier: &str) -> Option<PathBuf> {
@@ -121,10 +132,44 @@ impl Node {
     }
 }
 
+/// The digest of each installed package's `package.json`, after its path.
+fn manifests(root: &Path, installed: &[PathBuf]) -> Vec<(String, Digest)> {
+    let inside = |folder: &PathBuf| {
+        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).sorted()
+    };
+    let packages = installed.iter().flat_map(inside).flat_map(|entry| {
+        let is_scope =
+            entry.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"));
+        if is_scope { inside(&entry).collect() } else { vec![entry] }
+    });
+    let stamp = |package: PathBuf| {
+        let manifest = Digest::of_bytes(&fs::read(package.join("package.json")).ok()?);
+        Some((package.strip_prefix(root).ok()?.to_string_lossy().into_owned(), manifest))
+    };
+    packages.filter_map(stamp).collect()
+}
+
 impl Runtime for Node {
     fn environment(&self) -> Digest {
-        let changed = |folder: &PathBuf| folder.metadata().and_then(|facts| facts.modified()).ok();
-        Digest::of(&(self.identity, self.installed.iter().map(changed).collect_vec()))
+        self.environment
+    }
+
+    /// With those that it lists, since a worker does not see what an ES module imports.
+    fn package(&self, path: &str) -> Vec<PathBuf> {
+        let mut found = Vec::from_iter(self.real(&self.root.join(path)));
+        let mut next = 0;
+        while let Some(package) = found.get(next).cloned() {
+            let manifest = fs::read(package.join("package.json")).unwrap_or_default();
+            let manifest: Json = serde_json::from_slice(&manifest).unwrap_or_default();
+            let lists = DEPENDENCIES.iter().filter_map(|list| manifest[list].as_object());
+            for name in lists.flat_map(|list| list.keys()) {
+                let mut places = package.ancestors().map(|folder| folder.join(PACKAGES).join(name));
+                let used = places.find_map(|place| self.real(&place));
+                found.extend(used.filter(|used| !found.contains(used)));
+            }
+            next += 1;
+        }
+        found
     }
 
     fn describe(&self) -> String {

@@ -23,10 +23,7 @@ pub fn worker(plan: &TestPlan, node: &Node) -> Result<TestWorker> {
 pub fn module(plan: &TestPlan, node: &Node, importer: &str, specifier: &str) -> Option<Json> {
     if specifier.starts_with('.') && specifier.ends_with(".json") {
         let path = join(parent(importer), specifier);
-        let bytes = plan
-            .files
-            .read(&path)
-            .filter(|_| !path.split('/').any(|part| part.starts_with('.')))?;
+        let bytes = plan.files.read(&path)?;
         let code = format!("module.exports = {}", serde_json::from_slice::<Json>(&bytes).ok()?);
         return Some(json!({"path": path, "code": code, "is_module": false}));
     }

@@ -24,6 +24,9 @@ pub struct Names {
     pub required: BTreeSet<String>,
     /// It picks a member of `this` by a computed name.
     pub is_dynamic: bool,
+    /// The first name of each object whose member it assigns or deletes, and of each call whose
+    /// result it drops, with whether that was a call.
+    pub changed: BTreeSet<(String, bool)>,
 }
 
 impl Names {
@@ -34,7 +37,26 @@ impl Names {
         names
     }
 
+    fn note_change(&mut self, node: &Node) {
+        let is_member = |target: &&Node| target.field("object").is_some();
+        let target = match node.kind {
+            "assignment_expression" | "augmented_assignment_expression" => {
+                node.field("left").filter(is_member)
+            }
+            "update_expression" => node.field("argument").filter(is_member),
+            "unary_expression" if node.text.starts_with("delete") => node.field("argument"),
+            "expression_statement" => node.first().filter(|call| call.kind == "call_expression"),
+            _ => None,
+        };
+        let first =
+            std::iter::successors(target, |part| part.field("object").or(part.field("function")))
+                .last();
+        self.changed
+            .extend(first.map(|first| (first.text.into(), node.kind == "expression_statement")));
+    }
+
     fn note_members(&mut self, node: &Node) -> bool {
+        self.note_change(node);
         match node.kind {
             "type_annotation" | "type_arguments" | "type_parameters" => return false,
             "member_expression" => {

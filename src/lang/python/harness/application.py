@@ -6,7 +6,7 @@ It speaks the JSON lines that `src/lang/scenario_wire.rs` describes.
 
 from __future__ import annotations
 
-import importlib
+import functools
 import json
 import os
 import site
@@ -18,7 +18,25 @@ from typing import Any, BinaryIO
 
 import scd_bytecode
 import scd_guard
-from scd_app import boundary, hooks, loading, planting, runs, sources, startup
+import scd_notes
+from scd_app import (
+    boundary,
+    circles,
+    entering,
+    hooks,
+    imports,
+    isolation,
+    late_loading,
+    loading,
+    locating,
+    patches,
+    planting,
+    reaching,
+    runs,
+    sources,
+    startup,
+    usage,
+)
 from scd_app.origins import places
 from scd_channel import Channel
 
@@ -33,7 +51,7 @@ FIRST_FUNCTIONS = 100
 class Fork:
     process: int
     requests: BinaryIO
-    # One line for each request that it has answered: the modules that it had to import.
+    # One line for each request that it has answered: the modules and the hooks that it needed.
     receipts: BinaryIO
 
     def close(self) -> None:
@@ -50,9 +68,12 @@ class Worker:
         self.forks: dict[int, Fork] = {}
         self.closed: list[int] = []
         self.opened = 0
+        # For each module, whether its functions need all that it imports loaded anew.
+        self.orders: dict[str, bool] = {}
         self.most_blocks = MOST_BLOCKS
         # What forks imported, so that later ones find it loaded.
         self.wanted: list[str] = []
+        self.wanted_hooks: list[list[str]] = []
 
     def prepare(self, request: Any) -> None:
         loading.progress.fatal = {(path, line) for path, line in request["fatal"]}
@@ -60,25 +81,28 @@ class Worker:
         known = len(sys.modules)
         self.opened += 1
         if self.opened == 1:
-            loading.find_roots()
+            locating.find_roots()
             startup.start(request["startup"])
+            isolation.end_startup()
+        # Those that the function does not import have no effect on it, and are loaded to save time.
+        isolation.state.roots = []
         for path in request["modules"]:
             loading.load(path)
         while self.wanted:
             name = self.wanted.pop(0)
             if name not in sys.modules:
-                loading.attempt(lambda: importlib.import_module(name))  # noqa: B023
+                loading.attempt(functools.partial(circles.IMPORT_MODULE, name))
         scd_guard.rest()
         loading.progress.announce = lambda *place: None
         sys.setrecursionlimit(loading.DEPTH)
         if len(sys.modules) != known:
             sources.register_functions()
-        for path, name in request["functions"]:
+        for path, name in [*request["functions"], *self.wanted_hooks]:
             if path in sources.modules:
-                try:
-                    sources.with_hooks(path, name)
-                except (SyntaxError, RecursionError, IndexError):
-                    sources.compiled[path, name] = []
+                sources.with_hooks(path, name)
+        self.wanted_hooks = []
+        isolation.use([request["path"]])
+        reaching.tell_loaded()
 
     def is_overgrown(self) -> bool:
         """Counting visits the whole heap, so it is done only now and then."""
@@ -90,14 +114,17 @@ class Worker:
         self.close(request["slot"])
         self.prepare(request)
         if self.is_overgrown():
-            self.channel.send({"overgrown": None})
+            self.channel.send({"note": "retire"})
         if scd_bytecode.uncompiled:
             self.channel.send({"uncompiled": scd_bytecode.uncompiled})
             scd_bytecode.uncompiled.clear()
+        scd_notes.send(self.channel, "used", [("function", request["path"], request["name"])])
         if not sources.compiled.get((request["path"], request["name"])):
             version = "Python {}.{}".format(*sys.version_info)
             self.channel.send({"refused": f"has syntax that {version} cannot read"})
             return
+        if request["path"] not in self.orders:
+            self.orders[request["path"]] = isolation.needs_real_order()
         (from_parent, to_child), (from_child, to_parent) = os.pipe(), os.pipe()
         process = os.fork()
         if process == 0:
@@ -117,9 +144,13 @@ class Worker:
 
     def serve(self, request: Any, requests: BinaryIO, receipts: int) -> None:
         """Runs in the fork."""
-        places.data = frozenset(request["data"])
-        loaded = len(sys.modules)
+        usage.account.told = set()
+        entering.entered.clear()
+        loaded, hooked = len(sys.modules), len(sources.compiled)
+        if self.orders[request["path"]]:
+            late_loading.reload_in_order(request["path"])
         if request["planted"]:
+            loading.load(request["planted"][0])
             scd_guard.begin(runs.PATIENT_STEPS, runs.SECONDS)
             planting.plant(*request["planted"])
             scd_guard.rest()
@@ -135,8 +166,9 @@ class Worker:
             self.channel.send({"done": session.statements()})
             # Touching every name would copy each page that holds one.
             fresh = [*islice(reversed(sys.modules), max(0, len(sys.modules) - loaded))][::-1]
-            loaded = len(sys.modules)
-            os.write(receipts, " ".join(fresh[:200]).encode() + b"\n")
+            fresh_hooks = [*islice(reversed(sources.compiled), len(sources.compiled) - hooked)]
+            loaded, hooked = len(sys.modules), len(sources.compiled)
+            os.write(receipts, json.dumps([fresh[:200], fresh_hooks[:200]]).encode() + b"\n")
 
     def forward(self, slot: int, line: bytes) -> None:
         fork = self.forks[slot]
@@ -147,7 +179,9 @@ class Worker:
         except OSError:
             receipt = b""
         if receipt:
-            self.wanted += receipt.decode().split()
+            modules, functions = json.loads(receipt)
+            self.wanted += modules
+            self.wanted_hooks += functions
             return
         self.forks.pop(slot).close()
         self.channel.send({"ended": scd_guard.describe_death(os.waitpid(fork.process, 0)[1])})
@@ -173,8 +207,13 @@ def main() -> None:
     scd_guard.collect_rarely()
     scd_guard.tame()
     scd_guard.tame_entropy()
+    usage.account.channel = channel
+    scd_notes.Packages(places.sites, usage.note)
     hooks.install()
+    entering.install()
+    patches.install()
     loading.install()
+    imports.install()
     boundary.install()
     os.chdir(places.root)
     worker = Worker(channel)

@@ -21,6 +21,7 @@ import scd_bytecode  # noqa: F401
 import scd_calls
 import scd_guard
 import scd_loader
+import scd_notes
 from scd_channel import Channel
 
 # The exit code of a fork whose imports neither hung nor started a thread.
@@ -31,13 +32,20 @@ COMMON_MODULES = """
     functools hashlib heapq itertools logging math operator pathlib pprint queue re statistics
     string struct textwrap typing
 """
+# The installed packages that the worker itself has imported.
+preloaded: list[scd_notes.Use] = []
 
 
-def serve_slice(channel: Channel, request: Any, highest_descriptor: int) -> int:
+def serve_slice(
+    channel: Channel, request: Any, highest_descriptor: int, packages: scd_notes.Packages
+) -> int:
     """Runs in the fork, and gives its exit code. Whatever the slice does ends with it."""
     for descriptor in range(3, highest_descriptor):
         if descriptor not in (channel.reader.fileno(), channel.writer):
             scd_guard.close_quietly(descriptor)
+    packages.listener = lambda use: scd_notes.send(channel, "used", [use])
+    if preloaded and scd_loader.may_import(request):
+        scd_notes.send(channel, "loaded", preloaded)
     scd_guard.arm()
     loaded = scd_loader.load(request)
     is_harmless = scd_guard.ledger.verdict is None and threading.active_count() == 1
@@ -86,6 +94,7 @@ def prepare(site_folders: list[str]) -> None:
 def main() -> None:
     channel = Channel()
     prepare(sys.argv[1:])
+    installed = scd_notes.Packages(sys.argv[1:], preloaded.append)
     channel.silence_errors()
     highest_descriptor = scd_guard.highest_open_descriptor() + 1
     # The import statements that a fork has run without harm.
@@ -98,7 +107,7 @@ def main() -> None:
         child = os.fork()
         if child == 0:
             try:
-                os._exit(serve_slice(channel, request["load"], highest_descriptor))
+                os._exit(serve_slice(channel, request["load"], highest_descriptor, installed))
             finally:
                 os._exit(0)
         status = os.waitpid(child, 0)[1]

@@ -21,6 +21,7 @@ from typing import Any
 
 import scd_bytecode  # noqa: F401
 import scd_guard
+import scd_notes
 from scd_app import startup
 from scd_app.origins import places
 from scd_channel import Channel
@@ -138,6 +139,7 @@ def main() -> None:
     for folder in places.sites:
         site.addsitedir(folder)
     request = channel.receive()
+    scd_notes.Packages(places.sites, lambda use: scd_notes.send(channel, "used", [use]))
     script, settings = startup.django_settings()
     with open(f"{places.root}/.siblings.json", encoding="utf-8") as stream:
         folders = [one for listed in json.load(stream).values() for one in listed]

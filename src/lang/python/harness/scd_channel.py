@@ -9,6 +9,10 @@ from typing import Any, BinaryIO
 ENCODE = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
+def line_of(message: Any) -> bytes:
+    return ENCODE(message).encode() + b"\n"
+
+
 class Channel:
     def __init__(self) -> None:
         self.reader: BinaryIO = os.fdopen(os.dup(0), "rb")
@@ -26,6 +30,8 @@ class Channel:
         return json.loads(line) if line else None
 
     def send(self, message: Any) -> None:
-        data = ENCODE(message).encode() + b"\n"
+        self.write(line_of(message))
+
+    def write(self, data: bytes) -> None:
         while data:
             data = data[os.write(self.writer, data) :]

@@ -7,6 +7,7 @@ why, so that a function that hangs or writes files costs little and is listed wi
 from __future__ import annotations
 
 import builtins
+import contextlib
 import gc
 import io
 import itertools
@@ -116,6 +117,18 @@ def begin(steps: int, seconds: float) -> None:
         ledger.cpu_at_last_look = CPU_CLOCK()
         signal.setitimer(signal.ITIMER_REAL, IDLE_SECONDS, IDLE_SECONDS)
     ledger.running = True
+
+
+@contextlib.contextmanager
+def time_apart(seconds: float) -> Iterator[None]:
+    """For an import, which takes no time if the worker has made it for an earlier function."""
+    timers = {signal.ITIMER_PROF: seconds, signal.ITIMER_VIRTUAL: seconds * 1.5}
+    left = {timer: signal.setitimer(timer, granted)[0] for timer, granted in timers.items()}
+    try:
+        yield
+    finally:
+        for timer, rest in left.items():
+            signal.setitimer(timer, rest)
 
 
 def checked_exponent(exponent: Any) -> Any:

@@ -100,6 +100,9 @@ def import_from_slice(
     """Sends the project's absolute imports to the slice, never to an installed copy."""
     top = name.partition(".")[0]
     root = globals.get(ROOTS, {}).get(top) if globals and level == 0 else None
+    if root is None and globals and ROOTS in globals and level == 0:
+        with scd_guard.time_apart(LOAD_SECONDS):
+            return IMPORT(name, globals, locals, fromlist, level)
     if root is None:
         return IMPORT(name, globals, locals, fromlist, level)
     module = IMPORT(f"{root}.{name}", globals, locals, fromlist)
@@ -141,6 +144,11 @@ def imports_of_packages(order: Any) -> set[str]:
             if top and top not in module["roots"]:
                 found.add(statement["code"])
     return found
+
+
+def may_import(order: Any) -> bool:
+    modules = order["slice"]["modules"]
+    return any("import" in one["code"] for module in modules for one in module["statements"])
 
 
 def load(order: Any) -> Target | Program | str:

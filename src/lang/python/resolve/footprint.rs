@@ -1,7 +1,8 @@
-//! What a function can use when it runs inside its real modules.
+//! The definitions near a function, found by their names.
 //!
-//! In an application nearly everything leads to everything else. So only the nearest functions
-//! run for real, and a call to any other is made up. The fingerprint can then stop there too.
+//! They tell a review whose behaviour an edit may change, and a search which constants to try. In an
+//! application nearly everything leads to everything else, so the walk stops when it has enough. That
+//! bounds neither what runs nor what a stored result rests on, which the worker reports.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -12,21 +13,20 @@ use crate::lang::paths::{above, head, join};
 use crate::lang::python::syntax::summary::{Kind, Part};
 use crate::value::{Digest, Value};
 
-const FUNCTION_LIMIT: usize = 80;
-const PART_LIMIT: usize = 700;
-/// Steps from a definition to one that it names.
-const DISTANCE_LIMIT: usize = 5;
+/// What the function itself names is taken in any case.
+const ENOUGH_FUNCTIONS: usize = 80;
+const ENOUGH_PARTS: usize = 700;
 const LITERAL_LIMIT: usize = 48;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Footprint {
     pub fingerprint: Digest,
-    /// The path and the name of each function that runs for real, with the hash of its syntax.
+    /// The path and the name of each function, with the hash of its syntax.
     pub functions: BTreeMap<(String, String), Digest>,
     /// The function's own file first.
     pub modules: Vec<String>,
-    /// The files that its texts name.
-    pub data: BTreeSet<String>,
+    /// The names lead further.
+    pub is_cut: bool,
     /// Its own, then those of the definitions that it names.
     pub literals: Vec<Value>,
     /// The ids of the functions that it names, directly or not.
@@ -41,12 +41,17 @@ impl Footprint {
         let mut walk = Walk { graph, numbers, waiting, mentioned, next, spelling, found };
         walk.start(module, name);
         let mut parts = 0;
-        for distance in 0..=DISTANCE_LIMIT {
+        for distance in 0.. {
+            if walk.next.is_empty() {
+                break;
+            }
             for item in std::mem::take(&mut walk.next) {
                 let is_function = !walk.part(item).functions.is_empty();
-                if parts < PART_LIMIT
-                    && !(is_function && walk.found.functions.len() >= FUNCTION_LIMIT)
-                {
+                let has_enough = parts >= ENOUGH_PARTS
+                    || (is_function && walk.found.functions.len() >= ENOUGH_FUNCTIONS);
+                if has_enough && distance > 1 {
+                    walk.found.is_cut = true;
+                } else {
                     parts += 1;
                     walk.visit(item, distance);
                 }
@@ -176,7 +181,6 @@ impl Walk<'_, '_> {
                 for path in above(module).map(|folder| join(folder, &relative)) {
                     if let Some(content) = self.graph.content(&path) {
                         self.spelling.extend(content.0);
-                        self.found.data.insert(path);
                     }
                 }
             }

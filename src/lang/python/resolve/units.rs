@@ -102,8 +102,11 @@ pub fn units(
             is_only_way: slice.is_none(),
         });
         let placed = Some(Placed::new(path, function, &footprint));
-        let slice = slice.map(|slice| slice.program);
-        unit(python, executable, interface, Target { slice, placed })
+        let told = Digest::of(&(&function.name, body, &footprint.literals));
+        let (loaded, slice) = slice.map(|slice| (slice.fingerprint, slice.program)).unzip();
+        let unit = unit(python, executable, interface, Target { slice, placed })
+            .narrowed(python.identity, [loaded.unwrap_or_default(), told]);
+        if footprint.is_cut { unit.tied_to_its_file() } else { unit }
     };
     summary.functions.iter().filter(|function| is_wanted(&function.name)).map(listed).collect()
 }

@@ -1,9 +1,9 @@
 //! Runs functions inside their real modules: one pool of workers for each revision.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{fs, io};
 
 use parking_lot::Mutex;
 use serde_json::{Value as Json, json};
@@ -11,13 +11,13 @@ use tempfile::TempDir;
 
 use super::runtime::Interpreter;
 use crate::error::Result;
-use crate::lang::paths::{above, join};
+use crate::lang::paths::join;
 use crate::lang::python::resolve::footprint::Footprint;
 use crate::lang::python::resolve::modules::sibling_roots;
 use crate::lang::python::syntax::function::Function;
-use crate::lang::{Loaded, Runtimes, ScenarioPool, wire};
+use crate::lang::{Loaded, Runtimes, ScenarioPool, Use, wire};
 use crate::sandbox::{Sandbox, scratch_error};
-use crate::source::{Checkout, Packages};
+use crate::source::{Checkout, Snapshot};
 use crate::value::{Binding, Packed};
 
 /// A review needs its base and its head, beside the variants of one function. Each holds whole
@@ -62,13 +62,8 @@ impl Entry {
         self.name.rsplit_once('.').map(|(owner, _)| owner)
     }
 
-    /// The request that opens it beside the other sides, and the files that this needs.
-    pub fn request(
-        &self,
-        sides: &[Entry],
-        bindings: &[Binding],
-        startup: Option<&str>,
-    ) -> (Json, Vec<String>) {
+    /// The request that opens it beside the other sides.
+    pub fn request(&self, sides: &[Entry], bindings: &[Binding], startup: Option<&str>) -> Json {
         let (own, footprints) =
             (self.footprint(), Vec::from_iter(sides.iter().map(Entry::footprint)));
         let all = || footprints.iter();
@@ -82,12 +77,11 @@ impl Entry {
         for path in functions.iter().map(|function| &function.0) {
             modules.extend((!modules.contains(path)).then(|| path.clone()));
         }
-        let data: BTreeSet<_> = all().flat_map(|side| &side.data).collect();
         let literals: BTreeSet<_> = all().flat_map(|side| &side.literals).collect();
         let slot = |Binding { name, root, optional, annotation }: &Binding| {
             (name.clone(), json!([root, optional, annotation]))
         };
-        let request = json!({
+        json!({
             "path": Checkout::inner(&self.path),
             "name": self.name,
             "line": self.line,
@@ -100,75 +94,64 @@ impl Entry {
             "functions": functions.iter().map(placed).collect::<Vec<_>>(),
             "focus": functions.iter().filter(|function| !is_shared(function)).map(placed).collect::<Vec<_>>(),
             "planted": self.planted,
-            "data": data,
             "literals": literals.into_iter().map(wire::encode).collect::<Vec<_>>(),
-        });
-        let packages = modules.iter().flat_map(|path| above(path));
-        let packages: Vec<_> = packages.map(|folder| join(folder, "__init__.py")).collect();
-        (request, [modules, packages, data.into_iter().cloned().collect()].concat())
-    }
-}
-
-/// A copy of one revision, and the workers that have loaded it.
-pub struct Revision {
-    pub pool: Arc<ScenarioPool>,
-    checkout: Checkout,
-    folder: Arc<TempDir>,
-    added: Mutex<BTreeSet<String>>,
-}
-
-impl Revision {
-    /// Makes sure that the copy has these files, if the revision does.
-    pub fn add(&self, paths: Vec<String>) -> Result<()> {
-        let mut added = self.added.lock();
-        let mut fresh = paths.into_iter().filter(|path| added.insert(path.clone()));
-        fresh.try_for_each(|path| self.checkout.add(self.folder.path(), &path))
+        })
     }
 }
 
 #[derive(Default)]
 pub struct Applications {
-    /// The most recently used last.
-    revisions: Mutex<Vec<Arc<Revision>>>,
+    /// The workers of each revision, the most recently used last.
+    pools: Mutex<Vec<(Checkout, Arc<ScenarioPool>)>>,
     pub warnings: Arc<Mutex<BTreeSet<String>>>,
 }
 
 impl Applications {
-    pub fn revision(
+    pub fn pool(
         &self,
         runtimes: &Runtimes,
         python: &Interpreter,
         checkout: &Checkout,
-    ) -> Result<Arc<Revision>> {
+    ) -> Result<Arc<ScenarioPool>> {
         let sandbox = runtimes.sandbox()?;
-        let mut revisions = self.revisions.lock();
-        let revision = match revisions.iter().position(|known| known.checkout == *checkout) {
-            Some(at) => revisions.remove(at),
+        let mut pools = self.pools.lock();
+        let pool = match pools.iter().position(|known| known.0 == *checkout) {
+            Some(at) => pools.remove(at).1,
             None => {
                 let folder = empty_copy(sandbox)?;
                 let launch = python.launch(runtimes, "application.py", Some(folder.path()))?;
-                let (warnings, bytecode) =
-                    (self.warnings.clone(), python.bytecode(runtimes)?.clone());
+                let bytecode = python.bytecode(runtimes)?.clone();
+                // No worker may find a file half written.
+                let copy = Mutex::new((checkout.clone(), folder.clone()));
                 let loaded = Loaded {
-                    _folder: folder.clone(),
-                    warnings,
+                    warnings: self.warnings.clone(),
                     compile: Box::new(move |paths| bytecode.compile(paths)),
+                    supply: Box::new(move |wanted| {
+                        let (checkout, folder) = &*copy.lock();
+                        supply(checkout, folder.path(), wanted)
+                    }),
                 };
                 let pool = ScenarioPool::new(sandbox.clone(), launch, Some(loaded));
                 pool.start_early();
                 fill(folder.path(), python, checkout)?;
-                Arc::new(Revision {
-                    pool,
-                    checkout: checkout.clone(),
-                    folder,
-                    added: Mutex::default(),
-                })
+                pool
             }
         };
-        revisions.push(revision.clone());
-        let stale = revisions.len().saturating_sub(KEPT_REVISIONS);
-        revisions.drain(..stale);
-        Ok(revision)
+        pools.push((checkout.clone(), pool.clone()));
+        let stale = pools.len().saturating_sub(KEPT_REVISIONS);
+        pools.drain(..stale);
+        Ok(pool)
+    }
+}
+
+fn supply(checkout: &Checkout, copy: &Path, wanted: &Use) -> Result<()> {
+    match wanted {
+        Use::File(path) => checkout.add(copy, path),
+        Use::Folder(path) => {
+            let names = checkout.names_in(path);
+            names.iter().try_for_each(|name| checkout.add(copy, &join(path, name)))
+        }
+        _ => Ok(()),
     }
 }
 
@@ -182,16 +165,20 @@ pub fn empty_copy(sandbox: &Sandbox) -> Result<Arc<TempDir>> {
 }
 
 pub fn fill(folder: &Path, python: &Interpreter, checkout: &Checkout) -> Result<()> {
-    write_siblings(folder, python, &checkout.snapshot.packages)?;
+    describe(folder, python, &checkout.snapshot).map_err(scratch_error)?;
     checkout.write(folder, ".py")
 }
 
-/// For the harness, under a hidden name, which no file of the revision has.
-fn write_siblings(folder: &Path, python: &Interpreter, packages: &Packages) -> Result<()> {
+/// For the harness, under hidden names, which no file of the revision has.
+fn describe(folder: &Path, python: &Interpreter, snapshot: &Snapshot) -> io::Result<()> {
+    if snapshot.partial {
+        fs::write(folder.join(".partial"), "")?;
+    }
+    let packages = &snapshot.packages;
     let roots = |name| {
         let folders = sibling_roots(packages, python, name);
         (name, folders.iter().map(|folder| Checkout::inner(folder)).collect::<Json>())
     };
     let siblings: Json = packages.python.keys().map(String::as_str).map(roots).collect();
-    fs::write(folder.join(".siblings.json"), siblings.to_string()).map_err(scratch_error)
+    fs::write(folder.join(".siblings.json"), siblings.to_string())
 }

@@ -6,11 +6,13 @@ use std::process::{Command, Stdio};
 use std::sync::{Arc, LazyLock};
 use std::{env, fs};
 
+use itertools::Itertools;
 use serde::Deserialize;
 
 use super::application::{Applications, revisions};
 use super::bytecode::Bytecode;
 use crate::error::{Error, Result};
+use crate::lang::paths::head;
 use crate::lang::{Lazy, Pool, Runtime, Runtimes, runtime_name};
 use crate::sandbox::{FORKING, Launch, Memory, Sandbox, variables};
 use crate::value::Digest;
@@ -76,7 +78,7 @@ impl Interpreter {
         let packages = entries.iter().filter(|name| !name.ends_with(".pth"));
         Ok(Interpreter {
             identity: Digest::of(&(&facts.implementation, facts.version, HARNESS)),
-            installed: packages.map(|name| crate::lang::paths::head(name).into()).collect(),
+            installed: packages.map(|name| head(name).into()).collect(),
             distributions: Digest::of(&entries),
             facts,
             ..Interpreter::default()
@@ -232,6 +234,16 @@ fn probe(program: &Path) -> Result<Facts> {
 impl Runtime for Interpreter {
     fn environment(&self) -> Digest {
         Digest::of(&(self.identity, self.distributions))
+    }
+
+    fn package(&self, name: &str) -> Vec<PathBuf> {
+        let entries = self
+            .facts
+            .sites
+            .iter()
+            .flat_map(|site| fs::read_dir(site).into_iter().flatten().flatten());
+        let parts = entries.filter(|entry| head(&entry.file_name().to_string_lossy()) == name);
+        parts.map(|entry| entry.path()).sorted().collect()
     }
 
     fn describe(&self) -> String {

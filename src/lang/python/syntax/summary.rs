@@ -10,6 +10,7 @@ use super::decode::decode;
 use super::examples::{self, Example};
 use super::function::Function;
 use super::grammar::{DEPTH_LIMIT, Node, parse};
+use super::heading::Heading;
 use super::names::{Import, Names, bindings, is_import};
 use super::recovery;
 use crate::lang::{is_generated, is_ignore_comment};
@@ -65,6 +66,8 @@ pub struct Part {
     /// The qualified names of the functions that it defines.
     pub functions: Vec<String>,
     pub names: Names,
+    /// Of a function or a constant.
+    pub heading: Option<Heading>,
 }
 
 impl Summary {
@@ -180,7 +183,14 @@ impl Summary {
 fn import_statement(import: Import) -> Statement {
     let (code, binds) = (import.statement(), vec![import.bound().into()]);
     let names = Names { imports: vec![import], ..Names::default() };
-    let part = Part { digest: Digest::of(&code), code, method: None, functions: Vec::new(), names };
+    let part = Part {
+        digest: Digest::of(&code),
+        code,
+        method: None,
+        functions: Vec::new(),
+        names,
+        heading: None,
+    };
     Statement { kind: Kind::Import, binds, parts: vec![part], definition: None }
 }
 
@@ -223,6 +233,7 @@ fn class_parts(node: &Node, source: &str) -> Option<Vec<Part>> {
         method: None,
         functions: Vec::new(),
         names: Names::of(heading.into_iter().filter(|piece| piece.role != "name"), false),
+        heading: None,
     }];
     let owner = format!("{}.", class.field_text("name"));
     parts.extend(body.parts().filter(|m| !m.is_docstring()).map(|m| part(m, indent, &owner)));
@@ -239,6 +250,7 @@ fn part(node: &Node, indent: &str, owner: &str) -> Part {
         method: is_method.then(|| definition.field_text("name").into()),
         functions: defined_in(node, owner),
         names: Names::of([node], in_class),
+        heading: Heading::of(node, in_class),
     }
 }
 

@@ -45,6 +45,7 @@ pub struct Scopes {
     pub items: Vec<(usize, usize)>,
     /// Each file, and whether it is the root of a crate.
     pub sources: BTreeMap<String, (Arc<Summary>, bool)>,
+    pub packages: Vec<Package>,
     /// The folders that cargo must see.
     pub folders: BTreeSet<String>,
     /// Cover what bears on all functions, and on those that use a dependency.
@@ -78,6 +79,16 @@ impl Package {
         self.workspace.as_ref().map_or(&self.folder, |workspace| &workspace.0)
     }
 
+    /// The folder of a dependency that is the project's own.
+    pub fn place_of(&self, name: &str) -> Option<String> {
+        let Manifest { dependencies, build_dependencies, .. } = &self.manifest;
+        let own = dependencies.get(name).or(build_dependencies.get(name))?;
+        own.as_ref().map(|place| join(&self.folder, place)).or_else(|| {
+            let (root, shared) = self.workspace.as_ref()?;
+            Some(join(root, shared.workspace.as_ref()?.dependencies.get(name)?.as_ref()?))
+        })
+    }
+
     pub fn library(&self) -> String {
         join(&self.folder, &self.manifest.library)
     }
@@ -109,6 +120,7 @@ impl Scopes {
         let Some(package @ Package { folder, manifest, workspace }) = package else {
             return Some(number);
         };
+        self.packages.push(package.clone());
         self.folders.insert(package.root_folder().into());
         let script = summary(files, &join(folder, &manifest.build_script));
         self.stamps[0]
@@ -119,13 +131,8 @@ impl Scopes {
         }
         self.stamps[1].extend(files.content(&join(package.root_folder(), "Cargo.lock")));
         let mut crates = HashMap::new();
-        for (name, place) in &manifest.dependencies {
-            let inherited = || {
-                workspace.as_ref().and_then(|(root, shared)| {
-                    Some(join(root, shared.workspace.as_ref()?.dependencies.get(name)?.as_ref()?))
-                })
-            };
-            let place = place.as_ref().map(|place| join(folder, place)).or_else(inherited);
+        for name in manifest.dependencies.keys() {
+            let place = package.place_of(name);
             let other = place.and_then(|place| Package::around(files, &join(&place, MANIFEST)));
             let scope =
                 other.and_then(|other| self.add_crate(files, &other.library(), Some(&other)));

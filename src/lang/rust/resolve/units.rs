@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::config::Config;
+use super::inputs::Inputs;
 use super::plan::{Plan, Planner};
 use super::scopes::{Package, Scopes, summary};
 use super::shape::Shaper;
@@ -17,7 +18,7 @@ use crate::lang::rust::run::shim;
 use crate::lang::rust::syntax::summary::{Item, Kind, Summary};
 use crate::lang::{Files, Unit, policy};
 use crate::reason::{Cause, Reason};
-use crate::source::Tree;
+use crate::source::Checkout;
 use crate::value::{Digest, Executable, Interface, Parameter, Text, Type, Value};
 
 #[derive(Clone, Debug)]
@@ -47,7 +48,8 @@ pub struct Recipe {
     /// Where the other files are that cargo must see.
     pub places: BTreeSet<String>,
     pub config: Config,
-    pub tree: Tree,
+    pub inputs: Inputs,
+    pub checkout: Checkout,
 }
 
 /// The units of each file.
@@ -227,7 +229,8 @@ impl Crate {
                 .chain([&config.files, &config.vendored].into_iter().flatten().cloned())
                 .collect(),
             sources: scopes.sources.clone(),
-            tree: files.tree(),
+            inputs: Inputs::of(files, &scopes, &config),
+            checkout: files.checkout(),
             config,
             package,
             shims,
@@ -240,7 +243,7 @@ impl Crate {
             units.entry(executable.path.clone()).or_default().push(match draft {
                 Ok((toolchain, interface, plan)) => Unit::runnable(
                     executable,
-                    toolchain.identity,
+                    Digest::of(&(toolchain.identity, recipe.inputs.all)),
                     interface,
                     Target { recipe, key, plan: Arc::new(plan), fault: None },
                 ),

@@ -52,7 +52,6 @@ pub fn set_up(folder: &Path, toolchain: &Toolchain) -> io::Result<()> {
         let _ = fs::remove_file(home.join(name));
         symlink(toolchain.cargo_home.join(name), home.join(name))?;
     }
-    fs::create_dir_all(folder.join("target"))?;
     let (stamp, identity) = (harness.join("identity"), toolchain.identity.to_string());
     if fs::read_to_string(&stamp).is_ok_and(|known| known == identity) {
         return Ok(());
@@ -153,7 +152,7 @@ fn launch(toolchain: &Toolchain, mirror: &Mirror) -> Launch {
         ("PATH", &format!("{}/bin:/usr/local/bin:/usr/bin:/bin", toolchain.sysroot.display())),
     ]);
     environment.extend(
-        [("CARGO_HOME", folder.join("home")), ("CARGO_TARGET_DIR", folder.join("target"))]
+        [("CARGO_HOME", folder.join("home")), ("CARGO_TARGET_DIR", mirror.target())]
             .map(|(name, path)| (name, path.into())),
     );
     let places = ["source", "loose", "shims", "harness", "home"].map(|name| folder.join(name));
@@ -167,7 +166,7 @@ fn launch(toolchain: &Toolchain, mirror: &Mirror) -> Launch {
         arguments,
         environment,
         readable: tools.chain(places).chain(packages).collect(),
-        writable: vec![folder.join("target"), mirror.lock_file()],
+        writable: vec![mirror.target(), mirror.lock_file()],
         memory: Memory::Data(16 << 30),
         processes: 8 * MOST_JOBS,
     }

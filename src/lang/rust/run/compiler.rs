@@ -1,5 +1,5 @@
 //! Builds each crate into one program, and keeps the newest programs between runs. A program serves
-//! every function whose fingerprint it holds, whichever revision it was built from. After a small
+//! every function whose fingerprint it holds, whichever revision with those inputs it was built from. After a small
 //! edit the new program holds only what has changed, so the compiler generates little code.
 
 use std::cmp::Reverse;
@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::cargo::{self, Attempt};
-use super::mirror::{Mirror, Refusals, Suspects};
+use super::mirror::{Mirror, Refusals, Suspects, TARGETS};
 use super::runtime::Toolchain;
 use crate::error::{Deadline, Error, Halt, Result};
 use crate::lang::Pool;
@@ -28,6 +28,7 @@ use crate::value::Digest;
 /// Each drops what the one before showed not to compile.
 const ROUNDS: usize = 8;
 const KEPT_PROGRAMS: usize = 4;
+const KEPT_TARGETS: usize = 4;
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 pub struct Compiler {
@@ -50,10 +51,17 @@ struct Built {
     pool: Arc<Pool>,
 }
 
+impl Built {
+    fn fits(&self, recipe: &Recipe) -> bool {
+        self.contents.inputs == recipe.inputs.all
+    }
+}
+
 /// Stands beside each program.
 #[derive(Serialize, Deserialize)]
 struct Contents {
     harness: Digest,
+    inputs: Digest,
     keys: HashSet<Digest>,
     refused: Refusals,
 }
@@ -112,11 +120,14 @@ impl Compiler {
         let known =
             programs.entry(recipe.root.clone()).or_insert_with(|| self.kept(toolchain, recipe));
         known.retain(|built| built.file.exists());
-        let serves = |built: &Built| built.contents.keys.contains(&key);
+        let serves = |built: &Built| built.fits(recipe) && built.contents.keys.contains(&key);
         if !known.iter().any(serves)
             && !failed.iter().any(|failure| Arc::ptr_eq(&failure.0, recipe))
         {
-            let refused = known.first().map(|newest| newest.contents.refused.clone());
+            let refused = known
+                .iter()
+                .find(|built| built.fits(recipe))
+                .map(|newest| newest.contents.refused.clone());
             let left_out = rely_on_kept(known, recipe);
             let harness = toolchain.identity;
             let mirror = Mirror { folder: &self.folder, recipe, harness, left_out: &left_out };
@@ -186,6 +197,7 @@ impl Compiler {
             std::thread::sleep(POLL_INTERVAL);
         }
         cargo::set_up(&self.folder, toolchain)?;
+        self.open_target(&mirror.target())?;
         mirror.copy_surroundings()?;
         for round in 1.. {
             let suspects = mirror.write_sources(&refused)?;
@@ -195,10 +207,11 @@ impl Compiler {
                 attempt.program.as_ref().filter(|_| attempt.error_output.is_empty())
             {
                 let keys = &mirror.recipe.functions - mirror.left_out;
+                let (harness, inputs) = (toolchain.identity, mirror.recipe.inputs.all);
                 return Ok(self.keep(
-                    mirror.recipe,
+                    mirror,
                     program,
-                    Contents { harness: toolchain.identity, keys, refused },
+                    Contents { harness, inputs, keys, refused },
                 )?);
             }
             if !self.drop_rejected(&attempt, &suspects, &mut refused) || round == ROUNDS {
@@ -228,10 +241,24 @@ impl Compiler {
         refused.len() > known
     }
 
-    fn keep(&self, recipe: &Recipe, program: &Path, contents: Contents) -> io::Result<Built> {
+    /// Makes it the newest, and removes those that were not used for longest.
+    fn open_target(&self, target: &Path) -> io::Result<()> {
+        fs::create_dir_all(target)?;
+        File::open(target)?.set_modified(SystemTime::now())?;
+        let mut all: Vec<_> = fs::read_dir(self.folder.join(TARGETS))?.flatten().collect();
+        all.sort_by_cached_key(|entry| {
+            Reverse(entry.metadata().and_then(|facts| facts.modified()).ok())
+        });
+        let old = all.iter().map(|entry| entry.path()).filter(|folder| folder != target);
+        old.skip(KEPT_TARGETS - 1).for_each(|folder| _ = fs::remove_dir_all(folder));
+        Ok(())
+    }
+
+    fn keep(&self, mirror: &Mirror, program: &Path, contents: Contents) -> io::Result<Built> {
+        let recipe = mirror.recipe;
         // A build script can write where cargo does, and a link there must not bring in another file.
         let real = program.canonicalize()?;
-        if !real.starts_with(self.folder.join("target")) || !real.is_file() {
+        if !real.starts_with(mirror.target()) || !real.is_file() {
             return Err(io::Error::other("cargo left no program"));
         }
         let bytes = postcard::to_stdvec(&contents).expect("plain data serialises");
@@ -250,7 +277,10 @@ impl Compiler {
 /// The functions of the program that serves most of the crate, if it serves three quarters. That
 /// program then counts as new, so it stays.
 fn rely_on_kept(known: &[Built], recipe: &Recipe) -> HashSet<Digest> {
-    let served = known.iter().map(|built| (built, &built.contents.keys & &recipe.functions));
+    let served = known
+        .iter()
+        .filter(|built| built.fits(recipe))
+        .map(|built| (built, &built.contents.keys & &recipe.functions));
     let best = served.max_by_key(|(_, served)| served.len());
     let renew = |built: &Built| File::open(&built.file)?.set_modified(SystemTime::now());
     best.filter(|(_, served)| 4 * served.len() >= 3 * recipe.functions.len())

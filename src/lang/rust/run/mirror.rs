@@ -3,7 +3,7 @@
 //! goes by its time.
 
 use crate::source::all_under;
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -14,6 +14,7 @@ use crate::lang::rust::syntax::summary::Summary;
 use crate::lang::utf8_source;
 use crate::value::Digest;
 
+pub const TARGETS: &str = "targets";
 const LOCK_FILE: &str = "Cargo.lock";
 
 pub struct Mirror<'m> {
@@ -57,6 +58,11 @@ impl Mirror<'_> {
         }
     }
 
+    /// A build can write here, and so alter later ones. Those share it only if they run the same code.
+    pub fn target(&self) -> PathBuf {
+        self.folder.join(TARGETS).join(self.recipe.inputs.tools.to_string())
+    }
+
     /// The one file of the copy that cargo may write.
     pub fn lock_file(&self) -> PathBuf {
         self.recipe.package.as_ref().map_or(self.manifest().with_file_name(LOCK_FILE), |package| {
@@ -66,17 +72,30 @@ impl Mirror<'_> {
 
     /// Copies all but the crate's own sources, and removes what the revision does not have.
     pub fn copy_surroundings(&self) -> io::Result<()> {
-        let Recipe { package, sources, places, tree, root, .. } = self.recipe;
-        let wanted: BTreeSet<String> =
-            tree.files_under(places).map_err(|error| io::Error::other(error.cause))?;
-        let kept = wanted.iter().chain(sources.keys()).map(|path| self.place(path));
+        let Recipe { package, sources, places, checkout, root, config, inputs, .. } = self.recipe;
+        let wanted = checkout.files_under(places.iter().map(String::as_str));
+        let vendored = config.vendored.iter().flat_map(|folder| {
+            checkout.names_in(folder).into_iter().map(|name| join(folder, &name))
+        });
+        let checksums = vendored.filter_map(|folder| {
+            Some((join(&folder, ".cargo-checksum.json"), checkout.vendor_checksum(&folder)?))
+        });
+        let checksums: HashMap<_, _> = checksums.collect();
+        checksums
+            .iter()
+            .try_for_each(|(path, text)| write_if_changed(&self.place(path), text.as_bytes()))?;
+        let kept = wanted
+            .iter()
+            .chain(sources.keys())
+            .chain(checksums.keys())
+            .map(|path| self.place(path));
         let kept: HashSet<_> = kept.chain([self.lock_file()]).collect();
         let copies = places.iter().flat_map(|place| all_under(&self.place(place)));
         copies
             .filter(|entry| entry.path().is_file() && !kept.contains(entry.path()))
             .try_for_each(|entry| fs::remove_file(entry.path()))?;
         for path in wanted.iter().filter(|path| !sources.contains_key(*path)) {
-            let (Some(content), file) = (tree.read(path), self.place(path)) else { continue };
+            let (Some(content), file) = (checkout.read(path), self.place(path)) else { continue };
             // Another crate's source stays as its own build left it.
             let is_instrumented = || {
                 utf8_source(&content).is_ok_and(|source| {
@@ -87,10 +106,13 @@ impl Mirror<'_> {
                 // Otherwise cargo would look for a workspace above the copy.
                 let stands_alone = file == self.manifest()
                     && package.as_ref().is_some_and(|package| package.workspace.is_none());
-                write_if_changed(
-                    &file,
-                    &[&content[..], if stands_alone { b"\n[workspace]\n" } else { b"" }].concat(),
-                )?;
+                let ending = match stands_alone {
+                    true => "\n[workspace]\n".into(),
+                    // Cargo runs a script again only for the files that the script has named.
+                    false if inputs.scripts.contains(path) => format!("\n// {}\n", inputs.all),
+                    false => String::new(),
+                };
+                write_if_changed(&file, &[&content[..], ending.as_bytes()].concat())?;
             }
         }
         if package.is_none() {
@@ -173,8 +195,8 @@ impl Mirror<'_> {
         code + &self.mark(source)
     }
 
-    /// It changes with the harness too, which cargo does not watch.
+    /// It changes with the harness and with what a macro may read, which cargo does not watch.
     fn mark(&self, source: &str) -> String {
-        format!("\n// {}\n", Digest::of(&(source, self.harness)))
+        format!("\n// {}\n", Digest::of(&(source, self.harness, self.recipe.inputs.all)))
     }
 }

@@ -21,6 +21,9 @@ pub struct Manifest {
     pub build_script: String,
     /// By the name that code uses, with the folder of each that is not from a registry.
     pub dependencies: BTreeMap<String, Option<String>>,
+    pub build_dependencies: BTreeMap<String, Option<String>>,
+    /// The folders of the crates that take the place of a registry's.
+    pub patches: Vec<String>,
     pub workspace: Option<Workspace>,
     /// Covers the edition and the features.
     pub settings: Digest,
@@ -49,7 +52,11 @@ impl Manifest {
                 .map(|(name, entry)| (name.replace('-', "_"), text(entry.get("path"))))
                 .collect::<BTreeMap<_, _>>()
         };
-        let by_system = at("target").and_then(Value::as_table).into_iter().flat_map(Table::values);
+        let listed = |kind: &str| {
+            let by_system =
+                at("target").and_then(Value::as_table).into_iter().flat_map(Table::values);
+            by_system.chain([&whole]).flat_map(|table| dependencies(table.get(kind))).collect()
+        };
         let stamp =
             |paths: [&str; 3]| Digest::of(&paths.map(|path| at(path).map(ToString::to_string)));
         let library_name = text(at("lib.name").or(at("package.name"))).unwrap_or_default();
@@ -63,9 +70,10 @@ impl Manifest {
                 .filter_map(|program| text(program.get("name")).zip(text(program.get("path"))))
                 .collect(),
             build_script: text(at("package.build")).unwrap_or("build.rs".into()),
-            dependencies: by_system
-                .chain([&whole])
-                .flat_map(|table| dependencies(table.get("dependencies")))
+            dependencies: listed("dependencies"),
+            build_dependencies: listed("build-dependencies"),
+            patches: (at("patch").and_then(Value::as_table).into_iter().flat_map(Table::values))
+                .flat_map(|source| dependencies(Some(source)).into_values().flatten())
                 .collect(),
             workspace: at("workspace").map(|_| Workspace {
                 excluded: excluded.collect(),

@@ -2,11 +2,13 @@ package scdharness;
 
 import java.io.IOException;
 import java.lang.reflect.Field;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 
 /** The worker for stand-ins. It speaks the JSON lines that {@code src/lang/scenario_wire.rs} describes. */
 public final class Application extends Supervised {
@@ -18,9 +20,22 @@ public final class Application extends Supervised {
     private static final int KEPT_LOADERS = 4;
     private static final Field THREAD_LOCALS = threadLocals();
 
-    private final Map<Object, Session> sessions = new HashMap<>();
+    private final Map<Object, Slot> slots = new HashMap<>();
     /** By their bundles, the most recently used last. Classes take long to start, and runs leave them as they were. */
     private final Map<Object, HookedLoader> loaders = new LinkedHashMap<>(KEPT_LOADERS, 1, true);
+
+    /** A session, with all that it takes to repeat it on other classes. */
+    private static final class Slot {
+
+        final Map<?, ?> request;
+        final List<Function<Session, Object>> history = new ArrayList<>();
+        Session session;
+        Uses uses;
+
+        Slot(Map<?, ?> request) {
+            this.request = request;
+        }
+    }
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
         new Application().serve(arguments);
@@ -62,6 +77,7 @@ public final class Application extends Supervised {
 
     @Override
     void abandon(String ending) throws IOException {
+        tellUses();
         send("{\"ended\":{" + ending + "}}");
     }
 
@@ -72,45 +88,96 @@ public final class Application extends Supervised {
             return;
         }
         Map<?, ?> batch = (Map<?, ?>) ((Map<?, ?>) message).get("run");
-        Session session = sessions.get(batch.get("slot"));
+        Slot slot = slots.get(batch.get("slot"));
+        Uses.current = slot.uses;
         for (Object one : (List<?>) batch.get("scenarios")) {
             Map<?, ?> scenario = (Map<?, ?>) one;
-            beginCall();
-            Object report = session.run(
-                (Long) scenario.get("seed"),
-                (Map<?, ?>) scenario.get("answers"),
-                (Boolean) batch.get("explains")
+            slot.history.add(session ->
+                session.run(
+                    (Long) scenario.get("seed"),
+                    (Map<?, ?>) scenario.get("answers"),
+                    (Boolean) batch.get("explains")
+                )
             );
-            endCall();
+            Object report = mustMove(slot) ? null : run(slot, slot.history.size() - 1);
+            if (mustMove(slot)) {
+                start(slot, new HookedLoader((List<?>) slot.request.get("bundles")));
+                report = run(slot, 0);
+            }
+            tellUses();
             send("ran", report);
         }
-        send("done", session.statements());
+        slot.uses.addStarted();
+        tellUses();
+        send("done", slot.session.statements());
+    }
+
+    /** Whether its classes may differ from those that it would have had alone. */
+    private boolean mustMove(Slot slot) {
+        HookedLoader loader = slot.uses.loader;
+        return loader.sessions > 1 && loader.state.isSpoilt();
+    }
+
+    /** Runs its scenarios from this one on, and gives the report of the last. */
+    private Object run(Slot slot, int first) {
+        Object report = null;
+        for (Function<Session, Object> scenario : slot.history.subList(
+            first,
+            slot.history.size()
+        )) {
+            beginCall();
+            report = scenario.apply(slot.session);
+            endCall();
+        }
+        return report;
+    }
+
+    private void tellUses() throws IOException {
+        List<Object> uses = Uses.current.take();
+        if (!uses.isEmpty()) {
+            send("note", Map.of("used", uses));
+        }
     }
 
     private void open(Map<?, ?> request) throws IOException {
         List<?> bundles = (List<?>) request.get("bundles");
-        if (request.containsKey("afresh") || !loaders.containsKey(bundles)) {
-            loaders.put(bundles, new HookedLoader(bundles));
+        HookedLoader loader = request.containsKey("afresh") ? null : loaders.get(bundles);
+        if (loader == null || loader.state.isSpoilt()) {
+            loader = new HookedLoader(bundles);
+            loaders.put(bundles, loader);
         }
-        HookedLoader loader = loaders.get(bundles);
         if (loaders.size() > KEPT_LOADERS) {
             loaders.remove(loaders.keySet().iterator().next());
         }
+        Slot slot = new Slot(request);
+        slots.put(request.get("slot"), slot);
+        String refusal = start(slot, loader);
+        slot.uses.addStarted();
+        tellUses();
+        send(refusal == null ? "ready" : "refused", refusal == null ? List.of() : refusal);
+    }
+
+    /** Gives the reason if the method cannot run. */
+    private String start(Slot slot, HookedLoader loader) {
+        loader.sessions++;
+        slot.uses = new Uses(loader, (List<?>) slot.request.get("paths"));
+        Uses.current = slot.uses;
         Guard.begin(1, 1);
         Guard.takeStreams();
         Locale.setDefault(Locale.US);
         beginCall();
-        String refusal = null;
         try {
-            sessions.put(request.get("slot"), new Session(request, loader));
+            slot.session = new Session(slot.request, loader);
+            return null;
         } catch (ReflectiveOperationException | RuntimeException | Error missing) {
+            if (Guard.starting > 0) {
+                loader.state.spoil();
+                return "its class fails while it starts";
+            }
             String name = String.valueOf(missing.getMessage()).replaceAll(".*[.$/]", "");
-            refusal =
-                Guard.starting > 0
-                    ? "its class fails while it starts"
-                    : loader.loss(name, Bundle.WHOLE_FILE);
+            return loader.loss(name, Bundle.WHOLE_FILE);
+        } finally {
+            endCall();
         }
-        endCall();
-        send(refusal == null ? "ready" : "refused", refusal == null ? List.of() : refusal);
     }
 }

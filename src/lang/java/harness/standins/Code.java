@@ -16,6 +16,8 @@ final class Code {
     /** By their number, which the rewritten code holds. */
     static final List<Code> ALL = new ArrayList<>();
     static final List<Block> BLOCKS = new ArrayList<>();
+    /** Those that are too long for hooks, so that nothing tells when they are entered. */
+    static final List<Code> UNWATCHED = new ArrayList<>();
 
     final int number = ALL.size();
     final String owner;

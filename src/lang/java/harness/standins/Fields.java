@@ -20,14 +20,14 @@ public final class Fields {
     /** Comes before the code reads or writes a field. The owner of a static one is null. */
     public static void use(Object owner, int site, boolean isWrite) throws IllegalAccessException {
         Run run = Run.active();
+        if (Guard.starting > 0 && owner == null) {
+            Uses.current.loader.state.touchAtStart(site);
+        }
         StandIn known = run == null ? null : run.standIns.get(owner);
         if (run == null || (known == null && owner != null && !isWrite)) {
             return;
         }
-        HookedLoader loader = run.session.loader;
-        Field field = loader.fields
-            .computeIfAbsent(site, number -> find(loader, HookWriter.FIELDS.get(number)))
-            .orElse(null);
+        Field field = at(run.session.loader, site);
         if (field == null || (owner == null) != Modifier.isStatic(field.getModifiers())) {
             return;
         } else if (known != null) {
@@ -35,8 +35,16 @@ public final class Fields {
         } else if (owner != null) {
             keep(run, owner, field);
         } else if (run.shared.add(field)) {
+            run.session.loader.state.touch(field);
             share(run, field);
         }
+    }
+
+    /** Null if it cannot be reached. */
+    static Field at(HookedLoader loader, int site) {
+        return loader.fields
+            .computeIfAbsent(site, number -> find(loader, HookWriter.FIELDS.get(number)))
+            .orElse(null);
     }
 
     private static Optional<Field> find(HookedLoader loader, ConstantPool.Member named) {

@@ -147,9 +147,18 @@ final class HookWriter extends Instrumenter {
         for (Instruction one : editor.instructions) {
             Member callee = callee(one);
             guard(one, isInitialiser);
+            Member field =
+                one.opcode == 178 || one.opcode == 179 ? pool.member(one.operand()) : null;
             if (callee != null) {
                 bridge(one, callee, header);
+            } else if (
+                isInitialiser && field != null && !field.owner().equals(className.replace('.', '/'))
+            ) {
+                field(one, field, header);
             }
+        }
+        if (!isInitialiser) {
+            Code.UNWATCHED.add(new Code(className, header.name(), header.type(), false));
         }
         return editor.write();
     }

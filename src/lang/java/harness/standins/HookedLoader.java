@@ -9,11 +9,13 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** Loads the project's classes with hooks, and writes the classes that stand-ins need. */
@@ -31,8 +33,14 @@ final class HookedLoader extends Loader {
     final Map<Field, Field> canonical = new HashMap<>();
     private final Map<Class<?>, Optional<Constructor<?>>> constructors = new HashMap<>();
 
+    final SharedState state = new SharedState(this);
+    /** The methods that its classes entered while they started. */
+    final Set<Code> started = new LinkedHashSet<>();
+    /** How many sessions it has served. */
+    int sessions;
+
     HookedLoader(List<?> bundles) {
-        super(bundles, Map.of());
+        super(bundles, Map.of(), libraries());
     }
 
     @Override

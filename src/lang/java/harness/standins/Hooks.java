@@ -15,16 +15,16 @@ public final class Hooks {
     /** Whether the call is to be made up. */
     public static boolean enter(int number) {
         Run run = Run.active();
+        Code code = Code.ALL.get(number);
+        Uses.current.enter(code);
         if (run == null) {
             return false;
         }
-        Code code = Code.ALL.get(number);
-        if (
-            !run.session.own.contains(code) &&
-            code.canBeMadeUp &&
-            (run.lessons.failing.contains(code) || !run.session.isReal(code))
-        ) {
-            return true;
+        if (!run.session.own.contains(code) && code.canBeMadeUp) {
+            if (run.lessons.failing.contains(code)) {
+                return true;
+            }
+            run.session.meet(code);
         }
         run.callsOtherSide |= run.session.isOtherSide(code);
         run.stack.add(code.blocks.get(0));

@@ -23,18 +23,15 @@ public final class MadeUp {
 
     private MadeUp() {}
 
-    /** One of the project's methods, which lies outside the footprint or has failed on stand-ins. */
+    /** One of the project's methods, which has failed on stand-ins. */
     public static Object ofHelper(int number, Object receiver, Object[] given) {
         Run run = Run.current;
         Code code = Code.ALL.get(number);
         Method method = run.session.methods.computeIfAbsent(code, same ->
             code.method(run.session.loader)
         );
-        boolean hasFailed = run.lessons.failing.contains(code);
-        if (hasFailed) {
-            run.assumed.add(code.name);
-        }
-        return call(run, method, receiver, given, hasFailed);
+        run.assumed.add(code.name);
+        return call(run, method, receiver, given, true);
     }
 
     /** An abstract method, or one of a library's object. */

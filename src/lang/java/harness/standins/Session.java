@@ -46,8 +46,7 @@ final class Session {
     final Map<Code, Method> methods = new HashMap<>();
     final Map<Class<?>, List<Executable>> makers = new HashMap<>();
     private final Map<?, ?> request;
-    private final Set<?> real;
-    private final Map<Code, Boolean> known = new HashMap<>();
+    private final Set<Code> known = new HashSet<>();
     private final Set<Code> otherSides = new HashSet<>();
     private final Method method;
     /** For a method in the body of an enum's constant, that constant. */
@@ -57,7 +56,6 @@ final class Session {
     Session(Map<?, ?> request, HookedLoader loader) throws ReflectiveOperationException {
         this.request = request;
         this.loader = loader;
-        real = new HashSet<>((List<?>) request.get("real"));
         String[] names = ((String) request.get("class")).split(":");
         Class<?> named = loader.type(names[0]);
         Stream<?> constants = names.length > 1 ? Stream.of(named.getEnumConstants()) : Stream.of();
@@ -109,11 +107,10 @@ final class Session {
         }
     }
 
-    /** Whether the footprint of either side holds it. */
-    boolean isReal(Code code) {
-        if (!known.containsKey(code)) {
+    /** Finds out what part a helper plays for the pair. */
+    void meet(Code code) {
+        if (known.add(code)) {
             String key = code.key(loader);
-            known.put(code, key == null || real.contains(key));
             if (((List<?>) request.get("focus")).contains(key)) {
                 addWithParts(focus, code);
             }
@@ -121,7 +118,6 @@ final class Session {
                 otherSides.add(code);
             }
         }
-        return known.get(code);
     }
 
     boolean isOtherSide(Code code) {
@@ -148,6 +144,9 @@ final class Session {
                     Guard.starting > 0
                         ? steps
                         : steps - Math.max(Guard.fuel, 0) / Guard.TURNS_A_STEP;
+                if (Guard.starting > 0) {
+                    loader.state.spoil();
+                }
                 if (report.isEvidence() || attempt == ATTEMPT_LIMIT || !learn(run)) {
                     return report.write(spent, explains);
                 }

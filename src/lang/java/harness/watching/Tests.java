@@ -33,7 +33,7 @@ public final class Tests implements Watched.Listener {
     private Tests(Map<?, ?> request) {
         this.request = request;
         watched = (List<?>) request.get("watched");
-        loader = new Loader((List<?>) request.get("bundles"), Map.of()) {
+        loader = new Loader((List<?>) request.get("bundles"), Map.of(), Loader.libraries()) {
             @Override
             Instrumenter instrumenter(String name, Bundle bundle) {
                 Stream<Map<?, ?>> all = watched.stream().map(one -> (Map<?, ?>) one);

@@ -2,6 +2,7 @@
 "use strict";
 
 const { types } = require("node:util");
+const { retire } = require("../packages");
 const madeUp = require("./made-up");
 const spell = require("./spell");
 const standin = require("./standin");
@@ -162,8 +163,10 @@ function foreign(place, callee, receiver, given) {
     // A library's hook keeps its state in a renderer, which is not there.
     if (!isOpen && (holdsStandIn(given, false) || /^use[A-Z]/.test(callee.name)))
         return madeUp.call(place, name(), given);
-    if (!isOpen && place & PLACE.DROPPED && !types.isTypedArray(receiver))
+    if (!isOpen && place & PLACE.DROPPED && !types.isTypedArray(receiver)) {
         effect(callee.name, given.map((one) => spell.argument(one)).join(", "));
+        retire();
+    }
     const result = attempt(place, () => Reflect.apply(callee, receiver, given), name, given);
     if (types.isNativeError(result)) run.deliberate.add(result);
     if (callee === realm.Function.prototype.bind || receiver === Response)

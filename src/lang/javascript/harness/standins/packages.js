@@ -2,8 +2,8 @@
 "use strict";
 
 const Module = require("node:module");
-const { inTime, send } = require("../channel");
-const { installed } = require("../loader");
+const { inProcessorTime, send } = require("../channel");
+const { dropUnfinished, installed, locate } = require("../packages");
 const boundary = require("./boundary");
 const calls = require("./calls");
 const make = require("./make");
@@ -15,7 +15,7 @@ const CONTAINED =
         " ",
     );
 const MISSING = Symbol("missing");
-/** @type {Map<string, unknown>} By name and version. */
+/** @type {Map<string, unknown>} By file, or else by name. */
 const LOADED = new Map();
 
 /** @param {string} name */
@@ -34,12 +34,20 @@ Reflect.set(Module, "_load", (/** @type {string} */ name, /** @type {unknown[]} 
 function prepare(link, importer, fatal) {
     for (const member of Object.values(link?.members ?? {})) prepare(member, importer, fatal);
     const name = link?.package;
-    if (name === undefined || LOADED.has(`${name} ${link.stamp}`)) return;
+    if (name === undefined) return;
+    try {
+        // This also tells scd of one that is loaded already.
+        if (link.stamp) link.file = locate(name, importer);
+    } catch {
+        link.file = undefined;
+    }
+    if (LOADED.has(link.file ?? name)) return;
     let loaded = /** @type {unknown} */ (MISSING);
-    if ((link.stamp || Module.isBuiltin(name)) && !fatal.some(([known]) => known === name)) {
+    if ((link.file || Module.isBuiltin(name)) && !fatal.some(([known]) => known === name)) {
         send({ loading: [name, 0] });
         isLoading = true;
-        inTime(LOAD_MILLIS, () => {
+        const hasEnded = inProcessorTime(LOAD_MILLIS, () => {
+            dropUnfinished();
             try {
                 loaded = installed(name, importer);
             } catch {
@@ -47,15 +55,16 @@ function prepare(link, importer, fatal) {
             }
         });
         isLoading = false;
+        if (!hasEnded) loaded = MISSING;
     }
-    LOADED.set(`${name} ${link.stamp}`, loaded);
+    LOADED.set(link.file ?? name, loaded);
 }
 
 /** @param {any} link @returns {any} */
-function get({ package: specifier, member, stamp }) {
+function get({ package: specifier, member, file }) {
     const name = specifier.replace(/^node:/, "");
     /** @type {any} */
-    const loaded = LOADED.get(`${specifier} ${stamp}`) ?? MISSING;
+    const loaded = LOADED.get(file ?? specifier) ?? MISSING;
     const isReal = loaded !== MISSING && Object(loaded) === loaded;
     const whole =
         boundary.moduleNamed(name, loaded) ??

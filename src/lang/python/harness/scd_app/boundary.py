@@ -9,6 +9,7 @@ import _thread
 import builtins
 import datetime
 import errno
+import functools
 import gc
 import io
 import os
@@ -21,12 +22,12 @@ from typing import Any, NoReturn
 import scd_bytecode
 import scd_guard
 
-from scd_app import errors, plain, spell
+from scd_app import errors, plain, spell, usage
 from scd_app.origins import STANDARD_FOLDER, places
 from scd_app.standin import StandIn
 from scd_app.state import Boundary, choose, note, run
 
-OPEN = builtins.open
+OPEN, EXISTS = builtins.open, os.path.exists
 KINDS = ("is a file", "does not exist", "is a folder")
 FILE, MISSING, FOLDER = range(3)
 # Larger than that of any real process.
@@ -52,15 +53,21 @@ class BinaryFile(io.BytesIO):
         """What was written is read when the run ends."""
 
 
-def is_real(file: Any) -> bool:
-    """Libraries' own files are, and the data files that the function's fingerprint covers."""
+def is_real(file: Any, kind: str = "file") -> bool:
+    """Libraries' own files are, and those of the revision that the code finds by its place."""
     if not run.active:
+        if scd_guard.ledger.running and type(file) is not StandIn:
+            usage.look_at(kind, file)
         return True
     if type(file) is StandIn or not isinstance(file, (str, os.PathLike)):
         return False
     path = os.path.normpath(os.fspath(file))
-    folders = (STANDARD_FOLDER, scd_bytecode.FOLDER, *places.sites, "/usr/share/zoneinfo")
-    return path.startswith(folders) or path[len(places.root) + 1 :] in places.data
+    if path.startswith(places.root):
+        usage.look_at(kind, path)
+        return EXISTS(path)
+    return path.startswith(
+        (STANDARD_FOLDER, scd_bytecode.FOLDER, *places.sites, "/usr/share/zoneinfo")
+    )
 
 
 def key_of(file: Any) -> str:
@@ -127,6 +134,43 @@ def install_files() -> None:
         setattr(path, method, replacement)
 
 
+class Entries:
+    """What `os.scandir` gives."""
+
+    def __init__(self, entries: list[Any]) -> None:
+        self.rest = iter(entries)
+
+    def __iter__(self) -> Entries:
+        return self
+
+    def __next__(self) -> Any:
+        return next(self.rest)
+
+    def __enter__(self) -> Entries:
+        return self
+
+    def close(self, *_: Any) -> None:
+        """They were all read at once."""
+
+    __exit__ = close
+
+
+def install_listings() -> None:
+    """The order of a folder would depend on how its copy was written."""
+    list_names, scan = os.listdir, os.scandir
+
+    @functools.wraps(list_names)
+    def names(path: Any = None) -> list[Any]:
+        return sorted(list_names(path))
+
+    @functools.wraps(scan)
+    def entries(path: Any = None) -> Entries:
+        with scan(path) as found:
+            return Entries(sorted(found, key=lambda entry: entry.name))
+
+    vars(os).update(listdir=names, scandir=entries)
+
+
 def install_clock() -> None:
     for name in ("time", "monotonic", "perf_counter", "process_time"):
         setattr(time, name, lambda: plain.now())
@@ -153,7 +197,7 @@ def audit(event: str, arguments: tuple[Any, ...]) -> None:
         return
     if event in ("open", "os.listdir", "os.scandir"):
         writes = event == "open" and arguments[2] & scd_guard.WRITE_FLAGS
-        if not writes and is_real(arguments[0]):
+        if not writes and is_real(arguments[0] or ".", "file" if event == "open" else "folder"):
             return
     elif event == "os.putenv" and not run.active:
         return
@@ -173,6 +217,7 @@ def in_library_import() -> bool:
 
 def install() -> None:
     install_files()
+    install_listings()
     install_clock()
     # A thread would not survive the fork, and might hold a lock in it.
     setattr(threading.Thread, threading.Thread.start.__name__, refuse)

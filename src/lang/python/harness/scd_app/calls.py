@@ -12,7 +12,7 @@ import types
 from collections.abc import Generator
 from typing import Any
 
-from scd_app import errors, hints, made_up, make, origins, sources, spell, standard
+from scd_app import entering, errors, hints, made_up, make, origins, sources, spell, standard
 from scd_app.origins import INSTRUMENTED, LIBRARY, PROJECT
 from scd_app.standin import ANY, OBJECT, Hint, StandIn, facts, stand_in
 from scd_app.state import ABSENT, Boundary, choose, run
@@ -49,7 +49,8 @@ def unwrapped(function: Any) -> Any:
 
 def is_abstract(code: types.CodeType) -> bool:
     """It only says that a subclass must define it, and a stand-in may be of any subclass."""
-    return code.co_names[:1] == ("NotImplementedError",) or code in sources.abstract
+    entering.prepare(code)
+    return code in sources.abstract
 
 
 def dispatch(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
@@ -81,7 +82,9 @@ def dispatch(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) 
     if origin == PROJECT:
         if function.__name__ == "<lambda>":
             return callee(*arguments, **named)
-        # It lies beyond what the function's fingerprint covers.
+        if type(function) is types.FunctionType:
+            entering.prepare(function.__code__)
+        # No hooks can be put into it.
         return made_up.call(callee, arguments, named, is_dropped)
     if isinstance(getattr(callee, "__self__", None), (logging.Logger, logging.LoggerAdapter)):
         return made_up.log(callee.__name__)
@@ -95,6 +98,7 @@ def decorated(
 ) -> Any:
     """A project's function under a decorator. Caches and libraries' wrappers are left out."""
     inner = vars(wrapper)["__wrapped__"]
+    entering.prepare(unwrapped(inner).__code__)
     if type(wrapper) is CACHE and unwrapped(inner).__code__.co_filename.startswith(INSTRUMENTED):
         if run.counts.setdefault(id(wrapper), 0) == 0:
             run.counts[id(wrapper)] = 1
@@ -112,6 +116,7 @@ def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dr
     name = function.__qualname__
     if function.__code__.co_flags & inspect.CO_NESTED and function.__code__ in sources.own_code:
         return callee(*arguments, **named)
+    entering.prepare(function.__code__)
     if f"{name} ?helper" in run.pins and choose(name, "helper", HELPER_OPTIONS, by_chance=False):
         value = ABSENT if is_dropped else computed(callee, arguments, named)
         return assume(callee, name, arguments, named, is_dropped) if value is ABSENT else value
@@ -239,6 +244,8 @@ def construct(kind: Any, arguments: Arguments, named: Named, is_dropped: bool) -
         return standard.call(kind, arguments, named, is_dropped)
     initializer, _ = origins.member(kind, "__init__")
     code = getattr(unwrapped(initializer), "__code__", None)
+    if code is not None:
+        entering.prepare(code)
     is_own = code is not None and origins.of_file(code.co_filename) == PROJECT
     runs = code is not None and code.co_filename.startswith(INSTRUMENTED)
     if make.is_pydantic(kind) or issubclass(kind, enum.Enum):

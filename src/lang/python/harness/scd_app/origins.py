@@ -20,8 +20,6 @@ class Places:
     # The copy of the revision.
     root = "\0"
     sites: tuple[str, ...] = ()
-    # The data files that the function's fingerprint covers.
-    data: frozenset[str] = frozenset()
 
 
 places = Places()

@@ -11,7 +11,7 @@ import types
 from collections import defaultdict
 from typing import Any
 
-from scd_app import loading, make, origins, plain, sources, spell, startup
+from scd_app import loading, locating, make, origins, plain, sources, spell, startup
 from scd_app.standin import NONE, StandIn, facts
 from scd_app.state import ABSENT, noise, run
 
@@ -273,7 +273,7 @@ def write(target: Any, result: Any, error: BaseException | None) -> dict[str, An
     is_decorated = "the decorators ?applied" in run.pins
     callee = f"find({where!a})" if is_decorated else f"undecorated({where!a})"
     found = {
-        "roots": [loading.progress.roots.get(top, "") or "."],
+        "roots": [locating.roots.get(top, "") or "."],
         "missing": sorted(loading.progress.missing),
         "startup": startup.statements,
         "setup": list(dict.fromkeys(script.lines)),

@@ -13,9 +13,10 @@ from scd_guard import ledger
 from scd_values import build, encode, printable
 
 from scd_app import (
+    entering,
     errors,
     hooks,
-    loading,
+    late_loading,
     make,
     members,
     plain,
@@ -43,6 +44,7 @@ class Runs:
     def __init__(self, request: Any) -> None:
         for path, name in request["functions"]:
             sources.activate(path, name)
+        entering.needs.asked.update(sources.activated)
         self.target = target.Target(request)
         sources.near[:] = [
             sources.modules[one] for one in request["modules"] if one in sources.modules
@@ -80,7 +82,7 @@ class Runs:
         return report
 
     def attempt(self, scenario: Any, explains: bool) -> dict[str, Any] | None:
-        """None if it needed a module that was not loaded yet."""
+        """None if it needed a module or hooks that were not there yet."""
         pins = {key: build(wire, {}) for key, wire in scenario["answers"].items()}
         run.begin(scenario["seed"], pins, explains)
         random.seed(scenario["seed"])
@@ -91,13 +93,13 @@ class Runs:
         steps = PATIENT_STEPS if explains else STEPS
         # The time grows with the steps, or a slow machine would end a run that they should end.
         scd_guard.begin(steps, SECONDS * steps / STEPS)
-        loading.progress.deferred = []
+        entering.needs.is_open = True
         row = self.observe()
         spent = steps - scd_guard.steps_left()
         stopped, printed = ledger.verdict, "".join(ledger.printed)
         scd_guard.begin(STEPS, SECONDS)
         effects = self.effects()
-        if loading.load_deferred():
+        if late_loading.meet_needs():
             return None
         if stopped is not None:
             row = {**stopped}

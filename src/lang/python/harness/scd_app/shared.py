@@ -15,7 +15,7 @@ import types
 from collections.abc import Callable
 from typing import Any
 
-from scd_app import hints, make, origins, spell
+from scd_app import hints, make, origins, reaching, spell
 from scd_app.standin import ANY, Hint, StandIn, facts, stand_in
 from scd_app.state import ABSENT, note, run
 
@@ -78,7 +78,7 @@ def replaced(value: Any, path: str) -> Any:
 
 
 def hint_from(real: Any, name: str) -> Hint | None:
-    """A setting is an input of the type that it has. Its value is in no fingerprint."""
+    """A setting is an input of the type that it has."""
     if not name.isupper():
         return None
     try:
@@ -181,7 +181,11 @@ def attribute(owner: Any, name: str) -> Any:
         return written[name]
     if owner is sys and name in STREAMS:
         return make.make(f"sys.{name}", STREAMS[name])
+    if not isinstance(owner, type) and name not in vars(owner):
+        reaching.submodule(owner, name)
     value = getattr(owner, name)
+    if type(value) is types.ModuleType:
+        reaching.reach(value)
     if isinstance(owner, type):
         made = reached(value, f"{owner.__name__}.{name}")
         if made is not value:

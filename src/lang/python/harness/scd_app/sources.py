@@ -4,6 +4,7 @@ from __future__ import annotations
 import __future__
 
 import ast
+import contextlib
 import copy
 import functools
 import gc
@@ -15,8 +16,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import scd_statements
+from scd_module_code import MARK, start_with
 
-from scd_app import instrument, origins, shared
+from scd_app import instrument, origins, shared, usage
 from scd_app.state import ABSENT, run
 
 KEPT_TREES = 16
@@ -60,6 +62,11 @@ abstract: set[types.CodeType] = set()
 own_code: set[types.CodeType] = set()
 compiled: dict[tuple[str, str], list[Compiled]] = {}
 facts: dict[str, Facts] = {}
+# For each module, the globals that were no constants when it had loaded.
+changeable: dict[str, list[str]] = {}
+# The functions that have hooks in this fork, and the code that each object had before.
+activated: dict[tuple[str, str], None] = {}
+originals: dict[types.FunctionType, types.CodeType] = {}
 
 
 def register_functions() -> None:
@@ -75,14 +82,22 @@ def register_functions() -> None:
     gc.freeze()
 
 
+def unload(path: str) -> None:
+    module = modules.pop(path)
+    package, _, name = module.__name__.rpartition(".")
+    sys.modules.pop(module.__name__, None)
+    if getattr(sys.modules.get(package), "__dict__", {}).get(name) is module:
+        delattr(sys.modules[package], name)
+
+
 def read(file: str) -> str:
     """The real file, even if a run is the first to need it."""
-    was_active, run.active = run.active, False
+    was_active, run.active, usage.account.is_quiet = run.active, False, True
     try:
         with open(file, "rb") as stream:
             return importlib.util.decode_source(stream.read())
     finally:
-        run.active = was_active
+        run.active, usage.account.is_quiet = was_active, False
 
 
 @functools.lru_cache(maxsize=KEPT_TREES)
@@ -142,6 +157,10 @@ def facts_of(module: str) -> Facts:
 
 
 def assignments(kind: type) -> dict[str, list[Assignment]]:
+    file = getattr(sys.modules.get(kind.__module__), "__dict__", {}).get("__file__")
+    path = usage.inside(file)
+    if path is not None:
+        usage.note(("function", path, f"{kind.__qualname__}.<fields>"), [path])
     return facts_of(kind.__module__).fields.get(kind.__qualname__, {})
 
 
@@ -168,9 +187,12 @@ def with_hooks(path: str, name: str) -> list[Compiled]:
     """Each definition of the name, such as a property's getter and its setter."""
     if (path, name) not in compiled:
         module = modules[path]
-        lines, index = parsed(vars(module)["__file__"])
-        found = index.get(name, [])
-        compiled[path, name] = [compile_one(path, module, lines, *one) for one in found]
+        try:
+            lines, index = parsed(vars(module)["__file__"])
+            found = index.get(name, [])
+            compiled[path, name] = [compile_one(path, module, lines, *one) for one in found]
+        except (SyntaxError, RecursionError, IndexError):
+            compiled[path, name] = []
     return compiled[path, name]
 
 
@@ -184,6 +206,9 @@ def compile_one(
     table = scd_statements.add_probes(node, lines) + scd_statements.add_arm_probes(node)
     instrument.Hooks(module.__name__, owners[-1].name if owners else "", variables(module)).apply(
         node
+    )
+    start_with(
+        node, "__scd_app_entered__", MARK + ".".join(one.name for one in (*owners, node)), path
     )
     outermost = node
     for owner in reversed(owners):
@@ -200,16 +225,19 @@ def compile_one(
     return Compiled(node.lineno, list(nested(own)), table, probes)
 
 
-@functools.lru_cache(maxsize=None)
-def variables(module: types.ModuleType) -> dict[str, bool]:
-    assigned = facts_of(module.__name__).assigned_globals
-    found = {
-        name: False
+def note_variables(module: types.ModuleType) -> None:
+    """Before another module can change them."""
+    changeable[module.__name__] = [
+        name
         for name, value in vars(module).items()
         if not shared.is_constant(value) or (module.__name__, name) in shared.from_environment
-    }
+    ]
+
+
+def variables(module: types.ModuleType) -> dict[str, bool]:
+    found = dict.fromkeys(changeable.get(module.__name__, ()), False)
     found.pop("__builtins__", None)
-    return {**found, **dict.fromkeys(assigned, True)}
+    return {**found, **dict.fromkeys(facts_of(module.__name__).assigned_globals, True)}
 
 
 def objects(path: str, code: types.CodeType) -> list[types.FunctionType]:
@@ -220,10 +248,24 @@ def objects(path: str, code: types.CodeType) -> list[types.FunctionType]:
 def activate(path: str, name: str) -> None:
     """Runs in the fork, so that which functions have hooks depends on the request alone."""
     # Python calls it whenever a hook looks at the object, so hooks in it would never end.
-    if name.endswith(".__getattribute__"):
+    if name.endswith(".__getattribute__") or path not in modules:
         return
-    for definition in compiled.get((path, name), ()):
+    activated[path, name] = None
+    for definition in with_hooks(path, name):
         for code in definition.codes:
             for function in objects(path, code):
                 if function.__code__.co_freevars == code.co_freevars:
+                    originals.setdefault(function, function.__code__)
                     function.__code__ = code
+
+
+@contextlib.contextmanager
+def without_hooks() -> Iterator[None]:
+    """A module must load in a fork as it would have in the worker."""
+    for function, code in originals.items():
+        function.__code__ = code
+    try:
+        yield
+    finally:
+        for path, name in list(activated):
+            activate(path, name)

@@ -16,7 +16,18 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from scd_app import calls, errors, made_up, make, members, origins, shared, spell, suggestions
+from scd_app import (
+    calls,
+    errors,
+    isolation,
+    made_up,
+    make,
+    members,
+    origins,
+    shared,
+    spell,
+    suggestions,
+)
 from scd_app.standin import (
     ANY,
     OBJECT,
@@ -96,6 +107,8 @@ def call(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> A
             return made_up.call_stand_in(method, arguments[1:], named, is_dropped)
     module = home(callee)
     if type(callee) is types.BuiltinMethodType:
+        if callee.__name__ == "__subclasses__":
+            return [kind for kind in callee() if isolation.is_visible(kind)]
         arguments = suggestions.observe(callee, arguments)
         is_text = isinstance(callee.__self__, (str, bytes))
         if is_text and callee.__name__ in ("encode", "decode") and arguments:

@@ -7,7 +7,7 @@ import importlib
 import os
 import re
 
-from scd_app import loading, sources
+from scd_app import loading, locating, sources, usage
 from scd_app.origins import places
 
 SETTINGS_VARIABLE = "DJANGO_SETTINGS_MODULE"
@@ -25,12 +25,15 @@ def start(module: str | None) -> None:
     if module:
         statements.append(f"find({module + ':'!a})")
         problem = loading.attempt(lambda: importlib.import_module(module))
+        usage.note(("lookup", f"{module.rpartition('.')[2]}/"))
         if problem:
             warnings.append(f"the start-up module {module} of scd.toml did not load: {problem}")
         return
     script, settings = django_settings()
-    if settings and loading.is_installed("django"):
-        loading.add_root(os.path.dirname(script)[len(places.root) + 1 :])
+    if settings:
+        usage.note(("file", script[len(places.root) + 1 :]))
+    if settings and locating.is_installed("django"):
+        locating.add_root(os.path.dirname(script)[len(places.root) + 1 :])
         os.environ[SETTINGS_VARIABLE] = settings
         statements.append(f"os.environ.setdefault({SETTINGS_VARIABLE!a}, {settings!a})")
         statements.append("find('django:setup')()")
@@ -63,5 +66,5 @@ def start_without_settings(source: str) -> None:
         settings.configure(SECRET_KEY="made up", INSTALLED_APPS=BASIC_APPS, USE_TZ=True)
         importlib.import_module("django").setup()
 
-    if loading.is_installed("django"):
+    if locating.is_installed("django"):
         loading.attempt(configure)
