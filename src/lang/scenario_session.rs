@@ -41,7 +41,7 @@ pub struct Loaded {
     /// Hears of the files that a worker had to compile.
     pub compile: Box<dyn Fn(Vec<String>) + Send + Sync>,
     /// Adds to the copy what a worker is about to look at. The copy lasts as long as this does.
-    pub supply: Box<dyn Fn(&Use) -> Result<()> + Send + Sync>,
+    pub supply: Box<Supply>,
 }
 
 impl ScenarioPool {
@@ -79,7 +79,7 @@ impl ScenarioPool {
         deadline: &Deadline,
     ) -> Result<Reply, NoReply> {
         deadline.check().map_err(NoReply::Halted)?;
-        let supply = self.revision.as_ref().map(|loaded| &*loaded.supply as Supply);
+        let supply = self.revision.as_ref().map(|loaded| &*loaded.supply);
         serde_json::from_slice(&usage.receive(worker, supply, deadline)?)
             .map_err(|_| NoReply::Broken)
     }

@@ -59,7 +59,7 @@ struct Line {
 }
 
 /// Puts a file or a folder into a worker's copy of the revision.
-pub type Supply<'s> = &'s dyn Fn(&Use) -> Result<()>;
+pub type Supply = dyn Fn(&Use) -> Result<()> + Send + Sync;
 
 /// Collects for all sessions of one side.
 #[derive(Clone, Default)]
@@ -91,7 +91,7 @@ impl Usage {
     pub fn receive(
         &self,
         worker: &mut Worker,
-        supply: Option<Supply>,
+        supply: Option<&Supply>,
         deadline: &Deadline,
     ) -> Result<Vec<u8>, NoReply> {
         for _ in 0..USE_LIMIT {

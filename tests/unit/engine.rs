@@ -12,7 +12,7 @@ use super::{Engine, Settings};
 use crate::engine::db::population::Population;
 use crate::error::Halt;
 use crate::reason::Cause;
-use crate::source::{Origin, Scope, Workspace};
+use crate::source::{Scope, Workspace};
 
 const FILES: [(&str, &str); 5] = [
     ("helper.py", "def digits(n: int):\n    return [int(d) for d in str(abs(n))]\n"),
