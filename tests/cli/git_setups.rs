@@ -153,6 +153,13 @@ fn a_bare_clone_with_work_trees_knows_what_is_published() {
         project.git("-C ../tree commit -m Change");
         assert_eq!(project.try_git("-C ../tree push origin feature").code, exit);
     }
+    // The clone is now on another local branch, which the remote has never seen.
+    project.git("-C ../tree checkout -b stacked");
+    project.git("-C ../tree commit --allow-empty -m More");
+    assert_eq!(project.try_git("-C ../tree push origin stacked").code, 1);
+    project.git("-C ../tree checkout -b other main");
+    project.git("-C ../tree commit --allow-empty -m More");
+    assert_eq!(project.try_git("-C ../tree push origin other").code, 0);
 }
 
 #[test]

@@ -38,6 +38,9 @@ pub trait Backend: Send + Sync {
     /// Local and remote branches, by their full names.
     fn branches(&self) -> Result<Vec<(String, ObjectId)>>;
 
+    /// Each commit that a branch or a head was moved to here, with the reason that git logged.
+    fn reflog(&self) -> Result<Vec<(String, ObjectId)>>;
+
     /// Honours `GIT_INDEX_FILE`, through which `git commit -a` hands its hooks a temporary index.
     fn index(&self) -> Result<Vec<(String, IndexEntry)>>;
 

@@ -119,6 +119,18 @@ impl Backend for Library {
         Ok(tips.collect())
     }
 
+    fn reflog(&self) -> Result<Vec<(String, ObjectId)>> {
+        let mut all = Vec::new();
+        for name in self.branches()?.into_iter().map(|(name, _)| name).chain(["HEAD".into()]) {
+            let log = self.repository().reflog(&name);
+            let log = log.map_err(|error| damaged("read the reflog", error.message()))?;
+            all.extend(log.iter().map(|entry| {
+                (text(entry.message_bytes().unwrap_or_default()), ours(entry.id_new()))
+            }));
+        }
+        Ok(all)
+    }
+
     fn index(&self) -> Result<Vec<(String, IndexEntry)>> {
         let index = match &self.index_file {
             Some(file) => git2::Index::open(file),

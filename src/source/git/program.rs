@@ -100,6 +100,19 @@ impl Program {
         Ok(Discovery::Found(Program { layout, folder, is_submodule, reader: Mutex::default() }))
     }
 
+    /// For a command that prints an id and a text on each line.
+    fn labelled_commits(
+        &self,
+        action: &str,
+        arguments: &[&str],
+    ) -> Result<Vec<(String, ObjectId)>> {
+        let labelled = |line: &String| {
+            let (id, label) = line.split_once(' ')?;
+            Some((label.into(), ObjectId::parse(id)?))
+        };
+        Ok(self.ask(action, arguments, "", '\n')?.iter().filter_map(labelled).collect())
+    }
+
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = git(&self.layout.root, self.is_submodule);
         command.args(arguments).env("GIT_DIR", &self.folder);
@@ -180,11 +193,13 @@ impl Backend for Program {
     fn branches(&self) -> Result<Vec<(String, ObjectId)>> {
         let format = "--format=%(objectname) %(refname)";
         let arguments = ["for-each-ref", format, "refs/heads", "refs/remotes"];
-        let branch = |line: &String| {
-            let (id, name) = line.split_once(' ')?;
-            Some((name.into(), ObjectId::parse(id)?))
-        };
-        Ok(self.ask("list the branches", &arguments, "", '\n')?.iter().filter_map(branch).collect())
+        self.labelled_commits("list the branches", &arguments)
+    }
+
+    fn reflog(&self) -> Result<Vec<(String, ObjectId)>> {
+        let arguments =
+            ["log", "--walk-reflogs", "--all", "--no-show-signature", "--format=%H %gs"];
+        self.labelled_commits("read the reflog", &arguments)
     }
 
     fn index(&self) -> Result<Vec<(String, IndexEntry)>> {

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::{fmt, fs};
 
+use itertools::Itertools;
+
 use super::objects::{CommitObject, parse_commit};
 use super::{Git, ObjectId};
 use crate::error::{Error, Result};
@@ -36,6 +38,14 @@ pub struct Commit {
 pub fn split_range(range: &str) -> Option<(&str, &str)> {
     let (from, to) = range.split_once("...").or_else(|| range.split_once(".."))?;
     Some([from, to].map(|name| if name.is_empty() { "HEAD" } else { name }).into())
+}
+
+/// Git logs a new commit by its first line, as in `rebase (pick): Add the tax`, or as a merge.
+fn makes_commit(reason: &str, subject: &str) -> bool {
+    let detail = reason.split_once(": ").map_or("", |(_, detail)| detail);
+    // A subject may go on in further lines, and the log folds white space.
+    let subject = subject.split_whitespace().join(" ");
+    detail.starts_with("Merge made by") || (!detail.is_empty() && subject.starts_with(detail))
 }
 
 impl Git {
@@ -122,18 +132,35 @@ impl Git {
         Ok((!fresh.is_empty()).then(|| newest.collect()))
     }
 
-    /// A bare clone keeps the remote's branches as its own. Those that are not being pushed are
-    /// the best record of what the remote has.
+    /// A bare clone keeps the remote's branches as its own. Without the commits that were made
+    /// here, those that are not being pushed are the best record of what the remote has.
     fn published(&self, pushed: CommitId) -> Result<Vec<ObjectId>> {
+        let (remote, local): (Vec<_>, Vec<_>) = self
+            .backend
+            .branches()?
+            .into_iter()
+            .partition(|own| own.0.starts_with("refs/remotes/"));
+        let mut tips: Vec<_> = remote.into_iter().map(|(_, tip)| tip).collect();
         let is_tracked =
             |remote: &&str| self.settings().contains_key(&format!("remote.{remote}.fetch"));
-        let (remotes, mut branches) = (self.remotes(), self.backend.branches()?);
-        let is_bare_clone = !remotes.is_empty() && !remotes.iter().any(is_tracked);
+        let remotes = self.remotes();
+        if remotes.is_empty() || remotes.iter().any(is_tracked) {
+            return Ok(tips);
+        }
         let is_beyond = |tip| self.backend.merge_base(tip, pushed.0) == Ok(Some(pushed.0));
-        branches.retain(|(name, tip)| {
-            name.starts_with("refs/remotes/") || (is_bare_clone && !is_beyond(*tip))
-        });
-        Ok(branches.into_iter().map(|(_, tip)| tip).collect())
+        let reasons =
+            self.backend.reflog()?.into_iter().map(|(why, id)| (id, why)).into_group_map();
+        let (mut open, mut seen) =
+            (local.into_iter().map(|own| own.1).collect_vec(), HashSet::new());
+        while let Some(id) = open.pop() {
+            let Commit { subject, parents, .. } = self.describe(CommitId(id))?;
+            if reasons.get(&id).into_iter().flatten().any(|why| makes_commit(why, &subject)) {
+                open.extend(parents.iter().map(|parent| parent.0).filter(|id| seen.insert(*id)));
+            } else if !is_beyond(id) {
+                tips.push(id);
+            }
+        }
+        Ok(tips)
     }
 
     fn main_remote(&self) -> &str {
