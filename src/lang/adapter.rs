@@ -162,6 +162,11 @@ pub trait Runtime: Any + Send + Sync {
         Vec::new()
     }
 
+    /// False if a fault in one function keeps the whole file from loading. `None` if it cannot tell.
+    fn can_load(&self, _runtimes: &Runtimes, _source: &[u8]) -> Option<bool> {
+        Some(true)
+    }
+
     /// For `scd doctor`: its version and its place.
     fn describe(&self) -> String;
 

@@ -61,6 +61,29 @@ fn a_data_file_whose_path_is_computed() {
 }
 
 #[test]
+fn a_function_that_never_ran_and_no_longer_compiles() {
+    let rates = "def rate(): return 19\ndef other(job): return job\n";
+    let in_java = "class Rates { static int rate() { return 19; } static int other(int job) { return job; } }";
+    for (files, broken) in [
+        (
+            [("m.py", &*python("import rates", "rates.rate()")), ("rates.py", rates)],
+            "return await job",
+        ),
+        ([("M.java", &*java("", "Rates.rate()")), ("Rates.java", in_java)], "return job.size()"),
+    ] {
+        let project = Project::repository(&files);
+        assert_eq!(classes(&project.json("scan")).len(), 1);
+        project.write(files[1].0, files[1].1.replace("return job", broken));
+        let [mut kept, mut fresh] =
+            ["scan", "scan --no-cache"].map(|command| project.json(command));
+        for report in [&mut kept, &mut fresh] {
+            report["stats"].take();
+        }
+        assert_eq!(kept, fresh);
+    }
+}
+
+#[test]
 fn an_imported_json_file() {
     let code = javascript("const rates = require('./rates.json');", "rates.de");
     check(&[("m.js", &code), ("rates.json", r#"{"de": 19}"#)], "rates.json");

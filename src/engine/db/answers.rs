@@ -71,7 +71,9 @@ impl Answers<'_> {
                 let parts = file.conditional.iter().filter(|(key, _)| offers.0.contains_key(key));
                 let places = Code::new(Digest::default(), path.split('/').map(stem).map(place_key));
                 let code = parts.map(|(_, code)| code).chain([&file.top, &places]);
-                Digest::of(&code.map(|code| offers.answer(code)).collect_vec())
+                let blob = checkout.snapshot.files.get(path);
+                let loads = blob.and_then(|&blob| context.can_load(language, path, blob));
+                Digest::of(&(code.map(|code| offers.answer(code)).collect_vec(), loads))
             }),
             Use::Names(path) => self.in_file(path, |file| Digest::of(&file.offers)),
             Use::Function(path, name) => self.in_file(path, |file| {

@@ -116,6 +116,13 @@ impl Context {
         })
     }
 
+    pub fn can_load(&self, language: &Language, path: &str, blob: BlobId) -> Option<bool> {
+        let runtime = self.runtimes.of(language.adapter).ok()?;
+        let key = ("loads", runtime.environment(), blob.as_bytes());
+        let ask = || runtime.can_load(&self.runtimes, &self.workspace.read(blob, path).ok()?);
+        self.cache.get_or(Section::FileFacts, false, &key, || ask().ok_or(())).ok()
+    }
+
     /// Covers the content of an installed package.
     pub fn package(&self, language: &Language, name: &str) -> Digest {
         let places = self.runtimes.of(language.adapter).map(|runtime| runtime.package(name));

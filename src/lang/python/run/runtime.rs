@@ -7,14 +7,15 @@ use std::sync::{Arc, LazyLock};
 use std::{env, fs};
 
 use itertools::Itertools;
+use parking_lot::Mutex;
 use serde::Deserialize;
 
 use super::application::{Applications, revisions};
 use super::bytecode::Bytecode;
-use crate::error::{Error, Result};
+use crate::error::{Deadline, Error, Result};
 use crate::lang::paths::head;
 use crate::lang::{Lazy, Pool, Runtime, Runtimes, runtime_name};
-use crate::sandbox::{FORKING, Launch, Memory, Sandbox, variables};
+use crate::sandbox::{FORKING, Launch, Memory, Sandbox, Worker, variables};
 use crate::value::Digest;
 
 const OLDEST: [u32; 2] = [3, 9];
@@ -37,6 +38,8 @@ pub struct Interpreter {
     pub pool: Lazy<Arc<Pool>>,
     pub applications: Applications,
     bytecode: Lazy<Arc<Bytecode>>,
+    /// The idle workers of `harness/syntax_check.py`.
+    checkers: Mutex<Vec<Worker>>,
 }
 
 /// What `harness/probe.py` prints.
@@ -244,6 +247,20 @@ impl Runtime for Interpreter {
             .flat_map(|site| fs::read_dir(site).into_iter().flatten().flatten());
         let parts = entries.filter(|entry| head(&entry.file_name().to_string_lossy()) == name);
         parts.map(|entry| entry.path()).sorted().collect()
+    }
+
+    /// The parser of scd accepts more than Python does, such as `await` in a plain function.
+    fn can_load(&self, runtimes: &Runtimes, source: &[u8]) -> Option<bool> {
+        let start = || {
+            let launch = self.launch(runtimes, "syntax_check.py", None).ok()?;
+            runtimes.sandbox().ok()?.spawn(&launch).ok()
+        };
+        let idle = self.checkers.lock().pop();
+        let mut worker = idle.or_else(start)?;
+        worker.send(&source.escape_ascii().collect_vec()).ok()?;
+        let answer = worker.receive(&Deadline::default()).ok()?;
+        self.checkers.lock().push(worker);
+        Some(answer.starts_with(b"1"))
     }
 
     fn describe(&self) -> String {
