@@ -28,6 +28,7 @@ mod source;
 mod store;
 mod trigger;
 mod value;
+mod worker;
 
 pub use api::{Canceller, Class, Error, Pair, Project};
 pub use cli::run;

@@ -1,7 +1,9 @@
 //! The method: from runs to verdicts and classes, one folder a stage. Each stage uses only those
 //! above it. It runs code only through a runner, and knows no language by name.
 
+mod judgement;
 mod types;
+mod verdict;
 
 /// 1. Runs one executable, on shared rows or on stand-ins.
 mod trace {
@@ -41,6 +43,7 @@ mod candidates {
 
 /// 4. Runs a pair side by side, names its differences, and compares its models.
 mod compare {
+    pub mod case;
     pub mod conditions;
     pub mod context;
     pub mod differences;
@@ -59,13 +62,16 @@ mod compare {
 mod search {
     pub mod inputs;
     pub mod repairs;
+    pub mod scenario_tally;
     pub mod scenario_witness;
+    pub mod scenarios;
+    mod shrink;
     pub mod size_limit;
     pub mod suspects;
     pub mod witness;
 }
 
-/// 6. Gives a pair its verdict. `basis` chooses among the other files.
+/// 6. Gathers the evidence on a pair. `basis` chooses among the other files.
 mod judge {
     pub mod basis;
     pub mod link;
@@ -73,7 +79,6 @@ mod judge {
     pub mod program;
     pub mod random;
     pub mod recorded;
-    mod scenario_tally;
     pub mod scenarios;
     pub mod test_calls;
     pub mod values;
@@ -133,12 +138,13 @@ pub use family::siblings::{
 };
 pub use faults::diff::Diff;
 pub use faults::places::{Place, PlaceKind, Setting, places};
-pub use faults::replay::{Control, on_calls, on_scenarios};
+pub use faults::replay::Control;
 pub use faults::trial::{Trial, try_faults};
 pub use judge::basis::{on_strongest_basis, or_by_text};
 pub use judge::scenarios::judge_on_stand_ins;
 pub use judge::test_calls::judge_on_tests;
 pub use judge::values::judge_on_values;
+pub use judgement::{Basis, Judgement, Line, Planted, ScenarioWitness, Tried, Witness};
 pub use relevance::evidence::is_relevant_between;
 pub use relevance::size::{is_minor, may_be_shared};
 pub use search::repairs::small_edits;
@@ -147,10 +153,8 @@ pub use trace::data::Trace;
 pub use trace::recorded::{differ_on_recorded, named};
 pub use trace::scenarios::{ScenarioTrace, trace_scenarios};
 pub use trace::values::trace;
-pub use types::{
-    Basis, Difference, Effort, Judgement, Line, Note, Planted, Purpose, ScenarioWitness, Slot,
-    Status, Tried, Verdict, View, Witness,
-};
+pub use types::{Effort, Purpose, Slot, Status, View};
+pub use verdict::{Agreement, Difference, Note, Verdict};
 
 #[cfg(test)]
 #[path = "../../tests/unit/stages.rs"]

@@ -91,7 +91,7 @@ impl Accounts<'_> {
 
         let is_sound = judged
             .iter()
-            .map(|own| own.verdict == Verdict::Equivalent)
+            .map(|own| own.verdict() == Verdict::Equivalent)
             .chain(unrun.iter().map(|_| false));
         let all = edits.iter().chain(unrun).copied().zip(is_sound).collect_vec();
         let mut further = Vec::new();

@@ -50,7 +50,7 @@ pub fn further_callers<'a>(
     passed_over: &mut Vec<Edit<'a>>,
 ) -> Vec<Edit<'a>> {
     let is_steady = edits.iter().zip(judged).all(|(edit, own)| {
-        own.verdict == Verdict::Equivalent || (!Unit::is_edited(edit) && own.witness.is_none())
+        own.verdict() == Verdict::Equivalent || (!Unit::is_edited(edit) && own.witness.is_none())
     });
     let is_open = |[_, caller]: &mut Edit<'a>| {
         let mut edited = edits.iter().filter(|edit| Unit::is_edited(edit));

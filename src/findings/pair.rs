@@ -109,7 +109,7 @@ impl Pair {
     pub fn describe(units: [&Unit; 2], judgement: &Judgement, purpose: Purpose) -> Pair {
         let [a, b] = units.map(|unit| &unit.executable);
         let mut pair = Pair {
-            verdict: judgement.verdict,
+            verdict: judgement.verdict(),
             basis: judgement.basis,
             planted: judgement.planted,
             blind: judgement.blind.clone(),
@@ -155,7 +155,7 @@ impl Pair {
         };
         let witness = judgement.witness.as_ref();
         Pair {
-            delegates: judgement.verdict.is_clone()
+            delegates: judgement.verdict().is_clone()
                 && !judgement.are_independent
                 && (a.delegates_to(b) || b.delegates_to(a)),
             distance: judgement.distance.map(|distance| (distance * 1e3).round() / 1e3),

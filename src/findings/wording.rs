@@ -21,7 +21,7 @@ pub struct Wording<'a> {
 impl Wording<'_> {
     /// What must hold, or be left aside, for the two to be the same.
     pub fn condition(&self) -> Option<String> {
-        let phrases = self.phrases(|note| match self.judgement.verdict {
+        let phrases = self.phrases(|note| match self.judgement.verdict() {
             Verdict::Conditional | Verdict::Partial => note.verdict() != Verdict::Equivalent,
             Verdict::NearMiss => !matches!(note, Note::Difference(_) | Note::Reordered),
             _ => false,
@@ -30,12 +30,13 @@ impl Wording<'_> {
     }
 
     pub fn caveat(&self) -> Option<String> {
-        let Judgement { verdict, statements, branches, witness, .. } = self.judgement;
+        let Judgement { statements, branches, witness, .. } = self.judgement;
         let (reached, unit) = match statements {
             Some(statements) if witness.is_none() => (*statements, "statements"),
             _ => ((*branches)?, "branches"),
         };
-        let mut sides = self.sides.iter().zip(reached).filter(|_| verdict.is_clone());
+        let mut sides =
+            self.sides.iter().zip(reached).filter(|_| self.judgement.verdict().is_clone());
         let (side, Branches { reached, total }) =
             sides.find(|(_, reached)| reached.are_sparse())?;
         Some(format!("only {reached} of {total} {unit} of {} were reached", side.called))
@@ -45,7 +46,7 @@ impl Wording<'_> {
         let (judgement, mut phrases) = (self.judgement, self.phrases(|_| true));
         let is_random = judgement.notes.contains(&Note::Random);
         let inputs = grouped(judgement.inputs);
-        let lead = match judgement.verdict {
+        let lead = match judgement.verdict() {
             Verdict::Equivalent if is_random => Some(format!("same distribution in {inputs} runs")),
             Verdict::Equivalent if judgement.notes.contains(&Note::Recorded) => {
                 Some(format!("same distribution on {inputs} recorded inputs"))

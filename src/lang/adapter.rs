@@ -13,12 +13,9 @@ use super::definitions::Definitions;
 use super::recorder::RecorderPlan;
 use super::regression::Test;
 use super::runtimes::{Runtimes, Setting};
-use super::scenario_session::ScenarioPool;
-use super::session::Pool;
 use super::subject::{CallText, Unit};
 use super::summary::Summary;
 use super::testing::{TestPlan, TestWorker};
-use super::usage::Use;
 use crate::error::{Deadline, Halt, Result};
 use crate::reason::Cause;
 use crate::source::{Checkout, Packages};
@@ -26,6 +23,7 @@ use crate::value::{
     Binding, Call, Contents, Digest, Executable, Fault, Interface, Outcome, Outline, Packed,
     Parameter, Replay, Sharing, Value,
 };
+use crate::worker::{Pool, Use};
 
 pub type Derived = Arc<dyn Any + Send + Sync>;
 
@@ -197,10 +195,10 @@ pub struct Planting<'p> {
 
 /// One executable, as its language runs it and writes calls to it.
 pub trait Program: Any + Debug + Send + Sync {
-    /// The workers that can run it on values, and the request of `wire` that loads it.
+    /// The workers that can run it on values, and what their harness is told about it.
     fn load(&self, runtimes: &Runtimes, deadline: &Deadline) -> Result<(Arc<Pool>, Json), Halt>;
 
-    /// Likewise for stand-ins and `scenario_wire`. `all` holds each side of the pair.
+    /// Likewise for stand-ins. `all` holds each side of the pair.
     fn load_on_stand_ins(
         &self,
         _runtimes: &Runtimes,
@@ -208,7 +206,7 @@ pub trait Program: Any + Debug + Send + Sync {
         _checkout: &Checkout,
         _bindings: &[Binding],
         _deadline: &Deadline,
-    ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
+    ) -> Result<(Arc<Pool>, Json), Halt> {
         Err(Cause::NoSharedBasis.into())
     }
 

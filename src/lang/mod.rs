@@ -24,9 +24,6 @@ mod recording;
 mod regression;
 mod runtimes;
 mod rust;
-mod scenario_session;
-mod scenario_wire;
-mod session;
 mod subject;
 mod summary;
 mod testing;
@@ -35,8 +32,6 @@ mod text;
 #[path = "../../tests/unit/toy.rs"]
 mod toy;
 mod tree;
-mod usage;
-mod wire;
 
 pub use adapter::{Adapter, Derived, Files, Lookup, Planting, Program, Runtime};
 pub use definitions::{Code, Definitions, Key, place_key};
@@ -45,15 +40,12 @@ pub use policy::Writer;
 pub use recorder::{Recorder, RecorderPlan};
 pub use recording::{Recording, Recordings};
 pub use runtimes::{Lazy, Runtimes, Setting, runtime_name};
-pub use scenario_session::{Loaded, ScenarioPool, ScenarioSession};
-pub use session::Pool;
 pub use subject::{CallText, Deferred, Source, Subject, Unit};
 pub use summary::{FileFacts, Summary};
 pub use testing::{TestPlan, TestWorker};
 pub use text::{
     heading, is_generated, is_ignore_comment, quoted_in_units, utf8_source, with_plain_newlines,
 };
-pub use usage::{Usage, Use};
 
 /// The only place outside a language's folder that names it.
 pub static LANGUAGES: &[Language] = &[

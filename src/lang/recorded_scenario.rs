@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, VecDeque};
 
 use serde_json::Value as Json;
 
-use super::wire::decode;
-use crate::value::{Declared, Scenario, Value};
+use crate::value::{Declared, Key, Scenario, Value};
+use crate::worker::wire::decode;
 
 const ANSWER_LIMIT: usize = 40;
 /// The options of every harness's question for a length.
 const LENGTHS: [usize; 4] = [2, 0, 1, 3];
 
-/// How a harness names its questions: the receiver's root, then what follows a path.
+/// How a harness names its questions: the receiver's root, then the aspects of a path.
 #[derive(Clone, Copy)]
 pub struct Answers {
     pub receiver: &'static str,
@@ -38,17 +38,17 @@ pub fn scenario(
     while let Some((path, value)) = open.pop_front().filter(|_| found.answers.len() < ANSWER_LIMIT)
     {
         let mut answer =
-            |ending: &str, value: Value| found.answers.insert(format!("{path}{ending}"), value);
+            |aspect: &str, value: Value| found.answers.insert(Key::new(&path, aspect), value);
         match value {
             Value::None => {
-                answers.absent.iter().for_each(|ending| _ = answer(ending, Value::Int(1)))
+                answers.absent.iter().for_each(|aspect| _ = answer(aspect, Value::Int(1)))
             }
             Value::Bool(_) => _ = answer(answers.flag, value),
             Value::Int(_) | Value::Float(_) => _ = answer(answers.number, value),
             Value::Text(_) => _ = answer("", value),
             Value::List(items) | Value::Tuple(items) => {
                 let length = LENGTHS.iter().position(|&length| length == items.len().min(3));
-                answer(" ?length", Value::Int(length.unwrap_or_default() as i64));
+                answer("length", Value::Int(length.unwrap_or_default() as i64));
                 open.extend(
                     items.into_iter().zip(0..3).map(|(item, at)| (format!("{path}[{at}]"), item)),
                 );

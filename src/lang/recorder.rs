@@ -15,12 +15,12 @@ use tempfile::TempDir;
 
 use super::adapter::Files;
 use super::language::Language;
-use super::policy::LIMITS;
 use super::recording::{RecordedCall, Recording};
 use super::subject::{Subject, Unit};
 use crate::error::Result;
 use crate::sandbox::{scratch_error, variables};
 use crate::value::Executable;
+use crate::worker::LIMITS;
 
 /// What one language is to record.
 pub struct RecorderPlan<'a> {

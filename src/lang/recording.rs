@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 use super::recorded_scenario::{Answers, scenario};
-use super::wire::{decode, shorten};
 use crate::value::{
     Call, Declared, Digest, Ending, Executable, Interface, Outcome, Parameter, Passing, Scenario,
     Value, bare_id,
 };
+use crate::worker::wire::{decode, shorten};
 
 /// The calls that are kept for one executable.
 const CALL_LIMIT: usize = 256;

@@ -11,15 +11,13 @@ use super::LANGUAGES;
 use super::adapter::{Adapter, Runtime};
 use super::language::Language;
 use super::recording::Recordings;
-use super::scenario_session::ScenarioSession;
-use super::session::Session;
 use super::subject::Subject;
-use super::usage::Usage;
 use crate::error::{Deadline, Error, Halt, Result};
 use crate::reason::Cause;
 use crate::sandbox::Sandbox;
 use crate::source::{Checkout, RuntimeNames, Workspace};
 use crate::value::{Binding, Digest};
+use crate::worker::{Session, Usage};
 
 pub struct Setting {
     pub root: PathBuf,
@@ -123,7 +121,7 @@ impl Runtimes {
         &self,
         sides: &[(Subject, Checkout, &[Binding], &Usage)],
         deadline: &Deadline,
-    ) -> Result<Vec<ScenarioSession>, Halt> {
+    ) -> Result<Vec<Session>, Halt> {
         deadline.check()?;
         let all: Option<Vec<_>> = sides.iter().map(|side| side.0.program()).collect();
         let all = all.ok_or(Cause::FilesGone)?;
@@ -133,7 +131,7 @@ impl Runtimes {
             usage.add_shared(program.uses_on_stand_ins());
             Ok::<_, Halt>((pool, request, Usage::clone(usage)))
         });
-        Ok(ScenarioSession::all(loaded.collect::<Result<_, _>>()?, deadline))
+        Ok(Session::all(loaded.collect::<Result<_, _>>()?, deadline))
     }
 
     /// A session for each version of the side at one place of a pair, as if it stood there.
@@ -144,7 +142,7 @@ impl Runtimes {
         (checkout, usage): (&Checkout, &Usage),
         bindings: &[Binding],
         deadline: &Deadline,
-    ) -> Result<[ScenarioSession; 2], Halt> {
+    ) -> Result<[Session; 2], Halt> {
         let load = |version: &Subject| {
             let mut all: Vec<_> = pair.iter().filter_map(|side| side.program()).collect();
             *all.get_mut(at).ok_or(Cause::FilesGone)? =
@@ -154,8 +152,7 @@ impl Runtimes {
             usage.add_shared(all[at].uses_on_stand_ins());
             Ok::<_, Halt>((pool, request, usage.clone()))
         };
-        let sessions =
-            ScenarioSession::all(versions.into_iter().map(load).try_collect()?, deadline);
+        let sessions = Session::all(versions.into_iter().map(load).try_collect()?, deadline);
         Ok(sessions.into_iter().collect_array().expect("one for each version"))
     }
 

@@ -12,12 +12,11 @@ use serde_json::{Value as Json, json};
 use tempfile::TempDir;
 
 use super::adapter::{Adapter, Files};
-use super::policy::LIMITS;
-use super::usage::Usage;
 use crate::error::{Deadline, Halt};
 use crate::sandbox::{Launch, NoReply, variables};
 use crate::source::Checkout;
 use crate::value::{Executable, ObservedCall};
+use crate::worker::{LIMITS, Usage};
 
 /// For loading the tests, and then for each of them.
 const START_PATIENCE: Duration = Duration::from_secs(20);

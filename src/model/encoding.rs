@@ -5,9 +5,10 @@ use ndarray::{Array1, Array2, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::lanes::normal;
-use super::{Density, FEWEST_TRACES};
 use crate::value::Value;
 
+/// Fewer traces than this cannot both train a flow and test it.
+pub const FEWEST_TRACES: usize = 8;
 /// Inputs beyond this many columns are folded onto the first ones.
 const INPUT_LIMIT: usize = 6;
 const NOISE: f64 = 0.05;
@@ -74,18 +75,17 @@ impl Table {
         Table { inputs, columns: inputs + width(narrow_output), cells }
     }
 
-    /// Some traces, and as many draws from the table's model on the `asinh` scale: each as its first
-    /// input against its output.
-    pub fn plot(&self, model: &Density, count: usize, seed: u64) -> [Vec<[f32; 2]>; 2] {
+    /// Some traces, and draws from the table's model on the `asinh` scale: each as its first input
+    /// against its output.
+    pub fn plot(&self, drawn: &Array2<f64>) -> [Vec<[f32; 2]>; 2] {
         let rows = self.cells.chunks(self.columns);
         let point = |row: &[f64]| {
             [row[0], row[self.inputs]].map(|number| (number * 100.0).round() as f32 / 100.0)
         };
         let traces = rows
             .clone()
-            .step_by(rows.len().div_ceil(count))
+            .step_by(rows.len().div_ceil(drawn.nrows()))
             .map(|row| point(&row.iter().map(|number| number.asinh()).collect::<Vec<_>>()));
-        let drawn = model.sample(count, &mut Rng::with_seed(seed));
         let drawn = drawn.rows().into_iter().map(|row| point(&row.to_vec()));
         [traces.collect(), drawn.filter(|point| point.iter().all(|x| x.is_finite())).collect()]
     }

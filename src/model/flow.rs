@@ -63,7 +63,7 @@ impl Flow {
         flow.weights = vec![0.0; flow.coupling(COUPLINGS - 1).last.end];
         for coupling in (0..COUPLINGS).map(|index| flow.coupling(index)).collect::<Vec<_>>() {
             for unit in flow.weights[coupling.hidden].chunks_mut(coupling.kept.len() + 1) {
-                unit[1..].fill_with(|| super::normal(rng) as f32);
+                unit[1..].fill_with(|| super::lanes::normal(rng) as f32);
             }
         }
         flow
@@ -213,7 +213,7 @@ fn unit_backward(
 
 #[cfg(test)]
 mod tests {
-    use super::super::normal;
+    use super::super::lanes::normal;
     use super::*;
 
     fn bent_flow(inputs: usize, columns: usize, rng: &mut Rng) -> (Flow, Array2<f32>) {

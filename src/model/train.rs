@@ -49,7 +49,8 @@ fn descend(
     rng: &mut Rng,
 ) -> Flow {
     let mut flow = Flow::new(inputs, points.ncols(), rng);
-    let pool: Vec<f32> = (0..NOISE_POOL + BATCH).map(|_| super::normal(rng) as f32).collect();
+    let pool: Vec<f32> =
+        (0..NOISE_POOL + BATCH).map(|_| super::lanes::normal(rng) as f32).collect();
     let mut tape = Tape::new(points.ncols());
     let [mut gradient, mut mean, mut square] = [(); 3].map(|()| vec![0.0; flow.weights.len()]);
     for step in 1..=steps {

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::letters::ODD;
+use super::text::ODD;
 use super::{Row, calendar};
 use crate::value::{Type, Value};
 

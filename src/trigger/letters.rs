@@ -1,11 +1,8 @@
 //! Changes to texts and characters, as code points.
 
 use super::mutate::Mutator;
-use super::text;
+use super::text::{self, ODD};
 use crate::value::Value;
-
-/// Characters on which two ways to classify, fold, trim or encode part.
-pub const ODD: &str = "\0\x01\t\n\x0b\x0c\r\x1c\x1f \x7f\u{80}\u{85}\u{a0}ª²µÉ×ßéÿĀİıſǅ\u{301}Σςσ٣\u{7ff}\u{800}\u{2003}\u{2028}\u{212a}Ⅷ\u{3000}中\u{feff}０Ａ\u{ffff}😀𝟎𐐀";
 
 /// Texts on which two parsers part.
 const WORDS: [&str; 36] = [

@@ -9,6 +9,7 @@ mod mutate;
 mod operands;
 mod order;
 mod relate;
+mod row;
 mod scenarios;
 mod shrink;
 mod text;
@@ -28,20 +29,12 @@ pub use edge::{Reach, Regime, edge_rows, is_huge, literal_rows};
 pub use mutate::Mutator;
 pub use operands::toward_operands;
 pub use order::Orders;
-pub use scenarios::{SHARED_SEEDS, ScenarioSearch, with_fewer_answers, with_simpler_answers};
-pub use shrink::simpler;
+pub use row::{ROWS, Row, weight};
+pub use scenarios::{SHARED_SEEDS, ScenarioSearch};
+pub use shrink::{simpler, simpler_scenarios};
 pub use vary::vary;
 
-/// A multiple of every number of argument orders.
-pub const ROWS: usize = 240;
 const KEPT_SIGNATURES: usize = 600;
-
-/// One value for each type of a signature.
-pub type Row = Vec<Value>;
-
-pub fn weight(row: &Row) -> u64 {
-    row.iter().map(Value::weight).sum()
-}
 
 /// The shared rows: a pure function of the seed and the types, so that any two executables of
 /// one signature meet the same inputs.

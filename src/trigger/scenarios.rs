@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
-use super::{Mutator, Reach, dictionary, simpler};
-use crate::value::{Novelty, Question, Run, Scenario, Type, Value};
+use super::{Mutator, Reach, dictionary};
+use crate::value::{Key, Novelty, Question, Report, Scenario, Type, Value};
 
 /// Every executable meets the scenarios with these first seeds, and no further answers.
 pub const SHARED_SEEDS: u64 = 10;
@@ -24,19 +24,19 @@ struct Step {
     position: Reverse<usize>,
     /// How often its answer had been tried when its cost was reckoned.
     tries: u32,
-    answer: (String, Value),
+    answer: (Key, Value),
 }
 
 pub struct ScenarioSearch {
     mutator: Mutator,
     /// The novel runs, with all that they asked or suggested.
     corpus: Vec<(Scenario, Rc<[Question]>)>,
-    suggested: Vec<(String, Value)>,
+    suggested: Vec<(Key, Value)>,
     steps: BinaryHeap<Step>,
     /// The first step with each answer, and the scenario that it led to.
-    taken: Vec<(Scenario, (String, Value))>,
+    taken: Vec<(Scenario, (Key, Value))>,
     next_two: [usize; 2],
-    tries: HashMap<(String, Value), u32>,
+    tries: HashMap<(Key, Value), u32>,
     seen: HashSet<Scenario>,
     next_seed: u64,
     texts: Vec<Value>,
@@ -71,20 +71,20 @@ impl ScenarioSearch {
         shared.chain(given).filter(|scenario| self.seen.insert(scenario.clone())).collect()
     }
 
-    pub fn learn(&mut self, scenario: &Scenario, run: &Run) {
-        if run.novelty == Novelty::None {
+    pub fn learn(&mut self, scenario: &Scenario, report: &Report) {
+        if report.novelty == Novelty::None {
             return;
         }
-        let base = if run.novelty == Novelty::InTarget { 0 } else { 4 };
+        let base = if report.novelty == Novelty::InTarget { 0 } else { 4 };
         let mut answers = Vec::new();
-        for suggestion in &run.suggestions {
+        for suggestion in &report.suggestions {
             let answer = (suggestion.key.clone(), self.spelled(&suggestion.answer));
             if !self.tries.contains_key(&answer) && self.suggested.len() < 1_000 {
                 self.suggested.push(answer.clone());
             }
             answers.push((if suggestion.is_urgent { 0 } else { 3 }, answer));
         }
-        for question in &run.questions {
+        for question in &report.questions {
             let is_text = question.options == 0 && matches!(question.answer, Value::Text(_));
             let texts = self.texts.iter().filter(|_| is_text && question.is_own);
             answers.extend(texts.map(|text| (2, (question.key.clone(), text.clone()))));
@@ -98,7 +98,7 @@ impl ScenarioSearch {
             self.tries.entry(answer.clone()).or_default();
             self.steps.push(Step { cost, run: self.corpus.len(), position, tries: 0, answer });
         }
-        self.corpus.push((scenario.clone(), run.questions.as_slice().into()));
+        self.corpus.push((scenario.clone(), report.questions.as_slice().into()));
     }
 
     fn spelled(&mut self, answer: &Value) -> Value {
@@ -193,51 +193,37 @@ impl ScenarioSearch {
     }
 }
 
-/// Scenarios with fewer answers, the shortest first.
-pub fn with_fewer_answers(scenario: &Scenario) -> Vec<Scenario> {
-    let entries: Vec<_> = scenario.answers.clone().into_iter().collect();
-    let rebuilt = |kept: Vec<_>| Scenario { answers: kept.into_iter().collect(), ..*scenario };
-    let singles = (0..entries.len()).map(|at| [&entries[..at], &entries[at + 1..]].concat());
-    let mut options: Vec<_> = super::shrink::shorter(&entries).into_iter().chain(singles).collect();
-    options.sort_by_key(Vec::len);
-    options.dedup();
-    options.into_iter().map(rebuilt).collect()
-}
-
-/// Scenarios in which one plain answer is simpler. Keys with a `?` hold choices and names.
-pub fn with_simpler_answers(scenario: &Scenario) -> Vec<Scenario> {
-    let plain = scenario.answers.iter().filter(|(key, _)| !key.contains(" ?"));
-    let each = plain.flat_map(|(key, answer)| {
-        let lighter = simpler(&[Type::of(answer)], &vec![answer.clone()]).into_iter().take(12);
-        lighter.map(|mut row| scenario.with(key, row.remove(0)))
-    });
-    each.collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::value::{Ending, Outcome, Suggestion};
+    use crate::trigger::simpler_scenarios;
+    use crate::value::Suggestion;
+
+    fn at(path: &str) -> Key {
+        Key::new(path, "")
+    }
 
     fn question(key: &str, answer: Value, options: u32) -> Question {
-        let (key, usual) = (key.into(), answer.clone());
+        let (key, usual) = (at(key), answer.clone());
         Question { key, answer, usual, options, is_own: true, words: String::new() }
     }
 
-    fn novel(questions: Vec<Question>, suggestions: Vec<Suggestion>) -> Run {
-        let bare = Run::bare(Outcome::bare(Ending::Returned(Value::None)));
-        Run { novelty: Novelty::InTarget, questions, suggestions, ..bare }
+    fn novel(questions: Vec<Question>, suggestions: Vec<Suggestion>) -> Report {
+        Report { novelty: Novelty::InTarget, questions, suggestions, ..Report::default() }
     }
 
     #[test]
     fn a_suggested_pattern_comes_first_as_a_text_that_matches() {
         let mut search = ScenarioSearch::new(Rng::with_seed(1), &[]);
         let answer = Value::Tuple(vec![Value::text(PATTERN), Value::text("ab{3}")]);
-        let suggestion = Suggestion { key: "code".into(), answer, is_urgent: true };
+        let suggestion = Suggestion { key: at("code"), answer, is_urgent: true };
         let run = novel(vec![question("flag", Value::Bool(false), 0)], vec![suggestion]);
         search.learn(&Scenario::default(), &run);
         let expected = [("code", Value::text("abbb")), ("flag", Value::Bool(true))];
-        assert_eq!(search.propose(2), expected.map(|(key, to)| Scenario::default().with(key, to)));
+        assert_eq!(
+            search.propose(2),
+            expected.map(|(key, to)| Scenario::default().with(&at(key), to))
+        );
     }
 
     #[test]
@@ -247,10 +233,12 @@ mod tests {
         let mut search = ScenarioSearch::new(Rng::with_seed(1), &[]);
         search.learn(&Scenario::default(), &novel(questions.into(), Vec::new()));
         let proposed = search.propose(40);
-        for (at, first) in keys.iter().enumerate() {
-            let one = Scenario::default().with(first, Value::Bool(true));
+        for (index, first) in keys.iter().enumerate() {
+            let one = Scenario::default().with(&at(first), Value::Bool(true));
             assert!(
-                keys[..at].iter().all(|key| proposed.contains(&one.with(key, Value::Bool(true))))
+                keys[..index]
+                    .iter()
+                    .all(|key| proposed.contains(&one.with(&at(key), Value::Bool(true))))
             );
         }
     }
@@ -267,7 +255,7 @@ mod tests {
         ];
         let questions: Vec<_> = (answers.iter().zip('a'..))
             .map(|(answer, key)| question(&key.to_string(), answer.clone(), 0))
-            .chain([question("x ?state", Value::Int(0), 3)])
+            .chain([question("state", Value::Int(0), 3)])
             .collect();
         for seed in 0..20 {
             let mut search = ScenarioSearch::new(Rng::with_seed(seed), &answers);
@@ -277,18 +265,22 @@ mod tests {
             for mut scenario in proposed {
                 for (key, answer) in &scenario.answers {
                     let asked = questions.iter().find(|question| question.key == *key).unwrap();
-                    assert!(Type::of(&asked.answer).admits(answer), "{key}: {answer:?}");
+                    assert!(Type::of(&asked.answer).admits(answer), "{key:?}: {answer:?}");
                 }
-                let weight =
-                    |scenario: &Scenario| scenario.answers.values().map(Value::weight).sum::<u64>();
-                assert!(
-                    with_simpler_answers(&scenario).iter().all(|s| weight(s) < weight(&scenario))
-                );
-                while let Some(fewer) = with_fewer_answers(&scenario).pop() {
-                    assert!(fewer.answers.len() < scenario.answers.len());
-                    scenario = fewer;
+                let asked: Vec<_> = questions.iter().collect();
+                let weight = |own: &Scenario| {
+                    (
+                        own.seed,
+                        own.answers.len(),
+                        own.answers.values().map(Value::weight).sum::<u64>(),
+                    )
+                };
+                while let Some(first) = simpler_scenarios(&scenario, &asked).first() {
+                    let all = simpler_scenarios(&scenario, &asked);
+                    assert!(all.iter().all(|simpler| weight(simpler) < weight(&scenario)));
+                    scenario = first.clone();
                 }
-                assert!(scenario.answers.is_empty());
+                assert_eq!(scenario, Scenario::default());
             }
         }
     }

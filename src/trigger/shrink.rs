@@ -1,7 +1,7 @@
-//! Simpler versions of a row, for making a witness easy to read.
+//! Simpler versions of an input, for making a witness easy to read.
 
 use super::{Row, weight};
-use crate::value::{Type, Value};
+use crate::value::{Key, Question, Scenario, Type, Value};
 
 /// Rows that are lighter than `row`, the lightest first.
 pub fn simpler(types: &[Type], row: &Row) -> Vec<Row> {
@@ -20,6 +20,30 @@ pub fn simpler(types: &[Type], row: &Row) -> Vec<Row> {
     candidates.sort_by_cached_key(|candidate| (weight(candidate), candidate.clone()));
     candidates.dedup();
     candidates
+}
+
+/// Scenarios with fewer answers, then those in which one plain answer is simpler. `asked` is from a
+/// run that it grew out of.
+pub fn simpler_scenarios(scenario: &Scenario, asked: &[&Question]) -> Vec<Scenario> {
+    // Listing every unusual answer makes the seed needless, and lets each be dropped by itself.
+    let unusual = asked.iter().filter(|question| question.answer != question.usual);
+    let answers = unusual.map(|question| (question.key.clone(), question.answer.clone())).collect();
+    let listed = Some(Scenario { seed: 0, answers })
+        .filter(|listed| scenario.seed != 0 || listed.answers.len() < scenario.answers.len());
+    let entries: Vec<_> = scenario.answers.clone().into_iter().collect();
+    let singles = (0..entries.len()).map(|at| [&entries[..at], &entries[at + 1..]].concat());
+    let mut fewer: Vec<_> = shorter(&entries).into_iter().chain(singles).collect();
+    fewer.sort_by_key(Vec::len);
+    fewer.dedup();
+    let rebuilt = |kept: Vec<_>| Scenario { answers: kept.into_iter().collect(), ..*scenario };
+    let is_plain =
+        |key: &Key| asked.iter().any(|question| question.key == *key && question.options == 0);
+    let plain = entries.iter().filter(|entry| is_plain(&entry.0));
+    let lighter = plain.flat_map(|(key, answer)| {
+        let rows = simpler(&[Type::of(answer)], &vec![answer.clone()]).into_iter().take(12);
+        rows.map(|mut row| scenario.with(key, row.remove(0)))
+    });
+    listed.into_iter().chain(fewer.into_iter().map(rebuilt)).chain(lighter).collect()
 }
 
 fn one_changed(items: &[Value]) -> Vec<Vec<Value>> {

@@ -2,7 +2,6 @@
 //! languages do not enforce the list at run time, so scd must.
 
 use super::{Type, Value};
-use itertools::Itertools;
 
 impl Type {
     pub fn one_of(mut values: Vec<Value>) -> Type {
@@ -39,31 +38,6 @@ impl Type {
     pub fn rules_out(&self, value: &Value) -> bool {
         self.has_choices() && !self.admits(value) && self.without_choices().admits(value)
     }
-}
-
-/// Makes one list of those among a union's options, without what another option covers.
-pub(super) fn merge(options: &mut Vec<Type>) {
-    let is_list = |option: &Type| matches!(option, Type::OneOf(_));
-    let Some(first) = options.iter().position(is_list) else { return };
-    let lists: Vec<_> = options.extract_if(.., |option| is_list(option)).collect();
-    let mut values: Vec<_> = lists.iter().flat_map(Type::choices).collect();
-    values
-        .retain(|value| !options.iter().any(|option| *option != Type::Any && option.admits(value)));
-    if !values.is_empty() {
-        options.insert(first, Type::one_of(values));
-    }
-}
-
-/// The values, as they stand in a report.
-pub(super) fn written(values: &[Value]) -> String {
-    let mut each = values.iter().map(|value| match value {
-        Value::Text(text) => format!("{text:?}"),
-        Value::Int(number) => number.to_string(),
-        Value::Float(number) => format!("{:?}", number.get()),
-        Value::Bool(flag) => flag.to_string(),
-        other => format!("{other:?}"),
-    });
-    each.join(" | ")
 }
 
 #[cfg(test)]

@@ -3,12 +3,9 @@
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Digest, Outcome, Scenario, Signature, Type, Value};
+use super::{Call, Digest, Outcome, Scenario, Signature, Type, Value};
 
 const BARE_LENGTH: usize = 40;
-
-/// One argument for each parameter. `None` leaves a parameter at its default.
-pub type Call = Vec<Option<Value>>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Executable {

@@ -3,14 +3,17 @@
 mod align;
 mod choice;
 mod contents;
+mod coverage;
 mod digest;
 mod executable;
+mod input;
 mod likeness;
 mod observed;
 mod outcome;
 mod packed;
+mod report;
 mod runner;
-mod scenario;
+mod signature;
 mod syntax;
 mod types;
 
@@ -25,19 +28,19 @@ pub use align::align;
 pub use contents::{
     Access, Clause, Contents, Fault, Item, ItemKind, Role, Site, Slip, Term, TermKind, name_hash,
 };
+pub use coverage::{Branches, Statements};
 pub use digest::Digest;
 pub use executable::{
-    Call, Executable, Interface, Parameter, Passing, Size, Statement, Text, Uses, bare_id, ends_id,
+    Executable, Interface, Parameter, Passing, Size, Statement, Text, Uses, bare_id, ends_id,
 };
+pub use input::{Call, Input, Key, Scenario};
 pub use likeness::Likeness;
 pub use observed::{ObservedCall, RESULT};
 pub use outcome::{Effect, EffectKind, Ending, Limit, Outcome};
 pub use packed::Packed;
-pub use runner::{Batch, Branches, Budget, Callee, Operands, RunMode, Runner, Sharing};
-pub use scenario::{
-    Binding, Declared, Novelty, Question, RECEIVER_ROOT, Replay, Run, Scenario, ScenarioRunner,
-    Signature, Statements, Suggestion,
-};
+pub use report::{Callee, Novelty, Operands, Question, Replay, Report, Suggestion};
+pub use runner::{Batch, Budget, RunMode, Runner, Sharing};
+pub use signature::{Binding, Declared, RECEIVER_ROOT, Signature};
 pub use syntax::{Definition, Outline, Syntax, SyntaxKind, edited};
 pub use types::{RecordType, Type};
 

@@ -5,6 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::Value;
 use crate::reason::Reason;
 
+/// What any run costs to set up, and what one costs that was slow or took its process down.
+const RUN_STEPS: u64 = 30;
+const HEAVY_STEPS: u64 = 30_000;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Outcome {
     pub ending: Ending,
@@ -96,6 +100,14 @@ impl Outcome {
     /// With a result, or with an exception that the code raises on purpose. Only such runs can agree.
     pub fn ended_well(&self) -> bool {
         self.is_evidence() && !self.is_accident
+    }
+
+    /// In steps.
+    pub fn cost(&self) -> u64 {
+        match self.ending {
+            Ending::Exhausted(Limit::Time | Limit::Memory) | Ending::Blocked(_) => HEAVY_STEPS,
+            _ => self.steps.saturating_add(RUN_STEPS),
+        }
     }
 
     pub fn changed_argument(&self, parameter: usize) -> Option<&Value> {

@@ -2,16 +2,20 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Call, Outcome, Statements, Value};
+use super::{Branches, Call, Input, Outcome, Report, Statements};
 use crate::error::Halt;
 
 /// Runs one executable. It is the detector's only way to users' code.
 pub trait Runner {
-    /// Gives one outcome for each call.
-    fn run(&mut self, calls: &[Call], budget: Budget, mode: RunMode) -> Result<Batch, Halt>;
+    /// Gives one outcome and one report for each input.
+    fn run(&mut self, inputs: &[Input], budget: Budget, mode: RunMode) -> Result<Batch, Halt>;
 
     /// Makes the next run start from freshly loaded code.
     fn reset(&mut self);
+
+    fn call(&mut self, calls: &[Call], budget: Budget, mode: RunMode) -> Result<Batch, Halt> {
+        self.run(&Vec::from_iter(calls.iter().cloned().map(Input::from)), budget, mode)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -26,7 +30,18 @@ pub struct RunMode {
     pub callees: bool,
     /// Report the statements that each call ran.
     pub statements: bool,
+    /// Report all that each run asked, in words.
+    pub explains: bool,
+    /// Report each run at once, which shows the one that kills a worker.
+    pub eager: bool,
     pub sharing: Sharing,
+}
+
+impl RunMode {
+    /// A run on stand-ins is too dear to be repeated in search of the one that killed a worker.
+    pub fn on_stand_ins() -> RunMode {
+        RunMode { eager: true, ..RunMode::default() }
+    }
 }
 
 /// How arguments become objects, in the ways that their values do not show.
@@ -44,45 +59,21 @@ pub enum Sharing {
     Inherited,
 }
 
-/// The two sides of comparisons that a call made.
-pub type Operands = Vec<(Value, Value)>;
-
 #[derive(Default)]
 pub struct Batch {
     pub outcomes: Vec<Outcome>,
+    pub reports: Vec<Report>,
     /// The code drew random numbers.
     pub random: bool,
-    /// The watched calls that went where none had gone since the code was loaded, by index.
-    pub leads: Vec<(usize, Operands)>,
+    /// These two count all runs since the code was loaded, as far as its harness can tell.
     pub branches: Branches,
-    /// Since the code was loaded, if its harness can tell.
     pub statements: Statements,
-    /// For each outcome, if they were asked for.
-    pub callees: Vec<Vec<Callee>>,
 }
 
-/// A name, arguments and a result.
-pub type Callee = (String, Vec<Value>, Value);
-
-/// The ways out of the conditions in all functions that watched calls entered.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Branches {
-    pub reached: u32,
-    pub total: u32,
-}
-
-impl Branches {
-    pub fn missed(self) -> u32 {
-        self.total.saturating_sub(self.reached)
-    }
-
-    pub fn is_under_half(self) -> bool {
-        2 * self.reached < self.total
-    }
-
-    /// Whether so much was never reached that a verdict must say so.
-    pub fn are_sparse(self) -> bool {
-        self.missed() >= 2 && u64::from(self.missed()) * 10 >= u64::from(self.total) * 3
+impl Batch {
+    /// For a runner that has nothing else to report.
+    pub fn of(outcomes: Vec<Outcome>) -> Batch {
+        Batch { reports: vec![Report::default(); outcomes.len()], outcomes, ..Batch::default() }
     }
 }
 
@@ -109,6 +100,12 @@ impl Budget {
         patience: 6,
         heavy_calls: 2,
     };
+
+    /// A run on stand-ins needs few steps, since its loops are short and its libraries made up.
+    pub const SCENARIO: Budget = Budget { call_steps: 6_000, ..Budget::USUAL };
+
+    /// For the one such run that must show that a side does not return.
+    pub const GENEROUS_SCENARIO: Budget = Budget { call_steps: 100_000, ..Budget::GENEROUS };
 
     /// For a whole program on one input.
     pub const PROGRAM: Budget = Budget {

@@ -4,7 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Label, Value, choice};
+use itertools::Itertools;
+
+use super::{Label, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Type {
@@ -175,7 +177,7 @@ impl Type {
                 _ => {}
             }
         }
-        choice::merge(&mut flat);
+        merge_choices(&mut flat);
         if flat.iter().any(Type::is_buildable) {
             flat.retain(Type::is_buildable);
         }
@@ -334,6 +336,31 @@ impl Type {
     }
 }
 
+/// Makes one list of those among a union's options, without what another option covers.
+fn merge_choices(options: &mut Vec<Type>) {
+    let is_list = |option: &Type| matches!(option, Type::OneOf(_));
+    let Some(first) = options.iter().position(is_list) else { return };
+    let lists: Vec<_> = options.extract_if(.., |option| is_list(option)).collect();
+    let mut values: Vec<_> = lists.iter().flat_map(Type::choices).collect();
+    values
+        .retain(|value| !options.iter().any(|option| *option != Type::Any && option.admits(value)));
+    if !values.is_empty() {
+        options.insert(first, Type::one_of(values));
+    }
+}
+
+/// The values, as they stand in a report.
+fn written_choices(values: &[Value]) -> String {
+    let mut each = values.iter().map(|value| match value {
+        Value::Text(text) => format!("{text:?}"),
+        Value::Int(number) => number.to_string(),
+        Value::Float(number) => format!("{:?}", number.get()),
+        Value::Bool(flag) => flag.to_string(),
+        other => format!("{other:?}"),
+    });
+    each.join(" | ")
+}
+
 /// Leaves labels out, so that equal types are written alike.
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -341,7 +368,7 @@ impl fmt::Display for Type {
             Type::Any => "any",
             Type::None => "none",
             Type::Bool => "bool",
-            Type::OneOf(values) => return f.write_str(&choice::written(values)),
+            Type::OneOf(values) => return f.write_str(&written_choices(values)),
             Type::Int => "int",
             Type::Float => "float",
             Type::Char => "char",

@@ -5,9 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const FOLDERS: &str = "reason error value source sandbox lang trigger model detect findings store engine evolution report cli api";
-const STAGES: &str =
-    "types trace sketch candidates compare search judge relevance cluster family paper";
+const FOLDERS: &str = "reason error value source sandbox worker lang trigger model detect findings store engine evolution report cli api";
+const STAGES: &str = "types verdict judgement trace sketch candidates compare search judge faults relevance cluster family paper";
 
 /// For each module, as a path from the crate's root, the paths that its code names.
 fn imports() -> BTreeMap<String, BTreeSet<String>> {

@@ -9,7 +9,7 @@ use crate::model::Density;
 use crate::reason::{Cause, Reason};
 use crate::trigger::Triggers;
 use crate::value::{
-    Batch, Branches, Budget, Call, Digest, Ending, Executable, Interface, Limit, Outcome,
+    Batch, Branches, Budget, Digest, Ending, Executable, Input, Interface, Limit, Outcome,
     Parameter, Passing, RunMode, Runner, Size, Type, Value,
 };
 
@@ -23,20 +23,16 @@ struct Fake {
 }
 
 impl Runner for Fake {
-    fn run(&mut self, calls: &[Call], _: Budget, _: RunMode) -> Result<Batch, Halt> {
+    fn run(&mut self, inputs: &[Input], _: Budget, _: RunMode) -> Result<Batch, Halt> {
         let small = |given: &Option<Value>| match given {
             Some(Value::Int(number)) if number.unsigned_abs() < 1 << 30 => Some(*number),
             _ => None,
         };
-        let outcome = |call: &Call| {
-            let arguments: Option<Vec<_>> = call.iter().map(small).collect();
+        let outcome = |input: &Input| {
+            let arguments: Option<Vec<_>> = input.arguments.iter().map(small).collect();
             Outcome::bare(arguments.map_or(Ending::Unfit, |given| (self.code)(&given)))
         };
-        Ok(Batch {
-            outcomes: calls.iter().map(outcome).collect(),
-            branches: self.branches,
-            ..Batch::default()
-        })
+        Ok(Batch { branches: self.branches, ..Batch::of(inputs.iter().map(outcome).collect()) })
     }
 
     fn reset(&mut self) {}
@@ -148,11 +144,14 @@ fn candidates_are_those_that_agree_where_they_do_something() {
 fn comparing_finds_another_order_of_arguments_and_a_narrower_domain() {
     let (a, b) = (fake(2, |n| gives(3 * n[0] - n[1])), fake(2, |n| gives(3 * n[1] - n[0])));
     let judgement = judged([&a, &b], Purpose::Compare);
-    assert_eq!((judgement.verdict, judgement.notes), (Verdict::Equivalent, vec![Note::Reordered]));
+    assert_eq!(
+        (judgement.verdict(), judgement.notes),
+        (Verdict::Equivalent, vec![Note::Reordered])
+    );
     let strict =
         fake(1, |n| if n[0] < 0 { Ending::Raised("Negative".into()) } else { digit_sum(n) });
     let judgement = judged([&fake(1, digit_sum), &strict], Purpose::Compare);
-    assert_eq!(judgement.verdict, Verdict::Conditional);
+    assert_eq!(judgement.verdict(), Verdict::Conditional);
     assert_eq!(judgement.notes, [Note::Difference(Difference::Rejects(1))]);
     assert_eq!(judgement.witness.unwrap().calls[0], [Some(Value::Int(-1))]);
 }
@@ -162,7 +161,7 @@ fn the_search_finds_a_rare_input_from_a_literal() {
     let mut faulty = fake(1, |n| if n[0] == 48_611 { gives(0) } else { digit_sum(n) });
     faulty.interface.literals = vec![Value::Int(48_611)];
     let judgement = judged([&fake(1, digit_sum), &faulty], Purpose::Scan);
-    assert_eq!(judgement.verdict, Verdict::NearMiss);
+    assert_eq!(judgement.verdict(), Verdict::NearMiss);
     assert_eq!(judgement.witness.unwrap().calls[1], [Some(Value::Int(48_611))]);
 }
 
@@ -171,7 +170,10 @@ fn a_verdict_does_not_depend_on_the_order_of_its_sides() {
     let functions = [fake(1, digit_sum), fake(1, digit_sum_by_division), fake(1, square)];
     for (a, b, expected) in [(0, 1, Verdict::Equivalent), (0, 2, Verdict::Distinct)] {
         for sides in [[a, b], [b, a]] {
-            assert_eq!(judged(sides.map(|at| &functions[at]), Purpose::Compare).verdict, expected);
+            assert_eq!(
+                judged(sides.map(|at| &functions[at]), Purpose::Compare).verdict(),
+                expected
+            );
         }
     }
 }
@@ -182,7 +184,7 @@ fn relevance_hides_a_clone_whose_code_hardly_ran_and_leaves_its_verdict() {
         let large =
             Fake { branches: Branches { reached, total: 40 }, ..fake(1, digit_sum_by_division) };
         let judgement = judged([&fake(1, digit_sum), &large], Purpose::Scan);
-        assert_eq!((judgement.verdict, is_relevant(&judgement)), (Verdict::Equivalent, expected));
+        assert_eq!((judgement.verdict(), is_relevant(&judgement)), (Verdict::Equivalent, expected));
     }
 }
 

@@ -10,7 +10,7 @@ use serde_json::{Value as Json, json};
 use crate::error::{Deadline, Error, Halt, Result};
 use crate::lang::regression::{Expectation, Test};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Lazy, Pool, Program, Runtime, Runtimes, Setting,
+    Adapter, CallText, FileFacts, Files, Language, Lazy, Program, Runtime, Runtimes, Setting,
     Summary, Unit,
 };
 use crate::reason::Cause;
@@ -18,6 +18,7 @@ use crate::sandbox::{Launch, Memory};
 use crate::value::{
     Call, Digest, Executable, Interface, Packed, Parameter, Passing, Sharing, Size, Type, Value,
 };
+use crate::worker::Pool;
 
 pub const TOY: Language = Language {
     name: "toy",
@@ -41,17 +42,17 @@ def run(words, x):
     return {"returned": {"int": f"{stack[0]:x}"}}
 def say(message):
     print(json.dumps(message), flush=True)
-say("ready")
+say({"ready": []})
 for request in map(json.loads, sys.stdin):
-    if request == "close":
-        say({"ended": {"blocked": "closed"}})
-    elif "load" in request:
-        words = request["load"]["slice"]
-        say("ready")
+    if "close" in request:
+        say({"ended": {}})
+    elif "open" in request:
+        words = request["open"]["code"]
+        say({"ready": []})
     else:
-        calls = request["run"]["calls"]
+        calls = [given["arguments"] for given in request["run"]["inputs"]]
         rows = [run(words, x if type(x) is int else int(x["int"], 16)) for [x] in calls]
-        say({"done": {"rows": rows, "random": False, "branches": {"reached": 0, "total": 0}}})
+        say({"done": {"rows": rows}})
 "#;
 
 struct Toy;

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::references::Judge;
+use crate::detect::judgement::Judgement;
 use crate::detect::relevance::evidence::is_relevant_between;
-use crate::detect::types::Judgement;
 use crate::error::Halt;
 use crate::value::Executable;
 

@@ -9,9 +9,9 @@ use itertools::Itertools;
 
 use crate::detect::candidates::affinity::Affinity;
 use crate::detect::candidates::buckets::{Buckets, Candidate, Edge};
+use crate::detect::judgement::Judgement;
 use crate::detect::relevance::evidence::is_relevant;
 use crate::detect::relevance::size::may_be_shared;
-use crate::detect::types::Judgement;
 use crate::error::Halt;
 
 /// Members that one reference turned away get this many more chances with another.

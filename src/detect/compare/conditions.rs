@@ -3,7 +3,8 @@
 use super::context::JudgeContext;
 use super::pair_run::PairRun;
 use crate::detect::trace::setup::Priority;
-use crate::detect::types::{Note, Purpose, Slot};
+use crate::detect::types::{Purpose, Slot};
+use crate::detect::verdict::Note;
 use crate::value::{Passing, Type};
 
 /// What the link itself assumes.

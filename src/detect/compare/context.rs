@@ -1,8 +1,9 @@
 //! What every way of judging a pair is given.
 
+use crate::detect::judgement::Witness;
 use crate::detect::sketch::profile::{Profile, Sketch};
 use crate::detect::trace::data::Trace;
-use crate::detect::types::{Effort, Purpose, Witness};
+use crate::detect::types::{Effort, Purpose};
 use crate::model::{Density, Scale, Table};
 use crate::trigger::Triggers;
 use crate::value::{Interface, Runner, Value};

@@ -1,22 +1,51 @@
 //! The ways in which two sides differ on one input.
 
-use super::pair_run::{Case, PairRun};
-use crate::detect::types::{Difference, View};
+use super::case::{AT_ONCE, Case, Pair};
+use super::pair_run::PairRun;
+use crate::detect::types::View;
+use crate::detect::verdict::Difference;
 use crate::error::Halt;
 use crate::trigger::{Regime, is_huge, weight};
-use crate::value::{Budget, Ending, Likeness, Limit, Outcome, RunMode, Sharing, Value};
+use crate::value::{Budget, Ending, Likeness, Limit, Outcome, RunMode, Sharing, Type, Value};
 
-/// A side that ends within this many steps answers at once.
-const AT_ONCE: u64 = 1_000;
 /// How many differing cases are replayed at a time to see whether hash order explains them.
 const SCREENED: usize = 24;
 /// Of the narrowest floats that a language has.
 const PRECISION: f64 = 1e-6;
 
-impl PairRun<'_, '_> {
-    /// Every way in which the sides differ on this case. A hang is only a suspicion, until a far
-    /// larger budget has confirmed it.
-    pub fn differences(&self, case: &Case) -> Vec<Difference> {
+impl Pair for PairRun<'_, '_> {
+    const COST: usize = 1;
+
+    fn retry(&mut self, cases: Vec<Case>) -> Result<Vec<Case>, Halt> {
+        let Some(&Case { lane, sharing, .. }) = cases.first() else { return Ok(cases) };
+        let budget = Budget { batch_steps: 50_000, heavy_calls: 1, ..Budget::USUAL };
+        let rows = cases.into_iter().map(|case| case.row).collect();
+        self.run_in(lane, rows, budget, RunMode { sharing, ..RunMode::default() })
+    }
+
+    fn replay(&mut self, case: &Case) -> Result<Option<Case>, Halt> {
+        self.sides.iter_mut().for_each(|side| side.runner.reset());
+        let ended = case.outcomes.iter().filter(|outcome| outcome.is_evidence());
+        let call_steps = ended.map(|own| own.steps + 1).fold(Budget::GENEROUS.call_steps, u64::max);
+        let budget = Budget { call_steps, ..Budget::GENEROUS };
+        let mode = RunMode { sharing: case.sharing, ..RunMode::default() };
+        let mut replayed = self.run_in(case.lane, vec![case.row.clone()], budget, mode)?;
+        self.screen(&mut replayed)?;
+        Ok(replayed.pop())
+    }
+
+    fn exact_types(&self, lane: usize) -> Vec<Type> {
+        let exact = |side: usize, position: usize| {
+            let parameter = self.setups[lane][side].parameter(position);
+            let exact = &self.sides[side].interface.parameters[parameter].exact;
+            exact.as_ref().unwrap_or(&self.types(lane)[position])
+        };
+        (0..self.types(lane).len())
+            .map(|position| exact(0, position).meet(exact(1, position)))
+            .collect()
+    }
+
+    fn differences(&self, case: &Case) -> Vec<Difference> {
         let [a, b] = &case.outcomes;
         if case.by_hash_order {
             return vec![Difference::HashOrder];
@@ -79,7 +108,9 @@ impl PairRun<'_, '_> {
         };
         [(0, a, b), (1, b, a)].into_iter().filter_map(difference).collect()
     }
+}
 
+impl PairRun<'_, '_> {
     /// Whether both sides answered on a row with an entry that they could also inherit.
     pub fn can_inherit(&self, case: &Case) -> bool {
         let has_entry = |value: &Value| matches!(value, Value::Map(entries) if !entries.is_empty());

@@ -1,8 +1,10 @@
 //! What the two sides' own examples say about a pair.
 
-use super::pair_run::{Case, PairRun};
+use super::case::{Case, Pair};
+use super::pair_run::PairRun;
 use crate::detect::candidates::link::Link;
-use crate::detect::types::{Difference, Slot};
+use crate::detect::types::Slot;
+use crate::detect::verdict::Difference;
 use crate::error::Halt;
 use crate::trigger::{Regime, Row, weight};
 use crate::value::{Budget, Call};

@@ -2,9 +2,12 @@
 
 use itertools::Itertools;
 
-use super::pair_run::{Case, PairRun};
+use super::case::Case;
+use super::pair_run::PairRun;
+use crate::detect::judgement::{Degree, Judgement, Measures};
 use crate::detect::sketch::baseline::is_elementary;
-use crate::detect::types::{Degree, Difference, Judgement, Measures, Note, Slot, Verdict, View};
+use crate::detect::types::{Slot, View};
+use crate::detect::verdict::{Difference, Note, Verdict};
 use crate::value::{Branches, Call, Type, Value};
 
 pub fn measure(pair: &PairRun, cases: &[Case], judgement: &Judgement) -> Measures {
@@ -19,7 +22,7 @@ pub fn measure(pair: &PairRun, cases: &[Case], judgement: &Judgement) -> Measure
         unexplored: unexplored(pair, judgement),
         chance: if is_by_chance { Degree::Clear } else { Degree::None },
         left_out: left_out.max().unwrap_or_default(),
-        difference: match judgement.verdict {
+        difference: match judgement.verdict() {
             _ if has_state == [true; 2] && ask_other_questions(pair, cases) => Degree::Total,
             Verdict::NearMiss => Degree::Strong,
             _ => Degree::None,
@@ -94,7 +97,7 @@ fn share_one_operation(pair: &PairRun, cases: &[Case], judgement: &Judgement) ->
     let agreed = tokens.filter(|(_, [a, b])| a.is_informative() && a.answer() == b.answer());
     let answer = |case| pair.answer(case, 0, pair.matching.views[0]);
     let answers = agreed.filter_map(|(case, _)| Some((&case.row, answer(case)?))).collect_vec();
-    (judgement.verdict != Verdict::NearMiss || is_plain_text)
+    (judgement.verdict() != Verdict::NearMiss || is_plain_text)
         && is_elementary(&answers.iter().map(|(row, answer)| (*row, answer)).collect_vec())
 }
 

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
+use super::case::Case;
 use super::context::JudgeContext;
-use super::pair_run::{Case, PairRun};
+use super::pair_run::PairRun;
 use crate::model::{self, Comparison, Table};
 use crate::trigger::{ROWS, Row};
 use crate::value::Value;

@@ -2,57 +2,17 @@
 
 use itertools::Itertools;
 
+use super::case::Case;
 use super::context::Side;
 use crate::detect::candidates::link::{Link, Matching};
 use crate::detect::candidates::tally::Tally;
+use crate::detect::judgement::{Tried, Witness};
 use crate::detect::sketch::column::{Column, Token};
 use crate::detect::trace::allowed_values;
 use crate::detect::trace::setup::Setup;
-use crate::detect::types::{Tried, Witness};
 use crate::error::Halt;
 use crate::trigger::{Orders, Row, Triggers};
-use crate::value::{
-    Branches, Budget, Ending, Operands, Outcome, RunMode, Sharing, Statements, Type,
-};
-
-/// One input and what each side did with it.
-#[derive(Clone, Debug)]
-pub struct Case {
-    pub lane: usize,
-    pub row: Row,
-    pub outcomes: [Outcome; 2],
-    /// The side whose author wrote this input down as an example.
-    pub author: Option<usize>,
-    pub sharing: Sharing,
-    /// What the sides compared, if the case was watched and reached a new branch.
-    pub operands: Option<Operands>,
-    /// The sides differ only by the order of a hashed collection.
-    pub by_hash_order: bool,
-}
-
-impl Case {
-    fn new(lane: usize, row: Row, outcomes: [Outcome; 2]) -> Case {
-        let (author, sharing, operands, by_hash_order) = Default::default();
-        Case { lane, row, outcomes, author, sharing, operands, by_hash_order }
-    }
-
-    pub fn both_returned(&self) -> bool {
-        self.outcomes.iter().all(|outcome| outcome.result().is_some())
-    }
-
-    pub fn is_evidence(&self) -> bool {
-        self.outcomes.iter().all(Outcome::is_evidence)
-    }
-
-    /// Two crashes never agree.
-    pub fn counts(&self) -> bool {
-        self.is_evidence() && self.outcomes.iter().any(Outcome::ended_well)
-    }
-
-    pub fn was_cut_off(&self) -> bool {
-        self.outcomes.iter().any(|outcome| matches!(outcome.ending, Ending::Exhausted(_)))
-    }
-}
+use crate::value::{Branches, Budget, Ending, RunMode, Sharing, Statements, Type};
 
 pub struct PairRun<'d, 'a> {
     pub sides: &'d mut [Side<'a>; 2],
@@ -92,7 +52,7 @@ impl<'d, 'a> PairRun<'d, 'a> {
             let orders = Orders::of(self.types(index));
             for (at, row) in self.triggers.rows(self.types(index)).iter().enumerate() {
                 let outcomes = [a[at].clone(), b[orders.partner(lane.order, at)].clone()];
-                cases.push(Case::new(index, row.clone(), outcomes));
+                cases.push(Case { lane: index, row: row.clone(), outcomes, ..Case::default() });
             }
         }
         cases
@@ -107,33 +67,27 @@ impl<'d, 'a> PairRun<'d, 'a> {
     pub fn run_in(
         &mut self,
         lane: usize,
-        mut rows: Vec<Row>,
+        rows: Vec<Row>,
         budget: Budget,
         mode: RunMode,
     ) -> Result<Vec<Case>, Halt> {
-        let (mut outcomes, mut leads) = ([Vec::new(), Vec::new()], Vec::new());
-        for (side, outcomes) in outcomes.iter_mut().enumerate() {
+        let unrun = |row| Case { lane, row, sharing: mode.sharing, ..Case::default() };
+        let mut cases = rows.into_iter().map(unrun).collect_vec();
+        for side in 0..2 {
             self.batches += 1;
-            let calls: Vec<_> = rows.iter().map(|row| self.setups[lane][side].call(row)).collect();
-            let seed = self.triggers.seed.wrapping_add(self.batches << 20);
-            let (function, mode) = (&mut self.sides[side], RunMode { seed, ..mode });
-            let Side { runner, allowed_values: allowed, .. } = function;
-            let batch = allowed_values::run(*runner, *allowed, &calls, budget, mode)?;
+            let calls = cases.iter().map(|case| self.setups[lane][side].call(&case.row)).collect();
+            let mode =
+                RunMode { seed: self.triggers.seed.wrapping_add(self.batches << 20), ..mode };
+            let Side { runner, allowed_values: allowed, .. } = &mut self.sides[side];
+            let batch = allowed_values::run(*runner, *allowed, calls, budget, mode)?;
             let ran = batch.outcomes.iter().take_while(|outcome| outcome.ending != Ending::NotRun);
-            rows.truncate(ran.count());
+            cases.truncate(ran.count());
             self.branches[side] = self.branches[side].max(batch.branches);
             if mode.watched {
                 self.statements[side].merge(batch.statements);
             }
-            leads.extend(batch.leads);
-            *outcomes = batch.outcomes;
-        }
-        let [a, b] = outcomes;
-        let case = |(row, (a, b))| Case { sharing: mode.sharing, ..Case::new(lane, row, [a, b]) };
-        let mut cases: Vec<_> = rows.into_iter().zip(a.into_iter().zip(b)).map(case).collect();
-        for (index, operands) in leads {
-            if let Some(case) = cases.get_mut(index) {
-                case.operands.get_or_insert_default().extend(operands);
+            for (case, run) in cases.iter_mut().zip(batch.outcomes.into_iter().zip(batch.reports)) {
+                (case.outcomes[side], case.reports[side]) = run;
             }
         }
         Ok(cases)
@@ -161,21 +115,9 @@ impl<'d, 'a> PairRun<'d, 'a> {
         Tally::of(self.tokens(cases).into_iter().map(|(_, [a, b])| (a, b)))
     }
 
-    /// The types of a lane's rows, narrowed and widened to what both sides' languages allow.
-    pub fn exact_types(&self, lane: usize) -> Vec<Type> {
-        let exact = |side: usize, position: usize| {
-            let parameter = self.setups[lane][side].parameter(position);
-            let exact = &self.sides[side].interface.parameters[parameter].exact;
-            exact.as_ref().unwrap_or(&self.types(lane)[position])
-        };
-        (0..self.types(lane).len())
-            .map(|position| exact(0, position).meet(exact(1, position)))
-            .collect()
-    }
-
     pub fn tried(&self, cases: &[Case]) -> Tried {
         let agreed = cases.iter().filter(|case| case.sharing == Sharing::Literal && case.counts());
-        let agreed = agreed.sorted_by_key(|case| case.operands.is_none()).collect_vec();
+        let agreed = agreed.sorted_by_key(|case| !case.is_novel()).collect_vec();
         let calls = [0, 1].map(|side| {
             agreed.iter().map(|case| self.setups[case.lane][side].call(&case.row)).collect()
         });

@@ -1,10 +1,9 @@
 //! How two runs of one scenario differ, as a kind and in words.
 
-use crate::detect::types::Difference;
-use crate::value::{Effect, EffectKind, Ending, Limit, Outcome, Run, Value};
+use super::case::{AT_ONCE, Case};
+use crate::detect::verdict::Difference;
+use crate::value::{Effect, EffectKind, Ending, Limit, Outcome, Value};
 
-/// A side that ends within this many steps answers at once.
-const AT_ONCE: u64 = 1_000;
 /// A loop that stand-ins keep going asks them in each turn, so more often than this.
 const LOOP_QUESTIONS: usize = 32;
 const SHOWN_LENGTH: usize = 160;
@@ -12,24 +11,26 @@ const SHOWN_LENGTH: usize = 160;
 const ASSERTION: &str = "AssertionError";
 
 /// Whether the two runs say anything about the code.
-pub fn are_evidence(runs: &[Run; 2]) -> bool {
-    let asserts =
-        |run: &Run| !run.is_real && run.outcome.ending == Ending::Raised(ASSERTION.into());
-    let is_excused = |side: usize| asserts(&runs[side]) && !runs[1 - side].outcome.is_rejection();
-    runs.iter().all(|run| run.outcome.is_evidence()) && !is_excused(0) && !is_excused(1)
+pub fn are_evidence(case: &Case) -> bool {
+    let is_excused = |side: usize| {
+        case.reports[side].is_made_up
+            && case.outcomes[side].ending == Ending::Raised(ASSERTION.into())
+            && !case.outcomes[1 - side].is_rejection()
+    };
+    case.is_evidence() && !(0..2).any(is_excused)
 }
 
-/// The gravest way in which they differ. A hang is only a suspicion until an explained run has it.
-pub fn difference(runs: &[Run; 2]) -> Option<Difference> {
-    let [a, b] = runs.each_ref().map(|run| &run.outcome);
-    let hangs = |side: &usize| {
-        let other = &runs[1 - side];
-        runs[*side].outcome.ending == Ending::Exhausted(Limit::Steps)
-            && (runs[*side].is_real || runs[*side].questions.len() < LOOP_QUESTIONS)
-            && other.outcome.is_evidence()
-            && other.outcome.steps <= AT_ONCE
+/// The gravest way in which they differ.
+pub fn difference(case: &Case) -> Option<Difference> {
+    let [a, b] = &case.outcomes;
+    let hangs = |&side: &usize| {
+        let (report, other) = (&case.reports[side], &case.outcomes[1 - side]);
+        case.outcomes[side].ending == Ending::Exhausted(Limit::Steps)
+            && (!report.is_made_up || report.questions.len() < LOOP_QUESTIONS)
+            && other.is_evidence()
+            && other.steps <= AT_ONCE
     };
-    if !are_evidence(runs) {
+    if !are_evidence(case) {
         return (0..2).find(hangs).map(Difference::Hangs);
     }
     let lasting = |outcome| of_kind(outcome, &[EffectKind::Call, EffectKind::Write]);
@@ -150,6 +151,12 @@ pub fn around_difference(texts: [String; 2]) -> [String; 2] {
 mod tests {
     use super::*;
 
+    fn made_up(outcomes: [Outcome; 2]) -> Case {
+        let mut case = Case { outcomes, ..Case::default() };
+        case.reports.iter_mut().for_each(|report| report.is_made_up = true);
+        case
+    }
+
     fn calling(callees: &[&str]) -> Outcome {
         let call = |name: &&str| Effect {
             kind: EffectKind::Call,
@@ -165,13 +172,13 @@ mod tests {
         let (full, short) = (calling(&["load", "save", "send"]), calling(&["load", "send"]));
         assert_eq!(words([&full, &short], |_, text| text.into()), ["calls save(x)", "does not"]);
         assert_eq!(words([&short, &full], |_, text| text.into()), ["does not", "calls save(x)"]);
-        assert_eq!(difference(&[full, short].map(Run::bare)), Some(Difference::Effects));
+        assert_eq!(difference(&made_up([full, short])), Some(Difference::Effects));
     }
 
     #[test]
     fn a_crash_or_an_assertion_on_stand_ins_shows_nothing() {
         for ending in [Ending::Crashed("TypeError".into()), Ending::Raised(ASSERTION.into())] {
-            assert_eq!(difference(&[calling(&[]), Outcome::bare(ending)].map(Run::bare)), None);
+            assert_eq!(difference(&made_up([calling(&[]), Outcome::bare(ending)])), None);
         }
     }
 }

@@ -2,16 +2,17 @@
 
 use std::collections::HashSet;
 
+use super::case::Case;
 use super::context::Side;
-use super::pair_run::{Case, PairRun};
+use super::pair_run::PairRun;
 use crate::detect::candidates::link::{Matching, links};
+use crate::detect::judgement::Witness;
 use crate::detect::sketch::profile::Sketch;
 use crate::detect::trace::data::Trace;
-use crate::detect::types::Witness;
 use crate::error::Halt;
 use crate::model::Table;
 use crate::trigger::{ROWS, Triggers};
-use crate::value::{Batch, Budget, Call, Interface, RunMode, Runner, Type};
+use crate::value::{Batch, Budget, Input, Interface, RunMode, Runner, Type};
 
 const AGREEING_ROWS: usize = 4;
 const DIFFERING_ROWS: usize = 2;
@@ -33,7 +34,7 @@ pub struct SharedRows {
 struct Idle;
 
 impl Runner for Idle {
-    fn run(&mut self, _: &[Call], _: Budget, _: RunMode) -> Result<Batch, Halt> {
+    fn run(&mut self, _: &[Input], _: Budget, _: RunMode) -> Result<Batch, Halt> {
         Err(Halt::OutOfTime)
     }
 

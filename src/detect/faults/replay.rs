@@ -1,7 +1,7 @@
 //! Runs a side with a fault on the inputs that the pair agreed on, beside the same side without it.
 
 use crate::error::Halt;
-use crate::value::{Budget, Call, Ending, Outcome, RunMode, Runner, Scenario, ScenarioRunner};
+use crate::value::{Budget, Ending, Input, Outcome, RunMode, Runner};
 
 /// Most faults show on the first few inputs.
 const FIRST_BATCH: usize = 8;
@@ -10,45 +10,25 @@ const BATCH: usize = 96;
 const BUDGET: Budget =
     Budget { batch_steps: 2_000_000, patience: 1, heavy_calls: 1, ..Budget::USUAL };
 
-/// Runs the inputs in a range.
-pub type Replayer<'r> = &'r mut dyn FnMut(std::ops::Range<usize>) -> Result<Vec<Outcome>, Halt>;
-
-pub fn on_calls(runner: &mut dyn Runner, calls: &[Call]) -> Result<Vec<Outcome>, Halt> {
-    Ok(runner.run(calls, BUDGET, RunMode::default())?.outcomes)
-}
-
-pub fn on_scenarios(
-    runner: &mut dyn ScenarioRunner,
-    scenarios: &[Scenario],
-) -> Result<Vec<Outcome>, Halt> {
-    // A helper that had to be made up has failed, which no verdict of sameness passes over.
-    let outcome = |run: crate::value::Run| Outcome {
-        printed: run.outcome.printed + &run.assumed.concat(),
-        ..run.outcome
-    };
-    Ok(runner.run(scenarios, false)?.into_iter().map(outcome).collect())
-}
-
 /// What one side does without a fault, as far as that has been needed.
 #[derive(Default)]
 pub struct Control(Vec<Outcome>);
 
 impl Control {
-    /// Whether any of `count` inputs tells the faulty version from the sound one. `None` if the
-    /// faulty one does not load.
+    /// Whether any input tells the faulty version from the sound one. `None` if the faulty one does not load.
     pub fn notices(
         &mut self,
-        count: usize,
-        sound: Replayer,
-        faulty: Replayer,
+        inputs: &[Input],
+        [sound, faulty]: [&mut dyn Runner; 2],
     ) -> Result<Option<bool>, Halt> {
         let mut start = 0;
-        while start < count {
-            let range = start..count.min(start + if start == 0 { FIRST_BATCH } else { BATCH });
+        while start < inputs.len() {
+            let range =
+                start..inputs.len().min(start + if start == 0 { FIRST_BATCH } else { BATCH });
             if self.0.len() < range.end {
-                self.0.extend(sound(range.clone())?);
+                self.0.extend(outcomes(sound, &inputs[range.clone()])?);
             }
-            let outcomes = faulty(range.clone())?;
+            let outcomes = outcomes(faulty, &inputs[range.clone()])?;
             if start == 0 && matches!(outcomes[0].ending, Ending::Blocked(_)) {
                 return Ok(None);
             }
@@ -65,19 +45,45 @@ impl Control {
     }
 }
 
+fn outcomes(runner: &mut dyn Runner, inputs: &[Input]) -> Result<Vec<Outcome>, Halt> {
+    let mut batch = runner.run(inputs, BUDGET, RunMode::default())?;
+    // A helper that had to be made up has failed, which no verdict of sameness passes over.
+    for (outcome, report) in batch.outcomes.iter_mut().zip(batch.reports) {
+        outcome.printed.extend(report.assumed);
+    }
+    Ok(batch.outcomes)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::reason::Cause;
-    use crate::value::Value;
+    use crate::value::{Batch, Scenario, Value};
+
+    /// It returns nothing, but for one seed.
+    struct Odd(u64, Outcome);
+
+    impl Runner for Odd {
+        fn run(&mut self, inputs: &[Input], _: Budget, _: RunMode) -> Result<Batch, Halt> {
+            let outcome = |input: &Input| match input.scenario.seed == self.0 {
+                true => self.1.clone(),
+                false => Outcome::bare(Ending::Returned(Value::None)),
+            };
+            Ok(Batch::of(inputs.iter().map(outcome).collect()))
+        }
+
+        fn reset(&mut self) {}
+    }
+
+    fn notices_at(seed: u64, sound: Outcome, faulty: Ending) -> Option<bool> {
+        let inputs =
+            Vec::from_iter((0..21).map(|seed| Scenario { seed, ..Scenario::default() }.into()));
+        let (mut sound, mut faulty) = (Odd(seed, sound), Odd(seed, Outcome::bare(faulty)));
+        Control::default().notices(&inputs, [&mut sound, &mut faulty]).unwrap()
+    }
 
     fn notices(sound: Outcome, faulty: Ending) -> Option<bool> {
-        let same = Outcome::bare(Ending::Returned(Value::None));
-        let last = |own: Outcome| {
-            let all = [vec![same.clone(); 20], vec![own]].concat();
-            move |range: std::ops::Range<usize>| Ok(all[range].to_vec())
-        };
-        Control::default().notices(21, &mut last(sound), &mut last(Outcome::bare(faulty))).unwrap()
+        notices_at(20, sound, faulty)
     }
 
     #[test]
@@ -91,9 +97,7 @@ mod tests {
 
     #[test]
     fn a_version_that_does_not_load_shows_nothing() {
-        let all = |ending: Ending| move |_| Ok(vec![Outcome::bare(ending.clone())]);
-        let (mut sound, mut faulty) =
-            (all(Ending::Returned(Value::None)), all(Ending::Blocked(Cause::DoesNotParse.into())));
-        assert_eq!(Control::default().notices(1, &mut sound, &mut faulty), Ok(None));
+        let sound = Outcome::bare(Ending::Returned(Value::None));
+        assert_eq!(notices_at(0, sound, Ending::Blocked(Cause::DoesNotParse.into())), None);
     }
 }

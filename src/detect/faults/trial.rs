@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::places::{Place, PlaceKind};
-use crate::detect::types::{Judgement, Note, Planted, Verdict};
+use crate::detect::judgement::Planted;
 use crate::error::Halt;
 use crate::value::Fault;
 
@@ -83,26 +83,6 @@ impl Trial {
                 format!("a failure at {line} takes another way, and no run showed it")
             }
         }
-    }
-}
-
-impl Judgement {
-    /// Whether it says that no run told the two apart, and so must be earned.
-    pub fn claims_sameness(&self) -> bool {
-        let is_tied = self.verdict == Verdict::Conditional && self.ran_scenarios();
-        self.witness.is_none() && (self.verdict == Verdict::Equivalent || is_tied)
-    }
-
-    /// The same runs, which are no reason to call the two the same.
-    pub fn doubted(&self, reason: String) -> Judgement {
-        Judgement { verdict: Verdict::Unknown, notes: vec![Note::Obstacle(reason)], ..self.clone() }
-    }
-
-    /// The same, but only on this condition.
-    pub fn provided(&self, condition: &str) -> Judgement {
-        let mut notes = self.notes.clone();
-        notes.insert(0, Note::Condition(condition.into()));
-        Judgement { verdict: self.verdict.max(Verdict::Conditional), notes, ..self.clone() }
     }
 }
 

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::detect::judgement::{Basis, Judgement, Tried};
 use crate::detect::sketch::profile::Sketch;
-use crate::detect::types::{Basis, Judgement, Purpose, Status, Tried, Verdict};
+use crate::detect::types::{Purpose, Status};
+use crate::detect::verdict::{Agreement, Verdict};
 use crate::error::Halt;
 use crate::value::{Executable, Interface};
 
@@ -31,7 +33,7 @@ pub fn on_strongest_basis(
     let first = on_values()?;
     let is_unreached = is_revision && first.edit.is_some_and(|edit| edit.missed() > 0);
     let is_partly_run = sides.iter().any(needs_them);
-    let is_open = first.verdict == Verdict::Unknown && (is_named || is_partly_run);
+    let is_open = first.verdict() == Verdict::Unknown && (is_named || is_partly_run);
     // Only the fields that values can fill were watched.
     let has_state = interfaces.iter().any(|interface| interface.has_state());
     // A harness that counts no statements cannot say whether the edit ran.
@@ -41,15 +43,15 @@ pub fn on_strongest_basis(
     let is_open = is_open || (purpose == Purpose::Review && has_state && first.basis.is_none());
     // Such a harness cannot name suspects either. Those of a revision are its edit.
     let is_shown = matches!(purpose, Purpose::Compare | Purpose::Review);
-    if first.witness.is_some() && first.verdict.is_clone() && is_uncounted && is_shown {
+    if first.witness.is_some() && first.verdict().is_clone() && is_uncounted && is_shown {
         return Ok(Judgement { suspicion: on_stand_ins()?.suspicion, ..first });
     } else if first.witness.is_some() || !(is_unreached || is_open || may_hide) {
         return Ok(first);
     }
     let second = on_stand_ins()?;
-    let says_more = match second.verdict {
-        Verdict::Unknown => is_unreached && first.verdict != Verdict::Unknown,
-        _ => second.witness.is_some() || is_unreached || is_open || !first.verdict.is_clone(),
+    let says_more = match second.verdict() {
+        Verdict::Unknown => is_unreached && first.verdict() != Verdict::Unknown,
+        _ => second.witness.is_some() || is_unreached || is_open || !first.verdict().is_clone(),
     };
     let tried = Tried::joined(&first, &second);
     Ok(Judgement { tried, ..if says_more { second } else { first } })
@@ -61,10 +63,9 @@ pub fn or_by_text(
     [a, b]: [&Executable; 2],
     purpose: Purpose,
 ) -> Arc<Judgement> {
-    let is_open = !judgement.verdict.is_clone() && judgement.witness.is_none();
+    let is_open = !judgement.verdict().is_clone() && judgement.witness.is_none();
     if !is_open || purpose == Purpose::Revision || !a.is_copy_of(b) {
         return judgement;
     }
-    let (verdict, basis) = (Verdict::Equivalent, Some(Basis::Text));
-    Arc::new(Judgement { verdict, basis, ..Judgement::default() })
+    Arc::new(Judgement::on(Basis::Text, Agreement::Broad))
 }

@@ -1,20 +1,24 @@
 //! Judges a pair under one link: shared rows, examples, the search for a witness, then the verdict.
 
 use crate::detect::candidates::link::Link;
+use crate::detect::compare::case::{Case, Pair};
 use crate::detect::compare::conditions::conditions;
 use crate::detect::compare::context::{JudgeContext, Side};
 use crate::detect::compare::examples;
 use crate::detect::compare::measures::{is_test, measure};
-use crate::detect::compare::pair_run::{Case, PairRun};
+use crate::detect::compare::pair_run::PairRun;
+use crate::detect::judgement::{Basis, Judgement, Witness};
 use crate::detect::search::inputs::{self, Search};
 use crate::detect::search::suspects::Spectrum;
-use crate::detect::search::witness::evidence;
-use crate::detect::types::{Judgement, Note, Purpose, Verdict, Witness};
+use crate::detect::search::witness::{Differences, confirmed_differences};
+use crate::detect::types::Purpose;
+use crate::detect::verdict::{Agreement, Difference, Note, Verdict, verdict};
 use crate::error::Halt;
 use crate::value::{Budget, Packed, RunMode, Statements};
 
 /// A pair that was asked for and differs on at most one in this many rows is nearly the same.
 const RARE_DIFFERENCE: u32 = 20;
+const UNCONFIRMED: &str = "they differed on an input, but not again on freshly loaded code";
 
 pub fn judge_link(
     context: &JudgeContext,
@@ -24,7 +28,7 @@ pub fn judge_link(
     let mut pair = PairRun::new(sides, context.triggers, link);
     let replayed = replay(&mut pair, context.witnesses)?;
     if context.purpose == Purpose::Recheck && replayed.is_empty() {
-        return Ok(Judgement::without_evidence(Verdict::Unknown, "no witness applies"));
+        return Ok(Judgement::obstructed("no witness applies"));
     }
     let mut cases = pair.shared_cases();
     let shared = cases.len();
@@ -37,7 +41,7 @@ pub fn judge_link(
     }
     let asked_for = context.purpose.is_asked_for();
     if !alike && !asked_for {
-        return Ok(Judgement::without_evidence(Verdict::Distinct, "they agree too little"));
+        return Ok(Judgement::refuted("they agree too little"));
     }
     let mut search = Search::default();
     if !context.identical {
@@ -58,40 +62,45 @@ pub fn judge_link(
             search = inputs::search(&mut pair, &mut cases, context.effort, context.texts)?;
         }
     }
-    let (differences, witness) = evidence(&mut pair, &cases, context.purpose)?;
-    let mut notes: Vec<Note> = differences.into_iter().map(Note::Difference).collect();
-    notes.extend(conditions(&pair, context));
-    notes.sort_by_key(|note| std::cmp::Reverse(note.verdict()));
-    let closest = notes.first().map_or(Verdict::Equivalent, Note::verdict);
-    let branches =
-        Some(pair.branches).filter(|_| !context.identical && closest != Verdict::NearMiss);
+    let Differences { kinds, witness, has_unconfirmed } =
+        confirmed_differences(&mut pair, &cases, context.purpose)?;
+    let has_other_results = kinds.contains(&Difference::Result);
+    let branches = Some(pair.branches).filter(|_| !context.identical && !has_other_results);
     // If nearly all branches ran without a difference, even a constant result counts as agreement.
-    let is_explored = context.purpose == Purpose::Compare
-        && branches.is_some_and(|both| both.iter().all(|side| !side.are_sparse()));
-    let self_evident = context.identical
-        || (is_explored && witness.is_none())
+    let is_explored =
+        witness.is_none() && branches.is_some_and(|both| both.iter().all(|own| !own.are_sparse()));
+    let does_no_more = context.identical
+        || is_explored
         || context.purpose == Purpose::Revision
         || pair.sides.iter().all(|side| side.interface.bare);
-    let is_unrefuted =
-        self_evident && closest < Verdict::NearMiss && cases.iter().any(Case::both_returned);
     // The search may have reached what the shared rows passed by.
-    let shown_late = || link.is_possible() && !is_refuted && pair.tally(&cases).is_alike();
-    // `count_pairs` mostly gives 0 or 1, and is no faulty copy of `has_pair` for that.
-    let unlike_kinds = closest == Verdict::NearMiss && is_test(&cases, 0) != is_test(&cases, 1);
-    let verdict = if !unlike_kinds && (alike || is_unrefuted || shown_late()) {
-        closest
-    } else if witness.is_some() {
-        // Sides that seldom do anything have few informative rows, but may still agree on nearly all.
+    let is_alike_by_now = || link.is_possible() && !is_refuted && pair.tally(&cases).is_alike();
+    // Sides that seldom do anything have few informative rows, but may still agree on nearly all.
+    let differs_rarely = || {
         let tally = pair.tally(&cases[..shared]);
-        let is_rare = tally.unequal * RARE_DIFFERENCE <= tally.compared && tally.mostly_agrees();
-        if asked_for && is_rare && !unlike_kinds { closest } else { Verdict::Distinct }
-    } else {
-        notes = vec![Note::Obstacle("neither did anything notable on the inputs tried".into())];
-        Verdict::Unknown
+        tally.unequal * RARE_DIFFERENCE <= tally.compared && tally.mostly_agrees()
     };
+    let agreement = if has_other_results && is_test(&cases, 0) != is_test(&cases, 1) {
+        // `count_pairs` mostly gives 0 or 1, and is no faulty copy of `has_pair` for that.
+        Agreement::Refuted
+    } else if alike || is_alike_by_now() || (witness.is_some() && differs_rarely()) {
+        Agreement::Broad
+    } else if does_no_more && cases.iter().any(Case::both_returned) {
+        Agreement::Plain
+    } else {
+        Agreement::Slight
+    };
+    let mut notes: Vec<Note> = kinds.into_iter().map(Note::Difference).collect();
+    notes.extend(conditions(&pair, context));
+    notes.sort_by_key(|note| std::cmp::Reverse(note.verdict()));
+    if witness.is_none() && agreement == Agreement::Slight {
+        notes = vec![Note::Obstacle("neither did anything notable on the inputs tried".into())];
+    } else if witness.is_none() && has_unconfirmed {
+        notes = vec![Note::Obstacle(UNCONFIRMED.into())];
+    }
     let tables = pair.model_tables(if link.is_alike() { &cases[..shared] } else { &cases });
     let spectrum = witness.is_some().then(|| Spectrum::of(&mut pair, &cases)).transpose()?;
-    let is_claim = verdict == Verdict::Equivalent;
+    let is_claim = verdict(agreement, witness.is_some(), &notes) == Verdict::Equivalent;
     let judgement = Judgement {
         tried: if is_claim { Packed::of(&pair.tried(&cases)) } else { Packed::default() },
         notes,
@@ -104,7 +113,7 @@ pub fn judge_link(
         edit: Some(Statements::differing(pair.statements.each_ref()))
             .filter(|_| !pair.statements[0].own.is_empty()),
         timed_out: search.timed_out,
-        ..Judgement::on_values(verdict)
+        ..Judgement::on(Basis::Values, agreement)
     };
     Ok(Judgement { measures: measure(&pair, &cases, &judgement), ..judgement })
 }

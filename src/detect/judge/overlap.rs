@@ -7,9 +7,10 @@ use crate::detect::candidates::similarity::nearest;
 use crate::detect::compare::context::JudgeContext;
 use crate::detect::compare::models;
 use crate::detect::compare::two_sample::kolmogorov_smirnov;
+use crate::detect::judgement::{Basis, Judgement};
 use crate::detect::sketch::recorded::cell_number;
 use crate::detect::trace::recorded::{Recorded, named};
-use crate::detect::types::{Judgement, Note, Verdict};
+use crate::detect::verdict::{Agreement, Note};
 use crate::model::Frame;
 use crate::value::{Interface, Value};
 
@@ -21,10 +22,7 @@ const FALSE_REJECTION: f64 = 0.01;
 pub fn judge(context: &JudgeContext, sides: [(&Interface, &Recorded); 2]) -> Judgement {
     let frames = sides.map(|(interface, recorded)| Frame::of(&named(interface, &recorded.calls)));
     let Some(columns) = shared_columns(&frames) else {
-        return Judgement::without_evidence(
-            Verdict::Unknown,
-            "their recorded arguments cannot be matched",
-        );
+        return Judgement::obstructed("their recorded arguments cannot be matched");
     };
     let inputs = columns.len() - (frames[0].names.len() - frames[0].inputs);
     let tables = [0, 1].map(|side| {
@@ -34,13 +32,10 @@ pub fn judge(context: &JudgeContext, sides: [(&Interface, &Recorded); 2]) -> Jud
     });
     let matches = matched_rows(&tables, inputs);
     if matches.len() < FEWEST_MATCHES {
-        return Judgement::without_evidence(
-            Verdict::Unknown,
-            format!(
-                "too few traces: {} recorded inputs lie where both were seen, of {FEWEST_MATCHES} needed",
-                matches.len()
-            ),
-        );
+        return Judgement::obstructed(format!(
+            "too few traces: {} recorded inputs lie where both were seen, of {FEWEST_MATCHES} needed",
+            matches.len()
+        ));
     }
     let answered = matches.iter().map(|pair| {
         let mut rows =
@@ -74,7 +69,7 @@ pub fn judge(context: &JudgeContext, sides: [(&Interface, &Recorded); 2]) -> Jud
         notes: vec![Note::Recorded],
         distance: models.map(|models| models.distance),
         inputs: matches.len(),
-        ..Judgement::on_values(if alike { Verdict::Equivalent } else { Verdict::Distinct })
+        ..Judgement::on(Basis::Values, if alike { Agreement::Broad } else { Agreement::Refuted })
     }
 }
 

@@ -5,8 +5,9 @@ use std::collections::HashSet;
 
 use crate::detect::compare::context::JudgeContext;
 use crate::detect::compare::models::tables;
+use crate::detect::judgement::{Basis, Judgement, Witness};
 use crate::detect::trace::data::Trace;
-use crate::detect::types::{Difference, Judgement, Note, Verdict, Witness};
+use crate::detect::verdict::{Agreement, Difference, Note};
 use crate::trigger::ROWS;
 use crate::value::{Outcome, Value};
 
@@ -112,20 +113,21 @@ pub fn judge(context: &JudgeContext, traces: [&Trace; 2]) -> Judgement {
     let shared: usize = answers.iter().map(digits).sum();
     let is_alike =
         shared >= CONVINCING_DIGITS || (shared >= FEWEST_DIGITS && matched_inputs > differing);
-    let verdict = match difference {
-        _ if is_alike => difference.map_or(Verdict::Equivalent, Difference::verdict),
-        Some(_) => Verdict::Distinct,
-        None => {
-            return Judgement::without_evidence(
-                Verdict::Unknown,
-                "they print too little on these inputs",
-            );
-        }
-    };
+    if !is_alike && witness.is_none() {
+        return Judgement::obstructed("they print too little on these inputs");
+    }
+    let agreement = if is_alike { Agreement::Broad } else { Agreement::Slight };
     let answered = agreed.iter().zip(0..).take(ROWS).map(|(&(a, b), line)| {
         ([0; 2].map(|_| vec![Value::Int(line)]), [a, b].map(|text| Value::List(tokens(text))))
     });
     let distance = context.compare_models(tables(answered)).map(|models| models.distance);
     let notes = difference.map(Note::Difference).into_iter().collect();
-    Judgement { notes, witness, distance, inputs, differing, ..Judgement::on_values(verdict) }
+    Judgement {
+        notes,
+        witness,
+        distance,
+        inputs,
+        differing,
+        ..Judgement::on(Basis::Values, agreement)
+    }
 }

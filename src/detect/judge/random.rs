@@ -3,11 +3,13 @@
 use std::collections::HashSet;
 
 use crate::detect::candidates::link::Link;
+use crate::detect::compare::case::Case;
 use crate::detect::compare::conditions::conditions;
 use crate::detect::compare::context::{JudgeContext, Side};
-use crate::detect::compare::pair_run::{Case, PairRun};
+use crate::detect::compare::pair_run::PairRun;
 use crate::detect::compare::two_sample::{chi_square, kolmogorov_smirnov};
-use crate::detect::types::{Judgement, Note, Verdict};
+use crate::detect::judgement::{Basis, Judgement};
+use crate::detect::verdict::{Agreement, Note};
 use crate::error::Halt;
 use crate::model::features;
 use crate::trigger::{Regime, Row, weight};
@@ -37,7 +39,7 @@ pub fn judge(
     // Tokens say nothing about random results, so each plausible link is tried.
     for link in links.iter().take(6) {
         let judgement = judge_link(context, &mut PairRun::new(sides, context.triggers, link))?;
-        if judgement.verdict.is_clone() {
+        if judgement.verdict().is_clone() {
             return Ok(judgement);
         }
         first = first.or(Some(judgement));
@@ -48,7 +50,7 @@ pub fn judge(
 fn judge_link(context: &JudgeContext, pair: &mut PairRun) -> Result<Judgement, Halt> {
     let mut samples = choose_inputs(pair)?;
     if samples.is_empty() {
-        return Ok(Judgement::without_evidence(Verdict::Unknown, "no input suits both"));
+        return Ok(Judgement::obstructed("no input suits both"));
     }
     let tests: usize = LOOKS.iter().map(|look| look.1.min(samples.len())).sum();
     let (mut runs, mut cases, mut same) = (0, Vec::new(), true);
@@ -71,14 +73,13 @@ fn judge_link(context: &JudgeContext, pair: &mut PairRun) -> Result<Judgement, H
     let models = context.compare_models(pair.model_tables(&cases));
     let mut notes = conditions(pair, context);
     notes.push(Note::Random);
-    let closest = notes.iter().map(Note::verdict).max().unwrap_or(Verdict::Equivalent);
     let alike = same && models.is_none_or(|models| models.accepted);
     Ok(Judgement {
         notes,
         distance: models.map(|models| models.distance),
         inputs: runs,
         tried: Packed::of(&pair.tried(&[cases, pair.shared_cases()].concat())),
-        ..Judgement::on_values(if alike { closest } else { Verdict::Distinct })
+        ..Judgement::on(Basis::Values, if alike { Agreement::Broad } else { Agreement::Refuted })
     })
 }
 

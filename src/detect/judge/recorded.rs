@@ -5,9 +5,10 @@ use super::overlap;
 use crate::detect::candidates::tally::Tally;
 use crate::detect::compare::context::{JudgeContext, Side};
 use crate::detect::compare::models::tables;
+use crate::detect::judgement::{Basis, Judgement, Tried, Witness};
 use crate::detect::sketch::recorded::column;
 use crate::detect::trace::recorded::{BUDGET, answer, difference, row};
-use crate::detect::types::{Difference, Judgement, Note, Tried, Verdict, Witness};
+use crate::detect::verdict::{Agreement, Difference, Note};
 use crate::error::Halt;
 use crate::trigger::{Orders, ROWS, weight};
 use crate::value::{Call, Ending, Interface, Outcome, Packed, Passing, RunMode, Type, Value};
@@ -31,13 +32,15 @@ pub fn judge(context: &JudgeContext, sides: &mut [Side; 2]) -> Result<Judgement,
     {
         let shared = exchange(sides, orders.sources(order))?;
         let mut judgement = by_replay(context, &shared);
-        if judgement.verdict.is_clone() {
+        if judgement.verdict().is_clone() {
             judgement.notes.extend((order > 0).then_some(Note::Reordered));
             return Ok(judgement);
         }
         first = first.or(Some(judgement));
     }
-    Ok(first.filter(|judgement| judgement.verdict == Verdict::Distinct).unwrap_or_else(|| {
+    let has_other_results =
+        |own: &Judgement| own.notes.contains(&Note::Difference(Difference::Result));
+    Ok(first.filter(has_other_results).unwrap_or_else(|| {
         overlap::judge(context, sides.each_ref().map(|side| (side.interface, &side.trace.recorded)))
     }))
 }
@@ -76,7 +79,7 @@ fn exchange(sides: &mut [Side; 2], sources: &[usize]) -> Result<Vec<Shared>, Hal
         let seen: Vec<_> = calls.iter().map(known).collect();
         let can_run = other.replays || other.calls.is_empty();
         let mut replayed = if can_run {
-            sides[to].runner.run(&calls, BUDGET, RunMode::default())?.outcomes
+            sides[to].runner.call(&calls, BUDGET, RunMode::default())?.outcomes
         } else {
             Vec::new()
         }
@@ -109,16 +112,12 @@ fn by_replay(context: &JudgeContext, shared: &[Shared]) -> Judgement {
         Some((difference(&one.outcomes[0], &one.outcomes[1])?, std::cmp::Reverse(weight(row)), one))
     });
     let gravest = differences.max_by_key(|found| (found.0, found.1));
-    let verdict = match gravest {
-        _ if tally.is_alike() => gravest.map_or(Verdict::Equivalent, |found| found.0.verdict()),
-        Some((Difference::Result, ..)) => Verdict::Distinct,
-        _ => Verdict::Unknown,
-    };
+    let agreement = if tally.is_alike() { Agreement::Broad } else { Agreement::Slight };
     let answered = shared.iter().zip(&rows).filter_map(|(one, row)| {
         let answers = [answer(&one.outcomes[0])?, answer(&one.outcomes[1])?];
         Some(([0; 2].map(|_| vec![Value::List(row.clone())]), answers))
     });
-    let tables = tables(answered.take(ROWS)).filter(|_| verdict.is_clone());
+    let tables = tables(answered.take(ROWS)).filter(|_| agreement == Agreement::Broad);
     let calls = [0, 1].map(|side| shared.iter().map(|one| one.calls[side].clone()).collect());
     let difference = gravest.map(|found| Note::Difference(found.0));
     Judgement {
@@ -128,6 +127,6 @@ fn by_replay(context: &JudgeContext, shared: &[Shared]) -> Judgement {
         inputs: shared.len(),
         tried: Packed::of(&Tried { calls, ..Tried::default() }),
         differing: tally.unequal,
-        ..Judgement::on_values(verdict)
+        ..Judgement::on(Basis::Values, agreement)
     }
 }

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 use itertools::Itertools;
 
 use crate::detect::compare::scenario_differences::around_difference;
-use crate::detect::types::{Basis, Difference, Judgement, Note, ScenarioWitness, Verdict, Witness};
+use crate::detect::judgement::{Basis, Judgement, ScenarioWitness, Witness};
+use crate::detect::verdict::{Agreement, Difference, Note};
 use crate::error::Halt;
 use crate::value::{Interface, ObservedCall, RECEIVER_ROOT, RESULT};
 
@@ -48,15 +49,18 @@ pub fn judge_on_tests(interfaces: &[&Interface], run: TestRunner) -> Result<Vec<
         let agreeing = agreeing.into_iter().filter(|(_, calls)| returned(calls[0])).collect_vec();
         let inputs: HashSet<_> = agreeing.iter().map(|(_, calls)| &calls[0].before).collect();
         let outputs: HashSet<_> = agreeing.iter().map(|(_, calls)| &calls[0].after).collect();
-        let judgement = match found {
-            Some((calls, path)) => with_witness(calls, path, interface),
-            None if others.is_empty() && inputs.len() >= FEWEST_INPUTS && outputs.len() > 1 => {
-                Judgement { verdict: Verdict::Equivalent, ..Judgement::default() }
-            }
-            None => return Judgement::default(),
-        };
-        let (inputs, basis) = (agreeing.len() + others.len(), Some(Basis::Tests));
-        Judgement { inputs, basis, are_independent: true, ..judgement }
+        let is_alike = others.is_empty() && inputs.len() >= FEWEST_INPUTS && outputs.len() > 1;
+        if found.is_none() && !is_alike {
+            return Judgement::default();
+        }
+        let (kind, witness) = found.map(|(calls, path)| witness(calls, path, interface)).unzip();
+        Judgement {
+            notes: Vec::from_iter(kind.map(Note::Difference)),
+            witness,
+            inputs: agreeing.len() + others.len(),
+            are_independent: true,
+            ..Judgement::on(Basis::Tests, Agreement::Broad)
+        }
     };
     Ok(interfaces.iter().enumerate().map(judge).collect())
 }
@@ -96,7 +100,7 @@ fn confirmed<'c>(calls: Twins<'c>, again: Twins) -> Option<(Twins<'c>, &'c str)>
     Some((calls, difference(calls, &is_steady).filter(|_| is_fair)?))
 }
 
-fn with_witness(calls: Twins, path: &str, interface: &Interface) -> Judgement {
+fn witness(calls: Twins, path: &str, interface: &Interface) -> (Difference, Witness) {
     let declared = interface.stand_ins.iter().flat_map(|signature| &signature.parameters);
     let named = |path: &str| {
         let path = path.replace(RECEIVER_ROOT, "self").replace("‹this›", "this");
@@ -129,12 +133,7 @@ fn with_witness(calls: Twins, path: &str, interface: &Interface) -> Judgement {
         ..ScenarioWitness::default()
     };
     let bare = Witness::new(Default::default(), Default::default());
-    Judgement {
-        verdict: kind.verdict(),
-        notes: vec![Note::Difference(kind)],
-        witness: Some(Witness { scenario: Some(Box::new(scenario)), ..bare }),
-        ..Judgement::default()
-    }
+    (kind, Witness { scenario: Some(Box::new(scenario)), ..bare })
 }
 
 #[cfg(test)]
@@ -142,6 +141,7 @@ mod tests {
     use std::cell::Cell;
 
     use super::*;
+    use crate::detect::verdict::Verdict;
 
     fn call(given: &str, result: impl ToString) -> ObservedCall {
         let (before, after) =
@@ -152,7 +152,7 @@ mod tests {
     fn verdict(calls: impl Fn(u32) -> [ObservedCall; 2]) -> Verdict {
         let turn = Cell::new(0);
         let run = |_: &[String]| Ok(calls(turn.replace(turn.get() + 1)).map(|call| vec![call]));
-        judge_on_tests(&[&Interface::default()], &run).unwrap()[0].verdict
+        judge_on_tests(&[&Interface::default()], &run).unwrap()[0].verdict()
     }
 
     #[test]

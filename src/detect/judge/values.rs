@@ -7,8 +7,10 @@ use super::{program, random, recorded};
 use crate::detect::candidates::link::{Link, links};
 use crate::detect::compare::context::{JudgeContext, Side};
 use crate::detect::compare::widen::widen;
+use crate::detect::judgement::{Judgement, Tried};
 use crate::detect::sketch::profile::TraceKind;
-use crate::detect::types::{Judgement, Note, Purpose, Slot, Status, Tried, Verdict, View};
+use crate::detect::types::{Purpose, Slot, Status, View};
+use crate::detect::verdict::{Note, OTHER_CALLS, Verdict};
 use crate::error::Halt;
 use crate::value::Passing;
 
@@ -26,7 +28,7 @@ pub fn judge_on_values(context: &JudgeContext, mut sides: [Side; 2]) -> Result<J
         let can_lend = side.trace.obstacle.is_none()
             && (context.purpose == Purpose::Compare || (is_revision && sides.iter().any(runs)));
         if let (Status::Skipped(reason), false) = (&side.sketch.status, can_lend) {
-            return Ok(Judgement::without_evidence(Verdict::Unknown, reason));
+            return Ok(Judgement::obstructed(reason));
         }
     }
     if sides[0].interface.is_program() {
@@ -41,23 +43,23 @@ pub fn judge_on_values(context: &JudgeContext, mut sides: [Side; 2]) -> Result<J
         found = all(&sides);
     }
     if found.is_empty() {
-        return Ok(Judgement::without_evidence(Verdict::Distinct, "they take different arguments"));
+        return Ok(Judgement::refuted("they take different arguments"));
     } else if sides.iter().any(|side| side.trace.random) {
         return random::judge(context, &mut sides, &found);
     } else if is_revision && let Some(judgement) = judge_revision(context, &mut sides, &found)? {
         return Ok(judgement);
     }
     let mut judgement = judge_link(context, &mut sides, &found[0])?;
-    if is_revision && judgement.verdict == Verdict::Equivalent {
-        judgement.verdict = Verdict::Conditional;
+    if is_revision && judgement.verdict() == Verdict::Equivalent {
+        judgement = judgement.provided(OTHER_CALLS);
     }
-    if judgement.verdict == Verdict::Equivalent
+    if judgement.verdict() == Verdict::Equivalent
         && let Some(link) = found[1..].iter().find(|link| has_other_defaults(link, &found[0]))
         && let Judgement { witness: witness @ Some(_), suspicion, .. } =
             judge_link(context, &mut sides, link)?
     {
         judgement.notes.insert(0, Note::DefaultsDiffer);
-        judgement = Judgement { verdict: Verdict::Conditional, witness, suspicion, ..judgement };
+        judgement = Judgement { witness, suspicion, ..judgement };
     }
     // The two may differ on a parameter that the best link leaves at its default.
     let held = |link: &Link| link.matching.held.iter().flatten().count();
@@ -84,11 +86,11 @@ pub fn judge_on_values(context: &JudgeContext, mut sides: [Side; 2]) -> Result<J
     let other_way = found[1..]
         .iter()
         .find(|link| link.is_alike() && sets_fields(link) != sets_fields(&found[0]));
-    if judgement.verdict == Verdict::Equivalent
+    if judgement.verdict() == Verdict::Equivalent
         && let Some(link) = other_way
     {
         let other = judge_link(context, &mut sides, link)?;
-        if other.witness.is_some() && other.verdict.is_clone() {
+        if other.witness.is_some() && other.verdict().is_clone() {
             // The search stops at a witness, so it measures less than the first link did.
             let measures = std::cmp::max_by_key(judgement.measures, other.measures, |m| m.sum());
             judgement = Judgement { measures, ..other };
@@ -133,7 +135,7 @@ fn judge_revision(
         inputs += judgement.inputs;
         // The way of calling that ran most of the edit speaks for it.
         edit = judgement.edit.into_iter().chain(edit).min_by_key(|edit| edit.missed());
-        let rank = |j: &Judgement| (j.verdict != Verdict::Unknown, j.verdict);
+        let rank = |j: &Judgement| (j.verdict() != Verdict::Unknown, j.verdict());
         worst = worst.filter(|worst| rank(worst) >= rank(&judgement)).or(Some(judgement));
     }
     Ok(worst.map(|worst| Judgement { inputs, edit, tried: tried.tried, ..worst }))

@@ -83,9 +83,9 @@ pub fn observe(
         let rows = triggers.uniform_rows(&series.setup.types);
         let calls: Vec<_> = rows.iter().map(|row| series.setup.call(row)).collect();
         let mode = RunMode { seed: triggers.seed, callees: true, ..RunMode::default() };
-        let batch = runner.run(&calls, BUDGET, mode)?;
-        for ((call, outcome), callees) in calls.iter().zip(&batch.outcomes).zip(&batch.callees) {
-            observer.add(interface, call, outcome, callees);
+        let batch = runner.call(&calls, BUDGET, mode)?;
+        for ((call, outcome), report) in calls.iter().zip(&batch.outcomes).zip(&batch.reports) {
+            observer.add(interface, call, outcome, &report.callees);
         }
     }
     Ok(observer.events())

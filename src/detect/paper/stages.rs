@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::events::Events;
 use super::parameters::Links;
 use crate::detect::compare::two_sample::SortedSample;
-use crate::detect::types::Verdict;
+use crate::detect::verdict::Verdict;
 use crate::model::Density;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

@@ -1,16 +1,17 @@
 //! The search for an input that tells two executables apart. It mutates the rows that reached
 //! a new branch on either side, and steers by the operands of their comparisons.
 
-use crate::value::Parameter;
 use std::collections::HashSet;
 use std::time::Instant;
 
 use super::size_limit::{SizeLimit, magnitude};
-use crate::detect::compare::pair_run::{Case, PairRun};
-use crate::detect::types::{Difference, Effort};
+use crate::detect::compare::case::{Case, Pair};
+use crate::detect::compare::pair_run::PairRun;
+use crate::detect::types::Effort;
+use crate::detect::verdict::Difference;
 use crate::error::Halt;
 use crate::trigger::{Mutator, Reach, Row, edge_rows, literal_rows, toward_operands, weight};
-use crate::value::{Budget, Ending, Limit, RunMode, Sharing, Type, Value};
+use crate::value::{Budget, Ending, Limit, Operands, Parameter, RunMode, Sharing, Type, Value};
 
 const ROUND: usize = 128;
 const SEEDS: usize = 48;
@@ -131,10 +132,7 @@ impl LaneSearch {
             twins.extend(twinned.take(SHARING_ROWS / 8).map(|case| case.row.clone()));
             let found = pair.shows_other_results(&round);
             for case in round.into_iter().filter(|case| !known.remove(&case.row)) {
-                if cases.len() < KEPT
-                    || case.operands.is_some()
-                    || !pair.differences(&case).is_empty()
-                {
+                if cases.len() < KEPT || case.is_novel() || !pair.differences(&case).is_empty() {
                     cases.push(case);
                 } else {
                     search.uneventful += usize::from(case.counts());
@@ -179,14 +177,17 @@ impl LaneSearch {
         for (index, case) in round.iter().enumerate().filter(|(_, case)| case.is_evidence()) {
             let is_cheap = case.outcomes.iter().all(|outcome| outcome.steps < 4 * STEPS_AN_INPUT);
             // A few ordinary rows join too, so that several mutations can add up before one reaches a new branch.
-            if is_cheap && (case.operands.is_some() || (index % 48 == 16 && case.both_returned())) {
+            if is_cheap && (case.is_novel() || (index % 48 == 16 && case.both_returned())) {
                 self.corpus.push(case.row.clone());
             }
-            let Some(operands) = &case.operands else { continue };
+            if !case.is_novel() {
+                continue;
+            }
+            let operands: Operands = case.operands().cloned().collect();
             operands
                 .iter()
                 .for_each(|(a, b)| [a, b].into_iter().for_each(|v| self.mutator.learn(v)));
-            let mut proposed = toward_operands(&case.row, operands);
+            let mut proposed = toward_operands(&case.row, &operands);
             proposed.retain(|row| !self.seen.contains(row));
             if let Some(rest) = proposed.get_mut(PROPOSALS * 3 / 4..) {
                 self.mutator.rng.shuffle(rest);

@@ -1,7 +1,7 @@
 //! Learns how large a number each argument can take before the code runs out of budget, so that
 //! a search does not spend its time waiting.
 
-use crate::detect::compare::pair_run::Case;
+use crate::detect::compare::case::Case;
 use crate::trigger::Row;
 use crate::value::{Ending, Limit, Value};
 

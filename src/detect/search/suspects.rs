@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::detect::compare::pair_run::{Case, PairRun};
-use crate::detect::types::Suspicion;
+use crate::detect::compare::case::{Case, Pair};
+use crate::detect::compare::pair_run::PairRun;
+use crate::detect::judgement::Suspicion;
 use crate::error::Halt;
 use crate::trigger::weight;
 use crate::value::{Budget, Outcome, RunMode};

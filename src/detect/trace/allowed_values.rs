@@ -1,8 +1,10 @@
 //! Keeps values that a parameter's type does not list away from the code, where they would show
 //! differences that no caller can meet.
 
+use itertools::{Itertools, izip};
+
 use crate::error::Halt;
-use crate::value::{Batch, Budget, Call, Ending, Interface, Outcome, RunMode, Runner};
+use crate::value::{Batch, Budget, Call, Ending, Input, Interface, Outcome, RunMode, Runner};
 
 pub fn allows(interface: &Interface, call: &Call) -> bool {
     let mut arguments = interface.parameters.iter().zip(call);
@@ -13,22 +15,24 @@ pub fn allows(interface: &Interface, call: &Call) -> bool {
 pub fn run(
     runner: &mut dyn Runner,
     allowed_values: Option<&Interface>,
-    calls: &[Call],
+    calls: Vec<Call>,
     budget: Budget,
     mode: RunMode,
 ) -> Result<Batch, Halt> {
     let has_choices =
         |interface: &&Interface| interface.parameters.iter().any(|p| p.declared.has_choices());
+    let mut inputs: Vec<Input> = calls.into_iter().map(Input::from).collect();
     let Some(interface) = allowed_values.filter(has_choices) else {
-        return runner.run(calls, budget, mode);
+        return runner.run(&inputs, budget, mode);
     };
-    let allowed: Vec<_> = (0..calls.len()).filter(|&at| allows(interface, &calls[at])).collect();
-    let kept: Vec<_> = allowed.iter().map(|&at| calls[at].clone()).collect();
-    let batch = runner.run(&kept, budget, mode)?;
-    let mut outcomes = vec![Outcome::bare(Ending::Unfit); calls.len()];
-    allowed.iter().zip(batch.outcomes).for_each(|(&at, outcome)| outcomes[at] = outcome);
-    let mut callees = vec![Vec::new(); calls.len()];
-    allowed.iter().zip(batch.callees).for_each(|(&at, made)| callees[at] = made);
-    let leads = batch.leads.into_iter().map(|(at, operands)| (allowed[at], operands)).collect();
-    Ok(Batch { outcomes, callees, leads, ..batch })
+    let unfit = Batch::of(vec![Outcome::bare(Ending::Unfit); inputs.len()]);
+    let Batch { mut outcomes, mut reports, .. } = unfit;
+    let is_allowed = |input: &Input| allows(interface, &input.arguments);
+    let allowed: Vec<_> = inputs.iter().positions(is_allowed).collect();
+    inputs.retain(is_allowed);
+    let batch = runner.run(&inputs, budget, mode)?;
+    for (at, outcome, report) in izip!(allowed, batch.outcomes, batch.reports) {
+        (outcomes[at], reports[at]) = (outcome, report);
+    }
+    Ok(Batch { outcomes, reports, ..batch })
 }

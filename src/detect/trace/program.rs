@@ -10,8 +10,10 @@ pub fn trace(triggers: &Triggers, runner: &mut dyn Runner) -> Result<Trace, Halt
     let mut trace = Trace::default();
     for (name, text) in &triggers.files {
         let mode = RunMode { seed: triggers.seed, ..RunMode::default() };
-        let outcome =
-            runner.run(&[vec![Some(Value::text(text))]], Budget::PROGRAM, mode)?.outcomes.remove(0);
+        let outcome = runner
+            .call(&[vec![Some(Value::text(text))]], Budget::PROGRAM, mode)?
+            .outcomes
+            .remove(0);
         if let Ending::Blocked(reason) = outcome.ending {
             return Ok(Trace { obstacle: Some(reason), ..Trace::default() });
         }

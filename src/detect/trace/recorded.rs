@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::detect::types::Difference;
+use crate::detect::verdict::Difference;
 use crate::error::Halt;
 use crate::model::Named;
 use crate::trigger::Row;
@@ -20,7 +20,7 @@ impl Recorded {
     /// Replays the recordings, which also renews those of code that has changed.
     pub fn of(interface: &Interface, runner: &mut dyn Runner) -> Result<Recorded, Halt> {
         let calls: Vec<_> = interface.recorded.iter().map(|run| run.0.clone()).collect();
-        let again = runner.run(&calls, BUDGET, RunMode::default())?.outcomes;
+        let again = runner.call(&calls, BUDGET, RunMode::default())?.outcomes;
         let mut recorded = Recorded::default();
         let mut faithful = 0;
         for ((call, then), now) in interface.recorded.iter().zip(again) {
@@ -44,7 +44,7 @@ impl Recorded {
 pub fn differ_on_recorded(recorded: &Recorded, other: &mut dyn Runner) -> Result<bool, Halt> {
     let runs = recorded.calls.iter().filter(|_| recorded.replays);
     let calls: Vec<_> = runs.map(|run| run.0.clone()).collect();
-    let outcomes = other.run(&calls, BUDGET, RunMode::default())?.outcomes;
+    let outcomes = other.call(&calls, BUDGET, RunMode::default())?.outcomes;
     let mut both = recorded.calls.iter().zip(outcomes);
     Ok(both.any(|((_, then), now)| now.is_evidence() && difference(then, &now).is_some()))
 }

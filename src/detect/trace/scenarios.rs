@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use serde::{Deserialize, Serialize};
 
 use super::data::failure;
@@ -11,8 +11,8 @@ use crate::error::Halt;
 use crate::reason::{Cause, Reason};
 use crate::trigger::{SHARED_SEEDS, ScenarioSearch, Triggers};
 use crate::value::{
-    Branches, Digest, Ending, Interface, Limit, Novelty, Outcome, Scenario, ScenarioRunner, Text,
-    Value,
+    Branches, Budget, Digest, Ending, Input, Interface, Novelty, Outcome, RunMode, Runner,
+    Scenario, Statements, Text, Value,
 };
 
 const ROUND: usize = 16;
@@ -20,8 +20,6 @@ const RUN_LIMIT: usize = 200;
 /// The search gives up after this many runs that reach nothing new in the executable itself.
 const PATIENCE: usize = 80;
 const STEP_LIMIT: u64 = 60_000;
-/// What any run costs to set up.
-const RUN_STEPS: u64 = 30;
 const MEMBER_LIMIT: usize = 16;
 const CORPUS_LIMIT: usize = 40;
 
@@ -59,42 +57,46 @@ impl ScenarioTrace {
 pub fn trace_scenarios(
     interface: &Interface,
     triggers: &Triggers,
-    runner: &mut dyn ScenarioRunner,
+    runner: &mut dyn Runner,
 ) -> Result<ScenarioTrace, Halt> {
     let mut search = ScenarioSearch::new(triggers.rng("scenarios", &[]), &interface.literals);
     let mut trace = ScenarioTrace { is_constant: true, ..ScenarioTrace::default() };
     let (mut clues, mut failed, mut rejected) = (BTreeMap::new(), Vec::new(), Vec::new());
     let (mut runs, mut last_novel, mut steps, mut has_returned) = (0, 0, 0, false);
     let mut scenarios = search.start(interface.recorded_scenarios.clone());
+    let mut statements = Statements::default();
     while !scenarios.is_empty() {
-        for (scenario, run) in scenarios.iter().zip(runner.run(&scenarios, false)?) {
-            search.learn(scenario, &run);
-            (runs, steps) = (runs + 1, steps + cost(&run.outcome));
-            if run.novelty == Novelty::InTarget {
+        let inputs = scenarios.iter().cloned().map(Input::from).collect_vec();
+        let batch = runner.run(&inputs, Budget::SCENARIO, RunMode::on_stand_ins())?;
+        statements.merge(batch.statements);
+        for (scenario, outcome, report) in izip!(&scenarios, batch.outcomes, batch.reports) {
+            search.learn(scenario, &report);
+            (runs, steps) = (runs + 1, steps + outcome.cost());
+            if report.novelty == Novelty::InTarget {
                 last_novel = runs;
             }
-            has_returned |= run.outcome.result().is_some();
-            rejected.extend(run.outcome.is_rejection().then(|| run.outcome.clone()));
-            if !run.outcome.is_evidence() {
-                failed.push(run.outcome);
+            has_returned |= outcome.result().is_some();
+            rejected.extend(outcome.is_rejection().then(|| outcome.clone()));
+            if !outcome.is_evidence() {
+                failed.push(outcome);
                 continue;
             }
-            let digest = digest(&run.outcome);
-            trace.members.extend(members(&run.outcome));
-            trace.is_constant &= run.is_real && run.questions.is_empty();
-            if *scenario == Scenario::default() && run.assumed.is_empty() {
+            let digest = digest(&outcome);
+            trace.members.extend(members(&outcome));
+            trace.is_constant &= !report.is_made_up && report.questions.is_empty();
+            if *scenario == Scenario::default() && report.assumed.is_empty() {
                 trace.usual = Some(digest.seed() as u32);
             }
             if scenario.answers.is_empty() && scenario.seed < SHARED_SEEDS {
-                clues.insert(Digest::of(&(scenario.seed, digest)).seed() as u32, !run.is_echo);
-            } else if run.novelty == Novelty::InTarget && trace.corpus.len() < CORPUS_LIMIT {
+                clues.insert(Digest::of(&(scenario.seed, digest)).seed() as u32, !report.is_echo);
+            } else if report.novelty == Novelty::InTarget && trace.corpus.len() < CORPUS_LIMIT {
                 trace.corpus.push(scenario.clone());
             }
-            if run.novelty == Novelty::InTarget {
-                clues.insert(digest.seed() as u32, !run.is_echo);
+            if report.novelty == Novelty::InTarget {
+                clues.insert(digest.seed() as u32, !report.is_echo);
             }
         }
-        trace.statements = runner.statements().of_own();
+        trace.statements = statements.of_own();
         let is_enough = if has_returned {
             !trace.statements.is_under_half()
         } else {
@@ -111,14 +113,6 @@ pub fn trace_scenarios(
     trace.failure =
         (failed.len() == runs || stops_at_guard).then(|| reason(&[failed, rejected].concat()));
     Ok(trace)
-}
-
-/// In steps. A run that met a limit other than steps was slow, or took its process down.
-pub fn cost(outcome: &Outcome) -> u64 {
-    match outcome.ending {
-        Ending::Exhausted(Limit::Time | Limit::Memory) | Ending::Blocked(_) => STEP_LIMIT / 2,
-        _ => outcome.steps + RUN_STEPS,
-    }
 }
 
 pub fn digest(outcome: &Outcome) -> Digest {
@@ -160,26 +154,20 @@ fn reason(outcomes: &[Outcome]) -> Reason {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::value::{Run, Statements};
+    use crate::value::Batch;
 
     /// Returns the number that is listed for a seed, and does nothing on the others.
-    struct Listed(Vec<(u64, i64)>, Statements);
+    struct Listed(Vec<(u64, i64)>);
 
-    impl ScenarioRunner for Listed {
-        fn run(&mut self, scenarios: &[Scenario], _: bool) -> Result<Vec<Run>, Halt> {
-            let run = |scenario: &Scenario| {
-                let listed = self.0.iter().find(|(seed, _)| *seed == scenario.seed);
+    impl Runner for Listed {
+        fn run(&mut self, inputs: &[Input], _: Budget, _: RunMode) -> Result<Batch, Halt> {
+            let mut batch = Batch::of(vec![Outcome::default(); inputs.len()]);
+            for (input, outcome, report) in izip!(inputs, &mut batch.outcomes, &mut batch.reports) {
+                let listed = self.0.iter().find(|(seed, _)| *seed == input.scenario.seed);
                 let result = listed.map_or(Value::None, |&(_, number)| Value::Int(number));
-                Run {
-                    is_echo: listed.is_none(),
-                    ..Run::bare(Outcome::bare(Ending::Returned(result)))
-                }
-            };
-            Ok(scenarios.iter().map(run).collect())
-        }
-
-        fn statements(&self) -> &Statements {
-            &self.1
+                (outcome.ending, report.is_echo) = (Ending::Returned(result), listed.is_none());
+            }
+            Ok(batch)
         }
 
         fn reset(&mut self) {}
@@ -187,7 +175,7 @@ mod tests {
 
     fn resemble(ours: &[(u64, i64)], theirs: &[(u64, i64)]) -> bool {
         let [a, b] = [ours, theirs].map(|results| {
-            let mut runner = Listed(results.into(), Statements::default());
+            let mut runner = Listed(results.into());
             trace_scenarios(&Interface::default(), &Triggers::new(0), &mut runner).unwrap()
         });
         a.resembles(&b)

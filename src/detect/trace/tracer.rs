@@ -41,8 +41,9 @@ impl<'a> Tracer<'a> {
         self.batches += 1;
         let seed = self.triggers.seed.wrapping_add(self.batches);
         let mode = RunMode { seed, ..RunMode::default() };
-        let batch = allowed_values::run(self.runner, self.allowed_values, calls, budget, mode)
-            .map_err(Stop::Halted)?;
+        let batch =
+            allowed_values::run(self.runner, self.allowed_values, calls.into(), budget, mode)
+                .map_err(Stop::Halted)?;
         self.drew_random |= batch.random;
         self.statements.merge(batch.statements);
         match batch.outcomes.iter().find(|outcome| matches!(outcome.ending, Ending::Blocked(_))) {

@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::reads::Reads;
 use super::results::Cache;
 use crate::findings::{Analysis, Entry};
-use crate::lang::Use;
 use crate::source::Exclusion;
 use crate::store::Section;
 use crate::value::Digest;
+use crate::worker::Use;
 
 const PIECES: u8 = 64;
 

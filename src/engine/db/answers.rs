@@ -6,9 +6,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::context::Context;
-use crate::lang::{Code, Definitions, Key, Language, Use, place_key};
+use crate::lang::{Code, Definitions, Key, Language, place_key};
 use crate::source::{BlobId, Checkout};
 use crate::value::{Digest, name_hash};
+use crate::worker::Use;
 
 /// For each key, a digest of all that the files of one language offer under it.
 pub struct Offers(HashMap<Key, u64>);

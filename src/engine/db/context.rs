@@ -14,12 +14,13 @@ use crate::engine::progress::Stats;
 use crate::engine::settings::Settings;
 use crate::error::{Deadline, Result};
 use crate::lang::{
-    Definitions, LANGUAGES, Language, Recording, Recordings, Runtimes, Setting, Summary, Use,
+    Definitions, LANGUAGES, Language, Recording, Recordings, Runtimes, Setting, Summary,
 };
 use crate::source::{BlobId, Checkout, Origin, Snapshot, Workspace};
 use crate::store::{BUILDS, RecordingFolder, Section};
 use crate::trigger::Triggers;
 use crate::value::Digest;
+use crate::worker::Use;
 
 /// It lives as long as its engine.
 pub struct Context {

@@ -11,14 +11,14 @@ use super::runs::{self, Address, Runs};
 use super::traces::{bind, is_private};
 use super::verdicts::Units;
 use crate::detect::{
-    Basis, Control, Judgement, Line, Place, PlaceKind, Purpose, Setting, Trial, Tried, on_calls,
-    on_scenarios, places, try_faults,
+    Basis, Control, Judgement, Line, Place, PlaceKind, Purpose, Setting, Trial, Tried, places,
+    try_faults,
 };
 use crate::error::Halt;
 use crate::findings::swap_if;
 use crate::lang::{Files, Language, Planting, Subject};
 use crate::store::Section;
-use crate::value::{Contents, Fault, Item, Runner, ScenarioRunner};
+use crate::value::{Contents, Fault, Input, Item};
 
 /// An item of a file.
 #[derive(Clone)]
@@ -224,15 +224,8 @@ impl Planter<'_> {
         if !calls.is_empty() {
             let [ours, theirs] =
                 [sound, &faulty].map(|subject| runtimes.session(subject, usage, deadline));
-            let (mut ours, mut theirs) = (ours?, theirs?);
-            let replay = |runner: &mut dyn Runner, range: std::ops::Range<usize>| {
-                on_calls(runner, &calls[range])
-            };
-            on_values = self.controls[side][0].notices(
-                calls.len(),
-                &mut |range| replay(&mut ours, range),
-                &mut |range| replay(&mut theirs, range),
-            )?;
+            let inputs = calls.iter().cloned().map(Input::from).collect_vec();
+            on_values = self.controls[side][0].notices(&inputs, [&mut ours?, &mut theirs?])?;
         }
         let scenarios = &self.tried.scenarios;
         if on_values == Some(true) || scenarios.is_empty() {
@@ -251,14 +244,8 @@ impl Planter<'_> {
             &bindings[side],
             deadline,
         )?;
-        let replay = |runner: &mut dyn ScenarioRunner, range: std::ops::Range<usize>| {
-            on_scenarios(runner, &scenarios[range])
-        };
-        let on_stand_ins = self.controls[side][1].notices(
-            scenarios.len(),
-            &mut |range| replay(&mut ours, range),
-            &mut |range| replay(&mut theirs, range),
-        )?;
+        let inputs = scenarios.iter().cloned().map(Input::from).collect_vec();
+        let on_stand_ins = self.controls[side][1].notices(&inputs, [&mut ours, &mut theirs])?;
         Ok(on_stand_ins.or(on_values))
     }
 }

@@ -9,9 +9,10 @@ use parking_lot::Mutex;
 
 use super::answers::{Answers, Offers};
 use super::context::Context;
-use crate::lang::{Derived, Files, Language, Lookup, Runtimes, Subject, Summary, Unit, Use};
+use crate::lang::{Derived, Files, Language, Lookup, Runtimes, Subject, Summary, Unit};
 use crate::source::{BlobId, Checkout, Packages, Snapshot};
 use crate::value::{Digest, Executable};
+use crate::worker::Use;
 
 #[derive(Clone)]
 pub struct Revision {

@@ -10,10 +10,11 @@ use serde::{Deserialize, Serialize};
 use super::database::Database;
 use super::revision::{Home, Revision};
 use crate::error::Halt;
-use crate::lang::{Files, Language, ScenarioSession, Subject, Usage, Use};
+use crate::lang::{Files, Language, Subject};
 use crate::reason::Cause;
 use crate::store::Section;
 use crate::value::{Binding, Digest, Runner};
+use crate::worker::{Session, Usage, Use};
 
 /// One list of uses, and what its revision had in their place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -86,7 +87,7 @@ impl<'db> Runs<'db> {
     pub fn scenario_sessions(
         &self,
         sides: &[(&Subject, &[Binding])],
-    ) -> Result<Vec<ScenarioSession>, Halt> {
+    ) -> Result<Vec<Session>, Halt> {
         let placed = sides.iter().zip(&self.usages).map(|(&(subject, bindings), usage)| {
             let Home { subject, revision, .. } = self.newest(subject)?;
             Ok::<_, Halt>((subject, revision.checkout(), bindings, usage))

@@ -12,8 +12,8 @@ use super::database::{Database, Db};
 use super::runs::{Address, Runs};
 use super::traces::{self, Code, bind, code, flow_of, scenario_trace, sketch, trace_of};
 use crate::detect::{
-    self, Affinity, Effort, JudgeContext, Judgement, Purpose, ScenarioSide, Side, Sketch, Verdict,
-    Witness,
+    self, Affinity, Agreement, Effort, JudgeContext, Judgement, Purpose, ScenarioSide, Side,
+    Sketch, Verdict, Witness,
 };
 use crate::error::Halt;
 use crate::lang::{Subject, Unit};
@@ -176,7 +176,7 @@ pub fn judge(db: &Database, units: Units, query: &PairQuery) -> Result<Arc<Judge
             verdict(db, code(db, x), code(db, y), PairQuery { is_copy, ..query.clone() }).clone()
         }
     };
-    let unknown = |reason| Arc::new(Judgement::without_evidence(Verdict::Unknown, reason));
+    let unknown = |reason| Arc::new(Judgement::obstructed(reason));
     judged.or_else(|halt| halt.into_reason().map(unknown))
 }
 
@@ -195,15 +195,17 @@ pub fn recheck(
     mut pairs: Vec<(Units, Vec<Witness>, &mut Arc<Judgement>)>,
 ) -> Result<(), Halt> {
     pairs.retain(|([a, b], witnesses, judgement)| {
-        judgement.verdict == Verdict::Equivalent && !witnesses.is_empty() && a.subject != b.subject
+        judgement.verdict() == Verdict::Equivalent
+            && !witnesses.is_empty()
+            && a.subject != b.subject
     });
     let asked = pairs.iter().map(|(units, witnesses, _)| {
         (*units, PairQuery { witnesses: witnesses.clone(), ..Purpose::Recheck.into() })
     });
     let again = judge_each(db, &asked.collect_vec())?;
     for ((.., first), second) in pairs.into_iter().zip(again).filter(|(_, j)| j.witness.is_some()) {
-        let (verdict, inputs) = (second.verdict.min(Verdict::NearMiss), first.inputs);
-        *first = Arc::new(Judgement { verdict, inputs, branches: None, ..(*second).clone() });
+        let (agreement, inputs) = (Agreement::Broad, first.inputs);
+        *first = Arc::new(Judgement { agreement, inputs, branches: None, ..(*second).clone() });
     }
     Ok(())
 }

@@ -6,10 +6,11 @@ use super::engine::Engine;
 use crate::engine::db::database::Database;
 use crate::engine::db::files::units;
 use crate::error::{Deadline, Error, Halt, Result};
-use crate::lang::{LANGUAGES, Language, Usage};
+use crate::lang::{LANGUAGES, Language};
 use crate::reason::Cause;
 use crate::source::Snapshot;
 use crate::value::{Budget, Ending, RunMode, Runner, Value};
+use crate::worker::Usage;
 
 impl Engine {
     /// For each language, its runtime in words, or why it cannot run a function.
@@ -46,5 +47,5 @@ fn run_sample(db: &Database, language: &Language) -> Result<Ending, Halt> {
     let mut session =
         db.context().runtimes.session(&subject, &Usage::default(), &Deadline::default())?;
     let call = vec![Some(Value::Int(21))];
-    Ok(session.run(&[call], Budget::GENEROUS, RunMode::default())?.outcomes.remove(0).ending)
+    Ok(session.call(&[call], Budget::GENEROUS, RunMode::default())?.outcomes.remove(0).ending)
 }

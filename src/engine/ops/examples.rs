@@ -83,7 +83,7 @@ fn first_fit(
     let mut runner = session(db, subject)?;
     let mut run = |calls: &[Call], seed| {
         runner
-            .run(calls, Budget::GENEROUS, RunMode { seed, ..RunMode::default() })
+            .call(calls, Budget::GENEROUS, RunMode { seed, ..RunMode::default() })
             .map(|batch| batch.outcomes)
     };
     let holds =

@@ -121,7 +121,7 @@ fn on_rows(
     ];
     let plot = |table: &Table| {
         let flow = flow_of(db, table, Scale::Asinh, is_private(a) || is_private(b));
-        table.plot(&flow, PLOTTED_POINTS, settings.seed)
+        table.plot(&flow.sample(PLOTTED_POINTS, &mut fastrand::Rng::with_seed(settings.seed)))
     };
     Ok(shared_rows(sides, triggers).map(|rows| Evidence {
         plots: rows.tables.as_ref().map(|tables| swap_if(swapped, tables.each_ref().map(plot))),

@@ -54,7 +54,7 @@ impl Engine {
             let of_helpers = found.iter().filter(|(helper, _)| units[1].executable.calls(helper));
             let witnesses =
                 of_helpers.map(|(_, witness)| witness.clone()).take(WITNESS_LIMIT).collect_vec();
-            if !witnesses.is_empty() && judgement.verdict == Verdict::Equivalent {
+            if !witnesses.is_empty() && judgement.verdict() == Verdict::Equivalent {
                 callers.push(judgement);
                 asked.push((*units, PairQuery { witnesses, ..query(units) }));
             }

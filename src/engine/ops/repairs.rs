@@ -36,7 +36,7 @@ impl Engine {
             let judged = judge_each(&self.db, &asked)?;
             let rank =
                 |verdict: Verdict, differing| (verdict == Verdict::Unknown, verdict, differing);
-            Ok::<_, Halt>(judged.iter().map(|own| rank(own.verdict, own.differing)).collect_vec())
+            Ok::<_, Halt>(judged.iter().map(|own| rank(own.verdict(), own.differing)).collect_vec())
         };
         let (mut found, mut before) = (Vec::new(), None);
         // A fault is likelier in the second side, which is the newer.
@@ -98,7 +98,7 @@ impl Engine {
 fn outcome(db: &Database, unit: &Unit, witness: &Witness, side: usize) -> Result<Outcome, Halt> {
     let subject = unit.subject.as_ref().map_err(|reason| Halt::Unavailable(reason.clone()))?;
     let mode = RunMode { sharing: witness.sharing, ..RunMode::default() };
-    let batch = session(db, subject)?.run(&witness.calls[side..=side], Budget::USUAL, mode)?;
+    let batch = session(db, subject)?.call(&witness.calls[side..=side], Budget::USUAL, mode)?;
     Ok(batch.outcomes[0].clone())
 }
 

@@ -15,9 +15,10 @@ use crate::engine::db::context::Context;
 use crate::engine::db::revision::Revision;
 use crate::error::Halt;
 use crate::findings::Analysis;
-use crate::lang::{LANGUAGES, Language, Use};
+use crate::lang::{LANGUAGES, Language};
 use crate::source::{Origin, Scope, Snapshot};
 use crate::value::Digest;
+use crate::worker::Use;
 
 impl Engine {
     /// A snapshot that was scanned before is not even parsed.

@@ -89,7 +89,7 @@ impl Engine {
         let snapshots = [0; 2].map(|_| inventory.snapshot.clone());
         for tests in self.naming_tests(inventory, &a.executable) {
             let judged = self.on_tests(&snapshots, &tests, &[units], true)?;
-            if let Some(judgement) = judged.iter().find(|one| one.verdict != Verdict::Unknown) {
+            if let Some(judgement) = judged.iter().find(|one| one.verdict() != Verdict::Unknown) {
                 let judgement =
                     settle(&self.db, units, Arc::new(judgement.clone()), Purpose::Tests)?;
                 return Ok(Some(Pair::describe(

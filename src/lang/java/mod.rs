@@ -49,15 +49,15 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, Definitions, Derived, FileFacts, Files, Language, Planting, Pool, Program,
-    RecorderPlan, Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
-    Use,
+    Adapter, CallText, Definitions, Derived, FileFacts, Files, Language, Planting, Program,
+    RecorderPlan, Runtime, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
 use crate::value::{
     Binding, Call, Contents, Digest, Fault, Outline, Packed, Parameter, Sharing, Value,
 };
+use crate::worker::{Pool, Use};
 use resolve::units::Method;
 use run::compiler::Compiler;
 use run::runtime::Jdk;
@@ -179,7 +179,7 @@ impl Program for Method {
         _: &Checkout,
         bindings: &[Binding],
         deadline: &Deadline,
-    ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
+    ) -> Result<(Arc<Pool>, Json), Halt> {
         let sides = downcast::<Method>(all)?.into_iter().map(|side| &side.entry).collect_vec();
         let compiler = compiler(runtimes)?;
         let mut request =

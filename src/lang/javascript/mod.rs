@@ -51,12 +51,13 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Pool, Program, RecorderPlan,
-    Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Program, RecorderPlan,
+    Runtime, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
 use crate::value::{Binding, Call, Contents, Fault, Outline, Packed, Parameter, Sharing, Value};
+use crate::worker::Pool;
 use resolve::units::Target;
 use run::runtime::Node;
 use syntax::grammar::{COPY_GRAMMAR, Dialect};
@@ -194,16 +195,11 @@ impl Program for Target {
         _: &Checkout,
         bindings: &[Binding],
         _: &Deadline,
-    ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
+    ) -> Result<(Arc<Pool>, Json), Halt> {
         let sides = downcast::<Target>(all)?.into_iter().map(|side| &side.entry).collect_vec();
         let (sandbox, node) = (runtimes.sandbox()?, runtimes.get::<Node>(&JavaScript)?);
-        let start = || {
-            Ok(ScenarioPool::new(
-                sandbox.clone(),
-                node.launch(sandbox, run::runtime::STAND_INS)?,
-                None,
-            ))
-        };
+        let start =
+            || Ok(Pool::new(sandbox.clone(), node.launch(sandbox, run::runtime::STAND_INS)?));
         Ok((
             node.scenario_pool.get_or(start)?.clone(),
             self.entry.request(&sides, bindings, &node.hooked),

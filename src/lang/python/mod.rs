@@ -54,8 +54,8 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, Definitions, FileFacts, Files, Language, Lookup, Planting, Pool, Program,
-    RecorderPlan, Runtime, Runtimes, ScenarioPool, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, Definitions, FileFacts, Files, Language, Lookup, Planting, Program,
+    RecorderPlan, Runtime, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
@@ -63,6 +63,7 @@ use crate::value::{
     Binding, Call, Contents, Digest, Fault, Outcome, Outline, Packed, Parameter, Replay, Sharing,
     Value,
 };
+use crate::worker::Pool;
 use resolve::units::Target;
 use run::runtime::Interpreter;
 use syntax::grammar::{COPY_GRAMMAR, parse};
@@ -173,7 +174,7 @@ impl Program for Target {
         checkout: &Checkout,
         bindings: &[Binding],
         _: &Deadline,
-    ) -> Result<(Arc<ScenarioPool>, Json), Halt> {
+    ) -> Result<(Arc<Pool>, Json), Halt> {
         let entries: Option<Vec<_>> =
             downcast::<Target>(all)?.iter().map(|side| side.placed.clone()).collect();
         let (entry, entries) = self.placed.as_ref().zip(entries).ok_or(Cause::NoSharedBasis)?;

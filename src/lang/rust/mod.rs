@@ -45,11 +45,12 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, Derived, FileFacts, Files, Language, Lookup, Planting, Pool, Program,
-    Runtime, Runtimes, Setting, Summary, Unit,
+    Adapter, CallText, Derived, FileFacts, Files, Language, Lookup, Planting, Program, Runtime,
+    Runtimes, Setting, Summary, Unit,
 };
 use crate::sandbox::Sandbox;
 use crate::value::{Call, Contents, Outline, Packed, Parameter, Sharing, Value};
+use crate::worker::Pool;
 use resolve::units::{Crate, Target};
 use run::compiler::Compiler;
 use run::runtime::Toolchain;

@@ -32,7 +32,7 @@ class Loader extends ClassLoader {
     final List<Bundle> bundles = new ArrayList<>();
 
     Loader(Map<?, ?> order, ClassLoader libraries) {
-        this((List<?>) ((Map<?, ?>) order.get("slice")).get("bundles"), order, libraries);
+        this((List<?>) ((Map<?, ?>) order.get("code")).get("bundles"), order, libraries);
         setDefaultAssertionStatus(true);
     }
 

@@ -9,8 +9,10 @@ import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.lang.management.ManagementFactory;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
 
-/** A thread that answers scd's JSON lines, while the main thread watches it for a hang. */
+/** A thread that answers the lines of {@code src/worker/protocol.rs}, while the main thread watches it for a hang. */
 abstract class Supervised extends Thread {
 
     private static final long GLANCE_MILLIS = 25;
@@ -27,12 +29,13 @@ abstract class Supervised extends Thread {
         super(null, null, "main", stackBytes);
     }
 
-    abstract void greet() throws IOException;
+    /** Gives the reason if the method cannot run, and else null. */
+    abstract String open(Map<?, ?> request) throws IOException;
 
-    abstract void answer(Object request) throws IOException;
+    abstract void runBatch(Map<?, ?> batch) throws IOException;
 
-    /** The worker's last words. The ending is a member of a JSON object. */
-    abstract void abandon(String ending) throws IOException;
+    /** Sends what it has kept back. */
+    abstract void flush() throws IOException;
 
     final void serve(String[] arguments) throws IOException, InterruptedException {
         Loader.start(arguments);
@@ -51,13 +54,28 @@ abstract class Supervised extends Thread {
                 )
             )
         ) {
-            greet();
+            send("ready", List.of());
             for (String line = requests.readLine(); line != null; line = requests.readLine()) {
-                answer(Json.parse(line));
+                answer((Map<?, ?>) Json.parse(line));
             }
         } catch (IOException closed) {
             return;
         }
+    }
+
+    private void answer(Map<?, ?> message) throws IOException {
+        if (message.get("run") instanceof Map<?, ?> batch) {
+            runBatch(batch);
+        } else if (message.get("open") instanceof Map<?, ?> request) {
+            String refusal = open(request);
+            send(refusal == null ? "ready" : "refused", refusal == null ? List.of() : refusal);
+        } else {
+            send("ended", Map.of());
+        }
+    }
+
+    final void send(String kind, Object content) throws IOException {
+        send(Json.write(new StringBuilder(), Map.of(kind, content)).toString());
     }
 
     final synchronized void send(String line) throws IOException {
@@ -99,7 +117,8 @@ abstract class Supervised extends Thread {
 
     private synchronized void quit(long current, boolean isLate) throws IOException {
         if (turn == current) {
-            abandon(isLate ? "\"exhausted\":\"time\"" : "\"blocked\":\"waits forever\"");
+            flush();
+            send("quit", isLate ? Map.of("exhausted", "time") : Map.of("blocked", "waits forever"));
             Runtime.getRuntime().halt(0);
         }
     }

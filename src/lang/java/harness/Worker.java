@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** The Java worker. It speaks JSON lines, as {@code src/lang/wire.rs} describes. */
+/** The worker for plain values. */
 public final class Worker extends Supervised {
 
     private static final int ROWS_A_LINE = 64;
@@ -19,7 +19,6 @@ public final class Worker extends Supervised {
     /** From this many classes on, loading them anew for each call takes far longer than the calls. */
     private static final int MANY_CLASSES = 8;
     private static final int CACHE_TRIALS = 8;
-    private static final String ENDED = "{\"ended\":{\"blocked\":\"closed\"}}";
 
     private final List<String> rows = new ArrayList<>();
     private Map<?, ?> order;
@@ -38,12 +37,7 @@ public final class Worker extends Supervised {
     }
 
     @Override
-    void abandon(String ending) throws IOException {
-        flush();
-        send("{\"quit\":{" + ending + "}}");
-    }
-
-    private synchronized void flush() throws IOException {
+    synchronized void flush() throws IOException {
         if (!rows.isEmpty()) {
             send("{\"rows\":[" + String.join(",", rows) + "]}");
             rows.clear();
@@ -51,38 +45,22 @@ public final class Worker extends Supervised {
     }
 
     @Override
-    void greet() throws IOException {
-        send("\"ready\"");
-    }
-
-    @Override
-    void answer(Object message) throws IOException {
-        if (!(message instanceof Map<?, ?> request)) {
-            send(ENDED);
-        } else if (request.get("run") instanceof Map<?, ?> batch) {
-            runBatch(batch);
-        } else {
-            order = (Map<?, ?>) request.get("load");
-            Watch.forgetAll();
-            Tamed.restartClock();
-            repeats = 0;
-            if (libraries != null) {
-                libraries.close();
-            }
-            libraries = Loader.libraries();
-            String refusal = load();
-            send(
-                refusal == null
-                    ? "\"ready\""
-                    : Json.quote(new StringBuilder("{\"refused\":"), refusal) + "}\n" + ENDED
-            );
+    String open(Map<?, ?> request) throws IOException {
+        order = request;
+        Watch.forgetAll();
+        Tamed.restartClock();
+        repeats = 0;
+        if (libraries != null) {
+            libraries.close();
         }
+        libraries = Loader.libraries();
+        return load();
     }
 
     /** Loads a fresh copy of the classes. Returns the reason if that cannot be done. */
     private String load() {
         loader = new Loader(order, libraries);
-        Map<?, ?> wanted = (Map<?, ?>) ((Map<?, ?>) order.get("slice")).get("target");
+        Map<?, ?> wanted = (Map<?, ?>) ((Map<?, ?>) order.get("code")).get("target");
         Statics.forget();
         Guard.isProgram = (Boolean) wanted.get("is_program");
         Guard.takeStreams();
@@ -98,7 +76,8 @@ public final class Worker extends Supervised {
         }
     }
 
-    private void runBatch(Map<?, ?> batch) throws IOException {
+    @Override
+    void runBatch(Map<?, ?> batch) throws IOException {
         Map<?, ?> budget = (Map<?, ?>) batch.get("budget");
         long steps = (Long) budget.get("call_steps");
         long fuel = (Long) budget.get("batch_steps");
@@ -107,7 +86,8 @@ public final class Worker extends Supervised {
         allowedMillis = (Long) budget.get("call_millis") * TIME_FACTOR;
         Tamed.begin((Long) batch.get("seed"));
         Callees.isWanted = (Boolean) batch.get("callees");
-        for (Object call : (List<?>) batch.get("calls")) {
+        for (Object input : (List<?>) batch.get("inputs")) {
+            Object call = ((Map<?, ?>) input).get("arguments");
             begin(budget);
             String ending = observe((List<?>) call, (String) batch.get("sharing"));
             boolean isStale = Guard.starting > 0;

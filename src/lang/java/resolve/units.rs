@@ -29,9 +29,9 @@ const FEW_CALLEES: usize = 2;
 
 const ANSWERS: Answers = Answers {
     receiver: "‹this›",
-    number: " ?number",
-    flag: " ?flag",
-    absent: &[" ?null"],
+    number: "number",
+    flag: "flag",
+    absent: &["null"],
     maps_have_fields: false,
 };
 

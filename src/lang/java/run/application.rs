@@ -6,8 +6,8 @@ use serde_json::{Value as Json, json};
 
 use crate::lang::java::resolve::footprint::Footprint;
 use crate::lang::java::resolve::receiver::Callee;
-use crate::lang::wire;
 use crate::value::Binding;
+use crate::worker::wire;
 
 /// A method, and all that it can use.
 #[derive(Clone, Debug)]

@@ -18,9 +18,10 @@ use super::runtime::Jdk;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::java::resolve::edges::Resolved;
 use crate::lang::java::syntax::summary::Summary;
-use crate::lang::{Files, Pool, Runtime, Runtimes, ScenarioPool};
+use crate::lang::{Files, Runtime, Runtimes};
 use crate::sandbox::{Launch, Memory, NoReply, Sandbox, Worker, variables};
 use crate::value::Digest;
+use crate::worker::Pool;
 
 pub const HARNESS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/java"));
 
@@ -107,7 +108,7 @@ impl Sources {
 
 pub struct Compiler {
     pub runners: Arc<Pool>,
-    pub scenario_runners: Arc<ScenarioPool>,
+    pub scenario_runners: Arc<Pool>,
     pub test_runner: Launch,
     sandbox: Arc<Sandbox>,
     launch: Launch,
@@ -168,7 +169,7 @@ impl Compiler {
         start.extend([&harness, &sources].map(OsString::from));
         Ok(Compiler {
             runners: Pool::new(sandbox.clone(), runner("", "scdharness.Worker")),
-            scenario_runners: ScenarioPool::new(sandbox.clone(), on_stand_ins, None),
+            scenario_runners: Pool::new(sandbox.clone(), on_stand_ins),
             test_runner: runner("", "scdharness.Tests"),
             sandbox: sandbox.clone(),
             launch: launch(COMPILER_OPTIONS, &start, &[&harness, &sources], vec![classes.clone()]),

@@ -1,4 +1,4 @@
-// The worker for stand-ins. It speaks the JSON lines that `src/lang/scenario_wire.rs` describes.
+// The worker for stand-ins. It speaks the JSON lines that `src/worker/protocol.rs` describes.
 "use strict";
 
 const { receive, send } = require("./channel");
@@ -17,22 +17,25 @@ async function main() {
     boundary.install();
     send({ ready: [] });
     for (let request = receive(); request !== null; request = receive()) {
-        if (request.open && request.open.target.code === null) {
+        if (request.open && request.open.code.target.code === null) {
             send({ refused: "has syntax that scd cannot read" });
         } else if (request.open) {
             forgetTold();
-            sessions.set(request.open.slot, new Session(request.open, process.argv[2]));
-            if (request.open.changes_packages) retire();
+            sessions.set(request.open.slot, new Session(request.open.code, process.argv[2]));
+            if (request.open.code.changes_packages) retire();
             send({ ready: [] });
+        } else if ("close" in request) {
+            sessions.delete(request.close);
+            send({ ended: {} });
         } else {
-            const { slot, scenarios, explains } = request.run;
+            const { slot, inputs, budget, explains } = request.run;
             const session = /** @type {InstanceType<typeof Session>} */ (sessions.get(slot));
-            for (const scenario of scenarios) {
-                const report = await session.run(scenario, explains);
-                send({ ran: report });
-                if (report.row.exhausted === "time") break;
+            for (const scenario of inputs) {
+                const row = await session.run(scenario, budget.call_steps, explains);
+                send({ rows: [row] });
+                if (row.exhausted === "time") break;
             }
-            send({ done: session.statements() });
+            send({ done: { statements: session.statements() } });
         }
     }
 }

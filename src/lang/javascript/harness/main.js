@@ -1,4 +1,4 @@
-// The JavaScript worker. It speaks JSON lines, as `src/lang/wire.rs` describes.
+// The JavaScript worker. It speaks JSON lines, as `src/worker/protocol.rs` describes.
 "use strict";
 
 const { inProcessorTime, inTime, receive, send, usedMillis } = require("./channel");
@@ -13,7 +13,7 @@ const { UNFIT } = require("./values");
 const LOAD_STEPS = 5_000_000;
 const LOAD_MILLIS = 10_000;
 const ROWS_A_LINE = 64;
-const ENDED = { ended: { blocked: "closed" } };
+const READY = { ready: [] };
 
 /** @param {any} error @returns {Record<string, unknown>} */
 function failure(error) {
@@ -37,7 +37,7 @@ function unreadable(message) {
 }
 
 /** Returns the function, or the reason why it cannot run. @param {any} order */
-function load({ slice, watched }) {
+function load({ code: slice, watched }) {
     const tooLong = "its module takes too long to load";
     /** @type {Loaded | string} */
     let loaded = tooLong;
@@ -68,7 +68,7 @@ function load({ slice, watched }) {
 }
 
 /** @param {Loaded} target @param {any} batch */
-function run(target, { calls, budget, seed, sharing, eager }) {
+function run(target, { inputs, budget, seed, sharing, eager }) {
     const { guard } = target.realm;
     /** @type {unknown[]} */
     const rows = [];
@@ -81,20 +81,20 @@ function run(target, { calls, budget, seed, sharing, eager }) {
         streak = row.exhausted ? streak + 1 : 0;
         if (row.exhausted === "time" || row.exhausted === "memory") heavyLeft--;
         const isOver = row.blocked || fuel <= 0 || heavyLeft <= 0 || streak >= budget.patience;
-        next = isOver ? calls.length : next + 1;
+        next = isOver ? inputs.length : next + 1;
     };
     let isCalling = false;
     const work = () => {
         // Each stretch is short, so that the clock only ever interrupts a call.
         for (
             const start = usedMillis();
-            next < calls.length && (began = usedMillis()) - start < budget.call_millis / 4;
+            next < inputs.length && (began = usedMillis()) - start < budget.call_millis / 4;
         ) {
             let row;
             guard.begin(budget.call_steps, budget.call_depth);
             isCalling = true;
             try {
-                row = target.call(calls[next], sharing);
+                row = target.call(inputs[next].arguments, sharing);
             } catch (error) {
                 row = { ...failure(error), accident: error !== guard.thrown };
             }
@@ -104,13 +104,13 @@ function run(target, { calls, budget, seed, sharing, eager }) {
         }
     };
     target.realm.seed(seed);
-    for (let patience = 2; next < calls.length;) {
+    for (let patience = 2; next < inputs.length;) {
         const isLate = !inTime(patience * budget.call_millis, work) && isCalling;
         // On a busy machine the call may not have had its share, and starts again with more time.
         if (isLate && (usedMillis() - began >= budget.call_millis || patience > 16))
             finish({ exhausted: "time" });
         else if (isLate) patience *= 2;
-        if (rows.length > 0 && next < calls.length) send({ rows: rows.splice(0) });
+        if (rows.length > 0 && next < inputs.length) send({ rows: rows.splice(0) });
     }
     send({ done: { rows, random: guard.drew, branches: guard.branches() } });
 }
@@ -118,15 +118,15 @@ function run(target, { calls, budget, seed, sharing, eager }) {
 function main() {
     /** @type {Loaded | string} */
     let target = "nothing is loaded";
-    send("ready");
+    send(READY);
     for (let request = receive(); request !== null; request = receive()) {
         if (request.run && typeof target !== "string") {
             run(target, request.run);
-        } else if (request.load) {
-            target = load(request.load);
-            (typeof target === "string" ? [{ refused: target }, ENDED] : ["ready"]).forEach(send);
+        } else if (request.open) {
+            target = load(request.open);
+            send(typeof target === "string" ? { refused: target } : READY);
         } else {
-            send(ENDED);
+            send({ ended: {} });
         }
     }
     process.exit(0);

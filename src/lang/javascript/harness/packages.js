@@ -1,4 +1,4 @@
-// Loads installed packages, and tells scd which ones a function has used, as `src/lang/usage.rs` describes.
+// Loads installed packages, and tells scd which ones a function has used, as `src/worker/usage.rs` describes.
 "use strict";
 
 const Module = require("node:module");

@@ -15,8 +15,8 @@ use crate::lang::javascript::syntax::names::Names;
 use crate::lang::javascript::syntax::summary::{Import, Statement, Summary, in_scope};
 use crate::lang::javascript::syntax::typing::Written;
 use crate::lang::paths::parent;
-use crate::lang::wire;
 use crate::value::{Digest, Value};
+use crate::worker::wire;
 
 const PIECE_LIMIT: usize = 300;
 const TYPE_LIMIT: usize = 80;

@@ -23,9 +23,9 @@ use crate::value::{
 
 const ANSWERS: Answers = Answers {
     receiver: "‹this›",
-    number: " ?number",
-    flag: " ?flag",
-    absent: &[" ?undefined"],
+    number: "number",
+    flag: "flag",
+    absent: &["undefined"],
     maps_have_fields: true,
 };
 

@@ -12,8 +12,8 @@ use super::strip::as_plain_script;
 use crate::lang::javascript::resolve::footprint::Footprint;
 use crate::lang::javascript::syntax::function::Function;
 use crate::lang::javascript::syntax::summary::Summary;
-use crate::lang::wire;
 use crate::value::{Binding, Declared, Digest, Passing};
+use crate::worker::wire;
 
 /// A function, and all that it can use.
 #[derive(Debug)]

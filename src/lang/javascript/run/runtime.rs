@@ -11,9 +11,10 @@ use serde_json::Value as Json;
 use super::application::HookedCode;
 use crate::error::{Error, Result};
 use crate::lang::paths::project_folders;
-use crate::lang::{Lazy, Pool, Runtime, ScenarioPool, runtime_name};
+use crate::lang::{Lazy, Runtime, runtime_name};
 use crate::sandbox::{Launch, Memory, Sandbox, variables};
 use crate::value::Digest;
+use crate::worker::Pool;
 
 const OLDEST: u32 = 20;
 pub const PACKAGES: &str = "node_modules";
@@ -31,7 +32,7 @@ pub struct Node {
     pub identity: Digest,
     environment: Digest,
     pub pool: Lazy<Arc<Pool>>,
-    pub scenario_pool: Lazy<Arc<ScenarioPool>>,
+    pub scenario_pool: Lazy<Arc<Pool>>,
     pub hooked: HookedCode,
 }
 

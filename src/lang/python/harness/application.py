@@ -1,7 +1,7 @@
 """The worker for one revision of an application. It loads real modules once, and forks for each
 function, so nothing that one function does is seen by the next.
 
-It speaks the JSON lines that `src/lang/scenario_wire.rs` describes.
+It speaks the JSON lines that `src/worker/protocol.rs` describes.
 """
 
 from __future__ import annotations
@@ -45,6 +45,7 @@ from scd_channel import Channel
 MOST_BLOCKS = 2_000_000
 # What it holds after this many functions, a new one would soon hold too. It may grow by half.
 FIRST_FUNCTIONS = 100
+PLANTING_STEPS = 100_000
 
 
 @dataclass
@@ -111,7 +112,6 @@ class Worker:
         return self.opened % FIRST_FUNCTIONS == 0 and sys.getallocatedblocks() > self.most_blocks
 
     def open(self, request: Any) -> None:
-        self.close(request["slot"])
         self.prepare(request)
         if self.is_overgrown():
             self.channel.send({"note": "retire"})
@@ -151,19 +151,19 @@ class Worker:
             late_loading.reload_in_order(request["path"])
         if request["planted"]:
             loading.load(request["planted"][0])
-            scd_guard.begin(runs.PATIENT_STEPS, runs.SECONDS)
+            scd_guard.begin(PLANTING_STEPS, runs.SECONDS)
             planting.plant(*request["planted"])
             scd_guard.rest()
         session = runs.Runs(request)
         for line in requests:
             batch = json.loads(line)["run"]
-            for scenario in batch["scenarios"]:
-                report = session.run(scenario, batch["explains"])
-                self.channel.send({"ran": report})
-                if report["row"].get("exhausted") in ("time", "memory"):
+            for scenario in batch["inputs"]:
+                row = session.run(scenario, batch["budget"]["call_steps"], batch["explains"])
+                self.channel.send({"rows": [row]})
+                if row.get("exhausted") in ("time", "memory"):
                     break
             scd_guard.rest()
-            self.channel.send({"done": session.statements()})
+            self.channel.send({"done": {"statements": session.statements()}})
             # Touching every name would copy each page that holds one.
             fresh = [*islice(reversed(sys.modules), max(0, len(sys.modules) - loaded))][::-1]
             fresh_hooks = [*islice(reversed(sources.compiled), len(sources.compiled) - hooked)]
@@ -221,7 +221,10 @@ def main() -> None:
     for line in channel.reader:
         request = json.loads(line)
         if "open" in request:
-            worker.open(request["open"])
+            worker.open({**request["open"], **request["open"]["code"]})
+        elif "close" in request:
+            worker.close(request["close"])
+            channel.send({"ended": {}})
         else:
             worker.forward(request["run"]["slot"], line)
 

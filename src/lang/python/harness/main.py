@@ -1,6 +1,6 @@
 """The Python worker: starts once, then forks a fresh process for each slice.
 
-It speaks JSON lines on standard input and output, as `src/lang/wire.rs` describes, and uses
+It speaks JSON lines on standard input and output, as `src/worker/protocol.rs` describes, and uses
 only the standard library of Python 3.9.
 """
 
@@ -52,9 +52,10 @@ def serve_slice(
     code = LOADED if is_harmless else 0
     if isinstance(loaded, str):
         channel.send({"refused": loaded})
+        channel.receive()
         return code
-    channel.send("ready")
-    while (request := channel.receive()) not in (None, "close"):
+    channel.send({"ready": []})
+    while "run" in (request := channel.receive() or {}):
         scd_calls.run_batch(loaded, request["run"], channel.send)
     return code
 
@@ -99,15 +100,15 @@ def main() -> None:
     highest_descriptor = scd_guard.highest_open_descriptor() + 1
     # The import statements that a fork has run without harm.
     harmless: set[str] = set()
-    channel.send("ready")
+    channel.send({"ready": []})
     while (request := channel.receive()) is not None:
-        scd_loader.precompile(request["load"])
-        packages = scd_loader.imports_of_packages(request["load"])
+        scd_loader.precompile(request["open"])
+        packages = scd_loader.imports_of_packages(request["open"])
         preload(packages & harmless)
         child = os.fork()
         if child == 0:
             try:
-                os._exit(serve_slice(channel, request["load"], highest_descriptor, installed))
+                os._exit(serve_slice(channel, request["open"], highest_descriptor, installed))
             finally:
                 os._exit(0)
         status = os.waitpid(child, 0)[1]

@@ -79,12 +79,12 @@ def run_batch(target: Target | Program, request: Any, send: Callable[[Any], None
     random.seed(request["seed"])
     randomness = random.getstate()
     rows = []
-    for wires in request["calls"]:
+    for given in request["inputs"]:
         callees = Callees(target.name) if request["callees"] else None
         if callees:
             sys.setprofile(callees)
         scd_statements.hits.clear()
-        row = observe(target, wires, steps, seconds, request["sharing"] == "aliased")
+        row = observe(target, given["arguments"], steps, seconds, request["sharing"] == "aliased")
         if request["statements"]:
             row["ran"] = scd_statements.ran(own_statements)
         if "returned" in row or row.get("accident") is False:

@@ -128,17 +128,17 @@ def find(place: list[str]) -> Any:
 def precompile(order: Any) -> None:
     """Runs before the fork, so that later slices find their shared statements compiled."""
     variant = Variant(order["watched"], order["reversed"])
-    for module in order["slice"]["modules"]:
+    for module in order["code"]["modules"]:
         for statement in module["statements"]:
             # The fork meets the same error, and reports it.
             with contextlib.suppress(Exception):
-                compile_statement(module, statement, variant, order["slice"]["target"])
+                compile_statement(module, statement, variant, order["code"]["target"])
 
 
 def imports_of_packages(order: Any) -> set[str]:
     """The slice's import statements that lead outside the project."""
     found = set()
-    for module in order["slice"]["modules"]:
+    for module in order["code"]["modules"]:
         for statement in module["statements"]:
             top = statement["code"].split()[1].partition(".")[0] if statement["imports"] else ""
             if top and top not in module["roots"]:
@@ -147,13 +147,13 @@ def imports_of_packages(order: Any) -> set[str]:
 
 
 def may_import(order: Any) -> bool:
-    modules = order["slice"]["modules"]
+    modules = order["code"]["modules"]
     return any("import" in one["code"] for module in modules for one in module["statements"])
 
 
 def load(order: Any) -> Target | Program | str:
     """Returns the executable, or the reason why it cannot run."""
-    request, variant = order["slice"], Variant(order["watched"], order["reversed"])
+    request, variant = order["code"], Variant(order["watched"], order["reversed"])
     main = request["target"][0] if request["target"][1] == "__main__" else None
     sys.meta_path.insert(0, SliceFinder(request["modules"], variant, request["target"]))
     vars(builtins)["__import__"] = import_from_slice

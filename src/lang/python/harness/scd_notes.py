@@ -1,4 +1,4 @@
-"""Tells scd what the code has used, in the lines that `src/lang/usage.rs` describes."""
+"""Tells scd what the code has used, in the lines that `src/worker/usage.rs` describes."""
 
 from __future__ import annotations
 

@@ -31,7 +31,7 @@ const ANSWERS: Answers = Answers {
     receiver: RECEIVER_ROOT,
     number: "",
     flag: "",
-    absent: &[" ?none"],
+    absent: &["none"],
     maps_have_fields: false,
 };
 

@@ -11,14 +11,15 @@ use tempfile::TempDir;
 
 use super::runtime::Interpreter;
 use crate::error::Result;
+use crate::lang::Runtimes;
 use crate::lang::paths::join;
 use crate::lang::python::resolve::footprint::Footprint;
 use crate::lang::python::resolve::modules::sibling_roots;
 use crate::lang::python::syntax::function::Function;
-use crate::lang::{Loaded, Runtimes, ScenarioPool, Use, wire};
 use crate::sandbox::{Sandbox, scratch_error};
 use crate::source::{Checkout, Snapshot};
 use crate::value::{Binding, Packed};
+use crate::worker::{Loaded, Pool, Use, wire};
 
 /// A review needs its base and its head, beside the variants of one function. Each holds whole
 /// applications in memory.
@@ -102,7 +103,7 @@ impl Entry {
 #[derive(Default)]
 pub struct Applications {
     /// The workers of each revision, the most recently used last.
-    pools: Mutex<Vec<(Checkout, Arc<ScenarioPool>)>>,
+    pools: Mutex<Vec<(Checkout, Arc<Pool>)>>,
     pub warnings: Arc<Mutex<BTreeSet<String>>>,
 }
 
@@ -112,7 +113,7 @@ impl Applications {
         runtimes: &Runtimes,
         python: &Interpreter,
         checkout: &Checkout,
-    ) -> Result<Arc<ScenarioPool>> {
+    ) -> Result<Arc<Pool>> {
         let sandbox = runtimes.sandbox()?;
         let mut pools = self.pools.lock();
         let pool = match pools.iter().position(|known| known.0 == *checkout) {
@@ -131,7 +132,7 @@ impl Applications {
                         supply(checkout, folder.path(), wanted)
                     }),
                 };
-                let pool = ScenarioPool::new(sandbox.clone(), launch, Some(loaded));
+                let pool = Pool::for_revision(sandbox.clone(), launch, loaded);
                 pool.start_early();
                 fill(folder.path(), python, checkout)?;
                 pool

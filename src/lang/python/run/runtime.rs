@@ -14,9 +14,10 @@ use super::application::{Applications, revisions};
 use super::bytecode::Bytecode;
 use crate::error::{Deadline, Error, Result};
 use crate::lang::paths::head;
-use crate::lang::{Lazy, Pool, Runtime, Runtimes, runtime_name};
+use crate::lang::{Lazy, Runtime, Runtimes, runtime_name};
 use crate::sandbox::{FORKING, Launch, Memory, Sandbox, Worker, variables};
 use crate::value::Digest;
+use crate::worker::Pool;
 
 const OLDEST: [u32; 2] = [3, 9];
 const ADDRESS_SPACE: u64 = 2 << 30;

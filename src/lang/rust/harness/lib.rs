@@ -1,5 +1,5 @@
 //! The Rust worker, which every crate under study is linked with. It speaks JSON lines, as
-//! `src/lang/wire.rs` describes. The user's compiler builds it offline, so it has no dependencies.
+//! `src/worker/protocol.rs` describes. The user's compiler builds it offline, so it has no dependencies.
 
 mod arguments;
 mod call;

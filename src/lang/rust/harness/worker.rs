@@ -19,6 +19,7 @@ const GLANCE_MILLIS: c_int = 10;
 const IDLE_GLANCES: u64 = 200;
 const IDLE_MICROS: c_long = 20_000;
 const ROWS_A_LINE: usize = 64;
+const READY: &str = "{\"ready\":[]}";
 const SIGABRT: c_int = 6;
 const ENOMEM: i32 = 12;
 
@@ -81,7 +82,7 @@ pub fn serve() -> i32 {
     let Ok(channel) = std::io::stdin().as_fd().try_clone_to_owned() else { return 1 };
     CHANNEL.get_or_init(|| channel.into());
     std::panic::set_hook(Box::new(|_| {}));
-    send("\"ready\"");
+    send(READY);
     // SAFETY: this process has one thread, so a fork of it can do anything.
     unsafe {
         signal(SIGABRT, on_abort);
@@ -99,15 +100,15 @@ pub fn serve() -> i32 {
 }
 
 fn serve_function(request: &Json) -> Option<()> {
-    let order = request.get("load")?;
-    let slice = order.get("slice")?;
+    let order = request.get("open")?;
+    let slice = order.get("code")?;
     let Some(shim) = find(slice.get("key")?.text()?) else {
         let reason = slice
             .get("refusal")?
             .text()
             .unwrap_or("is not compiled with the default features on this system");
         send(&format!("{{\"refused\":{}}}", Out::quoted(reason)));
-        return None;
+        return receive().map(drop);
     };
     let planted = slice.get("fault").and_then(|fault| {
         let [probe, kind] = fault.items()? else { return None };
@@ -116,7 +117,7 @@ fn serve_function(request: &Json) -> Option<()> {
     // A fault at a boundary needs the operands, which only watched code notes.
     guard::WATCHED.store(order.is_set("watched") || planted.is_some(), Relaxed);
     planted.into_iter().for_each(|planted| drop(faults::PLANTED.set(planted)));
-    send("\"ready\"");
+    send(READY);
     loop {
         let request = receive()?;
         let batch = request.get("run")?;
@@ -155,9 +156,9 @@ fn run(shim: Shim, batch: &Json) -> Option<()> {
     intercepts::SEED.store(batch.count("seed"), Relaxed);
     intercepts::DREW.store(false, Relaxed);
     let mut streak = 0;
-    for arguments in batch.get("calls")?.items()? {
+    for input in batch.get("inputs")?.items()? {
         guard::begin(call_steps, depth);
-        let made = Call::make(shim, arguments.items()?);
+        let made = Call::make(shim, input.get("arguments")?.items()?);
         let steps = call_steps - guard::steps_left();
         (fuel, streak) = (fuel.saturating_sub(steps), if made.is_ok() { 0 } else { streak + 1 });
         let members = made.unwrap_or_else(|limit| format!("\"exhausted\":\"{limit}\""));

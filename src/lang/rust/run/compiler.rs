@@ -18,12 +18,12 @@ use super::cargo::{self, Attempt};
 use super::mirror::{Mirror, Refusals, Suspects, TARGETS};
 use super::runtime::Toolchain;
 use crate::error::{Deadline, Error, Halt, Result};
-use crate::lang::Pool;
 use crate::lang::rust::resolve::units::{Recipe, Target};
-use crate::lang::wire::shorten;
 use crate::reason::Cause;
 use crate::sandbox::{FORKING, Launch, Memory, Sandbox};
 use crate::value::Digest;
+use crate::worker::Pool;
+use crate::worker::wire::shorten;
 
 /// Each drops what the one before showed not to compile.
 const ROUNDS: usize = 8;

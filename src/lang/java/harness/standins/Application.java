@@ -10,7 +10,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
 
-/** The worker for stand-ins. It speaks the JSON lines that {@code src/lang/scenario_wire.rs} describes. */
+/** The worker for stand-ins. */
 public final class Application extends Supervised {
 
     private static final long MILLIS = 3_000;
@@ -44,6 +44,7 @@ public final class Application extends Supervised {
     private Application() {
         super(STACK_BYTES);
         allowedMillis = MILLIS;
+        Tamed.isStill = true;
     }
 
     private static Field threadLocals() {
@@ -65,37 +66,18 @@ public final class Application extends Supervised {
         }
     }
 
-    private void send(String kind, Object content) throws IOException {
-        send(Json.write(new StringBuilder(), Map.of(kind, content)).toString());
-    }
-
     @Override
-    void greet() throws IOException {
-        Tamed.isStill = true;
-        send("ready", List.of());
-    }
-
-    @Override
-    void abandon(String ending) throws IOException {
-        tellUses();
-        send("{\"ended\":{" + ending + "}}");
-    }
-
-    @Override
-    void answer(Object message) throws IOException {
-        if (((Map<?, ?>) message).get("open") instanceof Map<?, ?> request) {
-            open(request);
-            return;
-        }
-        Map<?, ?> batch = (Map<?, ?>) ((Map<?, ?>) message).get("run");
+    void runBatch(Map<?, ?> batch) throws IOException {
+        long steps = (Long) ((Map<?, ?>) batch.get("budget")).get("call_steps");
         Slot slot = slots.get(batch.get("slot"));
         Uses.current = slot.uses;
-        for (Object one : (List<?>) batch.get("scenarios")) {
+        for (Object one : (List<?>) batch.get("inputs")) {
             Map<?, ?> scenario = (Map<?, ?>) one;
             slot.history.add(session ->
                 session.run(
                     (Long) scenario.get("seed"),
                     (Map<?, ?>) scenario.get("answers"),
+                    steps,
                     (Boolean) batch.get("explains")
                 )
             );
@@ -104,12 +86,12 @@ public final class Application extends Supervised {
                 start(slot, new HookedLoader((List<?>) slot.request.get("bundles")));
                 report = run(slot, 0);
             }
-            tellUses();
-            send("ran", report);
+            flush();
+            send("rows", List.of(report));
         }
         slot.uses.addStarted();
-        tellUses();
-        send("done", slot.session.statements());
+        flush();
+        send("done", Map.of("statements", slot.session.statements()));
     }
 
     /** Whether its classes may differ from those that it would have had alone. */
@@ -132,16 +114,19 @@ public final class Application extends Supervised {
         return report;
     }
 
-    private void tellUses() throws IOException {
+    @Override
+    void flush() throws IOException {
         List<Object> uses = Uses.current.take();
         if (!uses.isEmpty()) {
             send("note", Map.of("used", uses));
         }
     }
 
-    private void open(Map<?, ?> request) throws IOException {
-        List<?> bundles = (List<?>) request.get("bundles");
-        HookedLoader loader = request.containsKey("afresh") ? null : loaders.get(bundles);
+    @Override
+    String open(Map<?, ?> request) throws IOException {
+        Map<?, ?> code = (Map<?, ?>) request.get("code");
+        List<?> bundles = (List<?>) code.get("bundles");
+        HookedLoader loader = (Boolean) request.get("afresh") ? null : loaders.get(bundles);
         if (loader == null || loader.state.isSpoilt()) {
             loader = new HookedLoader(bundles);
             loaders.put(bundles, loader);
@@ -149,12 +134,12 @@ public final class Application extends Supervised {
         if (loaders.size() > KEPT_LOADERS) {
             loaders.remove(loaders.keySet().iterator().next());
         }
-        Slot slot = new Slot(request);
+        Slot slot = new Slot(code);
         slots.put(request.get("slot"), slot);
         String refusal = start(slot, loader);
         slot.uses.addStarted();
-        tellUses();
-        send(refusal == null ? "ready" : "refused", refusal == null ? List.of() : refusal);
+        flush();
+        return refusal;
     }
 
     /** Gives the reason if the method cannot run. */

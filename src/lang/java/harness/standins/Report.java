@@ -18,7 +18,7 @@ import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 
-/** What one run did and asked, as {@code src/lang/scenario_wire.rs} describes it. */
+/** What one run did and asked, as {@code src/worker/protocol.rs} describes it. */
 final class Report {
 
     private static final int TEXT_LIMIT = 2_000;
@@ -137,22 +137,21 @@ final class Report {
         writes.forEach((path, value) -> effects.add(List.of("write", path, List.of(other(value)))));
     }
 
-    Map<String, Object> write(long steps, boolean explains) {
-        Map<String, Object> report = new HashMap<>();
+    Map<Object, Object> write(long steps, boolean explains) {
         String printed = isEvidence() ? Guard.PRINTED.toString(UTF_8) : "";
         int lead = lead();
         row.putAll(Map.of("effects", effects, "printed", printed, "steps", steps));
         row.put("ran", run.session.statementsIn(run.hits));
-        report.putAll(Map.of("row", row, "real", run.isReal, "assumed", run.assumed, "lead", lead));
-        report.put("echo", isEcho && effects.isEmpty() && printed.isEmpty());
-        report.put("calls_other_side", run.callsOtherSide);
+        row.putAll(Map.of("made_up", !run.isReal, "assumed", run.assumed, "novelty", lead));
+        row.put("echo", isEcho && effects.isEmpty() && printed.isEmpty());
+        row.put("calls_other_side", run.callsOtherSide);
         Guard.begin(steps + 1_000, 60);
         run.quiet++;
         if (lead > 0 || explains) {
-            report.putAll(Map.of("questions", questions(explains), "suggestions", suggestions()));
+            row.putAll(Map.of("questions", questions(explains), "suggestions", suggestions()));
         }
-        report.put("types", explains ? run.types : Map.of());
-        return report;
+        row.put("types", explains ? run.types : Map.of());
+        return row;
     }
 
     /** How far the run went where none had gone before. Only a run that did says all that it asked. */

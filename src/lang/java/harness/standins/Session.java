@@ -22,9 +22,6 @@ final class Session {
     /** A reason to stop, after which the scenario starts again. */
     static final String AGAIN = "\"crashed\":\"ClassCastException\"";
 
-    private static final long STEPS = 2_000;
-    /** For the one run that must show that a side does not return. */
-    private static final long PATIENT_STEPS = 40_000;
     private static final int DEPTH = 60;
     private static final int ATTEMPT_LIMIT = 12;
     /** After this many helpers have failed, the one that the method itself called is made up. */
@@ -129,9 +126,8 @@ final class Session {
     }
 
     /** An attempt that fails on its stand-ins teaches the next one. */
-    Map<String, Object> run(long seed, Map<?, ?> pins, boolean explains) {
+    Map<Object, Object> run(long seed, Map<?, ?> pins, long steps, boolean explains) {
         Run.Lessons lessons = new Run.Lessons();
-        long steps = explains ? PATIENT_STEPS : STEPS;
         long spent = 0;
         for (int attempt = 1; ; attempt++) {
             Run run = new Run(this, seed, pins, lessons);

@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 
-/** The methods that one session has entered, for the lines that {@code src/lang/usage.rs} describes. */
+/** The methods that one session has entered, for the lines that {@code src/worker/usage.rs} describes. */
 final class Uses {
 
     /** Of the session that is opening or running. */

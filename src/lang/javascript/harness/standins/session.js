@@ -13,9 +13,8 @@ const standin = require("./standin");
 const { STOP, begin, quietly, run, shorten } = require("./state");
 const { Target } = require("./target");
 
+/** For the report of a run. */
 const STEPS = 20_000;
-/** For the one run that must show that a side does not return. */
-const PATIENT_STEPS = 300_000;
 /** The engine does this many statements in the time that scd allows for one step. */
 const STATEMENTS_A_STEP = 4;
 /** A run is first interrupted after this long. It hangs if it had a processor for half of that. */
@@ -74,8 +73,9 @@ class Session {
         this.target = new Target(request);
     }
 
-    /** @param {{seed: number, answers: Record<string, unknown>}} scenario @param {boolean} explains */
-    async run({ seed, answers }, explains) {
+    /** @param {{seed: number, answers: Record<string, unknown>}} scenario
+     * @param {number} steps @param {boolean} explains @returns {Promise<Record<string, unknown>>} */
+    async run({ seed, answers }, steps, explains) {
         const start = {
             session: this,
             seed,
@@ -83,7 +83,7 @@ class Session {
             texts: new Set(),
             endsLoops: false,
         };
-        const fuel = explains ? PATIENT_STEPS : STEPS;
+        const fuel = steps * STATEMENTS_A_STEP;
         /** @type {Record<string, any>} */
         let row = {};
         let spent = 0;
@@ -114,14 +114,12 @@ class Session {
                 this.target.given.some((given) => spell.isCopy(result, given)));
         const shown = explains && isReal ? `(${this.literals().join(", ")})` : "";
         const report = {
-            row: /** @type {Record<string, any>} */ ({
-                ...ending,
-                effects,
-                printed: printed.toWellFormed(),
-                steps: Math.ceil(spent / STATEMENTS_A_STEP),
-                ran: this.ran(),
-            }),
-            real: isReal,
+            ...ending,
+            effects,
+            printed: printed.toWellFormed(),
+            steps: Math.ceil(spent / STATEMENTS_A_STEP),
+            ran: this.ran(),
+            made_up: !isReal,
             echo: isEcho,
             calls_other_side: this.request.other_side.some(
                 (number) => !this.own.has(number) && run.entered.has(number),
@@ -236,10 +234,10 @@ class Session {
             fresh.some((probe) => this.aims.has(Math.floor(probe / PROBES))) ||
             !this.endings.has(ending);
         this.endings.add(ending);
-        const lead = isAimed ? 2 : Number(fresh.length > 0);
-        return lead > 0 || explains
-            ? { lead, questions: this.questions(explains), suggestions: this.suggestions() }
-            : { lead };
+        const novelty = isAimed ? 2 : Number(fresh.length > 0);
+        return novelty > 0 || explains
+            ? { novelty, questions: this.questions(explains), suggestions: this.suggestions() }
+            : {};
     }
 
     /** @param {boolean} explains */

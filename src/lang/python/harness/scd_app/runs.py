@@ -29,9 +29,8 @@ from scd_app import (
 from scd_app.standin import StandIn, facts
 from scd_app.state import ABSENT, Boundary, noise, run, shorten
 
+# This many steps may take that long, and so may the report of a run.
 STEPS = 6_000
-# For the one run that must show that a side does not return.
-PATIENT_STEPS = 100_000
 SECONDS = 0.5
 DEPTH = 600
 TEXT_LIMIT = 2_000
@@ -76,12 +75,12 @@ class Runs:
         run.texts = [(noise(text, 0), text) for text in texts if type(text) is str]
         run.numbers = sorted(one for one in literals if type(one) is int and abs(one) < 5_000)
 
-    def run(self, scenario: Any, explains: bool) -> dict[str, Any]:
-        while (report := self.attempt(scenario, explains)) is None:
+    def run(self, scenario: Any, steps: int, explains: bool) -> dict[str, Any]:
+        while (report := self.attempt(scenario, steps, explains)) is None:
             pass
         return report
 
-    def attempt(self, scenario: Any, explains: bool) -> dict[str, Any] | None:
+    def attempt(self, scenario: Any, steps: int, explains: bool) -> dict[str, Any] | None:
         """None if it needed a module or hooks that were not there yet."""
         pins = {key: build(wire, {}) for key, wire in scenario["answers"].items()}
         run.begin(scenario["seed"], pins, explains)
@@ -90,7 +89,6 @@ class Runs:
         scd_statements.hits.clear()
         hooks.operands.clear()
         self.carried, self.result, self.error = [], ABSENT, None
-        steps = PATIENT_STEPS if explains else STEPS
         # The time grows with the steps, or a slow machine would end a run that they should end.
         scd_guard.begin(steps, SECONDS * steps / STEPS)
         entering.needs.is_open = True
@@ -106,7 +104,7 @@ class Runs:
         elif "returned" in row or "raised" in row:
             row.update(effects=effects, printed=printable(printed))
         row.update(steps=spent, ran=scd_statements.ran(self.target.compiled.statements))
-        report = {"row": row, "real": run.is_real, **self.findings(row)}
+        report = {**row, "made_up": not run.is_real, **self.findings(row)}
         report["calls_other_side"] = not self.other_sides.isdisjoint(scd_statements.hits)
         if "returned" in row and not effects and not printed:
             # An integer can be too long to write.
@@ -204,7 +202,7 @@ class Runs:
         ending = str(row.get("raised") or row.get("crashed") or row.get("exhausted"))
         lead = 2 if fresh & self.aims or ending not in self.endings else int(bool(fresh))
         self.endings.add(ending)
-        found: dict[str, Any] = {"lead": lead, "assumed": sorted(run.assumed)}
+        found: dict[str, Any] = {"novelty": lead, "assumed": sorted(run.assumed)}
         if lead or run.explains:
             found["questions"] = self.questions()
             found["suggestions"] = self.suggestions()
