@@ -14,6 +14,7 @@ mod cache {
 /// The salsa database, then its queries in the order of the data.
 mod db {
     pub mod answers;
+    pub mod candidates;
     pub mod classes;
     pub mod clones;
     pub mod context;
@@ -53,7 +54,7 @@ mod ops {
 }
 
 pub use db::faults::{Located, Unshared};
-pub use ops::engine::Engine;
+pub use ops::engine::{Engine, Suspects};
 pub use ops::evaluation::Evaluation;
 pub use ops::evaluation::Experiment;
 pub use ops::inventory::Inventory;

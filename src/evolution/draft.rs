@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::relatives::{by_behaviour, suspects};
-use crate::detect::Verdict;
+use crate::detect::{Neighbours, Verdict, may_answer_alike};
 use crate::engine::{Engine, Inventory};
 use crate::error::{Error, Halt};
 use crate::findings::{Match, Pair, Search};
 use crate::lang::Unit;
 use crate::source::Scope;
+use crate::value::{Executable, Interface};
 
 /// The suspects judged for one function of a draft.
 const ATTEMPTS: usize = 8;
@@ -30,7 +30,7 @@ pub fn find_draft(engine: &mut Engine, path: &str, text: Arc<[u8]>) -> Result<Se
         let hint = "give whole functions with their imports, and a Java method inside its class";
         return Err(Error::new(format!("the draft {problem}"), hint).into());
     }
-    let suspects = suspects(engine, &inventory.units, &drafts)?;
+    let suspects = engine.suspects(&inventory.units, &drafts)?;
     let mut pairs = Vec::new();
     for draft in &drafts {
         let near = suspects.get(&draft.executable.id()).cloned().unwrap_or_default();
@@ -89,6 +89,37 @@ fn matches(
     let best = pairs.iter().map(|pair| pair.verdict.max(Verdict::Conditional)).min();
     pairs.retain(|pair| Some(pair.verdict) <= best);
     Ok(pairs)
+}
+
+/// The functions that take as many arguments as a draft and did much the same on stand-ins, the
+/// most alike first. A draft shares few words with what it repeats, so all of those are run.
+fn by_behaviour(
+    engine: &Engine,
+    all: &[Arc<Unit>],
+    draft: &Arc<Unit>,
+) -> Result<Vec<Arc<Unit>>, Halt> {
+    let Ok(ours) = draft.subject.as_ref().map(|subject| &subject.interface) else {
+        return Ok(Vec::new());
+    };
+    let required = |interface: &Interface| {
+        let signature = interface.stand_ins.as_ref();
+        signature.map(|own| own.parameters.iter().filter(|declared| !declared.optional).count())
+    };
+    let fits = |unit: &&Arc<Unit>| {
+        let Executable { name, size, .. } = &unit.executable;
+        let is_like = |theirs: &Interface| {
+            ours.shares_stand_ins(theirs)
+                && required(ours) == required(theirs)
+                && may_answer_alike(&ours.returns, &theirs.returns)
+        };
+        name.contains('.') == draft.executable.name.contains('.')
+            && size.operations > 0
+            && unit.subject.as_ref().is_ok_and(|subject| is_like(&subject.interface))
+    };
+    let fitting: Vec<_> = [draft].into_iter().chain(all.iter().filter(fits)).cloned().collect();
+    let clues = engine.scenario_clues(&fitting)?;
+    let near = Neighbours::new(clues.iter().map(Vec::as_slice).collect()).of(0, 0.0);
+    Ok(near.into_iter().map(|(at, _)| fitting[at].clone()).collect())
 }
 
 /// The user has asked, so a clone counts even where a scan would find its evidence too weak. Two that

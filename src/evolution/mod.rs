@@ -2,6 +2,7 @@
 
 mod accounts;
 mod changes;
+mod clones;
 mod draft;
 mod edits;
 mod history;
@@ -9,7 +10,6 @@ mod lineage;
 mod matching;
 mod owed;
 mod reach;
-mod relatives;
 mod review;
 mod uncovered;
 mod versions;

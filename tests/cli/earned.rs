@@ -15,7 +15,7 @@ fn version(text: &str, side: usize) -> String {
     parts.by_ref().filter(|(at, _)| at % 2 == 0 || at / 2 % 2 == side).map(|part| part.1).collect()
 }
 
-fn edited(files: &[(&str, &str)]) -> Project {
+pub fn edited(files: &[(&str, &str)]) -> Project {
     let write = |project: &Project, side| {
         files.iter().for_each(|(path, text)| project.write(path, version(text, side)))
     };
@@ -28,7 +28,7 @@ fn edited(files: &[(&str, &str)]) -> Project {
     project
 }
 
-fn row<'r>(report: &'r Json, wanted: &str) -> &'r Json {
+pub fn row<'r>(report: &'r Json, wanted: &str) -> &'r Json {
     let is_it = |row: &&Json| {
         name(&row["id"]) == wanted || name(&row["id"]).ends_with(&format!(".{wanted}"))
     };

@@ -16,6 +16,7 @@ mod faults;
 mod find;
 mod fuzz;
 mod git_setups;
+mod harnesses;
 mod history;
 mod hook;
 mod hook_managers;

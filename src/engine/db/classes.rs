@@ -1,36 +1,20 @@
-//! The candidates and the classes of a scan.
+//! The classes of a scan.
 
-use super::population::{Population, population};
-use crate::detect::{Vocabulary, copies, pairs_on_stand_ins};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::candidates::{Candidates, candidates};
 use super::clones::settle;
 use super::database::{Database, Db, Listing};
+use super::population::{Population, population};
 use super::verdicts::{Units, WITNESS_LIMIT, judge, recheck};
-use crate::detect::{
-    self, Basis, Buckets, Class, Classes, Edge, Judgement, Partner, Purpose, Status,
-};
+use crate::detect::{self, Basis, Class, Classes, Judgement, Purpose};
 use crate::error::Halt;
 use crate::findings::{ClassReport, Pair};
 use crate::lang::Unit;
 use crate::value::{Executable, Uses};
-
-/// The pairs that are worth judging.
-pub struct Candidates {
-    buckets: Buckets,
-    edges: Vec<Edge>,
-    /// These two go by the indices of units.
-    on_stand_ins: Vec<[usize; 2]>,
-    copies: Vec<Vec<usize>>,
-}
-
-#[salsa::tracked(no_eq)]
-fn candidates(db: &dyn Db, listing: Listing) -> Result<Candidates, Halt> {
-    Ok(Candidates::of(db.inner(), population(db, listing).as_ref().map_err(Clone::clone)?))
-}
 
 #[salsa::tracked]
 pub fn classes(db: &dyn Db, listing: Listing) -> Result<Vec<ClassReport>, Halt> {
@@ -66,34 +50,6 @@ fn judge_in_scan<'u>(
 }
 
 impl Candidates {
-    pub fn of(db: &Database, population: &Population) -> Candidates {
-        let (Population { units, statuses, .. }, candidates) =
-            (population, population.candidates());
-        let buckets = Buckets::new(&candidates);
-        let edges =
-            buckets.edges(&buckets.index(&candidates), |a, b| population.affinity(db, a, b));
-        let mut copies =
-            copies(units.iter().map(|unit| &unit.executable)).into_values().collect_vec();
-        copies.iter_mut().for_each(|group| group.sort_by_key(|&at| statuses[at] != Status::Traced));
-        // The first of each group of copies stands for the rest.
-        let repeated: HashSet<_> = copies.iter().flat_map(|group| &group[1..]).collect();
-        let chosen = (0..units.len()).filter(|at| {
-            let has_stand_ins =
-                units[*at].subject.as_ref().is_ok_and(|s| s.interface.stand_ins.is_some());
-            has_stand_ins && !matches!(statuses[*at], Status::Trivial(_)) && !repeated.contains(at)
-        });
-        let chosen: Vec<_> = chosen.collect();
-        let partners = chosen.iter().map(|&at| Partner {
-            executable: &units[at].executable,
-            is_traced: statuses[at] == Status::Traced,
-            trace: population.scenario_trace(at),
-        });
-        let vocabulary = Vocabulary::of(units.iter().map(|unit| &unit.executable));
-        let pairs = pairs_on_stand_ins(&partners.collect_vec(), &vocabulary).into_iter();
-        let on_stand_ins = pairs.map(|pair| pair.map(|side| chosen[side])).collect();
-        Candidates { buckets, edges, on_stand_ins, copies }
-    }
-
     /// By the indices of candidates.
     pub fn classes_on_values(
         &self,

@@ -1,11 +1,13 @@
 //! A list of units with what running them showed.
 
-use super::traces::{code, scenario_trace, sketch};
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
+use itertools::Itertools;
+
 use super::database::{Database, Db, Listing};
 use super::files::scanned_units;
+use super::traces::{code, scenario_trace, sketch};
 use super::verdicts::affinity;
 use crate::detect::{Affinity, Bands, Candidate, ScenarioTrace, Sketch, Status};
 use crate::error::Halt;
@@ -14,7 +16,8 @@ use crate::lang::Unit;
 
 pub struct Population {
     pub units: Vec<Arc<Unit>>,
-    pub statuses: Vec<Status>,
+    /// `None` for a unit that has not run.
+    pub statuses: Vec<Option<Status>>,
     sketches: Vec<Option<Arc<(Sketch, Bands)>>>,
     /// For each candidate, the index of its unit. Candidates are the units that were traced on values.
     pub traced: Vec<usize>,
@@ -29,9 +32,42 @@ pub fn population(db: &dyn Db, listing: Listing) -> Result<Population, Halt> {
 impl Population {
     /// Units that the time budget does not reach are skipped.
     pub fn run(db: &Database, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
-        let mut population = Population::run_on_values(db, units)?;
-        let Population { units, sketches, statuses, on_stand_ins, .. } = &mut population;
-        let wanting = (0..units.len()).filter_map(|at| {
+        let (all, mut population) = (Vec::from_iter(0..units.len()), Population::unrun(units));
+        population.run_on_values(db, &all)?;
+        population.run_on_stand_ins(db, &all)?;
+        Ok(population)
+    }
+
+    pub fn unrun(units: Vec<Arc<Unit>>) -> Population {
+        let (statuses, sketches) = (vec![None; units.len()], vec![None; units.len()]);
+        Population { units, statuses, sketches, traced: Vec::new(), on_stand_ins: HashMap::new() }
+    }
+
+    /// Passes over those that have run.
+    pub fn run_on_values(&mut self, db: &Database, chosen: &[usize]) -> Result<(), Halt> {
+        let fresh = chosen.iter().copied().filter(|&at| self.statuses[at].is_none());
+        let fresh = fresh.unique().collect_vec();
+        let sketches = db.ask_each("Running functions", &fresh, |db, &at| {
+            let subject = self.units[at].subject.as_ref();
+            let subject = subject.map_err(|reason| Halt::Unavailable(reason.clone()))?;
+            sketch(db, code(db, subject)).clone().map(|sketch| sketch.result)
+        });
+        for (at, sketch) in fresh.into_iter().zip(sketches) {
+            let status = match &sketch {
+                Ok(sketch) => sketch.0.status.clone(),
+                Err(halt) => Status::Skipped(halt.clone().into_reason()?),
+            };
+            self.traced.extend((status == Status::Traced).then_some(at));
+            (self.statuses[at], self.sketches[at]) = (Some(status), sketch.ok());
+        }
+        self.traced.sort_unstable();
+        Ok(())
+    }
+
+    /// Runs those for which values were not enough.
+    pub fn run_on_stand_ins(&mut self, db: &Database, chosen: &[usize]) -> Result<(), Halt> {
+        let Population { units, sketches, statuses, on_stand_ins, .. } = self;
+        let wanting = chosen.iter().unique().filter_map(|&at| {
             let (subject, sketch) = (units[at].subject.as_ref().ok()?, &sketches[at].as_ref()?.0);
             sketch.needs_stand_ins(&subject.interface).then_some((at, subject, sketch))
         });
@@ -41,47 +77,32 @@ impl Population {
                 scenario_trace(db, code(db, subject)).clone().map(|trace| trace.result)
             });
         for ((at, subject, sketch), trace) in wanting.into_iter().zip(traces) {
-            statuses[at] = match &trace {
+            statuses[at] = Some(match &trace {
                 Ok(trace) => sketch.status_with(&subject.interface, trace),
                 Err(halt) => Status::Skipped(halt.clone().into_reason()?),
-            };
+            });
             on_stand_ins.extend(trace.map(|trace| (at, trace)));
         }
-        Ok(population)
+        Ok(())
     }
 
-    pub fn run_on_values(db: &Database, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
-        let sketches = db.ask_each("Running functions", &units, |db, unit| {
-            let subject =
-                unit.subject.as_ref().map_err(|reason| Halt::Unavailable(reason.clone()))?;
-            sketch(db, code(db, subject)).clone().map(|sketch| sketch.result)
-        });
-        let statuses = sketches.iter().map(|sketch| match sketch {
-            Ok(sketch) => Ok(sketch.0.status.clone()),
-            Err(halt) => halt.clone().into_reason().map(Status::Skipped),
-        });
-        let statuses: Vec<_> = statuses.collect::<Result<_, _>>()?;
-        let traced = (0..units.len()).filter(|&at| statuses[at] == Status::Traced).collect();
-        let sketches = sketches.into_iter().map(Result::ok).collect();
-        Ok(Population { units, statuses, sketches, traced, on_stand_ins: HashMap::new() })
-    }
-
+    /// Of those that have run.
     pub fn entries(&self) -> Vec<Entry> {
-        let entry = |(unit, status): (&Arc<Unit>, &Status)| Entry {
-            executable: unit.executable.clone(),
-            status: status.clone(),
+        let entry = |(unit, status): (&Arc<Unit>, &Option<Status>)| {
+            Some(Entry { status: status.clone()?, executable: unit.executable.clone() })
         };
-        self.units.iter().zip(&self.statuses).map(entry).collect()
+        self.units.iter().zip(&self.statuses).filter_map(entry).collect()
     }
 
     pub fn unit(&self, candidate: usize) -> &Arc<Unit> {
         &self.units[self.traced[candidate]]
     }
 
-    /// By the index of a unit. Empty if it did not run on stand-ins.
-    pub fn scenario_trace(&self, unit: usize) -> &ScenarioTrace {
+    /// By the index of a unit. Empty if values were enough, and `None` if it is trivial or has not run.
+    pub fn scenario_trace(&self, unit: usize) -> Option<&ScenarioTrace> {
         static EMPTY: LazyLock<ScenarioTrace> = LazyLock::new(ScenarioTrace::default);
-        self.on_stand_ins.get(&unit).map_or(&EMPTY, |trace| trace)
+        self.statuses[unit].as_ref().filter(|status| !matches!(status, Status::Trivial(_)))?;
+        Some(self.on_stand_ins.get(&unit).map_or(&EMPTY, |trace| trace))
     }
 
     pub fn candidates(&self) -> Vec<Candidate<'_>> {

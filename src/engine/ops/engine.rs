@@ -1,10 +1,11 @@
 //! One database that moves across revisions and serves one request after another.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::detect::Affinity;
+use crate::engine::db::candidates::suspects;
 use crate::engine::db::context::Context;
 use crate::engine::db::database::Database;
 use crate::engine::db::population::Population;
@@ -17,6 +18,9 @@ use crate::lang::{Language, Subject, Unit};
 use crate::model::SummaryModel;
 use crate::source::Workspace;
 use crate::store::Store;
+
+/// By the id of a unit: those that may be its clones, the best to reuse first.
+pub type Suspects = HashMap<String, Vec<Arc<Unit>>>;
 
 pub struct Engine {
     pub(in crate::engine) db: Database,
@@ -79,9 +83,17 @@ impl Engine {
         self.unless_runtime_failed(Population::run(&self.db, units)?)
     }
 
-    /// Like `run`, without stand-ins.
-    pub fn run_on_values(&self, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
-        self.unless_runtime_failed(Population::run_on_values(&self.db, units)?)
+    /// `wanted` are among `all`.
+    pub fn suspects(&self, all: &[Arc<Unit>], wanted: &[Arc<Unit>]) -> Result<Suspects, Halt> {
+        if wanted.is_empty() {
+            return Ok(Suspects::new());
+        }
+        let ids: HashSet<_> = wanted.iter().map(|unit| unit.executable.id()).collect();
+        let wanted = all.iter().positions(|unit| ids.contains(&unit.executable.id())).collect_vec();
+        let found = wanted.iter().zip(suspects(&self.db, all, &wanted)?).map(|(&at, others)| {
+            (all[at].executable.id(), others.into_iter().map(|other| all[other].clone()).collect())
+        });
+        self.unless_runtime_failed(found.collect())
     }
 
     /// What each did on stand-ins, even if generated values were enough for it.
@@ -92,11 +104,6 @@ impl Engine {
         });
         let or_none = |halt: Halt| halt.into_reason().map(|_| Vec::new());
         clues.into_iter().map(|clues: Result<_, Halt>| clues.or_else(or_none)).collect()
-    }
-
-    /// Of two candidates of a population.
-    pub fn affinity(&self, population: &Population, a: usize, b: usize) -> Option<Affinity> {
-        population.affinity(&self.db, a, b)
     }
 
     /// A broken runtime costs only its language, unless the project has no other.

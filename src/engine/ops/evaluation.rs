@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::detect::may_be_linked;
 use crate::detect::paper::{Parameters, Stage};
-use crate::engine::db::classes::Candidates;
+use crate::engine::db::candidates::Candidates;
 
 use super::engine::Engine;
 use crate::engine::db::population::Population;
@@ -156,7 +156,7 @@ impl Engine {
                 .filter(|&(a, b)| may_be_linked(candidates[a].sketch, candidates[b].sketch))
                 .collect_vec()
         });
-        let is_alike = |&(a, b): &(usize, usize)| self.affinity(population, a, b).is_some();
+        let is_alike = |&(a, b): &(usize, usize)| population.affinity(&self.db, a, b).is_some();
         let (alike, second) = timed(|| linked.iter().copied().filter(is_alike).collect_vec());
         let (classes, third) =
             timed(|| Candidates::of(&self.db, population).classes_on_values(&self.db, population));
