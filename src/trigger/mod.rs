@@ -4,6 +4,7 @@ mod calendar;
 mod dictionary;
 mod edge;
 mod generate;
+mod leads;
 mod letters;
 mod mutate;
 mod operands;

@@ -1,19 +1,21 @@
-//! Proposes scenarios for stand-ins: each answer that a novel run gave is turned around, and the
-//! suggestions of its comparisons are taken up.
+//! Proposes scenarios for stand-ins: each answer that a novel run gave is turned around, and its
+//! leads are followed.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 use std::rc::Rc;
 
 use fastrand::Rng;
+use itertools::Itertools;
 
-use super::{Mutator, Reach, dictionary};
-use crate::value::{Key, Novelty, Question, Report, Scenario, Type, Value};
+use super::leads::{Answer, Given};
+use super::{Mutator, Reach};
+use crate::value::{Novelty, Question, Report, Scenario, Type, Value};
 
 /// Every executable meets the scenarios with these first seeds, and no further answers.
 pub const SHARED_SEEDS: u64 = 10;
-/// A worker suggests a text that matches a regular expression as this word and the expression.
-const PATTERN: &str = "pattern";
+/// The answers that the leads of one run may suggest.
+const SUGGESTION_LIMIT: usize = 160;
 const ANSWER_LIMIT: usize = 48;
 
 /// One answer changed in a scenario that has run. The lowest cost goes first, then the newest.
@@ -24,19 +26,19 @@ struct Step {
     position: Reverse<usize>,
     /// How often its answer had been tried when its cost was reckoned.
     tries: u32,
-    answer: (Key, Value),
+    answer: Answer,
 }
 
 pub struct ScenarioSearch {
     mutator: Mutator,
     /// The novel runs, with all that they asked or suggested.
     corpus: Vec<(Scenario, Rc<[Question]>)>,
-    suggested: Vec<(Key, Value)>,
+    suggested: Vec<Answer>,
     steps: BinaryHeap<Step>,
     /// The first step with each answer, and the scenario that it led to.
-    taken: Vec<(Scenario, (Key, Value))>,
+    taken: Vec<(Scenario, Answer)>,
     next_two: [usize; 2],
-    tries: HashMap<(Key, Value), u32>,
+    tries: HashMap<Answer, u32>,
     seen: HashSet<Scenario>,
     next_seed: u64,
     texts: Vec<Value>,
@@ -77,12 +79,15 @@ impl ScenarioSearch {
         }
         let base = if report.novelty == Novelty::InTarget { 0 } else { 4 };
         let mut answers = Vec::new();
-        for suggestion in &report.suggestions {
-            let answer = (suggestion.key.clone(), self.spelled(&suggestion.answer));
+        let (given, rng) = (Given::of(report), &mut self.mutator.rng);
+        let suggested = report.leads.iter().flat_map(|lead| {
+            given.answers_for(&lead.observation, rng).into_iter().map(|own| (own, lead.is_urgent))
+        });
+        for (answer, is_urgent) in suggested.unique_by(|own| own.0.clone()).take(SUGGESTION_LIMIT) {
             if !self.tries.contains_key(&answer) && self.suggested.len() < 1_000 {
                 self.suggested.push(answer.clone());
             }
-            answers.push((if suggestion.is_urgent { 0 } else { 3 }, answer));
+            answers.push((if is_urgent { 0 } else { 3 }, answer));
         }
         for question in &report.questions {
             let is_text = question.options == 0 && matches!(question.answer, Value::Text(_));
@@ -99,15 +104,6 @@ impl ScenarioSearch {
             self.steps.push(Step { cost, run: self.corpus.len(), position, tries: 0, answer });
         }
         self.corpus.push((scenario.clone(), report.questions.as_slice().into()));
-    }
-
-    fn spelled(&mut self, answer: &Value) -> Value {
-        match answer.children()[..] {
-            [Value::Text(word), Value::Text(pattern)] if word == PATTERN => {
-                Value::Text(dictionary::sample(pattern, &mut self.mutator.rng).unwrap_or_default())
-            }
-            _ => answer.clone(),
-        }
     }
 
     /// Mostly single steps from novel runs. The rest change several answers by chance.
@@ -197,7 +193,7 @@ impl ScenarioSearch {
 mod tests {
     use super::*;
     use crate::trigger::simpler_scenarios;
-    use crate::value::Suggestion;
+    use crate::value::{Key, Lead, Observation};
 
     fn at(path: &str) -> Key {
         Key::new(path, "")
@@ -208,16 +204,16 @@ mod tests {
         Question { key, answer, usual, options, is_own: true, words: String::new() }
     }
 
-    fn novel(questions: Vec<Question>, suggestions: Vec<Suggestion>) -> Report {
-        Report { novelty: Novelty::InTarget, questions, suggestions, ..Report::default() }
+    fn novel(questions: Vec<Question>, leads: Vec<Lead>) -> Report {
+        Report { novelty: Novelty::InTarget, questions, leads, ..Report::default() }
     }
 
     #[test]
-    fn a_suggested_pattern_comes_first_as_a_text_that_matches() {
+    fn an_urgent_lead_comes_first() {
         let mut search = ScenarioSearch::new(Rng::with_seed(1), &[]);
-        let answer = Value::Tuple(vec![Value::text(PATTERN), Value::text("ab{3}")]);
-        let suggestion = Suggestion { key: at("code"), answer, is_urgent: true };
-        let run = novel(vec![question("flag", Value::Bool(false), 0)], vec![suggestion]);
+        let observation = Observation::Sought(at("code"), Value::text("abbb"));
+        let lead = Lead { observation, is_urgent: true };
+        let run = novel(vec![question("flag", Value::Bool(false), 0)], vec![lead]);
         search.learn(&Scenario::default(), &run);
         let expected = [("code", Value::text("abbb")), ("flag", Value::Bool(true))];
         assert_eq!(

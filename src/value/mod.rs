@@ -38,7 +38,7 @@ pub use likeness::Likeness;
 pub use observed::{ObservedCall, RESULT};
 pub use outcome::{Effect, EffectKind, Ending, Limit, Outcome};
 pub use packed::Packed;
-pub use report::{Callee, Novelty, Operands, Question, Replay, Report, Suggestion};
+pub use report::{Callee, Lead, Novelty, Observation, Operands, Question, Replay, Report, Search};
 pub use runner::{Batch, Budget, RunMode, Runner, Sharing};
 pub use signature::{Binding, Declared, RECEIVER_ROOT, Signature};
 pub use syntax::{Definition, Outline, Syntax, SyntaxKind, edited};

@@ -17,10 +17,12 @@ pub struct Report {
     pub novelty: Novelty,
     /// The project's helpers that could not run on stand-ins, and were made up too.
     pub assumed: Vec<String>,
-    /// These three are empty unless the run was novel or explained.
+    /// These four are empty unless the run was novel or explained.
     pub operands: Operands,
     pub questions: Vec<Question>,
-    pub suggestions: Vec<Suggestion>,
+    pub leads: Vec<Lead>,
+    /// The texts that stand-ins gave without a question.
+    pub texts: Vec<(Key, String)>,
     /// Empty unless they were asked for.
     pub callees: Vec<Callee>,
     /// If it was explained, the type that each path was given.
@@ -79,13 +81,35 @@ impl Question {
     }
 }
 
-/// An answer that would probably take the code down another path.
+/// Something that a run did, and that another answer would turn around.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Suggestion {
-    pub key: Key,
-    pub answer: Value,
-    /// It aims at a way out of a condition that no run has taken.
+pub struct Lead {
+    pub observation: Observation,
+    /// It bears on a way out of a condition that no run has taken.
     pub is_urgent: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Observation {
+    /// The code tested a stand-in for this answer.
+    Sought(Key, Value),
+    /// It compared two texts or numbers. With them come the numbers that it read last, if the worker can tell.
+    Compared([Value; 2], Option<Vec<Key>>),
+    /// It looked for the second text in the first.
+    Searched(String, String, Search),
+    /// It handed this text to a parser.
+    Parsed(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Search {
+    Start,
+    End,
+    Inside,
+    Separator,
+    /// For a regular expression.
+    Pattern,
 }
 
 /// An explained run in the syntax of its language, for a person or a test to repeat.

@@ -19,11 +19,13 @@ use serde_json::Value as Json;
 use super::wire::{decode, each, encode, encode_call, shorten};
 use crate::reason::Reason;
 use crate::value::{
-    Branches, Budget, Call, Effect, EffectKind, Ending, Input, Key, Limit, Novelty, Outcome,
-    Question, Replay, Report, RunMode, Statements, Suggestion,
+    Branches, Budget, Call, Effect, EffectKind, Ending, Input, Key, Lead, Limit, Novelty,
+    Observation, Outcome, Question, Replay, Report, RunMode, Search, Statements,
 };
 
 const LIST_LIMIT: usize = 32;
+/// Each lead is held against each answer.
+const LEAD_LIMIT: usize = 250;
 /// Keys come from the worker, and go back to it in every scenario that answers them.
 const KEY_LIMIT: usize = 2_000;
 /// It stands between the path of a key and its aspect.
@@ -133,15 +135,41 @@ pub struct Row {
     /// 1 for something new in a helper, 2 in the function itself.
     novelty: u8,
     /// Present when a watched call reached a new branch: the operands that it compared.
-    lead: Option<Vec<(Json, Json)>>,
+    operands: Option<Vec<(Json, Json)>>,
     callees: Vec<(String, Json, Json)>,
     assumed: Vec<String>,
     /// The key, the answer, the usual one, the number of options, `is_own`, and the words.
     questions: Vec<(String, Json, Json, u32, bool, String)>,
-    suggestions: Vec<(String, Json, bool)>,
+    /// Each with whether it is urgent.
+    leads: Vec<(Observed, bool)>,
+    /// By their keys.
+    texts: Vec<(String, String)>,
     types: BTreeMap<String, String>,
     names: BTreeMap<String, String>,
     replay: Option<Box<Replay>>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Observed {
+    Sought(String, Json),
+    Compared(Json, Json, Option<Vec<String>>),
+    Searched(String, String, Search),
+    Parsed([String; 1]),
+}
+
+impl Observed {
+    fn read(self) -> Option<Observation> {
+        Some(match self {
+            Observed::Sought(key, answer) => Observation::Sought(read_key(&key)?, decode(answer)?),
+            Observed::Compared(left, right, read) => {
+                let read = read.map(|keys| keys.iter().filter_map(|key| read_key(key)).collect());
+                Observation::Compared([decode(left)?, decode(right)?], read)
+            }
+            Observed::Searched(text, part, search) => Observation::Searched(text, part, search),
+            Observed::Parsed([text]) => Observation::Parsed(text),
+        })
+    }
 }
 
 impl Row {
@@ -179,12 +207,12 @@ impl Row {
             overflowed: self.overflowed,
             steps: self.steps,
         };
-        let novelty = match (self.novelty, &self.lead) {
+        let novelty = match (self.novelty, &self.operands) {
             (0, None) => Novelty::None,
             (1, None) => Novelty::InHelper,
             _ => Novelty::InTarget,
         };
-        let operands = self.lead.into_iter().flatten().take(LIST_LIMIT);
+        let operands = self.operands.into_iter().flatten().take(LIST_LIMIT);
         let callee = |(name, arguments, result): (String, _, _)| {
             Some((shorten(&name), each(arguments, decode)?, decode(result)?))
         };
@@ -192,9 +220,10 @@ impl Row {
             let (key, answer, usual) = (read_key(&key)?, decode(answer)?, decode(usual)?);
             Some(Question { key, answer, usual, options, is_own, words })
         };
-        let suggestion = |(key, answer, is_urgent): (String, _, _)| {
-            Some(Suggestion { key: read_key(&key)?, answer: decode(answer)?, is_urgent })
+        let lead = |(observed, is_urgent): (Observed, _)| {
+            Some(Lead { observation: observed.read()?, is_urgent })
         };
+        let texts = self.texts.into_iter().take(LEAD_LIMIT);
         let report = Report {
             is_made_up: self.made_up,
             is_echo: self.echo,
@@ -203,7 +232,8 @@ impl Row {
             assumed: self.assumed,
             operands: operands.filter_map(|(a, b)| Some((decode(a)?, decode(b)?))).collect(),
             questions: self.questions.into_iter().filter_map(question).collect(),
-            suggestions: self.suggestions.into_iter().filter_map(suggestion).collect(),
+            leads: self.leads.into_iter().take(LEAD_LIMIT).filter_map(lead).collect(),
+            texts: texts.filter_map(|(key, text)| Some((read_key(&key)?, text))).collect(),
             callees: self.callees.into_iter().take(LIST_LIMIT).filter_map(callee).collect(),
             types: self.types,
             names: self.names,
@@ -238,7 +268,7 @@ mod tests {
     use super::*;
     use crate::value::Value;
 
-    const REPLY: &str = r#"{"done":{"rows":[{"returned":[null,true,-7,0.5,"é",{"int":"-ff00ff00ff00ff00ff"},{"float":"NaN"},{"points":[55296]},{"bytes":"00ff"},{"tuple":[1]},{"set":[2,1]},{"map":[[1,2]]},{"enum":["A","B"]},{"record":["R",[["x",1]]]},{"other":"?"},{"tagged":["date",3]}],"changed":[[0,[1]]],"lead":[[1,2]],"callees":[["f",[1],2]],"steps":9}],"random":false,"branches":{"reached":1,"total":2}}}"#;
+    const REPLY: &str = r#"{"done":{"rows":[{"returned":[null,true,-7,0.5,"é",{"int":"-ff00ff00ff00ff00ff"},{"float":"NaN"},{"points":[55296]},{"bytes":"00ff"},{"tuple":[1]},{"set":[2,1]},{"map":[[1,2]]},{"enum":["A","B"]},{"record":["R",[["x",1]]]},{"other":"?"},{"tagged":["date",3]}],"changed":[[0,[1]]],"operands":[[1,2]],"callees":[["f",[1],2]],"steps":9}],"random":false,"branches":{"reached":1,"total":2}}}"#;
 
     fn read(line: &[u8]) -> Option<Value> {
         let Reply::Done { mut rows, .. } = serde_json::from_slice(line).ok()? else { return None };

@@ -191,7 +191,7 @@ public final class Watch {
                     operands.add(site.isOpen() ? 0 : operands.size(), pair);
                 }
             }
-            row.append(",\"lead\":[")
+            row.append(",\"operands\":[")
                 .append(
                     String.join(",", operands.subList(0, Math.min(operands.size(), OPERAND_LIMIT)))
                 )

@@ -76,7 +76,7 @@ function run(target, { inputs, budget, seed, sharing, eager }) {
     /** @param {Record<string, unknown>} row */
     const finish = (row) => {
         const steps = budget.call_steps - guard.stepsLeft();
-        rows.push({ ...row, steps, lead: guard.isWatched ? guard.lead() : undefined });
+        rows.push({ ...row, steps, operands: guard.isWatched ? guard.lead() : undefined });
         fuel -= steps;
         streak = row.exhausted ? streak + 1 : 0;
         if (row.exhausted === "time" || row.exhausted === "memory") heavyLeft--;

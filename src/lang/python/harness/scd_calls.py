@@ -65,7 +65,7 @@ def observe(
     elif ledger.printed and "returned" in row:
         row["printed"] = printable("".join(ledger.printed))
     if scd_watch.hits and (operands := scd_watch.lead()) is not None:
-        row["lead"] = operands
+        row["operands"] = operands
     row["steps"] = steps - scd_guard.steps_left()
     return row
 

@@ -163,7 +163,7 @@ fn run(shim: Shim, batch: &Json) -> Option<()> {
         (fuel, streak) = (fuel.saturating_sub(steps), if made.is_ok() { 0 } else { streak + 1 });
         let members = made.unwrap_or_else(|limit| format!("\"exhausted\":\"{limit}\""));
         let (rows, ended) = &mut *locked(&ROWS);
-        rows.push(format!("{{{members},\"steps\":{steps},\"lead\":{}}}", guard::lead()));
+        rows.push(format!("{{{members},\"steps\":{steps},\"operands\":{}}}", guard::lead()));
         *ended += 1;
         if batch.is_set("eager") || rows.len() >= ROWS_A_LINE {
             send_rows(rows);

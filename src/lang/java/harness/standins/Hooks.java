@@ -78,34 +78,36 @@ public final class Hooks {
     }
 
     public static void compare(int left, int right) {
-        test(run -> Suggestions.ofNumbers(run, left, right));
+        test(run -> Observations.ofNumbers(run, left, right));
     }
 
     public static int order(long left, long right) {
-        Optional.ofNullable(Run.active()).ifPresent(run -> Suggestions.ofNumbers(run, left, right));
+        Optional.ofNullable(Run.active()).ifPresent(run ->
+            Observations.ofNumbers(run, left, right)
+        );
         return Long.compare(left, right);
     }
 
     public static void compare(Object left, Object right) {
-        test(run -> Suggestions.ofObjects(run, left, right));
+        test(run -> Observations.ofObjects(run, left, right));
     }
 
     public static void choose(int key) {
-        test(run -> Suggestions.ofSwitch(run, key, run.stack.get(run.stack.size() - 1)));
+        test(run -> Observations.ofSwitch(run, key, run.stack.get(run.stack.size() - 1)));
     }
 
     public static void ordinal(Object constant) {
-        Optional.ofNullable(Run.active()).ifPresent(run -> Suggestions.ofConstant(run, constant));
+        Optional.ofNullable(Run.active()).ifPresent(run -> Observations.ofConstant(run, constant));
     }
 
     public static void search(Object left, Object right, String name) {
         Optional.ofNullable(Run.active()).ifPresent(run ->
-            Suggestions.ofSearch(run, left, right, name)
+            Observations.ofSearch(run, left, right, name)
         );
     }
 
     public static void parse(String text) {
-        Optional.ofNullable(Run.active()).ifPresent(run -> Suggestions.ofParser(run, text));
+        Optional.ofNullable(Run.active()).ifPresent(run -> Observations.ofParser(run, text));
     }
 
     /** A cast shows what a made-up object must be, so the run starts again with one of that class. */

@@ -14,29 +14,7 @@ final class Plain {
 
     private static final String LETTERS = "abcdefghijkmnpqrstuvwxyz";
     private static final Pattern LAST_WORD = Pattern.compile("([A-Za-z]{1,10})[^A-Za-z)]*$");
-    private static final List<String> TEXTS = List.of(
-        "",
-        "",
-        "a",
-        "A b",
-        " a ",
-        "12",
-        "0",
-        "a,b c",
-        "a.b",
-        "/a/b",
-        "a:b",
-        "a=1&b=2",
-        "\u00e9",
-        "a\nb",
-        "https://example.com/a?b=1",
-        "a@example.com",
-        "<b>a</b>",
-        "a_b-c",
-        "\"a\" 'b'",
-        "1a",
-        "\ud840\udc00"
-    );
+    private static final List<?> TEXTS = (List<?>) Json.parse(System.getenv("SCD_TEXTS"));
     private static final long[] SMALL = { 0, 0, 1, 1, 2, -1 };
 
     private Plain() {}
@@ -59,7 +37,7 @@ final class Plain {
         return run.ask(key, key, String.class, usual, drawn -> {
             List<String> literals = run.session.texts;
             if (drawn % 100 >= 25 || literals.isEmpty()) {
-                return drawn % 100 >= 70 ? TEXTS.get((drawn >> 8) % TEXTS.size()) : usual;
+                return drawn % 100 >= 70 ? (String) TEXTS.get((drawn >> 8) % TEXTS.size()) : usual;
             }
             // The choice stays the same when other literals join the pool.
             String chosen = Collections.min(

@@ -23,7 +23,7 @@ final class Report {
 
     private static final int TEXT_LIMIT = 2_000;
     private static final int QUESTION_LIMIT = 250;
-    private static final int SUGGESTION_LIMIT = 120;
+    private static final int LEAD_LIMIT = 120;
 
     private final Run run;
     private final Map<Object, Object> row = new HashMap<>();
@@ -139,23 +139,23 @@ final class Report {
 
     Map<Object, Object> write(long steps, boolean explains) {
         String printed = isEvidence() ? Guard.PRINTED.toString(UTF_8) : "";
-        int lead = lead();
+        int novelty = novelty();
         row.putAll(Map.of("effects", effects, "printed", printed, "steps", steps));
         row.put("ran", run.session.statementsIn(run.hits));
-        row.putAll(Map.of("made_up", !run.isReal, "assumed", run.assumed, "novelty", lead));
+        row.putAll(Map.of("made_up", !run.isReal, "assumed", run.assumed, "novelty", novelty));
         row.put("echo", isEcho && effects.isEmpty() && printed.isEmpty());
         row.put("calls_other_side", run.callsOtherSide);
         Guard.begin(steps + 1_000, 60);
         run.quiet++;
-        if (lead > 0 || explains) {
-            row.putAll(Map.of("questions", questions(explains), "suggestions", suggestions()));
+        if (novelty > 0 || explains) {
+            row.putAll(Map.of("questions", questions(explains), "leads", leads()));
         }
         row.put("types", explains ? run.types : Map.of());
         return row;
     }
 
     /** How far the run went where none had gone before. Only a run that did says all that it asked. */
-    private int lead() {
+    private int novelty() {
         Session session = run.session;
         // What ran inside a callback that failed shows nothing.
         boolean isWhole =
@@ -204,23 +204,23 @@ final class Report {
             .toList();
     }
 
-    /** Those for tests of the method itself that have an exit left to take come first. */
-    private List<?> suggestions() {
+    /** Those of tests in the method itself that have an exit left to take come first. */
+    private List<?> leads() {
         Session session = run.session;
         ToIntFunction<Code.Block> rank = block ->
             (block.exits.stream().allMatch(exit -> session.proven.get(exit.number)) ? 2 : 0) +
             (session.isAim(block.code) ? 0 : 1);
-        Map<List<Object>, Boolean> listed = new LinkedHashMap<>();
+        Map<Object, Boolean> listed = new LinkedHashMap<>();
         BiConsumer<List<Runnable>, Boolean> take = (leads, isUrgent) -> {
-            for (Runnable lead : listed.size() < SUGGESTION_LIMIT ? leads : List.<Runnable>of()) {
+            for (Runnable lead : listed.size() < LEAD_LIMIT ? leads : List.<Runnable>of()) {
                 try {
                     lead.run();
                 } catch (RuntimeException | Guard.Stop unreadable) {
                     continue;
                 }
             }
-            run.suggestions.forEach(suggestion -> listed.putIfAbsent(suggestion, isUrgent));
-            run.suggestions.clear();
+            run.observations.forEach(observed -> listed.putIfAbsent(observed, isUrgent));
+            run.observations.clear();
         };
         take.accept(isEvidence() ? List.of() : List.copyOf(run.pending), true);
         run.leads
@@ -231,8 +231,8 @@ final class Report {
         return listed
             .entrySet()
             .stream()
-            .limit(SUGGESTION_LIMIT)
-            .map(entry -> List.of(entry.getKey().get(0), entry.getKey().get(1), entry.getValue()))
+            .limit(LEAD_LIMIT)
+            .map(entry -> List.of(entry.getKey(), entry.getValue()))
             .toList();
     }
 }

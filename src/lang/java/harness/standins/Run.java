@@ -2,6 +2,7 @@ package scdharness;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.Deque;
@@ -79,10 +80,10 @@ final class Run {
     final List<Code.Block> stack = new ArrayList<>();
     /** The keys of the numbers that were read, the latest last. */
     final List<String> numbers = new ArrayList<>();
-    /** Each suggests the answers that would turn a comparison around, by the test that it bears on. */
+    /** Each notes what a comparison saw, by the test that it bears on. */
     final Map<Code.Block, List<Runnable>> leads = new LinkedHashMap<>();
     final List<Runnable> pending = new ArrayList<>();
-    final List<List<Object>> suggestions = new ArrayList<>();
+    final List<Map<String, List<?>>> observations = new ArrayList<>();
     /** The latest made-up call whose result may yet be dropped. */
     List<String> lastQuery;
     boolean isReal = true;
@@ -183,7 +184,11 @@ final class Run {
     }
 
     void suggest(String key, Object answer) {
-        suggestions.add(List.of(key, answer));
+        observe("sought", key, answer);
+    }
+
+    void observe(String kind, Object... parts) {
+        observations.add(Map.of(kind, Arrays.asList(parts)));
     }
 
     /** Keeps the work for later, since most runs do nothing new. */

@@ -7,7 +7,7 @@ const madeUp = require("./made-up");
 const spell = require("./spell");
 const standin = require("./standin");
 const { STOP, effect, run, spend, stop } = require("./state");
-const suggestions = require("./suggestions");
+const observations = require("./observations");
 
 /** What a call's place says of it, as `run/hooks.rs` writes it. */
 const PLACE = { DROPPED: 1, IN_TRY: 2, CHAINED: 4, OPTIONAL: 8 };
@@ -107,7 +107,7 @@ function construct(place, kind, given) {
           ? madeUp.call(place, name(), given)
           : attempt(place, real, name, given);
     if (types.isNativeError(made)) run.deliberate.add(made);
-    if (kind.name === "RegExp") suggestions.lead(() => suggestions.formats(given));
+    if (kind.name === "RegExp") observations.lead(() => observations.parsed(given));
     if (!types.isPromise(made)) run.built.set(made, given);
     return made;
 }
@@ -146,10 +146,10 @@ function foreign(place, callee, receiver, given) {
     const { realm } = run.session;
     const name = () => nameOf(callee, receiver);
     spend(1);
-    suggestions.ofCall(callee.name, receiver, given);
+    observations.ofCall(callee.name, receiver, given);
     if (callee === realm.Array.isArray && standin.isStandIn(given[0]))
-        suggestions.ofClass(given[0], "list");
-    if (callee === realm.Boolean) suggestions.ofAbsence(given[0]);
+        observations.ofClass(given[0], "list");
+    if (callee === realm.Boolean) observations.ofAbsence(given[0]);
     if (callee === realm.Object.assign)
         given = given.map((one, at) => (at > 0 ? spread(one) : one));
     if (receiver === realm.Promise && Array.isArray(given[0]))
@@ -183,7 +183,7 @@ function attempt(place, real, name, given) {
     } catch (error) {
         const isCallbacks = run.fuel < entries && given.some(isProjects);
         if (error === STOP || run.deliberate.has(error) || isCallbacks) throw error;
-        suggestions.formats(given);
+        observations.parsed(given);
         if (error instanceof Boundary || holdsStandIn(given, true))
             return madeUp.call(place, name(), given, { isEffect: error instanceof Boundary });
         run.deliberate.add(error);

@@ -6,7 +6,7 @@ const calls = require("./calls");
 const madeUp = require("./made-up");
 const standin = require("./standin");
 const { STOP, choose, run, spend } = require("./state");
-const suggestions = require("./suggestions");
+const observations = require("./observations");
 
 /** The probes of one function, as in `run/hooks.rs`. */
 const PROBES = 4096;
@@ -41,10 +41,9 @@ function compare(operator, left, right) {
     const [isLeft, isRight] = [standin.isStandIn(left), standin.isStandIn(right)];
     const [asked, isEquality] = [typed, operator.includes("=") && !/[<>]/.test(operator)];
     typed = undefined;
-    suggestions.lead(() => {
-        if (asked) [left, right].forEach((wanted) => suggestions.ofType(asked, wanted));
-        suggestions.toward(left, right);
-        suggestions.toward(right, left);
+    observations.lead(() => {
+        if (asked) [left, right].forEach((wanted) => observations.ofType(asked, wanted));
+        observations.compared(left, right);
     });
     if (!isLeft && !isRight) return OPERATORS[operator](left, right);
     if (isLeft && isRight && isEquality && left !== right) {
@@ -62,7 +61,7 @@ function compare(operator, left, right) {
         );
     }
     const other = isLeft ? right : left;
-    if (other === undefined || other === null) suggestions.ofAbsence(isLeft ? left : right);
+    if (other === undefined || other === null) observations.ofAbsence(isLeft ? left : right);
     const isPlain = typeof other === "string" || typeof other === "number";
     return isPlain || !isEquality
         ? OPERATORS[operator](like(left, right), like(right, left))
@@ -89,7 +88,7 @@ const hooks = {
 
     /** @param {unknown} value */
     seen(value) {
-        suggestions.ofAbsence(value);
+        observations.ofAbsence(value);
         return value;
     },
 
@@ -131,7 +130,7 @@ const hooks = {
     instance(value, kind) {
         const name = standin.isStandIn(kind) ? standin.facts(kind).path : kind.name;
         if (standin.isStandIn(value)) {
-            suggestions.ofClass(value, name);
+            observations.ofClass(value, name);
             if (run.pins.get(`${standin.facts(value).use().path} ?class`) === name) return true;
         }
         // The platform's objects come from another realm.
@@ -149,7 +148,7 @@ const hooks = {
     /** @param {unknown} key @param {any} table @returns {any} */
     key(key, table) {
         if (typeof table === "object" && table !== null && typeof key !== "number")
-            suggestions.lead(() => suggestions.among(key, Object.keys(table)));
+            observations.lead(() => observations.among(key, Object.keys(table)));
         return key;
     },
 

@@ -5,25 +5,8 @@ const { ask, noise, run } = require("./state");
 
 const NOW = 1_718_454_896_000;
 const LETTERS = "abcdefghijkmnpqrstuvwxyz";
-const TEXTS = [
-    ...[
-        "",
-        "",
-        "a",
-        "A b",
-        " a ",
-        "12",
-        "0",
-        "a,b , c",
-        "a.b",
-        "/a/b",
-        "a:b",
-        "a=1&b=2",
-        "é",
-        "a\nb",
-    ],
-    ...["https://example.com/a?b=1", "a@example.com", "<b>a</b>", "a_b-c", "a=b; c=d", "%20a+b"],
-];
+/** @type {string[]} */
+const TEXTS = JSON.parse(String(process.env.SCD_TEXTS));
 const SECONDS = [0, 1, 59, 60, 3600, 86_400, 31 * 86_400, 400 * 86_400];
 
 /** A word that no code looks for, and that differs from key to key. @param {string} key */

@@ -23,7 +23,7 @@ const MOST_MILLIS = 8_000;
 const ATTEMPT_LIMIT = 8;
 const TEXT_LIMIT = 2_000;
 const QUESTION_LIMIT = 250;
-const SUGGESTION_LIMIT = 120;
+const LEAD_LIMIT = 120;
 
 /** @typedef {{number: number, statements: [probe: number, mark: number, position: number][]}} Probed */
 
@@ -236,7 +236,12 @@ class Session {
         this.endings.add(ending);
         const novelty = isAimed ? 2 : Number(fresh.length > 0);
         return novelty > 0 || explains
-            ? { novelty, questions: this.questions(explains), suggestions: this.suggestions() }
+            ? {
+                  novelty,
+                  questions: this.questions(explains),
+                  leads: this.leads(),
+                  texts: this.unaskedTexts(),
+              }
             : {};
     }
 
@@ -260,8 +265,13 @@ class Session {
             });
     }
 
-    /** Those for tests of the function itself that went only one way come first. */
-    suggestions() {
+    unaskedTexts() {
+        const unasked = [...run.generic].filter(([, key]) => !run.questions.has(key));
+        return unasked.slice(0, QUESTION_LIMIT).map(([text, key]) => [key.toWellFormed(), text]);
+    }
+
+    /** Those of tests in the function itself that went only one way come first. */
+    leads() {
         const isOpen = (/** @type {number} */ probe) =>
             !this.proven.has(probe) || !this.proven.has(probe + 1);
         const rank = (/** @type {number} */ probe) =>
@@ -269,10 +279,10 @@ class Session {
         /** @type {Map<string, unknown[]>} */
         const listed = new Map();
         const take = (/** @type {boolean} */ isUrgent) => {
-            for (const [key, answer] of run.suggestions.splice(0)) {
-                const name = `${key} ${JSON.stringify(answer)}`;
-                if (!listed.has(name))
-                    listed.set(name, [key.toWellFormed(), encode(answer), isUrgent]);
+            for (const [kind, ...parts] of run.observations.splice(0)) {
+                const observed = { [kind]: parts.map(encode) };
+                const name = JSON.stringify(observed);
+                if (!listed.has(name)) listed.set(name, [observed, isUrgent]);
             }
         };
         take(true);
@@ -281,7 +291,7 @@ class Session {
         for (const [order, leads] of [...groups, /** @type {const} */ ([1, run.pending])].sort(
             (a, b) => a[0] - b[0],
         )) {
-            if (listed.size >= SUGGESTION_LIMIT) break;
+            if (listed.size >= LEAD_LIMIT) break;
             for (const lead of leads) {
                 try {
                     lead();
@@ -291,7 +301,7 @@ class Session {
             }
             take(order === 0);
         }
-        return [...listed.values()].slice(0, SUGGESTION_LIMIT);
+        return [...listed.values()].slice(0, LEAD_LIMIT);
     }
 
     statements() {

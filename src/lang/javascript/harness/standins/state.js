@@ -12,7 +12,7 @@ const STOP = Symbol("stop");
 /**
  * @typedef {{answer: any, usual: any, subject: string, options: string[], depth: number}} Question
  * @typedef {[name: string, given: string, changed: string]} Call
- * @typedef {() => void} Lead Suggests the answers that would turn a comparison around.
+ * @typedef {() => void} Lead Notes what a comparison saw.
  */
 
 class Run {
@@ -64,8 +64,8 @@ class Run {
     pending = [];
     /** @type {Map<number, Lead[]>} By the test that they bear on. */
     leads = new Map();
-    /** @type {[string, any][]} */
-    suggestions = [];
+    /** @type {[kind: string, ...parts: unknown[]][]} */
+    observations = [];
     /** @type {Set<unknown>} Errors that no stand-in caused. */
     deliberate = new Set();
     /** @type {Set<string>} The project's helpers that were made up. */
@@ -143,7 +143,7 @@ function ask(key, usual, draw, subject = key) {
 
 /** @param {string} key @param {unknown} answer */
 function suggest(key, answer) {
-    run.suggestions.push([key, answer]);
+    run.observations.push(["sought", key, answer]);
 }
 
 /** @param {string} name @param {string} given */

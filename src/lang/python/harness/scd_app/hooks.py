@@ -12,7 +12,7 @@ import scd_statements
 from scd_watch import OPERATORS
 
 from scd_app import calls, errors, made_up, make, members, origins, protocols, shared, spell
-from scd_app import suggestions as suggest
+from scd_app import observations as suggest
 from scd_app.standin import StandIn, as_text, facts, is_none, stand_in
 from scd_app.state import run
 

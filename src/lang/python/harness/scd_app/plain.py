@@ -6,6 +6,8 @@ import datetime
 import decimal
 import fractions
 import functools
+import json
+import os
 import pathlib
 import re
 import uuid
@@ -18,10 +20,7 @@ NUMBERS = (int, float, complex, decimal.Decimal, fractions.Fraction)
 NOW = 1_718_454_896
 LETTERS = "abcdefghijkmnpqrstuvwxyz"
 LAST_WORD = re.compile(r"([A-Za-z_]+)[^A-Za-z_]*$")
-TEXTS = (
-    *("", "", "a", "A b", " a ", "12", "0", "a,b c", "a.b", "a/b", "a:b", "a=1&b=2", "é", "a\nb"),
-    *("https://example.com/a?b=1", "a@example.com", "<b>a</b>", "a_b-c", "中文", "a b c d e f g h"),
-)
+TEXTS: list[str] = json.loads(os.environ["SCD_TEXTS"])
 SECONDS = (0, 1, 59, 60, 3600, 7200, 86_400, 3 * 86_400, 31 * 86_400, 400 * 86_400)
 TIMES = (datetime.datetime, datetime.date, datetime.time, datetime.timedelta)
 

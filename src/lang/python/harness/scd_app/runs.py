@@ -19,11 +19,11 @@ from scd_app import (
     late_loading,
     make,
     members,
+    observations,
     plain,
     replay,
     sources,
     spell,
-    suggestions,
     target,
 )
 from scd_app.standin import StandIn, facts
@@ -35,8 +35,12 @@ SECONDS = 0.5
 DEPTH = 600
 TEXT_LIMIT = 2_000
 QUESTION_LIMIT = 250
-SUGGESTION_LIMIT = 120
+LEAD_LIMIT = 120
 PLAIN = (str, int, float)
+
+
+def on_wire(kind: str, *parts: Any) -> Any:
+    return {kind: [printable(part) if type(part) is str else encode(part) for part in parts]}
 
 
 class Runs:
@@ -205,7 +209,9 @@ class Runs:
         found: dict[str, Any] = {"novelty": lead, "assumed": sorted(run.assumed)}
         if lead or run.explains:
             found["questions"] = self.questions()
-            found["suggestions"] = self.suggestions()
+            found["leads"] = self.leads()
+            unasked = [(key, text) for text, key in run.generic.items() if key not in run.questions]
+            found["texts"] = unasked[:QUESTION_LIMIT]
         return found
 
     def questions(self) -> list[Any]:
@@ -222,27 +228,27 @@ class Runs:
             listed.append((key, encode(answer), encode(usual), len(options), depth == 0, words))
         return listed
 
-    def suggestions(self) -> list[Any]:
-        """Those for conditions of the function itself that went only one way come first."""
-        incidental = list(run.suggestions)
+    def leads(self) -> list[Any]:
+        """Those of conditions in the function itself that went only one way come first."""
+        incidental = list(run.observations)
 
         def rank(probe: int) -> tuple[bool, bool]:
             return (probe in self.proven and probe + 1 in self.proven, probe not in self.aims)
 
-        groups: list[list[tuple[str, Any]]] = [[], []]
-        is_stuck = any(probe not in self.proven for probe, _ in self.target.compiled.statements)
-        incidental += run.fallbacks if is_stuck else []
-        for probe in sorted(hooks.operands, key=rank)[:SUGGESTION_LIMIT]:
-            run.suggestions = groups[any(rank(probe))]
+        groups: list[list[tuple[Any, ...]]] = [[], []]
+        if any(probe not in self.proven for probe, _ in self.target.compiled.statements):
+            incidental += [("sought", *answer) for answer in run.fallbacks]
+        for probe in sorted(hooks.operands, key=rank)[:LEAD_LIMIT]:
+            run.observations = groups[any(rank(probe))]
             try:
-                suggestions.compared(*hooks.operands[probe])
+                observations.compared(*hooks.operands[probe])
             except BaseException:
                 continue
-        listed: dict[Any, Any] = {}
+        listed: dict[tuple[Any, ...], bool] = {}
         for is_urgent, group in ((True, groups[0]), (True, incidental), (False, groups[1])):
-            for key, answer in group:
-                listed.setdefault((key, repr(answer)), (key, encode(answer), is_urgent))
-        return list(listed.values())[:SUGGESTION_LIMIT]
+            for observation in group:
+                listed.setdefault(observation, is_urgent)
+        return [(on_wire(*seen), is_urgent) for seen, is_urgent in [*listed.items()][:LEAD_LIMIT]]
 
     def statements(self) -> dict[str, Any]:
         others = [definition.statements for definition in self.focus]

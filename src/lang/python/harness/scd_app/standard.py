@@ -23,10 +23,10 @@ from scd_app import (
     made_up,
     make,
     members,
+    observations,
     origins,
     shared,
     spell,
-    suggestions,
 )
 from scd_app.standin import (
     ANY,
@@ -109,7 +109,7 @@ def call(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> A
     if type(callee) is types.BuiltinMethodType:
         if callee.__name__ == "__subclasses__":
             return [kind for kind in callee() if isolation.is_visible(kind)]
-        arguments = suggestions.observe(callee, arguments)
+        arguments = observations.observe(callee, arguments)
         is_text = isinstance(callee.__self__, (str, bytes))
         if is_text and callee.__name__ in ("encode", "decode") and arguments:
             arguments = (real_codec(arguments[0]), *arguments[1:])
@@ -123,7 +123,7 @@ def call(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> A
     if is_outside or (module in OUTSIDE and name not in ("_signal.strsignal", "_thread.RLock")):
         return made_up.call(callee, arguments, named, is_dropped, RESULTS.get(name, OBJECT))
     if module == "re":
-        suggestions.observe_pattern(callee, arguments)
+        observations.observe_pattern(callee, arguments)
     if module not in DUCK_TYPED:
         if any(type(value) is StandIn for value in (*arguments, *named.values())):
             return converted(callee, arguments, named, is_dropped, module in WANTS_TEXT)
@@ -157,7 +157,7 @@ def real(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> A
         if isinstance(error, (TypeError, AttributeError)):
             if made_up.holds_stand_in((arguments, named), or_generic_text=False):
                 return converted(callee, arguments, named, is_dropped, may_convert=True)
-        suggestions.rejected(callee, arguments, named)
+        observations.rejected(arguments)
         # A parser cannot accept a text that stands for any text.
         is_parser = home(callee) != "builtins" or callee in (int, float)
         if not is_parser or errors.is_caught(type(error)) or not made_up.holds_stand_in(arguments):
@@ -190,7 +190,7 @@ def converted(
         except (TypeError, AttributeError):
             continue
         except Exception:
-            suggestions.rejected(callee, convert(arguments, view), given)
+            observations.rejected(convert(arguments, view))
             break
     hint = RESULTS.get(spell.function_name(callee), ANY)
     is_class = isinstance(callee, type) and callee is not type

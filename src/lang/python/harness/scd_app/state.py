@@ -58,9 +58,9 @@ class Run:
         # Likewise, the latest made-up call whose result was used.
         self.last_query: tuple[str, str, str] | None = None
         self.writes: dict[str, str] = {}
-        # Answers that would turn a condition around or let a rejected call pass.
-        self.suggestions: list[tuple[str, Any]] = []
-        # Likewise, but worth a try only after those.
+        # What other answers would turn around: the kind of each observation, then its parts.
+        self.observations: list[tuple[Any, ...]] = []
+        # Answers that would let a rejected call pass. They are worth a try only after those.
         self.fallbacks: list[tuple[str, Any]] = []
         self.handlers: list[Callable[[], Any]] = []
         self.deliberate: list[BaseException] = []
@@ -154,7 +154,7 @@ def pinned_name(subject: str, aspect: str, words: str) -> str:
 
 
 def suggest(key: str, answer: Any) -> None:
-    run.suggestions.append((key, answer))
+    run.observations.append(("sought", key, answer))
 
 
 def note(kind: str, expression: str, value: Any = None) -> None:

@@ -1,90 +1,56 @@
 package scdharness;
 
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-/** Answers that would take the code down another path, worked out from what it compared. */
-final class Suggestions {
+/** What the code compared, searched and parsed. scd works out the answers that turn it around. */
+final class Observations {
 
     private static final int MEMBER_LIMIT = 4;
     private static final int CONSTANT_LIMIT = 24;
     private static final int LENGTH_LIMIT = 1_100;
-    /** Tried on a parser. */
-    private static final List<String> FORMATS = List.of(
-        "https://example.com/a/b?c=1",
-        "12",
-        "UTF-8",
-        "2024-02-29",
-        "2024-02-29T12:30:00Z",
-        "12345678-1234-4234-8234-123456789abc"
+    private static final Map<String, String> SEARCHES = Map.of(
+        "startsWith",
+        "start",
+        "endsWith",
+        "end",
+        "split",
+        "separator",
+        "matches",
+        "pattern"
     );
 
-    private Suggestions() {}
+    private Observations() {}
 
     static void ofNumbers(Run run, long left, long right) {
         int read = run.numbers.size();
         // Booleans look like 0 and 1, and have their own leads.
         boolean isFlag = right == 0 && (left | 1) == 1;
-        run.lead(() -> {
-            for (String key : new LinkedHashSet<>(
-                run.numbers.subList(Math.max(read - (isFlag ? 1 : 2), 0), read)
-            )) {
-                long answer = (Long) run.questions.get(key).answer();
-                long sign = answer == right && answer != left ? -1 : 1;
-                LongStream.of(0, 1, -1).forEach(step ->
-                    run.suggest(key, answer + sign * (right - left) + step)
-                );
-            }
-            toward(run, left, right);
-            toward(run, right, left);
-        });
+        run.lead(() -> compared(run, left, right, Math.max(read - (isFlag ? 1 : 2), 0), read));
     }
 
-    /** The number may be the length of a text or a list, or one of a text's letters. */
-    private static void toward(Run run, long value, long wanted) {
-        List<Map.Entry<String, Run.Question>> asked = new ArrayList<>(run.questions.entrySet());
-        int left = MEMBER_LIMIT;
-        for (int index = asked.size() - 1; index >= 0 && left > 0; index--) {
-            String key = asked.get(index).getKey();
-            Run.Question question = asked.get(index).getValue();
-            boolean isSize = wanted >= 0 && wanted < LENGTH_LIMIT;
-            if (question.answer() instanceof String text && question.options().isEmpty()) {
-                if (
-                    value > 8 &&
-                    value <= Character.MAX_VALUE &&
-                    wanted == (char) wanted &&
-                    text.indexOf((int) value) >= 0
-                ) {
-                    left--;
-                    run.suggest(key, text.replace((char) value, (char) wanted));
-                } else if (text.length() == value && isSize) {
-                    left--;
-                    run.suggest(key, (text + "a".repeat((int) wanted)).substring(0, (int) wanted));
-                    run.suggest(
-                        key,
-                        (text + "a".repeat((int) wanted + 1)).substring(0, (int) wanted + 1)
-                    );
-                }
-            } else if (
-                Math.abs(Standard.length(question) - value) <= 1 &&
-                Standard.length(question) > 0 &&
-                isSize &&
-                wanted > 6
-            ) {
-                left--;
-                run.suggest(question.subject() + ".size() ?number", wanted + 2);
-            }
-        }
+    /** The numbers between these two positions were read just before. */
+    private static void compared(Run run, long left, long right, int first, int end) {
+        run.observe("compared", left, right, List.copyOf(run.numbers.subList(first, end)));
+        towardSize(run, left, right);
+        towardSize(run, right, left);
+    }
+
+    /** The number may be the size of a list, which only this harness can name. */
+    private static void towardSize(Run run, long value, long wanted) {
+        run.questions
+            .values()
+            .stream()
+            .filter(asked -> wanted > 6 && wanted < LENGTH_LIMIT && Standard.length(asked) > 0)
+            .filter(asked -> Math.abs(Standard.length(asked) - value) <= 1)
+            .limit(MEMBER_LIMIT)
+            .forEach(asked -> run.suggest(asked.subject() + ".size() ?number", wanted + 2));
     }
 
     static void ofObjects(Run run, Object left, Object right) {
@@ -110,12 +76,10 @@ final class Suggestions {
                 );
             }
         } else if (value instanceof String text && wanted instanceof String other) {
-            sources(run, text).forEach((key, answer) -> {
-                run.suggest(key, other);
-                if (!text.isEmpty() && answer.contains(text)) {
-                    run.suggest(key, answer.replace(text, other));
-                }
-            });
+            // One report serves both directions.
+            if (text.compareTo(other) < 0 && text.length() + other.length() < LENGTH_LIMIT) {
+                run.observe("compared", text, other, null);
+            }
         } else if (value instanceof Class<?> found && wanted instanceof Class<?> type) {
             Stream<String> paths = run.objects
                 .keySet()
@@ -150,36 +114,6 @@ final class Suggestions {
             .toList();
     }
 
-    /** The answers that a text seems to be made from, by their key. */
-    private static Map<String, String> sources(Run run, String text) {
-        Map<String, String> found = new LinkedHashMap<>();
-        if (
-            run.questions.containsKey(run.paths.get(text)) &&
-            text.equals(run.questions.get(run.paths.get(text)).answer())
-        ) {
-            return Map.of(run.paths.get(text), text);
-        }
-        String part = text.toLowerCase(Locale.ROOT);
-        run.questions.forEach((key, question) -> {
-            if (
-                question.answer() instanceof String answer &&
-                question.options().isEmpty() &&
-                found.size() < MEMBER_LIMIT
-            ) {
-                String whole = answer.toLowerCase(Locale.ROOT);
-                if (
-                    whole.equals(part) ||
-                    (!whole.isEmpty() &&
-                        !part.isEmpty() &&
-                        (whole.contains(part) || part.contains(whole)))
-                ) {
-                    found.put(key, answer);
-                }
-            }
-        });
-        return found;
-    }
-
     static void ofConstant(Run run, Object value) {
         if (value instanceof Enum<?> constant) {
             run.lead(() ->
@@ -199,10 +133,7 @@ final class Suggestions {
                 if (run.session.proven.get(block.exits.get(index + 1).number)) {
                     continue;
                 }
-                toward(run, value, key);
-                for (String number : run.numbers.subList(Math.max(read - 1, 0), read)) {
-                    run.suggest(number, key);
-                }
+                compared(run, value, key, Math.max(read - 1, 0), read);
                 for (String label : block.code.texts) {
                     if (label.hashCode() == key) {
                         run.questions.forEach((asked, question) -> {
@@ -256,7 +187,7 @@ final class Suggestions {
                 whole instanceof String text &&
                 part instanceof String other
             ) {
-                run.lead(() -> toward(run, text, other.toUpperCase(Locale.ROOT)));
+                ofObjects(run, text, other.toUpperCase(Locale.ROOT));
             }
         } else if (
             whole instanceof String text &&
@@ -265,14 +196,10 @@ final class Suggestions {
         ) {
             String sought =
                 part instanceof Integer letter ? Character.toString(letter) : (String) part;
-            run.lead(() ->
-                sources(run, text).forEach((key, answer) -> {
-                    List<Object> options = name.equals("matches")
-                        ? List.of(Map.of("tuple", List.of("pattern", sought)))
-                        : List.of(answer + sought + "b", sought + answer, answer + sought);
-                    options.forEach(option -> run.suggest(key, option));
-                })
-            );
+            String search = SEARCHES.getOrDefault(name, "inside");
+            if (text.length() < LENGTH_LIMIT) {
+                run.lead(() -> run.observe("searched", text, sought, search));
+            }
         }
     }
 
@@ -280,9 +207,7 @@ final class Suggestions {
         if (
             text != null && run.quiet == 0 && run.generic.keySet().stream().anyMatch(text::contains)
         ) {
-            sources(run, text)
-                .keySet()
-                .forEach(key -> FORMATS.forEach(format -> run.suggest(key, format)));
+            run.observe("parsed", text);
         }
     }
 }
