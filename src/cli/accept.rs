@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::compare::{from_root, inventory_for};
+use super::exit::Exit;
 use super::explain::{is_group_id, members_of};
+use super::notices::say;
 use super::options::{Options, scope};
-use super::{Exit, say};
 use crate::engine::{Config, Engine};
 use crate::error::{Error, Halt};
 use crate::source::{CONFIG_FILE, Origin, Workspace};

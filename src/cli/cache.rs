@@ -7,13 +7,14 @@ use std::time::Duration;
 
 use clap::Subcommand;
 
-use super::options::{Options, duration};
-use super::{Exit, say};
+use super::exit::Exit;
+use super::notices::say;
+use super::options::Options;
 use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::model::Cell;
 use crate::report::{Findings, Table, counted};
-use crate::source::{Scope, Workspace};
+use crate::source::{Scope, Workspace, duration};
 use crate::store::{Export, Limits, RecordingFolder, builds, collect_builds};
 
 /// Look after the store

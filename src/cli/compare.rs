@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::exit::Exit;
+use super::notices::warn;
 use super::options::Options;
 use super::table::IdTable;
-use super::{Exit, warn};
 use crate::detect::{Purpose, Verdict};
 use crate::engine::{Engine, Inventory};
 use crate::error::Halt;

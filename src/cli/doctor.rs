@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Exit;
+use super::exit::Exit;
 use super::hook::Status;
 use super::options::Options;
 use crate::engine::Engine;

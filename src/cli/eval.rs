@@ -8,10 +8,11 @@ use clap::Args;
 use unicode_normalization::UnicodeNormalization;
 
 use super::compare::{from_root, inventory_for};
+use super::exit::Exit;
 use super::method::Method;
+use super::notices::warn;
 use super::options::{Options, scope};
 use super::table::IdTable;
-use super::{Exit, warn};
 use crate::engine::Engine;
 use crate::error::{Error, Halt};
 use crate::report::Findings;

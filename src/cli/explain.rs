@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Exit;
 use super::compare::{from_root, inventory_for};
+use super::exit::Exit;
 use super::options::{Options, scope};
 use super::scan::snapshot;
 use crate::detect::{Purpose, Status};

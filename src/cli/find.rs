@@ -8,8 +8,9 @@ use clap::{ArgGroup, Args};
 use itertools::Itertools;
 use serde_json::Value as Json;
 
+use super::exit::Exit;
+use super::notices::warn;
 use super::options::Options;
-use super::{Exit, warn};
 use crate::detect::Wanted;
 use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};

@@ -4,9 +4,7 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use clap::{Arg, CommandFactory};
-
-use super::Arguments;
+use clap::{Arg, Command};
 
 /// Each list of options, with the commands whose help shows it.
 const SHOWN: [(&str, &str); 12] = [
@@ -25,8 +23,8 @@ const SHOWN: [(&str, &str); 12] = [
 ];
 
 /// Prints the help of the command that these arguments name.
-pub fn print(arguments: &[OsString]) {
-    let top = Arguments::command().disable_help_flag(true);
+pub fn print(top: Command, arguments: &[OsString]) {
+    let top = top.disable_help_flag(true);
     let (mut path, mut current) = (Vec::new(), &top);
     for word in arguments.iter().skip(1) {
         if let Some(inner) = current.find_subcommand(word) {
@@ -51,7 +49,10 @@ pub fn print(arguments: &[OsString]) {
 
 #[cfg(test)]
 mod tests {
+    use clap::CommandFactory;
+
     use super::*;
+    use crate::cli::Arguments;
 
     #[test]
     fn every_shared_option_is_shown_somewhere() {

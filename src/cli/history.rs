@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::compare::from_root;
+use super::exit::Exit;
+use super::notices::warn;
 use super::options::{Options, scope};
-use super::{Exit, warn};
 use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::evolution::{self, Lineage, Walk};

@@ -2,22 +2,22 @@
 
 use std::io::{self, Write};
 
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_complete::Shell;
 
+use super::exit::Exit;
 use super::options::unless_unread;
-use super::{Arguments, Exit};
 use crate::error::{Error, Halt};
 
-pub fn completions(shell: Shell) -> Result<Exit, Halt> {
+pub fn completions(mut top: Command, shell: Shell) -> Result<Exit, Halt> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "scd", &mut script);
+    clap_complete::generate(shell, &mut top, "scd", &mut script);
     print(&script)
 }
 
 /// One page, with a section for each command.
-pub fn man() -> Result<Exit, Halt> {
-    let (mut page, top) = (Vec::new(), Arguments::command());
+pub fn man(top: Command) -> Result<Exit, Halt> {
+    let mut page = Vec::new();
     let _ = clap_mangen::Man::new(top.clone())
         .render(&mut page)
         .and_then(|()| sections(&top, "scd", &mut page));

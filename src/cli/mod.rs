@@ -6,6 +6,7 @@ mod compare;
 mod diff;
 mod doctor;
 mod eval;
+mod exit;
 mod explain;
 mod find;
 mod help;
@@ -17,6 +18,7 @@ mod mcp;
 mod messages;
 mod method;
 mod model;
+mod notices;
 mod options;
 mod progress;
 mod record;
@@ -24,15 +26,16 @@ mod scan;
 mod table;
 
 use std::ffi::OsString;
-use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use parking_lot::Mutex;
 
 use crate::error::{CancelFlag, Error, Halt};
-use crate::report::{Format, plain};
+use crate::report::Format;
 use crate::source::Task;
+use exit::{Exit, INTERRUPTED};
+use notices::say;
 use options::Options;
 
 /// Finds functions that do the same thing, however they are written, by running them.
@@ -95,40 +98,6 @@ enum Command {
     Man,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    Clean,
-    Flagged,
-    Failed,
-    Interrupted,
-    /// The code of a command that scd ran.
-    Relayed(u8),
-}
-
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> ExitCode {
-        ExitCode::from(match exit {
-            Exit::Clean => 0,
-            Exit::Flagged => 1,
-            Exit::Failed => 2,
-            Exit::Interrupted => INTERRUPTED,
-            Exit::Relayed(code) => code,
-        })
-    }
-}
-
-/// For a thread that does a command's work: as much as the main thread has.
-const STACK_BYTES: usize = 8 << 20;
-
-/// What a shell reports for a program that Ctrl-C ended.
-const INTERRUPTED: u8 = 130;
-
-impl Exit {
-    fn flagged_if(flagged: bool) -> Exit {
-        if flagged { Exit::Flagged } else { Exit::Clean }
-    }
-}
-
 /// Runs `scd` with these arguments, the first of which is the program's name.
 ///
 /// The exit code is 0 when there is nothing to flag, 1 when something is flagged, and 2 when
@@ -138,7 +107,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let Arguments { command, mut options } = match Arguments::try_parse_from(&arguments) {
         Ok(arguments) => arguments,
         Err(usage) if usage.kind() == clap::error::ErrorKind::DisplayHelp => {
-            help::print(&arguments);
+            help::print(Arguments::command(), &arguments);
             return Exit::Clean.into();
         }
         Err(usage) => {
@@ -203,8 +172,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Lsp => lsp::run(&options),
         Command::Mcp(mcp) => mcp.run(&options),
         Command::Doctor => doctor::run(&options),
-        Command::Completions { shell } => manual::completions(shell),
-        Command::Man => manual::man(),
+        Command::Completions { shell } => manual::completions(Arguments::command(), shell),
+        Command::Man => manual::man(Arguments::command()),
         Command::Record(record) => record.run(&options),
         Command::Model(model) => model.run(&options),
         Command::Eval(eval) => eval.run(&options),
@@ -236,13 +205,4 @@ fn explain(halt: Halt) -> Exit {
     say("error", &cause);
     say("hint", &hint);
     exit
-}
-
-fn warn(message: &str) {
-    say("warning", message);
-}
-
-/// Unlike `eprintln!`, this survives a closed standard error.
-fn say(kind: &str, message: &str) {
-    let _ = writeln!(std::io::stderr(), "{kind}: {}", plain(message));
 }

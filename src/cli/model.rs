@@ -7,8 +7,9 @@ use clap::{Args, Subcommand};
 use fastrand::Rng;
 
 use super::compare::{from_root, inventory_for};
+use super::exit::Exit;
 use super::options::Options;
-use super::{Exit, table};
+use super::table;
 use crate::error::{Error, Halt, Result};
 use crate::model::{Cell, SummaryModel, flatten};
 use crate::report::{Findings, Table, counted};

@@ -1,6 +1,5 @@
 //! The options that all commands share, and what follows from them.
 
-use crate::findings::Analysis;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
@@ -13,20 +12,22 @@ use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 use parking_lot::Mutex;
 
+use super::hook::Status;
 use super::method::MethodOptions;
-use super::{hook, progress, warn};
+use super::notices::warn;
+use super::progress;
 use crate::detect::Verdict;
 use crate::engine::{Config, Engine, LiveEngine, Settings};
 use crate::error::{CancelFlag, Error, Halt, Result};
-use crate::findings::{Explanation, Pair};
+use crate::findings::{Analysis, Explanation, Pair};
 use crate::lang::{LANGUAGES, Language};
 use crate::report::{Findings, Format, Report};
-use crate::source::{Acceptance, Check, Filter, Origin, Scope, Task, Workspace};
+use crate::source::{Acceptance, Check, Filter, Origin, Scope, Task, Workspace, duration};
 use crate::store::RecordingFolder;
 
-pub use crate::source::duration;
-
 const HOOK_BUDGET: Duration = Duration::from_secs(30);
+/// For a server's thread that does a command's work: as much as the main thread has.
+pub const STACK_BYTES: usize = 8 << 20;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Shared options")]
@@ -250,7 +251,7 @@ impl Options {
         let config = self.config.get_or_init(|| read);
         let settings = self.settings(&workspace, config)?;
         if matches!(self.task, Some(Task::Scan | Task::Diff)) {
-            hook::Status::warning(&workspace).iter().for_each(|warning| warn(warning));
+            Status::warning(&workspace).iter().for_each(|warning| warn(warning));
         }
         let mut engine = Engine::new(Arc::new(workspace), settings, progress::on_terminal())?;
         let outcome = work(&mut engine);

@@ -6,8 +6,9 @@ use std::process::Command;
 
 use clap::Args;
 
+use super::exit::Exit;
+use super::notices::{say, warn};
 use super::options::Options;
-use super::{Exit, say, warn};
 use crate::engine::Engine;
 use crate::error::{Error, Halt};
 use crate::report::counted;

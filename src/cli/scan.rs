@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::exit::Exit;
+use super::notices::warn;
 use super::options::{Options, scope};
-use super::{Exit, warn};
 use crate::engine::Engine;
 use crate::error::Halt;
 use crate::findings::Explanation;

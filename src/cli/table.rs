@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 use std::{fs, io};
 
-use super::warn;
+use super::notices::warn;
 use crate::error::{Error, Result};
 
 /// How many rows a title and a header may take.

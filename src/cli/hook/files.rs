@@ -4,9 +4,6 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use crate::cli::options::Options;
-use crate::detect::Verdict;
-
 const SCRIPT: &str = include_str!("../../../hooks/pre-push");
 pub const KEEPER: &str = include_str!("../../../hooks/reference-transaction");
 const MARKS: [&str; 2] = ["# scd pre-push hook.", "# scd reference-transaction hook."];
@@ -26,16 +23,9 @@ pre-push:
 ";
 
 /// Graphical git clients run hooks with a short PATH, so the script names this very program.
-pub fn script(options: &Options) -> String {
+pub fn script(flags: &[String]) -> String {
     let program = std::env::current_exe().ok().and_then(|path| path.to_str().map(String::from));
     let program = program.unwrap_or_else(|| "scd".into()).replace('\'', r"'\''");
-    let verdicts = |listed: &Vec<_>| listed.iter().copied().map(Verdict::name).collect::<Vec<_>>();
-    let fail_on =
-        options.fail_on.iter().map(|listed| format!("--fail-on={}", verdicts(listed).join(",")));
-    let budget = options.budget.iter().map(|budget| format!("--budget={}", budget.as_secs_f64()));
-    let unconfined = options.no_sandbox.then(|| "--no-sandbox".to_string());
-    let text_only = options.text_only.then(|| "--text-only".to_string());
-    let flags: Vec<_> = fail_on.chain(budget).chain(unconfined).chain(text_only).collect();
     SCRIPT.replacen(
         "scd=scd\noptions=\n",
         &format!("scd='{program}'\noptions='{}'\n", flags.join(" ")),

@@ -11,8 +11,9 @@ use std::io::{self, Write};
 
 use clap::Subcommand;
 
-use super::Exit;
+use super::exit::Exit;
 use super::options::Options;
+use crate::detect::Verdict;
 use crate::error::{Halt, Result};
 use crate::report::plain;
 use crate::source::Workspace;
@@ -38,12 +39,23 @@ impl Hook {
         let lines = match self {
             Hook::PrePush(hook) => return Ok(hook.run(options)),
             Hook::Install => {
-                [install::install(&places()?, &files::script(options))?, vec![WARMING.into()]]
-                    .concat()
+                let script = files::script(&flags(options));
+                [install::install(&places()?, &script)?, vec![WARMING.into()]].concat()
             }
             Hook::Uninstall => install::uninstall(&places()?)?,
         };
         let _ = lines.iter().try_for_each(|line| writeln!(io::stdout(), "{}", plain(line)));
         Ok(Exit::Clean)
     }
+}
+
+/// The options that the hook remembers.
+fn flags(options: &Options) -> Vec<String> {
+    let verdicts = |listed: &Vec<_>| listed.iter().copied().map(Verdict::name).collect::<Vec<_>>();
+    let fail_on =
+        options.fail_on.iter().map(|listed| format!("--fail-on={}", verdicts(listed).join(",")));
+    let budget = options.budget.iter().map(|budget| format!("--budget={}", budget.as_secs_f64()));
+    let unconfined = options.no_sandbox.then(|| "--no-sandbox".to_string());
+    let text_only = options.text_only.then(|| "--text-only".to_string());
+    fail_on.chain(budget).chain(unconfined).chain(text_only).collect()
 }

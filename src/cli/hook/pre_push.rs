@@ -5,8 +5,10 @@ use std::io::{self, IsTerminal, Read};
 
 use clap::Args;
 
+use crate::cli::diff;
+use crate::cli::exit::Exit;
+use crate::cli::notices::{say, warn};
 use crate::cli::options::Options;
-use crate::cli::{Exit, diff, say, warn};
 use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::evolution::{Review, review};

@@ -12,8 +12,8 @@ use std::thread;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value as Json, json};
 
-use super::options::Options;
-use super::{Exit, STACK_BYTES};
+use super::exit::Exit;
+use super::options::{Options, STACK_BYTES};
 use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::source::Workspace;

@@ -15,8 +15,8 @@ use rmcp::service::RequestContext;
 use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt};
 use tokio::sync::Mutex;
 
-use super::options::Options;
-use super::{Exit, STACK_BYTES};
+use super::exit::Exit;
+use super::options::{Options, STACK_BYTES};
 use crate::engine::LiveEngine;
 use crate::error::{Error, Halt};
 use crate::source::Workspace;
