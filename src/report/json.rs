@@ -8,8 +8,8 @@ use serde_json::{Value as Json, json};
 
 use crate::detect::{Line, Status};
 
+use super::content::{Findings, Report};
 use super::coverage::Coverage;
-use super::{Findings, Report};
 use crate::evolution::{History, Lineage, OwedFix, Review, Uncovered};
 use crate::findings::{Analysis, ClassReport, Entry, FamilyReport, Pair};
 use crate::lang::Language;

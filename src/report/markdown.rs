@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use super::outline::{Group, Kind, Outline};
 use super::style::{counted, plain, shortened};
-use super::text_family::{heading, place_name};
-use super::text_history::{kind_of, wait};
+use super::text::family::{heading, place_name};
+use super::text::history::{kind_of, wait};
 use crate::evolution::Lineage;
 use crate::findings::{FamilyReport, WitnessText};
 

@@ -1,5 +1,6 @@
 //! One file a format. Printers take data and a writer, and decide nothing.
 
+mod content;
 mod coverage;
 mod html;
 mod json;
@@ -8,23 +9,14 @@ mod outline;
 mod sarif;
 mod style;
 mod text;
-mod text_evaluation;
-mod text_explain;
-mod text_family;
-mod text_history;
-mod text_review;
-mod text_search;
 
-use crate::engine::{Evaluation, Stats};
 use std::io::{self, Write};
 
-use crate::evolution::{History, Review};
-use crate::findings::{Analysis, Explanation, Pair, Search};
-use crate::model::Cell;
 use outline::Outline;
 
+pub use content::{Findings, Report, Table};
 pub use style::{counted, plain};
-pub use text::difference_text;
+pub use text::pair::difference_text;
 
 pub const TEXT_ONLY: &str =
     "Compared by text alone (--text-only): no code was run, so only copies can be found.";
@@ -37,38 +29,6 @@ pub enum Format {
     Markdown,
     Sarif,
     Html,
-}
-
-/// What a command found.
-pub enum Findings<'a> {
-    Scan(&'a Analysis),
-    Compare(&'a Analysis, &'a [Pair]),
-    Explain(&'a Analysis, &'a [Pair]),
-    Review(&'a Review),
-    History(&'a History),
-    Search(&'a Search),
-    Evaluation(&'a Evaluation),
-    Table(&'a Table),
-}
-
-/// Rows that a model gave, or that describe the store.
-pub struct Table {
-    /// Keys for the top of the JSON.
-    pub about: serde_json::Map<String, serde_json::Value>,
-    pub columns: Vec<String>,
-    pub rows: Vec<Vec<Cell>>,
-    /// A last line for the text.
-    pub closing: Option<String>,
-}
-
-pub struct Report<'a> {
-    pub findings: Findings<'a>,
-    pub explanation: &'a Explanation,
-    pub stats: Stats,
-    /// List what the text only counts.
-    pub verbose: bool,
-    /// No code was run.
-    pub text_only: bool,
 }
 
 impl Report<'_> {

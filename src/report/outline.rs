@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::content::Findings;
 use super::coverage::Coverage;
 use super::style::counted;
-use super::{Findings, text, text_history, text_review};
+use super::text;
 use crate::detect::Verdict;
 use crate::evolution::{Lineage, OwedFix};
 use crate::findings::{ClassReport, Entry, FamilyReport, Pair};
@@ -62,7 +63,7 @@ impl<'a> Outline<'a> {
         let (title, headline, groups, analysis) = match *findings {
             Findings::Scan(analysis) => (
                 "Clone classes",
-                text::headline(analysis),
+                text::scan::headline(analysis),
                 analysis.classes.iter().map(Group::of).collect(),
                 analysis,
             ),
@@ -99,12 +100,12 @@ impl<'a> Outline<'a> {
                     review.gone.iter().map(|pair| Group::single(pair, Kind::Gone, "Clone removed"));
                 let mut groups: Vec<_> = new.chain(changed).chain(gone).collect();
                 groups.sort_by_key(|group| group.kind as u8);
-                ("Review", text_review::headline(review), groups, &review.analysis)
+                ("Review", text::review::headline(review), groups, &review.analysis)
             }
             Findings::History(history) => {
                 return Outline {
                     title: "History of clones",
-                    headline: text_history::headline(history),
+                    headline: text::history::headline(history),
                     lineages: history.lineages.iter().chain(&history.families).collect(),
                     left_behind: &history.left_behind,
                     start: history.start.as_deref(),
@@ -121,12 +122,12 @@ impl<'a> Outline<'a> {
             (&[][..], 0)
         };
         let callers = if let Findings::Review(review) = *findings {
-            text_review::unchecked_callers(review)
+            text::review::unchecked_callers(review)
         } else {
             None
         };
         let others = match *findings {
-            Findings::Review(review) => text_review::other_changes(review, false),
+            Findings::Review(review) => text::review::other_changes(review, false),
             _ => Vec::new(),
         };
         let closing = (others.into_iter().map(|line| format!("Not checked: {line}.")))
@@ -164,7 +165,7 @@ impl<'a> Group<'a> {
         Group {
             id: &class.id,
             kind,
-            heading: text::heading(class),
+            heading: text::scan::heading(class),
             pairs: class.pairs.iter().collect(),
             left_behind: &[],
             callers: Vec::new(),

@@ -8,8 +8,8 @@ use serde_json::{Value as Json, json};
 
 use super::outline::{Group, Kind, Outline};
 use super::style::plain;
-use super::text_family::heading;
-use super::text_history::{kind_of, wait};
+use super::text::family::heading;
+use super::text::history::{kind_of, wait};
 use crate::evolution::EventKind;
 use crate::findings::{Pair, WitnessText};
 use crate::value::Digest;

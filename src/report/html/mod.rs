@@ -7,8 +7,8 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::outline::{Group, Outline};
-use super::text_family::heading;
-use super::text_history::wait;
+use super::text::family::heading;
+use super::text::history::wait;
 use crate::detect::Status;
 use crate::evolution::{Lineage, OwedFix};
 use crate::findings::{Explanation, FamilyReport};

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use super::style::{columns, counted};
-use super::text::skipped;
+use super::closing::skipped;
+use crate::report::style::{columns, counted};
 use crate::value::grouped;
 
 const FIGURES: &str = "TP FP TN FN precision recall F1 MCC seconds";

@@ -3,11 +3,11 @@
 use itertools::Itertools;
 use std::io::{self, Write};
 
-use super::style::{BOLD, DIM, painted, plain, shortened};
-use super::text::{Places, compared};
-use super::text_family::family;
+use super::family::family;
+use super::pair::{Places, compared};
 use crate::detect::Status;
 use crate::findings::{Analysis, Entry, Evidence, Excerpt, Explanation, Pair};
+use crate::report::style::{BOLD, DIM, painted, plain, shortened};
 
 const COLUMN: usize = 58;
 const CELL: usize = 36;

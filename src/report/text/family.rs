@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use super::style::{BOLD, DIM, counted, painted, plain, shortened};
-use super::text::{Places, witness};
+use super::pair::{Places, witness};
 use crate::findings::{FamilyReport, PLACE_MARKS};
+use crate::report::style::{BOLD, DIM, counted, painted, plain, shortened};
 
 const SHOWN_FAMILIES: usize = 3;
 const SHOWN_LINES: usize = 14;

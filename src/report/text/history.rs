@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::style::{BOLD, DIM, counted, painted, plain};
-use super::text::witness;
+use super::pair::witness;
 use crate::evolution::{Event, EventKind, History, Lineage, OwedFix};
+use crate::report::style::{BOLD, DIM, counted, painted, plain};
 
 const NAMED_MEMBERS: usize = 3;
 const AUTHOR_WIDTH: usize = 18;

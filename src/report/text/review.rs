@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::style::{BOLD, DIM, counted, of_verdict, painted, plain};
-use super::text::{Places, difference, skipped};
+use super::closing::{problems, skipped};
+use super::pair::{Places, difference};
 use crate::detect::{Basis, Verdict};
 use crate::evolution::{Review, Uncovered};
 use crate::findings::Pair;
+use crate::report::style::{BOLD, DIM, counted, of_verdict, painted, plain};
 
 /// Longer lists of good news are only counted.
 const LISTED: usize = 10;
@@ -211,6 +212,6 @@ fn closing(
         writeln!(out, "Added, but skipped:")?;
         skipped(&unlisted, verbose, out)?;
     }
-    super::text::problems(&review.analysis, out)?;
-    super::text::closing(&review.analysis.entries, out)
+    problems(&review.analysis, out)?;
+    super::closing::closing(&review.analysis.entries, out)
 }

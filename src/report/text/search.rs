@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::style::{BOLD, DIM, counted, of_verdict, painted, plain};
-use super::text::{Places, closing, difference, problems, skipped, unseen};
+use super::closing::{closing, problems, skipped, unseen};
+use super::pair::{Places, difference};
 use crate::findings::Search;
+use crate::report::style::{BOLD, DIM, counted, of_verdict, painted, plain};
 
 pub fn write(search: &Search, verbose: bool, out: &mut dyn Write) -> io::Result<()> {
     let Search { matches, pairs, analysis, untried } = search;
