@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::paths::from_root;
 use super::{Filter, Origin, Workspace};
 use crate::error::{Error, Result};
 use crate::value::{Value, ends_id};
@@ -194,7 +195,7 @@ impl Workspace {
     }
 
     fn holds_settings(&self, real: &Path) -> bool {
-        let path = super::from_root(&self.root, real);
+        let path = from_root(&self.root, real);
         let is_shared = || match &self.git {
             Some(git) => git.find(Origin::WorkTree, &path).is_some(),
             None => real.starts_with(&self.root) && self.is_visible_outside_git(&path),

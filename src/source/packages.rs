@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Scope, Snapshot};
+use super::{BlobId, Scope};
 
 const MANIFESTS: [&str; 4] = ["package.json", "pyproject.toml", "setup.py", "setup.cfg"];
 /// Where a `pyproject.toml` says which folder holds the modules. `*` stands for each item of a list.
@@ -37,12 +37,12 @@ pub(super) fn is_manifest(path: &str) -> bool {
 
 impl Packages {
     pub(super) fn of(
-        snapshot: &Snapshot,
+        manifests: &BTreeSet<String>,
+        files: &BTreeMap<String, BlobId>,
         read: impl Fn(&str) -> Option<Arc<[u8]>>,
     ) -> Arc<Packages> {
         // Tests keep packages of any name as their data.
-        let manifests =
-            snapshot.manifests.iter().filter(|path| Scope::default().aside(path).is_none());
+        let manifests = manifests.iter().filter(|path| Scope::default().aside(path).is_none());
         let mut manifests: Vec<_> = manifests.collect();
         manifests.sort_by_key(|path| path.matches('/').count());
         let mut packages = Packages::default();
@@ -52,7 +52,7 @@ impl Packages {
             let (text, _) = encoding_rs::UTF_8.decode_with_bom_removal(&bytes);
             if file != "package.json" {
                 let settings = toml::Value::Table(text.parse().unwrap_or_default());
-                packages.add_python(snapshot, folder, &settings);
+                packages.add_python(files, folder, &settings);
             } else if let Ok(manifest) = serde_json::from_str::<serde_json::Value>(&text)
                 && let Some(name) = manifest["name"].as_str()
             {
@@ -62,7 +62,12 @@ impl Packages {
         Arc::new(packages)
     }
 
-    fn add_python(&mut self, snapshot: &Snapshot, folder: &str, settings: &toml::Value) {
+    fn add_python(
+        &mut self,
+        files: &BTreeMap<String, BlobId>,
+        folder: &str,
+        settings: &toml::Value,
+    ) {
         let names = ["project.name", "tool.poetry.name"].map(|keys| texts(settings, keys)).concat();
         let is_namesake = |module: &str| {
             names.iter().any(|name| name.to_lowercase().replace(['-', '.'], "_") == module)
@@ -73,7 +78,7 @@ impl Packages {
             let parts =
                 folder.split('/').chain(inner.split('/')).filter(|part| !["", "."].contains(part));
             let start: String = parts.map(|part| format!("{part}/")).collect();
-            let below = snapshot.files.range(start.clone()..);
+            let below = files.range(start.clone()..);
             let below = below.map_while(|(path, _)| path.strip_prefix(&start));
             let modules = below.filter_map(|path| path.strip_suffix(".py")?.split('/').next());
             for module in modules.collect::<BTreeSet<_>>() {

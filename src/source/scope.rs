@@ -1,11 +1,8 @@
 //! Which files a command looks at, and which it leaves out by default.
 
-use std::borrow::Borrow;
-
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use serde::{Deserialize, Serialize};
 
-use super::Snapshot;
 use crate::error::{Error, Result};
 
 const TEST_FOLDERS: [&str; 4] = ["test", "tests", "__tests__", "testdata"];
@@ -99,29 +96,6 @@ impl Scope {
 
     pub fn contains(&self, path: &str) -> bool {
         self.below(path).is_some()
-    }
-
-    /// Refuses a named path under which none of the snapshots has source code.
-    pub fn require_in(
-        &self,
-        snapshots: impl IntoIterator<Item = impl Borrow<Snapshot>>,
-    ) -> Result<()> {
-        let mut unseen: Vec<_> = self.0.iter().filter(|named| !named.is_empty()).collect();
-        let mut snapshots = snapshots.into_iter();
-        while !unseen.is_empty() {
-            let Some(snapshot) = snapshots.next() else {
-                return Err(Error::new(
-                    format!("there is no source file under {} in what was asked for", unseen[0]),
-                    "check the path with `git ls-tree -r REVISION`",
-                ));
-            };
-            let Snapshot { files, unread, .. } = snapshot.borrow();
-            unseen.retain(|&named| {
-                let alone = Scope(vec![named.clone()]);
-                !files.keys().chain(unread.keys()).any(|path| alone.contains(path))
-            });
-        }
-        Ok(())
     }
 
     /// Naming a file overrides every reason to leave it out.

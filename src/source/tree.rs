@@ -3,18 +3,11 @@
 use std::fs;
 use std::sync::Arc;
 
-use super::{BlobId, CommitId, Workspace};
+use super::paths::from_root;
+use super::{BlobId, Origin, Workspace};
 
 /// Larger files are left out of a build.
 const SIZE_LIMIT: usize = 16 << 20;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Origin {
-    #[default]
-    WorkTree,
-    Index,
-    Commit(CommitId),
-}
 
 impl Workspace {
     pub(super) fn read_any(&self, origin: Origin, path: &str) -> Option<Arc<[u8]>> {
@@ -43,7 +36,7 @@ impl Workspace {
     /// A file on disk that no link leads to.
     fn read_plain(&self, path: &str) -> Option<Vec<u8>> {
         let real = self.root.join(path).canonicalize().ok();
-        let real = real.filter(|real| super::from_root(&self.root, real) == path)?;
+        let real = real.filter(|real| from_root(&self.root, real) == path)?;
         real.metadata().ok().filter(|facts| facts.is_file() && facts.len() <= SIZE_LIMIT as u64)?;
         fs::read(real).ok()
     }

@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 use ignore::{DirEntry, WalkBuilder};
 
 use super::packages::is_manifest;
+use super::paths::from_root;
 use super::visibility::{is_cargo_config, is_foreign, is_hidden};
-use super::{BlobId, Origin, Packages, Scope, Snapshot, Wanted, Workspace, from_root, unread};
+use super::{BlobId, Origin, Packages, Scope, Snapshot, Wanted, Workspace, unread};
 use crate::error::{Error, Result};
 
 /// Far above any source file. Larger ones are not even read.
@@ -90,7 +91,9 @@ impl Workspace {
             snapshot.problems.remove(path);
             snapshot.files.extend(self.keep(content.clone()).map(|blob| (path.clone(), blob)));
         }
-        snapshot.packages = Packages::of(&snapshot, |path| self.read_any(Origin::WorkTree, path));
+        snapshot.packages = Packages::of(&snapshot.manifests, &snapshot.files, |path| {
+            self.read_any(Origin::WorkTree, path)
+        });
         Ok(snapshot)
     }
 

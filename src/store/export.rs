@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{FORMAT, Key, Store};
+use super::Store;
+use super::file::{FORMAT, Key};
 use crate::error::{Error, Result};
 
 const MAGIC: &[u8] = b"scd export\n";

@@ -10,7 +10,10 @@ use redb::{
     TableDefinition, TableError,
 };
 
-use super::{ENTRIES, FORMAT};
+/// The layout of the tables. `docs/store.md` describes it.
+pub const FORMAT: u32 = 1;
+pub const ENTRIES: TableDefinition<Key, &[u8]> = TableDefinition::new("entries");
+pub type Key = (u8, [u8; 16]);
 
 const META: TableDefinition<&str, u32> = TableDefinition::new("meta");
 const CACHE_BYTES: usize = 32 << 20;

@@ -16,30 +16,25 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use parking_lot::{Mutex, MutexGuard};
-use redb::{Database, ReadOnlyTable, ReadableDatabase, ReadableTable, TableDefinition};
+use redb::{Database, ReadOnlyTable, ReadableDatabase, ReadableTable};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::value::{Digest, Packed};
-use file::{Refusal, guarded, open_database};
+use file::{ENTRIES, Key, Refusal, guarded, open_database};
 
 pub use builds::{BUILDS, builds, collect_builds};
 pub use export::Export;
 pub use recordings::RecordingFolder;
 pub use upkeep::{Limits, Usage};
 
-/// The layout of the tables. `docs/store.md` describes it.
-const FORMAT: u32 = 1;
 const FILE_NAME: &str = "store.redb";
 
-const ENTRIES: TableDefinition<Key, &[u8]> = TableDefinition::new("entries");
 /// The most work that a kill can lose.
 const FLUSH_EVERY: Duration = Duration::from_secs(2);
 
 const DAY_BYTES: usize = 4;
 const CHECK_BYTES: usize = 8;
-
-type Key = (u8, [u8; 16]);
 
 /// The kinds of result. The numbers are part of the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,8 +6,8 @@ use std::time::Duration;
 use redb::{CompactionMode, ReadableDatabase, ReadableTable};
 use serde::Serialize;
 
-use super::file::guarded;
-use super::{ENTRIES, Key, Section, Store, is_sound, today};
+use super::file::{ENTRIES, Key, guarded};
+use super::{Section, Store, is_sound, today};
 use crate::error::{Error, Result};
 
 /// As `scd cache stats` names them, in the order of `Section`.

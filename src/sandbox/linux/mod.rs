@@ -13,6 +13,7 @@ use std::process::Command;
 
 use super::Launch;
 pub use supervisor::Supervisor;
+use syscalls::checked;
 
 /// The Landlock version from which the kernel keeps signals inside the sandbox.
 const SCOPED_SIGNALS: i64 = 6;
@@ -90,8 +91,4 @@ impl Lifeline {
         }
         Ok(Lifeline { _ours: ours })
     }
-}
-
-fn checked(status: libc::c_long) -> io::Result<()> {
-    if status < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
 }

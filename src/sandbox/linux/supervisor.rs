@@ -17,7 +17,8 @@ use std::{fs, thread};
 use rustix::net;
 use seccompiler::BpfProgram;
 
-use super::{checked, modes, syscalls};
+use super::modes;
+use super::syscalls::{self, checked};
 use crate::sandbox::Launch;
 
 /// Alive at one time, in one worker's process group.

@@ -140,3 +140,8 @@ fn masked(argument: u8, mask: c_int, value: c_int) -> Result<SeccompRule, Backen
 fn rule(argument: u8, test: SeccompCmpOp, value: u64) -> Result<SeccompRule, BackendError> {
     SeccompRule::new(vec![SeccompCondition::new(argument, SeccompCmpArgLen::Dword, test, value)?])
 }
+
+/// The status of a system call, as a result.
+pub fn checked(status: libc::c_long) -> std::io::Result<()> {
+    if status < 0 { Err(std::io::Error::last_os_error()) } else { Ok(()) }
+}

@@ -1,27 +1,14 @@
 //! The files of a commit or of the index, with those of the submodules that are checked out.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::backend::IndexEntry;
 use super::objects::{FILE_KIND, FOLDER, REGULAR_FILE, SUBMODULE, TreeEntry, parse_tree};
-use super::{CommitId, Git, ObjectId};
+use super::{BlobId, CommitId, Git, Index, ObjectId};
 use crate::error::Result;
-use crate::source::{BlobId, Origin, Packages, Snapshot, Wanted};
-
-type Index = BTreeMap<String, IndexEntry>;
-
-/// What git has told already.
-#[derive(Default)]
-pub struct Seen {
-    /// By the id of a tree or of its commit. Neighbouring commits share nearly all of their trees.
-    trees: Mutex<HashMap<ObjectId, Arc<[TreeEntry]>>>,
-    index: Mutex<Option<Arc<Index>>>,
-    ignored: Mutex<Option<Arc<HashSet<String>>>>,
-    is_fetched: Mutex<HashMap<BlobId, bool>>,
-}
+use crate::source::{Origin, Packages, Snapshot, Wanted};
 
 /// Regular files alone: a link's target is listed under its own name.
 #[derive(Default)]
@@ -59,8 +46,9 @@ impl Git {
         let mut snapshot = Snapshot { origin, submodules, ..Snapshot::default() };
         files.into_iter().for_each(|(path, blob)| snapshot.add(path, blob, wanted));
         self.drop_unfetched(&mut snapshot)?;
-        snapshot.packages =
-            Packages::of(&snapshot, |path| self.read(self.find(origin, path)?.0, path).ok());
+        snapshot.packages = Packages::of(&snapshot.manifests, &snapshot.files, |path| {
+            self.read(self.find(origin, path)?.0, path).ok()
+        });
         Ok(snapshot)
     }
 

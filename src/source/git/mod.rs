@@ -1,4 +1,8 @@
 //! Reads a repository. Nothing here fetches, or writes to the repository, its index or its work tree.
+//!
+//! Each operation is written once, on the few questions of `backend`. The git program answers them:
+//! libgit2 reads neither reftable nor SHA-256, and no split or sparse index. libgit2 answers only
+//! where that program is not installed. One repository is never read in both ways.
 
 mod backend;
 mod files;
@@ -7,29 +11,42 @@ mod objects;
 mod program;
 mod revision;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::BlobId;
+use super::paths::from_root;
 use crate::error::{Error, Result};
-use backend::{Backend, Layout, damaged};
+use backend::{Backend, IndexEntry, Layout, damaged};
 use library::Library;
+use objects::TreeEntry;
 use program::{Discovery, Program};
 
-pub use objects::ObjectId;
-pub use revision::{Commit, CommitId, split_range};
+pub use objects::{BlobId, CommitId, ObjectId};
+pub use revision::{Commit, split_range};
 
 pub struct Git {
     backend: Box<dyn Backend>,
     layout: Layout,
     settings: OnceLock<HashMap<String, String>>,
-    seen: files::Seen,
+    seen: Seen,
     /// By path. `None` for one that is not checked out.
     submodules: Mutex<HashMap<String, Option<Arc<Git>>>>,
+}
+
+type Index = BTreeMap<String, IndexEntry>;
+
+/// What git has told already.
+#[derive(Default)]
+struct Seen {
+    /// By the id of a tree or of its commit. Neighbouring commits share nearly all of their trees.
+    trees: Mutex<HashMap<ObjectId, Arc<[TreeEntry]>>>,
+    index: Mutex<Option<Arc<Index>>>,
+    ignored: Mutex<Option<Arc<HashSet<String>>>>,
+    is_fetched: Mutex<HashMap<BlobId, bool>>,
 }
 
 impl Git {
@@ -56,8 +73,7 @@ impl Git {
         let mut known = self.submodules.lock();
         let open = || {
             let folder = self.root().join(path).canonicalize().ok()?;
-            let is_plain =
-                super::from_root(self.root(), &folder) == path && !path.starts_with("..");
+            let is_plain = from_root(self.root(), &folder) == path && !path.starts_with("..");
             (is_plain && folder.join(".git").exists()).then_some(())?;
             Git::open(&folder, true).ok()?.filter(|git| git.root() == folder).map(Arc::new)
         };

@@ -1,9 +1,11 @@
 //! Object ids, and the formats of trees and commits.
 
-use itertools::Itertools;
 use std::fmt;
 
-use sha2::{Digest, Sha256};
+use itertools::Itertools;
+use sha2::{Digest as _, Sha256};
+
+use crate::value::Digest;
 
 pub const FILE_KIND: u32 = 0o170_000;
 pub const REGULAR_FILE: u32 = 0o100_000;
@@ -102,6 +104,35 @@ fn local_day(signature: &str) -> Option<String> {
     let zone = i64::from(zone.parse::<i32>().ok()?);
     let local = seconds.parse::<i64>().ok()?.checked_add((zone / 100 * 60 + zone % 100) * 60)?;
     Some(jiff::Timestamp::from_second(local).ok()?.strftime("%F").to_string())
+}
+
+/// Git's name for a file's content.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BlobId(pub(in crate::source) ObjectId);
+
+impl BlobId {
+    pub fn digest(self) -> Digest {
+        Digest::of_bytes(self.as_bytes())
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct CommitId(pub(super) ObjectId);
+
+impl CommitId {
+    pub fn short(self) -> String {
+        self.to_string()[..9].into()
+    }
+}
+
+impl fmt::Display for CommitId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
 }
 
 #[cfg(test)]

@@ -1,28 +1,13 @@
 //! Names, ranges and ancestry of commits.
 
 use std::collections::HashSet;
-use std::{fmt, fs};
+use std::fs;
 
 use itertools::Itertools;
 
-use super::objects::{CommitObject, parse_commit};
-use super::{Git, ObjectId};
+use super::Git;
+use super::objects::{CommitId, CommitObject, ObjectId, parse_commit};
 use crate::error::{Error, Result};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct CommitId(pub(super) ObjectId);
-
-impl CommitId {
-    pub fn short(self) -> String {
-        self.to_string()[..9].into()
-    }
-}
-
-impl fmt::Display for CommitId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Commit {
