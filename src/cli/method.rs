@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 
 use crate::detect::paper::{Evaluation, Links, Parameters, Pooling};
 use crate::error::{Error, Result};
+use crate::source::decode;
 
 const INPUT_LIMIT: u64 = 16 << 20;
 /// Files with these endings hold expected outputs.
@@ -103,10 +104,7 @@ impl MethodOptions {
                 return Err(refusal(format!("{name} is larger than {} MiB", INPUT_LIMIT >> 20)));
             }
             let bytes = fs::read(path).map_err(|error| refusal(format!("{name}: {error}")))?;
-            let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
-            if malformed {
-                return Err(refusal(format!("{name} is not UTF-8 text")));
-            }
+            let text = decode(&bytes, &name).map_err(|error| refusal(error.cause))?;
             inputs.push((name.to_string(), text.replace("\r\n", "\n")));
         }
         if inputs.is_empty() { Err(refusal("it holds none".into())) } else { Ok(Some(inputs)) }

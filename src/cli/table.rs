@@ -6,6 +6,7 @@ use std::{fs, io};
 
 use super::notices::warn;
 use crate::error::{Error, Result};
+use crate::source::{decode, with_plain_newlines};
 
 /// How many rows a title and a header may take.
 const HEADING_ROWS: usize = 3;
@@ -105,11 +106,7 @@ pub fn rows(path: &Path, is_comment: fn(&str) -> bool) -> Result<Vec<Row>> {
         _ => fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)),
     };
     read.map_err(|error| Error::new(format!("cannot read {name}: {error}"), "check the path"))?;
-    let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
-    if malformed || text.contains('\0') {
-        return Err(Error::new(format!("{name} is not UTF-8 text"), "save it as UTF-8"));
-    }
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = with_plain_newlines(&decode(&bytes, name)?);
     let is_remark = |line: &str| is_comment(line) || (line.starts_with("sep=") && line.len() < 7);
     let lines: Vec<_> = text.lines().zip(1..).filter(|(line, _)| !is_remark(line)).collect();
     // A title or a note may hold any of them, so the one that splits most rows wins, or else a tab.

@@ -43,9 +43,7 @@ pub use runtimes::{Lazy, Runtimes, Setting, runtime_name};
 pub use subject::{CallText, Deferred, Source, Subject, Unit};
 pub use summary::{FileFacts, Summary};
 pub use testing::{TestPlan, TestWorker};
-pub use text::{
-    heading, is_generated, is_ignore_comment, quoted_in_units, utf8_source, with_plain_newlines,
-};
+pub use text::{heading, is_generated, is_ignore_comment, quoted_in_units, utf8_source};
 
 /// The only place outside a language's folder that names it.
 pub static LANGUAGES: &[Language] = &[

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use crate::source::with_plain_newlines;
 use crate::value::Value;
 
 pub fn is_ignore_comment(comment: &str) -> bool {
@@ -22,14 +23,10 @@ pub fn heading(source: &str, at: usize) -> &str {
 /// Without a byte-order mark or carriage returns.
 pub fn utf8_source(bytes: &[u8]) -> Result<String, String> {
     let (source, _, malformed) = encoding_rs::UTF_8.decode(bytes);
-    if malformed || source.contains('\0') {
+    if malformed {
         return Err("is not valid UTF-8; save it as UTF-8".into());
     }
     Ok(with_plain_newlines(&source))
-}
-
-pub fn with_plain_newlines(source: &str) -> String {
-    source.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// Whether the comments that open a file say that a tool wrote it.

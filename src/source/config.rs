@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::decode::decode;
 use super::paths::from_root;
 use super::{Filter, Origin, Workspace};
 use crate::error::{Error, Result};
@@ -136,10 +137,7 @@ fn calls<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Vec<Value>>, D::Error
 
 impl<V: DeserializeOwned, L: DeserializeOwned> Config<V, L> {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let (text, _, malformed) = encoding_rs::UTF_8.decode(bytes);
-        if malformed {
-            return Err(Error::new(format!("{CONFIG_FILE} is not UTF-8 text"), "save it as UTF-8"));
-        }
+        let text = decode(bytes, CONFIG_FILE)?;
         toml::from_str(&text).map_err(|error: toml::de::Error| {
             let line = 1 + text.as_bytes()[..error.span().map_or(0, |span| span.start)]
                 .iter()

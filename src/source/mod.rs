@@ -3,6 +3,7 @@
 mod checkout;
 mod config;
 mod data;
+mod decode;
 mod git;
 mod ignore_rules;
 mod packages;
@@ -18,6 +19,7 @@ mod workspace;
 pub use checkout::{Checkout, files_under};
 pub use config::{Acceptance, CONFIG_FILE, Check, Config, Example, RuntimeNames, Task, duration};
 pub use data::may_be_data;
+pub use decode::{decode, with_plain_newlines};
 pub use git::{BlobId, Commit, CommitId, Git, split_range};
 pub use packages::Packages;
 pub use scope::{Exclusion, Filter, Scope};

@@ -10,8 +10,9 @@ use super::grammar::{
 use super::member::{Member, Role};
 use super::mentions::Mentions;
 use crate::lang::tree::DEPTH_LIMIT;
-use crate::lang::{is_generated, is_ignore_comment, with_plain_newlines};
+use crate::lang::{is_generated, is_ignore_comment};
 use crate::reason::Cause;
+use crate::source::with_plain_newlines;
 use crate::value::Digest;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -106,9 +107,7 @@ impl Summary {
             ..Summary::default()
         };
         // An old code page does no harm in a comment.
-        if source.contains('\0')
-            || (malformed && summary.code.contains(char::REPLACEMENT_CHARACTER))
-        {
+        if malformed && summary.code.contains(char::REPLACEMENT_CHARACTER) {
             return Err("is not valid UTF-8; save it as UTF-8".into());
         }
         summary.problem =

@@ -1,23 +1,18 @@
-//! Source bytes to text, by Python's rules for byte-order marks and declared encodings.
+//! Source bytes to text, in the encoding that the file declares (PEP 263). Nothing is guessed.
 
 use encoding_rs::Encoding;
 
-use crate::lang::with_plain_newlines;
+use crate::source::with_plain_newlines;
 
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
-    let (encoding, body) = match (Encoding::for_bom(bytes), declared_encoding(bytes)) {
-        (Some((encoding, mark)), _) => (encoding, &bytes[mark..]),
-        // The web's Latin-1 is Windows-1252, which differs from Python's in 27 places.
-        (None, Some(name)) if is_latin_1(&name) => {
-            return Ok(with_plain_newlines(&encoding_rs::mem::decode_latin1(bytes)));
-        }
-        (None, Some(name)) => (by_name(&name)?, bytes),
-        (None, None) => (encoding_rs::UTF_8, bytes),
-    };
-    match encoding.decode_without_bom_handling_and_without_replacement(body) {
-        Some(text) if text.contains('\0') => Err("holds NUL bytes; save it as UTF-8".into()),
-        Some(text) => Ok(with_plain_newlines(&text)),
-        None => Err(format!(
+    let name = declared_encoding(bytes).unwrap_or("utf-8".into());
+    // The web's Latin-1 is Windows-1252, which differs from Python's in 27 places.
+    if is_latin_1(&name) {
+        return Ok(with_plain_newlines(&encoding_rs::mem::decode_latin1(bytes)));
+    }
+    match by_name(&name)?.decode(bytes) {
+        (text, _, false) => Ok(with_plain_newlines(&text)),
+        (_, encoding, true) => Err(format!(
             "is not valid {}; save it as UTF-8 or declare its encoding",
             encoding.name()
         )),
