@@ -1,4 +1,8 @@
 //! Which outer names a statement reads, by JavaScript's scope rules.
+//!
+//! oxc's semantic analysis cannot do this. It needs a whole file that oxc parses, and oxc gives an
+//! empty program at a syntax error from which it cannot recover. Here the other statements of such a
+//! file still run, and a single member or the parent of a class is asked about by itself.
 
 use std::collections::BTreeSet;
 
