@@ -4,6 +4,9 @@ use std::io::Read;
 use std::path::Path;
 use std::{fs, io};
 
+use csv::ReaderBuilder;
+use itertools::Itertools;
+
 use super::notices::warn;
 use crate::error::{Error, Result};
 use crate::source::{decode, with_plain_newlines};
@@ -110,30 +113,42 @@ pub fn rows(path: &Path, is_comment: fn(&str) -> bool) -> Result<Vec<Row>> {
     let is_remark = |line: &str| is_comment(line) || (line.starts_with("sep=") && line.len() < 7);
     let lines: Vec<_> = text.lines().zip(1..).filter(|(line, _)| !is_remark(line)).collect();
     // A title or a note may hold any of them, so the one that splits most rows wins, or else a tab.
-    let splits =
-        |&sign: &char| lines.iter().filter(|(line, _)| cells(line, sign).len() > 1).count();
-    let separator = [',', ';', '\t'].into_iter().max_by_key(splits).unwrap_or('\t');
+    let splits = |&sign: &u8| lines.iter().filter(|(line, _)| cells(line, sign).len() > 1).count();
+    let separator = b",;\t".iter().copied().max_by_key(splits).unwrap_or(b'\t');
     let rows = lines.into_iter().map(|(line, number)| (number, cells(line, separator)));
     Ok(rows.filter(|(_, cells)| !cells.iter().all(String::is_empty)).collect())
 }
 
-/// A separator inside quotes, or inside the parentheses of an overloaded name, is text.
-fn cells(line: &str, separator: char) -> Vec<String> {
-    let (mut cells, mut quoted, mut depth) = (Vec::new(), false, 0);
-    let mut start = 0;
-    for (index, sign) in line.char_indices().chain([(line.len(), separator)]) {
-        match sign {
-            '"' if separator != '\t' => quoted = !quoted,
-            '(' | '[' if separator != '\t' => depth += 1,
-            ')' | ']' if depth > 0 => depth -= 1,
-            _ if sign == separator && (index == line.len() || (!quoted && depth == 0)) => {
-                let cell = line[start..index].trim();
-                let inner = cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
-                cells.push(inner.map_or(cell.into(), |inner| inner.replace("\"\"", "\"")));
-                start = index + 1;
-            }
-            _ => {}
+/// Each line is read by itself, so a stray quote in a note cannot swallow the rows below it.
+fn cells(line: &str, separator: u8) -> Vec<String> {
+    let mut reader =
+        ReaderBuilder::new().has_headers(false).delimiter(separator).from_reader(line.as_bytes());
+    let record = reader.records().flatten().next().unwrap_or_default();
+    // Few people quote an overloaded name such as `add(int,int)`, or a list.
+    let is_open = |cell: &str| cell.matches(['(', '[']).count() > cell.matches([')', ']']).count();
+    let joined = record.iter().map(String::from).coalesce(|cell, next| {
+        match separator != b'\t' && is_open(&cell) {
+            true => Ok(format!("{cell}{}{next}", char::from(separator))),
+            false => Err((cell, next)),
         }
+    });
+    // The reader takes quotes after a space for text.
+    let trimmed = |cell: String| match cell.starts_with(' ') {
+        true => cell.trim().trim_matches('"').into(),
+        false => cell.trim().into(),
+    };
+    joined.map(trimmed).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::cells;
+
+    #[test]
+    fn a_separator_inside_quotes_or_brackets_is_text() {
+        assert_eq!(cells(r#""a,b","say ""hi""","#, b','), ["a,b", r#"say "hi""#, ""]);
+        assert_eq!(cells("A.add(int,int),[1, 2]", b','), ["A.add(int,int)", "[1, 2]"]);
+        assert_eq!(cells(r#""a"; "b" "#, b';'), ["a", "b"]);
+        assert_eq!(cells("a(\tb", b'\t'), ["a(", "b"]);
     }
-    cells
 }
