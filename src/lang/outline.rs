@@ -1,11 +1,10 @@
 //! From a language's syntax tree to an `Outline`.
 
 use std::collections::HashSet;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use super::copy::{Grammar, bind, is_local, locals};
-use super::tree::Node;
+use super::tree::{Node, hash};
 use crate::value::{Definition, Outline, Syntax, SyntaxKind};
 
 const WAITING: [&str; 2] = ["async", "await"];
@@ -84,12 +83,6 @@ fn content(text: &Node) -> String {
     };
     let escapes = [("\\n", "\n"), ("\\t", "\t"), ("\\\"", "\""), ("\\'", "'"), ("\\\\", "\\")];
     escapes.iter().fold(written, |text, (escape, meant)| text.replace(escape, meant))
-}
-
-fn hash(content: impl Hash) -> u32 {
-    let mut hasher = DefaultHasher::new();
-    content.hash(&mut hasher);
-    hasher.finish() as u32
 }
 
 fn span(node: &Node) -> [u32; 2] {

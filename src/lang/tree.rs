@@ -4,6 +4,7 @@
 //! the digests that recordings are keyed by are written once, for this one.
 
 use std::cell::RefCell;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
 use tree_sitter::{Language, Parser, TreeCursor};
@@ -151,6 +152,18 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The function or class under any decorators.
+    pub fn undecorated(&self) -> &Node<'a> {
+        self.field("definition").unwrap_or(self)
+    }
+
+    /// A statement that is only a plain string.
+    pub fn is_docstring(&self) -> bool {
+        self.kind == "expression_statement"
+            && matches!(&self.children[..], [only] if only.kind == "string"
+                && only.children.iter().all(|piece| piece.kind != "interpolation"))
+    }
+
     /// Visits the node and, while `visit` returns true, what is inside it.
     pub fn walk<'n>(&'n self, visit: &mut impl FnMut(&'n Node<'a>) -> bool) {
         if visit(self) {
@@ -201,4 +214,11 @@ impl<'a> Node<'a> {
             rejects: raises && statements > 1,
         }
     }
+}
+
+/// For comparing parts of trees within one build of scd.
+pub fn hash(content: impl Hash) -> u32 {
+    let mut hasher = DefaultHasher::new();
+    content.hash(&mut hasher);
+    hasher.finish() as u32
 }

@@ -1,15 +1,13 @@
 //! The faults that fit a statement and its parts.
 
-use super::terms::{Scope, callee, hash, is_call, is_number, is_throw, plain_text};
-use crate::lang::tree::Node;
+use super::terms::{MEMBERS, Scope, callee, is_call, is_number, is_throw, plain_text};
+use crate::lang::tree::{Node, hash};
 use crate::value::{Access, Fault, Site, Slip, Term, name_hash};
 
 const INEQUALITIES: [&str; 4] = ["<", "<=", ">", ">="];
 const EQUALITIES: [&str; 4] = ["==", "!=", "===", "!=="];
 const CONNECTIVES: [&str; 4] = ["and", "or", "&&", "||"];
 const TERNARIES: [&str; 2] = ["conditional_expression", "ternary_expression"];
-pub const MEMBERS: [&str; 4] =
-    ["attribute", "member_expression", "field_access", "field_expression"];
 const LAMBDAS: [&str; 6] = [
     "lambda",
     "arrow_function",
@@ -117,6 +115,11 @@ impl<'a> Finder<'_, '_, 'a> {
         self.tree.within(&node.range())
     }
 
+    /// Whether it is all of its statement, so that its value is dropped.
+    fn is_whole(&self, node: &Node) -> bool {
+        self.whole.is_some_and(|whole| whole.range() == node.range())
+    }
+
     fn add(&mut self, node: &Node, context: &Node, faults: Vec<Fault>) {
         let context = self.term(context).unwrap_or(self.tree).exact;
         let line = node.row as u32 + 1;
@@ -145,8 +148,7 @@ impl<'a> Finder<'_, '_, 'a> {
         let connects = has_operator(node, &CONNECTIVES) || node.kind == "let_chain";
         let passes_on = connects || is_negation(node) || node.kind == "parenthesized_expression";
         let whole = how.condition.unwrap_or(node);
-        let is_dropped = self.whole.is_some_and(|whole| whole.range() == node.range());
-        if (how.is_test && !passes_on) || (is_comparison(node) && !is_dropped) {
+        if (how.is_test && !passes_on) || (is_comparison(node) && !self.is_whole(node)) {
             self.test(node, whole);
         }
         let tested = match node.kind {
@@ -235,12 +237,11 @@ impl<'a> Finder<'_, '_, 'a> {
             (node.kind == "method_invocation" && callee(node).0.is_none())
                 .then(|| name_hash("this")),
         );
-        let is_whole = self.whole.is_some_and(|whole| whole.range() == node.range());
         let key = hash(self.term(node).map(|term| term.exact));
         self.accesses.push(Access {
             key,
             variables,
-            acts: is_written || (is_whole && is_call(node)),
+            acts: is_written || (self.is_whole(node) && is_call(node)),
         });
     }
 }

@@ -1,11 +1,9 @@
 //! The syntax of one clause as a `Term`: without layout, logging and the wording of errors.
 
 use std::collections::HashSet;
-use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::sites::MEMBERS;
 use crate::lang::copy::{Grammar, is_local};
-use crate::lang::tree::Node;
+use crate::lang::tree::{Node, hash};
 use crate::value::{Term, TermKind, name_hash};
 
 /// Tokens that the tree's shape implies, or that say only who may use a name or set it again.
@@ -38,6 +36,8 @@ const LAYOUT: [&str; 27] = [
     "export",
     "elif",
 ];
+pub const MEMBERS: [&str; 4] =
+    ["attribute", "member_expression", "field_access", "field_expression"];
 const TEXTS: [&str; 4] = ["string", "string_literal", "raw_string_literal", "regex"];
 const TEXT_PARTS: [&str; 5] =
     ["string_content", "string_fragment", "jsx_text", "character_literal", "char_literal"];
@@ -75,12 +75,6 @@ pub struct Scope<'g, 'a> {
     pub messages: HashSet<&'a str>,
     /// A framework may act on annotations, as one that parses a request does.
     pub reads_annotations: bool,
-}
-
-pub fn hash(content: impl Hash) -> u32 {
-    let mut hasher = DefaultHasher::new();
-    content.hash(&mut hasher);
-    hasher.finish() as u32
 }
 
 pub fn branch(label: &str, node: &Node, children: Vec<Term>) -> Term {

@@ -72,11 +72,6 @@ fn patches(tokens: &[&Node]) -> Vec<tree::Patch> {
 }
 
 impl<'a> Node<'a> {
-    /// The function or class under any decorators.
-    pub fn undecorated(&self) -> &Node<'a> {
-        self.field("definition").unwrap_or(self)
-    }
-
     /// The last name of each decorator: `cache` for `@functools.cache`.
     pub fn decorators(&self) -> Vec<&'a str> {
         let decorators = self.parts().filter(|part| part.kind == "decorator");
@@ -95,13 +90,6 @@ impl<'a> Node<'a> {
             )),
             _ => None,
         }
-    }
-
-    /// A statement that is only a plain string.
-    pub fn is_docstring(&self) -> bool {
-        self.kind == "expression_statement"
-            && matches!(&self.children[..], [only] if only.kind == "string"
-                && only.children.iter().all(|piece| piece.kind != "interpolation"))
     }
 
     /// The string that opens a module, or the body of a definition.
