@@ -160,8 +160,7 @@ impl Adapter for Java {
 }
 
 fn compiler(runtimes: &Runtimes) -> Result<&Compiler> {
-    let jdk = runtimes.get::<Jdk>(&Java)?;
-    jdk.compiler.get_or(|| Compiler::new(runtimes, jdk))
+    runtimes.get::<Jdk>(&Java)?.compiler(runtimes)
 }
 
 impl Program for Method {

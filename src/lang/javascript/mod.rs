@@ -5,6 +5,7 @@ mod syntax {
     pub mod discovery;
     pub mod function;
     pub mod grammar;
+    pub mod holder;
     pub mod instrument;
     pub mod literal;
     pub mod names;
@@ -20,6 +21,7 @@ mod resolve {
     pub mod modules;
     pub mod receiver;
     pub mod slice;
+    pub mod types;
     pub mod units;
 }
 
@@ -60,8 +62,8 @@ use crate::value::{Binding, Call, Contents, Fault, Outline, Packed, Parameter, S
 use crate::worker::Pool;
 use resolve::units::Target;
 use run::runtime::Node;
-use syntax::grammar::{COPY_GRAMMAR, Dialect};
-use syntax::summary::{SETTINGS_FILE, Summary as Syntax};
+use syntax::grammar::{COPY_GRAMMAR, Dialect, SETTINGS_FILE};
+use syntax::summary::Summary as Syntax;
 
 pub const JAVASCRIPT: Language = Language {
     name: "javascript",

@@ -12,6 +12,7 @@ mod syntax {
     pub mod literal;
     pub mod names;
     pub mod recovery;
+    pub mod statement;
     pub mod summary;
     pub mod writers;
 }
@@ -31,6 +32,7 @@ mod run {
     pub mod application;
     pub mod bytecode;
     pub mod recorder;
+    pub mod revisions;
     pub mod runtime;
     pub mod tests;
 }
@@ -179,7 +181,8 @@ impl Program for Target {
             downcast::<Target>(all)?.iter().map(|side| side.placed.clone()).collect();
         let (entry, entries) = self.placed.as_ref().zip(entries).ok_or(Cause::NoSharedBasis)?;
         let python = runtimes.get::<Interpreter>(&Python)?;
-        let pool = python.applications.pool(runtimes, python, checkout)?;
+        let start = || run::application::start_pool(runtimes, python, checkout);
+        let pool = python.applications.pool(checkout, start)?;
         let startup = runtimes.setting.names.python_startup.as_deref();
         Ok((pool, entry.request(&entries, bindings, startup)))
     }

@@ -19,11 +19,13 @@ mod resolve {
     pub mod plan;
     pub mod scopes;
     pub mod shape;
+    pub mod shaper;
     pub mod slice;
     pub mod units;
 }
 
 mod run {
+    pub mod builder;
     pub mod cargo;
     pub mod compiler;
     pub mod mirror;
@@ -45,13 +47,14 @@ use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, Derived, FileFacts, Files, Language, Lookup, Planting, Program, Runtime,
-    Runtimes, Setting, Summary, Unit,
+    Adapter, CallText, Derived, FileFacts, Files, Language, Lazy, Lookup, Planting, Program,
+    Runtime, Runtimes, Setting, Summary, Unit,
 };
 use crate::sandbox::Sandbox;
 use crate::value::{Call, Contents, Outline, Packed, Parameter, Sharing, Value};
 use crate::worker::Pool;
 use resolve::units::{Crate, Target};
+use run::builder::Builder;
 use run::compiler::Compiler;
 use run::runtime::Toolchain;
 use syntax::grammar::{COPY_GRAMMAR, parse};
@@ -107,7 +110,8 @@ impl Adapter for Rust {
 
     fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
         setting.confined.then(Sandbox::check_builds).transpose()?;
-        Ok(Box::new(Toolchain::find(&setting.root, setting.names.rust.as_deref())?))
+        let toolchain = Toolchain::find(&setting.root, setting.names.rust.as_deref())?;
+        Ok(Box::new(Builder { toolchain, compiler: Lazy::default() }))
     }
 
     fn compiles(&self) -> bool {
@@ -119,15 +123,17 @@ impl Adapter for Rust {
     }
 
     fn derive(&self, files: &dyn Files, root: &str) -> Derived {
-        Arc::new(Crate::of(files, files.runtimes().get(self).ok(), root))
+        let builder = files.runtimes().get::<Builder>(self).ok();
+        Arc::new(Crate::of(files, builder.map(|builder| &builder.toolchain), root))
     }
 }
 
 impl Program for Target {
     fn load(&self, runtimes: &Runtimes, deadline: &Deadline) -> Result<(Arc<Pool>, Json), Halt> {
-        let (sandbox, toolchain) = (runtimes.sandbox()?, runtimes.get::<Toolchain>(&Rust)?);
+        let sandbox = runtimes.sandbox()?;
+        let Builder { toolchain, compiler } = runtimes.get(&Rust)?;
         let start = || Compiler::new(sandbox, toolchain, runtimes.setting.builds.as_deref());
-        toolchain.compiler.get_or(start)?.prepare(toolchain, self, deadline)
+        compiler.get_or(start)?.prepare(toolchain, self, deadline)
     }
 
     fn with_fault(&self, planting: &Planting) -> Option<Arc<dyn Program>> {

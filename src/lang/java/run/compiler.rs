@@ -14,11 +14,10 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 use serde_json::json;
 
-use super::runtime::Jdk;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::java::resolve::edges::Resolved;
 use crate::lang::java::syntax::summary::Summary;
-use crate::lang::{Files, Runtime, Runtimes};
+use crate::lang::{Files, Runtimes};
 use crate::sandbox::{Launch, Memory, NoReply, Sandbox, Worker, variables};
 use crate::value::Digest;
 use crate::worker::Pool;
@@ -106,6 +105,15 @@ impl Sources {
     }
 }
 
+/// How the user's JDK is started.
+pub struct Jvm {
+    pub program: PathBuf,
+    pub readable: Vec<PathBuf>,
+    pub class_path: Vec<PathBuf>,
+    /// Covers all that a compiled class depends on, apart from the sources.
+    pub environment: Digest,
+}
+
 pub struct Compiler {
     pub runners: Arc<Pool>,
     pub scenario_runners: Arc<Pool>,
@@ -128,15 +136,15 @@ struct CompilerProcess {
 }
 
 impl Compiler {
-    pub fn new(runtimes: &Runtimes, jdk: &Jdk) -> Result<Compiler> {
+    pub fn new(runtimes: &Runtimes, jvm: Jvm) -> Result<Compiler> {
         let sandbox = runtimes.sandbox()?;
         let harness = sandbox.install("java", HARNESS)?;
         let sources = sandbox.install("java-sources", &[])?;
         // Lombok may come from the branch, and runs in the compiler. So other libraries get another folder.
         let (classes, _lock) =
-            runtimes.build_folder(&format!("java-{}", jdk.environment()), "classes")?;
-        let class_path = jdk.visible_class_path(sandbox)?;
-        let readable = [jdk.readable(), class_path.clone()].concat();
+            runtimes.build_folder(&format!("java-{}", jvm.environment), "classes")?;
+        let class_path = jvm.class_path;
+        let readable = [jvm.readable, class_path.clone()].concat();
         let launch = |options: &str, start: &[OsString], reads: &[&PathBuf], writable| {
             let options = [COMMON_OPTIONS, options]
                 .into_iter()
@@ -144,7 +152,7 @@ impl Compiler {
                 .map(OsString::from);
             let folders = [&classes].into_iter().chain(&class_path).map(OsString::from);
             Launch {
-                program: jdk.home.join("bin/java"),
+                program: jvm.program.clone(),
                 arguments: options.chain(start.iter().cloned()).chain(folders).collect(),
                 environment: variables([("MALLOC_ARENA_MAX", "2")]),
                 readable: readable.iter().chain(reads.iter().copied()).cloned().collect(),

@@ -8,10 +8,10 @@ use std::process::{Command, Stdio};
 use std::{env, fs};
 
 use super::class_folders::ClassFolder;
-use super::compiler::{Compiler, HARNESS};
+use super::compiler::{Compiler, HARNESS, Jvm};
 use crate::error::{Error, Result};
 use crate::lang::paths::project_folders;
-use crate::lang::{Lazy, Runtime, Setting};
+use crate::lang::{Lazy, Runtime, Runtimes, Setting};
 use crate::sandbox::Sandbox;
 use crate::value::Digest;
 
@@ -34,7 +34,7 @@ pub struct Jdk {
     pub identity: Digest,
     /// Covers the jars, and the names in the folders.
     pub libraries: Digest,
-    pub compiler: Lazy<Compiler>,
+    compiler: Lazy<Compiler>,
 }
 
 impl Jdk {
@@ -113,7 +113,7 @@ impl Jdk {
     }
 
     /// With a copy in place of each folder.
-    pub fn visible_class_path(&self, sandbox: &Sandbox) -> Result<Vec<PathBuf>> {
+    fn visible_class_path(&self, sandbox: &Sandbox) -> Result<Vec<PathBuf>> {
         let visible = |(entry, number): (&PathBuf, usize)| {
             let Some(folder) = self.folders.iter().find(|folder| folder.place == *entry) else {
                 return Ok(entry.clone());
@@ -125,7 +125,19 @@ impl Jdk {
     }
 
     /// Its own folder, and the settings that distributions keep elsewhere.
-    pub fn readable(&self) -> Vec<PathBuf> {
+    pub fn compiler(&self, runtimes: &Runtimes) -> Result<&Compiler> {
+        self.compiler.get_or(|| {
+            let jvm = Jvm {
+                program: self.home.join("bin/java"),
+                readable: self.readable(),
+                class_path: self.visible_class_path(runtimes.sandbox()?)?,
+                environment: self.environment(),
+            };
+            Compiler::new(runtimes, jvm)
+        })
+    }
+
+    fn readable(&self) -> Vec<PathBuf> {
         let inside =
             ["conf", "lib"].into_iter().flat_map(|folder| all_under(&self.home.join(folder)));
         let linked: BTreeSet<_> = inside

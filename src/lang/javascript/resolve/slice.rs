@@ -1,6 +1,6 @@
 //! A slice: the statements that one function needs, and their fingerprint.
 
-use crate::lang::javascript::syntax::summary::Export;
+use crate::lang::javascript::syntax::summary::{Export, Summary};
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
@@ -12,7 +12,6 @@ use super::receiver::Receiver;
 use crate::lang::javascript::run::runtime::Node;
 use crate::lang::javascript::run::strip::without_types;
 use crate::lang::javascript::syntax::grammar::Dialect;
-use crate::lang::javascript::syntax::summary::Summary;
 use crate::lang::paths::parent;
 use crate::value::{Digest, Value};
 

@@ -1,14 +1,12 @@
 //! The request that opens a function on stand-ins.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
-use parking_lot::Mutex;
 use serde_json::{Value as Json, json};
 
-use super::hooks::{Hooked, Probed};
-use super::strip::as_plain_script;
+use super::hooks::{Hooked, HookedCode, Probed};
 use crate::lang::javascript::resolve::footprint::Footprint;
 use crate::lang::javascript::syntax::function::Function;
 use crate::lang::javascript::syntax::summary::Summary;
@@ -22,22 +20,6 @@ pub struct Entry {
     pub summary: Arc<Summary>,
     pub index: usize,
     pub footprint: Footprint,
-}
-
-/// Code with hooks, by its source text. Most statements serve many functions.
-#[derive(Default)]
-pub struct HookedCode(Mutex<HashMap<Digest, Option<Arc<Hooked>>>>);
-
-impl HookedCode {
-    fn of(&self, text: &str) -> Option<Arc<Hooked>> {
-        let key = Digest::of_bytes(text.as_bytes());
-        let known = self.0.lock().get(&key).cloned();
-        known.unwrap_or_else(|| {
-            let hooked = as_plain_script(text).and_then(|code| Hooked::of(&code)).map(Arc::new);
-            self.0.lock().insert(key, hooked.clone());
-            hooked
-        })
-    }
 }
 
 impl Entry {

@@ -1,7 +1,12 @@
 //! Rewrites plain JavaScript so that it tells `harness/standins/hooks.js` of each statement, call and test.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
 use serde::Serialize;
 
+use super::strip::as_plain_script;
 use crate::lang::javascript::syntax::grammar::{
     Dialect, Node, bare, digest, is_function, unquoted,
 };
@@ -283,4 +288,20 @@ fn mark(statement: &Node) -> u32 {
         !is_inner || node.role == "condition"
     });
     Digest::of(&tokens).seed() as u32
+}
+
+/// Code with hooks, by its source text. Most statements serve many functions.
+#[derive(Default)]
+pub struct HookedCode(Mutex<HashMap<Digest, Option<Arc<Hooked>>>>);
+
+impl HookedCode {
+    pub fn of(&self, text: &str) -> Option<Arc<Hooked>> {
+        let key = Digest::of_bytes(text.as_bytes());
+        let known = self.0.lock().get(&key).cloned();
+        known.unwrap_or_else(|| {
+            let hooked = as_plain_script(text).and_then(|code| Hooked::of(&code)).map(Arc::new);
+            self.0.lock().insert(key, hooked.clone());
+            hooked
+        })
+    }
 }

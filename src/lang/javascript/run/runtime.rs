@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::application::HookedCode;
+use super::hooks::HookedCode;
 use crate::error::{Error, Result};
 use crate::lang::paths::project_folders;
 use crate::lang::{Lazy, Runtime, runtime_name};

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::discovery::Holder;
 use super::grammar::{COPY_GRAMMAR, Node, bare, digest, parameters};
+use super::holder::Holder;
 use super::literal::{Known, evaluate};
 use super::piece::Piece;
 use super::typing::{Written, type_variables};

@@ -4,11 +4,12 @@ use std::sync::LazyLock;
 
 use tree_sitter::Language;
 
-use super::summary::SETTINGS_FILE;
 use crate::lang::tree;
 use crate::value::Digest;
 
 pub use crate::lang::tree::Node;
+
+pub const SETTINGS_FILE: &str = "tsconfig.json";
 
 static TYPESCRIPT: LazyLock<Language> =
     LazyLock::new(|| tree_sitter_typescript::LANGUAGE_TYPESCRIPT.into());

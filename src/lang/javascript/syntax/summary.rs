@@ -6,9 +6,10 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::component::scripts;
-use super::discovery::{Found, Holder};
+use super::discovery::Found;
 use super::function::{Form, Function, Place, initial_type};
 use super::grammar::{Dialect, Node, bare, digest, is_class, is_function, unquoted};
+use super::holder::Holder;
 use super::instrument::instrumented;
 use super::literal::Example;
 use super::names::{Names, declared};
@@ -18,7 +19,6 @@ use crate::lang::tree::DEPTH_LIMIT;
 use crate::lang::{is_generated, utf8_source};
 use crate::value::Digest;
 
-pub const SETTINGS_FILE: &str = "tsconfig.json";
 pub const DEFAULT: &str = "default";
 /// Nobody writes lines that are this long on average.
 const MINIFIED_WIDTH: usize = 400;

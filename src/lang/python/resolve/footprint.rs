@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::graph::{Graph, Place, Reach};
 use crate::lang::paths::{above, head, join};
-use crate::lang::python::syntax::summary::{Kind, Part};
+use crate::lang::python::syntax::statement::{Kind, Part};
 use crate::value::{Digest, Value};
 
 /// What the function itself names is taken in any case.

@@ -8,7 +8,8 @@ use super::modules::{Stem, root_of};
 use crate::lang::paths::head;
 use crate::lang::python::run::runtime::Interpreter;
 use crate::lang::python::syntax::names::Import;
-use crate::lang::python::syntax::summary::{Kind, Part, Statement, Summary};
+use crate::lang::python::syntax::statement::{Kind, Part, Statement};
+use crate::lang::python::syntax::summary::Summary;
 use crate::lang::{self, Files};
 use crate::value::Digest;
 

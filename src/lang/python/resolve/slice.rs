@@ -10,7 +10,8 @@ use super::modules::Stem;
 use super::receiver::Receiver;
 use crate::lang;
 use crate::lang::paths::head;
-use crate::lang::python::syntax::summary::{Kind, Summary};
+use crate::lang::python::syntax::statement::Kind;
+use crate::lang::python::syntax::summary::Summary;
 use crate::value::{Digest, Packed, Parameter, Value};
 
 const LITERAL_LIMIT: usize = 64;

@@ -12,7 +12,7 @@ use crate::lang::python::run::application::Entry as Placed;
 use crate::lang::python::run::runtime::{ABSENT, Interpreter};
 use crate::lang::python::syntax::examples::Example;
 use crate::lang::python::syntax::function::Function;
-use crate::lang::python::syntax::summary::Kind;
+use crate::lang::python::syntax::statement::Kind;
 use crate::lang::recorded_scenario::Answers;
 use crate::lang::{Files, Recordings, Unit, policy};
 use crate::reason::Cause;

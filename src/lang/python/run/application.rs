@@ -1,14 +1,14 @@
-//! Runs functions inside their real modules: one pool of workers for each revision.
+//! Runs functions inside their real modules.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::{fs, io};
 
 use parking_lot::Mutex;
 use serde_json::{Value as Json, json};
-use tempfile::TempDir;
 
+use super::revisions::empty_copy;
 use super::runtime::Interpreter;
 use crate::error::Result;
 use crate::lang::Runtimes;
@@ -16,14 +16,10 @@ use crate::lang::paths::join;
 use crate::lang::python::resolve::footprint::Footprint;
 use crate::lang::python::resolve::modules::sibling_roots;
 use crate::lang::python::syntax::function::Function;
-use crate::sandbox::{Sandbox, scratch_error};
+use crate::sandbox::scratch_error;
 use crate::source::{Checkout, Snapshot};
 use crate::value::{Binding, Packed};
 use crate::worker::{Loaded, Pool, Use, wire};
-
-/// A review needs its base and its head, beside the variants of one function. Each holds whole
-/// applications in memory.
-const KEPT_REVISIONS: usize = 4;
 
 /// A function, and where it stands in its revision.
 #[derive(Clone, Debug)]
@@ -100,49 +96,29 @@ impl Entry {
     }
 }
 
-#[derive(Default)]
-pub struct Applications {
-    /// The workers of each revision, the most recently used last.
-    pools: Mutex<Vec<(Checkout, Arc<Pool>)>>,
-    pub warnings: Arc<Mutex<BTreeSet<String>>>,
-}
-
-impl Applications {
-    pub fn pool(
-        &self,
-        runtimes: &Runtimes,
-        python: &Interpreter,
-        checkout: &Checkout,
-    ) -> Result<Arc<Pool>> {
-        let sandbox = runtimes.sandbox()?;
-        let mut pools = self.pools.lock();
-        let pool = match pools.iter().position(|known| known.0 == *checkout) {
-            Some(at) => pools.remove(at).1,
-            None => {
-                let folder = empty_copy(sandbox)?;
-                let launch = python.launch(runtimes, "application.py", Some(folder.path()))?;
-                let bytecode = python.bytecode(runtimes)?.clone();
-                // No worker may find a file half written.
-                let copy = Mutex::new((checkout.clone(), folder.clone()));
-                let loaded = Loaded {
-                    warnings: self.warnings.clone(),
-                    compile: Box::new(move |paths| bytecode.compile(paths)),
-                    supply: Box::new(move |wanted| {
-                        let (checkout, folder) = &*copy.lock();
-                        supply(checkout, folder.path(), wanted)
-                    }),
-                };
-                let pool = Pool::for_revision(sandbox.clone(), launch, loaded);
-                pool.start_early();
-                fill(folder.path(), python, checkout)?;
-                pool
-            }
-        };
-        pools.push((checkout.clone(), pool.clone()));
-        let stale = pools.len().saturating_sub(KEPT_REVISIONS);
-        pools.drain(..stale);
-        Ok(pool)
-    }
+pub fn start_pool(
+    runtimes: &Runtimes,
+    python: &Interpreter,
+    checkout: &Checkout,
+) -> Result<Arc<Pool>> {
+    let sandbox = runtimes.sandbox()?;
+    let folder = empty_copy(sandbox)?;
+    let launch = python.launch(runtimes, "application.py", Some(folder.path()))?;
+    let bytecode = python.bytecode(runtimes)?.clone();
+    // No worker may find a file half written.
+    let copy = Mutex::new((checkout.clone(), folder.clone()));
+    let loaded = Loaded {
+        warnings: python.applications.warnings.clone(),
+        compile: Box::new(move |paths| bytecode.compile(paths)),
+        supply: Box::new(move |wanted| {
+            let (checkout, folder) = &*copy.lock();
+            supply(checkout, folder.path(), wanted)
+        }),
+    };
+    let pool = Pool::for_revision(sandbox.clone(), launch, loaded);
+    pool.start_early();
+    fill(folder.path(), python, checkout)?;
+    Ok(pool)
 }
 
 fn supply(checkout: &Checkout, copy: &Path, wanted: &Use) -> Result<()> {
@@ -154,15 +130,6 @@ fn supply(checkout: &Checkout, copy: &Path, wanted: &Use) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// Holds all copies, so that the process which keeps bytecode can read them.
-pub fn revisions(sandbox: &Sandbox) -> Result<PathBuf> {
-    sandbox.install("revisions", &[])
-}
-
-pub fn empty_copy(sandbox: &Sandbox) -> Result<Arc<TempDir>> {
-    TempDir::with_prefix_in("revision-", revisions(sandbox)?).map(Arc::new).map_err(scratch_error)
 }
 
 pub fn fill(folder: &Path, python: &Interpreter, checkout: &Checkout) -> Result<()> {

@@ -10,8 +10,8 @@ use itertools::Itertools;
 use parking_lot::Mutex;
 use serde::Deserialize;
 
-use super::application::{Applications, revisions};
 use super::bytecode::Bytecode;
+use super::revisions::{Applications, revisions};
 use crate::error::{Deadline, Error, Result};
 use crate::lang::paths::head;
 use crate::lang::{Lazy, Runtime, Runtimes, runtime_name};

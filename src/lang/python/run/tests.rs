@@ -2,7 +2,8 @@
 
 use serde_json::{Value as Json, json};
 
-use super::application::{empty_copy, fill};
+use super::application::fill;
+use super::revisions::empty_copy;
 use super::runtime::Interpreter;
 use crate::error::Result;
 use crate::lang::{TestPlan, TestWorker};

@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::grammar::{Node, parse};
+use super::grammar::{Node, parameter_name, parse};
 use super::literal::{Known, evaluate};
-use super::names::parameter_name;
 use crate::value::Value;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -13,7 +13,8 @@ use std::collections::{BTreeSet, HashMap};
 use itertools::Itertools;
 
 use super::names::{Import, Names};
-use super::summary::{Kind, Part, Summary};
+use super::statement::{Kind, Part};
+use super::summary::Summary;
 use crate::lang::definitions::{Code, Definitions, place_key};
 use crate::lang::paths::head;
 use crate::value::{Digest, Value, name_hash};

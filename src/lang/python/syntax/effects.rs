@@ -5,9 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::annotation::Annotation;
-use super::grammar::Node;
+use super::grammar::{Node, parameter_name};
 use super::literal::{Known, evaluate};
-use super::names::parameter_name;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Effects {

@@ -138,3 +138,7 @@ impl<'a> Node<'a> {
         out.push(1);
     }
 }
+
+pub fn parameter_name<'a>(parameter: &Node<'a>) -> &'a str {
+    parameter.first().map_or(parameter.text, parameter_name)
+}

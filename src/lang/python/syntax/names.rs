@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::annotation::Annotation;
-use super::grammar::Node;
+use super::grammar::{Node, parameter_name};
 use super::literal::{Known, evaluate};
 use crate::lang::paths::head;
 use crate::value::Value;
@@ -316,10 +316,6 @@ fn named_attribute<'n, 'a>(call: &'n Node<'a>) -> Option<(String, &'n Node<'a>)>
     } else {
         None
     }
-}
-
-pub fn parameter_name<'a>(parameter: &Node<'a>) -> &'a str {
-    parameter.first().map_or(parameter.text, parameter_name)
 }
 
 /// The names that the code binds in its own scope, apart from imports.

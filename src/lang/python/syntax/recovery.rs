@@ -1,9 +1,8 @@
 //! Saves what can be saved of a file with a syntax error.
 
 use super::function::Function;
-use super::grammar::{Node, parse};
-
-use super::summary::{Kind, Part, Statement, Summary};
+use super::grammar::Node;
+use super::statement::{Kind, Part, Statement};
 use crate::value::Digest;
 
 /// Cuts the file before each top-level statement, so that an error stays in its own piece.
@@ -35,9 +34,7 @@ fn opens(line: &str) -> bool {
 }
 
 /// Keeps the piece as one statement, so that code which needs it fails for the right reason.
-pub fn add_broken(summary: &mut Summary, chunk: &str, first_row: usize) {
-    let row = first_row + parse(chunk).map_or(0, |module| module.first_error());
-    summary.problem.get_or_insert_with(|| format!("does not parse at line {}", row + 1));
+pub fn broken(chunk: &str, first_row: usize, functions: &mut Vec<Function>) -> Statement {
     let (mut binds, mut owner) = (Vec::new(), None);
     for (row, line) in chunk.lines().enumerate() {
         let code = line.trim_start();
@@ -48,18 +45,16 @@ pub fn add_broken(summary: &mut Summary, chunk: &str, first_row: usize) {
             owner = Some(class);
         } else if top_level && let Some(name) = function {
             binds.push(name.to_string());
-            summary.functions.push(Function::unreadable(name.into(), first_row + row));
+            functions.push(Function::unreadable(name.into(), first_row + row));
         } else if let Some((class, name)) = owner.zip(function) {
-            summary
-                .functions
-                .push(Function::unreadable(format!("{class}.{name}"), first_row + row));
+            functions.push(Function::unreadable(format!("{class}.{name}"), first_row + row));
         } else if top_level && code.contains('=') {
             binds.extend(name_after("", code).map(String::from));
         }
     }
     let part = Part { code: chunk.into(), digest: Digest::of(chunk), ..Part::default() };
     let parts = vec![part];
-    summary.statements.push(Statement { kind: Kind::Other, binds, parts, definition: None });
+    Statement { kind: Kind::Other, binds, parts, definition: None }
 }
 
 fn name_after<'a>(keyword: &str, code: &'a str) -> Option<&'a str> {

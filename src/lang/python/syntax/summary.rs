@@ -13,6 +13,8 @@ use super::grammar::{DEPTH_LIMIT, Node, parse};
 use super::heading::Heading;
 use super::names::{Import, Names, bindings, is_import};
 use super::recovery;
+use super::statement::{Kind, Part, Statement};
+use super::writers::writers;
 use crate::lang::{is_generated, is_ignore_comment};
 use crate::reason::Cause;
 use crate::value::Digest;
@@ -35,41 +37,6 @@ pub struct Summary {
     pub problem: Option<String>,
 }
 
-/// A top-level statement. An import of several names is one statement for each.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Statement {
-    pub kind: Kind,
-    pub binds: Vec<String>,
-    /// One part, except for a class: its heading, then each member.
-    pub parts: Vec<Part>,
-    pub definition: Option<Definition>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Kind {
-    Import,
-    Function,
-    /// When `open`, a base class or a decorator may call methods that no code names.
-    Class {
-        open: bool,
-    },
-    /// `if __name__ == "__main__"`, which only a whole program runs.
-    Main,
-    Other,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Part {
-    pub code: String,
-    pub digest: Digest,
-    pub method: Option<String>,
-    /// The qualified names of the functions that it defines.
-    pub functions: Vec<String>,
-    pub names: Names,
-    /// Of a function or a constant.
-    pub heading: Option<Heading>,
-}
-
 impl Summary {
     pub fn of(bytes: &[u8]) -> Result<Summary, String> {
         let source = decode(bytes)?;
@@ -80,17 +47,23 @@ impl Summary {
             for (first_row, chunk) in recovery::chunks(&source, &module) {
                 match parse(chunk).filter(|module| !module.broken) {
                     Some(module) => summary.add_all(&module, chunk, first_row),
-                    None => recovery::add_broken(&mut summary, chunk, first_row),
+                    None => summary.add_broken(chunk, first_row),
                 }
             }
         } else {
             summary.add_all(&module, &source, 0);
         }
         summary.keep_last_definitions();
-        summary.writers = crate::lang::python::syntax::writers::writers(&summary);
+        summary.writers = writers(&summary.statements);
         summary.honour_ignore_comments(&source);
         summary.lend_examples(&examples::in_doctests(&module));
         Ok(summary)
+    }
+
+    fn add_broken(&mut self, chunk: &str, first_row: usize) {
+        let row = first_row + parse(chunk).map_or(0, |module| module.first_error());
+        self.problem.get_or_insert_with(|| format!("does not parse at line {}", row + 1));
+        self.statements.push(recovery::broken(chunk, first_row, &mut self.functions));
     }
 
     fn add_all(&mut self, module: &Node, source: &str, first_row: usize) {

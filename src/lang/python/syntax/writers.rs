@@ -2,19 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use super::summary::{Kind, Summary};
+use super::statement::{Kind, Statement};
 use crate::lang::paths::head;
 
 /// For each name, the statements that bind it, and those that fill or change it while the
 /// module loads, directly or through the functions that they call.
-pub fn writers(summary: &Summary) -> BTreeMap<String, Vec<usize>> {
+pub fn writers(all: &[Statement]) -> BTreeMap<String, Vec<usize>> {
     let mut binders: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-    for (index, statement) in summary.statements.iter().enumerate() {
+    for (index, statement) in all.iter().enumerate() {
         statement.binds.iter().for_each(|name| binders.entry(name).or_default().push(index));
     }
-    let statements = |name: &str| {
-        binders.get(name).into_iter().flatten().map(|&index| &summary.statements[index])
-    };
+    let statements = |name: &str| binders.get(name).into_iter().flatten().map(|&index| &all[index]);
     // A call such as `plt.show()` or `timeit(f)` says nothing about `plt` or `f`.
     let holds_data = |name: &str| {
         statements(name).any(|statement| match statement.kind {
@@ -24,9 +22,7 @@ pub fn writers(summary: &Summary) -> BTreeMap<String, Vec<usize>> {
         })
     };
     let mut writers: BTreeMap<String, Vec<usize>> = BTreeMap::new();
-    for (index, statement) in
-        summary.statements.iter().enumerate().filter(|(_, top)| top.kind != Kind::Main)
-    {
+    for (index, statement) in all.iter().enumerate().filter(|(_, top)| top.kind != Kind::Main) {
         let names = statement.parts.iter().map(|part| &part.names);
         let mut changes: Vec<_> =
             names.clone().flat_map(|n| &n.changes).filter(|c| c.at_load).collect();

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
-use super::made_up::MadeUp;
 use super::scopes::Scopes;
-use super::shape::{Shape, Shaper, TUPLE_LIMIT};
+use super::shape::{MadeUp, Shape};
+use super::shaper::{Shaper, TUPLE_LIMIT};
 use super::slice::Slicer;
 use crate::lang::rust::syntax::function::Function;
 use crate::lang::rust::syntax::summary::Item;

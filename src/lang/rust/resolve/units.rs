@@ -9,7 +9,7 @@ use super::config::Config;
 use super::inputs::Inputs;
 use super::plan::{Plan, Planner};
 use super::scopes::{Package, Scopes, summary};
-use super::shape::Shaper;
+use super::shaper::Shaper;
 use super::slice::Slicer;
 use crate::lang::copy::MEANING_DEPTH;
 use crate::lang::paths::{join, parent};

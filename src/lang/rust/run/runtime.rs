@@ -7,9 +7,7 @@ use std::{env, fs};
 
 use cargo_platform::{Cfg, Platform};
 
-use super::compiler::Compiler;
 use crate::error::{Error, Result};
-use crate::lang::{Lazy, Runtime};
 use crate::value::Digest;
 
 const OLDEST_MINOR: u32 = 75;
@@ -24,7 +22,6 @@ pub struct Toolchain {
     pub cargo_home: PathBuf,
     /// Covers its version and the harness.
     pub identity: Digest,
-    pub compiler: Lazy<Compiler>,
     target: OnceLock<(String, Vec<Cfg>)>,
 }
 
@@ -72,7 +69,6 @@ impl Toolchain {
             cargo_home: env::var_os("CARGO_HOME")
                 .map_or_else(|| env::home_dir().unwrap_or_default().join(".cargo"), PathBuf::from),
             identity: Digest::of(&(&version, HARNESS)),
-            compiler: Lazy::default(),
             target: OnceLock::new(),
             sysroot,
             version,
@@ -135,18 +131,4 @@ fn installed(name: &str, usual: &Path) -> Option<PathBuf> {
         .filter(|entry| entry.file_name().to_string_lossy().starts_with(&start))
         .map(|entry| entry.path())
         .min()
-}
-
-impl Runtime for Toolchain {
-    fn environment(&self) -> Digest {
-        self.identity
-    }
-
-    fn describe(&self) -> String {
-        format!("{} in {}", self.version, self.sysroot.display())
-    }
-
-    fn failed_builds(&self) -> Vec<String> {
-        self.compiler.get().map(Compiler::warnings).unwrap_or_default()
-    }
 }
