@@ -26,6 +26,7 @@ mod report;
 mod sandbox;
 mod source;
 mod store;
+mod syntax;
 mod trigger;
 mod value;
 mod worker;

@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::definitions::Definitions;
 use super::recorder::RecorderPlan;
 use super::regression::Test;
 use super::runtimes::{Runtimes, Setting};
@@ -19,6 +18,7 @@ use super::testing::{TestPlan, TestWorker};
 use crate::error::{Deadline, Halt, Result};
 use crate::reason::Cause;
 use crate::source::{Checkout, Packages};
+use crate::syntax::definitions::Definitions;
 use crate::value::{
     Binding, Call, Contents, Digest, Executable, Fault, Interface, Outcome, Outline, Packed,
     Parameter, Replay, Sharing, Value,

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::context::Context;
-use crate::lang::{Code, Definitions, Key, Language, place_key};
+use crate::lang::Language;
 use crate::source::{BlobId, Checkout};
+use crate::syntax::definitions::{Code, Definitions, Key, place_key};
 use crate::value::{Digest, name_hash};
 use crate::worker::Use;
 

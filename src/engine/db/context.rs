@@ -13,11 +13,10 @@ use crate::engine::cache::results::Cache;
 use crate::engine::progress::Stats;
 use crate::engine::settings::Settings;
 use crate::error::{Deadline, Result};
-use crate::lang::{
-    Definitions, LANGUAGES, Language, Recording, Recordings, Runtimes, Setting, Summary,
-};
+use crate::lang::{LANGUAGES, Language, Recording, Recordings, Runtimes, Setting, Summary};
 use crate::source::{BlobId, Checkout, Origin, Snapshot, Workspace};
 use crate::store::{BUILDS, RecordingFolder, Section};
+use crate::syntax::definitions::Definitions;
 use crate::trigger::Triggers;
 use crate::value::Digest;
 use crate::worker::Use;

@@ -47,9 +47,6 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 
 use super::adapter::downcast;
-use super::contents::items::contents;
-use super::contents::writing::Spelling;
-use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
@@ -58,6 +55,10 @@ use crate::lang::{
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
+use crate::syntax::contents::items::contents;
+use crate::syntax::contents::writing::Spelling;
+use crate::syntax::outline::outline;
+use crate::syntax::text::utf8_source;
 use crate::value::{Binding, Call, Contents, Fault, Outline, Packed, Parameter, Sharing, Value};
 use crate::worker::Pool;
 use resolve::units::Target;
@@ -131,9 +132,7 @@ impl Adapter for JavaScript {
         let (source, dialect) = syntax::summary::decode(bytes, Dialect::of(name)).ok()?;
         let mut found = contents(&source, &dialect.parse(&source)?, &COPY_GRAMMAR);
         if Dialect::of(name) == Dialect::Component {
-            found
-                .items
-                .extend(syntax::component::markup(&super::utf8_source(bytes).ok()?, &source));
+            found.items.extend(syntax::component::markup(&utf8_source(bytes).ok()?, &source));
         }
         Some(found)
     }

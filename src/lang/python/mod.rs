@@ -51,16 +51,17 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 
 use super::adapter::downcast;
-use super::contents::items::contents;
-use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
-    Adapter, CallText, Definitions, FileFacts, Files, Language, Lookup, Planting, Program,
-    RecorderPlan, Runtime, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
+    Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Program, RecorderPlan,
+    Runtime, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
+use crate::syntax::contents::items::contents;
+use crate::syntax::definitions::Definitions;
+use crate::syntax::outline::outline;
 use crate::value::{
     Binding, Call, Contents, Digest, Fault, Outcome, Outline, Packed, Parameter, Replay, Sharing,
     Value,

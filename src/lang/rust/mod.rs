@@ -42,8 +42,6 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::contents::items::contents;
-use super::outline::outline;
 use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::{
@@ -51,6 +49,9 @@ use crate::lang::{
     Runtime, Runtimes, Setting, Summary, Unit,
 };
 use crate::sandbox::Sandbox;
+use crate::syntax::contents::items::contents;
+use crate::syntax::outline::outline;
+use crate::syntax::text::utf8_source;
 use crate::value::{Call, Contents, Outline, Packed, Parameter, Sharing, Value};
 use crate::worker::Pool;
 use resolve::units::{Crate, Target};
@@ -91,12 +92,12 @@ impl Adapter for Rust {
     }
 
     fn outline(&self, _: &str, bytes: &[u8]) -> Option<Outline> {
-        let source = super::utf8_source(bytes).ok()?;
+        let source = utf8_source(bytes).ok()?;
         Some(outline(&source, &parse(&source)?, &COPY_GRAMMAR))
     }
 
     fn contents(&self, _: &str, bytes: &[u8]) -> Option<Contents> {
-        let source = super::utf8_source(bytes).ok()?;
+        let source = utf8_source(bytes).ok()?;
         Some(contents(&source, &parse(&source)?, &COPY_GRAMMAR))
     }
 

@@ -1,6 +1,6 @@
 //! How Java spells planted faults.
 
-use crate::lang::contents::writing::Spelling;
+use crate::syntax::contents::writing::Spelling;
 use crate::value::Fault;
 
 /// A class whose name ends in a number counts as a part of the code that calls it, so it is never made up.

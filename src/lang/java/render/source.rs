@@ -1,8 +1,9 @@
 //! Values and calls as Java source.
 
+use crate::lang::CallText;
 use crate::lang::java::resolve::receiver::Target;
 use crate::lang::java::resolve::shape::{Form, Shape};
-use crate::lang::{CallText, quoted_in_units};
+use crate::syntax::text::quoted_in_units;
 use crate::value::{Call, Passing, Sharing, Value};
 use itertools::Itertools;
 

@@ -9,7 +9,6 @@ use super::project::{Found, Project};
 use super::receiver::{Callee, Target};
 use super::shape::Shaper;
 use super::slice::Slice;
-use crate::lang::copy::MEANING_DEPTH;
 use crate::lang::java::run::application::Entry;
 use crate::lang::java::run::compiler::Sources;
 use crate::lang::java::run::runtime::Jdk;
@@ -19,6 +18,7 @@ use crate::lang::java::syntax::summary::Kind;
 use crate::lang::recorded_scenario::Answers;
 use crate::lang::{Files, Unit, policy};
 use crate::reason::Cause;
+use crate::syntax::copy::MEANING_DEPTH;
 use crate::value::{
     Declared, Digest, Executable, Interface, Packed, Passing, Signature, Statement, Text, Type,
 };

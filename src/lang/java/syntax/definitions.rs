@@ -9,7 +9,7 @@ use super::grammar::Written;
 use super::member::{Member, Role};
 use super::mentions::Mentions;
 use super::summary::{Import, Summary};
-use crate::lang::definitions::{Code, Definitions, place_key};
+use crate::syntax::definitions::{Code, Definitions, place_key};
 use crate::value::Digest;
 
 /// As the bytecode names it.

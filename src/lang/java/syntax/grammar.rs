@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 use tree_sitter::Language;
 
-use crate::lang::tree;
-pub use crate::lang::tree::Node;
+use crate::syntax::tree;
+pub use crate::syntax::tree::Node;
 use crate::value::Digest;
 
 static GRAMMAR: LazyLock<Language> = LazyLock::new(|| tree_sitter_java_orchard::LANGUAGE.into());
@@ -129,7 +129,7 @@ pub fn without_comments(file: &Node) -> (String, Vec<u32>) {
     (code, lines)
 }
 
-pub const COPY_GRAMMAR: crate::lang::copy::Grammar = crate::lang::copy::Grammar {
+pub const COPY_GRAMMAR: crate::syntax::copy::Grammar = crate::syntax::copy::Grammar {
     variables: &["identifier"],
     binders: &[
         ("formal_parameter", "name"),

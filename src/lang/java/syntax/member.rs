@@ -8,8 +8,8 @@ use super::grammar::{
 };
 use super::literal::{Known, evaluate};
 use super::mentions::Mentions;
-use crate::lang::copy::Normalized;
 use crate::reason::{Cause, Reason};
+use crate::syntax::copy::Normalized;
 use crate::value::{Digest, Size};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -9,10 +9,10 @@ use super::grammar::{
 };
 use super::member::{Member, Role};
 use super::mentions::Mentions;
-use crate::lang::tree::DEPTH_LIMIT;
-use crate::lang::{is_generated, is_ignore_comment};
 use crate::reason::Cause;
 use crate::source::with_plain_newlines;
+use crate::syntax::text::{is_generated, is_ignore_comment};
+use crate::syntax::tree::DEPTH_LIMIT;
 use crate::value::Digest;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -104,7 +104,9 @@ impl Writer {
             Value::Int(number) => format!("{number}{}", if self.bigints { "n" } else { "" }),
             Value::Big(number) => format!("{number}n"),
             Value::Float(number) => format!("{:?}", number.get()).replace("inf", "Infinity"),
-            Value::Text(_) | Value::CodePoints(_) => crate::lang::text::quoted_in_units(shown, '"'),
+            Value::Text(_) | Value::CodePoints(_) => {
+                crate::syntax::text::quoted_in_units(shown, '"')
+            }
             Value::Bytes(bytes) => format!("new Uint8Array({bytes:?})"),
             Value::List(_) | Value::Tuple(_) => format!("[{}]", each(shown.children())),
             Value::Set(_) => format!("new Set([{}])", each(shown.children())),

@@ -7,7 +7,6 @@ use super::footprint::Footprint;
 use super::graph::{Graph, Meaning};
 use super::receiver::state;
 use super::slice::{Slice, Sliced};
-use crate::lang::copy::MEANING_DEPTH;
 use crate::lang::javascript::run::application::Entry;
 use crate::lang::javascript::run::runtime::Node;
 use crate::lang::javascript::syntax::function::Function;
@@ -17,6 +16,7 @@ use crate::lang::javascript::syntax::typing::Written;
 use crate::lang::recorded_scenario::Answers;
 use crate::lang::{Files, Unit, policy};
 use crate::reason::Cause;
+use crate::syntax::copy::MEANING_DEPTH;
 use crate::value::{
     Declared, Digest, Executable, Interface, Packed, Parameter, Passing, Signature, Type,
 };

@@ -10,7 +10,7 @@ use super::hooks::{Hooked, HookedCode, Probed};
 use crate::lang::javascript::resolve::footprint::Footprint;
 use crate::lang::javascript::syntax::function::Function;
 use crate::lang::javascript::syntax::summary::Summary;
-use crate::value::{Binding, Declared, Digest, Passing};
+use crate::value::{Binding, Declared, Passing};
 use crate::worker::wire;
 
 /// A function, and all that it can use.

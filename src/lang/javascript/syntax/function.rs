@@ -10,9 +10,9 @@ use super::literal::{Known, evaluate};
 use super::piece::Piece;
 use super::typing::{Written, type_variables};
 use super::usage::{inferred, modes};
-use crate::lang::copy::Normalized;
-use crate::lang::{heading, is_ignore_comment};
 use crate::reason::{Cause, Reason};
+use crate::syntax::copy::Normalized;
+use crate::syntax::text::{heading, is_ignore_comment};
 use crate::value::{Declared, Digest, Parameter, Passing, Size, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

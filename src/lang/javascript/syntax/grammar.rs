@@ -4,10 +4,10 @@ use std::sync::LazyLock;
 
 use tree_sitter::Language;
 
-use crate::lang::tree;
+use crate::syntax::tree;
 use crate::value::Digest;
 
-pub use crate::lang::tree::Node;
+pub use crate::syntax::tree::Node;
 
 pub const SETTINGS_FILE: &str = "tsconfig.json";
 
@@ -137,7 +137,7 @@ pub fn digest(code: &Node, hidden: &str) -> Digest {
     Digest::of(&spelling)
 }
 
-pub const COPY_GRAMMAR: crate::lang::copy::Grammar = crate::lang::copy::Grammar {
+pub const COPY_GRAMMAR: crate::syntax::copy::Grammar = crate::syntax::copy::Grammar {
     variables: &[
         "identifier",
         "shorthand_property_identifier",

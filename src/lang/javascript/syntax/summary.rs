@@ -15,8 +15,8 @@ use super::literal::Example;
 use super::names::{Names, declared};
 use super::piece::Piece;
 use super::typing::Written;
-use crate::lang::tree::DEPTH_LIMIT;
-use crate::lang::{is_generated, utf8_source};
+use crate::syntax::text::{is_generated, utf8_source};
+use crate::syntax::tree::DEPTH_LIMIT;
 use crate::value::Digest;
 
 pub const DEFAULT: &str = "default";

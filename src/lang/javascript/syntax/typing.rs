@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grammar::{Dialect, Node, parameters, unquoted};
 use super::literal::{Known, evaluate};
-use crate::value::{Type, Value};
+use crate::value::Value;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Written {

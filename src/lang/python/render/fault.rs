@@ -1,6 +1,6 @@
 //! How Python spells planted faults.
 
-use crate::lang::contents::writing::Spelling;
+use crate::syntax::contents::writing::Spelling;
 use crate::value::{Fault, Slip};
 
 const SPELLING: Spelling = Spelling {

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::graph::{Graph, Place, Reach};
-use crate::lang::copy::MEANING_DEPTH;
 use crate::lang::paths::head;
 use crate::lang::python::syntax::function::Function;
 use crate::lang::python::syntax::statement::Kind;
+use crate::syntax::copy::MEANING_DEPTH;
 use crate::value::{Digest, Text};
 
 /// A definition counts by its content, so the helpers of a copied file still mean the same.

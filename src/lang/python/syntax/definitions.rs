@@ -15,8 +15,8 @@ use itertools::Itertools;
 use super::names::{Import, Names};
 use super::statement::{Kind, Part};
 use super::summary::Summary;
-use crate::lang::definitions::{Code, Definitions, place_key};
 use crate::lang::paths::head;
+use crate::syntax::definitions::{Code, Definitions, place_key};
 use crate::value::{Digest, Value, name_hash};
 
 /// As the harness names all assignments to the fields of a class.

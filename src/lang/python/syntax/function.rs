@@ -9,8 +9,8 @@ use super::effects::Effects;
 use super::examples::{self, Example};
 use super::grammar::{COPY_GRAMMAR, Node, parameter_name};
 use super::literal::{Known, evaluate};
-use crate::lang::copy::Normalized;
 use crate::reason::{Cause, Reason};
+use crate::syntax::copy::Normalized;
 use crate::value::{Declared, Digest, Parameter, Passing, Size, Type, Value};
 
 /// Calls that only change the form of a value.

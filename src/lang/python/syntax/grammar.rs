@@ -4,10 +4,10 @@ use std::sync::LazyLock;
 
 use tree_sitter::Language;
 
-use crate::lang::copy::Grammar;
-use crate::lang::tree;
-pub use crate::lang::tree::DEPTH_LIMIT;
-pub use crate::lang::tree::Node;
+use crate::syntax::copy::Grammar;
+use crate::syntax::tree;
+pub use crate::syntax::tree::DEPTH_LIMIT;
+pub use crate::syntax::tree::Node;
 use crate::value::Digest;
 
 static GRAMMAR: LazyLock<Language> = LazyLock::new(|| tree_sitter_python::LANGUAGE.into());

@@ -15,8 +15,8 @@ use super::names::{Import, Names, bindings, is_import};
 use super::recovery;
 use super::statement::{Kind, Part, Statement};
 use super::writers::writers;
-use crate::lang::{is_generated, is_ignore_comment};
 use crate::reason::Cause;
+use crate::syntax::text::{is_generated, is_ignore_comment};
 use crate::value::Digest;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -36,7 +36,7 @@ pub enum Shape {
     Unknown(String),
 }
 
-pub const BYTE: Shape = Shape::Integer(9);
+const BYTE: Shape = Shape::Integer(9);
 
 /// A closure or an implementation of a trait, which `made_up` writes.
 #[derive(Clone, Debug, PartialEq, Eq)]

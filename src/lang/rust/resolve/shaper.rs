@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::made_up::{ANSWERS, answers};
 use super::scopes::{Meaning, Scopes};
-use super::shape::{BYTE, MadeUp, Shape};
+use super::shape::{MadeUp, Shape};
 use crate::lang::rust::syntax::summary::{Data, Kind, Required};
 use crate::lang::rust::syntax::written::{Choices, Generics, Written};
 

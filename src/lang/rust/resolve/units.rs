@@ -11,7 +11,6 @@ use super::plan::{Plan, Planner};
 use super::scopes::{Package, Scopes, summary};
 use super::shaper::Shaper;
 use super::slice::Slicer;
-use crate::lang::copy::MEANING_DEPTH;
 use crate::lang::paths::{join, parent};
 use crate::lang::rust::run::runtime::Toolchain;
 use crate::lang::rust::run::shim;
@@ -19,6 +18,7 @@ use crate::lang::rust::syntax::summary::{Item, Kind, Summary};
 use crate::lang::{Files, Unit, policy};
 use crate::reason::{Cause, Reason};
 use crate::source::Checkout;
+use crate::syntax::copy::MEANING_DEPTH;
 use crate::value::{Digest, Executable, Interface, Parameter, Text, Type, Value};
 
 #[derive(Clone, Debug)]

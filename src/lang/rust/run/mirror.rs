@@ -11,7 +11,7 @@ use crate::lang::paths::join;
 use crate::lang::rust::resolve::units::Recipe;
 use crate::lang::rust::syntax::manifest::MANIFEST;
 use crate::lang::rust::syntax::summary::Summary;
-use crate::lang::utf8_source;
+use crate::syntax::text::utf8_source;
 use crate::value::Digest;
 
 pub const TARGETS: &str = "targets";

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::grammar::{COPY_GRAMMAR, Node, digest, has_modifier};
 use super::written::{Generics, Written};
-use crate::lang::copy::Normalized;
-use crate::lang::{heading, is_ignore_comment};
 use crate::reason::{Cause, Reason};
+use crate::syntax::copy::Normalized;
+use crate::syntax::text::{heading, is_ignore_comment};
 use crate::value::{Digest, Size};
 
 /// Calls that only wrap or convert a value.

@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use tree_sitter::Language;
 
-use crate::lang::tree;
-pub use crate::lang::tree::Node;
+use crate::syntax::tree;
+pub use crate::syntax::tree::Node;
 use crate::value::Digest;
 
 static GRAMMAR: LazyLock<Language> = LazyLock::new(|| tree_sitter_rust::LANGUAGE.into());
@@ -77,7 +77,7 @@ pub fn is_for_tests(attribute: &Node) -> bool {
         || text.contains("::test]")
 }
 
-pub const COPY_GRAMMAR: crate::lang::copy::Grammar = crate::lang::copy::Grammar {
+pub const COPY_GRAMMAR: crate::syntax::copy::Grammar = crate::syntax::copy::Grammar {
     variables: &["identifier", "shorthand_field_identifier"],
     binders: &[
         ("parameter", "pattern"),

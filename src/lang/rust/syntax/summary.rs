@@ -11,8 +11,8 @@ use super::manifest::Manifest;
 use super::names::{Names, Path, imports};
 use super::switches::Switch;
 use super::written::{Choices, Generics, Written};
-use crate::lang::tree::DEPTH_LIMIT;
-use crate::lang::{is_generated, utf8_source};
+use crate::syntax::text::{is_generated, utf8_source};
+use crate::syntax::tree::DEPTH_LIMIT;
 use crate::value::Digest;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

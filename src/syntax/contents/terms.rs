@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::lang::copy::{Grammar, is_local};
-use crate::lang::tree::{Node, hash};
+use crate::syntax::copy::{Grammar, is_local};
+use crate::syntax::tree::{Node, hash};
 use crate::value::{Term, TermKind, name_hash};
 
 /// Tokens that the tree's shape implies, or that say only who may use a name or set it again.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::sites::{Finder, condition, fault, other_values, root, tests};
 use super::terms::{Scope, branch, callee, is_call, is_logging, is_sentence, is_throw};
-use crate::lang::tree::{Node, hash};
+use crate::syntax::tree::{Node, hash};
 use crate::value::{Clause, Fault, Role, Slip, Term, name_hash};
 
 const BLOCKS: [&str; 7] = [

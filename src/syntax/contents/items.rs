@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::clauses::{Cutter, DECORATORS, Nested, assignment, bound_names, messages};
 use super::terms::{Scope, is_call, plain_text};
-use crate::lang::copy::{Grammar, locals};
-use crate::lang::tree::Node;
+use crate::syntax::copy::{Grammar, locals};
+use crate::syntax::tree::Node;
 use crate::value::{Clause, Contents, Digest, Item, ItemKind, name_hash};
 
 const FUNCTIONS: [&str; 11] = [

@@ -1,7 +1,7 @@
 //! The faults that fit a statement and its parts.
 
 use super::terms::{MEMBERS, Scope, callee, is_call, is_number, is_throw, plain_text};
-use crate::lang::tree::{Node, hash};
+use crate::syntax::tree::{Node, hash};
 use crate::value::{Access, Fault, Site, Slip, Term, name_hash};
 
 const INEQUALITIES: [&str; 4] = ["<", "<=", ">", ">="];
