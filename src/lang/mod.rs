@@ -1,42 +1,32 @@
-//! One folder a language, each with an `Adapter`. The files beside them are what all share.
+//! One folder a language, each with an `Adapter`. `adapter` holds what they all implement.
 
 mod adapter;
 mod java;
 mod javascript;
-mod language;
+mod languages;
 mod paths;
 mod policy;
 mod python;
-mod recorded_scenario;
-mod recorder;
-mod recording;
-mod regression;
-mod runtimes;
+/// Real calls, which `scd record` collects.
+mod recording {
+    pub mod calls;
+    pub mod plan;
+    pub mod recorder;
+    pub mod scenario;
+}
 mod rust;
-mod subject;
-mod summary;
-mod testing;
 #[cfg(test)]
 #[path = "../../tests/unit/toy.rs"]
 mod toy;
 
-pub use adapter::{Adapter, Derived, Files, Lookup, Planting, Program, Runtime};
-pub use language::Language;
+pub use adapter::files::Files;
+pub use adapter::program::{CallText, Planting, Program, downcast};
+pub use adapter::runtimes::{Lazy, Runtime, RuntimeFinder, Runtimes, Setting, runtime_name};
+pub use adapter::summary::{Derived, FileFacts, Summary};
+pub use adapter::test_plan::{TestPlan, TestWorker};
+pub use adapter::{Adapter, Deferred, Language, Lookup, Source, Subject, Unit};
+pub use languages::LANGUAGES;
 pub use policy::Writer;
-pub use recorder::{Recorder, RecorderPlan};
-pub use recording::{Recording, Recordings};
-pub use runtimes::{Lazy, Runtimes, Setting, runtime_name};
-pub use subject::{CallText, Deferred, Source, Subject, Unit};
-pub use summary::{FileFacts, Summary};
-pub use testing::{TestPlan, TestWorker};
-
-/// The only place outside a language's folder that names it.
-pub static LANGUAGES: &[Language] = &[
-    python::PYTHON,
-    java::JAVA,
-    javascript::JAVASCRIPT,
-    javascript::TYPESCRIPT,
-    rust::RUST,
-    #[cfg(test)]
-    toy::TOY,
-];
+pub use recording::calls::{Recording, Recordings};
+pub use recording::plan::RecorderPlan;
+pub use recording::recorder::Recorder;

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use serde_json::{Value as Json, json};
 
 use crate::error::{Deadline, Error, Halt, Result};
-use crate::lang::regression::{Expectation, Test};
+use crate::lang::adapter::test_case::{Expectation, Test};
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Lazy, Program, Runtime, Runtimes, Setting,
-    Summary, Unit,
+    Adapter, CallText, FileFacts, Files, Language, Lazy, Program, Runtime, RuntimeFinder, Runtimes,
+    Setting, Summary, Unit,
 };
 use crate::reason::Cause;
 use crate::sandbox::{Launch, Memory};
@@ -69,11 +69,26 @@ struct Interpreter {
 #[derive(Debug)]
 struct Formula(Vec<String>);
 
-impl Adapter for Toy {
+impl RuntimeFinder for Toy {
     fn title(&self) -> &'static str {
         "Toy"
     }
 
+    fn find_runtime(&self, _: &Setting) -> Result<Box<dyn Runtime>> {
+        let question = "import os, sys; print(os.path.realpath(sys.executable), sys.base_prefix)";
+        let said = Command::new("python3").args(["-c", question]).output();
+        let said = said.map_err(|error| Error::new(error.to_string(), "install Python"))?.stdout;
+        let said = String::from_utf8_lossy(&said);
+        let (program, home) = said.trim().split_once(' ').unwrap();
+        Ok(Box::new(Interpreter {
+            program: program.into(),
+            home: home.into(),
+            pool: Lazy::default(),
+        }))
+    }
+}
+
+impl Adapter for Toy {
     fn summarize(&self, _: &str, bytes: &[u8]) -> Result<Summary, String> {
         let function = |line: &str| {
             let (name, body) = line.split_once(" = ").ok_or("has a line without `=`")?;
@@ -96,22 +111,15 @@ impl Adapter for Toy {
             };
             let parameters = vec![Parameter::new("x", Type::Int, Passing::Position)];
             let interface = Interface { parameters, ..Interface::default() };
-            Unit::runnable(executable, runtime.environment(), interface, Formula(words.clone()))
+            Unit::runnable(
+                &TOY,
+                executable,
+                runtime.environment(),
+                interface,
+                Formula(words.clone()),
+            )
         };
         syntax.iter().zip(1..).map(unit).collect()
-    }
-
-    fn find_runtime(&self, _: &Setting) -> Result<Box<dyn Runtime>> {
-        let question = "import os, sys; print(os.path.realpath(sys.executable), sys.base_prefix)";
-        let said = Command::new("python3").args(["-c", question]).output();
-        let said = said.map_err(|error| Error::new(error.to_string(), "install Python"))?.stdout;
-        let said = String::from_utf8_lossy(&said);
-        let (program, home) = said.trim().split_once(' ').unwrap();
-        Ok(Box::new(Interpreter {
-            program: program.into(),
-            home: home.into(),
-            pool: Lazy::default(),
-        }))
     }
 
     fn render(&self, value: &Value) -> String {

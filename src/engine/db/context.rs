@@ -51,7 +51,7 @@ impl Context {
     pub fn new(workspace: Arc<Workspace>, settings: Settings) -> Result<Context> {
         let (recordings, recorded) = read_recordings(&settings)?;
         let cache = Cache::open(&settings, !recordings.is_empty());
-        let runtimes = Runtimes::new(Setting {
+        let setting = Setting {
             root: workspace.root.clone(),
             workspace: workspace.clone(),
             confined: settings.confined,
@@ -60,7 +60,9 @@ impl Context {
             builds: settings.store.as_ref().map(|folder| folder.join(BUILDS)),
             programs: settings.inputs.is_some(),
             recordings: Recordings::new(recordings, settings.is_recording),
-        });
+            is_source: |path| Language::of(path).is_some(),
+        };
+        let runtimes = Runtimes::new(setting, LANGUAGES.iter().map(|own| own.adapter as _));
         let triggers =
             Triggers::new(settings.seed).with_files(settings.inputs.clone().unwrap_or_default());
         let (installed, definitions, uses, outside) = Default::default();

@@ -143,9 +143,13 @@ pub fn units(db: &dyn Db, file: File) -> Vec<Arc<Unit>> {
     let again: Deferred =
         Arc::new(LazyLock::new(Box::new(move || language.units(&files, &path, &tested))));
     let unit = |((executable, subject), index): (StoredUnit, usize)| match subject {
-        Ok((keys, interface)) => {
-            Unit::with_keys(executable, keys, interface, Source::Deferred(again.clone(), index))
-        }
+        Ok((keys, interface)) => Unit::with_keys(
+            language,
+            executable,
+            keys,
+            interface,
+            Source::Deferred(again.clone(), index),
+        ),
         Err(reason) => Unit::skipped(executable, reason),
     };
     known.into_iter().zip(0..).map(unit).map(Arc::new).collect()

@@ -43,12 +43,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
-use super::adapter::downcast;
-use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
+use crate::lang::adapter::test_case::Test;
 use crate::lang::{
     Adapter, CallText, Derived, FileFacts, Files, Language, Planting, Program, RecorderPlan,
-    Runtime, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
+    Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit, downcast,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
@@ -76,11 +75,17 @@ pub const JAVA: Language = Language {
 
 struct Java;
 
-impl Adapter for Java {
+impl RuntimeFinder for Java {
     fn title(&self) -> &'static str {
         "Java"
     }
 
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
+        Ok(Box::new(Jdk::find(setting)?))
+    }
+}
+
+impl Adapter for Java {
     fn summarize(&self, _: &str, bytes: &[u8]) -> Result<Summary, String> {
         let syntax = Syntax::of(bytes)?;
         let (is_test, is_generated) = (syntax.has_tests, syntax.generated);
@@ -92,12 +97,14 @@ impl Adapter for Java {
 
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
         let tested = tested.iter().flat_map(Packed::unpack).collect_vec();
-        resolve::units::units(files, files.runtimes().get(self).ok(), path, &tested, |_| true)
+        resolve::units::units(&JAVA, files, files.runtimes().get(self).ok(), path, &tested, |_| {
+            true
+        })
     }
 
     fn named_units(&self, files: &dyn Files, path: &str, names: &[&str]) -> Vec<Unit> {
         let jdk = files.runtimes().get(self).ok();
-        resolve::units::units(files, jdk, path, &[], |name| names.contains(&name))
+        resolve::units::units(&JAVA, files, jdk, path, &[], |name| names.contains(&name))
     }
 
     fn test_file(&self, path: &str) -> String {
@@ -121,10 +128,6 @@ impl Adapter for Java {
 
     fn with_fault(&self, _: &str, source: &str, fault: &Fault) -> Option<String> {
         render::fault::write(source, fault)
-    }
-
-    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
-        Ok(Box::new(Jdk::find(setting)?))
     }
 
     fn compiles(&self) -> bool {

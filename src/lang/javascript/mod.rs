@@ -46,18 +46,16 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde_json::Value as Json;
 
-use super::adapter::downcast;
-use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
+use crate::lang::adapter::test_case::Test;
 use crate::lang::{
     Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Program, RecorderPlan,
-    Runtime, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
+    Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit, downcast,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
 use crate::syntax::contents::items::contents;
 use crate::syntax::contents::writing::Spelling;
-use crate::syntax::outline::outline;
 use crate::syntax::text::utf8_source;
 use crate::value::{Binding, Call, Contents, Fault, Outline, Packed, Parameter, Sharing, Value};
 use crate::worker::Pool;
@@ -95,11 +93,21 @@ const FAULTS: Spelling = Spelling {
 
 struct JavaScript;
 
-impl Adapter for JavaScript {
+fn language(path: &str) -> &'static Language {
+    if TYPESCRIPT.reads(path) { &TYPESCRIPT } else { &JAVASCRIPT }
+}
+
+impl RuntimeFinder for JavaScript {
     fn title(&self) -> &'static str {
         "JavaScript and TypeScript"
     }
 
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
+        Ok(Box::new(Node::find(&setting.root, setting.names.node.as_deref())?))
+    }
+}
+
+impl Adapter for JavaScript {
     fn summarize(&self, name: &str, bytes: &[u8]) -> Result<Summary, String> {
         let syntax = Syntax::of(bytes, Dialect::of(name))?;
         let is_test = [".test.", ".spec.", ".bench."].iter().any(|mark| name.contains(mark));
@@ -111,12 +119,19 @@ impl Adapter for JavaScript {
 
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
         let tested = tested.iter().flat_map(Packed::unpack).collect_vec();
-        resolve::units::units(files, files.runtimes().get(self).ok(), path, &tested, |_| true)
+        resolve::units::units(
+            language(path),
+            files,
+            files.runtimes().get(self).ok(),
+            path,
+            &tested,
+            |_| true,
+        )
     }
 
     fn named_units(&self, files: &dyn Files, path: &str, names: &[&str]) -> Vec<Unit> {
         let node = files.runtimes().get(self).ok();
-        resolve::units::units(files, node, path, &[], |name| names.contains(&name))
+        resolve::units::units(language(path), files, node, path, &[], |name| names.contains(&name))
     }
 
     fn test_file(&self, _: &str) -> String {
@@ -124,8 +139,7 @@ impl Adapter for JavaScript {
     }
 
     fn outline(&self, name: &str, bytes: &[u8]) -> Option<Outline> {
-        let (source, dialect) = syntax::summary::decode(bytes, Dialect::of(name)).ok()?;
-        Some(outline(&source, &dialect.parse(&source)?, &COPY_GRAMMAR))
+        syntax::summary::outline_of(name, bytes)
     }
 
     fn contents(&self, name: &str, bytes: &[u8]) -> Option<Contents> {
@@ -150,10 +164,6 @@ impl Adapter for JavaScript {
         }
         let is_component = Dialect::of(path) == Dialect::Component;
         Some(if is_component { format!("<script>{text}</script>") } else { text })
-    }
-
-    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
-        Ok(Box::new(Node::find(&setting.root, setting.names.node.as_deref())?))
     }
 
     fn render(&self, value: &Value) -> String {

@@ -50,12 +50,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde_json::Value as Json;
 
-use super::adapter::downcast;
-use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
+use crate::lang::adapter::test_case::Test;
 use crate::lang::{
     Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Program, RecorderPlan,
-    Runtime, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
+    Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit, downcast,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
@@ -68,7 +67,7 @@ use crate::value::{
 };
 use crate::worker::Pool;
 use resolve::units::Target;
-use run::runtime::Interpreter;
+use run::runtime::{ABSENT, Interpreter};
 use syntax::grammar::{COPY_GRAMMAR, parse};
 use syntax::summary::Summary as Syntax;
 
@@ -83,11 +82,21 @@ pub const PYTHON: Language = Language {
 
 struct Python;
 
-impl Adapter for Python {
+impl RuntimeFinder for Python {
     fn title(&self) -> &'static str {
         "Python"
     }
 
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
+        Ok(Box::new(Interpreter::find(&setting.root, setting.names.python.as_deref())?))
+    }
+
+    fn requires_runtime(&self) -> bool {
+        true
+    }
+}
+
+impl Adapter for Python {
     fn summarize(&self, name: &str, bytes: &[u8]) -> Result<Summary, String> {
         let syntax = Syntax::of(bytes)?;
         let is_named_test =
@@ -99,11 +108,13 @@ impl Adapter for Python {
 
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
         let tested = tested.iter().flat_map(Packed::unpack).collect_vec();
-        resolve::units::units(files, path, &tested, |_| true)
+        resolve::units::units(&PYTHON, files, interpreter(files), path, &tested, |_| true)
     }
 
     fn named_units(&self, files: &dyn Files, path: &str, names: &[&str]) -> Vec<Unit> {
-        resolve::units::units(files, path, &[], |name| names.contains(&name))
+        resolve::units::units(&PYTHON, files, interpreter(files), path, &[], |name| {
+            names.contains(&name)
+        })
     }
 
     fn test_file(&self, _: &str) -> String {
@@ -129,16 +140,12 @@ impl Adapter for Python {
         render::fault::write(source, fault)
     }
 
-    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
-        Ok(Box::new(Interpreter::find(&setting.root, setting.names.python.as_deref())?))
-    }
-
     fn render(&self, value: &Value) -> String {
         render::source::value(value)
     }
 
     fn programs(&self, files: &dyn Files, path: &str) -> Vec<Unit> {
-        resolve::units::programs(files, path)
+        resolve::units::programs(&PYTHON, files, interpreter(files), path)
     }
 
     fn test_worker(&self, plan: &TestPlan, _: &Deadline) -> Result<Option<TestWorker>, Halt> {
@@ -150,16 +157,17 @@ impl Adapter for Python {
     }
 
     fn test_calls(&self, files: &dyn Files, path: &str) -> Vec<(String, Packed)> {
-        resolve::units::test_calls(files, path)
+        resolve::units::test_calls(files, interpreter(files), path)
     }
 
     fn lookup(&self) -> Lookup {
         Lookup::Imports
     }
+}
 
-    fn requires_runtime(&self) -> bool {
-        true
-    }
+/// Without one, files are still listed and compared by text.
+fn interpreter(files: &dyn Files) -> &Interpreter {
+    files.runtimes().get(&Python).unwrap_or(&ABSENT)
 }
 
 impl Program for Target {

@@ -42,11 +42,11 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::regression::Test;
 use crate::error::{Deadline, Halt, Result};
+use crate::lang::adapter::test_case::Test;
 use crate::lang::{
     Adapter, CallText, Derived, FileFacts, Files, Language, Lazy, Lookup, Planting, Program,
-    Runtime, Runtimes, Setting, Summary, Unit,
+    Runtime, RuntimeFinder, Runtimes, Setting, Summary, Unit,
 };
 use crate::sandbox::Sandbox;
 use crate::syntax::contents::items::contents;
@@ -73,11 +73,19 @@ pub const RUST: Language = Language {
 
 struct Rust;
 
-impl Adapter for Rust {
+impl RuntimeFinder for Rust {
     fn title(&self) -> &'static str {
         "Rust"
     }
 
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
+        setting.confined.then(Sandbox::check_builds).transpose()?;
+        let toolchain = Toolchain::find(&setting.root, setting.names.rust.as_deref())?;
+        Ok(Box::new(Builder { toolchain, compiler: Lazy::default() }))
+    }
+}
+
+impl Adapter for Rust {
     fn summarize(&self, name: &str, bytes: &[u8]) -> Result<Summary, String> {
         let syntax = Syntax::of(bytes, name == MANIFEST)?;
         let (is_test, is_generated) = (syntax.only_tests, syntax.generated);
@@ -109,12 +117,6 @@ impl Adapter for Rust {
         Lookup::Tree
     }
 
-    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
-        setting.confined.then(Sandbox::check_builds).transpose()?;
-        let toolchain = Toolchain::find(&setting.root, setting.names.rust.as_deref())?;
-        Ok(Box::new(Builder { toolchain, compiler: Lazy::default() }))
-    }
-
     fn compiles(&self) -> bool {
         true
     }
@@ -125,7 +127,7 @@ impl Adapter for Rust {
 
     fn derive(&self, files: &dyn Files, root: &str) -> Derived {
         let builder = files.runtimes().get::<Builder>(self).ok();
-        Arc::new(Crate::of(files, builder.map(|builder| &builder.toolchain), root))
+        Arc::new(Crate::of(&RUST, files, builder.map(|builder| &builder.toolchain), root))
     }
 }
 

@@ -1,8 +1,8 @@
 //! A witness as a test for JUnit 5.
 
 use super::source::{argument, value};
+use crate::lang::adapter::test_case::{Expectation, Test, VARIABLE, block};
 use crate::lang::java::resolve::receiver::Target;
-use crate::lang::regression::{Expectation, Test, VARIABLE, block};
 use crate::value::Value;
 use itertools::Itertools;
 

@@ -15,8 +15,8 @@ use crate::lang::java::run::runtime::Jdk;
 use crate::lang::java::syntax::examples::Example;
 use crate::lang::java::syntax::member::{Member, Role};
 use crate::lang::java::syntax::summary::Kind;
-use crate::lang::recorded_scenario::Answers;
-use crate::lang::{Files, Unit, policy};
+use crate::lang::recording::scenario::Answers;
+use crate::lang::{Files, Language, Unit, policy};
 use crate::reason::Cause;
 use crate::syntax::copy::MEANING_DEPTH;
 use crate::value::{
@@ -46,6 +46,7 @@ pub struct Method {
 }
 
 pub fn units(
+    language: &'static Language,
     files: &dyn Files,
     jdk: Option<&Jdk>,
     path: &str,
@@ -127,7 +128,7 @@ pub fn units(
         };
         let interface = if programs { Interface::of_program() } else { interface };
         let program = Method { sources: sources.clone(), target, entry };
-        let unit = Unit::runnable(executable, jdk.identity, interface, program)
+        let unit = Unit::runnable(language, executable, jdk.identity, interface, program)
             .narrowed(jdk.identity, [Digest::of(&(loaded, told)), told]);
         if is_cut { unit.tied_to_its_file() } else { unit }
     };

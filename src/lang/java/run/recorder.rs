@@ -13,18 +13,17 @@ use super::tests::described;
 use crate::error::{Error, Result};
 use crate::lang::RecorderPlan;
 use crate::lang::java::resolve::project::{Found, Project};
-use crate::lang::recorder::prepended;
+use crate::lang::recording::plan::prepended;
 use crate::sandbox::scratch_error;
 
 const MANIFEST: &str = "Premain-Class: scdharness.Recorder\nClass-Path: classes/\n";
 
 pub fn install(plan: &RecorderPlan, jdk: &Jdk) -> Result<Vec<(&'static str, OsString)>> {
     let project = Project::new(plan.files);
-    let methods = plan.units.iter().filter_map(|(executable, subject)| {
+    let methods = plan.units.iter().filter_map(|(executable, interface)| {
         let mut method = described(&project, executable)?;
         method["id"] = executable.id().into();
-        method["fields"] =
-            json!(subject.interface.takes_values().then(|| subject.interface.fields()));
+        method["fields"] = json!(interface.takes_values().then(|| interface.fields()));
         Some(method)
     });
     let sources = plan.paths.iter().filter_map(|path| project.open(path)).collect_vec();

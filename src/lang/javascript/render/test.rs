@@ -1,9 +1,9 @@
 //! A witness as a test for node:test.
 
 use super::source::{Writer, value};
+use crate::lang::adapter::test_case::{Expectation, Test, VARIABLE, block};
 use crate::lang::javascript::resolve::slice::Sliced;
 use crate::lang::javascript::syntax::summary::DEFAULT;
-use crate::lang::regression::{Expectation, Test, VARIABLE, block};
 use crate::value::Value;
 
 pub fn write(test: Test, program: &Sliced) -> (String, String) {

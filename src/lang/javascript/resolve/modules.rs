@@ -11,9 +11,9 @@ use oxc_resolver::{
 };
 use parking_lot::Mutex;
 
+use crate::lang::Files;
 use crate::lang::javascript::run::runtime::{Node, PACKAGES};
 use crate::lang::paths::{above, join, parent};
-use crate::lang::{Files, Language};
 use crate::source::Packages;
 
 const ENDINGS: [&str; 8] = [".ts", ".tsx", ".js", ".jsx", ".mts", ".mjs", ".cts", ".cjs"];
@@ -128,7 +128,8 @@ impl View<'_> {
         if let Some((folder, rest)) = format!("/{path}").split_once(&format!("/{PACKAGES}/")) {
             return self.installed(folder.trim_start_matches('/'), rest);
         }
-        let is_source = Language::of(&path).is_some() && !path.ends_with(".json");
+        let is_source =
+            (self.files.runtimes().setting.is_source)(&path) && !path.ends_with(".json");
         if (is_source || (path.ends_with(".json") && !path.starts_with("../")))
             && self.files.exists(&path)
         {

@@ -13,8 +13,8 @@ use crate::lang::javascript::syntax::function::Function;
 use crate::lang::javascript::syntax::literal::Example;
 use crate::lang::javascript::syntax::summary::in_scope;
 use crate::lang::javascript::syntax::typing::Written;
-use crate::lang::recorded_scenario::Answers;
-use crate::lang::{Files, Unit, policy};
+use crate::lang::recording::scenario::Answers;
+use crate::lang::{Files, Language, Unit, policy};
 use crate::reason::Cause;
 use crate::syntax::copy::MEANING_DEPTH;
 use crate::value::{
@@ -39,6 +39,7 @@ pub struct Target {
 }
 
 pub fn units(
+    language: &'static Language,
     files: &dyn Files,
     node: Option<&Node>,
     path: &str,
@@ -98,7 +99,7 @@ pub fn units(
         files.runtimes().setting.recordings.add_to(&mut interface, &executable, ANSWERS);
         let entry = Entry { path: path.into(), summary: summary.clone(), index, footprint };
         let target = Target { slice: slice.map(|slice| slice.program), entry };
-        Unit::runnable(executable, node.identity, interface, target)
+        Unit::runnable(language, executable, node.identity, interface, target)
     };
     summary
         .functions

@@ -9,8 +9,9 @@ use serde_json::json;
 use super::runtime::HARNESS;
 use super::watch::with_watches;
 use crate::error::Result;
-use crate::lang::recorder::prepended;
-use crate::lang::{Language, RecorderPlan};
+use crate::lang::RecorderPlan;
+use crate::lang::javascript::syntax::summary::outline_of;
+use crate::lang::recording::plan::prepended;
 
 const FILES: [&str; 3] = ["recorder.js", "recorder-hooks.mjs", "values.js"];
 
@@ -18,13 +19,12 @@ pub fn install(plan: &RecorderPlan) -> Result<Vec<(&'static str, OsString)>> {
     let (mut rewritten, mut functions) = (BTreeMap::new(), Vec::new());
     for units in plan.units.chunk_by(|a, b| a.0.path == b.0.path) {
         let path = &units[0].0.path;
-        let outline =
-            plan.files.read(path).and_then(|bytes| Language::of(path)?.outline(path, &bytes));
+        let outline = plan.files.read(path).and_then(|bytes| outline_of(path, &bytes));
         let Some(outline) = outline else { continue };
         let mut watched = Vec::new();
-        for (executable, subject) in units {
+        for (executable, interface) in units {
             let names = outline.of(executable).map(|own| &own.parameters);
-            let fields = subject.interface.takes_values().then(|| subject.interface.fields());
+            let fields = interface.takes_values().then(|| interface.fields());
             watched.push((*executable, json!(functions.len())));
             functions.push(json!({"id": executable.id(), "names": names, "fields": fields}));
         }

@@ -8,9 +8,9 @@ use super::strip::as_plain_script;
 use super::watch::with_watches;
 use crate::error::Result;
 use crate::lang::javascript::resolve::modules::Resolver;
-use crate::lang::javascript::syntax::summary::Summary;
+use crate::lang::javascript::syntax::summary::{Summary, outline_of};
 use crate::lang::paths::{join, parent};
-use crate::lang::{Language, TestPlan, TestWorker};
+use crate::lang::{TestPlan, TestWorker};
 
 pub fn worker(plan: &TestPlan, node: &Node) -> Result<TestWorker> {
     let mut launch = node.launch(plan.files.runtimes().sandbox()?, "tests.js")?;
@@ -31,9 +31,10 @@ pub fn module(plan: &TestPlan, node: &Node, importer: &str, specifier: &str) -> 
         "" => specifier.into(),
         _ => Resolver::new(plan.files, Some(node)).resolve(importer, specifier)?,
     };
+    let is_module = plan.files.summary(&path)?.syntax::<Summary>()?.is_module;
     let bytes =
         plan.checkout.workspace.read(*plan.checkout.snapshot.files.get(&path)?, &path).ok()?;
-    let outline = Language::of(&path)?.outline(&path, &bytes)?;
+    let outline = outline_of(&path, &bytes)?;
     let watched = plan.watched.iter().copied().zip(0..).map(|(own, number)| (own, json!(number)));
     let watched = watched.filter(|(own, _)| own.path == path).collect_vec();
     let mut source = with_watches(&outline, &watched);
@@ -49,6 +50,5 @@ pub fn module(plan: &TestPlan, node: &Node, importer: &str, specifier: &str) -> 
             _ => String::new(),
         };
     }
-    let is_module = plan.files.summary(&path)?.syntax::<Summary>()?.is_module;
     Some(json!({"path": path, "code": as_plain_script(&source)?, "is_module": is_module}))
 }

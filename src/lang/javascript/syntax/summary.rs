@@ -8,16 +8,17 @@ use serde::{Deserialize, Serialize};
 use super::component::scripts;
 use super::discovery::Found;
 use super::function::{Form, Function, Place, initial_type};
-use super::grammar::{Dialect, Node, bare, digest, is_class, is_function, unquoted};
+use super::grammar::{COPY_GRAMMAR, Dialect, Node, bare, digest, is_class, is_function, unquoted};
 use super::holder::Holder;
 use super::instrument::instrumented;
 use super::literal::Example;
 use super::names::{Names, declared};
 use super::piece::Piece;
 use super::typing::Written;
+use crate::syntax::outline::outline;
 use crate::syntax::text::{is_generated, utf8_source};
 use crate::syntax::tree::DEPTH_LIMIT;
-use crate::value::Digest;
+use crate::value::{Digest, Outline};
 
 pub const DEFAULT: &str = "default";
 /// Nobody writes lines that are this long on average.
@@ -91,6 +92,11 @@ pub fn decode(bytes: &[u8], dialect: Dialect) -> Result<(String, Dialect), Strin
         }
         plain => plain,
     })
+}
+
+pub fn outline_of(path: &str, bytes: &[u8]) -> Option<Outline> {
+    let (source, dialect) = decode(bytes, Dialect::of(path)).ok()?;
+    Some(outline(&source, &dialect.parse(&source)?, &COPY_GRAMMAR))
 }
 
 impl Summary {

@@ -1,7 +1,7 @@
 //! A witness on stand-ins as a test for pytest, with unittest.mock in their place.
 
 use super::source::value;
-use crate::lang::regression::block;
+use crate::lang::adapter::test_case::block;
 use crate::value::{Ending, Outcome, Replay, Value};
 
 const PRELUDE: &str = include_str!("mock_test.txt");

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::source::value;
+use crate::lang::adapter::test_case::{Expectation, Test, VARIABLE, block};
 use crate::lang::paths::parent;
 use crate::lang::python::resolve::modules::Stem;
-use crate::lang::regression::{Expectation, Test, VARIABLE, block};
 use crate::value::Value;
 
 pub const USAGE: &str =

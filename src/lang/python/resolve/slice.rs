@@ -8,6 +8,7 @@ use serde_json::{Value as Json, json};
 use super::graph::{Graph, Place, Reach};
 use super::modules::Stem;
 use super::receiver::Receiver;
+use super::typing::Classes;
 use crate::lang;
 use crate::lang::paths::head;
 use crate::lang::python::syntax::statement::Kind;
@@ -58,9 +59,6 @@ pub struct Slice {
     pub uses: BTreeSet<String>,
     pub literals: Vec<Value>,
 }
-
-/// Classes that arguments are built from, by label: their module in the graph and their name.
-pub type Classes = BTreeMap<String, (usize, String)>;
 
 impl Slice {
     pub fn of(graph: &mut Graph, module: usize, entry: &Entry) -> Option<Slice> {

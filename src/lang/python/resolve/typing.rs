@@ -1,7 +1,8 @@
 //! Turns annotations into scd's types, following aliases and classes across files.
 
+use std::collections::BTreeMap;
+
 use super::graph::{Graph, Place};
-use super::slice::Classes;
 use crate::lang::python::syntax::annotation::{Annotation, Definition};
 use crate::value::{Label, RecordType, Type};
 
@@ -9,6 +10,9 @@ use crate::value::{Label, RecordType, Type};
 const RECURSION_LIMIT: usize = 3;
 /// Bounds the type that a web of aliases and records unfolds into.
 const DEFINITION_LIMIT: usize = 40;
+
+/// Classes that arguments are built from, by label: their module in the graph and their name.
+pub type Classes = BTreeMap<String, (usize, String)>;
 
 pub struct Typing<'g, 'a> {
     graph: &'g mut Graph<'a>,

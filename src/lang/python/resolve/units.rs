@@ -4,17 +4,16 @@ use super::footprint::Footprint;
 use super::graph::Graph;
 use super::meaning::Meanings;
 use super::receiver::Lineage;
-use super::slice::{Classes, Entry, MAIN, Slice, Sliced};
-use super::typing::Typing;
+use super::slice::{Entry, MAIN, Slice, Sliced};
+use super::typing::{Classes, Typing};
 use crate::lang::paths::head;
-use crate::lang::python::PYTHON;
 use crate::lang::python::run::application::Entry as Placed;
 use crate::lang::python::run::runtime::{ABSENT, Interpreter};
 use crate::lang::python::syntax::examples::Example;
 use crate::lang::python::syntax::function::Function;
 use crate::lang::python::syntax::statement::Kind;
-use crate::lang::recorded_scenario::Answers;
-use crate::lang::{Files, Recordings, Unit, policy};
+use crate::lang::recording::scenario::Answers;
+use crate::lang::{Files, Language, Recordings, Unit, policy};
 use crate::reason::Cause;
 use crate::value::{
     Call, Digest, Executable, Interface, Outcome, Packed, Parameter, Passing, RECEIVER_ROOT,
@@ -44,12 +43,8 @@ pub struct Target {
     pub placed: Option<Placed>,
 }
 
-/// Without one, files are still listed and compared by text.
-fn interpreter(files: &dyn Files) -> &Interpreter {
-    files.runtimes().get(PYTHON.adapter).unwrap_or(&ABSENT)
-}
-
 fn unit(
+    language: &'static Language,
     python: &Interpreter,
     executable: Executable,
     interface: Interface,
@@ -57,17 +52,19 @@ fn unit(
 ) -> Unit {
     match std::ptr::eq(python, &*ABSENT) {
         true => Unit::skipped(executable, Cause::Needs.with("Python")),
-        false => Unit::runnable(executable, python.identity, interface, target),
+        false => Unit::runnable(language, executable, python.identity, interface, target),
     }
 }
 
 pub fn units(
+    language: &'static Language,
     files: &dyn Files,
+    python: &Interpreter,
     path: &str,
     tested: &[Example],
     is_wanted: impl Fn(&str) -> bool,
 ) -> Vec<Unit> {
-    let (python, recordings) = (interpreter(files), &files.runtimes().setting.recordings);
+    let recordings = &files.runtimes().setting.recordings;
     let mut graph = Graph::new(files, python);
     let Some(module) = graph.open(path) else { return Vec::new() };
     let summary = graph.modules[module].summary.clone();
@@ -104,7 +101,7 @@ pub fn units(
         let placed = Some(Placed::new(path, function, &footprint));
         let told = Digest::of(&(&function.name, body, &footprint.literals));
         let (loaded, slice) = slice.map(|slice| (slice.fingerprint, slice.program)).unzip();
-        let unit = unit(python, executable, interface, Target { slice, placed })
+        let unit = unit(language, python, executable, interface, Target { slice, placed })
             .narrowed(python.identity, [loaded.unwrap_or_default(), told]);
         if footprint.is_cut { unit.tied_to_its_file() } else { unit }
     };
@@ -169,8 +166,12 @@ fn on_values(
 }
 
 /// The file as one executable, if it is a program.
-pub fn programs(files: &dyn Files, path: &str) -> Vec<Unit> {
-    let python = interpreter(files);
+pub fn programs(
+    language: &'static Language,
+    files: &dyn Files,
+    python: &Interpreter,
+    path: &str,
+) -> Vec<Unit> {
     let mut graph = Graph::new(files, python);
     let Some(module) = graph.open(path).filter(|&module| graph.modules[module].summary.is_script)
     else {
@@ -203,7 +204,13 @@ pub fn programs(files: &dyn Files, path: &str) -> Vec<Unit> {
         ..Size::default()
     };
     let executable = Executable::new(path, MAIN.into(), 1, size, fingerprint);
-    vec![unit(python, executable, interface, Target { slice: Some(program), placed: None })]
+    vec![unit(
+        language,
+        python,
+        executable,
+        interface,
+        Target { slice: Some(program), placed: None },
+    )]
 }
 
 /// A recorded object is labelled with the id of its class, which a replay needs.
@@ -235,8 +242,8 @@ fn with_recorded_classes(
 }
 
 /// The calls that the tests of `path` make into other files, each with the file that it calls.
-pub fn test_calls(files: &dyn Files, path: &str) -> Vec<(String, Packed)> {
-    let mut graph = Graph::new(files, interpreter(files));
+pub fn test_calls(files: &dyn Files, python: &Interpreter, path: &str) -> Vec<(String, Packed)> {
+    let mut graph = Graph::new(files, python);
     let Some(module) = graph.open(path) else { return Vec::new() };
     let summary = graph.modules[module].summary.clone();
     let resolve = |call: &Example| {

@@ -7,15 +7,15 @@ use serde_json::{Value as Json, json};
 
 use crate::error::Result;
 use crate::lang::RecorderPlan;
-use crate::lang::recorder::prepended;
+use crate::lang::recording::plan::prepended;
 
 const MODULE: &str = include_str!("../recorder/sitecustomize.py");
 
 pub fn install(plan: &RecorderPlan) -> Result<Vec<(&'static str, OsString)>> {
     let mut files: BTreeMap<&str, BTreeMap<&str, Vec<Json>>> =
         plan.paths.iter().map(|path| (*path, BTreeMap::new())).collect();
-    for (executable, subject) in &plan.units {
-        let fields = subject.interface.takes_values().then(|| subject.interface.fields());
+    for (executable, interface) in &plan.units {
+        let fields = interface.takes_values().then(|| interface.fields());
         let namesakes = files.entry(&executable.path).or_default().entry(executable.short_name());
         namesakes.or_default().push(json!([executable.line, executable.id(), fields]));
     }

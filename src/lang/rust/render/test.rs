@@ -2,7 +2,7 @@
 //! function's own type.
 
 use super::source::{shaped, value};
-use crate::lang::regression::{Expectation, Test, VARIABLE, block};
+use crate::lang::adapter::test_case::{Expectation, Test, VARIABLE, block};
 use crate::lang::rust::resolve::plan::Plan;
 use crate::lang::rust::resolve::shape::Shape;
 use crate::value::Value;

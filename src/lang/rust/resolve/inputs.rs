@@ -7,9 +7,9 @@ use itertools::Itertools;
 
 use super::config::Config;
 use super::scopes::{Package, Scopes, summary};
+use crate::lang::Files;
 use crate::lang::paths::{join, parent};
 use crate::lang::rust::syntax::manifest::MANIFEST;
-use crate::lang::{Files, Language};
 use crate::source::{files_under, may_be_data};
 use crate::value::{Digest, Value};
 
@@ -45,8 +45,9 @@ impl Inputs {
             folders.extend(root.patches.iter().map(|place| join(package.root_folder(), place)));
             read.extend([folder, package.root_folder()].map(|folder| join(folder, MANIFEST)));
             if !manifest.dependencies.is_empty() {
+                let is_source = files.runtimes().setting.is_source;
                 let own = under(std::slice::from_ref(folder)).into_iter();
-                read.extend(own.filter(|path| may_be_data(path) && Language::of(path).is_none()));
+                read.extend(own.filter(|path| may_be_data(path) && !is_source(path)));
             }
         }
         tools.extend(under(&with_dependencies(files, folders)));

@@ -15,7 +15,7 @@ use crate::lang::paths::{join, parent};
 use crate::lang::rust::run::runtime::Toolchain;
 use crate::lang::rust::run::shim;
 use crate::lang::rust::syntax::summary::{Item, Kind, Summary};
-use crate::lang::{Files, Unit, policy};
+use crate::lang::{Files, Language, Unit, policy};
 use crate::reason::{Cause, Reason};
 use crate::source::Checkout;
 use crate::syntax::copy::MEANING_DEPTH;
@@ -146,7 +146,12 @@ fn executables(path: &str, summary: &Summary) -> BTreeMap<usize, Executable> {
 }
 
 impl Crate {
-    pub fn of(files: &dyn Files, toolchain: Option<&Toolchain>, root: &str) -> Crate {
+    pub fn of(
+        language: &'static Language,
+        files: &dyn Files,
+        toolchain: Option<&Toolchain>,
+        root: &str,
+    ) -> Crate {
         let package = Package::around(files, root);
         let config = toolchain
             .filter(|_| package.is_some())
@@ -242,6 +247,7 @@ impl Crate {
             let (key, recipe) = (executable.fingerprint, recipe.clone());
             units.entry(executable.path.clone()).or_default().push(match draft {
                 Ok((toolchain, interface, plan)) => Unit::runnable(
+                    language,
                     executable,
                     Digest::of(&(toolchain.identity, recipe.inputs.all)),
                     interface,

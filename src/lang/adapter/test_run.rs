@@ -4,19 +4,17 @@
 //! with a `{"call": …}` for each call that it saw, and ends with `"done"`. It may ask for a module
 //! with `{"import": [importer, specifier]}`.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Deserialize;
-use serde_json::{Value as Json, json};
-use tempfile::TempDir;
+use serde_json::json;
 
-use super::adapter::{Adapter, Files};
+use super::Adapter;
+use super::test_plan::{TestPlan, TestWorker};
 use crate::error::{Deadline, Halt};
-use crate::sandbox::{Launch, NoReply, variables};
-use crate::source::Checkout;
-use crate::value::{Executable, ObservedCall};
-use crate::worker::{LIMITS, Usage};
+use crate::sandbox::{NoReply, variables};
+use crate::value::ObservedCall;
+use crate::worker::LIMITS;
 
 /// For loading the tests, and then for each of them.
 const START_PATIENCE: Duration = Duration::from_secs(20);
@@ -24,24 +22,6 @@ const TEST_PATIENCE: Duration = Duration::from_secs(5);
 /// A test that hangs or exits costs one start.
 const STARTS: usize = 3;
 const CALL_LIMIT: usize = 4_000;
-
-/// One file of tests in one revision.
-pub struct TestPlan<'a> {
-    pub files: &'a dyn Files,
-    pub checkout: &'a Checkout,
-    pub file: &'a str,
-    pub usage: &'a Usage,
-    pub watched: Vec<&'a Executable>,
-    /// It takes the place of the first watched function, and is watched as that one.
-    pub instead: Option<&'a Executable>,
-}
-
-pub struct TestWorker {
-    pub launch: Launch,
-    pub request: Json,
-    /// A copy of the revision, if the worker reads one.
-    pub folder: Option<Arc<TempDir>>,
-}
 
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]

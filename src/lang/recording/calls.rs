@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
-use super::recorded_scenario::{Answers, scenario};
+use super::scenario::{Answers, scenario};
 use crate::value::{
     Call, Declared, Digest, Ending, Executable, Interface, Outcome, Parameter, Passing, Scenario,
     Value, bare_id,

@@ -7,17 +7,11 @@ use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 
-use super::LANGUAGES;
-use super::adapter::{Adapter, Runtime};
-use super::language::Language;
-use super::recording::Recordings;
-use super::subject::Subject;
-use crate::error::{Deadline, Error, Halt, Result};
-use crate::reason::Cause;
+use crate::error::{Error, Result};
+use crate::lang::recording::calls::Recordings;
 use crate::sandbox::Sandbox;
-use crate::source::{Checkout, RuntimeNames, Workspace};
-use crate::value::{Binding, Digest};
-use crate::worker::{Session, Usage};
+use crate::source::{RuntimeNames, Wanted, Workspace};
+use crate::value::Digest;
 
 pub struct Setting {
     pub root: PathBuf,
@@ -30,9 +24,52 @@ pub struct Setting {
     /// Whole programs are the executables, not functions.
     pub programs: bool,
     pub recordings: Recordings,
+    /// Whether any language reads a file.
+    pub is_source: Wanted,
 }
 
-type Found = (&'static dyn Adapter, Lazy<Box<dyn Runtime>>);
+/// The part of an adapter that looks for its runtime.
+pub trait RuntimeFinder: Sync {
+    /// As in "Python files are skipped". Languages that share an adapter share a runtime.
+    fn title(&self) -> &'static str;
+
+    fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>>;
+
+    /// Whether a missing runtime is an error, and no mere warning, in a project of this language alone.
+    fn requires_runtime(&self) -> bool {
+        false
+    }
+}
+
+/// An interpreter or a compiler that was found, with the workers that it has started.
+pub trait Runtime: Any + Send + Sync {
+    /// Covers all that it adds to any fingerprint: its version, the harness and which packages are installed.
+    fn environment(&self) -> Digest;
+
+    /// The folders and files behind a package that a worker has named.
+    fn package(&self, _name: &str) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
+    /// False if a fault in one function keeps the whole file from loading. `None` if it cannot tell.
+    fn can_load(&self, _runtimes: &Runtimes, _source: &[u8]) -> Option<bool> {
+        Some(true)
+    }
+
+    /// For `scd doctor`: its version and its place.
+    fn describe(&self) -> String;
+
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// What did not build, in words. A later run may do better with the same code.
+    fn failed_builds(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+type Found = (&'static dyn RuntimeFinder, Lazy<Box<dyn Runtime>>);
 
 pub struct Runtimes {
     pub setting: Setting,
@@ -65,26 +102,25 @@ impl<T> Default for Lazy<T> {
 }
 
 impl Runtimes {
-    pub fn new(setting: Setting) -> Runtimes {
-        let adapters = LANGUAGES.iter().map(|language| language.adapter).unique_by(|a| a.title());
+    pub fn new(
+        setting: Setting,
+        adapters: impl Iterator<Item = &'static dyn RuntimeFinder>,
+    ) -> Runtimes {
+        let adapters = adapters.unique_by(|adapter| adapter.title());
         let found = adapters.map(|adapter| (adapter, Lazy::default())).collect();
         Runtimes { setting, found, sandbox: Lazy::default() }
     }
 
-    pub fn of(&self, adapter: &dyn Adapter) -> Result<&dyn Runtime> {
+    pub fn of(&self, adapter: &dyn RuntimeFinder) -> Result<&dyn Runtime> {
         let listed = self.found.iter().find(|(known, _)| known.title() == adapter.title());
         let (_, runtime) = listed.expect("every adapter is in the list of languages");
         Ok(&**runtime.get_or(|| adapter.find_runtime(&self.setting))?)
     }
 
     /// The same, for the adapter itself, which knows the type.
-    pub fn get<R: Runtime>(&self, adapter: &dyn Adapter) -> Result<&R> {
+    pub fn get<R: Runtime>(&self, adapter: &dyn RuntimeFinder) -> Result<&R> {
         let runtime: &dyn Any = self.of(adapter)?;
         Ok(runtime.downcast_ref().expect("an adapter finds one type of runtime"))
-    }
-
-    pub fn environment(&self, language: &Language) -> Digest {
-        self.of(language.adapter).map(Runtime::environment).unwrap_or_default()
     }
 
     pub fn sandbox(&self) -> Result<&Arc<Sandbox>> {
@@ -102,58 +138,6 @@ impl Runtimes {
         };
         let kept = self.setting.builds.as_ref().and_then(|builds| kept(builds).ok());
         kept.map_or_else(|| Ok((self.sandbox()?.install(name, &[])?, None)), Ok)
-    }
-
-    pub fn session(
-        &self,
-        subject: &Subject,
-        usage: &Usage,
-        deadline: &Deadline,
-    ) -> Result<Session, Halt> {
-        deadline.check()?;
-        let (pool, request) = subject.program().ok_or(Cause::FilesGone)?.load(self, deadline)?;
-        Ok(Session::new(pool, request, usage.clone(), deadline.clone()))
-    }
-
-    /// One session for each side, which is a subject with the revision that holds it, what its
-    /// parameters are given, and where to note what it uses.
-    pub fn scenario_sessions(
-        &self,
-        sides: &[(Subject, Checkout, &[Binding], &Usage)],
-        deadline: &Deadline,
-    ) -> Result<Vec<Session>, Halt> {
-        deadline.check()?;
-        let all: Option<Vec<_>> = sides.iter().map(|side| side.0.program()).collect();
-        let all = all.ok_or(Cause::FilesGone)?;
-        let loaded = all.iter().zip(sides).map(|(program, (_, checkout, bindings, usage))| {
-            let (pool, request) =
-                program.load_on_stand_ins(self, &all, checkout, bindings, deadline)?;
-            usage.add_shared(program.uses_on_stand_ins());
-            Ok::<_, Halt>((pool, request, Usage::clone(usage)))
-        });
-        Ok(Session::all(loaded.collect::<Result<_, _>>()?, deadline))
-    }
-
-    /// A session for each version of the side at one place of a pair, as if it stood there.
-    pub fn versions_on_stand_ins(
-        &self,
-        versions: [&Subject; 2],
-        (pair, at): ([&Subject; 2], usize),
-        (checkout, usage): (&Checkout, &Usage),
-        bindings: &[Binding],
-        deadline: &Deadline,
-    ) -> Result<[Session; 2], Halt> {
-        let load = |version: &Subject| {
-            let mut all: Vec<_> = pair.iter().filter_map(|side| side.program()).collect();
-            *all.get_mut(at).ok_or(Cause::FilesGone)? =
-                version.program().ok_or(Cause::FilesGone)?;
-            let (pool, request) =
-                all[at].load_on_stand_ins(self, &all, checkout, bindings, deadline)?;
-            usage.add_shared(all[at].uses_on_stand_ins());
-            Ok::<_, Halt>((pool, request, usage.clone()))
-        };
-        let sessions = Session::all(versions.into_iter().map(load).try_collect()?, deadline);
-        Ok(sessions.into_iter().collect_array().expect("one for each version"))
     }
 
     /// The runtimes that are required and missing, then those that did not start.

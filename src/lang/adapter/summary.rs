@@ -8,11 +8,12 @@ use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::adapter::Derived;
 use crate::value::Packed;
 
 /// Unpacked, a summary takes ten times the room, so only this many stay so when nothing uses them.
 const KEPT_UNPACKED: usize = 1_500;
+
+pub type Derived = Arc<dyn Any + Send + Sync>;
 
 /// What the engine must know of every file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,54 +1,15 @@
-//! Executables together with what it takes to run them.
+//! Makes units, and writes the calls to their subjects.
 
 use std::any::Any;
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::adapter::{Planting, Program};
-use super::language::Language;
-use crate::reason::{Cause, Reason};
+use super::program::{CallText, Planting, Program};
+use super::{Language, Source, Subject, Unit};
+use crate::reason::Reason;
 use crate::value::{Call, Digest, Executable, Interface, Parameter, Sharing, Value};
-
-/// An executable, and how to run it or why that cannot be done.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Unit {
-    pub executable: Executable,
-    pub subject: Result<Subject, Reason>,
-}
-
-/// Code that can be run. The key covers all that its text names, and is its identity.
-#[derive(Clone)]
-pub struct Subject {
-    pub key: Digest,
-    /// Narrower keys, for its trace on values and for that on stand-ins.
-    pub trace_keys: [Digest; 2],
-    /// Of its code alone, so that a new runtime or harness draws the same random numbers for it.
-    pub seed: u64,
-    pub interface: Arc<Interface>,
-    pub language: &'static Language,
-    source: Source,
-}
-
-/// Makes the units of a file again.
-pub type Deferred = Arc<LazyLock<Vec<Unit>, Box<dyn FnOnce() -> Vec<Unit> + Send>>>;
-
-#[derive(Clone)]
-pub enum Source {
-    Ready(Arc<dyn Program>),
-    /// That of the unit with this index. Most subjects that come from the store never run, so
-    /// their programs are made only when one does.
-    Deferred(Deferred, usize),
-}
-
-/// A call in its language's own syntax.
-pub struct CallText {
-    /// The arguments and the receiver's state, in parentheses.
-    pub input: String,
-    /// The statements that make the call. The last is the call itself.
-    pub steps: Vec<String>,
-}
 
 impl Unit {
     pub fn skipped(executable: Executable, reason: impl Into<Reason>) -> Unit {
@@ -62,6 +23,7 @@ impl Unit {
 
     /// `runtime` covers the runtime's version and the harness.
     pub fn runnable(
+        language: &'static Language,
         executable: Executable,
         runtime: Digest,
         interface: Interface,
@@ -69,7 +31,7 @@ impl Unit {
     ) -> Unit {
         let key = Digest::of(&(executable.fingerprint, runtime, &interface));
         let source = Source::Ready(Arc::new(program));
-        Unit::with_keys(executable, (key, [key; 2]), Arc::new(interface), source)
+        Unit::with_keys(language, executable, (key, [key; 2]), Arc::new(interface), source)
     }
 
     /// For a language in which a trace depends on less than the fingerprint: on what is `loaded` for
@@ -105,14 +67,12 @@ impl Unit {
     }
 
     pub fn with_keys(
+        language: &'static Language,
         executable: Executable,
         (key, trace_keys): (Digest, [Digest; 2]),
         interface: Arc<Interface>,
         source: Source,
     ) -> Unit {
-        let Some(language) = Language::of(&executable.path) else {
-            return Unit::skipped(executable, Cause::Is.with("in a file of an unknown kind"));
-        };
         let seed = executable.fingerprint.seed();
         Unit {
             executable,

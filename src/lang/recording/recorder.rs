@@ -4,57 +4,20 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
+use std::fs;
 use std::io::{self, BufRead, BufReader};
-use std::path::Path;
 use std::process::Command;
 use std::sync::Arc;
-use std::{env, fs};
 
 use itertools::Itertools;
 use tempfile::TempDir;
 
-use super::adapter::Files;
-use super::language::Language;
-use super::recording::{RecordedCall, Recording};
-use super::subject::{Subject, Unit};
+use super::calls::{RecordedCall, Recording};
+use super::plan::RecorderPlan;
 use crate::error::Result;
+use crate::lang::{Files, LANGUAGES, Unit};
 use crate::sandbox::{scratch_error, variables};
-use crate::value::Executable;
 use crate::worker::LIMITS;
-
-/// What one language is to record.
-pub struct RecorderPlan<'a> {
-    pub files: &'a dyn Files,
-    pub folder: &'a Path,
-    /// All files of the language, because an argument's class may stand in any.
-    pub paths: Vec<&'a str>,
-    pub units: Vec<(&'a Executable, &'a Subject)>,
-}
-
-impl RecorderPlan<'_> {
-    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> Result<()> {
-        fs::write(self.folder.join(name), content).map_err(scratch_error)
-    }
-
-    /// As the command's processes know it.
-    pub fn real_path(&self, path: &str) -> String {
-        let real = self.files.runtimes().setting.root.join(path).canonicalize();
-        real.unwrap_or_default().to_string_lossy().into_owned()
-    }
-}
-
-/// A variable with this in front of what the user has set.
-pub fn prepended(
-    name: &'static str,
-    start: impl Into<OsString>,
-    separator: &str,
-) -> (&'static str, OsString) {
-    let mut value = start.into();
-    if let Some(earlier) = env::var_os(name).filter(|earlier| !earlier.is_empty()) {
-        value.extend([separator.as_ref(), earlier.as_os_str()]);
-    }
-    (name, value)
-}
 
 /// Owns the folder that holds the recorders, and that the processes write to.
 pub struct Recorder {
@@ -72,13 +35,16 @@ impl Recorder {
         let adapters = units.clone().map(|(_, subject)| subject.language.adapter);
         for adapter in adapters.unique_by(|adapter| adapter.title()) {
             let reads = |path: &str| {
-                Language::of(path).is_some_and(|own| own.adapter.title() == adapter.title())
+                LANGUAGES
+                    .iter()
+                    .any(|own| own.adapter.title() == adapter.title() && own.reads(path))
             };
+            let own = units.clone().filter(|unit| reads(&unit.0.path));
             variables.extend(adapter.recorder(&RecorderPlan {
                 files,
                 folder: folder.path(),
                 paths: paths.iter().copied().filter(|path| reads(path)).collect(),
-                units: units.clone().filter(|unit| reads(&unit.0.path)).collect(),
+                units: own.map(|(executable, subject)| (executable, &*subject.interface)).collect(),
             })?);
         }
         let fingerprints =

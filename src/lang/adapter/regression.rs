@@ -1,32 +1,8 @@
 //! A witness as a test: one side is called, and must do what the other did.
 
+use super::Subject;
+use super::test_case::{Expectation, Test, VARIABLE, word};
 use crate::value::{Call, Ending, Executable, Likeness, Outcome, Replay, Sharing, Value};
-
-use super::subject::Subject;
-
-/// The variable that holds an argument which the test looks at afterwards.
-pub const VARIABLE: &str = "argument";
-
-pub enum Expectation {
-    Returns(Value),
-    /// What a variable, or a field of `it`, holds after the call.
-    Leaves(String, Value),
-    /// With the exception's type, if the other side has the same language.
-    Rejects(Option<String>),
-    Prints(String),
-}
-
-pub struct Test<'a> {
-    pub executable: &'a Executable,
-    /// The parameter and the value of `VARIABLE`.
-    pub variable: Option<(usize, Value)>,
-    pub setup: Vec<String>,
-    pub call: String,
-    /// The input, for the classes that it needs.
-    pub values: Vec<Value>,
-    pub sharing: Sharing,
-    pub expectation: Expectation,
-}
 
 impl Subject {
     /// Like `regression_test`, for a witness on stand-ins.
@@ -110,28 +86,4 @@ fn left_behind(
             != ours.changed_argument(*at).or(calls[1][*at].as_ref())
     };
     all.iter().find(differs).cloned()
-}
-
-/// The executable's name, in letters that every language takes.
-fn word(executable: &Executable) -> String {
-    let name = executable.name.split('(').next().unwrap_or_default();
-    name.chars()
-        .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
-        .collect()
-}
-
-impl Test<'_> {
-    pub fn word(&self) -> String {
-        word(self.executable)
-    }
-
-    /// The class or function that the call starts from.
-    pub fn holder(&self) -> &str {
-        self.executable.name.split(['.', '(']).next().unwrap_or_default()
-    }
-}
-
-/// Each statement on a line of its own.
-pub fn block(statements: &[String], indent: usize, end: &str) -> String {
-    statements.iter().map(|statement| format!("{:indent$}{statement}{end}\n", "")).collect()
 }
