@@ -127,6 +127,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::History(_) => Some(Task::History),
         _ => None,
     };
+    options.shows_distances =
+        matches!(command, Command::Compare(_) | Command::Explain(_) | Command::Mcp(_));
     let outcome = match command {
         Command::Model(_)
         | Command::Eval(_)

@@ -84,6 +84,9 @@ pub struct Options {
     pub offline: bool,
     #[arg(skip)]
     pub is_recording: bool,
+    /// The command shows the distance of a pair in every format.
+    #[arg(skip)]
+    pub shows_distances: bool,
     /// The command reports missing runtimes itself.
     #[arg(skip)]
     pub hushed: bool,
@@ -203,6 +206,8 @@ impl Options {
             offline: self.offline,
             text_only: self.text_only,
             is_recording: self.is_recording,
+            shows_distances: self.shows_distances
+                || matches!(self.format, Format::Json | Format::Html),
             class_path: self.class_path.iter().flat_map(std::env::split_paths).collect(),
             budget,
             cancel: self.cancel.clone(),

@@ -59,7 +59,7 @@ pub struct Judgement {
     pub notes: Vec<Note>,
     pub witness: Option<Witness>,
     pub suspicion: Suspicion,
-    /// `None` when there were too few traces for a model.
+    /// Of their flows, where the two were compared by more than shared rows.
     pub distance: Option<f64>,
     /// The inputs on which both sides came to an end, without those on which both crashed.
     pub inputs: usize,

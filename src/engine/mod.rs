@@ -19,6 +19,7 @@ mod db {
     pub mod clones;
     pub mod context;
     pub mod database;
+    pub mod distances;
     pub mod faults;
     pub mod files;
     pub mod population;

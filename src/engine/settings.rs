@@ -36,6 +36,8 @@ pub struct Settings {
     pub offline: bool,
     /// Run nothing, and use no result of an earlier run.
     pub text_only: bool,
+    /// The report shows how far apart the models of each pair are, so their flows must be trained.
+    pub shows_distances: bool,
     /// For each request.
     pub budget: Option<Duration>,
     pub cancel: CancelFlag,

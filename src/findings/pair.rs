@@ -96,6 +96,10 @@ impl Pair {
         is_minor(sides, self.has_shared_rows(), self.are_on_fields)
     }
 
+    pub fn set_distance(&mut self, distance: Option<f64>) {
+        self.distance = distance.map(|distance| (distance * 1e3).round() / 1e3);
+    }
+
     pub fn has_shared_rows(&self) -> bool {
         self.basis == Some(Basis::Values) && self.statements.is_none()
     }
@@ -154,11 +158,11 @@ impl Pair {
             None => wording.summary(),
         };
         let witness = judgement.witness.as_ref();
+        pair.set_distance(judgement.distance);
         Pair {
             delegates: judgement.verdict().is_clone()
                 && !judgement.are_independent
                 && (a.delegates_to(b) || b.delegates_to(a)),
-            distance: judgement.distance.map(|distance| (distance * 1e3).round() / 1e3),
             witness: witness.map(|witness| witness_text(witness, names, subjects, swapped)),
             suspects: witness.map_or_else(Vec::new, |_| {
                 let suspicion = swap_if(swapped, judgement.suspicion.each_ref());

@@ -98,7 +98,6 @@ pub fn judge_link(
     } else if witness.is_none() && has_unconfirmed {
         notes = vec![Note::Obstacle(UNCONFIRMED.into())];
     }
-    let tables = pair.model_tables(if link.is_alike() { &cases[..shared] } else { &cases });
     let spectrum = witness.is_some().then(|| Spectrum::of(&mut pair, &cases)).transpose()?;
     let is_claim = verdict(agreement, witness.is_some(), &notes) == Verdict::Equivalent;
     let judgement = Judgement {
@@ -106,7 +105,6 @@ pub fn judge_link(
         notes,
         witness,
         suspicion: spectrum.unwrap_or_default().suspicion(),
-        distance: context.compare_models(tables).map(|comparison| comparison.distance),
         inputs: cases.iter().filter(|case| case.counts()).count() + search.uneventful,
         differing: link.tally.unequal,
         branches,

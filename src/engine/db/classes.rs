@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::candidates::{Candidates, candidates};
 use super::clones::settle;
 use super::database::{Database, Db, Listing};
+use super::distances::add_distances;
 use super::population::{Population, population};
 use super::verdicts::{Units, WITNESS_LIMIT, judge, recheck};
 use crate::detect::{self, Basis, Class, Classes, Judgement, Purpose};
@@ -36,7 +37,12 @@ pub fn classes(db: &dyn Db, listing: Listing) -> Result<Vec<ClassReport>, Halt> 
     let repeated =
         candidates.copies.iter().flat_map(|group| classes.pairs_of_copies(group)).collect();
     classes.join(&executables, repeated, &judge)?;
-    Ok(classes.members.keys().map(|&reference| report(units, &classes, reference)).collect())
+    let mut reports =
+        classes.members.keys().map(|&reference| report(units, &classes, reference)).collect_vec();
+    let by_id: HashMap<_, _> = units.iter().map(|unit| (unit.executable.id(), unit)).collect();
+    let pairs = reports.iter_mut().flat_map(|class| &mut class.pairs);
+    add_distances(db, pairs.map(|pair| ([by_id[&pair.a], by_id[&pair.b]], pair)))?;
+    Ok(reports)
 }
 
 fn judge_in_scan<'u>(

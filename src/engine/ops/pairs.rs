@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::engine::Engine;
 use super::inventory::Inventory;
 use crate::engine::db::clones::settle;
+use crate::engine::db::distances::add_distances;
 use crate::engine::db::verdicts::{PairQuery, Units, WITNESS_LIMIT, judge_each, recheck};
 use crate::error::Halt;
 use crate::findings::{Pair, is_one_text, swap_if};
@@ -143,9 +144,11 @@ impl Engine {
             let judgement = judgement?;
             let found = judgement.witness.iter().cartesian_product(units);
             found.for_each(|(w, unit)| self.remember(unit, w));
-            Ok(Pair::describe(units.map(Arc::as_ref), &judgement, purpose))
+            Ok::<_, Halt>(Pair::describe(units.map(Arc::as_ref), &judgement, purpose))
         };
-        pairs.iter().zip(settled).map(describe).collect()
+        let mut described: Vec<_> = pairs.iter().zip(settled).map(describe).try_collect()?;
+        add_distances(&self.db, pairs.iter().copied().zip(&mut described))?;
+        Ok(described)
     }
 
     fn remembered(&self, unit: &Unit) -> Vec<Witness> {

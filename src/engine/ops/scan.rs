@@ -111,7 +111,8 @@ impl Engine {
         let listed =
             settings.languages.as_ref().map(|all| all.iter().map(|l| l.name).collect_vec());
         let chosen = (scope, settings.shard, &settings.filter.patterns, listed);
-        let method = (settings.paper, &settings.examples, recorded, environments);
+        let method =
+            (settings.paper, settings.shows_distances, &settings.examples, recorded, environments);
         cache.key(&(content, submodules, chosen, method))
     }
 }
