@@ -1,13 +1,16 @@
 //! One suite of cases on every harness, so that an edit that one language catches is not missed in another.
 
-use crate::earned::{edited, row};
+use std::fs;
+use std::path::Path;
 
-const CASES: &str = include_str!("../harnesses/edits.txt");
+use crate::earned::{edited, row};
 
 /// `mark` starts the lines of one language, and `{}` in the frame is where they go.
 fn check(mark: &str, path: &str, frame: &str) {
+    let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/harnesses/edits.txt");
+    let cases = fs::read_to_string(file).unwrap();
     let (mut source, mut expected) = (String::new(), Vec::new());
-    for case in CASES.split("\n## ").skip(1) {
+    for case in cases.split("\n## ").skip(1) {
         let own: Vec<_> = case.lines().filter_map(|line| line.strip_prefix(mark)).collect();
         source.extend(own.iter().flat_map(|line| [line, "\n"]));
         let heading = case.lines().next().and_then(|line| line.split_once(": "));

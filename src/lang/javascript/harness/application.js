@@ -21,8 +21,9 @@ async function main() {
             send({ refused: "has syntax that scd cannot read" });
         } else if (request.open) {
             forgetTold();
-            sessions.set(request.open.slot, new Session(request.open.code, process.argv[2]));
-            if (request.open.code.changes_packages) retire();
+            const { slot, code, fatal } = request.open;
+            sessions.set(slot, new Session({ ...code, fatal }, process.argv[2]));
+            if (code.changes_packages) retire();
             send({ ready: [] });
         } else if ("close" in request) {
             sessions.delete(request.close);
