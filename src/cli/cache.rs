@@ -63,6 +63,8 @@ impl Cache {
         let workspace = Workspace::around(&[])?;
         let mut options = options.clone();
         options.offline = true;
+        // What is spared for the fullest report also serves the others.
+        options.shows_distances = true;
         let (place, folder) =
             (options.store_folder(&workspace).unwrap_or_default(), options.recordings(&workspace));
         let exports = if let Cache::Import { files } = self {
