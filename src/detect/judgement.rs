@@ -159,6 +159,11 @@ impl Judgement {
         self.witness.is_none() && (self.verdict() == Verdict::Equivalent || is_tied)
     }
 
+    /// Whether no run told the two apart, but they are the same only if their stand-ins behave in some way.
+    pub fn is_tied(&self) -> bool {
+        self.witness.is_none() && self.notes.iter().any(|note| matches!(note, Note::Tied(_)))
+    }
+
     /// The same runs, which are no reason to call the two the same.
     pub fn doubted(&self, reason: String) -> Judgement {
         Judgement { notes: vec![Note::Obstacle(reason)], ..self.clone() }

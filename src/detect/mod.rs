@@ -51,8 +51,10 @@ mod compare {
     pub mod measures;
     pub mod models;
     pub mod pair_run;
+    pub mod reads;
     pub mod scenario_differences;
     pub mod scenario_pair;
+    pub mod scenario_words;
     pub mod shared_rows;
     pub mod two_sample;
     pub mod widen;

@@ -132,7 +132,7 @@ pub enum Note {
     Replayed,
     /// They were compared by the models of their recorded calls.
     Recorded,
-    /// They ask their stand-ins different questions, and agree under this condition.
+    /// They ask or call their stand-ins differently, and agree under this condition.
     Tied(String),
     /// Another condition, in words.
     Condition(String),

@@ -53,6 +53,9 @@ pub struct Pair {
     /// Both work on the fields of their objects. Likewise.
     #[serde(skip)]
     pub are_on_fields: bool,
+    /// No run told the two apart, and the condition is one on their stand-ins. Likewise.
+    #[serde(skip)]
+    pub is_tied: bool,
 }
 
 impl Pair {
@@ -115,6 +118,7 @@ impl Pair {
         let mut pair = Pair {
             verdict: judgement.verdict(),
             basis: judgement.basis,
+            is_tied: judgement.is_tied(),
             planted: judgement.planted,
             blind: judgement.blind.clone(),
             is_relevant: is_relevant_between(judgement, [a, b]),

@@ -71,7 +71,11 @@ impl<'r> Given<'r> {
                     ]
                 }
                 Search::Separator => {
-                    (2..=4).map(|count| [answer, "12", "c", "d"][..count].join(part)).collect()
+                    let words = (2..=4).map(|count| [answer, "12", "c", "d"][..count].join(part));
+                    // The parts are often numbers, and code that unpacks them needs just so many.
+                    let numbers =
+                        (2..=6).map(|count| ["10", "27", "3", "4", "5", "6"][..count].join(part));
+                    words.chain(numbers).collect()
                 }
                 Search::Pattern => Vec::from_iter(dictionary::sample(part, rng)),
             }),

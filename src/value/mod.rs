@@ -6,6 +6,7 @@ mod contents;
 mod coverage;
 mod data;
 mod digest;
+mod effect;
 mod executable;
 mod input;
 mod likeness;
@@ -25,13 +26,14 @@ pub use contents::{
 pub use coverage::{Branches, Statements};
 pub use data::{Label, Value, grouped};
 pub use digest::Digest;
+pub use effect::{Effect, EffectKind, acts, look_alike};
 pub use executable::{
     Executable, Interface, Parameter, Passing, Size, Statement, Text, Uses, bare_id, ends_id,
 };
 pub use input::{Call, Input, Key, Scenario};
 pub use likeness::Likeness;
 pub use observed::{ObservedCall, RESULT};
-pub use outcome::{Effect, EffectKind, Ending, Limit, Outcome};
+pub use outcome::{Ending, Limit, Outcome};
 pub use packed::Packed;
 pub use report::{Callee, Lead, Novelty, Observation, Operands, Question, Replay, Report, Search};
 pub use runner::{Batch, Budget, RunMode, Runner, Sharing};

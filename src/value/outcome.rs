@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Value;
+use super::effect::{Effect, acts, look_alike};
 use crate::reason::Reason;
 
 /// What any run costs to set up, and what one costs that was slow or took its process down.
@@ -17,34 +18,17 @@ pub struct Outcome {
     /// Likewise the fields of its receiver.
     pub written: Vec<(usize, Value)>,
     pub printed: String,
-    /// On stand-ins: its made-up calls that count, in order, then what it left changed.
+    /// On stand-ins: every made-up call, in order, then what it left changed.
     pub effects: Vec<Effect>,
     /// The executable's own statements that ran, if its harness tells.
     pub ran: Vec<u32>,
     /// No `raise` of the project's own gave its exception: a key was missing, say, or a library failed.
+    /// Of a crash on stand-ins: no stand-in had a part in the step that failed.
     pub is_accident: bool,
     /// An integer of fixed width wrapped around.
     pub overflowed: bool,
     /// Loop turns and calls, which unlike time do not depend on the machine.
     pub steps: u64,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Effect {
-    pub kind: EffectKind,
-    /// The callee, or the place that was written.
-    pub target: String,
-    /// The new content, or the arguments: first as given, then with the changes made to them so far.
-    pub values: Vec<Value>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum EffectKind {
-    Call,
-    Write,
-    /// What the exception that ended the call carries.
-    Raise,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -61,7 +45,7 @@ pub enum Ending {
     NotRun,
     /// An argument cannot be built: it is too large for its type, or a constructor rejects it.
     Unfit,
-    /// An exception that a stand-in probably caused. This is no evidence.
+    /// An exception that a stand-in may have caused. It agrees with nothing.
     Crashed(String),
 }
 
@@ -118,9 +102,11 @@ impl Outcome {
             .map(|(_, value)| value)
     }
 
-    /// Whether a caller could tell the two apart. The steps taken do not count.
+    /// Whether a caller could tell the two apart. The steps taken do not count, nor do mere reads.
     pub fn looks_like(&self, other: &Outcome) -> bool {
-        (&self.ending, &self.changed, &self.written, &self.printed, &self.effects)
-            == (&other.ending, &other.changed, &other.written, &other.printed, &other.effects)
+        let [ours, theirs] = acts([&self.effects, &other.effects]);
+        (&self.ending, &self.changed, &self.written, &self.printed)
+            == (&other.ending, &other.changed, &other.written, &other.printed)
+            && look_alike(&ours, &theirs)
     }
 }

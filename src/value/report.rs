@@ -10,7 +10,7 @@ use super::{Key, Value};
 pub struct Report {
     /// An input was a stand-in, or a call was made up.
     pub is_made_up: bool,
-    /// It did nothing but return an argument, as it was or as a text or a number.
+    /// It returned nothing or an argument, as it was or as a text or a number.
     pub is_echo: bool,
     /// It called the other side of its pair, directly or not.
     pub calls_other_side: bool,

@@ -20,7 +20,7 @@ pub struct Signature {
 pub struct Declared {
     pub name: String,
     pub optional: bool,
-    /// As written, or empty.
+    /// As written, or as its default implies. It may be empty.
     pub annotation: String,
 }
 

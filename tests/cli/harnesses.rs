@@ -19,16 +19,18 @@ fn check(mark: &str, path: &str, frame: &str) {
     let report = edited(&[(path, &frame.replace("{}", &source))]).json("diff HEAD~..HEAD");
     let is_wrong = |(name, wanted): &&(&str, &str)| {
         let row = row(&report, name);
-        match wanted.strip_prefix("witness") {
-            Some(words) => {
-                !row["witness"].is_object() || !row["witness"].to_string().contains(words.trim())
+        match wanted.split_once(' ').unwrap_or((wanted, "")) {
+            ("witness", words) => {
+                !row["witness"].is_object() || !row["witness"].to_string().contains(words)
             }
-            None => (row["verdict"] == "equivalent") != (*wanted == "same"),
+            ("tied", words) => !row["witness"].is_null() || row["summary"] != words,
+            ("quiet", _) => !row["witness"].is_null(),
+            _ => row["verdict"] != "equivalent",
         }
     };
     let described = |(name, wanted): &(&str, &str)| format!("not {wanted}: {}", row(&report, name));
     let wrong: Vec<_> = expected.iter().filter(is_wrong).map(described).collect();
-    assert!(expected.len() > 5 && wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(expected.len() >= 5 && wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Runs a side with a fault on the inputs that the pair agreed on, beside the same side without it.
 
+use crate::detect::compare::reads::reads;
 use crate::error::Halt;
 use crate::value::{Budget, Ending, Input, Outcome, RunMode, Runner};
 
@@ -33,7 +34,9 @@ impl Control {
                 return Ok(None);
             }
             let shows = |(sound, faulty): (&Outcome, &Outcome)| {
-                let differs = faulty.is_accident || !sound.looks_like(faulty);
+                let differs = faulty.is_accident
+                    || !sound.looks_like(faulty)
+                    || reads([sound, faulty]).is_some();
                 sound.ended_well() && faulty.ending != Ending::NotRun && differs
             };
             if self.0[range.clone()].iter().zip(&outcomes).any(shows) {

@@ -51,7 +51,8 @@ pub fn on_strongest_basis(
     let second = on_stand_ins()?;
     let says_more = match second.verdict() {
         Verdict::Unknown => is_unreached && first.verdict() != Verdict::Unknown,
-        _ => second.witness.is_some() || is_unreached || is_open || !first.verdict().is_clone(),
+        _ if second.witness.is_some() || second.is_tied() => true,
+        _ => is_unreached || is_open || !first.verdict().is_clone(),
     };
     let tried = Tried::joined(&first, &second);
     Ok(Judgement { tried, ..if says_more { second } else { first } })

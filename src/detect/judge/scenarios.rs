@@ -33,7 +33,10 @@ pub fn judge_on_stand_ins(
             basis: Some(Basis::StandIns),
             ..Judgement::refuted("they behave differently")
         },
-        end => Judgement { timed_out: end == End::TimedOut, ..evidence(&search, conditions) },
+        end => {
+            conditions.extend(search.condition_on_reads()?.map(Note::Tied));
+            Judgement { timed_out: end == End::TimedOut, ..evidence(&search, conditions) }
+        }
     })
 }
 

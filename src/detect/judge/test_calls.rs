@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use itertools::Itertools;
 
-use crate::detect::compare::scenario_differences::around_difference;
+use crate::detect::compare::scenario_words::around_difference;
 use crate::detect::judgement::{Basis, Judgement, ScenarioWitness, Witness};
 use crate::detect::verdict::{Agreement, Difference, Note};
 use crate::error::Halt;

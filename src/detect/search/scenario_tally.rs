@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use super::suspects::Spectrum;
 use crate::detect::compare::case::Case;
-use crate::detect::compare::scenario_differences::are_evidence;
+use crate::detect::compare::reads::reads;
+use crate::detect::compare::scenario_differences::{agree, are_evidence};
 use crate::detect::trace::scenarios::digest;
 use crate::detect::verdict::{Agreement, Difference, Verdict};
 use crate::value::{Digest, Ending, Novelty, Scenario};
@@ -24,6 +25,8 @@ pub struct Tally {
     pub lone_crashes: usize,
     /// Those on which the two agreed, with how new each was.
     pub scenarios: Vec<(Novelty, Scenario)>,
+    /// The first of them on which they made other calls for their answers.
+    pub with_uneven_reads: Option<Scenario>,
     /// The agreements in which one side called the other.
     delegated: usize,
     has_returned_alike: bool,
@@ -47,8 +50,11 @@ impl Tally {
         if difference.is_some() {
             self.differed += 1;
             self.other_results += u32::from(difference == Some(Difference::Result));
-        } else if ours.ended_well() && theirs.ended_well() && ours.looks_like(theirs) {
+        } else if ours.ended_well() && theirs.ended_well() && agree(case) {
             self.agreed += 1;
+            if self.with_uneven_reads.is_none() && reads([ours, theirs]).is_some() {
+                self.with_uneven_reads = Some(case.scenario.clone());
+            }
             self.has_returned_alike |= ours.result().is_some();
             self.outcomes.insert(digest(ours));
             self.scenarios.push((case.novelty(), case.scenario.clone()));

@@ -4,8 +4,10 @@ use std::collections::HashSet;
 
 use super::shrink::shrink_and_confirm;
 use crate::detect::compare::case::Case;
-use crate::detect::compare::scenario_differences::{are_evidence, words};
+use crate::detect::compare::reads::{Reads, reads};
+use crate::detect::compare::scenario_differences::agree;
 use crate::detect::compare::scenario_pair::ScenarioPair;
+use crate::detect::compare::scenario_words::words;
 use crate::detect::judgement::{ScenarioWitness, Witness};
 use crate::detect::verdict::Difference;
 use crate::error::Halt;
@@ -44,13 +46,23 @@ pub fn examine(pair: &mut ScenarioPair, found: &Scenario, steps: u64) -> Result<
     let described = ScenarioWitness {
         is_real: case.reports.iter().all(|report| !report.is_made_up),
         conditions: [0, 1].map(|side| conditions.iter().map(|words| named(side, words)).collect()),
-        actions: words(case.outcomes.each_ref(), named),
+        actions: words(case.outcomes.each_ref(), &named),
         replays: [0, 1].map(replays),
         scenario: case.scenario,
     };
     let plain = Witness::new(Default::default(), case.outcomes);
     let witness = Witness { scenario: Some(Box::new(described)), ..plain };
     Ok(Examined::Witness(difference, Box::new(witness)))
+}
+
+/// The condition for two sides that agree on this scenario but for a call that may be a mere read.
+pub fn only_reads(pair: &mut ScenarioPair, scenario: &Scenario) -> Result<String, Halt> {
+    let case = pair.explain(scenario)?;
+    let call = match reads(case.outcomes.each_ref()) {
+        Some(Reads::Uneven(call)) => in_words(&call.target, 0, pair, &case),
+        _ => "each call whose result is used".into(),
+    };
+    Ok(format!("if {call} only reads"))
 }
 
 fn is_yes_or_no(question: &Question) -> bool {
@@ -84,10 +96,6 @@ fn tie(pair: &mut ScenarioPair, case: &Case) -> Result<Option<String>, Halt> {
         in_words(&deciding[side].unwrap_or(exclusive[side][0]).key.path, side, pair, case)
     });
     Ok(deciding.iter().any(Option::is_some).then(|| format!("if {a} and {b} tell the same")))
-}
-
-fn agree(case: &Case) -> bool {
-    are_evidence(case) && case.outcomes[0].looks_like(&case.outcomes[1])
 }
 
 /// With the names that a side has for its parameters and for made-up results.

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::scenario_tally::Tally;
-use super::scenario_witness::{Examined, examine};
+use super::scenario_witness::{Examined, examine, only_reads};
 use crate::detect::compare::case::Pair;
 use crate::detect::compare::context::JudgeContext;
 use crate::detect::compare::scenario_pair::ScenarioPair;
@@ -89,6 +89,12 @@ impl<'a, 's> Search<'a, 's> {
             scenarios = self.source.propose(ROUND);
         }
         Ok(End::Finished)
+    }
+
+    /// What the agreement depends on, if the two did not always make the same calls.
+    pub fn condition_on_reads(&mut self) -> Result<Option<String>, Halt> {
+        let uneven = self.tally.with_uneven_reads.as_ref().filter(|_| self.witness.is_none());
+        uneven.map(|scenario| only_reads(&mut self.pair, scenario)).transpose()
     }
 
     /// The statements in which the two differ, as far as the runs have shown them.

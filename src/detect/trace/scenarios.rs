@@ -12,7 +12,7 @@ use crate::reason::{Cause, Reason};
 use crate::trigger::{SHARED_SEEDS, ScenarioSearch, Triggers};
 use crate::value::{
     Branches, Budget, Digest, Ending, Input, Interface, Novelty, Outcome, RunMode, Runner,
-    Scenario, Statements, Text, Value,
+    Scenario, Statements, Text, Value, acts,
 };
 
 const ROUND: usize = 16;
@@ -87,13 +87,16 @@ pub fn trace_scenarios(
             if *scenario == Scenario::default() && report.assumed.is_empty() {
                 trace.usual = Some(digest.seed() as u32);
             }
+            let is_notable = !report.is_echo
+                || !outcome.printed.is_empty()
+                || acts([&outcome.effects]).iter().any(|own| !own.is_empty());
             if scenario.answers.is_empty() && scenario.seed < SHARED_SEEDS {
-                clues.insert(Digest::of(&(scenario.seed, digest)).seed() as u32, !report.is_echo);
+                clues.insert(Digest::of(&(scenario.seed, digest)).seed() as u32, is_notable);
             } else if report.novelty == Novelty::InTarget && trace.corpus.len() < CORPUS_LIMIT {
                 trace.corpus.push(scenario.clone());
             }
             if report.novelty == Novelty::InTarget {
-                clues.insert(digest.seed() as u32, !report.is_echo);
+                clues.insert(digest.seed() as u32, is_notable);
             }
         }
         trace.statements = statements.of_own();
@@ -116,24 +119,24 @@ pub fn trace_scenarios(
 }
 
 pub fn digest(outcome: &Outcome) -> Digest {
-    Digest::of(&(&outcome.ending, &outcome.effects, &outcome.printed))
+    let [acts] = acts([&outcome.effects]);
+    let effects = acts.iter().map(|own| (&own.target, &own.values)).collect_vec();
+    Digest::of(&(&outcome.ending, effects, &outcome.printed))
 }
 
 /// The words of the dotted names in what a run returned, called and wrote.
-fn members(outcome: &Outcome) -> impl Iterator<Item = u32> {
-    let values = outcome
-        .result()
-        .into_iter()
-        .chain(outcome.effects.iter().flat_map(|own| own.values.first()));
+fn members(outcome: &Outcome) -> Vec<u32> {
+    let [acts] = acts([&outcome.effects]);
+    let values = outcome.result().into_iter().chain(acts.iter().flat_map(|own| own.values.first()));
     let texts =
         values.filter_map(|value| if let Value::Other(text) = value { Some(text) } else { None });
     let pieces = texts
-        .chain(outcome.effects.iter().map(|own| &own.target))
+        .chain(acts.iter().map(|own| &own.target))
         .filter(|text| text.contains('.'))
         .flat_map(|text| text.split('.'));
     let words =
         pieces.filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next());
-    words.unique().take(MEMBER_LIMIT).map(Text::word)
+    words.unique().take(MEMBER_LIMIT).map(Text::word).collect()
 }
 
 fn reason(outcomes: &[Outcome]) -> Reason {

@@ -9,10 +9,10 @@ use super::database::Database;
 use super::revision::{Faulty, Revision};
 use super::runs::{self, Address, Runs};
 use super::traces::{bind, is_private};
-use super::verdicts::Units;
+use super::verdicts::{PairQuery, Units, judge};
 use crate::detect::{
-    Basis, Control, Judgement, Line, Place, PlaceKind, Purpose, Setting, Trial, Tried, places,
-    try_faults,
+    Basis, Control, Judgement, Line, Place, PlaceKind, Purpose, Setting, Trial, Tried, Verdict,
+    places, try_faults,
 };
 use crate::error::Halt;
 use crate::findings::swap_if;
@@ -121,8 +121,20 @@ pub struct Claim<'c> {
     pub judgement: &'c Judgement,
 }
 
-/// The claim's judgement if all its places were put to the test, and else one that names a line.
+/// The claim's judgement if all its places were put to the test. Else one that names a line, unless
+/// stand-ins show a difference there: they also watch globals and the fields of exceptions.
 pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgement, Halt> {
+    let earned = put_to_the_test(db, claim, unshared)?;
+    let [Ok(a), Ok(b)] = claim.units.map(|unit| &unit.subject) else { return Ok(earned) };
+    let is_open = earned.verdict() == Verdict::Unknown && !claim.judgement.ran_scenarios();
+    if !is_open || !claim.purpose.is_asked_for() || !a.interface.shares_stand_ins(&b.interface) {
+        return Ok(earned);
+    }
+    let second = judge(db, claim.units, &PairQuery { skips_values: true, ..claim.purpose.into() })?;
+    Ok(if second.witness.is_some() { (*second).clone() } else { earned })
+}
+
+fn put_to_the_test(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgement, Halt> {
     let (judgement, is_revision) = (claim.judgement, claim.purpose == Purpose::Revision);
     let mut places = unshared.places(is_revision, judgement.basis == Some(Basis::Values));
     // The runs did show it, and the verdict names its condition.

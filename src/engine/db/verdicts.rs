@@ -40,12 +40,14 @@ pub struct PairQuery {
     pub is_brief: bool,
     /// The two have one text, so only a confirmed witness can keep them apart.
     pub is_copy: bool,
+    /// Values have had their turn.
+    pub skips_values: bool,
 }
 
 impl From<Purpose> for PairQuery {
     fn from(purpose: Purpose) -> PairQuery {
-        let (witnesses, texts, time, is_brief, is_copy) = Default::default();
-        PairQuery { purpose, witnesses, texts, time, is_brief, is_copy }
+        let (witnesses, texts, time, is_brief, is_copy, skips_values) = Default::default();
+        PairQuery { purpose, witnesses, texts, time, is_brief, is_copy, skips_values }
     }
 }
 
@@ -104,8 +106,7 @@ fn verdict<'db>(
     let sketches = [&ours.0, &theirs.0];
     let judgement = db.attempt(|| {
         let has_scenarios = query.witnesses.iter().all(|witness| witness.scenario.is_some());
-        if query.purpose == Purpose::Recheck
-            && has_scenarios
+        if (query.skips_values || (query.purpose == Purpose::Recheck && has_scenarios))
             && subjects[0].interface.shares_stand_ins(&subjects[1].interface)
         {
             return on_stand_ins(db, &runs, &context, subjects);

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::program::{CallText, Planting, Program};
 use super::{Language, Source, Subject, Unit};
 use crate::reason::Reason;
-use crate::value::{Call, Digest, Executable, Interface, Parameter, Sharing, Value};
+use crate::value::{Call, Digest, Executable, Interface, Parameter, Passing, Sharing, Value};
 
 impl Unit {
     pub fn skipped(executable: Executable, reason: impl Into<Reason>) -> Unit {
@@ -102,10 +102,16 @@ impl Subject {
         let mut interface = (*self.interface).clone();
         for arguments in calls.iter().rev() {
             let mut given = arguments.iter();
-            let take = |parameter: &Parameter| match given.next().filter(|_| !parameter.is_state())
-            {
-                Some(value) => parameter.declared.converted(value).map(Some),
-                None => parameter.optional.then_some(None),
+            let take = |parameter: &Parameter| {
+                let value = match parameter.passing {
+                    Passing::Spread => Some(Value::List(given.by_ref().cloned().collect())),
+                    _ if parameter.is_state() => None,
+                    _ => given.next().cloned(),
+                };
+                match value {
+                    Some(value) => parameter.declared.converted(&value).map(Some),
+                    None => parameter.optional.then_some(None),
+                }
             };
             let call = interface.parameters.iter().map(take).collect::<Option<Call>>();
             let call = call.filter(|_| given.next().is_none())?;

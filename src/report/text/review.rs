@@ -23,7 +23,10 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     let with = |test: fn(Verdict) -> bool| {
         review.changed.iter().filter(|p| test(p.verdict)).collect::<Vec<_>>()
     };
-    let altered = with(|verdict| !matches!(verdict, Verdict::Equivalent | Verdict::Unknown));
+    let (tied, altered): (Vec<_>, Vec<_>) =
+        with(|verdict| !matches!(verdict, Verdict::Equivalent | Verdict::Unknown))
+            .into_iter()
+            .partition(|pair| pair.is_tied);
     let (steady, unknown) =
         (with(|own| own == Verdict::Equivalent), with(|own| own == Verdict::Unknown));
     let is_edited = |pair: &Pair| !review.callers.contains(&pair.b);
@@ -33,10 +36,17 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
             is_edited(pair) && steady.iter().filter(|own| is_edited(own)).count() <= LISTED
         }
         Verdict::Unknown => is_edited(pair),
+        _ if pair.is_tied => is_edited(pair),
         _ => !review.is_folded(pair),
     };
-    let listed: Vec<_> =
-        altered.iter().chain(&unknown).chain(&steady).copied().filter(is_listed).collect();
+    let listed: Vec<_> = altered
+        .iter()
+        .chain(&unknown)
+        .chain(&tied)
+        .chain(&steady)
+        .copied()
+        .filter(is_listed)
+        .collect();
     section("Edited functions", &listed, out, |pair, out| edited(review, pair, &places, out))?;
     section("Other changes", &other_changes(review, verbose), out, |line, out| {
         writeln!(out, "  {} {}", painted(of_verdict(Verdict::Unknown), "not checked "), plain(line))
@@ -64,10 +74,10 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     section("Unchecked, because the time budget ran out", &review.unchecked, out, |id, out| {
         writeln!(out, "  {}", places.show(id))
     })?;
-    closing(review, [altered.len(), steady.len()], verbose, out)
+    closing(review, [altered.len(), tied.len(), steady.len()], verbose, out)
 }
 
-/// "same", "differs" or "not checked", and why.
+/// "same", "conditional", "differs" or "not checked", and why.
 fn edited(review: &Review, pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
     let (word, remark) = match pair.verdict {
         Verdict::Equivalent => {
@@ -88,6 +98,7 @@ fn edited(review: &Review, pair: &Pair, places: &Places, out: &mut dyn Write) ->
             )
         }
         Verdict::Unknown => ("not checked", format!("because: {}", pair.summary)),
+        _ if pair.is_tied => ("conditional", format!("as before {}", pair.summary_with_basis())),
         _ => ("differs", pair.summary_with_basis()),
     };
     let word = painted(of_verdict(pair.verdict), format!("{word:<12}"));
@@ -176,7 +187,7 @@ pub fn headline(review: &Review) -> String {
 
 fn closing(
     review: &Review,
-    [altered, steady]: [usize; 2],
+    [altered, tied, steady]: [usize; 3],
     verbose: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -188,6 +199,7 @@ fn closing(
         .flat_map(|class| class.pairs.iter().map(move |p| (class, p)));
     let counts = [
         (altered, "with changed behaviour"),
+        (tied, "as before on a condition"),
         (steady, "as before"),
         (brought.clone().filter(|(_, pair)| pair.accepted.is_some()).count(), "accepted"),
         (brought.clone().filter(|(_, pair)| pair.delegates).count(), "reusing a clone"),

@@ -149,14 +149,18 @@ impl Writer {
             },
             (Form::Object { constructor, names, .. }, _) => {
                 let texts = each(&children, &shape.parts);
-                let rest = names.iter().zip(&texts).skip(constructor.len());
-                let fields: String =
-                    rest.map(|(name, text)| format!(" {name} = {text};")).collect();
-                let fields = if fields.is_empty() { fields } else { format!(" {{{{{fields} }}}}") };
-                format!(
-                    "new {name}({}){fields}",
-                    texts[..constructor.len().min(texts.len())].join(", ")
-                )
+                let (given, rest) = texts.split_at(constructor.len().min(texts.len()));
+                let made = format!("new {name}({})", given.join(", "));
+                // A subclass could set the fields too, but a class may be final, or test `getClass()`.
+                // The variable must differ from those of the objects inside.
+                let it = format!("o{}", 1 + rest.concat().matches("->").count());
+                let set = |(name, text)| format!(" {it}.{name} = {text};");
+                match names[given.len()..].iter().zip(rest).map(set).join("").as_str() {
+                    "" => made,
+                    fields => {
+                        format!("Optional.of({made}).map({it} -> {{{fields} return {it}; }}).get()")
+                    }
+                }
             }
             _ => self.scalar(given, &name),
         }

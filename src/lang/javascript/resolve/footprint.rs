@@ -8,7 +8,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
-use super::graph::{Graph, Meaning};
+use super::graph::{Graph, Meaning, Variable};
 use crate::lang::javascript::run::runtime::Node;
 use crate::lang::javascript::syntax::function::Function;
 use crate::lang::javascript::syntax::names::Names;
@@ -66,8 +66,7 @@ enum Need {
 struct Walk<'g, 'a> {
     graph: &'g mut Graph<'a>,
     node: &'g Node,
-    /// Each is a module and one of its top-level names.
-    variables: Vec<(usize, String)>,
+    variables: Vec<Variable>,
     types: Vec<(usize, String)>,
     namespaces: HashSet<usize>,
     statements: Vec<Admitted>,
@@ -197,8 +196,7 @@ impl Walk<'_, '_> {
         match meaning {
             Meaning::Local(module, name, member) => {
                 self.mentioned.extend(member);
-                let (path, summary) = self.graph.modules[module].clone();
-                let writers = summary.writers(&name);
+                let writers = self.graph.writers(module, &name);
                 let variable = (module, name);
                 if writers.is_empty()
                     || self.visited > PIECE_LIMIT
@@ -207,7 +205,8 @@ impl Walk<'_, '_> {
                     return;
                 }
                 self.variables.push(variable);
-                for &index in writers {
+                for (module, index) in writers {
+                    let (path, summary) = self.graph.modules[module].clone();
                     let fresh = self.statements.len();
                     if *self.numbers.entry((module, index)).or_insert(fresh) != fresh {
                         continue;
@@ -219,7 +218,6 @@ impl Walk<'_, '_> {
                             None => self.open.push_back(need),
                         }
                     }
-                    let (path, summary) = (path.clone(), summary.clone());
                     self.statements.push(Admitted {
                         path,
                         summary,
@@ -313,9 +311,9 @@ impl Walk<'_, '_> {
             let declared = statement.declared.iter().map(|name| unscoped(name));
             statements.push(json!({"links": links, "declares": declared.collect_vec(), "strict": summary.is_module}));
         }
-        let variable = |(module, name): &(usize, String)| {
-            let writers = self.graph.modules[*module].1.writers(name).iter();
-            let in_order = writers.filter_map(|&index| self.numbers.get(&(*module, index)));
+        let variable = |(module, name): &Variable| {
+            let writers = self.graph.writers(*module, name);
+            let in_order = writers.iter().filter_map(|writer| self.numbers.get(writer));
             json!({"name": unscoped(name), "statements": in_order.collect_vec()})
         };
         let variables: Json = self.variables.iter().map(variable).collect();
@@ -381,6 +379,10 @@ impl Walk<'_, '_> {
                     .map_or(Json::Null, |at| json!({"type": at})),
                 None => json!({"name": name, "of": parts}),
             },
+            Written::KeysOf(_) | Written::ItemsOf(_) => {
+                let listed = self.graph.listed(module, written);
+                self.hint(module, &listed)
+            }
             Written::Union(_) => json!({"union": parts}),
             Written::Optional(_) => json!({"union": [parts[0], {"name": "undefined"}]}),
             Written::Tuple(_) => json!({"tuple": parts}),

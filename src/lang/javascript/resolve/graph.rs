@@ -1,7 +1,9 @@
 //! Follows imports and exports across files.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+
+use itertools::Itertools;
 
 use super::modules::Resolver;
 use crate::lang::Files;
@@ -9,6 +11,7 @@ use crate::lang::javascript::run::runtime::Node;
 use crate::lang::javascript::syntax::names::Names;
 use crate::lang::javascript::syntax::summary::{DEFAULT, Export, Import, Summary};
 use crate::lang::javascript::syntax::typing::Written;
+use crate::value::Value;
 
 /// Ends a cycle of modules that pass an export on.
 const HOP_LIMIT: usize = 12;
@@ -22,18 +25,29 @@ pub enum Meaning {
     Package(Import),
 }
 
+/// A module and one of its top-level names.
+pub type Variable = (usize, String);
+
 pub struct Graph<'a> {
     files: &'a dyn Files,
     resolver: Resolver<'a>,
     pub modules: Vec<(String, Arc<Summary>)>,
     opened: HashMap<String, usize>,
     located: HashMap<(usize, String), Option<usize>>,
+    foreign_writers: Option<HashMap<Variable, Vec<(usize, usize)>>>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(files: &'a dyn Files, node: Option<&'a Node>) -> Graph<'a> {
         let (modules, opened, located) = Default::default();
-        Graph { files, resolver: Resolver::new(files, node), modules, opened, located }
+        Graph {
+            files,
+            resolver: Resolver::new(files, node),
+            modules,
+            opened,
+            located,
+            foreign_writers: None,
+        }
     }
 
     pub fn open(&mut self, path: &str) -> Option<usize> {
@@ -77,6 +91,70 @@ impl<'a> Graph<'a> {
     pub fn definition(&mut self, module: usize, name: &str) -> Option<(usize, Written)> {
         let Meaning::Local(module, name, None) = self.meaning(module, name) else { return None };
         Some((module, self.modules[module].1.types.get(&name)?.clone()))
+    }
+
+    /// The literals that a type takes from a constant.
+    pub fn listed(&mut self, module: usize, written: &Written) -> Written {
+        let (Written::KeysOf(name) | Written::ItemsOf(name)) = written else {
+            return Written::Missing;
+        };
+        let Meaning::Local(module, name, None) = self.meaning(module, name) else {
+            return Written::Missing;
+        };
+        let values = match (self.modules[module].1.constants.get(&name), written) {
+            (Some(Value::Map(entries)), Written::KeysOf(_)) => {
+                entries.iter().map(|own| own.0.clone()).collect()
+            }
+            (Some(Value::Map(entries)), _) => entries.iter().map(|own| own.1.clone()).collect(),
+            (Some(Value::List(items)), Written::ItemsOf(_)) => items.to_vec(),
+            _ => Vec::new(),
+        };
+        match values.is_empty()
+            || values.iter().any(|value| matches!(value, Value::List(_) | Value::Map(_)))
+        {
+            true => Written::Missing,
+            false => Written::Union(values.into_iter().map(Written::Literal).collect()),
+        }
+    }
+
+    /// The statements that give a top-level name its value, each with its module, in the order in
+    /// which they run. Those of other modules count if the first module imports them.
+    pub fn writers(&mut self, module: usize, name: &str) -> Vec<(usize, usize)> {
+        let own = self.modules[module].1.writers(name).iter().map(|&at| (module, at));
+        let mut all = own.collect_vec();
+        if self.foreign_writers.is_none() {
+            let mut found = Vec::new();
+            self.find_foreign_writers(0, &mut HashSet::new(), &mut found);
+            self.foreign_writers = Some(found.into_iter().into_group_map());
+        }
+        let foreign = self.foreign_writers.as_ref().and_then(|all| all.get(&(module, name.into())));
+        all.extend(foreign.into_iter().flatten());
+        all
+    }
+
+    /// Beyond the first module it follows only imports without names, which are there for this very reason.
+    fn find_foreign_writers(
+        &mut self,
+        module: usize,
+        seen: &mut HashSet<usize>,
+        found: &mut Vec<(Variable, (usize, usize))>,
+    ) {
+        let summary = self.modules[module].1.clone();
+        let named = summary.imports.values().map(|import| &import.module).filter(|_| module == 0);
+        seen.insert(module);
+        for specifier in named.chain(&summary.loaded) {
+            if let Some(other) =
+                self.locate(module, specifier).filter(|other| !seen.contains(other))
+            {
+                self.find_foreign_writers(other, seen, found);
+            }
+        }
+        for local in summary.imports.keys().filter(|local| !summary.writers(local).is_empty()) {
+            if let Meaning::Local(home, name, _) = self.meaning(module, local) {
+                let writers = summary.writers(local).iter();
+                found.extend(writers.map(|&at| ((home, name.clone()), (module, at))));
+            }
+        }
     }
 
     fn named(&mut self, module: usize, name: &str, hops: usize) -> Meaning {

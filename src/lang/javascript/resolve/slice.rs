@@ -158,12 +158,12 @@ impl Cutter<'_, '_> {
         match meaning {
             Meaning::Local(module, name, member) => {
                 let (path, summary) = self.graph.modules[module].clone();
-                for &at in summary.writers(&name) {
+                for (writer, at) in self.graph.writers(module, &name) {
                     let fresh = self.numbers.len();
-                    let number = *self.numbers.entry((module, at)).or_insert(fresh);
-                    self.order.extend((number == fresh).then_some((module, at)));
+                    let number = *self.numbers.entry((writer, at)).or_insert(fresh);
+                    self.order.extend((number == fresh).then_some((writer, at)));
                     self.spelling.extend((number as u32).to_le_bytes());
-                    self.module(module).statements.insert(at);
+                    self.module(writer).statements.insert(at);
                     self.module(module).offered.insert(name.clone());
                 }
                 let called = summary.functions.iter().filter(|function| {

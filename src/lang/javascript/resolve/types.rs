@@ -21,6 +21,9 @@ impl Written {
             Written::Union(options) => Type::union(each(options)),
             Written::Optional(_) => Type::Any,
             Written::All(parts) => each(&parts[..parts.len().min(1)]).pop().unwrap_or(Type::Any),
+            Written::KeysOf(_) | Written::ItemsOf(_) => {
+                graph.listed(module, self).resolve(graph, module, depth)
+            }
             Written::Class(name, _) => Type::Unsupported(name.clone()),
             Written::Object(fields) => {
                 let required =

@@ -23,6 +23,7 @@ const DROPPED: u8 = 1;
 const IN_TRY: u8 = 2;
 const CHAINED: u8 = 4;
 const OPTIONAL: u8 = 8;
+const AWAITED: u8 = 16;
 
 #[derive(Debug, Default)]
 pub struct Hooked {
@@ -213,7 +214,8 @@ impl Rewriter {
         let inner_place = match parent.kind {
             "expression_statement" => DROPPED,
             "unary_expression" if parent.field_text("operator") == "void" => DROPPED,
-            "await_expression" | "parenthesized_expression" | "sequence_expression" => place,
+            "await_expression" => place | AWAITED,
+            "parenthesized_expression" | "sequence_expression" => place,
             _ => 0,
         };
         let in_try = self.in_try;

@@ -11,14 +11,14 @@ use super::function::{Form, Function, Place, initial_type};
 use super::grammar::{COPY_GRAMMAR, Dialect, Node, bare, digest, is_class, is_function, unquoted};
 use super::holder::Holder;
 use super::instrument::instrumented;
-use super::literal::Example;
+use super::literal::{Example, Known, evaluate};
 use super::names::{Names, declared};
 use super::piece::Piece;
 use super::typing::Written;
 use crate::syntax::outline::outline;
 use crate::syntax::text::{is_generated, utf8_source};
 use crate::syntax::tree::DEPTH_LIMIT;
-use crate::value::{Digest, Outline};
+use crate::value::{Digest, Outline, Value};
 
 pub const DEFAULT: &str = "default";
 /// Nobody writes lines that are this long on average.
@@ -36,7 +36,11 @@ pub struct Summary {
     pub exports: BTreeMap<String, Export>,
     /// The modules whose exports it passes on.
     pub stars: Vec<String>,
+    /// The modules that it imports only for what they do while they load.
+    pub loaded: Vec<String>,
     pub types: BTreeMap<String, Written>,
+    /// The arrays and objects of literals that are declared `as const`, which types may be taken from.
+    pub constants: BTreeMap<String, Value>,
     /// For each class, the fields that it declares, with their types if a caller could choose them.
     pub fields: BTreeMap<String, Vec<(String, Option<Written>)>>,
     /// Whether it is an ES module, and so strict.
@@ -176,6 +180,9 @@ impl Summary {
             "type_alias_declaration" | "interface_declaration" => {
                 self.types.insert(name.into(), Written::declared(node));
             }
+            "expression_statement" if let Some(module) = node.first().and_then(required) => {
+                self.loaded.push(module.into())
+            }
             "expression_statement" if let Some(namespace) = node.child("internal_module") => {
                 self.add(namespace, place)
             }
@@ -278,6 +285,9 @@ impl Summary {
             words.any(|word| word == *name)
         });
         let local = if pattern.kind == "identifier" { pattern.text } else { "" };
+        let frozen = declarator.field("value").filter(|value| value.text.contains("as const"));
+        let constant = frozen.and_then(|value| evaluate(value, &Known::new()));
+        self.constants.extend(constant.map(|constant| (local.into(), constant)));
         value.into_iter().for_each(|value| self.add_functions(value, local, local, place));
         self.push(names, true, &format!("{} ", declaration.children[0].text), declarator, place);
     }
@@ -285,6 +295,7 @@ impl Summary {
     fn add_import(&mut self, node: &Node) {
         self.is_module = true;
         let module = node.field("source").map_or("", unquoted);
+        self.loaded.extend(node.child("import_clause").is_none().then(|| module.into()));
         let mut add = |local: &str, member: Option<&str>| {
             _ = self.imports.insert(
                 local.into(),

@@ -22,6 +22,10 @@ pub enum Written {
     All(Vec<Written>),
     /// Its name, then its fields and the class that it extends.
     Class(String, Vec<Written>),
+    /// `keyof typeof NAME`.
+    KeysOf(String),
+    /// `(typeof NAME)[number]`, or `(typeof NAME)[keyof typeof NAME]`.
+    ItemsOf(String),
 }
 
 impl Written {
@@ -121,6 +125,17 @@ impl Written {
             "type_annotation" | "parenthesized_type" | "readonly_type" | "constraint" => {
                 each(node).pop().unwrap_or_default()
             }
+            "index_type_query" if let Some(name) = node.first().and_then(queried) => {
+                Written::KeysOf(name.into())
+            }
+            "lookup_type"
+                if let Some([whole, index]) = node.parts().collect_array()
+                    && let Some(name) = queried(whole)
+                    && (index.text == "number"
+                        || Written::of(index, &[]) == Written::KeysOf(name.into())) =>
+            {
+                Written::ItemsOf(name.into())
+            }
             "array_type" => Written::named("Array", each(node)),
             "union_type" => Written::Union(each(node)),
             "tuple_type" => Written::Tuple(each(node)),
@@ -192,6 +207,15 @@ impl Written {
             }
             _ => false,
         }
+    }
+}
+
+/// The name in `typeof NAME`.
+fn queried<'a>(node: &Node<'a>) -> Option<&'a str> {
+    match node.kind {
+        "parenthesized_type" => queried(node.first()?),
+        "type_query" => Some(node.first()?.text),
+        _ => None,
     }
 }
 

@@ -21,9 +21,15 @@ from scd_values import printable
 ROWS_PER_LINE = 32
 # The frames of the harness itself, and of encoding a nested result.
 SPARE_DEPTH = 110
+UNSET = ("ImproperlyConfigured", "AppRegistryNotReady")
 RAISE = dis.opmap["RAISE_VARARGS"]
 # The probes that fired in calls that ended well.
 proven: set[int] = set()
+
+
+def lacks_settings(error: BaseException) -> bool:
+    """A slice runs without the project's start-up, so this is scd's failure and not the code's."""
+    return type(error).__module__ == "django.core.exceptions" and type(error).__name__ in UNSET
 
 
 def is_accident(error: BaseException) -> bool:
@@ -60,6 +66,8 @@ def observe(
         row = {"blocked": scd_guard.explain_import(error)}
     except BaseException as error:
         row = {"raised": type(error).__name__, "accident": is_accident(error)}
+        if row["accident"] and lacks_settings(error):
+            row = {"crashed": type(error).__name__}
     if ledger.verdict is not None:
         row = dict(ledger.verdict)
     elif ledger.printed and "returned" in row:

@@ -132,10 +132,18 @@ fn parameters(function: &Node) -> Vec<(Parameter, Annotation)> {
 fn declared(function: &Node, parameter: &Parameter) -> Declared {
     let mut all = function.parts_of("parameters");
     let node = all.find(|node| parameter_name(node) == parameter.name);
+    let written = |role| node.map_or("", |node| node.field_text(role));
+    // A default says as much, and the other side may have None in its place.
+    let annotation = match (written("type"), written("value")) {
+        ("", "[]" | "list()") => "list",
+        ("", "{}" | "dict()") => "dict",
+        ("", "set()") => "set",
+        (annotation, _) => annotation,
+    };
     Declared {
         name: parameter.name.clone(),
         optional: parameter.optional,
-        annotation: node.map_or("", |node| node.field_text("type")).split_whitespace().collect(),
+        annotation: annotation.split_whitespace().collect(),
     }
 }
 

@@ -129,7 +129,7 @@ public final class Hooks {
     public static void dropped() {
         Run run = Run.active();
         if (run != null && run.lastQuery != null) {
-            run.effect(run.lastQuery);
+            run.lastQuery.kind = "dropped";
             run.lastQuery = null;
         }
     }

@@ -5,7 +5,6 @@ import java.lang.invoke.MethodType;
 import java.lang.reflect.Method;
 import java.lang.reflect.Type;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -161,17 +160,12 @@ public final class MadeUp {
         run.isReal = false;
         Guard.fuel -= CALL_TURNS;
         Guard.step();
+        String written = Speller.arguments(given, false);
+        String path = Run.shorten(name + "(" + written + ")");
         // What was written before the call is part of what the callee sees.
-        List<String> call = List.of(
-            name,
-            Speller.arguments(given, false),
-            Speller.arguments(given, true)
-        );
-        String path = Run.shorten(name + "(" + call.get(1) + ")");
-        run.lastQuery = isEffect || result == void.class ? null : call;
-        if (run.lastQuery == null) {
-            run.effect(call);
-        }
+        String kind = isEffect || result == void.class ? "void" : "used";
+        Run.Step call = run.step(kind, name, written, Speller.arguments(given, true));
+        run.lastQuery = kind.equals("used") ? call : null;
         mayThrow(run, path, declared);
         if (result == void.class) {
             return null;
@@ -184,7 +178,7 @@ public final class MadeUp {
             }
             return raw == int.class ? Integer.valueOf(-1) : Plain.zero(raw);
         }
-        List<String> query = run.lastQuery;
+        Run.Step query = run.lastQuery;
         Object made = Maker.make(run, path, result);
         run.lastQuery = query;
         return made;

@@ -62,7 +62,7 @@ final class Report {
             row.put("raised", name);
             row.put("accident", !isOwn);
             carried = isOwn
-                ? List.of("raise", name, List.of(other(Speller.state(thrown.getMessage()))))
+                ? List.of("raise", name, List.of(other(Speller.details(thrown))))
                 : null;
         }
         if (Guard.verdict != null || Guard.starting > 0) {
@@ -84,6 +84,11 @@ final class Report {
             row.put("blocked", "needs a class that is missing or does not start");
         } else {
             row.put("crashed", thrown.getClass().getSimpleName());
+            // A stand-in answers every call, so only a real null or a real collection fails like this.
+            boolean isOfRealValue =
+                thrown instanceof NullPointerException ||
+                thrown instanceof UnsupportedOperationException;
+            row.put("accident", isOfRealValue && run.depth() == 0);
         }
     }
 
@@ -93,7 +98,7 @@ final class Report {
             Object function = run.callbacks.get(index);
             Method method = Speller.function(function);
             String name = "<function " + (index + 1) + ">";
-            run.effect(List.of("later", name, name));
+            run.step("later", name);
             try {
                 String result = Speller.result(
                     Maker.invoke(
@@ -102,13 +107,13 @@ final class Report {
                         Maker.arguments(run, name + ".arguments", method, function.getClass())
                     )
                 );
-                run.effect(List.of(name + " returns", result, result));
+                run.step("returns", name, result);
             } catch (Throwable thrown) {
                 String kind = thrown.getClass().getSimpleName();
                 if (Guard.verdict != null) {
                     throw thrown;
                 } else if (run.deliberate.contains(thrown)) {
-                    run.effect(List.of(name + " raises", kind, kind));
+                    run.step("raises", name, kind);
                 } else {
                     run.assumed.add(name);
                 }
@@ -128,9 +133,9 @@ final class Report {
                 .changes(owner)
                 .forEach((name, value) -> writes.put(known.path + "." + name, Speller.state(value)))
         );
-        for (List<String> call : run.calls) {
+        for (Run.Step step : run.steps) {
             effects.add(
-                List.of("call", call.get(0), List.of(other(call.get(1)), other(call.get(2))))
+                List.of(step.kind, step.target, step.texts.stream().map(Report::other).toList())
             );
         }
         writes.values().removeIf(Objects::isNull);
@@ -143,7 +148,7 @@ final class Report {
         row.putAll(Map.of("effects", effects, "printed", printed, "steps", steps));
         row.put("ran", run.session.statementsIn(run.hits));
         row.putAll(Map.of("made_up", !run.isReal, "assumed", run.assumed, "novelty", novelty));
-        row.put("echo", isEcho && effects.isEmpty() && printed.isEmpty());
+        row.put("echo", isEcho);
         row.put("calls_other_side", run.callsOtherSide);
         Guard.begin(steps + 1_000, 60);
         run.quiet++;

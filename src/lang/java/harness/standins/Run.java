@@ -27,7 +27,6 @@ final class Run {
     /** With a seed other than 0, this many of 100 choices differ from the usual one. */
     private static final int UNUSUAL_SHARE = 25;
     private static final int KEY_LIMIT = 240;
-    private static final int CALL_LIMIT = 400;
     private static final int PENDING_LIMIT = 24;
 
     /** Null between runs. */
@@ -38,6 +37,20 @@ final class Run {
 
     /** A real object that was handed out. What the code changes in it is an effect. */
     record Lent(Object value, String path, String before) {}
+
+    /** A made-up call or another event, of a kind that {@code src/value/effect.rs} lists. */
+    static final class Step {
+
+        String kind;
+        final String target;
+        final List<String> texts;
+
+        Step(String kind, String target, List<String> texts) {
+            this.kind = kind;
+            this.target = target;
+            this.texts = texts;
+        }
+    }
 
     /** What earlier attempts at one scenario have shown. */
     static final class Lessons {
@@ -62,8 +75,7 @@ final class Run {
     final Map<String, String> generic = new LinkedHashMap<>();
     final Map<String, String> types = new TreeMap<>();
     final List<Lent> lent = new ArrayList<>();
-    /** Each is a callee, its arguments, and those with the changes made to them. */
-    final List<List<String>> calls = new ArrayList<>();
+    final List<Step> steps = new ArrayList<>();
     final Map<String, Integer> counts = new HashMap<>();
     final Map<String, Supplier<String>> writes = new TreeMap<>();
     /** Puts back what outlives the run, the last first. */
@@ -85,7 +97,7 @@ final class Run {
     final List<Runnable> pending = new ArrayList<>();
     final List<Map<String, List<?>>> observations = new ArrayList<>();
     /** The latest made-up call whose result may yet be dropped. */
-    List<String> lastQuery;
+    Step lastQuery;
     boolean isReal = true;
     boolean hasNullArgument;
     boolean callsOtherSide;
@@ -198,10 +210,12 @@ final class Run {
         }
     }
 
-    void effect(List<String> call) {
-        if (calls.size() < CALL_LIMIT && quiet == 0) {
-            calls.add(call);
+    Step step(String kind, String target, String... texts) {
+        Step made = new Step(kind, target, List.of(texts));
+        if (quiet == 0) {
+            steps.add(made);
         }
+        return made;
     }
 
     <T> T quietly(Supplier<T> work) {

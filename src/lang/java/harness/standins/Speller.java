@@ -87,6 +87,10 @@ final class Speller {
         return Run.current.quietly(() -> new Speller(false, false).spell(value));
     }
 
+    static String details(Throwable thrown) {
+        return Run.current.quietly(() -> new Speller(false, false).carried(thrown));
+    }
+
     static String result(Object value) {
         return new Speller(false, true).spell(value);
     }
@@ -219,17 +223,28 @@ final class Speller {
         } else if (value instanceof Collection<?> items) {
             return each(items.iterator()).toString();
         } else if (value instanceof Throwable thrown) {
-            return type.getSimpleName() + "(" + spell(thrown.getMessage()) + ")";
+            return type.getSimpleName() + "(" + carried(thrown) + ")";
         } else if (function != null) {
             return callback(value);
         } else if (Loader.isProjects(type)) {
-            Map<String, Object> fields = new TreeMap<>();
-            Encoder.fieldsOf(type).forEach(field ->
-                fields.put(field.getName(), Encoder.read(field, value))
-            );
-            return type.getSimpleName() + named(fields);
+            return type.getSimpleName() + named(fields(value));
         }
         return standard(value);
+    }
+
+    private static Map<String, Object> fields(Object value) {
+        Map<String, Object> fields = new TreeMap<>();
+        Encoder.fieldsOf(value.getClass()).forEach(field ->
+            fields.put(field.getName(), Encoder.read(field, value))
+        );
+        return fields;
+    }
+
+    private String carried(Throwable thrown) {
+        Map<String, Object> fields = Loader.isProjects(thrown.getClass())
+            ? fields(thrown)
+            : Map.of();
+        return spell(thrown.getMessage()) + (fields.isEmpty() ? "" : ", " + named(fields));
     }
 
     private String standard(Object value) {

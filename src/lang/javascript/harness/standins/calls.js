@@ -10,12 +10,15 @@ const { STOP, effect, run, spend, stop } = require("./state");
 const observations = require("./observations");
 
 /** What a call's place says of it, as `run/hooks.rs` writes it. */
-const PLACE = { DROPPED: 1, IN_TRY: 2, CHAINED: 4, OPTIONAL: 8 };
+const PLACE = { DROPPED: 1, IN_TRY: 2, CHAINED: 4, OPTIONAL: 8, AWAITED: 16 };
 const FRAME_LIMIT = 600;
 /** These take a stand-in as a text, and show their content afterwards. */
 const CONTAINERS = ["Headers", "URLSearchParams", "FormData", "TextEncoder", "URL"];
 /** @type {WeakMap<Function, {number: number, isNative: boolean}>} */
 const ORIGINS = new WeakMap();
+
+/** @type {WeakMap<Function, string>} A package's functions often have no name but that of their export. */
+const EXPORTED = new WeakMap();
 
 /** Real code reached for the outside. The nearest call in the project's code is made up. */
 class Boundary extends Error {}
@@ -65,6 +68,7 @@ function holdsStandIn(value, orWord, depth = 0) {
 function nameOf(callee, receiver) {
     const name =
         run.session.modules.names.get(callee) ??
+        EXPORTED.get(callee) ??
         callee.name.replace(/^(get|set|bound) /, "").replace("ǂ", "#");
     const isModule =
         typeof receiver === "function" ||
@@ -116,10 +120,10 @@ function construct(place, kind, given) {
  * @param {number} place @param {Function} callee @param {() => any} real @param {() => string} name @param {any[]} given */
 function helper(place, callee, real, name, given) {
     if (run.session.own.has(origin(callee).number)) return real();
-    const [effects, inTry] = [run.calls.length, place & PLACE.IN_TRY];
+    const [effects, inTry] = [run.steps.length, place & PLACE.IN_TRY];
     const instead = (/** @type {unknown} */ error) => {
         if (!isAccident(error) || run.verdict !== null) throw error;
-        run.calls.length = Math.min(run.calls.length, effects);
+        run.steps.length = Math.min(run.steps.length, effects);
         run.assumed.add(callee.name || "<function>");
         return madeUp.call(place, name(), given, { isEffect: true });
     };
@@ -134,7 +138,10 @@ function helper(place, callee, real, name, given) {
         run.depth--;
         run.inTry -= inTry;
     }
-    if (place & PLACE.DROPPED) madeUp.countAsEffect(result);
+    const isFresh =
+        standin.isStandIn(result) &&
+        run.steps.slice(effects).some((one) => one === standin.facts(result).call);
+    if (place & PLACE.DROPPED && isFresh) madeUp.mark(result, "dropped");
     return types.isAsyncFunction(callee) && types.isPromise(result)
         ? result.catch(instead)
         : result;
@@ -153,7 +160,7 @@ function foreign(place, callee, receiver, given) {
     if (callee === realm.Object.assign)
         given = given.map((one, at) => (at > 0 ? spread(one) : one));
     if (receiver === realm.Promise && Array.isArray(given[0]))
-        given[0].forEach(madeUp.countAsEffect);
+        given[0].forEach((one) => madeUp.mark(one, "void"));
     if (callee === realm.Function.prototype.call)
         return invoke(place, receiver, given[0], given.slice(1));
     const isOpen =
@@ -161,7 +168,10 @@ function foreign(place, callee, receiver, given) {
         run.session.globals.isOwn(callee) ||
         CONTAINERS.includes(receiver?.constructor?.name);
     // A library's hook keeps its state in a renderer, which is not there.
-    if (!isOpen && (holdsStandIn(given, false) || /^use[A-Z]/.test(callee.name)))
+    if (
+        !isOpen &&
+        (holdsStandIn(given, false) || /^use[A-Z]/.test(EXPORTED.get(callee) ?? callee.name))
+    )
         return madeUp.call(place, name(), given);
     if (!isOpen && place & PLACE.DROPPED && !types.isTypedArray(receiver)) {
         effect(callee.name, given.map((one) => spell.argument(one)).join(", "));
@@ -219,6 +229,7 @@ function spread(value) {
 }
 
 exports.Boundary = Boundary;
+exports.EXPORTED = EXPORTED;
 exports.PLACE = PLACE;
 exports.construct = construct;
 exports.invoke = invoke;

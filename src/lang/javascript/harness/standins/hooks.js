@@ -152,9 +152,9 @@ const hooks = {
         return key;
     },
 
-    /** Awaiting an answer shows that the call does I/O. @param {unknown} value */
+    /** @param {unknown} value */
     awaited(value) {
-        madeUp.countAsEffect(value);
+        madeUp.mark(value, "awaited");
         return value;
     },
 

@@ -5,7 +5,7 @@ const calls = require("./calls");
 const make = require("./make");
 const spell = require("./spell");
 const standin = require("./standin");
-const { choose, effect, run, shorten, spend } = require("./state");
+const { choose, run, shorten, spend, step } = require("./state");
 
 /** A made-up call takes about as long as this many statements. */
 const CALL_STEPS = 12;
@@ -22,11 +22,20 @@ const WITH_CALLBACK =
     );
 const OF_BOTH = "includes indexOf lastIndexOf".split(" ");
 
-/** A helper may return a made-up call's answer, and its caller drop or await that. @param {unknown} result */
-function countAsEffect(result) {
-    const known = standin.isStandIn(result) ? standin.facts(result) : null;
-    if (known?.call) effect(...known.call);
-    if (known) known.call = null;
+/** Says what became of a made-up call's answer, which a helper may have handed on.
+ * @param {unknown} answer @param {string} kind */
+function mark(answer, kind) {
+    const call = standin.isStandIn(answer) ? standin.facts(answer).call : null;
+    // Code that chains to it or hands it on may still wait for it.
+    if (call && (call.kind === "used" || kind === "awaited" || call.kind === "dropped"))
+        call.kind = kind;
+}
+
+/** @param {number} place @param {boolean} isVoid */
+function kindOf(place, isVoid) {
+    const { AWAITED, CHAINED, DROPPED } = calls.PLACE;
+    if (place & AWAITED) return "awaited";
+    return place & DROPPED ? "dropped" : isVoid || place & CHAINED ? "void" : "used";
 }
 
 /**
@@ -34,7 +43,7 @@ function countAsEffect(result) {
  * @param {{hint?: import("./hints").Hint, isEffect?: boolean, isNew?: boolean}} [more] @returns {any}
  */
 function call(place, name, given, { hint, isEffect, isNew } = {}) {
-    const { DROPPED, IN_TRY, CHAINED } = calls.PLACE;
+    const { AWAITED, IN_TRY, CHAINED } = calls.PLACE;
     run.isReal &&= run.loading > 0;
     spend(CALL_STEPS);
     if (LOGGING.test(name)) return undefined;
@@ -50,18 +59,19 @@ function call(place, name, given, { hint, isEffect, isNew } = {}) {
     if ((isNew || isHook) && count > 1) path += `#${count}`;
     // What gives no answer is called for its effect, also in `return save(order)`.
     const isVoid = hint?.shape().options.length === 0;
-    const isListed = isEffect || isVoid || place & (DROPPED | CHAINED);
-    if (isListed) effect(name, written, changed);
-    const mayThrow = place & (IN_TRY | CHAINED) || run.inTry > 0 || run.pins.has(`${path} ?throws`);
-    if (mayThrow && choose(path, "throws", ["returns", "throws"], 0, false)) {
+    const made = step(kindOf(place, isEffect || isVoid), name, written, changed);
+    const expected = place & (AWAITED | CHAINED) ? "rejects" : "throws";
+    const isHandled = place & (IN_TRY | CHAINED) || run.inTry > 0;
+    for (const way of ["rejects", "throws"]) {
+        const isAsked = (isHandled && way === expected) || run.pins.has(`${path} ?${way}`);
+        if (!isAsked || !choose(path, way, ["returns", way], 0, false)) continue;
         const error = standin.create(`the error of ${path}`);
-        if (place & CHAINED) return run.session.realm.Promise.reject(error);
-        throw error;
+        if (way === "throws") throw error;
+        return run.session.realm.Promise.reject(error);
     }
     if (run.endsLoops && count > REPEAT_LIMIT) return undefined;
     const result = isNew ? standin.create(path) : make.make(path, hint);
-    if (standin.isStandIn(result) && !isListed && !isNew)
-        standin.facts(result).call = [name, written, changed];
+    if (standin.isStandIn(result) && !isNew) standin.facts(result).call = made;
     // A hook gives a value and its setter.
     if (standin.isStandIn(result) && isHook) standin.facts(result).count = 3;
     return place & CHAINED ? run.session.realm.Promise.resolve(result) : result;
@@ -86,7 +96,7 @@ function method(place, owner, name, given) {
     const isText = run.texts.has(known.path);
     if (known.knows(name)) return calls.invoke(place, owner[name], owner, given);
     if (["then", "catch", "finally"].includes(name)) {
-        countAsEffect(owner);
+        mark(owner, "void");
         return on(run.session.realm.Promise.resolve(owner));
     }
     if (name === "call") return calls.invoke(place, owner, given[0], given.slice(1));
@@ -107,6 +117,6 @@ function method(place, owner, name, given) {
 }
 
 exports.call = call;
-exports.countAsEffect = countAsEffect;
+exports.mark = mark;
 exports.method = method;
 exports.ofStandIn = ofStandIn;

@@ -57,6 +57,10 @@ function prepare(link, importer, fatal) {
         isLoading = false;
         if (!hasEnded) loaded = MISSING;
     }
+    for (const [member, { value }] of Object.entries(
+        Object.getOwnPropertyDescriptors(Object(loaded)),
+    ))
+        if (typeof value === "function" && !value.name) calls.EXPORTED.set(value, member);
     LOADED.set(link.file ?? name, loaded);
 }
 

@@ -24,6 +24,8 @@ const ATTEMPT_LIMIT = 8;
 const TEXT_LIMIT = 2_000;
 const QUESTION_LIMIT = 250;
 const LEAD_LIMIT = 120;
+/** A real `undefined` or `null` fails in the same way. */
+const USE_OF_NOTHING = /^Cannot (read|set) propert.* of (undefined|null)|^Cannot destructure/;
 
 /** @typedef {{number: number, statements: [probe: number, mark: number, position: number][]}} Probed */
 
@@ -108,8 +110,6 @@ class Session {
         const effects = "returned" in row || "raised" in row ? [...this.effects(), ...carried] : [];
         const isEcho =
             "returned" in row &&
-            effects.length === 0 &&
-            !printed &&
             (result === undefined ||
                 this.target.given.some((given) => spell.isCopy(result, given)));
         const shown = explains && isReal ? `(${this.literals().join(", ")})` : "";
@@ -191,7 +191,8 @@ class Session {
               : typeof error;
         if (isError && /call stack|allocation failed|Invalid string length/.test(error.message))
             return { exhausted: "depth" };
-        if (calls.isAccident(error)) return { crashed: name };
+        if (calls.isAccident(error))
+            return { crashed: name, accident: USE_OF_NOTHING.test(error.message) };
         const isOwn = run.deliberate.has(error) || !isError;
         return {
             raised: name,
@@ -210,7 +211,7 @@ class Session {
                 if (spell.state(value) !== before) writes.set(path, spell.state(value));
         });
         const listed = [
-            ...run.calls.map((call) => ["call", ...call]),
+            ...run.steps.map(({ kind, target, texts }) => [kind, target, ...texts]),
             ...[...writes].sort().map((write) => ["write", ...write]),
         ];
         return listed.map(([kind, target, ...texts]) => [

@@ -25,7 +25,7 @@ class Facts {
     /** @type {any} The stand-in that it is a member of. */
     owner = null;
     name = "";
-    /** @type {import("./state").Call | null} The made-up call that gave it, until that counts as an effect. */
+    /** @type {import("./state").Step | null} The made-up call that gave it. */
     call = null;
     /** @type {any[] | null} */
     list = null;

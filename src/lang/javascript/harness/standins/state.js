@@ -5,13 +5,12 @@
 /** With a seed other than 0, this many of 100 choices differ from the usual one. */
 const UNUSUAL_SHARE = 25;
 const KEY_LIMIT = 240;
-const CALL_LIMIT = 400;
 /** Thrown to end a run. */
 const STOP = Symbol("stop");
 
 /**
  * @typedef {{answer: any, usual: any, subject: string, options: string[], depth: number}} Question
- * @typedef {[name: string, given: string, changed: string]} Call
+ * @typedef {{kind: string, target: string, texts: string[]}} Step Of a kind that `src/value/effect.rs` lists.
  * @typedef {() => void} Lead Notes what a comparison saw.
  */
 
@@ -48,8 +47,8 @@ class Run {
     lent = new Map();
     /** @type {Record<string, string>} */
     types = {};
-    /** @type {Call[]} */
-    calls = [];
+    /** @type {Step[]} */
+    steps = [];
     /** @type {Map<string, number>} */
     counts = new Map();
     /** @type {Map<string, () => string>} */
@@ -146,9 +145,16 @@ function suggest(key, answer) {
     run.observations.push(["sought", key, answer]);
 }
 
-/** @param {string} name @param {string} given */
-function effect(name, given, changed = given) {
-    if (run.calls.length < CALL_LIMIT && !run.loading) run.calls.push([name, given, changed]);
+/** @param {string} kind @param {string} target @param {string[]} texts @returns {Step} */
+function step(kind, target, ...texts) {
+    const made = { kind, target, texts };
+    if (!run.loading) run.steps.push(made);
+    return made;
+}
+
+/** A call without an answer. @param {string} name @param {string} given */
+function effect(name, given) {
+    step("void", name, given, given);
 }
 
 /** @template T @param {() => T} work */
@@ -172,6 +178,7 @@ module.exports = {
     run,
     shorten,
     spend,
+    step,
     stop,
     suggest,
 };

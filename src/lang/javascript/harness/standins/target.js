@@ -5,11 +5,10 @@ const { setImmediate: turn } = require("node:timers/promises");
 const { types } = require("node:util");
 const calls = require("./calls");
 const { ANY, Types, ofKind } = require("./hints");
-const madeUp = require("./made-up");
 const make = require("./make");
 const spell = require("./spell");
 const standin = require("./standin");
-const { STOP, choose, effect, run } = require("./state");
+const { STOP, choose, run, step } = require("./state");
 
 const RECEIVER = "‹this›";
 const YIELD_LIMIT = 40;
@@ -103,18 +102,15 @@ class Target {
     async settle(result) {
         if (types.isPromise(result))
             return this.settle(await this.wait(result).then(([value]) => value));
-        madeUp.countAsEffect(result);
         if (!types.isGeneratorObject(result)) return [result];
         const items = [];
         while (items.length < YIELD_LIMIT) {
             const next = result.next();
-            const [step] = types.isPromise(next) ? await this.wait(next) : [next];
-            if (step === PENDING || step.done)
-                return [step.value === undefined ? items : [items, step.value]];
-            items.push(step.value);
-            // Between two items the consumer sees the effects so far, so their order counts.
-            if (run.calls.length > 0 && run.calls.at(-1)?.[0] !== "yield")
-                effect("yield", `item ${items.length}`);
+            const [item] = types.isPromise(next) ? await this.wait(next) : [next];
+            if (item === PENDING || item.done)
+                return [item.value === undefined ? items : [items, item.value]];
+            items.push(item.value);
+            step("yield", `item ${items.length}`);
         }
         return [items];
     }
@@ -147,7 +143,7 @@ class Target {
         if (this.called < run.callbacks.length) {
             const callback = run.callbacks[this.called++];
             const name = `<function ${this.called}>`;
-            effect("later", name);
+            step("later", name);
             const given = () =>
                 Array.from({ length: callback.length + (isVariadic(callback) ? 2 : 0) }, (_, at) =>
                     make.make(`${name}.arguments[${at}]`),
@@ -169,10 +165,10 @@ class Target {
         const reached = new Set(run.hits);
         try {
             const [result] = await this.settle(work());
-            if (result !== undefined) effect(`${name} returns`, spell.argument(result));
+            if (result !== undefined) step("returns", name, spell.argument(result));
         } catch (error) {
             if (error === STOP) return;
-            if (!calls.isAccident(error)) return effect(`${name} raises`, spell.state(error));
+            if (!calls.isAccident(error)) return void step("raises", name, spell.state(error));
             run.assumed.add(name);
             for (const probe of run.hits) if (!reached.has(probe)) run.doubted.add(probe);
         }

@@ -12,7 +12,18 @@ import types
 from collections.abc import Generator
 from typing import Any
 
-from scd_app import entering, errors, hints, made_up, make, origins, sources, spell, standard
+from scd_app import (
+    entering,
+    errors,
+    hints,
+    made_up,
+    make,
+    origins,
+    shared,
+    sources,
+    spell,
+    standard,
+)
 from scd_app.origins import INSTRUMENTED, LIBRARY, PROJECT
 from scd_app.standin import ANY, OBJECT, Hint, StandIn, facts, stand_in
 from scd_app.state import ABSENT, Boundary, choose, run
@@ -32,9 +43,14 @@ def call(callee: Any, /, *arguments: Any, **named: Any) -> Any:
 
 def drop(callee: Any, /, *arguments: Any, **named: Any) -> Any:
     """A call whose result is not used, and that is therefore made for its effect."""
-    effects, run.last_query = len(run.calls), None
+    first, run.last_call = len(run.steps), None
     result = dispatch(callee, arguments, named, True)
-    made_up.count_as_effect(result, had_effect=len(run.calls) > effects)
+    made = run.steps[first:]
+    # A helper may answer with a flag for what its last call gave.
+    if type(result) in (bool, int) and made and all(one.kind == "used" for one in made):
+        made[-1].kind = "void"
+    elif type(result) is StandIn and facts(result).call in made:
+        made_up.mark(result, "dropped")
     return result
 
 
@@ -98,6 +114,8 @@ def decorated(
 ) -> Any:
     """A project's function under a decorator. Caches and libraries' wrappers are left out."""
     inner = vars(wrapper)["__wrapped__"]
+    # It may pass on other arguments than it gets.
+    run.has_spread |= type(wrapper) is not CACHE
     entering.prepare(unwrapped(inner).__code__)
     if type(wrapper) is CACHE and unwrapped(inner).__code__.co_filename.startswith(INSTRUMENTED):
         if run.counts.setdefault(id(wrapper), 0) == 0:
@@ -120,10 +138,12 @@ def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dr
     if f"{name} ?helper" in run.pins and choose(name, "helper", HELPER_OPTIONS, by_chance=False):
         value = ABSENT if is_dropped else computed(callee, arguments, named)
         return assume(callee, name, arguments, named, is_dropped) if value is ABSENT else value
+    shared.keep_defaults(function)
     run.depth += 1
     try:
         result = callee(*arguments, **named)
     except Exception as error:
+        check_arguments(error, callee, arguments, named)
         if not is_excusable(error):
             if run.depth == 1 and errors.is_deliberate(error) and not errors.is_caught(type(error)):
                 run.fallbacks.append((f"{name} ?helper", 1))
@@ -144,7 +164,7 @@ def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dr
 
 def computed(callee: Any, arguments: Arguments, named: Named) -> Any:
     """A helper is made up only to get past it. Where it does compute a value, that one counts."""
-    effects = len(run.calls)
+    effects = len(run.steps)
     run.depth += 1
     try:
         with contextlib.suppress(Exception):
@@ -153,13 +173,27 @@ def computed(callee: Any, arguments: Arguments, named: Named) -> Any:
                 return result
     finally:
         run.depth -= 1
-    del run.calls[effects:]
+    del run.steps[effects:]
     return ABSENT
+
+
+def check_arguments(error: Exception, callee: Any, arguments: Arguments, named: Named) -> None:
+    """A call that does not fit its callee's parameters fails on any objects."""
+    if type(error) is TypeError and not run.has_spread:
+        try:
+            inspect.signature(callee).bind(*arguments, **named)
+        except TypeError:
+            raise errors.accident(error) from None
+        except ValueError:
+            return
 
 
 def is_excusable(error: Exception) -> bool:
     """Whether a stand-in is the likely cause, and no code is waiting for this exception."""
     if run.is_real or errors.is_deliberate(error) or isinstance(error, RecursionError):
+        return False
+    # Of the accidents, only the use of a None may follow from made-up answers.
+    if errors.is_accident(error) and not isinstance(error, AttributeError):
         return False
     return not isinstance(error, StopIteration) and not errors.is_caught(type(error))
 
@@ -184,7 +218,9 @@ async def awaited(coroutine: Any, instead: Any) -> Any:
     except Exception as error:
         if not is_excusable(error):
             raise
-    return instead()
+    answer = instead()
+    made_up.mark(answer, "awaited")
+    return answer
 
 
 def library(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> Any:
@@ -261,6 +297,7 @@ def construct(kind: Any, arguments: Arguments, named: Named, is_dropped: bool) -
         except Boundary:
             pass
         except Exception as error:
+            check_arguments(error, kind, arguments, named)
             if not is_excusable(error):
                 raise
             run.assumed.add(kind.__qualname__)

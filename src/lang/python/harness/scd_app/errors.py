@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from scd_app import origins
+from scd_app import origins, sources
 from scd_app.standin import StandIn, facts
 from scd_app.state import note, pinned_name, run, suggest
 
@@ -79,6 +79,29 @@ def deliberate(error: Any) -> Any:
 
 def is_deliberate(error: BaseException) -> bool:
     return isinstance(error, SystemExit) or any(error is known for known in run.deliberate)
+
+
+def accident(error: Any) -> Any:
+    """Notes that real objects would have failed in the same way."""
+    run.accidents.append(error)
+    return error
+
+
+def is_accident(error: BaseException) -> bool:
+    return any(error is known for known in run.accidents) or is_unbound(error)
+
+
+def is_unbound(error: BaseException) -> bool:
+    """Whether the project's code read a name that no other function would have bound."""
+    trace = error.__traceback__ if isinstance(error, NameError) else None
+    while trace and trace.tb_next:
+        trace = trace.tb_next
+    if trace is None or not trace.tb_frame.f_code.co_filename.startswith(origins.INSTRUMENTED):
+        return False
+    module = sources.facts_of(trace.tb_frame.f_globals["__name__"])
+    name = str(error).partition("'")[2].partition("'")[0]
+    may_be_bound = module.imports_all or name in module.assigned_globals
+    return isinstance(error, UnboundLocalError) or not may_be_bound
 
 
 def bare(kind: Any, *arguments: Any) -> Any:

@@ -12,7 +12,7 @@ import typing
 from typing import Any
 
 from scd_app import sources
-from scd_app.standin import ANY, LITERAL, NOTHING, OBJECT, UNION, Hint, StandIn
+from scd_app.standin import ANY, DECLARED_ANY, LITERAL, NOTHING, OBJECT, UNION, Hint, StandIn
 from scd_app.state import ABSENT
 
 DEPTH_LIMIT = 8
@@ -53,7 +53,7 @@ def of(annotation: Any, module: str, depth: int = 0) -> Hint:
         return OBJECT
     special = special_name(annotation)
     if special == "Any" or annotation is object or annotation is ABSENT:
-        return ANY
+        return ANY if annotation is ABSENT else DECLARED_ANY
     if special in ("Self", "NoReturn", "Never", "LiteralString"):
         return {"Self": SELF, "LiteralString": Hint(str)}.get(special, NOTHING)
     origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)

@@ -11,7 +11,7 @@ from typing import Any
 import scd_statements
 from scd_watch import OPERATORS
 
-from scd_app import calls, errors, made_up, make, members, origins, protocols, shared, spell
+from scd_app import calls, errors, made_up, make, members, origins, protocols, shared, spell, state
 from scd_app import observations as suggest
 from scd_app.standin import StandIn, as_text, facts, is_none, stand_in
 from scd_app.state import run
@@ -19,6 +19,7 @@ from scd_app.state import run
 # After this many turns of a `while`, the answers that keep it going start to vary.
 STEADY_TURNS = 8
 SHARED = (type, types.ModuleType)
+HASHED = (set, frozenset, dict)
 hits = scd_statements.hits
 # For each comparison that ran, its kind and its latest operands.
 operands: dict[int, tuple[str, Any, Any]] = {}
@@ -34,7 +35,9 @@ def attribute(owner: Any, name: str) -> Any:
         return shared.attribute(owner, name)
     try:
         return getattr(owner, name)
-    except AttributeError:
+    except AttributeError as error:
+        if owner is None:
+            errors.accident(error)
         is_made_up = ("bare", id(owner)) in run.counts
         # The search made a stand-in real for one comparison, or a constructor was cut short.
         if is_made_up or (origins.has_library_base(kind) and not errors.is_caught(AttributeError)):
@@ -80,6 +83,8 @@ def compare(probe: int, kind: str, left: Any, right: Any) -> Any:
         suggest.missed(right, left)
     if type(left) is StandIn or type(right) is StandIn:
         result = compare_stand_in(kind, left, right)
+    elif kind in ("In", "NotIn") and type(right) in HASHED and type(left) is list:
+        raise errors.accident(TypeError("unhashable type: 'list'"))
     else:
         result = OPERATORS[kind](left, right)
     hits.add(probe + (result is not False))
@@ -90,6 +95,11 @@ def compare_stand_in(kind: str, left: Any, right: Any) -> Any:
     if kind in ("In", "NotIn"):
         if isinstance(right, (str, bytes)):
             left = as_text(left) if isinstance(right, str) else as_text(left).encode()
+        elif type(right) in HASHED:
+            # A stand-in may equal a text and a number, and can have the hash of only one.
+            right = tuple(right)
+            if facts(left).is_any:
+                state.suggest(f"{facts(left).path} ?class", origins.name_of(list))
         return OPERATORS[kind](left, right)
     other = right if type(left) is StandIn else left
     if other is None and kind in ("Is", "IsNot", "Eq", "NotEq"):
@@ -130,6 +140,7 @@ async def settled(value: Any) -> Any:
 
 def awaitable(value: Any) -> Any:
     """A made-up coroutine has already given its result."""
+    made_up.mark(value, "awaited")
     is_ready = type(value) is not StandIn and not inspect.isawaitable(value)
     return settled(value) if is_ready and not run.is_real else value
 
@@ -142,9 +153,14 @@ def named(value: Any, name: str) -> Any:
     return value
 
 
+def spread(value: Any) -> Any:
+    run.has_spread = True
+    return value
+
+
 def mapping(value: Any) -> Any:
     """For `**value`."""
-    if type(value) is not StandIn:
+    if type(spread(value)) is not StandIn:
         return value
     return {f"**{facts(value).path}": value}
 
@@ -156,6 +172,7 @@ def install() -> None:
         **{hook.__name__: hook for hook in (after_loop, item, unpack, unpack_each, awaitable)},
         "named": named,
         "mapping": mapping,
+        "spread": spread,
         "tested": tested,
         "call": calls.call,
         "drop": calls.drop,

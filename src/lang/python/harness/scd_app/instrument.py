@@ -150,6 +150,9 @@ class Hooks(ast.NodeTransformer):
         for keyword in node.keywords:
             if keyword.arg is None:
                 keyword.value = hook("mapping", node, keyword.value)
+        for argument in node.args:
+            if isinstance(argument, ast.Starred):
+                argument.value = hook("spread", node, argument.value)
         made: Any = hook("drop" if "is_dropped" in vars(node) else "call", node, node.func)
         made.args += node.args
         made.keywords = node.keywords
@@ -225,10 +228,10 @@ class Hooks(ast.NodeTransformer):
 
     def visit_Try(self, node: ast.Try) -> ast.AST:
         self.generic_visit(node)
-        if not node.handlers:
-            return node
         everything = ast.Name("Exception", ast.Load())
-        listed = ast.Tuple([one.type or everything for one in node.handlers], ast.Load())
+        # A `finally` is there for any failure.
+        kinds = [one.type or everything for one in node.handlers]
+        listed = ast.Tuple([*kinds, everything] if node.finalbody else kinds, ast.Load())
         arguments = ast.arguments([], [], None, [], [], None, [])
         caught = ast.copy_location(ast.Lambda(arguments, listed), node)
         entered = ast.withitem(hook("catching", node, ast.fix_missing_locations(caught)))

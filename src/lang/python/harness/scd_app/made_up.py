@@ -12,9 +12,8 @@ from scd_guard import spend
 
 from scd_app import calls, errors, make, members, spell
 from scd_app.standin import ANY, NOTHING, Hint, StandIn, as_text, facts, stand_in
-from scd_app.state import ABSENT, noise, note, run, shorten
+from scd_app.state import ABSENT, noise, note, run, shorten, step
 
-CALL_LIMIT = 400
 # A real object can be long to write, and must not hide the name of the method.
 RECEIVER_LENGTH = 48
 # A made-up call takes about as long as this many turns of a loop.
@@ -102,18 +101,17 @@ def term(callee: Any, arguments: tuple[Any, ...], named: dict[str, Any]) -> str:
     return shorten(f"{name_of(callee)}({listed(*bound(callee, arguments, named))})")
 
 
-def effect(name: str, arguments: str, changed: str = "") -> None:
-    if len(run.calls) < CALL_LIMIT:
-        run.calls.append((name, arguments, changed or arguments))
+def effect(name: str, arguments: str) -> None:
+    step("void", name, arguments, arguments)
 
 
-def count_as_effect(result: Any, had_effect: bool) -> None:
-    """A helper may return a made-up call's answer, or a flag for it, and its caller drop that."""
-    if type(result) is StandIn and facts(result).call is not None:
-        effect(*facts(result).call)
-        facts(result).call = None
-    elif type(result) in (bool, int) and not had_effect and run.last_query is not None:
-        effect(*run.last_query)
+def mark(answer: Any, kind: str) -> None:
+    """Says what became of a made-up call's answer, which a helper may have handed on."""
+    call = facts(answer).call if type(answer) is StandIn else None
+    if call is None and run.last_call and run.last_call[1] is answer:
+        call = run.last_call[0]
+    if call is not None and call.kind != "awaited":
+        call.kind = kind
 
 
 def call(
@@ -143,8 +141,7 @@ def call(
     if type(receiver) is StandIn and (facts(receiver).written or facts(receiver).stored):
         changes = spell.argument(receiver, with_changes=True)[len(facts(receiver).path) :]
         changed += f"{', ' if changed else ''}self={changes}"
-    if is_effect:
-        effect(name, given, changed)
+    made = step("dropped" if is_effect else "used", name, given, changed)
     for passed in (receiver, *arguments, *named.values()):
         if type(passed) is StandIn:
             facts(passed).seen_by.update(dict.fromkeys(facts(passed).written, name))
@@ -157,13 +154,12 @@ def call(
     if type(callee) is StandIn and hint == ANY:
         hint = facts(callee).item
     if hint == NOTHING and not is_effect:
-        effect(name, given, changed)
-    elif not is_effect:
-        run.last_query = (name, given, changed)
+        made.kind = "void"
     result = make.make(f"{path}#{run.turn}" if run.turn else path, hint)
     note("result", path, result)
-    if type(result) is StandIn and not is_effect:
-        facts(result).call = (name, given, changed)
+    run.last_call = (made, result)
+    if type(result) is StandIn:
+        facts(result).call = made
     return result
 
 
@@ -180,8 +176,7 @@ def instance(kind: type, arguments: tuple[Any, ...], named: dict[str, Any], is_e
     """An object whose constructor is a library's. It keeps the fields that it was given."""
     name, given = spell.function_name(kind), listed(*bound(kind, arguments, named))
     path = shorten(f"{name}({given})")
-    if is_effect:
-        effect(name, given)
+    step("void" if is_effect else "used", name, given, given)
     note("call", path, (kind, arguments, named))
     errors.may_raise(path)
     count = run.counts[path] = run.counts.get(path, 0) + 1

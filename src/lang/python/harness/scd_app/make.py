@@ -14,6 +14,7 @@ from typing import Any
 from scd_app import fields, hints, origins, plain, spell
 from scd_app.standin import (
     ANY,
+    DECLARED_ANY,
     LINK_LIMIT,
     LITERAL,
     NOTHING,
@@ -133,7 +134,11 @@ def unknown(path: str, hint: Hint) -> Any:
         return pinned
     name = pinned_name(path, "class", "is a")
     kind = origins.named(name) if name else None
-    return stand_in(path, is_certain=hint != ANY) if kind is None else build(path, Hint(kind))
+    if kind is not None:
+        return build(path, Hint(kind))
+    made = stand_in(path, is_certain=hint != ANY)
+    facts(made).is_any = hint is DECLARED_ANY
+    return made
 
 
 def instance(path: str, hint: Hint) -> Any:

@@ -104,6 +104,9 @@ def field(subject: Any, name: str, default: Any) -> Any:
     known = facts(subject)
     hint = fields.hint_of(known.kind, name) if known.kind else None
     if hint is None and known.callee is not None:
+        fixed = shared.fixed_setting(known.callee, name)
+        if fixed is not ABSENT:
+            return fixed
         hint = shared.hint_from(known.callee, name)
     if hint is None and isinstance(default, property):
         hint = hints.of_result(default.fget, known.kind)

@@ -18,7 +18,7 @@ from scd_app.standin import (
     stand_in,
     state,
 )
-from scd_app.state import ABSENT, choose, noise, note, run
+from scd_app.state import ABSENT, choose, noise, note, run, step
 
 ARITHMETIC = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "floordiv": "//", "mod": "%"}
 SYMBOLIC = {"or": "|", "and": "&", "xor": "^", "lshift": "<<", "rshift": ">>", "pow": "**"}
@@ -135,9 +135,14 @@ def format_as(self: Any, specification: str) -> str:
 
 def enter(self: Any) -> Any:
     known = facts(self)
-    made_up.effect("with", known.path)
+    step("enter", known.path)
     note("enter", known.path)
     return self
+
+
+def leave(self: Any, *_: Any) -> bool:
+    step("leave", facts(self).path)
+    return False
 
 
 def wait(self: Any) -> Generator[Any, None, Any]:
@@ -150,7 +155,7 @@ async def enter_later(self: Any) -> Any:
 
 
 async def leave_later(self: Any, *_: Any) -> bool:
-    return False
+    return leave(self)
 
 
 async def items_later(self: Any) -> AsyncIterator[Any]:
@@ -185,7 +190,7 @@ def install() -> None:
         "divmod": lambda self, other: divmod(as_number(self), other),
         "invert": lambda self: make.make(f"~{facts(self).path}"),
         "enter": enter,
-        "exit": lambda self, *_: False,
+        "exit": leave,
         "aenter": enter_later,
         "aexit": leave_later,
         "aiter": items_later,

@@ -110,7 +110,7 @@ class Runs:
         row.update(steps=spent, ran=scd_statements.ran(self.target.compiled.statements))
         report = {**row, "made_up": not run.is_real, **self.findings(row)}
         report["calls_other_side"] = not self.other_sides.isdisjoint(scd_statements.hits)
-        if "returned" in row and not effects and not printed:
+        if "returned" in row:
             # An integer can be too long to write.
             with contextlib.suppress(ValueError):
                 report["echo"] = self.is_echo()
@@ -170,7 +170,9 @@ class Runs:
             details = spell.Speller(is_exact=True, with_changes=False).details(error)
             self.carried = [("raise", name, details)] if details else []
         elif name != "AssertionError":
-            return {"raised": name, "accident": True} if run.is_real else {"crashed": name}
+            if run.is_real:
+                return {"raised": name, "accident": True}
+            return {"crashed": name, "accident": errors.is_accident(error)}
         return {"raised": name}
 
     @staticmethod
@@ -184,7 +186,7 @@ class Runs:
                 cleanup()
             except BaseException:
                 continue
-        listed: list[tuple[str, ...]] = [("call", *call) for call in run.calls]
+        listed: list[tuple[str, ...]] = [(one.kind, one.target, *one.texts) for one in run.steps]
         # Nobody gets an object whose constructor raises.
         is_lost = self.error is not None and self.target.method == "__init__"
         lost = [own for own in run.writes if is_lost and own.startswith(target.RECEIVER)]

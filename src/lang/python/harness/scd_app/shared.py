@@ -77,8 +77,19 @@ def replaced(value: Any, path: str) -> Any:
     return made
 
 
+def fixed_setting(real: Any, name: str) -> Any:
+    """A number or a text that the project's settings spell out is as good as a constant."""
+    if not name.isupper() or any(name == known for _, known in from_environment):
+        return ABSENT
+    try:
+        value = getattr(real, name)
+    except Exception:
+        return ABSENT
+    return value if type(value) in (str, int, float) and value else ABSENT
+
+
 def hint_from(real: Any, name: str) -> Hint | None:
-    """A setting is an input of the type that it has."""
+    """Any other setting is an input of the type that it has."""
     if not name.isupper():
         return None
     try:
@@ -125,6 +136,17 @@ def watch(content: Any, writes: Callable[[], dict[str, str]]) -> None:
             (content.update if isinstance(content, set) else content.extend)(before)
 
     run.cleanups.append(restore)
+
+
+def keep_defaults(function: Any) -> bool:
+    """Undoes what the run does to a function's default values. Says whether any can change."""
+    defaults = (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
+    mutable = [value for value in defaults if type(value) in CONTAINERS]
+    for value in mutable:
+        if id(value) not in run.seen_shared:
+            run.seen_shared.add(id(value))
+            watch(value, dict)
+    return bool(mutable)
 
 
 def read_global(value: Any, name: str, module: str, is_assigned: bool) -> Any:

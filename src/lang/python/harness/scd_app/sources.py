@@ -49,6 +49,7 @@ class Facts:
     # For each name that only type checkers import, the module and the member.
     typing: dict[str, tuple[str, str]] = field(default_factory=dict)
     assigned_globals: set[str] = field(default_factory=set)
+    imports_all: bool = False
 
 
 # The module of each file of the revision that was loaded, by its path from the root.
@@ -121,6 +122,7 @@ def gather(tree: ast.Module, index: dict[str, list[tuple[Any, Any]]]) -> Facts:
             for alias in node.names:
                 source = "." * node.level + (node.module or "")
                 found.typing[alias.asname or alias.name] = (source, alias.name)
+                found.imports_all |= alias.name == "*"
     for name in sorted(index, key=lambda name: not name.endswith(".__init__")):
         for function, owners in index[name]:
             if owners and function.args.args:

@@ -21,6 +21,8 @@ class Hint(NamedTuple):
 
 
 ANY, NOTHING = Hint("any"), Hint(type(None))
+# Equal to ANY, but the author has written it, so a value of every shape may really come.
+DECLARED_ANY = Hint("any")
 # An object that is there, whatever its class.
 OBJECT = Hint("object")
 UNION, LITERAL = "union", "literal"
@@ -29,7 +31,7 @@ UNION, LITERAL = "union", "literal"
 class Facts:
     __slots__ = (
         *("path", "kind", "item", "is_certain", "owner", "name", "callee", "call"),
-        *("run_number", "read", "written", "seen_by", "stored", "views", "is_new"),
+        *("run_number", "read", "written", "seen_by", "stored", "views", "is_new", "is_any"),
     )
 
     def __init__(self, path: str, kind: type | None, is_certain: bool) -> None:
@@ -43,12 +45,13 @@ class Facts:
         self.name = ""
         # The real function that it replaces, whose signature names the arguments.
         self.callee: Any = None
-        # The made-up call that gave it, until that call counts as an effect.
+        # The made-up call that gave it.
         self.call: Any = None
         # How to compute its number and its text, if it is the result of arithmetic.
         self.views: Any = None
         # The run constructs it, so it has no earlier state.
         self.is_new = False
+        self.is_any = False
         self.forget()
 
     def forget(self) -> None:

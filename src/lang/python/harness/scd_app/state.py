@@ -27,6 +27,13 @@ class Question(NamedTuple):
     depth: int
 
 
+class Step:
+    """A made-up call or another event, of a kind that `src/value/effect.rs` lists."""
+
+    def __init__(self, kind: str, target: str, texts: tuple[str, ...]) -> None:
+        self.kind, self.target, self.texts = kind, target, texts
+
+
 class Boundary(BaseException):
     """Real code reached for the outside. The nearest call in the project's code is made up."""
 
@@ -53,10 +60,9 @@ class Run:
         # Real containers and records that were handed out: path, object, first spelling.
         self.lent: list[tuple[str, Any, str]] = []
         self.types: dict[str, str] = {}
-        # The callee, the arguments, and the same with the changes made to them so far.
-        self.calls: list[tuple[str, str, str]] = []
-        # Likewise, the latest made-up call whose result was used.
-        self.last_query: tuple[str, str, str] | None = None
+        self.steps: list[Step] = []
+        # The latest made-up call, and its answer.
+        self.last_call: tuple[Step, Any] | None = None
         self.writes: dict[str, str] = {}
         # What other answers would turn around: the kind of each observation, then its parts.
         self.observations: list[tuple[Any, ...]] = []
@@ -64,6 +70,10 @@ class Run:
         self.fallbacks: list[tuple[str, Any]] = []
         self.handlers: list[Callable[[], Any]] = []
         self.deliberate: list[BaseException] = []
+        # Those that no stand-in had a part in.
+        self.accidents: list[BaseException] = []
+        # Some call had arguments that its own text does not list.
+        self.has_spread = False
         self.assumed: set[str] = set()
         self.callbacks: list[Any] = []
         self.spelled: dict[int, tuple[Any, str]] = {}
@@ -155,6 +165,11 @@ def pinned_name(subject: str, aspect: str, words: str) -> str:
 
 def suggest(key: str, answer: Any) -> None:
     run.observations.append(("sought", key, answer))
+
+
+def step(kind: str, target: str, *texts: str) -> Step:
+    run.steps.append(Step(kind, target, texts))
+    return run.steps[-1]
 
 
 def note(kind: str, expression: str, value: Any = None) -> None:

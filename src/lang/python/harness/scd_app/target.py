@@ -8,9 +8,9 @@ import sys
 import types
 from typing import Any
 
-from scd_app import calls, errors, hints, loop, made_up, make, origins, sources, spell
+from scd_app import calls, errors, hints, loop, make, origins, shared, sources, spell
 from scd_app.standin import OBJECT, Hint, StandIn, facts, stand_in
-from scd_app.state import ABSENT, choose, note, run
+from scd_app.state import ABSENT, choose, note, run, step
 
 RECEIVER, KEYWORDS = "‹self›", "‹kwargs›"
 YIELD_LIMIT = 40
@@ -121,7 +121,8 @@ class Target:
         run.arguments = (positional, named)
         is_manager = any(name in MANAGERS for name in self.decorators)
         turns = ("is the first", "is made twice")
-        has_state = self.has_receiver and self.method != "__init__"
+        has_state = shared.keep_defaults(self.function) or "the call ?repeated" in run.pins
+        has_state |= self.has_receiver and self.method != "__init__"
         self.is_repeated = has_state and choose("the call", "repeated", turns, by_chance=False) > 0
         run.is_real &= not self.is_repeated
         for _ in range(1 + self.is_repeated):
@@ -170,10 +171,8 @@ def failure_in_body() -> BaseException | None:
 
 
 def take(items: list[Any], item: Any) -> None:
-    """Between two items the consumer sees the effects so far, so their order counts."""
     items.append(item)
-    if run.calls and run.calls[-1][0] != "yield":
-        made_up.effect("yield", f"item {len(items)}")
+    step("yield", f"item {len(items)}")
 
 
 def drain(generator: Any, is_manager: bool) -> Any:
@@ -228,17 +227,17 @@ def run_callbacks() -> None:
     """Calls the functions that the run returned or handed on, which may add further ones."""
     for number, callback in enumerate(run.callbacks, 1):
         name = f"<function {number}>"
-        made_up.effect("later", name)
+        step("later", name)
         try:
             started = (
                 callback(*callback_arguments(callback, name)) if callable(callback) else callback
             )
             result = settle(started)
             if result is not None:
-                made_up.effect(f"{name} returns", spell.result(result))
+                step("returns", name, spell.result(result))
         except Exception as error:
             if errors.is_deliberate(error):
-                made_up.effect(f"{name} raises", type(error).__name__)
+                step("raises", name, type(error).__name__)
             else:
                 run.assumed.add(name)
 
