@@ -122,3 +122,11 @@ fn spell(pattern: &Hir, rng: &mut Rng, text: &mut String) {
         HirKind::Alternation(options) => spell(&options[rng.usize(..options.len())], rng, text),
     }
 }
+
+/// The quoted texts, the words and the whole numbers in a line of any language.
+pub fn keys_in(line: &str) -> Vec<Value> {
+    let quoted = line.split(['"', '\'']).skip(1).step_by(2).map(Value::text);
+    let words = line.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    let word = |word: &str| word.parse().map_or_else(|_| Value::text(word), Value::Int);
+    quoted.chain(words.filter(|word| !word.is_empty()).map(word)).collect()
+}

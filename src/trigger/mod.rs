@@ -26,6 +26,7 @@ use parking_lot::Mutex;
 use crate::value::{Digest, Type, Value};
 use generate::Generator;
 
+pub use dictionary::keys_in;
 pub use edge::{Reach, Regime, edge_rows, is_huge, literal_rows};
 pub use mutate::Mutator;
 pub use operands::toward_operands;

@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
+use std::mem::discriminant;
 use std::rc::Rc;
 
 use fastrand::Rng;
@@ -62,7 +63,7 @@ impl ScenarioSearch {
         }
     }
 
-    /// These are tried wherever the executable itself asks for a text.
+    /// These are tried wherever the executable itself asks for a value of their kind.
     pub fn with_texts(self, texts: &[Value]) -> ScenarioSearch {
         ScenarioSearch { texts: texts.to_vec(), ..self }
     }
@@ -90,8 +91,9 @@ impl ScenarioSearch {
             answers.push((if is_urgent { 0 } else { 3 }, answer));
         }
         for question in &report.questions {
-            let is_text = question.options == 0 && matches!(question.answer, Value::Text(_));
-            let texts = self.texts.iter().filter(|_| is_text && question.is_own);
+            let fits = |given: &&Value| discriminant(*given) == discriminant(&question.answer);
+            let texts =
+                self.texts.iter().filter(|_| question.options == 0 && question.is_own).filter(fits);
             answers.extend(texts.map(|text| (2, (question.key.clone(), text.clone()))));
             for (rank, other) in (0..).zip(question.alternatives()) {
                 let cost = if question.is_own { 1 } else { 4 } + u32::min(rank, 2);

@@ -17,7 +17,7 @@ pub struct JudgeContext<'a> {
     pub effort: Effort,
     /// Inputs that told related executables apart. They are tried first.
     pub witnesses: &'a [Witness],
-    /// From the tests that a branch adds.
+    /// Worth a try as inputs: from the tests that a branch adds, or from a changed table.
     pub texts: &'a [Value],
     /// The two sides are one piece of code in two places.
     pub identical: bool,

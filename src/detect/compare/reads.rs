@@ -9,7 +9,7 @@ use crate::value::{Effect, Outcome, acts};
 #[derive(Debug, PartialEq)]
 pub enum Reads<'o> {
     /// Each passes one callee something that the other never does.
-    OtherArguments([&'o Effect; 2]),
+    OtherArguments,
     /// The side `early` makes `read` before `act` on the same object, and the other only after it.
     Moved { read: &'o Effect, act: &'o Effect, early: usize },
     /// They differ in whether, how often or when they make this call. That is nothing if it only reads.
@@ -24,7 +24,7 @@ impl Reads<'_> {
 
 /// The gravest difference.
 pub fn reads(outcomes: [&Outcome; 2]) -> Option<Reads<'_>> {
-    let calls = outcomes.map(|own| own.effects.iter().filter(|own| own.is_call()).collect_vec());
+    let calls = outcomes.map(calls_of);
     let is_shared = |&at: &usize| match [0, 1].map(|side| calls[side].get(at)) {
         [Some(ours), Some(theirs)] => ours.is_same_step(theirs),
         _ => false,
@@ -33,13 +33,8 @@ pub fn reads(outcomes: [&Outcome; 2]) -> Option<Reads<'_>> {
     let acts = acts(outcomes.map(|own| &own.effects[..]));
     let is_read = |call: &&Effect| acts.iter().flatten().all(|act| act.target != call.target);
     let reads = calls.each_ref().map(|own| own.iter().copied().filter(is_read).collect_vec());
-    let [ours, theirs] = [0, 1].map(|side| {
-        let is_own = |call: &&Effect| count(&reads[1 - side], call) == 0;
-        reads[side].iter().copied().filter(is_own).collect_vec()
-    });
-    let mut both = ours.iter().cartesian_product(&theirs);
-    if let Some((a, b)) = both.find(|(a, b)| a.target == b.target) {
-        return Some(Reads::OtherArguments([a, b]));
+    if other_arguments(outcomes).is_some() {
+        return Some(Reads::OtherArguments);
     }
     let is_act_on = |read: &Effect, call: &Effect| {
         !is_read(&call) && receiver(read).is_some_and(|own| Some(own) == receiver(call))
@@ -60,6 +55,20 @@ pub fn reads(outcomes: [&Outcome; 2]) -> Option<Reads<'_>> {
     let uneven = || all().find(|call| count(&reads[0], call) != count(&reads[1], call));
     let misplaced = || calls.iter().filter_map(|own| own.get(parting).copied()).find(is_read);
     moved.or_else(|| uneven().or_else(misplaced).map(Reads::Uneven))
+}
+
+/// The first two calls in which each side passes one callee something that the other never does.
+pub fn other_arguments(outcomes: [&Outcome; 2]) -> Option<[&Effect; 2]> {
+    let calls = outcomes.map(calls_of);
+    let [ours, theirs] = [0, 1].map(|side| {
+        calls[side].iter().copied().filter(|call| count(&calls[1 - side], call) == 0).collect_vec()
+    });
+    let mut both = ours.into_iter().cartesian_product(theirs);
+    both.find(|(a, b)| a.target == b.target).map(Into::into)
+}
+
+fn calls_of(outcome: &Outcome) -> Vec<&Effect> {
+    outcome.effects.iter().filter(|effect| effect.is_call()).collect()
 }
 
 fn is_same_call(a: &Effect, b: &Effect) -> bool {
@@ -94,7 +103,7 @@ mod tests {
     fn each_way_in_which_reads_differ() {
         for (ours, theirs, expected) in [
             ("db.load:1 !db.save:1", "db.load:1 db.save:1", "alike"),
-            ("db.load:1", "db.load:2", "other arguments to db.load"),
+            ("db.load:1", "db.load:2", "other arguments"),
             ("db.load:1 db.load:2", "db.load:1", "uneven db.load"),
             ("db.load:1 db.load:1", "db.load:1", "uneven db.load"),
             ("db.load:1 db.size:", "db.size: db.load:1", "uneven db.load"),
@@ -107,7 +116,7 @@ mod tests {
             assert!(a.looks_like(&b));
             let found = match reads([&a, &b]) {
                 None => "alike".into(),
-                Some(Reads::OtherArguments([a, _])) => format!("other arguments to {}", a.target),
+                Some(Reads::OtherArguments) => "other arguments".into(),
                 Some(Reads::Uneven(call)) => format!("uneven {}", call.target),
                 Some(Reads::Moved { read, act, early }) => {
                     format!("{early} has {} before {}", read.target, act.target)

@@ -1,6 +1,6 @@
 //! What each of two runs of one scenario does that the other does not, in words.
 
-use super::reads::{Reads, reads};
+use super::reads::{Reads, other_arguments, reads};
 use crate::value::{Effect, EffectKind, Ending, Outcome, Value, acts};
 
 const SHOWN_LENGTH: usize = 160;
@@ -11,23 +11,28 @@ type Named<'n> = &'n dyn Fn(usize, &str) -> String;
 pub fn words(outcomes: [&Outcome; 2], named: Named) -> [String; 2] {
     let [a, b] = outcomes;
     let have_ended = a.is_evidence() && b.is_evidence();
-    around_difference(match (parting_effects(outcomes).filter(|_| have_ended), reads(outcomes)) {
-        (Some(effects), _) if a.is_rejection() == b.is_rejection() && !differ_plainly(a, b) => {
-            effects_in_words(effects, named)
-        }
-        _ if a.ending == b.ending && a.printed != b.printed => {
-            outcomes.map(|outcome| format!("prints {:?}", outcome.printed))
-        }
-        (_, Some(Reads::OtherArguments(calls))) if a.looks_like(b) => {
-            effects_in_words(calls.map(Some), named)
-        }
-        (_, Some(Reads::Moved { read, act, early })) if a.looks_like(b) => [0, 1].map(|side| {
-            let [read, act] = [read, act].map(|call| effect_parts(call, 0, side, named));
-            let order = if side == early { "before" } else { "after" };
-            format!("calls {}({}) {order} {}({})", read[0], read[1], act[0], act[1])
-        }),
-        _ => [0, 1].map(|side| named(side, &ending_words(outcomes[side]))),
-    })
+    let said = around_difference(
+        match (parting_effects(outcomes).filter(|_| have_ended), reads(outcomes)) {
+            (Some(effects), _) if a.is_rejection() == b.is_rejection() && !differ_plainly(a, b) => {
+                effects_in_words(effects, named)
+            }
+            _ if a.ending == b.ending && a.printed != b.printed => {
+                outcomes.map(|outcome| format!("prints {:?}", outcome.printed))
+            }
+            (_, Some(Reads::Moved { read, act, early })) if a.looks_like(b) => [0, 1].map(|side| {
+                let [read, act] = [read, act].map(|call| effect_parts(call, 0, side, named));
+                let order = if side == early { "before" } else { "after" };
+                format!("calls {}({}) {order} {}({})", read[0], read[1], act[0], act[1])
+            }),
+            _ => [0, 1].map(|side| named(side, &ending_words(outcomes[side]))),
+        },
+    );
+    // A text that had to be cut holds the answers of earlier calls. The first of those to differ says more.
+    let says_little = said[0] == said[1] || said.iter().any(|text| text.contains('…'));
+    match other_arguments(outcomes).filter(|_| says_little) {
+        Some(calls) => around_difference(effects_in_words(calls.map(Some), named)),
+        None => said,
+    }
 }
 
 fn text(value: &Value) -> &str {

@@ -18,7 +18,10 @@ use crate::error::Halt;
 use crate::findings::swap_if;
 use crate::lang::{Files, Language, Planting, Subject};
 use crate::store::Section;
-use crate::value::{Contents, Fault, Input, Item};
+use crate::trigger::keys_in;
+use crate::value::{Contents, Fault, Input, Item, ItemKind, Value};
+
+const KEY_LIMIT: usize = 32;
 
 /// An item of a file.
 #[derive(Clone)]
@@ -72,6 +75,16 @@ impl Unshared {
         Some(self.doubt(&Judgement::default(), place, &Trial::default(), true))
     }
 
+    /// What may be a key in this line, if it is a row of a table. A search has the literals of functions anyway.
+    fn keys_at(&self, Line { path, line }: &Line) -> Vec<Value> {
+        let tables = self.items.iter().flatten().flatten().filter(|own| {
+            let Item { kind, line: first, last_line, .. } = own.item();
+            own.path == *path && *kind != ItemKind::Function && (first..=last_line).contains(&line)
+        });
+        let rows = tables.filter_map(|own| own.contents.source.lines().nth(*line as usize - 1));
+        rows.flat_map(keys_in).unique().take(KEY_LIMIT).collect()
+    }
+
     fn line(&self, place: &Place) -> Line {
         Line { path: self.located(place).path.clone(), line: place.line }
     }
@@ -121,17 +134,27 @@ pub struct Claim<'c> {
     pub judgement: &'c Judgement,
 }
 
-/// The claim's judgement if all its places were put to the test. Else one that names a line, unless
-/// stand-ins show a difference there: they also watch globals and the fields of exceptions.
+/// The claim's judgement if all its places were put to the test. Else one that names a line, unless a
+/// search that is aimed at that line finds a witness.
 pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgement, Halt> {
     let earned = put_to_the_test(db, claim, unshared)?;
     let [Ok(a), Ok(b)] = claim.units.map(|unit| &unit.subject) else { return Ok(earned) };
-    let is_open = earned.verdict() == Verdict::Unknown && !claim.judgement.ran_scenarios();
-    if !is_open || !claim.purpose.is_asked_for() || !a.interface.shares_stand_ins(&b.interface) {
+    if earned.verdict() != Verdict::Unknown || !claim.purpose.is_asked_for() {
         return Ok(earned);
     }
-    let second = judge(db, claim.units, &PairQuery { skips_values: true, ..claim.purpose.into() })?;
-    Ok(if second.witness.is_some() { (*second).clone() } else { earned })
+    let texts = earned.blind.as_ref().map(|line| unshared.keys_at(line)).unwrap_or_default();
+    // Stand-ins also watch globals and the fields of exceptions.
+    let lacks_stand_ins =
+        !claim.judgement.ran_scenarios() && a.interface.shares_stand_ins(&b.interface);
+    let tries = [(!texts.is_empty()).then_some(false), lacks_stand_ins.then_some(true)];
+    for skips_values in tries.into_iter().flatten() {
+        let query = PairQuery { texts: texts.clone(), skips_values, ..claim.purpose.into() };
+        let aimed = judge(db, claim.units, &query)?;
+        if aimed.witness.is_some() {
+            return Ok((*aimed).clone());
+        }
+    }
+    Ok(earned)
 }
 
 fn put_to_the_test(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgement, Halt> {

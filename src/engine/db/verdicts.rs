@@ -32,7 +32,7 @@ pub struct PairQuery {
     pub purpose: Purpose,
     /// Inputs that told related executables apart.
     pub witnesses: Vec<Witness>,
-    /// From the tests that a branch adds.
+    /// Worth a try as inputs: from the tests that a branch adds, or from a changed table.
     pub texts: Vec<Value>,
     /// How long the search may go on, if the user has said so.
     pub time: Option<Duration>,

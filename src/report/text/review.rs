@@ -165,15 +165,22 @@ fn line(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
 }
 
 pub fn headline(review: &Review) -> String {
-    let (found, touched) =
-        (counted(review.new.len(), "new clone"), counted(review.touched, "function"));
-    let clones = match (review.new.len(), review.unchecked.is_empty()) {
-        (0, true) => format!("No new clones in {touched} added or changed"),
-        (_, true) => format!("{found} in {touched} added or changed"),
-        (0, false) => {
-            format!("Time ran out before {touched} added or changed could be searched for clones")
+    let found = counted(review.new.len(), "new clone");
+    let edited = counted(review.touched.saturating_sub(review.callers.len()), "function");
+    let touched = match review.callers.len() {
+        0 => format!("{edited} added or changed"),
+        count if count == review.touched => {
+            format!("{} affected by a change", counted(count, "function"))
         }
-        (_, false) => format!("{found} before time ran out, in {touched} added or changed"),
+        count => format!("{edited} added or changed and {}", counted(count, "caller")),
+    };
+    let clones = match (review.new.len(), review.unchecked.is_empty()) {
+        (0, true) => format!("No new clones in {touched}"),
+        (_, true) => format!("{found} in {touched}"),
+        (0, false) => {
+            format!("Time ran out before {touched} could be searched for clones")
+        }
+        (_, false) => format!("{found} before time ran out, in {touched}"),
     };
     let unknown = review
         .changed

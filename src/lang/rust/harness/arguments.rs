@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet, LinkedList, VecDeque};
 use std::hash::Hash;
+use std::ops::{Range, RangeInclusive};
 use std::rc::Rc;
 use std::str::FromStr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::Json;
 
@@ -48,6 +50,10 @@ fn number<T: FromStr>(wire: &Json) -> Option<T> {
             None => wire.get("float")?.text()?.parse().ok(),
         },
     }
+}
+
+fn field<T: Build>(wire: &Json, index: usize) -> Option<T> {
+    T::build(wire.field(index).unwrap_or(&Json::Null))
 }
 
 fn collect<T: Build, C: FromIterator<T>>(wire: &Json) -> Option<C> {
@@ -101,6 +107,9 @@ build! {
     [T: Build] Arc<T>: |wire| T::build(wire).map(Arc::new);
     [T: Build] Cell<T>: |wire| T::build(wire).map(Cell::new);
     [T: Build] RefCell<T>: |wire| T::build(wire).map(RefCell::new);
+    [T: Build] Range<T>: |wire| Some(field(wire, 0)?..field(wire, 1)?);
+    [T: Build] RangeInclusive<T>: |wire| Some(field(wire, 0)?..=field(wire, 1)?);
+    [] Duration: |wire| Some(Duration::new(field(wire, 0)?, field(wire, 1)?));
     [T: Build, const N: usize] [T; N]: |wire| Vec::build(wire)?.try_into().ok();
     [T: Build] Vec<T>: collect::<T, _>;
     [T: Build] std::vec::IntoIter<T>: |wire| Vec::build(wire).map(Vec::into_iter);

@@ -6,8 +6,10 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet, LinkedList, VecDeque};
 use std::fmt::Write;
 use std::marker::PhantomData;
+use std::ops::{Range, RangeInclusive};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::{Digits, guard, limits};
 
@@ -198,6 +200,9 @@ show! {
     [T: Show + Copy] Cell<T>: |value, out| value.get().show(out);
     [T: Show] RefCell<T>: |value, out| value.borrow().show(out);
     [T: Show] Reverse<T>: |value, out| value.0.show(out);
+    [T: Show] Range<T>: |value, out| out.record("std::ops::Range", &[("start", &value.start), ("end", &value.end)]);
+    [T: Show] RangeInclusive<T>: |value, out| out.record("std::ops::RangeInclusive", &[("start", value.start()), ("end", value.end())]);
+    [] Duration: |value, out| out.record("std::time::Duration", &[("secs", &value.as_secs()), ("nanos", &value.subsec_nanos())]);
     [T: Show] [T]: |value, out| out.sequence(value);
     [T: Show] Vec<T>: |value, out| out.sequence(value);
     [T: Show, const N: usize] [T; N]: |value, out| out.sequence(value);

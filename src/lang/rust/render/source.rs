@@ -119,6 +119,14 @@ pub fn shaped(shape: &Shape, shown: &Value) -> String {
             format!("Some({})", shaped(inner, shown))
         }
         (Shape::Wrapper(name, inner), _) => format!("{name}::new({})", shaped(inner, shown)),
+        (Shape::Struct(name, fields), _) if name.starts_with("std::") => {
+            let mut parts =
+                fields.iter().zip(shown.children()).map(|(field, own)| shaped(&field.1, own));
+            match name.as_str() {
+                "std::ops::Range" => format!("({})", parts.join("..")),
+                _ => format!("{name}::new({})", parts.join(", ")),
+            }
+        }
         (Shape::Struct(name, fields), _) => format!(
             "{name} {{ {} }}",
             fields

@@ -88,6 +88,19 @@ fn debug(shape: &Shape, shown: &Value) -> String {
             Shape::List(_, item) | Shape::Array(item, _) | Shape::Iterator(item),
             Value::List(_) | Value::Tuple(_),
         ) => format!("[{}]", each(std::slice::from_ref(item))),
+        (Shape::Struct(name, fields), _) if let Some(kind) = name.strip_prefix("std::") => {
+            let mut parts =
+                fields.iter().zip(shown.children()).map(|(field, own)| debug(&field.1, own));
+            match kind {
+                "ops::Range" => parts.join(".."),
+                "ops::RangeInclusive" => parts.join("..="),
+                _ => {
+                    let mut number =
+                        || parts.next().and_then(|part| part.parse().ok()).unwrap_or(0);
+                    format!("{:?}", std::time::Duration::new(number(), number() as u32))
+                }
+            }
+        }
         (Shape::Tuple(items), Value::List(_) | Value::Tuple(_)) => format!("({})", each(items)),
         _ => value(shown),
     }

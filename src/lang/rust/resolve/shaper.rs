@@ -253,6 +253,15 @@ fn standard(name: &str, arguments: Vec<Shape>) -> Shape {
         "Option" => Shape::Option(argument(0)),
         "Result" => Shape::Result(argument(0)),
         "Box" | "Rc" | "Arc" | "Cell" | "RefCell" => Shape::Wrapper(name.into(), argument(0)),
+        "Range" | "RangeInclusive" => Shape::Struct(
+            format!("std::ops::{name}"),
+            ["start", "end"].map(|end| (end.into(), *argument(0))).into(),
+        ),
+        "Duration" => {
+            let fields =
+                [("secs".into(), Shape::Integer(33)), ("nanos".into(), Shape::Integer(30))];
+            Shape::Struct("std::time::Duration".into(), fields.into())
+        }
         "Ordering" | "Reverse" => opaque(name, arguments),
         "PhantomData" => Shape::Opaque(name.into()),
         _ => Shape::Unknown(name.into()),
