@@ -204,7 +204,7 @@ fn is_steady(pair: &Pair, edits: &Edits) -> bool {
         _ if edits.callers.contains(&pair.b) && pair.basis != Some(Basis::Values) => true,
         // No run told it from its old version, so none will pair it with anything new.
         Verdict::Unknown => pair.inputs > 0 && pair.differing == 0,
-        verdict => verdict == Verdict::Equivalent,
+        verdict => verdict == Verdict::Equivalent || pair.is_tied,
     }
 }
 

@@ -35,7 +35,8 @@ impl Accounts<'_> {
                     .as_ref()
                     .is_some_and(|blind| blind.path == path && lines.contains(&blind.line))
             };
-            let is_settled = pair.witness.is_some() || pair.verdict == Verdict::Equivalent;
+            let is_settled =
+                pair.witness.is_some() || pair.is_tied || pair.verdict == Verdict::Equivalent;
             let is_named = |own: &Located| {
                 let lines =
                     || own.item().clauses.iter().map(|clause| clause.line).chain([own.item().line]);

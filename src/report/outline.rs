@@ -76,13 +76,17 @@ impl<'a> Outline<'a> {
             }
             Findings::Review(review) => {
                 let is_listed = |pair: &&Pair| {
-                    (pair.verdict != Verdict::Unknown || !review.callers.contains(&pair.b))
+                    ((pair.verdict != Verdict::Unknown && !pair.is_tied)
+                        || !review.callers.contains(&pair.b))
                         && !review.is_folded(pair)
                 };
                 let changed =
                     review.changed.iter().filter(is_listed).map(|pair| match pair.verdict {
                         Verdict::Equivalent => {
                             Group::single(pair, Kind::Steady, "Behaves as before")
+                        }
+                        _ if pair.is_tied => {
+                            Group::single(pair, Kind::Unchecked, "Behaves as before on a condition")
                         }
                         Verdict::Unknown => Group::single(
                             pair,

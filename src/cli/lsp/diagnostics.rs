@@ -106,6 +106,11 @@ fn marks<'a>(review: &'a Review, ids: &'a [String]) -> Vec<Mark<'a>> {
         );
         match pair.verdict {
             Verdict::Equivalent => {}
+            _ if pair.is_tied => marks.push(plain(
+                &pair.b,
+                "not-checked",
+                format!("Behaves as before {}", pair.summary),
+            )),
             Verdict::Unknown => marks.push(plain(
                 &pair.b,
                 "not-checked",
