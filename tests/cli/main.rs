@@ -36,6 +36,7 @@ mod programs;
 mod project_tests;
 mod python;
 mod quotas;
+mod real_world;
 mod record;
 mod reports;
 mod runtimes;

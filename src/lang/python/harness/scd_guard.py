@@ -34,6 +34,7 @@ EXIT = os._exit
 # Loading makes many objects and little garbage, so the usual collections find nearly nothing.
 OBJECTS_A_COLLECTION = 50_000
 BUILTINS = vars(builtins)
+HASH = hash
 CPU_CLOCK, WALL_CLOCK = time.process_time, time.monotonic
 WRITE_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC
 
@@ -232,11 +233,25 @@ def on_wall_alarm(*_: Any) -> None:
         block(WAITS["blocked"])
 
 
+def steady_hash(value: Any, /) -> int:
+    """An address differs from worker to worker, and so would tell two equal functions apart."""
+    return HASH(without_addresses(value))
+
+
+def without_addresses(value: Any) -> Any:
+    kind: Any = type(value)
+    if kind is tuple:
+        return tuple(map(without_addresses, value))
+    # Before Python 3.12, that of None is its address too.
+    return kind.__qualname__ if value is None or kind.__hash__ is object.__hash__ else value
+
+
 def tame() -> None:
     """What every worker needs: timers that end a call, and streams of its own."""
     signal.signal(signal.SIGPROF, on_cpu_alarm)
     signal.signal(signal.SIGALRM, on_wall_alarm)
     setattr(builtins, EXPONENT, checked_exponent)
+    builtins.hash = steady_hash
     sys.argv = ["program"]
     vars(sys).update(stdout=OUTPUT, stderr=ERRORS, stdin=INPUT)
 
