@@ -127,8 +127,11 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::History(_) => Some(Task::History),
         _ => None,
     };
-    options.shows_distances =
-        matches!(command, Command::Compare(_) | Command::Explain(_) | Command::Mcp(_));
+    options.shows_distances = match command {
+        Command::Compare(_) | Command::Explain(_) | Command::Mcp(_) => true,
+        Command::History(_) => false,
+        _ => matches!(options.format, Format::Json | Format::Html),
+    };
     let outcome = match command {
         Command::Model(_)
         | Command::Eval(_)

@@ -84,7 +84,7 @@ pub struct Options {
     pub offline: bool,
     #[arg(skip)]
     pub is_recording: bool,
-    /// The command shows the distance of a pair in every format.
+    /// The report shows the distance of a pair.
     #[arg(skip)]
     pub shows_distances: bool,
     /// The command reports missing runtimes itself.
@@ -206,8 +206,7 @@ impl Options {
             offline: self.offline,
             text_only: self.text_only,
             is_recording: self.is_recording,
-            shows_distances: self.shows_distances
-                || matches!(self.format, Format::Json | Format::Html),
+            shows_distances: self.shows_distances,
             class_path: self.class_path.iter().flat_map(std::env::split_paths).collect(),
             budget,
             cancel: self.cancel.clone(),

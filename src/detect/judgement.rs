@@ -159,9 +159,9 @@ impl Judgement {
         self.witness.is_none() && (self.verdict() == Verdict::Equivalent || is_tied)
     }
 
-    /// Whether no run told the two apart, but they are the same only if their stand-ins behave in some way.
+    /// Whether no run told the two apart, but they are the same only if some call is a mere read.
     pub fn is_tied(&self) -> bool {
-        self.witness.is_none() && self.notes.iter().any(|note| matches!(note, Note::Tied(_)))
+        self.differing == 0 && self.notes.iter().any(|note| matches!(note, Note::Tied(_)))
     }
 
     /// The same runs, which are no reason to call the two the same.

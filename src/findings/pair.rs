@@ -53,7 +53,7 @@ pub struct Pair {
     /// Both work on the fields of their objects. Likewise.
     #[serde(skip)]
     pub are_on_fields: bool,
-    /// No run told the two apart, and the condition is one on their stand-ins. Likewise.
+    /// No run told the two apart, and the condition is that some call only reads. Likewise.
     #[serde(skip)]
     pub is_tied: bool,
 }

@@ -26,6 +26,11 @@ const FORMATS: [&str; 13] = [
     "sha256",
 ];
 
+/// A time is answered in seconds, and code may compare it in days, hours, minutes or milliseconds.
+const UNITS: [f64; 5] = [1.0, 86_400.0, 3_600.0, 60.0, 0.001];
+/// Other made-up numbers are seldom as large.
+const SHORTEST_TIME: f64 = 600.0;
+
 pub type Answer = (Key, Value);
 
 /// The plain answers of one run. Those that the function itself asked last come last.
@@ -119,11 +124,15 @@ impl<'r> Given<'r> {
             let targets = match (now == left, now == right) {
                 (true, _) => vec![right],
                 (_, true) => vec![left],
-                _ => vec![now + right - left, now + left - right],
+                _ => {
+                    let units = if now.abs() < SHORTEST_TIME { &UNITS[..1] } else { &UNITS };
+                    let gaps = units.iter().map(|unit| (right - left) * unit);
+                    gaps.flat_map(|gap| [now + gap, now - gap]).collect()
+                }
             };
             for (target, step) in targets.into_iter().cartesian_product([0.0, 1.0, -1.0]) {
                 let moved = match answer {
-                    Value::Int(_) => Value::Int((target + step) as i64),
+                    Value::Int(_) => Value::Int((target + step).round() as i64),
                     _ => Value::float(target + step),
                 };
                 answers.push((key.clone(), moved));

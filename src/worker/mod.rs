@@ -9,5 +9,5 @@ pub mod wire;
 
 pub use pool::{Loaded, Pool};
 pub use session::Session;
-pub use tables::LIMITS;
+pub use tables::TABLES;
 pub use usage::{Usage, Use};

@@ -6,7 +6,7 @@ use std::sync::{Arc, Once};
 use parking_lot::Mutex;
 
 use super::protocol::Reply;
-use super::tables::{LIMITS, TEXTS};
+use super::tables::TABLES;
 use super::usage::{Supply, Usage};
 use crate::error::{Deadline, Halt};
 use crate::sandbox::{Launch, NoReply, Sandbox, Worker, variables};
@@ -43,7 +43,7 @@ impl Pool {
     }
 
     fn with(sandbox: Arc<Sandbox>, mut launch: Launch, revision: Option<Loaded>) -> Arc<Pool> {
-        launch.environment.extend([variables(LIMITS), variables([TEXTS])].concat());
+        launch.environment.extend(variables(TABLES));
         let (idle, early, fatal) = Default::default();
         let has_started_early = Once::new();
         Arc::new(Pool { launch, idle, early, has_started_early, fatal, revision, sandbox })

@@ -1,7 +1,7 @@
 //! The tables that all workers go by: where to cut values off, and which texts to make up.
 
 /// Every worker finds these in its environment, so that all languages cut a value off alike.
-pub const LIMITS: [(&str, &str); 8] = [
+pub const TABLES: [(&str, &str); 9] = [
     // The items of one value, and how deep they nest.
     ("SCD_SIZE_LIMIT", "2500"),
     ("SCD_DEPTH_LIMIT", "30"),
@@ -15,14 +15,12 @@ pub const LIMITS: [(&str, &str); 8] = [
     ("SCD_OPERAND_LENGTH", "64"),
     // The calls to the project's functions that one call reports.
     ("SCD_CALLEE_LIMIT", "16"),
+    ("SCD_TEXTS", TEXTS),
 ];
 
 /// What a stand-in answers now and then where a text is wanted, as JSON in ASCII.
-pub const TEXTS: (&str, &str) = (
-    "SCD_TEXTS",
-    concat!(
-        r#"["","","a","A b"," a ","12","0","1a","a,b c","a,b , c","a.b","a/b","/a/b","a:b","#,
-        r#""a=1&b=2","a=b; c=d","%20a+b","a_b-c","a\nb","\"a\" 'b'","<b>a</b>","a b c d e f g h","#,
-        r#""https://example.com/a?b=1","a@example.com","\u00e9","\u4e2d\u6587","\ud840\udc00"]"#,
-    ),
+const TEXTS: &str = concat!(
+    r#"["","","a","A b"," a ","12","0","1a","a,b c","a,b , c","a.b","a/b","/a/b","a:b","#,
+    r#""a=1&b=2","a=b; c=d","%20a+b","a_b-c","a\nb","\"a\" 'b'","<b>a</b>","a b c d e f g h","#,
+    r#""https://example.com/a?b=1","a@example.com","\u00e9","\u4e2d\u6587","\ud840\udc00"]"#,
 );

@@ -28,13 +28,22 @@ pub enum Examined {
 /// Shrinking may take this many `steps`. With none, no person will see the witness.
 pub fn examine(pair: &mut ScenarioPair, found: &Scenario, steps: u64) -> Result<Examined, Halt> {
     let found = pair.explain(found)?;
-    let Some(difference) = pair.difference(&found) else { return Ok(Examined::Nothing) };
+    let Some(mut difference) = pair.difference(&found) else { return Ok(Examined::Nothing) };
     let shrinking = if matches!(difference, Difference::Hangs(_)) { 0 } else { steps };
-    let Some(case) = shrink_and_confirm(pair, &found, difference, shrinking)? else {
+    let Some(mut case) = shrink_and_confirm(pair, &found, difference, shrinking)? else {
         return Ok(Examined::Nothing);
     };
-    if let Some(words) = tie(pair, &case)? {
-        return Ok(Examined::Tie(words));
+    match tie(pair, &case)? {
+        Tie::None => {}
+        Tie::Holds(words) => return Ok(Examined::Tie(words)),
+        Tie::Fails(scenario) => {
+            case = pair.explain(&scenario)?;
+            let Some(shown) = pair.difference(&case) else { return Ok(Examined::Nothing) };
+            let Some(confirmed) = shrink_and_confirm(pair, &case, shown, 0)? else {
+                return Ok(Examined::Nothing);
+            };
+            (case, difference) = (confirmed, shown);
+        }
     }
     let conditions = if steps > 0 { conditions(pair, &case)? } else { Vec::new() };
     let named = |side: usize, text: &str| in_words(text, side, pair, &case);
@@ -69,10 +78,17 @@ fn is_yes_or_no(question: &Question) -> bool {
     question.options > 1 || matches!(question.answer, Value::Bool(_))
 }
 
+enum Tie {
+    None,
+    Holds(String),
+    /// The sides agree when both get one answer, and part in this scenario, where both get the other.
+    Fails(Scenario),
+}
+
 /// One side tests `row.pk` and the other `row.is_new`: a real object ties the two, and a stand-in
 /// does not. So if each side asks what the other never does, and another answer to such a question
 /// makes them agree, the scenario may be one that cannot occur.
-fn tie(pair: &mut ScenarioPair, case: &Case) -> Result<Option<String>, Halt> {
+fn tie(pair: &mut ScenarioPair, case: &Case) -> Result<Tie, Halt> {
     let exclusive = [0, 1].map(|side| {
         let theirs: HashSet<_> = pair.asked[1 - side].iter().map(without_arguments).collect();
         let questions = case.reports[side].questions.iter().filter(|asked| is_yes_or_no(asked));
@@ -80,22 +96,34 @@ fn tie(pair: &mut ScenarioPair, case: &Case) -> Result<Option<String>, Halt> {
         unshared.take(2 * TRIED_QUESTIONS).collect::<Vec<_>>()
     });
     if exclusive.iter().any(Vec::is_empty) {
-        return Ok(None);
+        return Ok(Tie::None);
     }
-    let mut deciding = [None; 2];
+    let (mut deciding, mut parting) = ([None; 2], None);
     for (side, questions) in exclusive.iter().enumerate() {
         let flips = questions
             .iter()
             .flat_map(|asked| asked.alternatives().into_iter().map(move |to| (*asked, to)));
         let (asked, scenarios): (Vec<_>, Vec<_>) =
             flips.map(|(asked, to)| (asked, case.scenario.with(&asked.key, to))).unzip();
-        let mut turned = asked.into_iter().zip(pair.run(scenarios)?);
-        deciding[side] = turned.find(|(_, case)| agree(case)).map(|(question, _)| question);
+        let turned = pair.run(scenarios)?;
+        deciding[side] = asked.into_iter().zip(&turned).find(|own| agree(own.1)).map(|own| own.0);
+        // With several questions of its own, a side may need more than one other answer.
+        if deciding[side].is_none() && questions.len() == 1 {
+            let goes_another_way =
+                |other: &Case| !other.outcomes[side].looks_like(&case.outcomes[side]);
+            parting = turned
+                .into_iter()
+                .find(|other| goes_another_way(other) && pair.difference(other).is_some());
+        }
     }
     let [a, b] = [0, 1].map(|side| {
         in_words(&deciding[side].unwrap_or(exclusive[side][0]).key.path, side, pair, case)
     });
-    Ok(deciding.iter().any(Option::is_some).then(|| format!("if {a} and {b} tell the same")))
+    Ok(match parting {
+        _ if deciding == [None; 2] => Tie::None,
+        Some(parting) => Tie::Fails(parting.scenario),
+        None => Tie::Holds(format!("if {a} and {b} tell the same")),
+    })
 }
 
 /// With the names that a side has for its parameters and for made-up results.

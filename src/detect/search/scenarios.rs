@@ -1,18 +1,20 @@
 //! The search for a scenario that tells two executables apart.
 
+use std::collections::HashSet;
 use std::time::Instant;
 
 use super::scenario_tally::Tally;
 use super::scenario_witness::{Examined, examine, only_reads};
-use crate::detect::compare::case::Pair;
+use crate::detect::compare::case::{Case, Pair};
 use crate::detect::compare::context::JudgeContext;
 use crate::detect::compare::scenario_pair::ScenarioPair;
 use crate::detect::judgement::Witness;
+use crate::detect::trace::scenarios::digest;
 use crate::detect::types::Purpose;
 use crate::detect::verdict::Difference;
 use crate::error::Halt;
 use crate::trigger::ScenarioSearch;
-use crate::value::{Branches, Scenario, Statements};
+use crate::value::{Branches, Digest, Scenario, Statements};
 
 const ROUND: usize = 24;
 /// Most pairs of a scan part on this many scenarios.
@@ -32,7 +34,8 @@ pub struct Search<'a, 's> {
     wanted: usize,
     /// The steps that are left.
     fuel: u64,
-    examined: usize,
+    /// What each side did in the scenarios that were looked into. The same again would show no more.
+    examined: HashSet<[Digest; 2]>,
     pub ties: Vec<String>,
     pub witness: Option<(Difference, Witness)>,
 }
@@ -62,7 +65,7 @@ impl<'a, 's> Search<'a, 's> {
             tally: Tally::default(),
             wanted,
             fuel: 3 * wanted as u64 * STEPS_A_RUN,
-            examined: 0,
+            examined: HashSet::new(),
             ties: Vec::new(),
             witness: None,
         }
@@ -129,21 +132,21 @@ impl<'a, 's> Search<'a, 's> {
     }
 
     /// Gives the scenarios on which the two differ.
-    fn run_batch(&mut self, batch: Vec<Scenario>) -> Result<Vec<(Difference, Scenario)>, Halt> {
+    fn run_batch(&mut self, batch: Vec<Scenario>) -> Result<Vec<(Difference, Case)>, Halt> {
         let mut differing = Vec::new();
         for case in self.pair.run(batch)? {
             case.reports.iter().for_each(|report| self.source.learn(&case.scenario, report));
             self.fuel = self.fuel.saturating_sub(case.cost());
             let difference = self.pair.difference(&case);
             self.tally.add(&case, difference);
-            differing.extend(difference.map(|difference| (difference, case.scenario)));
+            differing.extend(difference.map(|difference| (difference, case)));
         }
         Ok(differing)
     }
 
     /// Confirming a witness is dear, and only a copy or a named pair is worth it. A review needs to
     /// know whether a hang is real, but a scan reports the pair in neither case.
-    fn dismiss(&self, differing: &[(Difference, Scenario)]) -> Option<End> {
+    fn dismiss(&self, differing: &[(Difference, Case)]) -> Option<End> {
         let JudgeContext { purpose, is_copy, .. } = *self.context;
         if differing.is_empty() || purpose.is_asked_for() || is_copy {
             None
@@ -154,16 +157,18 @@ impl<'a, 's> Search<'a, 's> {
         }
     }
 
-    fn examine(&mut self, mut differing: Vec<(Difference, Scenario)>) -> Result<(), Halt> {
+    fn examine(&mut self, mut differing: Vec<(Difference, Case)>) -> Result<(), Halt> {
         let is_asked_for = self.context.purpose.is_asked_for();
         let shrinking = if is_asked_for { self.wanted as u64 * STEPS_A_RUN } else { 0 };
-        differing.sort_by_key(|(difference, scenario)| (is_hang(*difference), scenario.seed > 0));
-        for (_, scenario) in differing.into_iter().take(EXAMINED_LIMIT / 2) {
-            if self.witness.is_some() || self.examined >= EXAMINED_LIMIT {
+        differing.sort_by_key(|(difference, case)| (is_hang(*difference), case.scenario.seed > 0));
+        let limit = EXAMINED_LIMIT.min(self.examined.len() + EXAMINED_LIMIT / 2);
+        for (_, case) in differing {
+            if self.witness.is_some() || self.examined.len() >= limit {
                 break;
+            } else if !self.examined.insert(case.outcomes.each_ref().map(digest)) {
+                continue;
             }
-            self.examined += 1;
-            match examine(&mut self.pair, &scenario, shrinking)? {
+            match examine(&mut self.pair, &case.scenario, shrinking)? {
                 Examined::Witness(difference, found) => self.witness = Some((difference, *found)),
                 Examined::Tie(words) if !self.ties.contains(&words) => self.ties.push(words),
                 Examined::Tie(_) | Examined::Nothing => {}

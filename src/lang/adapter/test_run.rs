@@ -14,7 +14,7 @@ use super::test_plan::{TestPlan, TestWorker};
 use crate::error::{Deadline, Halt};
 use crate::sandbox::{NoReply, variables};
 use crate::value::ObservedCall;
-use crate::worker::LIMITS;
+use crate::worker::TABLES;
 
 /// For loading the tests, and then for each of them.
 const START_PATIENCE: Duration = Duration::from_secs(20);
@@ -52,7 +52,7 @@ impl TestWorker {
         deadline: &Deadline,
     ) -> Result<Option<Vec<ObservedCall>>, Halt> {
         let (mut launch, mut request) = (self.launch.clone(), self.request.clone());
-        launch.environment.extend(variables(LIMITS));
+        launch.environment.extend(variables(TABLES));
         let (mut begun, mut calls) = (Vec::new(), Vec::new());
         for _ in 0..STARTS {
             let (mut worker, known) =

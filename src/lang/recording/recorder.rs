@@ -17,7 +17,7 @@ use super::plan::RecorderPlan;
 use crate::error::Result;
 use crate::lang::{Files, LANGUAGES, Unit};
 use crate::sandbox::{scratch_error, variables};
-use crate::worker::LIMITS;
+use crate::worker::TABLES;
 
 /// Owns the folder that holds the recorders, and that the processes write to.
 pub struct Recorder {
@@ -31,7 +31,7 @@ impl Recorder {
         let folder = TempDir::with_prefix("scd-record-").map_err(scratch_error)?;
         let units =
             units.iter().filter_map(|unit| Some((&unit.executable, unit.subject.as_ref().ok()?)));
-        let mut variables = variables(LIMITS);
+        let mut variables = variables(TABLES);
         let adapters = units.clone().map(|(_, subject)| subject.language.adapter);
         for adapter in adapters.unique_by(|adapter| adapter.title()) {
             let reads = |path: &str| {

@@ -1,4 +1,4 @@
-// Runs one file of the project's tests. It speaks the JSON lines that `src/lang/testing.rs` describes.
+// Runs one file of the project's tests. It speaks the JSON lines that `src/lang/adapter/test_run.rs` describes.
 "use strict";
 
 const { receive, send } = require("./channel");

@@ -1,6 +1,6 @@
 """Runs one file of the project's tests, with pytest, or else with unittest and Django's runner.
 
-It speaks the JSON lines that `src/lang/testing.rs` describes.
+It speaks the JSON lines that `src/lang/adapter/test_run.rs` describes.
 """
 
 from __future__ import annotations

@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** Runs the tests of one file. It speaks the JSON lines that {@code src/lang/testing.rs} describes. */
+/** Runs the tests of one file. It speaks the JSON lines that {@code src/lang/adapter/test_run.rs} describes. */
 public final class Tests implements Watched.Listener {
 
     /** For each method in one test. */
