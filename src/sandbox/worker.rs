@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
+use std::path::Path;
 use std::process::{Child, Command};
 use std::time::Duration;
 
@@ -29,7 +30,7 @@ pub struct Worker {
     is_retired: bool,
     supervisor: Option<Supervisor>,
     _lifeline: Lifeline,
-    _home: TempDir,
+    home: TempDir,
 }
 
 /// Why no line came.
@@ -54,7 +55,7 @@ impl Worker {
         command.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
         let process = command.stderr(errors.try_clone()?).spawn()?;
         let channel = BufReader::with_capacity(1 << 16, ours);
-        let (patience, _lifeline, _home) = (PATIENCE, line, home);
+        let (patience, _lifeline) = (PATIENCE, line);
         let worker = Worker {
             process,
             channel,
@@ -63,7 +64,7 @@ impl Worker {
             is_retired: false,
             supervisor,
             _lifeline,
-            _home,
+            home,
         };
         worker
             .supervisor
@@ -88,6 +89,11 @@ impl Worker {
                 _ => return Err(NoReply::Broken),
             }
         }
+    }
+
+    /// Its working folder, which is also its HOME and TMPDIR.
+    pub fn home(&self) -> &Path {
+        self.home.path()
     }
 
     /// Whether the next function should get a new worker: this one is retired, or has used much of its quota.

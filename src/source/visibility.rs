@@ -30,8 +30,11 @@ pub(super) fn is_cargo_config(path: &str) -> bool {
 
 /// It says how the code is built, so like new code it counts before anybody has added it.
 fn describes_project(path: &str) -> bool {
+    let name = path.rsplit('/').next().unwrap_or(path);
+    let has_aliases = ["tsconfig", "jsconfig"].iter().any(|start| name.starts_with(start));
     is_manifest(path)
-        || ["Cargo.toml", "Cargo.lock"].iter().any(|name| Path::new(path).ends_with(name))
+        || ["Cargo.toml", "Cargo.lock"].contains(&name)
+        || (has_aliases && name.ends_with(".json"))
 }
 
 /// A folder that a tool has filled.

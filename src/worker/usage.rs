@@ -97,7 +97,11 @@ impl Usage {
         for _ in 0..USE_LIMIT {
             let line = worker.receive(deadline)?;
             if !line.starts_with(NOTE) {
-                return Ok(line);
+                // Each worker has a folder of its own, whose name must not tell two sides apart.
+                let text = String::from_utf8(line).map_err(|_| NoReply::Broken)?;
+                return Ok(text
+                    .replace(&*worker.home().to_string_lossy(), "/home/worker")
+                    .into_bytes());
             }
             match serde_json::from_slice::<Line>(&line).map_err(|_| NoReply::Broken)?.note {
                 Note::Used(uses) => self.0.lock().own.extend(uses),

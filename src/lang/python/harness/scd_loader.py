@@ -63,7 +63,7 @@ class SliceFinder(MetaPathFinder, Loader):
         if source is None:
             return
         namespace = vars(module)
-        namespace.update({ROOTS: source["roots"], "__file__": source["path"]})
+        namespace.update({ROOTS: source["roots"], "__file__": f"/project/{source['path']}"})
         if module.__name__ == self.main:
             namespace["__name__"] = "__main__"
             sys.modules["__main__"] = module

@@ -89,3 +89,36 @@ fn a_text_gets_the_shape_that_its_code_or_an_example_gives_it() {
     assert!(row(&report, "late")["witness"].is_object(), "{report:#}");
     assert!(text(&row(&report, "opens")["witness"]["input"]).contains("world"), "{report:#}");
 }
+
+#[test]
+fn the_folder_of_a_worker_is_no_difference() {
+    let source = "import os\ndef place(name: str) -> list[str]:\n    \
+        folders = [os.path.abspath(__file__).upper(), os.getcwd(), os.path.expanduser('~')]\n    \
+        return [⟦folder + name⟧⟦f'{folder}{name}'⟧ for folder in folders]\n";
+    let project = edited(&[("shop.py", source)]);
+    let report = project.json("diff HEAD~..HEAD --jobs 2");
+    assert!(row(&report, "place")["witness"].is_null(), "{report:#}");
+    project.write(
+        "other.py",
+        "import os\ndef home(name: str) -> list[str]:\n    return [os.getcwd() + name]\n",
+    );
+    let witness = &project.json("compare place home")["pairs"][0]["witness"];
+    assert!(text(&witness["b"]).contains("/home/worker"), "{witness}");
+}
+
+#[test]
+fn aliases_count_before_git_tracks_them() {
+    let project = Project::new(&[
+        ("tsconfig.json", "{\"extends\": \"./tsconfig.base.json\"}"),
+        ("tsconfig.base.json", "{\"compilerOptions\": {\"paths\": {\"@/*\": [\"./src/*\"]}}}"),
+        ("src/limits.ts", "export const STEP = 7;\n"),
+        (
+            "src/steps.ts",
+            "import { STEP } from '@/limits';\n\
+             export function named(n: number): number { return n * STEP + 1; }\n\
+             export function spelled(n: number): number { return 1 + n * 7; }\n",
+        ),
+    ]);
+    project.git("init --initial-branch=main");
+    assert_eq!(project.json("compare named spelled")["pairs"][0]["verdict"], "equivalent");
+}
