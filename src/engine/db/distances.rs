@@ -47,7 +47,7 @@ fn distance(db: &Database, subjects @ [a, b]: [&Subject; 2]) -> Result<Option<f6
         let triggers = &db.context().triggers;
         let tables = shared_rows(sides, triggers).and_then(|rows| rows.tables);
         let train = |table: &_, scale| flow_of(db, table, scale, is_private);
-        Ok(tables.map(|tables| model::compare(&tables, &train, triggers.seed).distance))
+        Ok(tables.map(|tables| model::compare(&tables, train, triggers.seed).distance))
     };
     Ok(runs.get_or(address, compare)?.result)
 }
