@@ -155,8 +155,8 @@ impl Judgement {
 
     /// Whether it says that no run told the two apart, and so must be earned.
     pub fn claims_sameness(&self) -> bool {
-        let is_tied = self.verdict() == Verdict::Conditional && self.ran_scenarios();
-        self.witness.is_none() && (self.verdict() == Verdict::Equivalent || is_tied)
+        let is_conditional = self.verdict() == Verdict::Conditional && self.ran_scenarios();
+        self.witness.is_none() && (self.verdict() == Verdict::Equivalent || is_conditional)
     }
 
     /// Whether no run told the two apart, but they are the same only if some call is a mere read.

@@ -125,6 +125,6 @@ fn by_behaviour(
 /// The user has asked, so a clone counts even where a scan would find its evidence too weak. Two that
 /// differed on stand-ins without a witness agree only if different questions mean the same.
 fn is_match(pair: &Pair) -> bool {
-    let is_tied = pair.statements.is_some() && pair.differing > 0 && pair.witness.is_none();
-    !is_tied && (pair.is_relevant || pair.verdict <= Verdict::Conditional)
+    let has_differed = pair.statements.is_some() && pair.differing > 0 && pair.witness.is_none();
+    !has_differed && (pair.is_relevant || pair.verdict <= Verdict::Conditional)
 }

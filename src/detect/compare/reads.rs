@@ -30,12 +30,12 @@ pub fn reads(outcomes: [&Outcome; 2]) -> Option<Reads<'_>> {
         _ => false,
     };
     let parting = (0..calls[0].len().max(calls[1].len())).find(|at| !is_shared(at))?;
-    let acts = acts(outcomes.map(|own| &own.effects[..]));
-    let is_read = |call: &&Effect| acts.iter().flatten().all(|act| act.target != call.target);
-    let reads = calls.each_ref().map(|own| own.iter().copied().filter(is_read).collect_vec());
     if other_arguments(outcomes).is_some() {
         return Some(Reads::OtherArguments);
     }
+    let acts = acts(outcomes.map(|own| &own.effects[..]));
+    let is_read = |call: &&Effect| acts.iter().flatten().all(|act| act.target != call.target);
+    let reads = calls.each_ref().map(|own| own.iter().copied().filter(is_read).collect_vec());
     let is_act_on = |read: &Effect, call: &Effect| {
         !is_read(&call) && receiver(read).is_some_and(|own| Some(own) == receiver(call))
     };

@@ -138,10 +138,10 @@ function helper(place, callee, real, name, given) {
         run.depth--;
         run.inTry -= inTry;
     }
-    const isFresh =
-        standin.isStandIn(result) &&
-        run.steps.slice(effects).some((one) => one === standin.facts(result).call);
-    if (place & PLACE.DROPPED && isFresh) madeUp.mark(result, "dropped");
+    if (place & PLACE.DROPPED && standin.isStandIn(result)) {
+        const { call } = standin.facts(result);
+        if (call && run.steps.includes(call, effects)) madeUp.mark(result, "dropped");
+    }
     return types.isAsyncFunction(callee) && types.isPromise(result)
         ? result.catch(instead)
         : result;

@@ -104,10 +104,11 @@ def field(subject: Any, name: str, default: Any) -> Any:
     known = facts(subject)
     hint = fields.hint_of(known.kind, name) if known.kind else None
     if hint is None and known.callee is not None:
-        fixed = shared.fixed_setting(known.callee, name)
-        if fixed is not ABSENT:
-            return fixed
-        hint = shared.hint_from(known.callee, name)
+        value = shared.setting(known.callee, name)
+        if shared.is_fixed(name, value):
+            return value
+        # Any other setting is an input of the type that it has.
+        hint = None if value is ABSENT else hints.of_value(value)
     if hint is None and isinstance(default, property):
         hint = hints.of_result(default.fget, known.kind)
     return make.make(f"{known.path}.{name}", hint or hints.of_value(default))

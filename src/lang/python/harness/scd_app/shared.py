@@ -77,25 +77,17 @@ def replaced(value: Any, path: str) -> Any:
     return made
 
 
-def fixed_setting(real: Any, name: str) -> Any:
+def setting(real: Any, name: str) -> Any:
+    try:
+        return getattr(real, name) if name.isupper() else ABSENT
+    except Exception:
+        return ABSENT
+
+
+def is_fixed(name: str, value: Any) -> bool:
     """A number or a text that the project's settings spell out is as good as a constant."""
-    if not name.isupper() or any(name == known for _, known in from_environment):
-        return ABSENT
-    try:
-        value = getattr(real, name)
-    except Exception:
-        return ABSENT
-    return value if type(value) in (str, int, float) and value else ABSENT
-
-
-def hint_from(real: Any, name: str) -> Hint | None:
-    """Any other setting is an input of the type that it has."""
-    if not name.isupper():
-        return None
-    try:
-        return hints.of_value(getattr(real, name))
-    except Exception:
-        return None
+    is_plain = type(value) in (str, int, float) and bool(value)
+    return is_plain and all(name != known for _, known in from_environment)
 
 
 def watch_fields(fields: Any, path: str) -> None:
