@@ -33,6 +33,14 @@ impl Witness {
     }
 }
 
+impl From<Scenario> for Witness {
+    /// One that is only to be tried.
+    fn from(scenario: Scenario) -> Witness {
+        let scenario = Some(Box::new(ScenarioWitness { scenario, ..ScenarioWitness::default() }));
+        Witness { scenario, ..Witness::new(Default::default(), Default::default()) }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ScenarioWitness {
     pub scenario: Scenario,

@@ -64,6 +64,7 @@ mod compare {
 mod search {
     pub mod inputs;
     pub mod repairs;
+    mod scenario_names;
     pub mod scenario_tally;
     pub mod scenario_witness;
     pub mod scenarios;
@@ -88,6 +89,7 @@ mod judge {
 
 /// 7. Plants faults where the sides differ, to see whether a verdict of sameness is earned.
 mod faults {
+    pub mod aim;
     pub mod diff;
     mod inline;
     mod order;
@@ -137,6 +139,7 @@ pub use family::places::{Alignment, Gap};
 pub use family::siblings::{
     SiblingIndex, as_relatives, as_siblings, proposed_places, touches_shared_part, with_values_of,
 };
+pub use faults::aim::aim;
 pub use faults::diff::Diff;
 pub use faults::places::{Place, PlaceKind, Setting, places};
 pub use faults::replay::Control;

@@ -22,6 +22,7 @@ mod db {
     pub mod distances;
     pub mod faults;
     pub mod files;
+    pub mod planter;
     pub mod population;
     pub mod revision;
     pub mod runs;
@@ -45,6 +46,7 @@ mod ops {
     pub mod live;
     pub mod pairs;
     pub mod paper;
+    mod regression;
     pub mod repairs;
     pub mod scan;
     pub mod test_choice;
@@ -54,7 +56,8 @@ mod ops {
     pub mod variants;
 }
 
-pub use db::faults::{Located, Unshared};
+pub use db::faults::Unshared;
+pub use db::planter::Located;
 pub use ops::engine::{Engine, Suspects};
 pub use ops::evaluation::Evaluation;
 pub use ops::evaluation::Experiment;

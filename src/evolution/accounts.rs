@@ -12,7 +12,7 @@ use crate::detect::{Judgement, Line, Verdict};
 use crate::engine::{Engine, Inventory, Located, Unshared};
 use crate::error::Halt;
 use crate::lang::Unit;
-use crate::value::ItemKind;
+use crate::value::{ItemKind, Role};
 
 pub struct Accounts<'a> {
     pub engine: &'a Engine,
@@ -37,6 +37,15 @@ impl Accounts<'_> {
             own[0].item().digest != own[1].item().digest || !surroundings(&own).is_empty()
         };
         is_in_changed_file && self.own(edit).is_some_and(differs)
+    }
+
+    pub fn has_other_decorators(&self, edit: Edit) -> bool {
+        let decorators = |own: &Located| {
+            let clauses = own.item().clauses.iter().filter(|own| own.role == Role::Decorator);
+            clauses.map(|clause| clause.tree.exact).collect_vec()
+        };
+        self.changes.paths.contains(&edit[1].executable.path)
+            && self.own(edit).is_some_and(|[old, new]| decorators(&old) != decorators(&new))
     }
 
     fn reach(&mut self, edit: Edit) -> &Reach {

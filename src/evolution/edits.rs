@@ -19,8 +19,12 @@ pub type Edit<'a> = [&'a Arc<Unit>; 2];
 /// The edited executables first, then their callers. In an application one edit has hundreds of
 /// those, so only the ones with the least other code around it are run on stand-ins. The rest are
 /// given apart, the nearest first.
-pub fn worth_running(edits: Vec<Edit>) -> (Vec<Edit>, Vec<Edit>) {
-    let (mut chosen, callers): (Vec<_>, Vec<_>) = edits.into_iter().partition(Unit::is_edited);
+pub fn worth_running(
+    edits: Vec<Edit>,
+    is_wrapped_otherwise: impl Fn(Edit) -> bool,
+) -> (Vec<Edit>, Vec<Edit>) {
+    let (mut chosen, callers): (Vec<_>, Vec<_>) =
+        edits.into_iter().partition(|edit| Unit::is_edited(edit) || is_wrapped_otherwise(*edit));
     let is_dear = |[_, new]: &[&Arc<Unit>; 2]| {
         let is_plain = |interface: &Interface| {
             interface.is_plain() && new.executable.uses.len() <= CALLER_LIMIT

@@ -60,12 +60,26 @@ impl Review {
 
     /// Whether its change only follows from that of an edited function, and is shown under that one.
     pub fn is_folded(&self, pair: &Pair) -> bool {
-        self.through.contains_key(&pair.b) && !self.left_behind.contains_key(&pair.b)
+        self.through.contains_key(&pair.b)
+            && !self.left_behind.contains_key(&pair.b)
+            && !self.is_unexpected(pair)
+    }
+
+    /// Whether its author may not know of this change: the edit's own tests miss it, or it is in a
+    /// function that was not edited, and is more than the change of an edited one.
+    pub fn is_unexpected(&self, pair: &Pair) -> bool {
+        let cause = self.through.get(&pair.b);
+        let cause = cause.and_then(|id| self.changed.iter().find(|own| own.b == *id));
+        let is_more = cause.is_none_or(|cause| pair.now_fails() && !cause.now_fails());
+        pair.is_untested || (pair.witness.is_some() && self.callers.contains(&pair.b) && is_more)
     }
 
     /// Those that changed their behaviour with this function.
     pub fn callers_of(&self, id: &str) -> impl Iterator<Item = &String> {
-        self.through.iter().filter(move |(_, callee)| *callee == id).map(|(caller, _)| caller)
+        let folded = self.changed.iter().filter(|pair| !self.is_unexpected(pair));
+        folded
+            .map(|pair| &pair.b)
+            .filter(move |own| self.through.get(*own).is_some_and(|to| to == id))
     }
 
     /// Whether a hook should speak up.
@@ -102,10 +116,11 @@ pub fn review(
     reviewer.match_by_behaviour(&touched, &mut removed)?;
     let (mut edits, uncovered) = judge_edits(&reviewer, inventories, scope)?;
 
-    let brought = reviewer.brought(&new, &may_have_gained_clones(&reviewer, &touched, &edits))?;
+    let seekers = may_have_gained_clones(&reviewer, &touched, &edits);
+    let brought = reviewer.brought(&new, &seekers)?;
     let has_no_clone = |id: &String| brought.iter().all(|(pair, _)| pair.b != *id);
-    let touched_ids = touched.iter().map(|unit| unit.executable.id());
-    let unchecked = touched_ids.filter(|id| engine.is_late() && has_no_clone(id)).collect();
+    let seeker_ids = seekers.iter().map(|unit| unit.executable.id());
+    let unchecked = seeker_ids.filter(|id| engine.is_late() && has_no_clone(id)).collect();
 
     let former = [removed, may_have_lost_clones(&edits)].concat();
     let former_suspects = engine.suspects(&old.units, &former)?;

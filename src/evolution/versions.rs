@@ -31,7 +31,8 @@ impl<'u> Edits<'u> {
         let (touched, mut steady): (Vec<_>, Vec<_>) = versions
             .into_iter()
             .partition(|[old, new]| old.executable.fingerprint != new.executable.fingerprint);
-        let (mut edits, mut passed_over) = worth_running(touched);
+        let (mut edits, mut passed_over) =
+            worth_running(touched, |edit| accounts.has_other_decorators(edit));
         let mut judged = engine.revisions(inventories, &edits)?;
         edits.extend(further_callers(&edits, &judged, &mut passed_over));
         if edits.len() > judged.len() {

@@ -1,7 +1,8 @@
 //! One judged pair, as reports and JSON show it.
 
 use crate::detect::{
-    Basis, Judgement, Line, Note, Planted, Purpose, Verdict, is_minor, is_relevant_between,
+    Basis, Difference, Judgement, Line, Note, Planted, Purpose, Verdict, is_minor,
+    is_relevant_between,
 };
 use crate::lang::Subject;
 use itertools::Itertools;
@@ -56,6 +57,12 @@ pub struct Pair {
     /// No run told the two apart, and the condition is that some call only reads. Likewise.
     #[serde(skip)]
     pub is_tied: bool,
+    /// What its witness shows. Likewise.
+    #[serde(skip)]
+    pub difference: Option<Difference>,
+    /// The tests that came with the edit call it, and get the same from both versions. Likewise.
+    #[serde(skip)]
+    pub is_untested: bool,
 }
 
 impl Pair {
@@ -86,12 +93,19 @@ impl Pair {
             first.into_iter().chain(self.suspects.drain(..)).unique().take(SHOWN).collect();
     }
 
-    /// `typical` in words.
+    /// Whether recorded calls or tests meet its witness, in words.
     pub fn reach(&self) -> Option<&'static str> {
-        self.typical.map(|is_typical| match is_typical {
+        let recorded = self.typical.map(|is_typical| match is_typical {
             true => "differs on inputs like your recorded ones",
             false => "differs only far outside your recorded inputs",
-        })
+        });
+        let tested = "the tests that came with the edit get the same from both versions";
+        self.is_untested.then_some(tested).or(recorded)
+    }
+
+    /// Whether the new version of an edit raises where the old one returned.
+    pub fn now_fails(&self) -> bool {
+        self.difference == Some(Difference::Rejects(1))
     }
 
     /// Whether the two are too small to be worth sharing.
@@ -119,6 +133,10 @@ impl Pair {
             verdict: judgement.verdict(),
             basis: judgement.basis,
             is_tied: judgement.is_tied(),
+            difference: judgement.notes.iter().find_map(|note| match note {
+                Note::Difference(found) => judgement.witness.as_ref().and(Some(*found)),
+                _ => None,
+            }),
             planted: judgement.planted,
             blind: judgement.blind.clone(),
             is_relevant: is_relevant_between(judgement, [a, b]),

@@ -20,10 +20,12 @@ mod rust;
 mod toy;
 
 pub use adapter::files::Files;
+pub use adapter::listing_test::Check;
 pub use adapter::program::{CallText, Planting, Program, downcast};
 pub use adapter::runtimes::{Lazy, Runtime, RuntimeFinder, Runtimes, Setting, runtime_name};
 pub use adapter::summary::{Derived, FileFacts, Summary};
 pub use adapter::test_plan::{TestPlan, TestWorker};
+pub use adapter::test_run::TestEnd;
 pub use adapter::{Adapter, Deferred, Language, Lookup, Source, Subject, Unit};
 pub use languages::LANGUAGES;
 pub use policy::Writer;

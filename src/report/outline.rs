@@ -126,7 +126,7 @@ impl<'a> Outline<'a> {
             (&[][..], 0)
         };
         let callers = if let Findings::Review(review) = *findings {
-            text::review::unchecked_callers(review)
+            text::review::left_out(review)
         } else {
             None
         };

@@ -8,7 +8,7 @@ use crate::value::{Key, Observation, Report, Search, Value};
 
 /// The answers that one operand is traced back to.
 const SOURCE_LIMIT: usize = 3;
-const LENGTH_LIMIT: i64 = 3_000;
+const LENGTH_LIMIT: i64 = 70_000;
 /// Tried on a parser.
 const FORMATS: [&str; 13] = [
     "https://example.com/a/b?c=1",

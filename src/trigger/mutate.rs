@@ -9,7 +9,7 @@ use super::{Row, calendar};
 use crate::value::{Type, Value};
 
 /// Just past the usual size of a buffer.
-pub(super) const LENGTH_LIMIT: usize = 1_100;
+const LENGTH_LIMIT: usize = 1_100;
 
 pub struct Mutator {
     pub rng: Rng,

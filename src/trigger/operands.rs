@@ -2,11 +2,12 @@
 //! its place.
 
 use super::Row;
-use super::mutate::LENGTH_LIMIT;
 use crate::value::{Operands, Value};
 
 /// The items of a collection that are looked at.
 const ITEM_LIMIT: usize = 8;
+/// A length that the code asks for may be far above those that mutations try.
+const LENGTH_LIMIT: usize = 5_000;
 
 /// The rows for the first pair of operands come first.
 pub fn toward_operands(row: &Row, operands: &Operands) -> Vec<Row> {

@@ -40,7 +40,7 @@ pub fn simpler_scenarios(scenario: &Scenario, asked: &[&Question]) -> Vec<Scenar
         |key: &Key| asked.iter().any(|question| question.key == *key && question.options == 0);
     let plain = entries.iter().filter(|entry| is_plain(&entry.0));
     let lighter = plain.flat_map(|(key, answer)| {
-        let rows = simpler(&[Type::of(answer)], &vec![answer.clone()]).into_iter().take(12);
+        let rows = simpler(&[Type::of(answer)], &vec![answer.clone()]).into_iter().take(20);
         rows.map(|mut row| scenario.with(key, row.remove(0)))
     });
     listed.into_iter().chain(fewer.into_iter().map(rebuilt)).chain(lighter).collect()
@@ -63,8 +63,10 @@ pub(super) fn shorter<T: Clone>(items: &[T]) -> Vec<Vec<T>> {
     };
     let mut options = Vec::new();
     let mut count = items.len();
-    while count > 0 && options.len() < 40 {
-        options.extend((0..items.len()).step_by(count).map(|start| without(start, count)));
+    while count > 0 {
+        // Of a long sequence, only the end is cut finely.
+        let first = if options.len() < 40 { 0 } else { items.len() - count };
+        options.extend((first..items.len()).step_by(count).map(|start| without(start, count)));
         count /= 2;
     }
     options

@@ -29,6 +29,8 @@ pub enum EffectKind {
     Enter,
     Leave,
     Yield,
+    /// A library's decorator or middleware stands around the function.
+    Wrapped,
     /// A function that was returned or handed on is called, and then returns or raises.
     Later,
     Returns,

@@ -3,6 +3,7 @@
 mod align;
 mod choice;
 mod contents;
+mod contrast;
 mod coverage;
 mod data;
 mod digest;
@@ -23,6 +24,7 @@ pub use align::align;
 pub use contents::{
     Access, Clause, Contents, Fault, Item, ItemKind, Role, Site, Slip, Term, TermKind, name_hash,
 };
+pub use contrast::{contrast, differ_in_cut_part, outline};
 pub use coverage::{Branches, Statements};
 pub use data::{Label, Value, grouped};
 pub use digest::Digest;

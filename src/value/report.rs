@@ -29,6 +29,8 @@ pub struct Report {
     pub types: BTreeMap<String, String>,
     /// Likewise the variable that each made-up result was assigned to, by its path.
     pub names: BTreeMap<String, String>,
+    /// Likewise the name and the arguments of each helper that the executable itself called.
+    pub helpers: Vec<(String, String)>,
     pub replay: Option<Box<Replay>>,
 }
 

@@ -146,6 +146,7 @@ pub struct Row {
     texts: Vec<(String, String)>,
     types: BTreeMap<String, String>,
     names: BTreeMap<String, String>,
+    helpers: Vec<(String, String)>,
     replay: Option<Box<Replay>>,
 }
 
@@ -237,6 +238,7 @@ impl Row {
             callees: self.callees.into_iter().take(LIST_LIMIT).filter_map(callee).collect(),
             types: self.types,
             names: self.names,
+            helpers: self.helpers.into_iter().take(LEAD_LIMIT).collect(),
             replay: self.replay,
         };
         Some((outcome, report))

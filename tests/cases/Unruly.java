@@ -83,7 +83,7 @@ public class Unruly {
         return new java.util.Date().getTime() + n;
     }
 
-    // status: Unruly.lacksLibrary => skipped: needs a library that is not on the class path: org.nobody
+    // status: Unruly.lacksLibrary => traced
     static int lacksLibrary(int n) {
         return HELPER.twice(n) + 1;
     }

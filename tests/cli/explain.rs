@@ -68,36 +68,79 @@ fn the_test_for_rust_runs() {
     );
 }
 
+/// With the two names of JUnit that the test uses, and their meaning.
+fn run_junit(project: &Project, test: &str, word: &str) -> Run {
+    let main = format!(
+        "package shop; class Main {{ public static void main(String[] none) throws Throwable {{ new WitnessTest().{word}_witness(); }} }}"
+    );
+    project.write("junit/Main.java", main);
+    project.write("junit/Test.java", "package org.junit.jupiter.api; public @interface Test {}");
+    project.write(
+        "junit/Assertions.java",
+        "package org.junit.jupiter.api; public class Assertions { public static void assertEquals(Object a, Object b) { if (!a.equals(b)) throw new AssertionError(b); } }",
+    );
+    project.write("shop/WitnessTest.java", test);
+    let command = "javac -d out shop/*.java junit/*.java && java -cp out shop.Main";
+    Run::of(project.command("sh").args(["-c", command]))
+}
+
 #[test]
 fn the_test_for_java_runs() {
-    // The two names of JUnit that it uses, with their meaning.
-    let library = [
-        ("junit/Test.java", "package org.junit.jupiter.api; public @interface Test {}"),
-        (
-            "junit/Assertions.java",
-            "package org.junit.jupiter.api; public class Assertions { public static void assertEquals(Object a, Object b) { if (!a.equals(b)) throw new AssertionError(b); } }",
-        ),
-        (
-            "junit/Main.java",
-            "package shop; class Main { public static void main(String[] none) throws Throwable { new WitnessTest().a_capped_witness(); } }",
-        ),
-    ];
     check(
         "shop/A.java",
         "package shop;\nclass A { private static int[] capped(int[] xs) { return java.util.Arrays.stream(xs).map(x -> x == 60 ? 51 : Math.min(x, 50)).sorted().toArray(); } }\n",
+        |project, test| run_junit(project, test, "a_capped"),
+    );
+}
+
+/// `store` and `order` are stand-ins, and the second function saves the wrong number.
+fn check_on_fakes(file: &str, source: &str, run: impl Fn(&Project, &str) -> Run) {
+    let project = Project::new(&[(file, source)]);
+    let explained = project.scd("explain cancel refund");
+    let (_, after) =
+        explained.out.split_once("Regression test\n").unwrap_or_else(|| panic!("{explained:?}"));
+    let test = after.split_once("\n\n").unwrap().1;
+    let before = run(&project, test);
+    let said = format!("{}{}", before.out, before.err);
+    assert!(before.code != 0 && said.contains("calls store.save("), "{test}\n{before:?}");
+    project.write(file, source.replace("+ 51", "+ 50"));
+    let after = run(&project, test);
+    assert_eq!(after.code, 0, "{test}\n{after:?}");
+}
+
+#[test]
+fn a_witness_on_stand_ins_gets_a_test_in_javascript() {
+    let function = |name: &str, amount: u32| {
+        format!(
+            "export async function {name}(order, store) {{\n  if (!order.customer.open) return false;\n  \
+             const known = await store.load(order.id);\n  store.save(known.note, order.total + {amount});\n  return true;\n}}\n"
+        )
+    };
+    check_on_fakes(
+        "a.mjs",
+        &(function("cancel", 50) + &function("refund", 51)),
         |project, test| {
-            library
-                .iter()
-                .chain(&[("shop/WitnessTest.java", test)])
-                .for_each(|(path, text)| project.write(path, text));
-            Run::of(
-                project.command("sh").args([
-                    "-c",
-                    "javac -d out shop/*.java junit/*.java && java -cp out shop.Main",
-                ]),
-            )
+            project.write("witness.test.mjs", test);
+            Run::of(project.command("node").args(["--test", "witness.test.mjs"]))
         },
     );
+}
+
+#[test]
+fn a_witness_on_stand_ins_gets_a_test_in_java() {
+    let method = |name: &str, amount: u32| {
+        format!(
+            "boolean {name}(Order order, Store store) {{ if (isClosed) return false; \
+             store.save(store.load(order.ids).note, order.total + {amount}); return true; }}\n"
+        )
+    };
+    let source = format!(
+        "package shop;\nclass A {{\ninterface Store {{ Order load(java.util.List<Long> ids); void save(String note, int total); }}\n\
+         static class Order {{ private String note; private int total; java.util.List<Long> ids; }}\nboolean isClosed;\n{}{}}}\n",
+        method("cancel", 50),
+        method("refund", 51)
+    );
+    check_on_fakes("shop/A.java", &source, |project, test| run_junit(project, test, "a_refund"));
 }
 
 #[test]

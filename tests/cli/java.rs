@@ -81,8 +81,7 @@ fn a_syntax_error_costs_only_its_method() {
 #[test]
 fn a_library_comes_from_the_class_path_or_from_a_build() {
     let project = Project::new(&[("shop/User.java", USER), ("Other.java", CLONE)]);
-    let lacking = status(&project.json("scan"), "User.total");
-    assert!(lacking.contains("not on the class path: shop.util"), "{lacking}");
+    assert_eq!(classes(&project.json("scan")), [""; 0]);
     fs::write(project.beside("Digits.java"), DIGITS).unwrap();
     let built = Run::of(project.command("javac").args(["-d", "../classes", "../Digits.java"]));
     assert_eq!(built.code, 0, "{built:?}");
@@ -90,11 +89,7 @@ fn a_library_comes_from_the_class_path_or_from_a_build() {
 
     fs::create_dir(project.root.join("target")).unwrap();
     project.write("cp.txt", project.beside("classes").to_str().unwrap());
-    assert_eq!(
-        status(&project.json("scan"), "User.total"),
-        lacking,
-        "a file cannot open other folders"
-    );
+    assert_eq!(classes(&project.json("scan")), [""; 0], "a file cannot open other folders");
     fs::rename(project.beside("classes"), project.root.join("target/classes")).unwrap();
     assert_eq!(classes(&project.json("scan")), ["Other.cross User.total"]);
 }

@@ -26,6 +26,7 @@ mod javascript;
 mod library;
 mod lsp;
 mod mcp;
+mod missing_libraries;
 mod model;
 mod monorepos;
 mod order;

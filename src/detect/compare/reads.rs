@@ -12,6 +12,8 @@ pub enum Reads<'o> {
     OtherArguments,
     /// The side `early` makes `read` before `act` on the same object, and the other only after it.
     Moved { read: &'o Effect, act: &'o Effect, early: usize },
+    /// One side calls a method of each item of a collection, and the side `by` leaves this item out.
+    Skipped { call: &'o Effect, by: usize },
     /// They differ in whether, how often or when they make this call. That is nothing if it only reads.
     Uneven(&'o Effect),
 }
@@ -54,7 +56,33 @@ pub fn reads(outcomes: [&Outcome; 2]) -> Option<Reads<'_>> {
     let all = || reads.iter().flatten().copied();
     let uneven = || all().find(|call| count(&reads[0], call) != count(&reads[1], call));
     let misplaced = || calls.iter().filter_map(|own| own.get(parting).copied()).find(is_read);
-    moved.or_else(|| uneven().or_else(misplaced).map(Reads::Uneven))
+    let skipped = || (0..2).find_map(|by| Some(Reads::Skipped { call: skipped(&reads, by)?, by }));
+    moved.or_else(skipped).or_else(|| uneven().or_else(misplaced).map(Reads::Uneven))
+}
+
+/// Code that goes on to every item although it has its answer does so for what the calls do.
+fn skipped<'o>(reads: &[Vec<&'o Effect>; 2], by: usize) -> Option<&'o Effect> {
+    fn member(call: &Effect) -> Option<(&str, &str)> {
+        let (item, method) = call.target.rsplit_once("].")?;
+        let (collection, index) = item.rsplit_once('[')?;
+        (index.parse::<u32>().is_ok() && !method.contains('.')).then_some((collection, method))
+    }
+    let is_skipped = |call: &&Effect| {
+        let mut siblings = reads[by].iter().filter(|own| member(own) == member(call)).peekable();
+        member(call).is_some()
+            && siblings.peek().is_some()
+            && siblings.all(|own| own.target != call.target)
+    };
+    reads[1 - by].iter().copied().find(is_skipped)
+}
+
+/// Whether each call that a side repeats is made as often by the other.
+pub fn repeat_alike(outcomes: [&Outcome; 2]) -> bool {
+    let calls = outcomes.map(calls_of);
+    calls.iter().flatten().all(|call| {
+        let [ours, theirs] = calls.each_ref().map(|own| count(own, call));
+        ours == theirs || ours.max(theirs) == 1
+    })
 }
 
 /// The first two calls in which each side passes one callee something that the other never does.
@@ -111,12 +139,15 @@ mod tests {
             ("!db.clear: db.size:", "db.size: !db.clear:", "1 has db.size before db.clear"),
             ("db.size: !mail.send:", "!mail.send: db.size:", "uneven db.size"),
             ("db.size: !db.clear: db.size:", "db.size: !db.clear:", "uneven db.size"),
+            ("dbs[0].flush: dbs[1].flush:", "dbs[0].flush:", "1 skips dbs[1].flush"),
+            ("dbs[0].flush: dbs[1].flush:", "", "uneven dbs[0].flush"),
         ] {
             let (a, b) = (run(ours), run(theirs));
             assert!(a.looks_like(&b));
             let found = match reads([&a, &b]) {
                 None => "alike".into(),
                 Some(Reads::OtherArguments) => "other arguments".into(),
+                Some(Reads::Skipped { call, by }) => format!("{by} skips {}", call.target),
                 Some(Reads::Uneven(call)) => format!("uneven {}", call.target),
                 Some(Reads::Moved { read, act, early }) => {
                     format!("{early} has {} before {}", read.target, act.target)

@@ -34,13 +34,20 @@ pub fn difference(case: &Case) -> Option<Difference> {
             && other.is_evidence()
             && other.steps <= AT_ONCE
     };
-    let crashes = |&side: &usize| {
+    let crash = |side: usize| {
         let (own, other) = (&case.outcomes[side], &case.outcomes[1 - side]);
-        matches!(own.ending, Ending::Crashed(_)) && own.is_accident && other.result().is_some()
+        let Ending::Crashed(name) = &own.ending else { return None };
+        let difference = match &other.ending {
+            Ending::Raised(raised) if [name.as_str(), ASSERTION].contains(&raised.as_str()) => {
+                return None;
+            }
+            Ending::Raised(_) => Difference::ExceptionType,
+            _ => Difference::Rejects(side),
+        };
+        (own.is_accident && other.ended_well()).then_some(difference)
     };
     if !are_evidence(case) {
-        let crash = (0..2).find(crashes).map(Difference::Rejects);
-        return crash.or((0..2).find(hangs).map(Difference::Hangs));
+        return (0..2).find_map(crash).or((0..2).find(hangs).map(Difference::Hangs));
     }
     let mut lasting = acts([&a.effects, &b.effects]);
     lasting.iter_mut().for_each(|own| own.retain(|effect| effect.kind != EffectKind::Raise));

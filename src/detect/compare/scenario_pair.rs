@@ -5,13 +5,17 @@ use std::collections::HashSet;
 use itertools::{Itertools, izip};
 
 use super::case::{Case, Pair};
+use super::reads::repeat_alike;
 use super::scenario_differences::difference;
 use crate::detect::trace::scenarios::ScenarioTrace;
 use crate::detect::verdict::Difference;
 use crate::error::Halt;
 use crate::value::{
-    Binding, Budget, Input, Interface, Key, RunMode, Runner, Scenario, Statements, Type,
+    Binding, Budget, Input, Interface, Key, Question, RunMode, Runner, Scenario, Statements, Type,
 };
+
+/// The aspects of the question whether a made-up call fails.
+const RAISES: [&str; 3] = ["raises", "throws", "rejects"];
 
 pub struct ScenarioSide<'a> {
     pub interface: &'a Interface,
@@ -69,7 +73,7 @@ impl<'a> ScenarioPair<'a> {
 
     /// Whether the sides were given the same: each path with one type, and no helper made up on one
     /// side that ran for real on the other.
-    fn is_fair(&self, Case { scenario, reports, .. }: &Case) -> bool {
+    fn is_fair(&self, case @ Case { scenario, reports, .. }: &Case) -> bool {
         let alone = |side: usize| {
             let theirs = &reports[1 - side].assumed;
             reports[side].assumed.iter().filter(move |helper| !theirs.contains(helper))
@@ -82,10 +86,17 @@ impl<'a> ScenarioPair<'a> {
                 helper.starts_with('<') || (is_chosen && !self.assumed[1 - side].contains(helper))
             })
         };
+        // Whether a read may be saved is a condition of the verdict. A retry is no such read.
+        let is_failure =
+            |own: &Question| RAISES.contains(&&*own.key.aspect) && own.answer != own.usual;
+        let saves_reads = scenario.answers.contains_key(&Key::new("repeated calls", "differ"))
+            && !repeat_alike(case.outcomes.each_ref())
+            && !case.questions().any(is_failure);
         let [ours, theirs] = reports.each_ref().map(|report| &report.types);
         ours.iter().all(|(path, ty)| theirs.get(path).is_none_or(|other| other == ty))
             && (0..2).any(|side| alone(side).next().is_none())
             && !(0..2).any(is_doubtful)
+            && !saves_reads
     }
 
     pub fn difference(&self, case: &Case) -> Option<Difference> {

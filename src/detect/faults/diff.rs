@@ -272,11 +272,15 @@ impl<'t> Comparison<'_, 't> {
                     self.compare([x, y], is_callee);
                     if [x.kind, y.kind] == [TermKind::Name; 2] && self.differing.len() > known {
                         self.callees.extend(is_callee.then_some([x.label, y.label]));
-                        let is_built = ours[0].label == name_hash("new");
-                        self.is_other_name |= is_built
-                            || (!is_callee
-                                && matches!(a.kind, TermKind::Arguments | TermKind::Member));
+                        self.is_other_name |=
+                            !is_callee && matches!(a.kind, TermKind::Arguments | TermKind::Member);
                     }
+                    // The name of a class may have type arguments after it.
+                    let is_class =
+                        ours[0].label == name_hash("new") && x.kind != TermKind::Arguments;
+                    self.is_other_name |= is_class
+                        && self.differing.len() > known
+                        && leaves(x)[0].label != leaves(y)[0].label;
                 }
                 alone => self.differing.push(alone),
             }

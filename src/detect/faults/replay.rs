@@ -33,19 +33,19 @@ impl Control {
             if start == 0 && matches!(outcomes[0].ending, Ending::Blocked(_)) {
                 return Ok(None);
             }
-            let shows = |(sound, faulty): (&Outcome, &Outcome)| {
-                let differs = faulty.is_accident
-                    || !sound.looks_like(faulty)
-                    || reads([sound, faulty]).is_some();
-                sound.ended_well() && faulty.ending != Ending::NotRun && differs
-            };
-            if self.0[range.clone()].iter().zip(&outcomes).any(shows) {
+            if self.0[range.clone()].iter().zip(&outcomes).any(|(a, b)| shows(a, b)) {
                 return Ok(Some(true));
             }
             start = range.end;
         }
         Ok(Some(false))
     }
+}
+
+pub fn shows(sound: &Outcome, faulty: &Outcome) -> bool {
+    let differs =
+        faulty.is_accident || !sound.looks_like(faulty) || reads([sound, faulty]).is_some();
+    sound.ended_well() && faulty.ending != Ending::NotRun && differs
 }
 
 fn outcomes(runner: &mut dyn Runner, inputs: &[Input]) -> Result<Vec<Outcome>, Halt> {

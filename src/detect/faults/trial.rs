@@ -5,10 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::places::{Place, PlaceKind};
 use crate::detect::judgement::Planted;
 use crate::error::Halt;
-use crate::value::Fault;
+use crate::value::{Fault, Scenario};
 
 /// A rewrite that needs more runs of faults than this is left unchecked.
 const FAULT_LIMIT: u32 = 240;
+/// A search for one fault costs as much as a few hundred runs.
+const AIMS_A_PLACE: usize = 2;
+const AIM_LIMIT: usize = 8;
 
 /// What the faults showed. It holds no position, so it outlasts a move of the code.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -18,10 +21,14 @@ pub struct Trial {
     pub blind: Vec<usize>,
     /// Those are more than the verdict may leave aside, and the last of them ended the trial.
     pub has_failed: bool,
+    /// Each shows a fault that the pair's own inputs did not. The pair has yet to agree on them.
+    pub aimed: Vec<Scenario>,
 }
 
 /// Runs one faulty version. `None` if the fault cannot be planted, as when it does not compile.
 pub type Notices<'n> = &'n mut dyn FnMut(&Place, &Fault) -> Result<Option<bool>, Halt>;
+/// Searches for a scenario that shows the fault.
+pub type Aims<'n> = &'n dyn Fn(&Place, &Fault) -> Result<Option<Scenario>, Halt>;
 
 /// With `may_leave_aside`, it goes on past a fallback that no input meets, and past a tenth of the
 /// other places. Two that are written quite differently seldom lack such dead code.
@@ -29,6 +36,7 @@ pub fn try_faults(
     places: &[Place],
     may_leave_aside: bool,
     notices: Notices,
+    aims: Aims,
 ) -> Result<Trial, Halt> {
     if let Some(at) = places.iter().position(|place| place.faults.is_empty()) {
         return Ok(Trial { blind: vec![at], has_failed: true, ..Trial::default() });
@@ -51,6 +59,16 @@ pub fn try_faults(
             trial.planted.total += u32::from(noticed.is_some());
             trial.planted.caught += u32::from(is_seen);
             known.push((place.side, place.item, fault, is_seen));
+        }
+        for fault in place.faults.iter().take(AIMS_A_PLACE) {
+            if is_seen || trial.aimed.len() == AIM_LIMIT {
+                break;
+            } else if let Some(scenario) = aims(place, fault)? {
+                (is_seen, trial.planted.caught) = (true, trial.planted.caught + 1);
+                trial.planted.total = trial.planted.total.max(trial.planted.caught);
+                trial.aimed.push(scenario);
+                known.insert(0, (place.side, place.item, fault, true));
+            }
         }
         trial.blind.extend((!is_seen).then_some(at));
         let grave = trial.blind.iter().filter(|&&at| places[at].kind != PlaceKind::Fallback);
@@ -111,8 +129,8 @@ mod tests {
         let places: Vec<_> = places.iter().enumerate().map(place).collect();
         let is = |fault: &Fault, digit: &str| fault.slip == Slip::Replaced(digit.into());
         let mut notices = |_: &Place, fault: &Fault| Ok((!is(fault, "2")).then(|| is(fault, "1")));
-        let Trial { blind, has_failed, planted } =
-            try_faults(&places, may_leave_aside, &mut notices).unwrap();
+        let Trial { blind, has_failed, planted, .. } =
+            try_faults(&places, may_leave_aside, &mut notices, &|_, _| Ok(None)).unwrap();
         let word = if has_failed {
             "failed"
         } else if blind.is_empty() {

@@ -4,11 +4,10 @@ use std::collections::{BTreeMap, HashSet};
 
 use itertools::Itertools;
 
-use crate::detect::compare::scenario_words::around_difference;
 use crate::detect::judgement::{Basis, Judgement, ScenarioWitness, Witness};
 use crate::detect::verdict::{Agreement, Difference, Note};
 use crate::error::Halt;
-use crate::value::{Interface, ObservedCall, RECEIVER_ROOT, RESULT};
+use crate::value::{Interface, ObservedCall, RECEIVER_ROOT, RESULT, contrast};
 
 /// The tests that are run a second time.
 const CONFIRMED_LIMIT: usize = 8;
@@ -51,7 +50,8 @@ pub fn judge_on_tests(interfaces: &[&Interface], run: TestRunner) -> Result<Vec<
         let outputs: HashSet<_> = agreeing.iter().map(|(_, calls)| &calls[0].after).collect();
         let is_alike = others.is_empty() && inputs.len() >= FEWEST_INPUTS && outputs.len() > 1;
         if found.is_none() && !is_alike {
-            return Judgement::default();
+            let inputs = if others.is_empty() { agreeing.len() } else { 0 };
+            return Judgement { inputs, ..Judgement::default() };
         }
         let (kind, witness) = found.map(|(calls, path)| witness(calls, path, interface)).unzip();
         Judgement {
@@ -129,7 +129,7 @@ fn witness(calls: Twins, path: &str, interface: &Interface) -> (Difference, Witn
     let condition = format!("the test {:.120} calls it{with}{given}", calls[0].test);
     let scenario = ScenarioWitness {
         conditions: [0; 2].map(|_| vec![condition.clone()]),
-        actions: around_difference(actions),
+        actions: contrast([&actions[0], &actions[1]]),
         ..ScenarioWitness::default()
     };
     let bare = Witness::new(Default::default(), Default::default());

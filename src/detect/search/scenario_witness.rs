@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::scenario_names::{Samples, in_names, in_variables, in_words};
 use super::shrink::shrink_and_confirm;
 use crate::detect::compare::case::Case;
 use crate::detect::compare::reads::{Reads, reads};
@@ -11,7 +12,7 @@ use crate::detect::compare::scenario_words::words;
 use crate::detect::judgement::{ScenarioWitness, Witness};
 use crate::detect::verdict::Difference;
 use crate::error::Halt;
-use crate::value::{Binding, Key, Question, RECEIVER_ROOT, Replay, Scenario, Value};
+use crate::value::{Key, Question, Replay, Scenario, Value, outline};
 
 /// The questions of each side that are tried for a tie, and for being decisive.
 const TRIED_QUESTIONS: usize = 3;
@@ -45,30 +46,56 @@ pub fn examine(pair: &mut ScenarioPair, found: &Scenario, steps: u64) -> Result<
             (case, difference) = (confirmed, shown);
         }
     }
-    let conditions = if steps > 0 { conditions(pair, &case)? } else { Vec::new() };
-    let named = |side: usize, text: &str| in_words(text, side, pair, &case);
-    let replays = |side: usize| {
-        let rename = |own: &Replay| own.map_code(|code| in_names(code, pair.sides[side].bindings));
-        [1 - side, side]
-            .map(|at| case.reports[at].replay.as_deref().map(rename).unwrap_or_default())
-    };
-    let described = ScenarioWitness {
-        is_real: case.reports.iter().all(|report| !report.is_made_up),
-        conditions: [0, 1].map(|side| conditions.iter().map(|words| named(side, words)).collect()),
-        actions: words(case.outcomes.each_ref(), &named),
-        replays: [0, 1].map(replays),
-        scenario: case.scenario,
-    };
-    let plain = Witness::new(Default::default(), case.outcomes);
-    let witness = Witness { scenario: Some(Box::new(described)), ..plain };
+    let witness = describe(pair, case, difference, steps > 0)?;
     Ok(Examined::Witness(difference, Box::new(witness)))
+}
+
+fn describe(
+    pair: &mut ScenarioPair,
+    case: Case,
+    difference: Difference,
+    is_shown: bool,
+) -> Result<Witness, Halt> {
+    let conditions = if is_shown { conditions(pair, &case)? } else { Vec::new() };
+    let (samples, bindings) = (Samples::of(&case), pair.sides.each_ref().map(|own| own.bindings));
+    let actions =
+        |case: &Case| words(case, &|side, text| in_words(text, side, bindings[side], case));
+    let (mut said, replays) = (actions(&case), case.reports.each_ref().map(|own| &own.replay));
+    // Code to paste needs values, and reads better with plain ones.
+    let (shown, mut plain) = (format!("{said:?} {replays:?}"), None);
+    if is_shown && samples.occur_in(&shown) {
+        plain = Some(pair.explain(&samples.scenario(&case.scenario, &shown))?);
+        plain.take_if(|plain| pair.difference(plain) != Some(difference));
+    }
+    let conditions = [0, 1].map(|side| {
+        let named = |words: &String| {
+            in_names(&samples.put_into(&in_variables(words, side, &case)), bindings[side])
+        };
+        conditions.iter().map(|words| outline(&named(words))).collect()
+    });
+    let is_real = case.reports.iter().all(|report| !report.is_made_up);
+    let plain = plain.as_ref().unwrap_or(&case);
+    if is_real || samples.occur_in(&said.concat()) {
+        said = actions(plain);
+    }
+    let replays = |side: usize| {
+        let rename = |own: &Replay| own.map_code(|code| in_names(code, bindings[side]));
+        [1 - side, side]
+            .map(|at| plain.reports[at].replay.as_deref().map(rename).unwrap_or_default())
+    };
+    let (replays, scenario) = ([0, 1].map(replays), case.scenario.clone());
+    let described = ScenarioWitness { scenario, is_real, conditions, actions: said, replays };
+    let bare = Witness::new(Default::default(), plain.outcomes.clone());
+    Ok(Witness { scenario: Some(Box::new(described)), ..bare })
 }
 
 /// The condition for two sides that agree on this scenario but for a call that may be a mere read.
 pub fn only_reads(pair: &mut ScenarioPair, scenario: &Scenario) -> Result<String, Halt> {
     let case = pair.explain(scenario)?;
     let call = match reads(case.outcomes.each_ref()) {
-        Some(Reads::Uneven(call)) => in_words(&call.target, 0, pair, &case),
+        Some(Reads::Uneven(call)) => {
+            outline(&in_words(&call.target, 0, pair.sides[0].bindings, &case))
+        }
         _ => "each call whose result is used".into(),
     };
     Ok(format!("if {call} only reads"))
@@ -117,23 +144,14 @@ fn tie(pair: &mut ScenarioPair, case: &Case) -> Result<Tie, Halt> {
         }
     }
     let [a, b] = [0, 1].map(|side| {
-        in_words(&deciding[side].unwrap_or(exclusive[side][0]).key.path, side, pair, case)
+        let path = &deciding[side].unwrap_or(exclusive[side][0]).key.path;
+        outline(&in_words(path, side, pair.sides[side].bindings, case))
     });
     Ok(match parting {
         _ if deciding == [None; 2] => Tie::None,
         Some(parting) => Tie::Fails(parting.scenario),
         None => Tie::Holds(format!("if {a} and {b} tell the same")),
     })
-}
-
-/// With the names that a side has for its parameters and for made-up results.
-fn in_words(text: &str, side: usize, pair: &ScenarioPair, case: &Case) -> String {
-    let mut variables: Vec<_> =
-        [side, 1 - side].iter().flat_map(|&at| &case.reports[at].names).collect();
-    variables.sort_by_key(|(path, _)| std::cmp::Reverse(path.len()));
-    let text =
-        variables.into_iter().fold(text.to_string(), |text, (path, name)| text.replace(path, name));
-    in_names(&text, pair.sides[side].bindings)
 }
 
 /// One callee with other arguments is another question, not the same one in other words.
@@ -167,17 +185,12 @@ fn conditions(pair: &mut ScenarioPair, case: &Case) -> Result<Vec<String>, Halt>
     let decisive = usual.into_iter().zip(pair.run(scenarios)?).filter(|tried| agree(&tried.1));
     let room = TRIED_QUESTIONS.saturating_sub(shown.len());
     shown.extend(decisive.map(|(question, _)| question).take(room));
+    // What only a helper asked says least to the author.
+    shown.sort_by_key(|question| !question.is_own);
     let mut words: Vec<_> = shown.iter().map(|question| question.words.clone()).collect();
     if words.len() > SHOWN_CONDITIONS {
         let rest = format!("{} more answers are unusual", words.len() - SHOWN_CONDITIONS + 1);
         words.splice(SHOWN_CONDITIONS - 1.., [rest]);
     }
     Ok(words)
-}
-
-/// With each root replaced by the name of the parameter.
-fn in_names(text: &str, bindings: &[Binding]) -> String {
-    let text =
-        text.replace(RECEIVER_ROOT, "self").replace("‹this›", "this").replace("‹kwargs›", "kwargs");
-    bindings.iter().fold(text, |text, binding| text.replace(&binding.root, &binding.name))
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::database::Database;
-use super::faults::{Claim, Located, Unshared, earn};
+use super::faults::{Unshared, earn};
 use super::files::contents_of;
+use super::planter::{Claim, Located};
 use super::verdicts::Units;
 use crate::detect::{Diff, Judgement, Purpose, or_by_text};
 use crate::error::Halt;

@@ -1,46 +1,25 @@
 //! Has faults planted in what two sides do not share, before they may be called the same.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::database::Database;
-use super::revision::{Faulty, Revision};
+use super::planter::{Claim, Located, Planter};
 use super::runs::{self, Address, Runs};
-use super::traces::{bind, is_private};
-use super::verdicts::{PairQuery, Units, judge};
+use super::traces::is_private;
+use super::verdicts::{PairQuery, judge};
 use crate::detect::{
-    Basis, Control, Judgement, Line, Place, PlaceKind, Purpose, Setting, Trial, Tried, Verdict,
+    Basis, Judgement, Line, Place, PlaceKind, Purpose, Setting, Trial, Tried, Verdict, Witness,
     places, try_faults,
 };
 use crate::error::Halt;
-use crate::findings::swap_if;
-use crate::lang::{Files, Language, Planting, Subject};
+use crate::lang::{Language, Subject};
 use crate::store::Section;
 use crate::trigger::keys_in;
-use crate::value::{Contents, Fault, Input, Item, ItemKind, Value};
+use crate::value::{Fault, Item, ItemKind, Value};
 
 const KEY_LIMIT: usize = 32;
-
-/// An item of a file.
-#[derive(Clone)]
-pub struct Located {
-    pub path: String,
-    pub contents: Arc<Contents>,
-    pub index: usize,
-}
-
-impl Located {
-    pub fn item(&self) -> &Item {
-        &self.contents.items[self.index]
-    }
-
-    /// Another item of its file.
-    pub fn beside(&self, index: usize) -> Located {
-        Located { index, ..self.clone() }
-    }
-}
 
 /// What two functions and the code around them do not share.
 #[derive(Clone, Default)]
@@ -126,14 +105,6 @@ impl Unshared {
     }
 }
 
-/// Two functions that no run told apart, each with the revision that holds it.
-pub struct Claim<'c> {
-    pub units: Units<'c>,
-    pub revisions: [Revision; 2],
-    pub purpose: Purpose,
-    pub judgement: &'c Judgement,
-}
-
 /// The claim's judgement if all its places were put to the test. Else one that names a line, unless a
 /// search that is aimed at that line finds a witness.
 pub fn earn(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<Judgement, Halt> {
@@ -185,6 +156,7 @@ fn put_to_the_test(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<
         );
     }
     let may_leave_aside = !is_revision && judgement.basis == Some(Basis::Values);
+    let is_aimed = claim.purpose.is_asked_for() && !tried.scenarios.is_empty();
     let is_swapped = claim.purpose.swaps(subjects.map(Subject::order));
     let digests =
         unshared.items.iter().flatten().map(|own| own.as_ref().map(|own| own.item().digest));
@@ -193,7 +165,7 @@ fn put_to_the_test(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<
     });
     let key = (
         subjects.map(|own| own.key),
-        (is_revision, may_leave_aside),
+        (is_revision, may_leave_aside, is_aimed),
         &judgement.tried,
         digests.collect_vec(),
         slips.collect_vec(),
@@ -204,83 +176,30 @@ fn put_to_the_test(db: &Database, claim: &Claim, unshared: &Unshared) -> Result<
         Some(runs::Place { language: subjects[side].language, path, revision })
     };
     let runs = &Runs::at(db, [0, 1].map(place));
-    let controls = Default::default();
-    let mut planter = Planter { db, runs, claim, subjects, is_swapped, tried: &tried, controls };
+    let planter = Planter { db, runs, claim, subjects, is_swapped, tried: &tried };
+    let mut controls = Default::default();
     let run = || {
-        try_faults(&places, may_leave_aside, &mut |place, fault| {
-            planter.notices(unshared.located(place), place.side, fault)
-        })
+        let mut notices = |place: &Place, fault: &Fault| {
+            planter.notices(unshared.located(place), place.side, fault, &mut controls)
+        };
+        let aims = |place: &Place, fault: &Fault| match is_aimed {
+            true => planter.aim(unshared.located(place), place.side, fault),
+            false => Ok(None),
+        };
+        try_faults(&places, may_leave_aside, &mut notices, &aims)
     };
     let address = Address::new(db, Section::Verdict, subjects.into_iter().any(is_private), &key);
-    match db.attempt(|| runs.get_or(address, run)) {
-        Ok(trial) => Ok(unshared.conclude(judgement, &places, &trial.result, is_revision)),
-        Err(halt) => Ok(judgement.doubted(halt.into_reason()?.to_string())),
-    }
-}
-
-struct Planter<'p> {
-    db: &'p Database,
-    runs: &'p Runs<'p>,
-    claim: &'p Claim<'p>,
-    subjects: [&'p Subject; 2],
-    /// The judgement has the sides the other way round.
-    is_swapped: bool,
-    tried: &'p Tried,
-    /// For each side: on values, then on stand-ins.
-    controls: [[Control; 2]; 2],
-}
-
-impl Planter<'_> {
-    fn notices(
-        &mut self,
-        located: &Located,
-        side: usize,
-        fault: &Fault,
-    ) -> Result<Option<bool>, Halt> {
-        self.db.context().settings.allow_runs()?;
-        let (db, claim, sound) = (self.db, self.claim, self.subjects[side]);
-        let calls = &self.tried.calls[side ^ usize::from(self.is_swapped)];
-        let Located { path, contents, .. } = located;
-        let text = sound.language.adapter.with_fault(path, &contents.source, fault);
-        let files = Faulty::new(&claim.revisions[side], path, text.as_deref().unwrap_or_default());
-        let planting = Planting {
-            files: &files,
-            executable: &claim.units[side].executable,
-            interface: &sound.interface,
-            path,
-            text: text.as_deref(),
-            line: located.item().line,
-            fault,
-            needs_values: !calls.is_empty(),
-        };
-        let Some(faulty) = sound.with_fault(&planting) else { return Ok(None) };
-        let (runtimes, deadline) = (&db.context().runtimes, &db.request.deadline);
-        let (usage, mut on_values) = (self.runs.usage(side), None);
-        if !calls.is_empty() {
-            let [ours, theirs] =
-                [sound, &faulty].map(|subject| runtimes.session(subject, usage, deadline));
-            let inputs = calls.iter().cloned().map(Input::from).collect_vec();
-            on_values = self.controls[side][0].notices(&inputs, [&mut ours?, &mut theirs?])?;
+    let trial = match db.attempt(|| runs.get_or(address, run)) {
+        Ok(trial) => trial.result,
+        Err(halt) => return Ok(judgement.doubted(halt.into_reason()?.to_string())),
+    };
+    if !trial.aimed.is_empty() {
+        let witnesses = trial.aimed.iter().cloned().map(Witness::from).collect();
+        let query = PairQuery { witnesses, skips_values: true, ..PairQuery::brief(claim.purpose) };
+        let again = judge(db, claim.units, &query)?;
+        if !again.claims_sameness() || again.verdict() > judgement.verdict() {
+            return Ok((*again).clone());
         }
-        let scenarios = &self.tried.scenarios;
-        if on_values == Some(true) || scenarios.is_empty() {
-            return Ok(on_values);
-        }
-        let bindings = swap_if(
-            self.is_swapped,
-            bind(swap_if(self.is_swapped, self.subjects), claim.purpose == Purpose::Revision),
-        );
-        let pair = swap_if(self.is_swapped, self.subjects);
-        let at = side ^ usize::from(self.is_swapped);
-        let [mut ours, mut theirs] = runtimes.versions_on_stand_ins(
-            [sound, &faulty],
-            (pair, at),
-            (&claim.revisions[side].checkout(), usage),
-            &bindings[side],
-            deadline,
-        )?;
-        let inputs = scenarios.iter().cloned().map(Input::from).collect_vec();
-        let on_stand_ins = self.controls[side][1].notices(&inputs, [&mut ours, &mut theirs])?;
-        Ok(on_stand_ins.or(on_values))
     }
+    Ok(unshared.conclude(judgement, &places, &trial, is_revision))
 }

@@ -1,14 +1,13 @@
 //! Gathers the explanation of pairs: their sources, their evidence and a regression test.
 
-use crate::detect::{Basis, Purpose, Witness, shared_rows};
-use crate::findings::{
-    Evidence, Excerpt, Explanation, Pair, RegressionTest, evidence_of, later_stages, swap_if,
-};
+use crate::detect::{Basis, Purpose, shared_rows};
+use crate::findings::{Evidence, Excerpt, Explanation, Pair, evidence_of, later_stages, swap_if};
 
 use std::sync::Arc;
 
 use super::engine::Engine;
 use super::inventory::Inventory;
+use super::regression::regression_test;
 use crate::engine::db::context::Context;
 use crate::engine::db::database::Database;
 use crate::engine::db::traces::{code, flow_of, is_private, sketch, trace_of};
@@ -88,8 +87,9 @@ impl Engine {
             evidence.stages.extend(later_stages(pair));
             if let Some(purpose) = purpose.filter(|_| pair.witness.is_some()) {
                 let judgement = judge(db, *units, &purpose.into())?;
-                let witness = judgement.witness.as_ref();
-                evidence.test = witness.and_then(|witness| test(witness, *units, [a, b], swapped));
+                if let Some(witness) = &judgement.witness {
+                    evidence.test = regression_test(db, inventories, *units, witness, swapped)?;
+                }
             }
             Ok(evidence)
         });
@@ -127,25 +127,4 @@ fn on_rows(
         plots: rows.tables.as_ref().map(|tables| swap_if(swapped, tables.each_ref().map(plot))),
         ..evidence_of(&rows, units, subjects, swapped)
     }))
-}
-
-/// Of the second side, unless the first does not return and so can expect nothing of it.
-fn test(
-    witness: &Witness,
-    units: Units,
-    subjects: [&Subject; 2],
-    swapped: bool,
-) -> Option<RegressionTest> {
-    [[0, 1], [1, 0]].into_iter().find_map(|order: [usize; 2]| {
-        let (at, tested) =
-            (order.map(|side| side ^ usize::from(swapped)), &units[order[1]].executable);
-        let (calls, outcomes) =
-            (at.map(|at| &witness.calls[at]), at.map(|at| &witness.outcomes[at]));
-        let [other, subject] = order.map(|side| subjects[side]);
-        let (usage, code) = match &witness.scenario {
-            Some(scenario) => subject.mock_test(tested, &scenario.replays[at[1]], outcomes),
-            None => subject.regression_test(tested, other, calls, outcomes, witness.sharing),
-        }?;
-        Some(RegressionTest { of: tested.id(), usage, code })
-    })
 }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::engine::Engine;
 use super::inventory::Inventory;
 use super::test_choice::ChosenTests;
-use crate::detect::{Judgement, Purpose, Verdict, judge_on_tests};
+use crate::detect::{Difference, Judgement, Purpose, Verdict, judge_on_tests};
 use crate::engine::db::clones::settle;
 use crate::engine::db::revision::Revision;
 use crate::engine::db::runs::{Address, Place, Runs};
@@ -25,7 +25,8 @@ const WATCHED_LIMIT: usize = 24;
 const FILE_LIMIT: usize = 8;
 
 impl Engine {
-    /// Gives a witness to those edits that have none, if a test shows one. Both versions run the head's tests.
+    /// Gives a witness to those edits that have none, if a test shows one, and marks those whose
+    /// own tests miss theirs. Both versions run the head's tests.
     pub fn revisions_on_tests(
         &self,
         inventories @ [old, new]: [&Inventory; 2],
@@ -34,7 +35,11 @@ impl Engine {
     ) -> Result<(), Halt> {
         let is_open = |at: &usize, pairs: &[Pair]| {
             let edit = &edits[*at];
-            pairs[*at].witness.is_none() && edit[1].subject.is_ok() && Unit::is_edited(edit)
+            // A test sees results and exceptions, and few effects.
+            let is_visible = |own| matches!(own, Difference::Result | Difference::Rejects(_));
+            pairs[*at].difference.is_none_or(is_visible)
+                && edit[1].subject.is_ok()
+                && Unit::is_edited(edit)
         };
         let open =
             (0..edits.len()).filter(|at| is_open(at, pairs)).take(WATCHED_LIMIT).collect_vec();
@@ -56,15 +61,19 @@ impl Engine {
             .iter()
             .filter_map(|path| Some((path.clone(), *new.snapshot.files.get(path)?)));
         let snapshots = [Arc::new(old.snapshot.with_files(tests)), new.snapshot.clone()];
+        let mut shown = Vec::new();
         for (tests, mut watched) in wishes.into_iter().take(FILE_LIMIT) {
-            watched.retain(|at| is_open(at, pairs));
+            watched.retain(|at| !shown.contains(at));
             let units = watched.iter().map(|&at| edits[at]).collect_vec();
             let judged = self.on_tests(&snapshots, &tests, &units, false)?;
-            for (at, judgement) in
-                watched.into_iter().zip(judged).filter(|(_, j)| j.witness.is_some())
-            {
-                pairs[at] =
-                    Pair::describe(edits[at].map(Arc::as_ref), &judgement, Purpose::Revision);
+            for (at, judgement) in watched.into_iter().zip(judged).filter(|own| own.1.inputs > 0) {
+                shown.extend(judgement.witness.as_ref().map(|_| at));
+                if pairs[at].witness.is_some() {
+                    pairs[at].is_untested = judgement.witness.is_none();
+                } else if judgement.witness.is_some() {
+                    pairs[at] =
+                        Pair::describe(edits[at].map(Arc::as_ref), &judgement, Purpose::Revision);
+                }
             }
         }
         Ok(())

@@ -4,6 +4,7 @@
 //! share this file.
 
 pub mod files;
+pub mod listing_test;
 pub mod program;
 mod regression;
 pub mod runtimes;
@@ -12,7 +13,7 @@ mod subject;
 pub mod summary;
 pub mod test_case;
 pub mod test_plan;
-mod test_run;
+pub mod test_run;
 
 use std::ffi::OsString;
 use std::sync::{Arc, LazyLock};

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde_json::Value as Json;
 
 use super::files::Files;
+use super::listing_test::Check;
 use super::runtimes::Runtimes;
 use super::test_case::Test;
 use crate::error::{Deadline, Halt, Result};
@@ -61,6 +62,17 @@ pub trait Program: Any + Debug + Send + Sync {
         _word: &str,
         _replays: &[Replay; 2],
         _outcomes: [&Outcome; 2],
+    ) -> Option<(String, String)> {
+        None
+    }
+
+    /// Likewise, in a language that has no mocks of its own. It makes the call of `own`, one of the replays.
+    fn listing_test(
+        &self,
+        _word: &str,
+        _replays: &[Replay; 2],
+        _own: &Replay,
+        _check: &Check,
     ) -> Option<(String, String)> {
         None
     }

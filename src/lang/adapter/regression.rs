@@ -1,6 +1,7 @@
 //! A witness as a test: one side is called, and must do what the other did.
 
 use super::Subject;
+use super::listing_test::Check;
 use super::test_case::{Expectation, Test, VARIABLE, word};
 use crate::value::{Call, Ending, Executable, Likeness, Outcome, Replay, Sharing, Value};
 
@@ -13,6 +14,16 @@ impl Subject {
         outcomes: [&Outcome; 2],
     ) -> Option<(String, String)> {
         self.program()?.mock_test(&word(executable), replays, outcomes)
+    }
+
+    pub fn listing_test(
+        &self,
+        executable: &Executable,
+        replays: &[Replay; 2],
+        own: &Replay,
+        check: &Check,
+    ) -> Option<(String, String)> {
+        self.program()?.listing_test(&word(executable), replays, own, check)
     }
 
     /// This subject is the second side. Gives where the test goes and how it runs, then its code.

@@ -1,7 +1,7 @@
 //! Runs the project's own tests in the sandbox, and collects the calls that they make to some functions.
 //!
 //! A worker gets one request, a JSON line. It announces each test with `{"test": name}`, follows it
-//! with a `{"call": …}` for each call that it saw, and ends with `"done"`. It may ask for a module
+//! with a `{"call": …}` for each call that it saw and `{"failed": message}` if it failed, and ends with `"done"`. It may ask for a module
 //! with `{"import": [importer, specifier]}`.
 
 use std::time::Duration;
@@ -28,8 +28,25 @@ const CALL_LIMIT: usize = 4_000;
 enum Reply {
     Test(String),
     Call(ObservedCall),
+    Failed(String),
     Import(String, String),
     Done,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum TestEnd {
+    NotStarted,
+    Passed,
+    Failed(String),
+}
+
+#[derive(Default)]
+struct Observed {
+    begun: Vec<String>,
+    calls: Vec<ObservedCall>,
+    /// Of the last test that failed.
+    failure: Option<String>,
+    is_done: bool,
 }
 
 impl TestWorker {
@@ -51,9 +68,35 @@ impl TestWorker {
         only: &[String],
         deadline: &Deadline,
     ) -> Result<Option<Vec<ObservedCall>>, Halt> {
+        let Observed { begun, calls, .. } = self.run(adapter, plan, only, deadline)?;
+        Ok((!begun.is_empty()).then_some(calls))
+    }
+
+    /// For a file with one test.
+    pub fn end_of_test(
+        &self,
+        adapter: &dyn Adapter,
+        plan: &TestPlan,
+        deadline: &Deadline,
+    ) -> Result<TestEnd, Halt> {
+        Ok(match self.run(adapter, plan, &[], deadline)? {
+            Observed { failure: Some(message), .. } => TestEnd::Failed(message),
+            Observed { begun, is_done: true, .. } if !begun.is_empty() => TestEnd::Passed,
+            _ => TestEnd::NotStarted,
+        })
+    }
+
+    fn run(
+        &self,
+        adapter: &dyn Adapter,
+        plan: &TestPlan,
+        only: &[String],
+        deadline: &Deadline,
+    ) -> Result<Observed, Halt> {
         let (mut launch, mut request) = (self.launch.clone(), self.request.clone());
         launch.environment.extend(variables(TABLES));
-        let (mut begun, mut calls) = (Vec::new(), Vec::new());
+        let mut observed = Observed::default();
+        let Observed { begun, calls, failure, is_done } = &mut observed;
         for _ in 0..STARTS {
             let (mut worker, known) =
                 (plan.files.runtimes().sandbox()?.spawn(&launch)?, begun.len());
@@ -80,7 +123,11 @@ impl TestWorker {
                             let module = adapter.test_module(plan, &importer, &specifier);
                             worker.send(json!({"module": module}).to_string().as_bytes())?;
                         }
-                        Ok(Reply::Done) => break,
+                        Ok(Reply::Failed(message)) => *failure = Some(message),
+                        Ok(Reply::Done) => {
+                            *is_done = true;
+                            break;
+                        }
                         _ => return Err(NoReply::Broken),
                     }
                 }
@@ -92,6 +139,6 @@ impl TestWorker {
                 _ => break,
             }
         }
-        Ok((!begun.is_empty()).then_some(calls))
+        Ok(observed)
     }
 }

@@ -33,6 +33,7 @@ mod run {
 
 mod render {
     pub mod fault;
+    pub mod listing_test;
     pub mod source;
     pub mod test;
 }
@@ -46,7 +47,7 @@ use serde_json::{Value as Json, json};
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::adapter::test_case::Test;
 use crate::lang::{
-    Adapter, CallText, Derived, FileFacts, Files, Language, Planting, Program, RecorderPlan,
+    Adapter, CallText, Check, Derived, FileFacts, Files, Language, Planting, Program, RecorderPlan,
     Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit, downcast,
 };
 use crate::reason::Cause;
@@ -55,7 +56,7 @@ use crate::syntax::contents::items::contents;
 use crate::syntax::definitions::Definitions;
 use crate::syntax::outline::outline;
 use crate::value::{
-    Binding, Call, Contents, Digest, Fault, Outline, Packed, Parameter, Sharing, Value,
+    Binding, Call, Contents, Digest, Fault, Outline, Packed, Parameter, Replay, Sharing, Value,
 };
 use crate::worker::{Pool, Use};
 use resolve::units::Method;
@@ -214,5 +215,15 @@ impl Program for Method {
 
     fn test(&self, test: Test) -> Option<(String, String)> {
         Some(render::test::write(test, self.target.as_ref()?))
+    }
+
+    fn listing_test(
+        &self,
+        word: &str,
+        replays: &[Replay; 2],
+        own: &Replay,
+        check: &Check,
+    ) -> Option<(String, String)> {
+        render::listing_test::write(&self.entry.class, word, replays, own, check)
     }
 }

@@ -36,6 +36,7 @@ mod run {
 }
 
 mod render {
+    pub mod listing_test;
     pub mod source;
     pub mod test;
 }
@@ -49,7 +50,7 @@ use serde_json::Value as Json;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::adapter::test_case::Test;
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Program, RecorderPlan,
+    Adapter, CallText, Check, FileFacts, Files, Language, Lookup, Planting, Program, RecorderPlan,
     Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit, downcast,
 };
 use crate::reason::Cause;
@@ -57,7 +58,9 @@ use crate::source::Checkout;
 use crate::syntax::contents::items::contents;
 use crate::syntax::contents::writing::Spelling;
 use crate::syntax::text::utf8_source;
-use crate::value::{Binding, Call, Contents, Fault, Outline, Packed, Parameter, Sharing, Value};
+use crate::value::{
+    Binding, Call, Contents, Fault, Outline, Packed, Parameter, Replay, Sharing, Value,
+};
 use crate::worker::Pool;
 use resolve::units::Target;
 use run::runtime::Node;
@@ -240,5 +243,15 @@ impl Program for Target {
 
     fn test(&self, test: Test) -> Option<(String, String)> {
         Some(render::test::write(test, self.slice.as_ref()?))
+    }
+
+    fn listing_test(
+        &self,
+        _: &str,
+        replays: &[Replay; 2],
+        own: &Replay,
+        check: &Check,
+    ) -> Option<(String, String)> {
+        render::listing_test::write(&self.entry, replays, own, check)
     }
 }

@@ -5,11 +5,8 @@ use std::io::{self, Write};
 
 use crate::findings::{Entry, Pair, WitnessText};
 use crate::lang::Language;
-use crate::report::style::{BOLD, DIM, counted, of_verdict, painted, plain, shortened};
-use crate::value::Executable;
-
-/// Results are cut to this many characters. Calls never are, so that they can be pasted.
-const RESULT_WIDTH: usize = 100;
+use crate::report::style::{BOLD, DIM, counted, of_verdict, painted, plain};
+use crate::value::{Executable, contrast};
 
 /// Turns ids into `path:line name`.
 pub struct Places<'a>(HashMap<String, &'a Executable>);
@@ -81,7 +78,7 @@ pub fn difference_text(pair: &Pair, labels: [&str; 2]) -> String {
     String::from_utf8_lossy(&out.into_inner()).lines().flat_map(|line| ["\n", line]).collect()
 }
 
-/// Two calls that can be pasted, each with what it does as a comment, or a scenario.
+/// Two calls, each with what it does as a comment, or a scenario. Calls are never cut, so they can be pasted.
 pub fn witness(
     witness: &WitnessText,
     ids: [&String; 2],
@@ -101,12 +98,11 @@ pub fn witness(
         });
     }
     let width = calls.iter().map(|call| call.chars().count()).max().unwrap_or(0);
-    for (((call, outcome), label), id) in
-        calls.iter().zip([&witness.a, &witness.b]).zip(labels).zip(ids)
-    {
+    let outcomes = contrast([&witness.a, &witness.b]);
+    for (((call, outcome), label), id) in calls.iter().zip(outcomes).zip(labels).zip(ids) {
         let language = id.rsplit_once("::").and_then(|(path, _)| Language::of(path));
         let comment = language.map_or("#", |language| language.comment);
-        let outcome = shortened(&plain(outcome), RESULT_WIDTH);
+        let outcome = plain(&outcome);
         let label = if calls[0] == calls[1] { format!("{label}: ") } else { String::new() };
         let remark = painted(DIM, format!("{comment} {label}"));
         writeln!(out, "{:indent$}{call:width$}  {}{outcome}", "", remark)?;

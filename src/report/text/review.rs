@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use super::closing::{problems, skipped};
 use super::pair::{Places, difference};
-use crate::detect::{Basis, Verdict};
+use crate::detect::{Basis, Status, Verdict};
 use crate::evolution::{Review, Uncovered};
 use crate::findings::Pair;
+use crate::reason::Cause;
 use crate::report::style::{BOLD, DIM, counted, of_verdict, painted, plain};
 
 /// Longer lists of good news are only counted.
@@ -39,14 +40,12 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
         _ if pair.is_tied => is_edited(pair),
         _ => !review.is_folded(pair),
     };
-    let listed: Vec<_> = altered
-        .iter()
-        .chain(&unknown)
-        .chain(&tied)
-        .chain(&steady)
-        .copied()
-        .filter(is_listed)
-        .collect();
+    let all = altered.iter().chain(&unknown).chain(&tied).chain(&steady).copied();
+    let (unexpected, listed): (Vec<_>, Vec<_>) =
+        all.filter(is_listed).partition(|pair| review.is_unexpected(pair));
+    section("Changes that you may not expect", &unexpected, out, |pair, out| {
+        edited(review, pair, &places, out)
+    })?;
     section("Edited functions", &listed, out, |pair, out| edited(review, pair, &places, out))?;
     section("Other changes", &other_changes(review, verbose), out, |line, out| {
         writeln!(out, "  {} {}", painted(of_verdict(Verdict::Unknown), "not checked "), plain(line))
@@ -63,17 +62,16 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
             places.show(&family.members[1])
         )
     })?;
-    unchecked_callers(review)
-        .filter(|_| !verbose)
-        .iter()
-        .try_for_each(|line| writeln!(out, "{line}\n"))?;
     let former = Places::of(&review.former);
     section("Clones removed", &review.gone, out, |pair, out| {
         writeln!(out, "  {} no longer repeats {}", former.show(&pair.b), former.show(&pair.a))
     })?;
-    section("Unchecked, because the time budget ran out", &review.unchecked, out, |id, out| {
+    let late =
+        if verbose || review.unchecked.len() <= LISTED { &review.unchecked[..] } else { &[] };
+    section("Unchecked, because the time budget ran out", late, out, |id, out| {
         writeln!(out, "  {}", places.show(id))
     })?;
+    left_out(review).filter(|_| !verbose).iter().try_for_each(|line| writeln!(out, "{line}\n"))?;
     closing(review, [altered.len(), tied.len(), steady.len()], verbose, out)
 }
 
@@ -99,6 +97,9 @@ fn edited(review: &Review, pair: &Pair, places: &Places, out: &mut dyn Write) ->
         }
         Verdict::Unknown => ("not checked", format!("because: {}", pair.summary)),
         _ if pair.is_tied => ("conditional", format!("as before {}", pair.summary_with_basis())),
+        _ if pair.now_fails() && review.callers.contains(&pair.b) => {
+            ("now fails", format!("it was not edited, and {}", pair.summary_with_basis()))
+        }
         _ => ("differs", pair.summary_with_basis()),
     };
     let word = painted(of_verdict(pair.verdict), format!("{word:<12}"));
@@ -113,7 +114,8 @@ fn edited(review: &Review, pair: &Pair, places: &Places, out: &mut dyn Write) ->
     })
 }
 
-/// A line for each change that no verdict speaks for. Many in one file share a line.
+/// A line for each change that no verdict speaks for. Many in one file share a line, and so does one
+/// change in many files of a folder.
 pub fn other_changes(review: &Review, verbose: bool) -> Vec<String> {
     let lines = |file: &[Uncovered]| match file {
         [first, ..] if file.len() > LISTED_IN_A_FILE && !verbose => {
@@ -128,8 +130,22 @@ pub fn other_changes(review: &Review, verbose: bool) -> Vec<String> {
         }
         _ => file.iter().map(|own| format!("{}:{}  {}", own.path, own.line, own.what)).collect(),
     };
-    let mut all: Vec<_> =
-        review.uncovered.chunk_by(|a, b| a.path == b.path).flat_map(lines).collect();
+    let folder = |own: &Uncovered| own.path.rsplit_once('/').map(|(folder, _)| folder.to_string());
+    let are_alike = |a: &Uncovered, b: &Uncovered| a.what == b.what && folder(a) == folder(b);
+    let (mut all, mut rest) = (Vec::new(), Vec::new());
+    for group in review.uncovered.chunk_by(are_alike) {
+        match group {
+            [first, ..] if group.len() > LISTED_IN_A_FILE && !verbose => {
+                let Uncovered { path, line, what, .. } = first;
+                all.push(format!(
+                    "{path}:{line}  {what}, and likewise {} more beside it",
+                    group.len() - 1
+                ));
+            }
+            _ => rest.extend_from_slice(group),
+        }
+    }
+    all.extend(rest.chunk_by(|a, b| a.path == b.path).flat_map(lines));
     if all.len() > 2 * LISTED && !verbose {
         let more = all.split_off(2 * LISTED - 1).len();
         all.push(format!("and {more} more lines; --verbose lists them"));
@@ -137,11 +153,18 @@ pub fn other_changes(review: &Review, verbose: bool) -> Vec<String> {
     all
 }
 
-pub fn unchecked_callers(review: &Review) -> Option<String> {
+/// One line for all that the review counts and does not list.
+pub fn left_out(review: &Review) -> Option<String> {
     let unknown = review.changed.iter().filter(|pair| pair.verdict == Verdict::Unknown);
-    let count = unknown.filter(|pair| review.callers.contains(&pair.b)).count();
-    let callers = counted(count, "caller");
-    (count > 0).then(|| format!("Not checked: {callers} of the edited code. --verbose lists them."))
+    let (callers, late) =
+        (unknown.filter(|pair| review.callers.contains(&pair.b)).count(), review.unchecked.len());
+    let parts = [
+        (callers > 0).then(|| format!("{} of the edited code", counted(callers, "caller"))),
+        (late > LISTED).then(|| format!("{late} functions for clones, because time ran out")),
+    ];
+    let parts: Vec<_> = parts.into_iter().flatten().collect();
+    (!parts.is_empty())
+        .then(|| format!("Not checked: {}. --verbose lists them.", parts.join(", and ")))
 }
 
 fn section<T>(
@@ -227,10 +250,13 @@ fn closing(
     };
     let unlisted: Vec<_> =
         entries.filter(|entry| !is_listed(entry.executable.id())).cloned().collect();
-    if unlisted.iter().any(|entry| matches!(entry.status, crate::detect::Status::Skipped(_))) {
+    if unlisted.iter().any(|entry| matches!(entry.status, Status::Skipped(_))) {
         writeln!(out, "Added, but skipped:")?;
         skipped(&unlisted, verbose, out)?;
     }
     problems(&review.analysis, out)?;
-    super::closing::closing(&review.analysis.entries, out)
+    // The callers that were passed over have a line of their own.
+    let passed_over = Status::Skipped(Cause::TooManyCallers.into());
+    let tried = review.analysis.entries.iter().filter(|entry| entry.status != passed_over);
+    super::closing::closing(&tried.cloned().collect::<Vec<_>>(), out)
 }

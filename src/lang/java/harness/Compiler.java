@@ -39,10 +39,10 @@ import javax.tools.StandardJavaFileManager;
 import javax.tools.StandardLocation;
 import javax.tools.ToolProvider;
 
-/** Compiles batches of files into bundles, cutting out whatever does not compile. */
+/** Compiles batches of files into bundles. It makes up what a missing library has, and cuts what still does not compile. */
 public final class Compiler {
 
-    private static final int REPAIR_ROUNDS = 24;
+    private static final int REPAIR_ROUNDS = 40;
     private static final List<String> OPTIONS = List.of(
         "-g:lines",
         "-nowarn",
@@ -50,6 +50,7 @@ public final class Compiler {
         "-implicit:none",
         "-Xmaxerrs",
         "100000",
+        "-XDshould-stop.ifError=FLOW",
         "-XDstringConcat=inline"
     );
     private static final JavaCompiler JAVAC = ToolProvider.getSystemJavaCompiler();
@@ -128,6 +129,8 @@ public final class Compiler {
             List<Source> sources = new ArrayList<>();
             for (Repair file : files) {
                 file.bundle.classes.clear();
+                file.bundle.classes.putAll(file.missing.classFiles());
+                manager.compiled.putAll(file.bundle.classes);
                 sources.add(new Source(sources.size(), file));
                 byPlace.put(sources.get(sources.size() - 1).toUri(), file);
             }
@@ -156,20 +159,50 @@ public final class Compiler {
                     .survey(unit, Trees.instance(task).getSourcePositions());
             }
             if (errors(log).isEmpty()) {
+                task.analyze();
+            }
+            if (errors(log).isEmpty()) {
                 task.generate();
             }
             if (errors(log).isEmpty()) {
                 return;
             }
+            Map<Repair, List<Diagnostic<?>>> blamed = new LinkedHashMap<>();
+            boolean isHopeless = round >= REPAIR_ROUNDS;
             for (Diagnostic<? extends JavaFileObject> error : errors(log)) {
                 Repair file =
                     error.getSource() == null ? null : byPlace.get(error.getSource().toUri());
-                for (Repair blamed : file == null ? files : List.of(file)) {
-                    blamed.note(error, file == null || round >= REPAIR_ROUNDS);
+                if (file == null) {
+                    files.forEach(each -> each.note(error, true));
+                } else {
+                    blamed.computeIfAbsent(file, same -> new ArrayList<>()).add(error);
                 }
+            }
+            // Code is cut only once nothing more can be made up, since that may mend other files too.
+            if (isHopeless || !mend(blamed, task)) {
+                blamed.forEach((file, errors) ->
+                    errors.forEach(error -> file.note(error, isHopeless))
+                );
             }
             files.removeIf(file -> !file.apply());
         }
+    }
+
+    /** Classes come before their members. Gives whether there was anything to do. */
+    private static boolean mend(Map<Repair, List<Diagnostic<?>>> blamed, JavacTask task) {
+        blamed.forEach((file, errors) -> errors.forEach(file::mend));
+        if (
+            blamed
+                .keySet()
+                .stream()
+                .noneMatch(file -> file.missing.hasNewImports)
+        ) {
+            blamed.forEach((file, errors) -> file.makeUpUses(task, errors));
+        }
+        return blamed
+            .keySet()
+            .stream()
+            .anyMatch(file -> !file.edits.isEmpty());
     }
 
     /** A Lombok that does not start counts as a missing one. */

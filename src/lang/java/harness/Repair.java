@@ -9,7 +9,9 @@ import com.sun.source.tree.MethodInvocationTree;
 import com.sun.source.tree.MethodTree;
 import com.sun.source.tree.Tree;
 import com.sun.source.tree.VariableTree;
+import com.sun.source.util.JavacTask;
 import com.sun.source.util.SourcePositions;
+import com.sun.source.util.TreePath;
 import com.sun.source.util.TreeScanner;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -18,7 +20,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.regex.Pattern;
 import javax.tools.Diagnostic;
 
@@ -49,15 +50,15 @@ final class Repair {
 
     private record Part(int start, int end, Kind kind, String name) {}
 
-    private record Cut(int end, String replacement) {}
-
     final Bundle bundle = new Bundle();
     private final List<Part> parts = new ArrayList<>();
-    private final TreeMap<Integer, Cut> cuts = new TreeMap<>();
+    final Edits edits = new Edits();
+    final MissingClasses missing = new MissingClasses();
     /** Why each name that was cut is gone. Code that uses the name fails for the same reason. */
     private final Map<String, String> causes = new HashMap<>();
     private final boolean isTest;
     private String code;
+    private CompilationUnitTree unit;
 
     Repair(String code) {
         this.code = code;
@@ -71,6 +72,7 @@ final class Repair {
     /** Notes the parts that can be cut. Later stages of the compiler change the tree. */
     void survey(CompilationUnitTree unit, SourcePositions positions) {
         parts.clear();
+        this.unit = unit;
         new TreeScanner<Void, Void>() {
             private boolean inMember;
 
@@ -157,6 +159,33 @@ final class Repair {
         parts.sort(Comparator.comparingInt(part -> part.end() - part.start()));
     }
 
+    /** Plans what costs no method: a made-up class for an import, and the end of an annotation or of logging. */
+    void mend(Diagnostic<?> error) {
+        long at = error.getPosition();
+        Part part = parts
+            .stream()
+            .filter(one -> one.start() <= at && at < one.end())
+            .findFirst()
+            .orElse(null);
+        if (part == null || part.kind().compareTo(Kind.ASSERTION) > 0) {
+            return;
+        }
+        // A test whose assertions were made up would show nothing.
+        if (part.kind() == Kind.IMPORT && error.getCode().endsWith("doesnt.exist") && !isTest) {
+            boolean isStatic = code
+                .substring(part.start(), part.end())
+                .matches("(?s)import\\s+static\\s.*");
+            edits.replace(part.start(), part.end(), missing.importInsteadOf(part.name(), isStatic));
+        }
+        cut(part, reason(error), error.getCode());
+    }
+
+    void makeUpUses(JavacTask task, List<Diagnostic<?>> errors) {
+        if (!isTest) {
+            new MissingUses(this, task, unit, errors).scan(new TreePath(unit), null);
+        }
+    }
+
     /** Plans the cut for one error. */
     void note(Diagnostic<?> error, boolean isHopeless) {
         long at = error.getPosition();
@@ -217,7 +246,7 @@ final class Repair {
                         String heading = code
                             .substring(part.start(), keyword)
                             .replace("final ", "");
-                        cuts.putIfAbsent(part.start(), new Cut(keyword, "abstract " + heading));
+                        edits.replace(part.start(), keyword, "abstract " + heading);
                         return;
                     }
                 }
@@ -229,9 +258,7 @@ final class Repair {
             causes.putIfAbsent(part.name(), cause);
             bundle.losses.putIfAbsent(part.name(), cause);
         }
-        cuts.merge(part.start(), new Cut(end, replacement), (first, second) ->
-            first.end() >= second.end() ? first : second
-        );
+        edits.replace(part.start(), end, replacement);
     }
 
     private String reason(Diagnostic<?> error) {
@@ -258,18 +285,8 @@ final class Repair {
 
     /** Makes the planned cuts. Returns whether anything is left to compile. */
     boolean apply() {
-        StringBuilder kept = new StringBuilder();
-        int copied = 0;
-        for (Map.Entry<Integer, Cut> cut : cuts.entrySet()) {
-            if (cut.getKey() >= copied) {
-                kept.append(code, copied, cut.getKey()).append(cut.getValue().replacement());
-                copied = cut.getValue().end();
-                // Suspects are found by their lines.
-                kept.append(code.substring(cut.getKey(), copied).replaceAll("[^\\n]+", ""));
-            }
-        }
-        code = kept.append(code, copied, code.length()).toString();
-        cuts.clear();
+        code = edits.applyTo(code);
+        missing.hasNewImports = false;
         bundle.classes.clear();
         return !bundle.losses.containsKey(Bundle.WHOLE_FILE);
     }

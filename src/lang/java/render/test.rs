@@ -6,6 +6,7 @@ use crate::lang::java::resolve::receiver::Target;
 use crate::value::Value;
 use itertools::Itertools;
 
+pub const USAGE: &str = "Save it as WitnessTest.java among the JUnit 5 tests of that package";
 const IMPORTS: &str = "import static org.junit.jupiter.api.Assertions.*;
 
 import java.math.*;
@@ -104,16 +105,17 @@ pub fn write(test: Test, target: &Target) -> (String, String) {
     );
     let helpers: String =
         HELPERS.iter().filter(|helper| body.contains(helper.0)).map(|helper| helper.1).collect();
-    let package = target
-        .class
-        .rsplit_once('.')
-        .map(|(package, _)| format!("package {package};\n\n"))
-        .unwrap_or_default();
+    let package = package_of(&target.class);
     let code = format!(
         "{package}{IMPORTS}\nclass WitnessTest {{\n    @Test\n    void {}_witness() throws Throwable {{\n{body}    }}\n{helpers}}}\n",
         test.word()
     );
-    ("Save it as WitnessTest.java among the JUnit 5 tests of that package".into(), code)
+    (USAGE.into(), code)
+}
+
+/// The declaration that starts the file.
+pub fn package_of(class: &str) -> String {
+    class.rsplit_once('.').map(|(package, _)| format!("package {package};\n\n")).unwrap_or_default()
 }
 
 /// As `toString` gives it.

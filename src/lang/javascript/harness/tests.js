@@ -5,7 +5,7 @@ const { receive, send } = require("./channel");
 require("./packages");
 const { Loader } = require("./testing/loader");
 const { Observer } = require("./testing/observer");
-const { api, runAll } = require("./testing/runner");
+const { api, failures, runAll } = require("./testing/runner");
 
 const exit = process.exit.bind(process);
 
@@ -33,6 +33,7 @@ async function main() {
         send({ test: name });
         reseed();
         for (const call of await observer.during(work)) send({ call });
+        for (const failed of failures.splice(0).slice(0, 1)) send({ failed });
     });
     send("done");
 }

@@ -2,7 +2,7 @@
 
 use super::source::{Writer, value};
 use crate::lang::adapter::test_case::{Expectation, Test, VARIABLE, block};
-use crate::lang::javascript::resolve::slice::Sliced;
+use crate::lang::javascript::resolve::slice::{Sliced, is_typescript};
 use crate::lang::javascript::syntax::summary::DEFAULT;
 use crate::value::Value;
 
@@ -75,9 +75,13 @@ pub fn write(test: Test, program: &Sliced) -> (String, String) {
         "import assert from \"node:assert\";\nimport test from \"node:test\";\nimport {{ pathToFileURL }} from \"node:url\";\n{import}\ntest({}, async (context) => {{\n{body}}});\n",
         text(&executable.name)
     );
+    (usage(&executable.path), code)
+}
+
+pub fn usage(path: &str) -> String {
     let loader =
-        if program.is_typescript() { " (before Node.js 22.18, with `--import tsx`)" } else { "" };
-    let usage =
-        "Save it as witness.test.mjs in the project's root, and run `node --test witness.test.mjs`";
-    (format!("{usage}{loader}"), code)
+        if is_typescript(path) { " (before Node.js 22.18, with `--import tsx`)" } else { "" };
+    format!(
+        "Save it as witness.test.mjs in the project's root, and run `node --test witness.test.mjs`{loader}"
+    )
 }

@@ -106,6 +106,7 @@ impl Footprint {
         };
         let (scope, names) = (function.scope, &function.code.names);
         walk.read(0, scope, names);
+        function.wrappers.iter().for_each(|own| walk.read(0, scope, &own.names));
         let owner = function.owner.as_ref().map(|owner| walk.meaning(0, scope, owner));
         owner.iter().for_each(|owner| walk.admit(owner.clone(), true));
         let receiver = Written::named(function.owner.as_deref().unwrap_or("any"), Vec::new());
@@ -115,6 +116,7 @@ impl Footprint {
         layout["target"] = json!({
             "form": function.form,
             "links": walk.links(0, scope, names),
+            "wrappers": function.wrappers.as_ref().map(|own| json!({"links": walk.links(0, scope, &own.names)})),
             "owner": owner.map(|owner| walk.link(0, owner, 0)),
             "receiver": walk.hint(0, &receiver),
             "hints": function.hints.iter().map(|hint| walk.hint(0, hint)).collect::<Json>(),
@@ -127,7 +129,8 @@ impl Footprint {
                 .sorted_by_key(|piece| piece.0)
                 .collect_vec()
         });
-        let all = (&function.name, function.code.digest, code.collect_vec(), layout.to_string());
+        let own = (function.code.digest, function.wrappers.as_ref().map(|own| own.digest));
+        let all = (&function.name, own, code.collect_vec(), layout.to_string());
         let (fingerprint, uses) = (Digest::of(&all), walk.uses());
         Footprint {
             fingerprint,

@@ -47,10 +47,6 @@ pub struct Slice {
 }
 
 impl Sliced {
-    pub fn is_typescript(&self) -> bool {
-        is_typescript(&self.modules[&0].path)
-    }
-
     /// The top-level name that holds the function, the name that it is exported under, and whether
     /// it stands in an ES module.
     pub fn holder(&self) -> (&str, Option<&String>, bool) {
@@ -197,6 +193,6 @@ impl Cutter<'_, '_> {
     }
 }
 
-fn is_typescript(path: &str) -> bool {
+pub fn is_typescript(path: &str) -> bool {
     matches!(Dialect::of(path), Dialect::TypeScript | Dialect::Component) || path.ends_with(".tsx")
 }

@@ -23,7 +23,7 @@ pub struct Entry {
 }
 
 impl Entry {
-    fn function(&self) -> &Function {
+    pub fn function(&self) -> &Function {
         &self.summary.functions[self.index]
     }
 
@@ -65,6 +65,18 @@ impl Entry {
         let passings = function.parameters.iter().map(|given| given.0.passing);
         let target = &mut request["target"];
         target["code"] = json!(code[0].as_ref().map(|hooked| &hooked.code));
+        // Two clones may well stand behind different guards.
+        let are_versions = sides.len() == 2
+            && (&other.path, &other.function().name) == (&self.path, &function.name);
+        match function
+            .wrappers
+            .as_ref()
+            .filter(|_| are_versions)
+            .and_then(|own| known.of(&own.text))
+        {
+            Some(hooked) => target["wrappers"]["code"] = json!(hooked.code),
+            None => target["wrappers"] = Json::Null,
+        }
         target["path"] = json!(self.path);
         target["strict"] = json!(self.summary.is_module);
         target["slots"] = json!(function.declared.iter().zip(passings).map(slot).collect_vec());

@@ -235,7 +235,9 @@ impl Rewriter {
         let is_block = child.kind == "statement_block";
         match (parent.kind, child.role) {
             (_, "body") if is_function(parent) && is_block => {
-                format!("{{__h.enter({number});{}", &code[1..])
+                let patterns = parent.parts_of("parameters").filter_map(|own| own.field("pattern"));
+                let patterns = patterns.filter(|own| own.kind == "object_pattern");
+                format!("{{__h.enter({number});{}{}", named(patterns), &code[1..])
             }
             (_, "body") if is_function(parent) => {
                 format!("(__h.enter({number}), {}, {code})", self.reached(child))
@@ -244,7 +246,10 @@ impl Rewriter {
             ("statement_block", _) | ("switch_case" | "switch_default", "body")
                 if is_counted(child) =>
             {
-                format!("{};{code}", self.reached(child))
+                let declared = child.parts().filter(|own| own.kind == "variable_declarator");
+                let names = named(declared.filter_map(|own| own.field("name")));
+                let end = if names.is_empty() { "" } else { ";" };
+                format!("{};{code}{end}{names}", self.reached(child))
             }
             ("if_statement", "consequence") | ("else_clause", _) if !is_block => {
                 format!("{{{};{code}}}", self.reached(child))
@@ -269,6 +274,23 @@ impl Rewriter {
             _ => code,
         }
     }
+}
+
+/// The statement that tells the harness of the variables which these patterns bind.
+fn named<'n>(patterns: impl Iterator<Item = &'n Node<'n>>) -> String {
+    let mut names = Vec::new();
+    for pattern in patterns {
+        pattern.walk(&mut |node| {
+            let is_bound = !matches!(node.role, "right" | "key");
+            if is_bound
+                && matches!(node.kind, "identifier" | "shorthand_property_identifier_pattern")
+            {
+                names.push(node.text);
+            }
+            is_bound
+        });
+    }
+    if names.is_empty() { String::new() } else { format!("__h.named({{{}}});", names.join(",")) }
 }
 
 fn is_optional(link: &Node) -> bool {

@@ -3,7 +3,10 @@
 use super::function::{Form, Function, Place};
 use super::grammar::{Node, bare, is_class, is_function, unquoted};
 use super::holder::Holder;
+use super::piece::Piece;
 
+/// The arguments between a route's text and its handler that may be functions.
+const MIDDLEWARE: [&str; 4] = ["identifier", "member_expression", "call_expression", "array"];
 const LABEL_LENGTH: usize = 80;
 
 #[derive(Default)]
@@ -53,8 +56,14 @@ impl<'n, 'a> Found<'n, 'a> {
         in_class: bool,
         place: Place,
     ) {
+        let mut before = Vec::new();
         for member in members {
             let place = Place { start: member.start, ..place };
+            // The grammar puts those of a method before it, and those of a field inside it.
+            let own = [member].into_iter().chain(member.parts());
+            before.extend(own.filter(|own| own.kind == "decorator").filter_map(Node::first));
+            let decorators =
+                if member.kind == "decorator" { Vec::new() } else { std::mem::take(&mut before) };
             let Some(key) = member.field("name").or(member.field("key")).map(unquoted) else {
                 self.search(member, &Holder::named(&holder.name), place);
                 continue;
@@ -67,7 +76,8 @@ impl<'n, 'a> Found<'n, 'a> {
                 None => Form::Method,
             };
             if is_function(code) {
-                self.functions.push(Function::read(code, member, inner, form, place));
+                let function = Function::read(code, member, inner, form, place);
+                self.functions.push(Function { wrappers: Piece::listing(&decorators), ..function });
             } else if member.field("value").is_some() {
                 self.search(code, &Holder::named(&inner.name), place);
             }
@@ -89,7 +99,9 @@ impl<'n, 'a> Found<'n, 'a> {
         }
         self.search(callee, &Holder::named(&holder.name), place);
         let name = if holder.name.is_empty() { label(call, callee) } else { holder.name.clone() };
+        let mut middleware = Vec::new();
         for argument in arguments {
+            let first = self.functions.len();
             let has_block =
                 argument.field("body").is_some_and(|body| body.kind == "statement_block");
             let own_name = argument.field("name").filter(|_| holder.name.is_empty());
@@ -103,6 +115,13 @@ impl<'n, 'a> Found<'n, 'a> {
                     &Holder::named(own_name.map_or(&name, |own| own.text)),
                     place,
                 );
+            }
+            if is_function(argument)
+                && let Some(handler) = self.functions.get_mut(first)
+            {
+                handler.wrappers = Piece::listing(&middleware);
+            } else if is_registered && MIDDLEWARE.contains(&argument.kind) {
+                middleware.push(argument);
             }
         }
     }

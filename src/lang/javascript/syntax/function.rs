@@ -38,6 +38,8 @@ pub struct Function {
     pub scope: usize,
     /// An expression that holds it alone.
     pub code: Piece,
+    /// Its decorators, or the middleware before it, the outermost first.
+    pub wrappers: Option<Piece>,
     /// For stand-ins, each parameter and what the author says of its type.
     pub declared: Vec<Declared>,
     pub hints: Vec<Written>,
@@ -161,6 +163,7 @@ impl Function {
             owner,
             scope: place.scope,
             code: Piece::of(member, before, after),
+            wrappers: None,
             declared: listed,
             hints,
         }

@@ -1,6 +1,8 @@
 //! Source text for stand-ins, cut so that a class can be loaded without the methods that nothing names.
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
 
 use super::grammar::{Node, bare, digest, is_class, is_function, unquoted};
 use super::names::Names;
@@ -23,6 +25,22 @@ impl Piece {
     pub fn of(code: &Node, before: &str, after: &str) -> Piece {
         let text = format!("{before}{}{after}", undecorated(code, code.range().end));
         Piece { method: None, text, digest: digest(code, ""), names: Names::of(code) }
+    }
+
+    /// A list that has the text of each expression, and a function that gives its value.
+    pub fn listing(expressions: &[&Node]) -> Option<Piece> {
+        let mut names = Names::default();
+        let entry = |code: &&Node| {
+            let Names { reads, members, required, .. } = Names::of(code);
+            names.reads.extend(reads);
+            names.members.extend(members);
+            names.required.extend(required);
+            let shown: String = code.text.replace('\'', "\"").split_whitespace().collect();
+            format!("[{}, () => ({}\n)]", Json::from(shown), code.text)
+        };
+        let text = format!("__target = [{}]", expressions.iter().map(entry).join(", "));
+        let digest = Digest::of(&expressions.iter().map(|code| digest(code, "")).collect_vec());
+        (!expressions.is_empty()).then_some(Piece { method: None, text, digest, names })
     }
 
     /// Joined in their order, the pieces are the statement.
@@ -65,7 +83,7 @@ fn prototype_method<'a>(statement: &Node<'a>) -> Option<&'a str> {
     target.field_text("object").ends_with(".prototype").then(|| target.field_text("property"))
 }
 
-/// The text up to an offset. Decorators mostly register a class with a framework, or guard the way in.
+/// The text up to an offset. Decorators are applied apart from it, and only in some scenarios.
 fn undecorated(code: &Node, end: usize) -> String {
     let (mut text, mut copied) = (String::new(), code.start);
     code.walk(&mut |node| {

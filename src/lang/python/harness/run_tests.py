@@ -82,8 +82,8 @@ def put_in_place(original: Any, other: Any) -> None:
 class Tests:
     """Also a plugin for pytest."""
 
-    def __init__(self, request: Any, observer: Observer) -> None:
-        self.request, self.observer = request, observer
+    def __init__(self, request: Any, observer: Observer, channel: Channel) -> None:
+        self.request, self.observer, self.channel = request, observer, channel
 
     def chosen(self, tests: list[tuple[str, Any]]) -> list[Any]:
         def is_named(name: str) -> bool:
@@ -102,6 +102,10 @@ class Tests:
 
     def pytest_runtest_logstart(self, nodeid: str) -> None:
         self.begin(pytest_name(nodeid))
+
+    def pytest_runtest_logreport(self, report: Any) -> None:
+        if report.failed:
+            self.channel.send({"failed": report.when})
 
     def pytest_runtest_logfinish(self) -> None:
         self.observer.end()
@@ -160,7 +164,7 @@ def main() -> None:
         put_in_place(watched[0], request["instead"])
         watched = [request["instead"]]
     places_watched = [(f"{places.root}/{path}", name, line) for path, name, line in watched]
-    tests = Tests(request, Observer(places_watched, channel.send))
+    tests = Tests(request, Observer(places_watched, channel.send), channel)
     with contextlib.suppress(BaseException):
         if uses_pytest:
             tests.run_with_pytest()

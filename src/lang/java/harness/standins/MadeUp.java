@@ -5,6 +5,7 @@ import java.lang.invoke.MethodType;
 import java.lang.reflect.Method;
 import java.lang.reflect.Type;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -20,7 +21,27 @@ public final class MadeUp {
         "java/io/File(InputStream|Reader)\\.<init>|java/nio/file/Files\\.(readString|readAllBytes|newInputStream|newBufferedReader)"
     );
 
+    private static final Pattern LOGGING = Pattern.compile(
+        System.getenv("SCD_LOGGING"),
+        Pattern.CASE_INSENSITIVE
+    );
+    private static final List<String> REPEATS = List.of(
+        "give the same answer",
+        "give another answer each time"
+    );
+
     private MadeUp() {}
+
+    /** A member of a class whose library is missing. Without arguments it is a field. */
+    static Object ofMissing(Run run, Object receiver, Type result, String member, Object[] given) {
+        String owner = receiver instanceof String type ? type : nameOf(run, receiver);
+        run.isReal = false;
+        if (given == null) {
+            return Maker.make(run, Run.shorten(owner + "." + member), result);
+        }
+        String name = owner.equals("new") ? "new " + member : owner + "." + member;
+        return answer(run, name, given, result, false, new Class<?>[] { Exception.class });
+    }
 
     /** One of the project's methods, which has failed on stand-ins. */
     public static Object ofHelper(int number, Object receiver, Object[] given) {
@@ -106,13 +127,7 @@ public final class MadeUp {
         );
     }
 
-    private static Object call(
-        Run run,
-        Method method,
-        Object receiver,
-        Object[] given,
-        boolean isEffect
-    ) {
+    static Object call(Run run, Method method, Object receiver, Object[] given, boolean isEffect) {
         String owner =
             receiver == null ? method.getDeclaringClass().getSimpleName() : nameOf(run, receiver);
         StandIn known = run.standIns.get(receiver);
@@ -124,14 +139,19 @@ public final class MadeUp {
                     method.getGenericReturnType(),
                     known == null ? method.getDeclaringClass() : known.type
                 );
-                yield answer(
-                    run,
-                    owner + "." + method.getName(),
-                    given,
-                    result,
-                    isEffect,
-                    method.getExceptionTypes()
-                );
+                Object made = null;
+                try {
+                    String name = owner + "." + method.getName();
+                    made = answer(run, name, given, result, isEffect, method.getExceptionTypes());
+                    yield made;
+                } catch (Exception thrown) {
+                    made = thrown;
+                    throw thrown;
+                } finally {
+                    if (known != null && run.explains) {
+                        known.answers.add(new StandIn.Answer(method, made));
+                    }
+                }
             }
         };
     }
@@ -158,6 +178,10 @@ public final class MadeUp {
         Class<?>[] declared
     ) {
         run.isReal = false;
+        run.madeUpCalls++;
+        if (result == void.class && LOGGING.matcher(name).find()) {
+            return null;
+        }
         Guard.fuel -= CALL_TURNS;
         Guard.step();
         String written = Speller.arguments(given, false);
@@ -166,12 +190,18 @@ public final class MadeUp {
         String kind = isEffect || result == void.class ? "void" : "used";
         Run.Step call = run.step(kind, name, written, Speller.arguments(given, true));
         run.lastQuery = kind.equals("used") ? call : null;
+        int count = run.counts.merge(path, 1, Integer::sum);
+        if (
+            count > 1 &&
+            (name.startsWith("new ") ||
+                run.choose("repeated calls", "differ", REPEATS, 0, false) == 1)
+        ) {
+            path += " #" + count;
+        }
         mayThrow(run, path, declared);
         if (result == void.class) {
             return null;
-        } else if (
-            run.counts.merge(path, 1, Integer::sum) > REPEAT_LIMIT && run.lessons.endsLoops
-        ) {
+        } else if (count > REPEAT_LIMIT && run.lessons.endsLoops) {
             Class<?> raw = Generics.raw(result);
             if (raw == boolean.class) {
                 return !Plain.flag(run, path);

@@ -73,7 +73,7 @@ final class Maker {
             Object made =
                 twin != null && raw.isInstance(run.objects.get(twin))
                     ? run.objects.get(twin)
-                    : fresh(run, path, narrowed(run, path, type));
+                    : narrowed(run, path, type);
             run.objects.put(path, made);
             run.paths.putIfAbsent(made, path);
             run.paths.remove(null);
@@ -83,8 +83,8 @@ final class Maker {
         }
     }
 
-    /** The class that the scenario names, or that the code casts to. */
-    private static Type narrowed(Run run, String path, Type declared) {
+    /** Of the class that the scenario names, or that the code casts to. */
+    private static Object narrowed(Run run, String path, Type declared) {
         Class<?> raw = Generics.raw(declared);
         String name = run.named(path, "class", "is a");
         Class<?> chosen = name == null ? null : run.session.loader.find(name);
@@ -93,10 +93,22 @@ final class Maker {
             chosen = cast;
             run.suggest(path + " ?class", cast.getName());
         }
-        if (chosen == null || !raw.isAssignableFrom(chosen) || chosen == raw) {
-            return raw.isSealed() && !raw.isEnum() ? permitted(run, path, raw) : declared;
+        boolean isRelated =
+            chosen == null || raw.isAssignableFrom(chosen) || chosen.isAssignableFrom(raw);
+        if (
+            !isRelated &&
+            Stream.of(raw, chosen).allMatch(one -> one.isInterface() && !one.isSealed())
+        ) {
+            return StandIn.ofBoth(run, path, declared, chosen);
         }
-        return chosen.isSealed() && !chosen.isEnum() ? permitted(run, path, chosen) : chosen;
+        Type type =
+            chosen == null || !raw.isAssignableFrom(chosen) || chosen == raw ? declared : chosen;
+        Class<?> kind = Generics.raw(type);
+        return fresh(
+            run,
+            path,
+            kind.isSealed() && !kind.isEnum() ? permitted(run, path, kind) : type
+        );
     }
 
     private static Class<?> permitted(Run run, String path, Class<?> sealed) {

@@ -21,7 +21,7 @@ import java.util.stream.Stream;
 /** What one run did and asked, as {@code src/worker/protocol.rs} describes it. */
 final class Report {
 
-    private static final int TEXT_LIMIT = 2_000;
+    private static final int TEXT_LIMIT = Integer.parseInt(System.getenv("SCD_TEXT_LIMIT"));
     private static final int QUESTION_LIMIT = 250;
     private static final int LEAD_LIMIT = 120;
 
@@ -51,19 +51,21 @@ final class Report {
             isEcho = result == null || Stream.of(given).anyMatch(one -> one == result);
         } catch (Throwable thrown) {
             boolean isOwn = run.deliberate.contains(thrown);
-            // A null that the code tests for is a real argument.
-            boolean isFair =
-                run.isReal ||
-                (run.hasNullArgument && thrown instanceof NullPointerException && run.depth() == 0);
+            // A null that the code tests for is a real argument, and a parser rejects a real text.
+            boolean isOfRealValue =
+                thrown instanceof NumberFormatException ||
+                (run.hasNullArgument && thrown instanceof NullPointerException);
+            boolean isFair = run.isReal || (isOfRealValue && run.depth() == 0);
             if (!isOwn && (!isFair || thrown instanceof Error)) {
                 throw thrown;
             }
             String name = HookedLoader.original(thrown.getClass()).getSimpleName();
             row.put("raised", name);
             row.put("accident", !isOwn);
-            carried = isOwn
-                ? List.of("raise", name, List.of(other(Speller.details(thrown))))
-                : null;
+            carried =
+                isOwn || thrown instanceof NumberFormatException
+                    ? List.of("raise", name, List.of(other(Speller.details(thrown))))
+                    : null;
         }
         if (Guard.verdict != null || Guard.starting > 0) {
             throw new IllegalStateException();
@@ -142,7 +144,8 @@ final class Report {
         writes.forEach((path, value) -> effects.add(List.of("write", path, List.of(other(value)))));
     }
 
-    Map<Object, Object> write(long steps, boolean explains) {
+    Map<Object, Object> write(long steps, Method method) {
+        boolean explains = run.explains;
         String printed = isEvidence() ? Guard.PRINTED.toString(UTF_8) : "";
         int novelty = novelty();
         row.putAll(Map.of("effects", effects, "printed", printed, "steps", steps));
@@ -155,7 +158,9 @@ final class Report {
         if (novelty > 0 || explains) {
             row.putAll(Map.of("questions", questions(explains), "leads", leads()));
         }
-        row.put("types", explains ? run.types : Map.of());
+        if (explains) {
+            row.putAll(Map.of("types", run.types, "replay", Replay.write(run, method)));
+        }
         return row;
     }
 
@@ -193,8 +198,7 @@ final class Report {
                 String chosen = !explains
                     ? ""
                     : asked.options().isEmpty()
-                      ? "is " +
-                        Run.shorten(Json.write(new StringBuilder(), asked.answer()).toString(), 80)
+                      ? "is " + Run.shorten(Speller.literal(asked.answer()), 80)
                       : asked.options().get(asked.answer() instanceof Integer index ? index : 0);
                 // A getter's field is as near as the method's own.
                 return List.of(

@@ -36,7 +36,7 @@ final class Run {
     record Question(Object answer, Object usual, String subject, List<String> options, int depth) {}
 
     /** A real object that was handed out. What the code changes in it is an effect. */
-    record Lent(Object value, String path, String before) {}
+    record Lent(Object value, String path, String before, Object first) {}
 
     /** A made-up call or another event, of a kind that {@code src/value/effect.rs} lists. */
     static final class Step {
@@ -98,13 +98,19 @@ final class Run {
     final List<Map<String, List<?>>> observations = new ArrayList<>();
     /** The latest made-up call whose result may yet be dropped. */
     Step lastQuery;
+    /** A person may read this run. */
+    final boolean explains;
+    Object receiver;
+    Object[] given;
+    int madeUpCalls;
     boolean isReal = true;
     boolean hasNullArgument;
     boolean callsOtherSide;
     /** What only scd's own work asks is not offered to the search. */
     int quiet;
 
-    Run(Session session, long seed, Map<?, ?> pins, Lessons lessons) {
+    Run(Session session, long seed, Map<?, ?> pins, Lessons lessons, boolean explains) {
+        this.explains = explains;
         this.session = session;
         this.seed = seed;
         this.pins = pins;
@@ -228,7 +234,9 @@ final class Run {
     }
 
     <T> T lend(String path, T value) {
-        lent.add(new Lent(value, path, Speller.state(value)));
+        lent.add(
+            new Lent(value, path, Speller.state(value), explains ? Replay.first(value) : null)
+        );
         return value;
     }
 }

@@ -130,7 +130,7 @@ final class Session {
         Run.Lessons lessons = new Run.Lessons();
         long spent = 0;
         for (int attempt = 1; ; attempt++) {
-            Run run = new Run(this, seed, pins, lessons);
+            Run run = new Run(this, seed, pins, lessons, explains);
             Run.current = run;
             Guard.begin(steps, DEPTH);
             Tamed.begin(seed);
@@ -144,7 +144,7 @@ final class Session {
                     loader.state.spoil();
                 }
                 if (report.isEvidence() || attempt == ATTEMPT_LIMIT || !learn(run)) {
-                    return report.write(spent, explains);
+                    return report.write(spent, method);
                 }
             } finally {
                 Guard.begin(steps, DEPTH);
@@ -200,6 +200,8 @@ final class Session {
             if (receiver == null && !Modifier.isStatic(method.getModifiers())) {
                 throw Guard.missing("needs an object that scd cannot set up");
             }
+            run.receiver = receiver;
+            run.given = given;
             boolean isRepeated =
                 receiver != null && run.choose("the call", "repeated", TURNS, 0, false) == 1;
             run.isReal &= !isRepeated;

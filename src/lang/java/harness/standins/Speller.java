@@ -8,6 +8,7 @@ import java.lang.reflect.Array;
 import java.lang.reflect.Executable;
 import java.lang.reflect.Member;
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.net.URI;
 import java.net.URL;
 import java.nio.Buffer;
@@ -102,6 +103,24 @@ final class Speller {
         return spelled;
     }
 
+    /** A text that only has to be long is written as a repetition. */
+    static String literal(Object value) {
+        if (
+            value instanceof String text &&
+            text.length() > ITEM_LIMIT &&
+            text.chars().distinct().count() == 1
+        ) {
+            return literal(text.substring(0, 1)) + ".repeat(" + text.length() + ")";
+        }
+        // In Java's source, an escape by number is read before the text's quotes are.
+        String written = Json.write(new StringBuilder(), value).toString();
+        return written
+            .replace("\\u0022", "\\\"")
+            .replace("\\u000a", "\\n")
+            .replace("\\u000d", "\\r")
+            .replace("\\u005c", "\\\\");
+    }
+
     static String name(Executable maker) {
         String name = maker instanceof Method ? "." + maker.getName() : "";
         String types = String.join(
@@ -118,10 +137,19 @@ final class Speller {
         );
     }
 
-    /** Null unless the object is a lambda or an anonymous class with one method to call. */
+    /** Null unless the object is a lambda, or an anonymous or private class, with one method to call. */
     static Method function(Object value) {
         Class<?> type = value.getClass();
-        if (!(type.isSynthetic() || type.isAnonymousClass()) || type.getInterfaces().length == 0) {
+        // No caller can name a private class, so one that only implements a function is that function.
+        boolean isHidden =
+            Modifier.isPrivate(type.getModifiers()) &&
+            Loader.isProjects(type) &&
+            type.getSuperclass() == Object.class &&
+            type.getInterfaces().length == 1;
+        if (
+            !(type.isSynthetic() || type.isAnonymousClass() || isHidden) ||
+            type.getInterfaces().length == 0
+        ) {
             return null;
         }
         List<Method> methods = Subclasses.toMakeUp(type.getInterfaces()[0])
@@ -135,7 +163,7 @@ final class Speller {
         if (run.generic.containsKey(value)) {
             return run.generic.get(value);
         }
-        String written = Json.quote(new StringBuilder(), value).toString();
+        String written = literal(value);
         for (Map.Entry<String, String> word : value.indexOf('q') < 0
             ? Set.<Map.Entry<String, String>>of()
             : run.generic.entrySet()) {
@@ -209,6 +237,11 @@ final class Speller {
     private String object(Object value) {
         Class<?> type = value.getClass();
         Method function = function(value);
+        // A caller can see which of the project's own collections it gets.
+        String kind =
+            Loader.isProjects(type) && Modifier.isPublic(type.getModifiers())
+                ? HookedLoader.original(type).getSimpleName()
+                : "";
         if (value instanceof char[] letters) {
             return text(new String(letters));
         } else if (type.isArray()) {
@@ -219,9 +252,14 @@ final class Speller {
             ).toString();
         } else if (value instanceof Set<?> || value instanceof Map<?, ?>) {
             Set<?> items = value instanceof Map<?, ?> map ? map.entrySet() : (Set<?>) value;
-            return "{" + String.join(", ", each(items.iterator()).stream().sorted().toList()) + "}";
+            return (
+                kind +
+                "{" +
+                String.join(", ", each(items.iterator()).stream().sorted().toList()) +
+                "}"
+            );
         } else if (value instanceof Collection<?> items) {
-            return each(items.iterator()).toString();
+            return kind + each(items.iterator());
         } else if (value instanceof Throwable thrown) {
             return type.getSimpleName() + "(" + carried(thrown) + ")";
         } else if (function != null) {
@@ -250,6 +288,8 @@ final class Speller {
     private String standard(Object value) {
         if (BY_TEXT.stream().anyMatch(type -> type.isInstance(value))) {
             return text(value.toString());
+        } else if (value instanceof Missing) {
+            return value.toString();
         } else if (value instanceof Map.Entry<?, ?> entry) {
             return spell(entry.getKey()) + "=" + spell(entry.getValue());
         } else if (value instanceof Optional<?> optional) {

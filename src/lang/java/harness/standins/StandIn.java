@@ -15,11 +15,15 @@ import java.io.StringWriter;
 import java.io.Writer;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
+import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
 import java.lang.reflect.Type;
 import java.util.AbstractCollection;
 import java.util.AbstractMap;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
@@ -29,10 +33,14 @@ import java.util.TreeMap;
  */
 final class StandIn {
 
+    record Answer(Method method, Object value) {}
+
     final String path;
     final Type type;
     /** The first value of each field that was used. */
     final Map<Field, Object> first = new LinkedHashMap<>();
+    /** To its made-up calls. An exception among them was thrown. */
+    final List<Answer> answers = new ArrayList<>();
     /** For a stream, a reader or a writer, the real one that does its work. */
     Object content;
 
@@ -64,6 +72,19 @@ final class StandIn {
         ) {
             Standard.filled(run, path, type, made);
         }
+        return made;
+    }
+
+    /** For code that asks whether an object of one interface has another too. */
+    static Object ofBoth(Run run, String path, Type type, Class<?> other) {
+        Object made = Proxy.newProxyInstance(
+            run.session.loader,
+            new Class<?>[] { Generics.raw(type), other },
+            (self, method, given) ->
+                MadeUp.call(run, method, self, given == null ? new Object[0] : given, false)
+        );
+        run.standIns.put(made, new StandIn(path, type));
+        run.isReal = false;
         return made;
     }
 

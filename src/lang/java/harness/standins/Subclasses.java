@@ -16,6 +16,7 @@ import java.util.function.Predicate;
 final class Subclasses extends Bytecode {
 
     private static final int VERSION = 52;
+    private static final int SUPER = 0x20;
 
     private final ByteArrayOutputStream methods = new ByteArrayOutputStream();
     private int count;
@@ -82,7 +83,13 @@ final class Subclasses extends Bytecode {
                 file.delegation("MadeUp", "ofStandIn", first++, false, descriptor)
             );
         }
-        return file.write(name, type);
+        return file.write(name, type, Modifier.PUBLIC | SUPER);
+    }
+
+    /** An interface or a class that adds nothing to its parent. */
+    static byte[] empty(String name, Class<?> parent) throws IOException {
+        int kind = parent.isInterface() ? Modifier.INTERFACE | Modifier.ABSTRACT : SUPER;
+        return new Subclasses().write(name, parent, Modifier.PUBLIC | kind);
     }
 
     /** One static method, which takes the place of a call to the outside. */
@@ -94,7 +101,7 @@ final class Subclasses extends Bytecode {
             descriptor,
             file.delegation("MadeUp", "ofBoundary", number, true, descriptor)
         );
-        return file.write(name, Object.class);
+        return file.write(name, Object.class, Modifier.PUBLIC | SUPER);
     }
 
     private void add(int flags, String name, String descriptor, byte[] code) throws IOException {
@@ -117,7 +124,7 @@ final class Subclasses extends Bytecode {
         count++;
     }
 
-    private byte[] write(String name, Class<?> type) throws IOException {
+    private byte[] write(String name, Class<?> type, int flags) throws IOException {
         int own = pool.addClass(name.replace('.', '/'));
         int given = pool.addClass(type.getName().replace('.', '/'));
         int[] heading = type.isInterface()
@@ -128,7 +135,7 @@ final class Subclasses extends Bytecode {
         out.writeInt(0xcafe_babe);
         out.writeInt(VERSION);
         pool.write(out);
-        out.writeChar(Modifier.PUBLIC | 0x20);
+        out.writeChar(flags);
         for (int field : heading) {
             out.writeChar(field);
         }

@@ -112,7 +112,7 @@ public final class Tests implements Watched.Listener {
                 new Object[0]
             );
         } catch (Throwable failed) {
-            return;
+            send(Map.of("failed", String.valueOf(failed.getMessage())));
         }
     }
 

@@ -25,6 +25,9 @@ const MADE_UP = ["WebAssembly", "SharedArrayBuffer", "Atomics", "WeakRef", "Fina
 const RANDOM = /^(random|getRandom|webcrypto|subtle|generate|pbkdf2|scrypt|hkdf)/;
 const SETTING = optional(ofKind("text"));
 
+/** @type {{draws: number | null}} A package that is loading has numbers of its own, whatever ran before. */
+const loading = { draws: null };
+
 function random() {
     const count = (run.counts.get("random") ?? 0) + 1;
     run.counts.set("random", count);
@@ -51,7 +54,8 @@ function install() {
     Object.assign(process, { exit: refuse, reallyExit: refuse, abort: refuse, kill: refuse });
     for (const name of ["log", "info", "debug", "table", "dir"])
         Reflect.set(console, name, () => {});
-    Math.random = () => (run.session ? random() : 0.5);
+    Math.random = () =>
+        loading.draws === null ? random() : noise("load", ++loading.draws) / 2 ** 32;
     Date.now = plain.now;
 }
 
@@ -233,9 +237,15 @@ function element(type, props, ...children) {
     const shown = children.filter(
         (child) => child !== undefined && child !== null && typeof child !== "boolean",
     );
-    return { type, props: { ...Object(props), ...(shown.length > 0 ? { children: shown } : {}) } };
+    const made = {
+        type,
+        props: { ...Object(props), ...(shown.length > 0 ? { children: shown } : {}) },
+    };
+    spell.ELEMENTS.add(made);
+    return made;
 }
 
 exports.Globals = Globals;
 exports.install = install;
+exports.loading = loading;
 exports.moduleNamed = moduleNamed;

@@ -17,7 +17,7 @@ const CONTAINERS = ["Headers", "URLSearchParams", "FormData", "TextEncoder", "UR
 /** @type {WeakMap<Function, {number: number, isNative: boolean}>} */
 const ORIGINS = new WeakMap();
 
-/** @type {WeakMap<Function, string>} A package's functions often have no name but that of their export. */
+/** @type {WeakMap<object, string>} A package's functions and components often have no name but that of their export. */
 const EXPORTED = new WeakMap();
 
 /** Real code reached for the outside. The nearest call in the project's code is made up. */
@@ -52,6 +52,12 @@ function isAccident(error) {
         error instanceof Boundary ||
         (types.isNativeError(error) && !run.deliberate.has(error) && !run.isReal)
     );
+}
+
+/** A real `undefined` or `null` fails in the same way. @param {unknown} error */
+function isUseOfNothing(error) {
+    const wording = /^Cannot (read|set) propert.* of (undefined|null)|^Cannot destructure/;
+    return types.isNativeError(error) && wording.test(error.message);
 }
 
 /** @param {any} value @param {boolean} orWord Whether a made-up word counts too. @returns {boolean} */
@@ -120,6 +126,12 @@ function construct(place, kind, given) {
  * @param {number} place @param {Function} callee @param {() => any} real @param {() => string} name @param {any[]} given */
 function helper(place, callee, real, name, given) {
     if (run.session.own.has(origin(callee).number)) return real();
+    if (run.explains && run.depth === 0) {
+        const { isReal } = run;
+        const written = given.map((one) => spell.state(one)).join(", ");
+        run.helpers.push([name().toWellFormed(), written.toWellFormed()]);
+        run.isReal = isReal;
+    }
     const [effects, inTry] = [run.steps.length, place & PLACE.IN_TRY];
     const instead = (/** @type {unknown} */ error) => {
         if (!isAccident(error) || run.verdict !== null) throw error;
@@ -168,10 +180,8 @@ function foreign(place, callee, receiver, given) {
         run.session.globals.isOwn(callee) ||
         CONTAINERS.includes(receiver?.constructor?.name);
     // A library's hook keeps its state in a renderer, which is not there.
-    if (
-        !isOpen &&
-        (holdsStandIn(given, false) || /^use[A-Z]/.test(EXPORTED.get(callee) ?? callee.name))
-    )
+    const names = [run.session.modules.names.get(callee), EXPORTED.get(callee), callee.name];
+    if (!isOpen && (holdsStandIn(given, false) || names.some((one) => /^use[A-Z]/.test(one))))
         return madeUp.call(place, name(), given);
     if (!isOpen && place & PLACE.DROPPED && !types.isTypedArray(receiver)) {
         effect(callee.name, given.map((one) => spell.argument(one)).join(", "));
@@ -194,11 +204,20 @@ function attempt(place, real, name, given) {
         const isCallbacks = run.fuel < entries && given.some(isProjects);
         if (error === STOP || run.deliberate.has(error) || isCallbacks) throw error;
         observations.parsed(given);
-        if (error instanceof Boundary || holdsStandIn(given, true))
+        // A package that finds nothing where it looks needs its framework to be running.
+        const lacksFramework =
+            isUseOfNothing(error) && !given.includes(null) && !given.includes(undefined);
+        if (error instanceof Boundary || lacksFramework || holdsStandIn(given, true))
             return madeUp.call(place, name(), given, { isEffect: error instanceof Boundary });
-        run.deliberate.add(error);
-        throw error;
+        throw rejection(error);
     }
+}
+
+/** What a library says of real values. Its wording is no part of the outcome. @param {unknown} error */
+function rejection(error) {
+    run.deliberate.add(error);
+    run.foreign.add(error);
+    return error;
 }
 
 /** One form for all that the platform takes as headers. @param {any} given */
@@ -212,7 +231,10 @@ function headers(given) {
         : given;
     try {
         return new Headers(listed);
-    } catch {
+    } catch (error) {
+        const isName = (/** @type {string[]} */ [name]) => /^[\w-]+$/.test(name);
+        if (Array.isArray(listed) && listed.every(Array.isArray) && !listed.every(isName))
+            throw rejection(error);
         return given;
     }
 }
@@ -234,5 +256,6 @@ exports.PLACE = PLACE;
 exports.construct = construct;
 exports.invoke = invoke;
 exports.isAccident = isAccident;
+exports.isUseOfNothing = isUseOfNothing;
 exports.isProjects = isProjects;
 exports.spread = spread;

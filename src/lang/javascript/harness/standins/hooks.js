@@ -152,6 +152,17 @@ const hooks = {
         return key;
     },
 
+    /** A witness calls a made-up value what the code calls it. @param {Record<string, any>} variables */
+    named(variables) {
+        for (const [name, value] of run.explains ? Object.entries(variables) : []) {
+            const path = standin.isStandIn(value)
+                ? standin.facts(value).path
+                : run.generic.get(value);
+            const isFree = !Object.values(run.names).includes(name);
+            if (path && isFree && run.depth === 0 && !path.endsWith("›")) run.names[path] ??= name;
+        }
+    },
+
     /** @param {unknown} value */
     awaited(value) {
         madeUp.mark(value, "awaited");

@@ -10,8 +10,8 @@ const { choose, run, shorten, spend, step } = require("./state");
 /** A made-up call takes about as long as this many statements. */
 const CALL_STEPS = 12;
 const REPEAT_LIMIT = 2;
-const LOGGING =
-    /(^|[.#_])(log(ger|ging)?|debug|winston|pino)(\([^()]*\))?\.(trace|debug|info|log|warn(ing)?|error|fatal|verbose)$|^debug\([^()]*\)$/i;
+const LOGGING = new RegExp(String(process.env.SCD_LOGGING), "i");
+const REPEATS = ["give the same answer", "give another answer each time"];
 const OF_TEXT =
     "toLowerCase toUpperCase trim trimStart trimEnd startsWith endsWith split charAt charCodeAt codePointAt substring substr padStart padEnd repeat localeCompare normalize replace replaceAll match matchAll toString".split(
         " ",
@@ -40,12 +40,21 @@ function kindOf(place, isVoid) {
 
 /**
  * @param {number} place @param {string} name @param {any[]} given
- * @param {{hint?: import("./hints").Hint, isEffect?: boolean, isNew?: boolean}} [more] @returns {any}
+ * @param {{hint?: import("./hints").Hint, isEffect?: boolean, isNew?: boolean, answers?: unknown[]}} [more] @returns {any}
  */
-function call(place, name, given, { hint, isEffect, isNew } = {}) {
+function call(place, name, given, { hint, isEffect, isNew, answers } = {}) {
     const { AWAITED, IN_TRY, CHAINED } = calls.PLACE;
     run.isReal &&= run.loading > 0;
     spend(CALL_STEPS);
+    const answer = {
+        path: name,
+        result: undefined,
+        isChained: Boolean(place & CHAINED),
+        isDropped: Boolean(place & calls.PLACE.DROPPED),
+        hasFailed: false,
+    };
+    if (run.explains) answers?.push(answer);
+    if (!run.loading && (answers || !LOGGING.test(name))) run.madeUpCalls++;
     if (LOGGING.test(name)) return undefined;
     const listed = given.slice(0, given.findLastIndex((one) => one !== undefined) + 1);
     // What was written before the call is part of what the callee sees.
@@ -57,6 +66,8 @@ function call(place, name, given, { hint, isEffect, isNew } = {}) {
     run.counts.set(path, count);
     const isHook = /(^|\.)use[A-Z]\w*$/.test(name);
     if ((isNew || isHook) && count > 1) path += `#${count}`;
+    else if (count > 1 && choose("repeated calls", "differ", REPEATS, 0, false))
+        path += ` #${count}`;
     // What gives no answer is called for its effect, also in `return save(order)`.
     const isVoid = hint?.shape().options.length === 0;
     const made = step(kindOf(place, isEffect || isVoid), name, written, changed);
@@ -65,12 +76,14 @@ function call(place, name, given, { hint, isEffect, isNew } = {}) {
     for (const way of ["rejects", "throws"]) {
         const isAsked = (isHandled && way === expected) || run.pins.has(`${path} ?${way}`);
         if (!isAsked || !choose(path, way, ["returns", way], 0, false)) continue;
+        answer.hasFailed = true;
         const error = standin.create(`the error of ${path}`);
         if (way === "throws") throw error;
         return run.session.realm.Promise.reject(error);
     }
     if (run.endsLoops && count > REPEAT_LIMIT) return undefined;
     const result = isNew ? standin.create(path) : make.make(path, hint);
+    Object.assign(answer, { path, result });
     if (standin.isStandIn(result) && !isNew) standin.facts(result).call = made;
     // A hook gives a value and its setter.
     if (standin.isStandIn(result) && isHook) standin.facts(result).count = 3;
@@ -79,11 +92,12 @@ function call(place, name, given, { hint, isEffect, isNew } = {}) {
 
 /** @param {number} place @param {any} callee @param {any[]} given */
 function ofStandIn(place, callee, given) {
-    const { path, option } = standin.facts(callee);
+    const { path, option, answers } = standin.facts(callee);
     // While a module loads, this is nearly always a wrapper from a package, around the real work.
     if (run.loading && given.length === 1 && calls.isProjects(given[0])) return given[0];
     return call(place, path, given, {
         hint: option.kind === "function" ? option.parts[0] : undefined,
+        answers,
     });
 }
 

@@ -158,7 +158,9 @@ function ofOption(path, option) {
 
 /** What the code changes in it is an effect. @template T @param {string} path @param {T} value */
 function lend(path, value) {
-    run.lent.set(value, { path, before: quietly(() => spell.state(value)) });
+    const before = quietly(() => spell.state(value));
+    const first = () => (Array.isArray(value) ? [...value] : quietly(() => spell.literal(value)));
+    run.lent.set(value, { path, before, first: run.explains ? first() : undefined });
     return value;
 }
 

@@ -66,7 +66,8 @@ class Modules {
         /** The state that the function itself names is its input and output. */
         this.watched = new Set(Object.values(this.target.links).map((link) => link.variable));
         this.context = context;
-        for (const { links, path } of [this.target, ...this.statements])
+        const wrappers = { links: request.target.wrappers?.links ?? {}, path: this.target.path };
+        for (const { links, path } of [this.target, wrappers, ...this.statements])
             for (const link of Object.values(links))
                 packages.prepare(link, `${root}/${path}`, request.fatal);
     }

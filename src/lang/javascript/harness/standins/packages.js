@@ -24,9 +24,9 @@ function isOutside(name) {
 }
 
 const load = Reflect.get(Module, "_load");
-let isLoading = false;
 Reflect.set(Module, "_load", (/** @type {string} */ name, /** @type {unknown[]} */ ...rest) => {
-    if ((isLoading || run.session) && isOutside(name)) throw new calls.Boundary(name);
+    if ((boundary.loading.draws !== null || run.session) && isOutside(name))
+        throw new calls.Boundary(name);
     return load(name, ...rest);
 });
 
@@ -41,11 +41,25 @@ function prepare(link, importer, fatal) {
     } catch {
         link.file = undefined;
     }
-    if (LOADED.has(link.file ?? name)) return;
+    if (!LOADED.has(link.file ?? name))
+        LOADED.set(link.file ?? name, loadPackage(link, importer, fatal));
+    const loaded = Object(LOADED.get(link.file ?? name));
+    try {
+        const member = link.member === "default" ? (loaded.default ?? loaded) : loaded[link.member];
+        if (typeof member === "function" || member?.$$typeof)
+            calls.EXPORTED.set(member, link.member === "default" ? name : link.member);
+    } catch {
+        // A member that loads late may fail, as it then does in the run.
+    }
+}
+
+/** @param {any} link @param {string} importer @param {[string, number][]} fatal */
+function loadPackage(link, importer, fatal) {
+    const name = link.package;
     let loaded = /** @type {unknown} */ (MISSING);
     if ((link.file || Module.isBuiltin(name)) && !fatal.some(([known]) => known === name)) {
         send({ loading: [name, 0] });
-        isLoading = true;
+        boundary.loading.draws = 0;
         const hasEnded = inProcessorTime(LOAD_MILLIS, () => {
             dropUnfinished();
             try {
@@ -54,14 +68,14 @@ function prepare(link, importer, fatal) {
                 loaded = MISSING;
             }
         });
-        isLoading = false;
+        boundary.loading.draws = null;
         if (!hasEnded) loaded = MISSING;
     }
     for (const [member, { value }] of Object.entries(
         Object.getOwnPropertyDescriptors(Object(loaded)),
     ))
         if (typeof value === "function" && !value.name) calls.EXPORTED.set(value, member);
-    LOADED.set(link.file ?? name, loaded);
+    return loaded;
 }
 
 /** @param {any} link @returns {any} */

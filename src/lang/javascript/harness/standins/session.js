@@ -8,6 +8,7 @@ const { Globals } = require("./boundary");
 const calls = require("./calls");
 const { PROBES } = require("./hooks");
 const { Modules } = require("./modules");
+const replay = require("./replay");
 const spell = require("./spell");
 const standin = require("./standin");
 const { STOP, begin, quietly, run, shorten } = require("./state");
@@ -21,11 +22,9 @@ const STATEMENTS_A_STEP = 4;
 const MILLIS = 2_000;
 const MOST_MILLIS = 8_000;
 const ATTEMPT_LIMIT = 8;
-const TEXT_LIMIT = 2_000;
+const TEXT_LIMIT = Number(process.env.SCD_TEXT_LIMIT);
 const QUESTION_LIMIT = 250;
 const LEAD_LIMIT = 120;
-/** A real `undefined` or `null` fails in the same way. */
-const USE_OF_NOTHING = /^Cannot (read|set) propert.* of (undefined|null)|^Cannot destructure/;
 
 /** @typedef {{number: number, statements: [probe: number, mark: number, position: number][]}} Probed */
 
@@ -84,6 +83,7 @@ class Session {
             pins: new Map(Object.entries(answers)),
             texts: new Set(),
             endsLoops: false,
+            explains,
         };
         const fuel = steps * STATEMENTS_A_STEP;
         /** @type {Record<string, any>} */
@@ -107,7 +107,8 @@ class Session {
                       ? { crashed: "TypeError" }
                       : { exhausted: verdict };
         const { result, carried = [], ...ending } = row;
-        const effects = "returned" in row || "raised" in row ? [...this.effects(), ...carried] : [];
+        const effects =
+            "returned" in row || "raised" in row ? [...this.effects(), ...carried] : carried;
         const isEcho =
             "returned" in row &&
             (result === undefined ||
@@ -126,11 +127,21 @@ class Session {
             ),
             assumed: [...run.assumed].sort(),
             ...this.findings(row, explains),
-            ...(explains ? { types: run.types, replay: { arguments: shown.toWellFormed() } } : {}),
+            ...(explains ? { types: run.types, names: run.names, helpers: run.helpers } : {}),
+            ...(explains ? { replay: { arguments: shown.toWellFormed(), ...this.script() } } : {}),
         };
         // What the run has left pending ends when it next takes a step.
         run.verdict = "steps";
         return report;
+    }
+
+    /** A run that fakes cannot express still has its scenario. */
+    script() {
+        try {
+            return quietly(() => replay.write(this.target));
+        } catch {
+            return {};
+        }
     }
 
     ran() {
@@ -192,12 +203,21 @@ class Session {
         if (isError && /call stack|allocation failed|Invalid string length/.test(error.message))
             return { exhausted: "depth" };
         if (calls.isAccident(error))
-            return { crashed: name, accident: USE_OF_NOTHING.test(error.message) };
+            return {
+                crashed: name,
+                accident: calls.isUseOfNothing(error),
+                carried: run.explains
+                    ? [["raise", name, [other(JSON.stringify(error.message))]]]
+                    : [],
+            };
         const isOwn = run.deliberate.has(error) || !isError;
         return {
             raised: name,
             accident: !isOwn,
-            carried: isOwn ? [["raise", name, [other(spell.details(error))]]] : [],
+            carried:
+                isOwn && !run.foreign.has(error)
+                    ? [["raise", name, [other(spell.details(error))]]]
+                    : [],
         };
     }
 
@@ -253,7 +273,7 @@ class Session {
             .slice(0, explains ? undefined : QUESTION_LIMIT)
             .map(([key, { answer, usual, subject, options, depth }]) => {
                 const words = explains
-                    ? `${subject} ${options[Number(answer) || 0] ?? `is ${shorten(JSON.stringify(answer), 80)}`}`
+                    ? `${subject} ${options[Number(answer) || 0] ?? `is ${shorten(spell.literal(answer), 80)}`}`
                     : "";
                 return [
                     key.toWellFormed(),

@@ -6,10 +6,13 @@ const calls = require("./calls");
 const standin = require("./standin");
 const { run, spend } = require("./state");
 
-const ROOM = 600;
+const ROOM = 2_000;
 const DEPTH_LIMIT = 8;
 const ITEM_LIMIT = 256;
-const CALLBACK_LIMIT = 12;
+const CALLBACK_LIMIT = 24;
+const SHOWN_LETTERS = 64;
+/** @type {WeakSet<object>} What JSX has built. */
+const ELEMENTS = new WeakSet();
 /** What every made-up word ends with. */
 const GENERIC = /[a-z]{0,10}q[a-z]{4}/;
 
@@ -43,6 +46,8 @@ class Speller {
 
     /** @param {any} value @returns {string} */
     spell(value) {
+        if (typeof value === "string" && value.length > SHOWN_LETTERS && new Set(value).size === 1)
+            return `${JSON.stringify(value[0])}.repeat(${value.length})`;
         if (typeof value === "string")
             return this.mode.literal ? JSON.stringify(value) : text(value);
         // The order of operations may move the last digits.
@@ -50,6 +55,8 @@ class Speller {
             return String(Number.isInteger(value) ? value : Number(value.toPrecision(10)));
         if (typeof value === "bigint") return `${value}n`;
         if (Object(value) !== value) return String(value);
+        // A page is deep, and its handlers are at the bottom.
+        if (ELEMENTS.has(value) && --this.room > 0) return this.element(value);
         const isStandIn = standin.isStandIn(value);
         if (this.inside.includes(value) || this.inside.length >= DEPTH_LIMIT || --this.room < 0)
             return isStandIn ? standin.facts(value).path : "...";
@@ -63,6 +70,18 @@ class Speller {
         } finally {
             this.inside.pop();
         }
+    }
+
+    /** @param {any} element */
+    element({ type, props: { children = [], ...props } }) {
+        const tag =
+            typeof type === "string" ? type : (calls.EXPORTED.get(type) ?? this.spell(type));
+        const given = Object.keys(props).sort();
+        const attributes = given.map((name) => ` ${name}={${this.spell(props[name])}}`).join("");
+        const child = (/** @type {any} */ one) =>
+            ELEMENTS.has(one) ? this.spell(one) : `{${this.spell(one)}}`;
+        const inner = [children].flat(Infinity).slice(0, ITEM_LIMIT).map(child).join("");
+        return inner ? `<${tag}${attributes}>${inner}</${tag}>` : `<${tag}${attributes}/>`;
     }
 
     /** @param {any} value */
@@ -182,6 +201,7 @@ class Speller {
     }
 }
 
+exports.ELEMENTS = ELEMENTS;
 /** A result, a written value or an argument. @param {unknown} value */
 exports.argument = (value, changes = false) => new Speller({ changes, later: true }).charged(value);
 /** For noticing a change. @param {unknown} value */

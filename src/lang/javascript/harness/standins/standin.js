@@ -27,6 +27,8 @@ class Facts {
     name = "";
     /** @type {import("./state").Step | null} The made-up call that gave it. */
     call = null;
+    /** @type {{path: string, result?: unknown, isChained: boolean, isDropped: boolean, hasFailed: boolean}[]} To its calls. */
+    answers = [];
     /** @type {any[] | null} */
     list = null;
     /** @type {number | undefined} The number of its items, where that is no question. */

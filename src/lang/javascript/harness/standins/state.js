@@ -32,6 +32,7 @@ class Run {
     /** How many of the project's helpers deep the code is. */
     depth = 0;
     frames = 0;
+    madeUpCalls = 0;
     inTry = 0;
     /** What only scd's own spelling asks is not offered to the search. */
     quiet = 0;
@@ -43,10 +44,16 @@ class Run {
     objects = new Map();
     /** @type {Map<string, string>} The key of each text that was made up without any content. */
     generic = new Map();
-    /** @type {Map<any, {path: string, before: string}>} Real objects that were handed out. */
+    /** @type {Map<any, {path: string, before: string, first?: any}>} Real objects that were handed out. */
     lent = new Map();
     /** @type {Record<string, string>} */
     types = {};
+    /** A person may read this run. */
+    explains = false;
+    /** @type {Record<string, string>} The variable that each made-up value was first assigned to. */
+    names = {};
+    /** @type {string[][]} The name and the arguments of each helper that the function itself called. */
+    helpers = [];
     /** @type {Step[]} */
     steps = [];
     /** @type {Map<string, number>} */
@@ -67,6 +74,8 @@ class Run {
     observations = [];
     /** @type {Set<unknown>} Errors that no stand-in caused. */
     deliberate = new Set();
+    /** @type {Set<unknown>} Those of them that a library threw. */
+    foreign = new Set();
     /** @type {Set<string>} The project's helpers that were made up. */
     assumed = new Set();
     /** @type {Function[]} Functions that were returned or handed on. */

@@ -9,6 +9,7 @@ const make = require("./make");
 const spell = require("./spell");
 const standin = require("./standin");
 const { STOP, choose, run, step } = require("./state");
+const wrapping = require("./wrapping");
 
 const RECEIVER = "‹this›";
 const YIELD_LIMIT = 40;
@@ -25,6 +26,8 @@ function isVariadic(callback) {
 class Target {
     /** @type {unknown[]} */
     given = [];
+    /** @type {unknown} */
+    receiver;
     /** How many of the run's callbacks and timers have had their turn. */
     called = 0;
     fired = 0;
@@ -78,7 +81,10 @@ class Target {
         const [option] = this.receiverHint.shape().options;
         const receiver =
             form === "Static" && isClass ? owner : standin.create(RECEIVER, { ...option, link });
-        if (form === "Plain") return Reflect.apply(held, receiver, given);
+        this.receiver = receiver;
+        const { wrappers } = this.statement;
+        if (form === "Plain")
+            return Reflect.apply(wrapping.behind(wrappers, held), receiver, given);
         const holder = form === "Method" ? held.prototype : held;
         const members = Reflect.ownKeys(holder).map(
             (name) => Object.getOwnPropertyDescriptor(holder, name) ?? {},
@@ -90,7 +96,8 @@ class Target {
             );
         // A field's function is made for its object.
         const method = code.name.startsWith("ǂǂ") ? code.call(receiver) : code;
-        const call = () => Reflect.apply(method, receiver, given);
+        const decorated = wrapping.decorated(wrappers, method, holder);
+        const call = () => Reflect.apply(decorated, receiver, given);
         if (!choose("the call", "repeated", ["is the first", "is made twice"], 0, false))
             return call();
         run.isReal = false;

@@ -213,6 +213,9 @@ const api = {
     },
 };
 
+/** @type {string[]} Their messages. */
+const failures = [];
+
 /** Its parameter may be a callback or the test's context. A failure ends only this function. @param {Function} body */
 async function settle(body) {
     const timer = new AbortController();
@@ -226,8 +229,8 @@ async function settle(body) {
             if (types.isPromise(result) || !/^[^)=]*\bdone\b/.test(String(body))) resolve(result);
         });
         await Promise.race([work, sleep(TEST_MILLIS, null, timer)]);
-    } catch {
-        return;
+    } catch (error) {
+        failures.push(String(Object(error).message).toWellFormed());
     } finally {
         timer.abort();
     }
@@ -291,4 +294,4 @@ const packages = {
     ),
 };
 
-module.exports = { api, inert, packages, runAll };
+module.exports = { api, failures, inert, packages, runAll };

@@ -42,6 +42,10 @@ def call(callee: Any, /, *arguments: Any, **named: Any) -> Any:
 
 
 def drop(callee: Any, /, *arguments: Any, **named: Any) -> Any:
+    return dropped(callee, arguments, named)
+
+
+def dropped(callee: Any, arguments: Arguments, named: Named) -> Any:
     """A call whose result is not used, and that is therefore made for its effect."""
     first, run.last_call = len(run.steps), None
     result = dispatch(callee, arguments, named, True)
@@ -52,6 +56,16 @@ def drop(callee: Any, /, *arguments: Any, **named: Any) -> Any:
     elif type(result) is StandIn and facts(result).call in made:
         made_up.mark(result, "dropped")
     return result
+
+
+def spread(is_dropped: bool, callee: Any, /, *arguments: Any, **named: Any) -> Any:
+    """A call with `*` or `**`."""
+    run.spread.append(named)
+    return (
+        dropped(callee, arguments, named)
+        if is_dropped
+        else dispatch(callee, arguments, named, False)
+    )
 
 
 def unwrapped(function: Any) -> Any:
@@ -83,6 +97,7 @@ def dispatch(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) 
         origin = origins.of_file(file)
     elif kind is functools.partial:
         given = {**callee.keywords, **named}
+        run.spread.append(given)
         return dispatch(callee.func, (*callee.args, *arguments), given, is_dropped)
     elif kind is types.BuiltinFunctionType:
         origin = origins.of_module(callee.__module__)
@@ -115,7 +130,7 @@ def decorated(
     """A project's function under a decorator. Caches and libraries' wrappers are left out."""
     inner = vars(wrapper)["__wrapped__"]
     # It may pass on other arguments than it gets.
-    run.has_spread |= type(wrapper) is not CACHE
+    run.spread += [named] if type(wrapper) is not CACHE else []
     entering.prepare(unwrapped(inner).__code__)
     if type(wrapper) is CACHE and unwrapped(inner).__code__.co_filename.startswith(INSTRUMENTED):
         if run.counts.setdefault(id(wrapper), 0) == 0:
@@ -135,6 +150,9 @@ def helper(callee: Any, function: Any, arguments: Arguments, named: Named, is_dr
     if function.__code__.co_flags & inspect.CO_NESTED and function.__code__ in sources.own_code:
         return callee(*arguments, **named)
     entering.prepare(function.__code__)
+    if run.explains and run.depth == 0:
+        with contextlib.suppress(Exception):
+            run.helpers.append((function.__name__, spell.passively(arguments, named)))
     if f"{name} ?helper" in run.pins and choose(name, "helper", HELPER_OPTIONS, by_chance=False):
         value = ABSENT if is_dropped else computed(callee, arguments, named)
         return assume(callee, name, arguments, named, is_dropped) if value is ABSENT else value
@@ -179,7 +197,7 @@ def computed(callee: Any, arguments: Arguments, named: Named) -> Any:
 
 def check_arguments(error: Exception, callee: Any, arguments: Arguments, named: Named) -> None:
     """A call that does not fit its callee's parameters fails on any objects."""
-    if type(error) is TypeError and not run.has_spread:
+    if type(error) is TypeError and not any(named is one for one in run.spread):
         try:
             inspect.signature(callee).bind(*arguments, **named)
         except TypeError:

@@ -147,20 +147,16 @@ def awaitable(value: Any) -> Any:
 
 def named(value: Any, name: str) -> Any:
     """A witness calls a made-up result what the code calls it."""
-    if run.explains and type(value) is StandIn and "(" in facts(value).path:
-        if name not in run.names.values():
-            run.names.setdefault(facts(value).path, name)
-    return value
-
-
-def spread(value: Any) -> Any:
-    run.has_spread = True
+    if run.explains and type(value) in (StandIn, str):
+        path = facts(value).path if type(value) is StandIn else run.generic.get(value, "")
+        if "(" in path and name not in run.names.values():
+            run.names.setdefault(path, name)
     return value
 
 
 def mapping(value: Any) -> Any:
     """For `**value`."""
-    if type(spread(value)) is not StandIn:
+    if type(value) is not StandIn:
         return value
     return {f"**{facts(value).path}": value}
 
@@ -172,7 +168,7 @@ def install() -> None:
         **{hook.__name__: hook for hook in (after_loop, item, unpack, unpack_each, awaitable)},
         "named": named,
         "mapping": mapping,
-        "spread": spread,
+        "spread": calls.spread,
         "tested": tested,
         "call": calls.call,
         "drop": calls.drop,

@@ -150,10 +150,11 @@ class Hooks(ast.NodeTransformer):
         for keyword in node.keywords:
             if keyword.arg is None:
                 keyword.value = hook("mapping", node, keyword.value)
-        for argument in node.args:
-            if isinstance(argument, ast.Starred):
-                argument.value = hook("spread", node, argument.value)
-        made: Any = hook("drop" if "is_dropped" in vars(node) else "call", node, node.func)
+        is_dropped = "is_dropped" in vars(node)
+        made: Any = hook("drop" if is_dropped else "call", node, node.func)
+        has_star = any(isinstance(argument, ast.Starred) for argument in node.args)
+        if has_star or any(keyword.arg is None for keyword in node.keywords):
+            made = hook("spread", node, is_dropped, node.func)
         made.args += node.args
         made.keywords = node.keywords
         return made  # type: ignore[no-any-return]
@@ -203,6 +204,9 @@ class Hooks(ast.NodeTransformer):
         self.generic_visit(node)
         if width(node.target):
             node.iter = hook("unpack_each", node, node.iter, width(node.target))
+        elif isinstance(node.target, ast.Name):
+            item = ast.copy_location(ast.Name(node.target.id, ast.Load()), node)
+            node.body.insert(0, statement(hook("named", node, item, node.target.id)))
         return node
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import functools
 import inspect
+import logging
+import os
 import re
 import types
 from typing import Any
@@ -12,14 +14,15 @@ from scd_guard import spend
 
 from scd_app import calls, errors, make, members, spell
 from scd_app.standin import ANY, NOTHING, Hint, StandIn, as_text, facts, stand_in
-from scd_app.state import ABSENT, noise, note, run, shorten, step
+from scd_app.state import ABSENT, choose, noise, note, run, shorten, step
 
 # A real object can be long to write, and must not hide the name of the method.
 RECEIVER_LENGTH = 48
 # A made-up call takes about as long as this many turns of a loop.
 CALL_STEPS = 12
 LOGGING = frozenset("debug info warning warn error exception critical log trace success".split())
-LOGGER = re.compile(r"(^|[._])log(ger|ging)?(\(.*\))?$|get_?logger\(.*\)$", re.IGNORECASE)
+LOGGER = re.compile(os.environ["SCD_LOGGING"], re.IGNORECASE)
+REPEATS = ("give the same answer", "give another answer each time")
 TEXT_METHODS = frozenset(
     """lower upper casefold capitalize title swapcase strip lstrip rstrip startswith endswith split
     rsplit splitlines partition rpartition encode decode isdigit isalpha isalnum isspace islower
@@ -147,6 +150,9 @@ def call(
             facts(passed).seen_by.update(dict.fromkeys(facts(passed).written, name))
         else:
             fill(spell.referent(passed), path)
+    count = run.counts["call", path] = run.counts.get(("call", path), 0) + 1
+    if count > 1 and choose("repeated calls", "differ", REPEATS, by_chance=False):
+        path += f" #{count}"
     note("call", path, as_written)
     note("called", name)
     errors.may_raise(path)
@@ -193,6 +199,10 @@ def log(method: str) -> Any:
     return True if method == "isEnabledFor" else None
 
 
+def is_logger(owner: Any, callee: str) -> bool:
+    return facts(owner).kind is logging.Logger or bool(LOGGER.search(callee))
+
+
 def call_stand_in(
     callee: Any, arguments: tuple[Any, ...], named: dict[str, Any], is_dropped: bool
 ) -> Any:
@@ -205,7 +215,7 @@ def call_stand_in(
     if own is not None:
         return calls.dispatch(own, arguments, named, is_dropped)
     if known.owner is not None:
-        if known.name in LOGGING and LOGGER.search(facts(known.owner).path):
+        if known.name in LOGGING and is_logger(known.owner, known.path):
             return None
         result = plain_method(known.owner, known.name, arguments, named, is_dropped)
         if result is not ABSENT:

@@ -34,6 +34,8 @@ def define(name: str, usual: Callable[..., Any]) -> None:
         if own is None:
             return usual(self, *arguments)
         result = calls.call(own, *arguments)
+        if name == "__aiter__" and type(result) is StandIn:
+            return items_later(result)
         # Python insists on the type of these results.
         wanted = RESULTS.get(name)
         return wanted(result) if wanted and type(result) is not wanted else result

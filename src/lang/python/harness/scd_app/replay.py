@@ -63,7 +63,7 @@ class Script:
         if kind is float and value - value != 0:
             return f"float('{value}')"
         if value is None or kind in (str, bytes, int, float, bool):
-            return ascii(value)
+            return spell.literal(value)
         if kind in (list, tuple, set):
             trailing = "," if kind is tuple and len(value) == 1 else ""
             opening, closing = tuple({list: "[]", tuple: "()", set: "{}"}[kind])

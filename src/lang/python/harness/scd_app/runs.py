@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import random
 import sys
 from typing import Any
@@ -33,14 +34,19 @@ from scd_app.state import ABSENT, Boundary, noise, run, shorten
 STEPS = 6_000
 SECONDS = 0.5
 DEPTH = 600
-TEXT_LIMIT = 2_000
+TEXT_LIMIT = int(os.environ["SCD_TEXT_LIMIT"])
 QUESTION_LIMIT = 250
 LEAD_LIMIT = 120
 PLAIN = (str, int, float)
 
 
+def plainly(value: Any) -> Any:
+    """A text that scd has asked for may be longer than any result."""
+    return printable(value) if type(value) is str else encode(value)
+
+
 def on_wire(kind: str, *parts: Any) -> Any:
-    return {kind: [printable(part) if type(part) is str else encode(part) for part in parts]}
+    return {kind: list(map(plainly, parts))}
 
 
 class Runs:
@@ -107,6 +113,8 @@ class Runs:
             row = {**stopped}
         elif "returned" in row or "raised" in row:
             row.update(effects=effects, printed=printable(printed))
+        elif self.carried:
+            row.update(effects=effects[-1:])
         row.update(steps=spent, ran=scd_statements.ran(self.target.compiled.statements))
         report = {**row, "made_up": not run.is_real, **self.findings(row)}
         report["calls_other_side"] = not self.other_sides.isdisjoint(scd_statements.hits)
@@ -117,6 +125,7 @@ class Runs:
         if explains:
             report["types"] = run.types
             report["names"] = run.names
+            report["helpers"] = [(name, self.text(given)) for name, given in run.helpers]
             # A run that mocks cannot express still has its scenario.
             with contextlib.suppress(Exception, scd_guard.Stop):
                 if not self.target.is_repeated:
@@ -172,6 +181,8 @@ class Runs:
         elif name != "AssertionError":
             if run.is_real:
                 return {"raised": name, "accident": True}
+            if run.explains and errors.is_accident(error):
+                self.carried = [("raise", name, ascii(str(error)))]
             return {"crashed": name, "accident": errors.is_accident(error)}
         return {"raised": name}
 
@@ -226,8 +237,9 @@ class Runs:
             words = ""
             if run.explains:
                 chosen = options[answer if type(answer) is int else 0] if options else None
-                words = f"{subject} {chosen or f'is {shorten(ascii(answer), 80)}'}"
-            listed.append((key, encode(answer), encode(usual), len(options), depth == 0, words))
+                words = f"{subject} {chosen or f'is {shorten(spell.literal(answer), 80)}'}"
+            answers = (plainly(answer), plainly(usual))
+            listed.append((key, *answers, len(options), depth == 0, words))
         return listed
 
     def leads(self) -> list[Any]:

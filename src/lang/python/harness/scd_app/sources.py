@@ -39,6 +39,7 @@ class Compiled:
     codes: list[types.CodeType]
     statements: scd_statements.Table
     probes: range
+    decorators: list[ast.expr]
 
 
 @dataclass
@@ -224,7 +225,7 @@ def compile_one(
     if is_abstract:
         abstract.add(own)
     probes = range(first_probe, scd_statements.new_probes(0))
-    return Compiled(node.lineno, list(nested(own)), table, probes)
+    return Compiled(node.lineno, list(nested(own)), table, probes, node.decorator_list)
 
 
 def note_variables(module: types.ModuleType) -> None:

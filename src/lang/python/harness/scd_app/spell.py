@@ -52,13 +52,26 @@ def argument(value: Any, with_changes: bool = False) -> str:
     return Speller(is_exact=False, with_changes=with_changes).charged(value)
 
 
+def passively(arguments: tuple[Any, ...], named: dict[str, Any]) -> str:
+    """Arguments for a reader. The run goes on as if nobody had looked."""
+    speller = Speller(is_exact=True, with_changes=False, is_passive=True)
+    return ", ".join(filter(None, [*speller.each(arguments), speller.named(named.items())]))
+
+
+def literal(value: Any) -> str:
+    """A text that only has to be long is written as a product."""
+    if type(value) is str and len(value) > ITEM_LIMIT and len(set(value)) == 1:
+        return f"{value[0]!a} * {len(value)}"
+    return ascii(value)
+
+
 def text(value: str) -> str:
     key = run.generic.get(value)
     if key is not None:
         return key
     if "/" in value:
         value = value.replace(origins.places.root, "<project>")
-    return ascii(ADDRESS.sub("", value) if " at 0x" in value else value)
+    return literal(ADDRESS.sub("", value) if " at 0x" in value else value)
 
 
 def function_name(function: Any) -> str:
@@ -89,7 +102,8 @@ def c_fields(value: Any) -> list[tuple[str, Any]]:
 
 
 class Speller:
-    def __init__(self, is_exact: bool, with_changes: bool) -> None:
+    def __init__(self, is_exact: bool, with_changes: bool, is_passive: bool = False) -> None:
+        self.is_passive = is_passive
         self.is_exact = is_exact
         self.with_changes = with_changes
         self.room = ROOM
@@ -122,6 +136,8 @@ class Speller:
 
     def stand_in(self, value: Any) -> str:
         known = facts(value)
+        if self.is_passive:
+            return known.path
         run.quiet += 1
         is_absent = is_none(value)
         run.quiet -= 1
@@ -211,6 +227,8 @@ class Speller:
 
     def drained(self, iterator: Any) -> str:
         known = run.spelled.get(id(iterator))
+        if known is None and self.is_passive:
+            return "..."
         if known is None:
             items = self.each(itertools.islice(iterator, ITEM_LIMIT))
             known = run.spelled[id(iterator)] = (iterator, f"[{', '.join(items)}]")
@@ -229,7 +247,7 @@ class Speller:
         if isinstance(value, FUNCTIONS) and (is_named or not (is_local and has_hooks)):
             return function_name(value)
         if not any(value is known for known in run.callbacks):
-            if len(run.callbacks) >= CALLBACK_LIMIT:
+            if len(run.callbacks) >= CALLBACK_LIMIT or self.is_passive:
                 return "<function>"
             run.callbacks.append(value)
         number = next(at for at, known in enumerate(run.callbacks) if known is value)

@@ -124,6 +124,9 @@ def call(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> A
         return made_up.call(callee, arguments, named, is_dropped, RESULTS.get(name, OBJECT))
     if module == "re":
         observations.observe_pattern(callee, arguments)
+    if name in ("urllib.parse.urlparse", "urllib.parse.urlsplit"):
+        # They take any text, and give empty parts for most.
+        observations.rejected(arguments)
     if module not in DUCK_TYPED:
         if any(type(value) is StandIn for value in (*arguments, *named.values())):
             return converted(callee, arguments, named, is_dropped, module in WANTS_TEXT)
@@ -158,6 +161,9 @@ def real(callee: Any, arguments: Arguments, named: Named, is_dropped: bool) -> A
             if made_up.holds_stand_in((arguments, named), or_generic_text=False):
                 return converted(callee, arguments, named, is_dropped, may_convert=True)
         observations.rejected(arguments)
+        given = (getattr(callee, "__self__", None), arguments, named)
+        if isinstance(error, ValueError) and not made_up.holds_stand_in(given):
+            raise errors.accident(error) from None
         # A parser cannot accept a text that stands for any text.
         is_parser = home(callee) != "builtins" or callee in (int, float)
         if not is_parser or errors.is_caught(type(error)) or not made_up.holds_stand_in(arguments):

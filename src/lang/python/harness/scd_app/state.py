@@ -72,8 +72,8 @@ class Run:
         self.deliberate: list[BaseException] = []
         # Those that no stand-in had a part in.
         self.accidents: list[BaseException] = []
-        # Some call had arguments that its own text does not list.
-        self.has_spread = False
+        # The keywords of each call that has arguments which its own text does not list.
+        self.spread: list[Any] = []
         self.assumed: set[str] = set()
         self.callbacks: list[Any] = []
         self.spelled: dict[int, tuple[Any, str]] = {}
@@ -86,6 +86,8 @@ class Run:
         self.arguments: tuple[list[Any], dict[str, Any]] = ([], {})
         # The variable that each made-up result was first assigned to.
         self.names: dict[str, str] = {}
+        # The name and the arguments of each helper that the function itself called.
+        self.helpers: list[tuple[str, str]] = []
         self.depth = 0
         # Questions that only scd's own spelling asks are not offered to the search.
         self.quiet = 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import contextlib
 import inspect
 import sys
@@ -45,6 +46,10 @@ class Target:
             # They put it into messages, which must not tell a copy from its original. `__name__`
             # stays, since some dispatch by it.
             self.function.__qualname__ = request["sides"][0][1]
+        # Two clones may well stand behind different guards.
+        are_versions = request["sides"] == [[path, name]] * 2
+        written = self.compiled.decorators if are_versions else []
+        self.wrappers = [*filter(None, (of_library(one, self.module.__name__) for one in written))]
         self.parameters = parameters_of(self.function)
         self.annotations = hints.annotations_of(self.function)
 
@@ -119,6 +124,8 @@ class Target:
     def call(self) -> Any:
         positional, named = self.arguments()
         run.arguments = (positional, named)
+        for wrapper in self.wrappers:
+            step("wrapped", wrapper)
         is_manager = any(name in MANAGERS for name in self.decorators)
         turns = ("is the first", "is made twice")
         has_state = shared.keep_defaults(self.function) or "the call ?repeated" in run.pins
@@ -130,6 +137,27 @@ class Target:
         if is_manager_object(result):
             result = enter(result)
         return result
+
+
+def of_library(decorator: ast.expr, module: str) -> str:
+    """Its name and arguments, unless it is the project's or the language's own, which can run."""
+    call = decorator if isinstance(decorator, ast.Call) else None
+    try:
+        found = hints.resolve(call.func if call else decorator, module)
+    except Exception:
+        return ""
+    name = facts(found).path if type(found) is StandIn else spell.function_name(found)
+    is_foreign = origins.of_module(getattr(found, "__module__", None)) == origins.LIBRARY
+    if not (type(found) is StandIn or is_foreign) or name.startswith("typing_extensions."):
+        return ""
+
+    def written(node: ast.expr) -> str:
+        value = vars(sys.modules[module]).get(getattr(node, "id", ""), ABSENT)
+        return ascii(value) if type(value) in (str, int, float) else ast.unparse(node)
+
+    given = [written(one) for one in call.args] if call else []
+    given += sorted(f"{one.arg}={written(one.value)}" for one in call.keywords) if call else []
+    return f"@{name}({', '.join(given)})" if given else f"@{name}"
 
 
 def parameters_of(function: Any) -> list[Parameter]:
