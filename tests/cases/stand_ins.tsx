@@ -106,7 +106,7 @@ export class Cart {
 
 // A component's result is its tree of elements, and its handlers are called.
 // class: Toggle Switch
-// compare: Toggle StuckToggle => partial; useState(false)[1]
+// compare: Toggle StuckToggle => partial; setOn(false)
 export function Toggle({ label }) {
     const [isOn, setOn] = useState(false);
     if (!label) return null;

@@ -39,7 +39,7 @@ fn in_python() {
 fn in_java() {
     check(
         "java",
-        "import org.nobody.Line;\nclass CLASS {\n  static final int MOST = LIMIT;\n  \
+        "class CLASS {\n  static final int MOST = LIMIT;\n  \
          static int NAME(Line socket) throws Exception {\n    int LOCAL = socket.getPort();\n    \
          if (LOCAL > MOST) { socket.close(); }\n    return LOCAL + 1;\n  }\n}\n",
     );

@@ -175,7 +175,8 @@ app.get('/ping', (req, res) => res.send(⟦'pong'⟧⟦req.secret⟧));
 ";
     let project = edited(&[("app.js", source)]);
     let report = project.json("diff HEAD~..HEAD");
-    assert_eq!(row(&report, r#"app.delete("/users/:id")"#)["blind"]["line"], 3);
+    let unguarded = row(&report, r#"app.delete("/users/:id")"#);
+    assert!(unguarded["witness"].to_string().contains("requireAdmin"), "{unguarded}");
     assert!(row(&report, r#"app.get("/ping")"#)["witness"].is_object());
     // A shell takes the quotes away, and settings may hold the id without them.
     let pair = &project.json("compare app.delete(/users/id) app.get(/ping)")["pairs"][0];

@@ -34,7 +34,7 @@ public class Orders extends BaseService<Order> {
         int sum = 0;
         List<Order> found = orders.findAll(request.getParameter("owner").trim());
         for (Order order : found) sum += order.total;
-        return request.getPage() ⟦>⟧⟦>=⟧ 3 ? 0 : sum;
+        return request.getPage() ⟦>⟧⟦>=⟧ 17 ? 0 : sum;
     }
 
     public void cancel(long id) {
@@ -70,7 +70,7 @@ fn each_use_of_a_missing_class_gets_a_made_up_answer() {
     let report = project.json("diff HEAD~..HEAD");
     for (method, words) in [
         ("guard", "Status.GONE"),
-        ("sum", "request.getPage() is 3"),
+        ("sum", "request.getPage() is 17"),
         ("cancel", "updateById"),
         ("read", "request.body() throws"),
     ] {

@@ -155,11 +155,12 @@ def main() -> None:
     scd_guard.tame_entropy()
     scd_guard.collect_rarely()
     uses_pytest = is_installed("pytest")
-    if settings and is_installed("django"):
+    # A regression test watches nothing. It needs pytest, and starts Django by itself.
+    watched = request["watched"]
+    if watched and settings and is_installed("django"):
         os.environ[startup.SETTINGS_VARIABLE] = settings
         uses_pytest &= is_installed("pytest_django")
         start_django(has_plugin=uses_pytest)
-    watched = request["watched"]
     if request["instead"]:
         put_in_place(watched[0], request["instead"])
         watched = [request["instead"]]
@@ -168,7 +169,7 @@ def main() -> None:
     with contextlib.suppress(BaseException):
         if uses_pytest:
             tests.run_with_pytest()
-        else:
+        elif watched:
             tests.run_with_unittest()
     channel.send("done")
     os._exit(0)
