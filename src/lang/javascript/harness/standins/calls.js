@@ -203,6 +203,7 @@ function attempt(place, real, name, given) {
     } catch (error) {
         const isCallbacks = run.fuel < entries && given.some(isProjects);
         if (error === STOP || run.deliberate.has(error) || isCallbacks) throw error;
+        if (rejectsHeaderName(error)) throw rejection(error);
         observations.parsed(given);
         // A package that finds nothing where it looks needs its framework to be running.
         const lacksFramework =
@@ -220,6 +221,11 @@ function rejection(error) {
     return error;
 }
 
+/** It does so in every way to set a header, whatever the value. @param {any} error */
+function rejectsHeaderName(error) {
+    return /is an invalid header name/.test(error?.message) && !holdsStandIn(error.message, true);
+}
+
 /** One form for all that the platform takes as headers. @param {any} given */
 function headers(given) {
     const listed = standin.isStandIn(given)
@@ -232,9 +238,7 @@ function headers(given) {
     try {
         return new Headers(listed);
     } catch (error) {
-        const isName = (/** @type {string[]} */ [name]) => /^[\w-]+$/.test(name);
-        if (Array.isArray(listed) && listed.every(Array.isArray) && !listed.every(isName))
-            throw rejection(error);
+        if (rejectsHeaderName(error)) throw rejection(error);
         return given;
     }
 }
