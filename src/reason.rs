@@ -52,6 +52,7 @@ causes! {
     Prints: "prints {}" => "Give it other inputs with --inputs.",
     OutOfTime: "the time budget ran out" => "Run again, or raise --budget.",
     TextOnly: "--text-only runs nothing" => "Leave it out where a sandbox works; `scd doctor` says whether one does.",
+    TextLanguage: "is in {}, which scd compares by its text alone" => "Nothing: copies, families and blocks are found, and other clones are not.",
     OtherShard: "is in another shard" => "Import all shards, then scan without --shard.",
     TooManyCallers: "only uses edited code, like too many others to run" => "`scd scan` at each revision runs them all.",
     FilesGone: "its files can no longer be read" => "Run again.",

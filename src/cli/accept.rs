@@ -22,7 +22,7 @@ Examples:
   scd accept c-3f9a12 --reason 'server and browser each need it'
   scd accept old.py::parse new.py::parse --reason 'until version 2 is gone'")]
 pub struct Accept {
-    /// A class, a family, or two or more functions
+    /// A class, a family, a block, or two or more functions
     #[arg(required = true, value_name = "ID")]
     ids: Vec<String>,
     /// Why the copies should stay

@@ -90,5 +90,12 @@ pub fn report(options: &Options, engine: &Engine, review: &Review) -> Result<Exi
     }
     options.report_with(engine, Findings::Review(review), &explanation)?;
     let failing = |verdict| options.failing().is_none_or(|listed| listed.contains(&verdict));
-    Ok(Exit::flagged_if(review.new.iter().any(|pair| failing(pair.verdict))))
+    Ok(Exit::flagged_if(
+        review
+            .new
+            .iter()
+            .map(|pair| pair.verdict)
+            .chain(review.copied_functions().map(|own| own.verdict))
+            .any(failing),
+    ))
 }

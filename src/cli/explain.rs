@@ -11,18 +11,18 @@ use super::scan::snapshot;
 use crate::detect::{Purpose, Status};
 use crate::engine::{Engine, Inventory};
 use crate::error::{Error, Halt};
-use crate::findings::{Analysis, ClassReport, Explanation, Pair};
+use crate::findings::{Analysis, Explanation, Finding, Pair};
 use crate::report::Findings;
 use crate::source::{Scope, Snapshot, Workspace};
 
-/// Show the evidence on a function, a class or a family, or why a function was skipped
+/// Show the evidence on a function or a finding, or why a function was skipped
 #[derive(Args)]
 #[command(after_help = "Examples:
   scd explain c-3f9a12            each member of a class against its reference
   scd explain tax.py::round_cents one function
   scd explain fact product_to     any two, with a test for the second")]
 pub struct Explain {
-    /// The id of a function, a class or a family
+    /// The id of a function, a class, a family or a block
     id: String,
     /// A function to hold against the first
     other: Option<String>,
@@ -79,19 +79,21 @@ impl Explain {
     }
 }
 
-/// Of a class or a family.
+/// Each kind of finding: how its ids start, and what one and several are called.
+const KINDS: [[&str; 3]; 3] =
+    [["c-", "class", "classes"], ["f-", "family", "families"], ["b-", "block", "blocks"]];
+
+/// Of a finding.
 pub fn is_group_id(id: &str) -> bool {
-    let digits = id.strip_prefix("c-").or(id.strip_prefix("f-"));
+    let digits = KINDS.iter().find_map(|kind| id.strip_prefix(kind[0]));
     digits.is_some_and(|digits| digits.chars().all(|digit| digit.is_ascii_hexdigit()))
 }
 
 pub fn members_of(analysis: &Analysis, id: &str) -> Result<Vec<String>, Error> {
-    let class = analysis.classes.iter().find(|class| class.id == id);
-    let family = analysis.families.iter().find(|family| family.id == id);
-    let members = class.map(|class| class.members().cloned().collect());
-    members.or(family.map(|family| family.members.clone())).ok_or_else(|| {
-        let (one, all) =
-            if id.starts_with("f-") { ("family", "families") } else { ("class", "classes") };
+    let found = analysis.findings().find(|finding| finding.id() == id);
+    found.map(|own| own.members().into_iter().cloned().collect()).ok_or_else(|| {
+        let [_, one, all] =
+            KINDS.into_iter().find(|kind| id.starts_with(kind[0])).unwrap_or(KINDS[0]);
         let hint =
             format!("`scd scan` lists the {all}; if you gave it paths, repeat them after --");
         Error::new(format!("there is no {one} {id}"), hint)
@@ -135,16 +137,19 @@ fn around(
     analysis.accept(options.acceptances());
     let wanted = entries.first().map(|entry| entry.executable.id());
     wanted.is_none().then(|| members_of(&analysis, id)).transpose()?;
-    let Analysis { mut entries, mut classes, mut families, .. } = analysis;
+    let Analysis { entries, mut classes, mut families, mut blocks, mut drifts, .. } = analysis;
     let is_wanted = |member: &String| Some(member) == wanted.as_ref();
     classes.retain(|class| class.id == id || class.members().any(is_wanted));
     families.retain(|family| family.id == id || family.members.iter().any(is_wanted));
+    blocks.retain(|own| own.id == id || own.functions().any(is_wanted));
     let pairs = classes.iter().flat_map(|class| &class.pairs);
     let pairs = pairs.filter(|pair| wanted.is_none() || is_wanted(&pair.a) || is_wanted(&pair.b));
     let pairs = pairs.cloned().collect();
-    let members = classes.iter().flat_map(ClassReport::members);
-    let members: Vec<_> =
-        members.chain(families.iter().flat_map(|own| &own.members)).chain(&wanted).collect();
-    entries.retain(|entry| members.contains(&&entry.executable.id()));
-    Ok((Analysis { entries, classes, families, ..Analysis::default() }, pairs, inventory))
+    let found = Analysis { classes, families, blocks, ..Analysis::default() };
+    drifts.retain(|drift| found.findings().any(|own| own.id() == drift.of));
+    engine.date_drifts(&inventory.snapshot, &mut drifts);
+    let members: Vec<_> = found.findings().flat_map(Finding::members).chain(&wanted).collect();
+    let entries =
+        entries.into_iter().filter(|entry| members.contains(&&entry.executable.id())).collect();
+    Ok((Analysis { entries, drifts, ..found }, pairs, inventory))
 }

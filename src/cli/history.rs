@@ -70,10 +70,11 @@ impl History {
                 ));
             }
             if let Some(id) = &id {
-                history.lineages.retain(|lineage| ever_held(lineage, id));
-                if history.lineages.is_empty() {
+                let mut all = [&mut history.lineages, &mut history.families, &mut history.blocks];
+                all.iter_mut().for_each(|own| own.retain(|lineage| ever_held(lineage, id)));
+                if all.iter().all(|own| own.is_empty()) {
                     warn(&format!(
-                        "no executable with the id {id} was in a class in these commits"
+                        "no executable with the id {id} was in a class, a family or a block in these commits"
                     ));
                 }
             }

@@ -39,6 +39,7 @@ impl Scan {
                 options.acceptances_at(&engine.workspace(), snapshot.origin),
                 Explanation::default(),
             );
+            let files = snapshot.clone();
             let (mut analysis, inventory) = match options.format {
                 Format::Html => engine
                     .scan_with_inventory(snapshot, &scope)
@@ -46,6 +47,7 @@ impl Scan {
                 _ => (engine.scan(snapshot, &scope)?, None),
             };
             analysis.accept(&accepted);
+            engine.date_drifts(&files, &mut analysis.drifts);
             if let Some(inventory) = &inventory {
                 let pairs = analysis.classes.iter().flat_map(|class| &class.pairs);
                 engine.document(&mut explanation, [inventory; 2], pairs, None)?;

@@ -118,7 +118,20 @@ mod family {
     pub mod siblings;
 }
 
+/// 11. Finds the runs of statements that are repeated.
+mod block {
+    pub mod groups;
+    pub mod lists;
+    pub mod matching;
+    pub mod variables;
+}
+
 pub mod paper;
+
+pub use block::groups::{Group, groups};
+pub use block::lists::{Block, List, lists, seeds};
+pub use block::matching::{Match, matches};
+pub use block::variables::{Variables, declared_type, loops};
 
 pub use candidates::affinity::{Affinity, affinity, may_be_linked};
 pub use candidates::buckets::{Buckets, Candidate, Edge};
@@ -137,7 +150,8 @@ pub use compare::shared_rows::shared_rows;
 pub use family::groups::Families;
 pub use family::places::{Alignment, Gap};
 pub use family::siblings::{
-    SiblingIndex, as_relatives, as_siblings, proposed_places, touches_shared_part, with_values_of,
+    SiblingIndex, as_namesakes, as_relatives, as_siblings, proposed_places, touches_shared_part,
+    with_values_of,
 };
 pub use faults::aim::aim;
 pub use faults::diff::Diff;

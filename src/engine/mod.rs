@@ -32,8 +32,13 @@ mod db {
 
 /// What commands ask of an `Engine`.
 mod ops {
+    mod block_functions;
+    mod block_reports;
+    mod block_runs;
+    mod blocks;
     pub mod compare;
     pub mod doctor;
+    mod drift;
     pub mod engine;
     pub mod evaluation;
     pub mod examples;

@@ -21,8 +21,9 @@ pub struct Walk {
 #[derive(Clone, Debug, Default)]
 pub struct History {
     pub lineages: Vec<Lineage>,
-    /// Likewise for families.
+    /// Likewise for families, and for the functions that share a block.
     pub families: Vec<Lineage>,
+    pub blocks: Vec<Lineage>,
     pub left_behind: Vec<OwedFix>,
     /// The commits that were looked at, which are fewer than asked if time ran out.
     pub commits: usize,
@@ -34,15 +35,18 @@ pub struct History {
 struct Stage {
     classes: State,
     families: State,
+    blocks: State,
     analysis: Analysis,
     inventory: Inventory,
 }
 
-/// The lineages of classes, or those of families, while one commit is taken in.
+/// The lineages of classes, or those of another kind, while one commit is taken in.
 struct Lineages<'a> {
     all: &'a mut Vec<Lineage>,
     commit: &'a Commit,
     prefix: &'static str,
+    /// Whether it matters when a member changes its behaviour. Of a function with a block it does not.
+    runs: bool,
 }
 
 pub fn history(engine: &mut Engine, walk: &Walk) -> Result<History, Halt> {
@@ -70,7 +74,7 @@ pub fn history(engine: &mut Engine, walk: &Walk) -> Result<History, Halt> {
         states.retain(|state, _| last_child.get(state) > Some(&index));
         history.commits += 1;
     }
-    for lineages in [&mut history.lineages, &mut history.families] {
+    for lineages in [&mut history.lineages, &mut history.families, &mut history.blocks] {
         lineages.retain(|lineage| !lineage.events.is_empty());
     }
     Ok(history)
@@ -105,20 +109,22 @@ impl History {
             .iter()
             .map(|own| (own.members().cloned().collect(), own.minor || own.savings == 0));
         let before = parents.iter().map(|parent| &parent.classes).collect_vec();
-        let classes = Lineages { all: &mut self.lineages, commit, prefix: "l" }.advance(
-            engine,
-            scanned,
-            &before,
-            groups.collect(),
-        )?;
+        let classes = Lineages { all: &mut self.lineages, commit, prefix: "l", runs: true }
+            .advance(engine, scanned, &before, groups.collect())?;
         let groups = analysis.families.iter().map(|own| (own.members.clone(), own.savings == 0));
         let before = parents.iter().map(|parent| &parent.families).collect_vec();
-        let families = Lineages { all: &mut self.families, commit, prefix: "lf" }.advance(
-            engine,
-            scanned,
-            &before,
-            groups.collect(),
-        )?;
+        let families = Lineages { all: &mut self.families, commit, prefix: "lf", runs: true }
+            .advance(engine, scanned, &before, groups.collect())?;
+        let groups =
+            analysis.blocks.iter().map(|own| own.functions().cloned().sorted().dedup().collect());
+        let before = parents.iter().map(|parent| &parent.blocks).collect_vec();
+        let blocks = Lineages { all: &mut self.blocks, commit, prefix: "lb", runs: false }
+            .advance(
+                engine,
+                scanned,
+                &before,
+                groups.unique().map(|members| (members, false)).collect(),
+            )?;
         // A merge only repeats what its branch did.
         if let [parent] = parents {
             owed::follow(
@@ -129,7 +135,7 @@ impl History {
                 &mut self.left_behind,
             )?;
         }
-        Ok(Stage { classes, families, analysis, inventory })
+        Ok(Stage { classes, families, blocks, analysis, inventory })
     }
 }
 
@@ -146,6 +152,7 @@ impl Lineages<'_> {
         let (empty, merged) = (State::default(), parents.get(1..).unwrap_or_default());
         let first = parents.first().copied().unwrap_or(&empty);
         let mut adopted: Vec<usize> = first.classes.keys().copied().collect();
+        let runs = self.runs;
         let mut found = |members: &[String]| {
             // A class that a merge brings in has its lineage already.
             let mut elsewhere = merged.iter().flat_map(|state| &state.classes);
@@ -156,7 +163,7 @@ impl Lineages<'_> {
             adopted.extend(known.map(|(lineage, _)| *lineage));
             known.map_or_else(|| self.start_lineage(members), |(lineage, _)| *lineage)
         };
-        let step = Step { analysis, inventory, groups, found: &mut found };
+        let step = Step { analysis, inventory, groups, runs, found: &mut found };
         let (state, events, owners) = first.advance(engine, step)?;
         if engine.is_late() {
             return Err(Halt::OutOfTime);

@@ -102,8 +102,10 @@ impl MemberChange {
 pub struct Step<'a> {
     pub analysis: &'a Analysis,
     pub inventory: &'a Inventory,
-    /// The members of each class, or of each family.
+    /// The members of each finding of one kind. Those of blocks may overlap.
     pub groups: Vec<Vec<String>>,
+    /// Whether edited members are compared with their old versions.
+    pub runs: bool,
     /// Numbers a lineage that starts with these members.
     pub found: &'a mut dyn FnMut(&[String]) -> usize,
 }
@@ -162,20 +164,36 @@ impl State {
             .zip(0..))
         .filter_map(|(old, new)| Some(((then[old?].path.as_str(), then[old?].name.as_str()), new)))
         .collect();
-        let class_of: HashMap<&String, usize> = class_members
-            .iter()
-            .zip(0..)
-            .flat_map(|(member_ids, class)| member_ids.iter().map(move |id| (id, class)))
-            .collect();
-        let member = |old: &Arc<Unit>| {
-            let index =
-                successors.get(&(old.executable.path.as_str(), old.executable.name.as_str()));
-            let new = index.map(|&index| step.inventory.units[index].clone());
-            let class = new.as_ref().and_then(|new| class_of.get(&new.executable.id()).copied());
+        let homes = class_members.iter().zip(0..);
+        let homes =
+            homes.flat_map(|(ids, class)| ids.iter().map(move |id| (id, class))).into_group_map();
+        let index_of = |old: &Unit| {
+            successors.get(&(old.executable.path.as_str(), old.executable.name.as_str())).copied()
+        };
+        let member = |old: &Arc<Unit>, fellows: &[Arc<Unit>]| {
+            let index = index_of(old);
+            let new = index.map(|index| step.inventory.units[index].clone());
+            let own = new.iter().filter_map(|new| homes.get(&new.executable.id())).flatten();
+            // Among several, it goes on in the one that is most like its lineage.
+            let class = match own.copied().collect_vec()[..] {
+                [only] if step.runs => Some(only),
+                ref several => {
+                    let ids = fellows
+                        .iter()
+                        .filter_map(|own| Some(now[index_of(own)?].id()))
+                        .collect_vec();
+                    let kept = |class: &usize| {
+                        class_members[*class].iter().filter(|id| ids.contains(id)).count()
+                    };
+                    let fitting =
+                        several.iter().copied().filter(|class| kept(class) >= fellows.len().min(2));
+                    fitting.max_by_key(|class| (kept(class), Reverse(class_members[*class].len())))
+                }
+            };
             // A copy by text need not run, and one that never could is not broken.
             let broken = match index {
-                Some(_) if class.is_some() || old.subject.is_err() => false,
-                Some(&index) => matches!(step.analysis.entries[index].status, Status::Skipped(_)),
+                Some(_) if class.is_some() || old.subject.is_err() || !step.runs => false,
+                Some(index) => matches!(step.analysis.entries[index].status, Status::Skipped(_)),
                 None => step.analysis.problems.contains_key(&old.executable.path),
             };
             MemberChange { old: old.clone(), new, class, broken, change: None }
@@ -183,10 +201,13 @@ impl State {
         let mut followed: BTreeMap<usize, Vec<MemberChange>> = self
             .classes
             .iter()
-            .map(|(&lineage, members)| (lineage, members.iter().map(member).collect()))
+            .map(|(&lineage, members)| {
+                (lineage, members.iter().map(|old| member(old, members)).collect())
+            })
             .collect();
         let is_edited = |member: &&mut MemberChange| {
-            !member.broken
+            step.runs
+                && !member.broken
                 && member.new.as_ref().is_some_and(|new| {
                     new.executable.fingerprint != member.old.executable.fingerprint
                 })

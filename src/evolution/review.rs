@@ -14,7 +14,7 @@ use super::versions::Edits;
 use crate::detect::{Basis, Status, Verdict};
 use crate::engine::{Engine, Inventory, Suspects};
 use crate::error::Halt;
-use crate::findings::{Analysis, ClassReport, Entry, Pair};
+use crate::findings::{Analysis, BlockReport, ClassReport, Entry, Pair};
 use crate::lang::Unit;
 use crate::reason::Cause;
 use crate::source::{Acceptance, Scope, Snapshot};
@@ -82,9 +82,15 @@ impl Review {
             .filter(move |own| self.through.get(*own).is_some_and(|to| to == id))
     }
 
+    /// The new blocks that stop a push.
+    pub fn copied_functions(&self) -> impl Iterator<Item = &BlockReport> {
+        self.analysis.blocks.iter().filter(|own| own.copies_a_function())
+    }
+
     /// Whether a hook should speak up.
     pub fn is_worth_a_word(&self) -> bool {
         !(self.new.is_empty()
+            && self.copied_functions().next().is_none()
             && self.left_behind.is_empty()
             && self.unchecked.is_empty()
             && self.analysis.problems.is_empty())
@@ -97,6 +103,10 @@ impl Review {
         );
         self.new.retain(|pair| other.new.iter().any(|same| same.b == pair.b));
         self.changed.retain(|pair| other.changed.iter().any(|same| same.b == pair.b));
+        let is_there = |own: &BlockReport| {
+            other.analysis.blocks.iter().any(|same| same.members[1] == own.members[1])
+        };
+        self.analysis.blocks.retain(is_there);
         self.uncovered.retain(|own| other.uncovered.contains(own));
         self.left_behind.retain(|id, _| other.left_behind.contains_key(id));
     }
@@ -131,7 +141,14 @@ pub fn review(
     let added = added.filter(|unit| has_no_clone(&unit.executable.id())).cloned().collect_vec();
     let families = engine.families_joined(&new, &added);
 
-    let siblings = families.iter().flat_map(|family| family.members.iter().take(NAMED_SIBLINGS));
+    let edited = touched.iter().map(|unit| (unit, reviewer.old(unit)));
+    let edited = edited.filter(|(unit, old)| old.is_none_or(|old| Unit::is_edited(&[old, unit])));
+    let mut found = Analysis { families, ..Analysis::default() };
+    let edited = edited.filter(|own| has_no_clone(&own.0.executable.id())).collect_vec();
+    (found.blocks, found.drifts) = engine.new_blocks(inventories, &edited, &found)?;
+
+    let siblings =
+        found.families.iter().flat_map(|family| family.members.iter().take(NAMED_SIBLINGS));
     let named = (touched.iter().chain(&edits.unseen).map(|unit| unit.executable.id()))
         .chain(brought.iter().map(|(pair, _)| pair.a.clone()))
         .chain(left_behind.values().flatten().chain(siblings).cloned());
@@ -155,10 +172,9 @@ pub fn review(
         analysis: Analysis {
             classes: classes(&brought, &entries_now),
             entries: entries_now,
-            families,
             problems,
             unread: engine.unread(&new.snapshot, scope, is_changed),
-            ..Analysis::default()
+            ..found
         },
         gone,
         changed,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::block::{BlockReport, Drift};
 use super::family::FamilyReport;
 use super::pair::Pair;
 use crate::detect::Status;
@@ -18,6 +19,8 @@ pub struct Analysis {
     pub classes: Vec<ClassReport>,
     /// Likewise.
     pub families: Vec<FamilyReport>,
+    pub blocks: Vec<BlockReport>,
+    pub drifts: Vec<Drift>,
     pub problems: BTreeMap<String, String>,
     pub left_out: BTreeMap<Exclusion, usize>,
     pub unread: Unread,
@@ -27,6 +30,7 @@ impl Analysis {
     pub fn accept(&mut self, acceptances: &[Acceptance]) {
         self.classes.iter_mut().for_each(|class| class.accept(acceptances));
         self.families.iter_mut().for_each(|family| family.accept(acceptances));
+        self.blocks.iter_mut().for_each(|blocks| blocks.accept(acceptances));
     }
 }
 

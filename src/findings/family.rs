@@ -27,6 +27,8 @@ pub struct FamilyReport {
     pub shared: String,
     /// The lines of all members but the reference, less one for each to call it.
     pub savings: u32,
+    /// The savings, less what the differences would cost.
+    pub worth: u32,
     pub odd_ones: Vec<OddOne>,
     /// The reason for which the settings accept it.
     pub accepted: Option<String>,
@@ -49,7 +51,7 @@ pub struct Member<'a> {
     pub definition: &'a Definition,
 }
 
-fn one_line(text: &str) -> String {
+pub fn one_line(text: &str) -> String {
     text.split_whitespace().join(" ").chars().take(TEXT_LIMIT).collect()
 }
 
@@ -91,6 +93,12 @@ impl FamilyReport {
                     .collect(),
             );
         }
+        let saved = |&(member, alignment): &(Member, &Alignment)| {
+            let [a, b] = [member, reference].map(|own| own.executable.size.length());
+            // A step that only one has must stay.
+            let has_steps = alignment.steps().next().is_some();
+            if has_steps { a.min(b) } else { a.max(b) }.saturating_sub(2)
+        };
         FamilyReport {
             id: format!("f-{}", &Digest::of(&members[0]).to_string()[..6]),
             differences: columns
@@ -98,17 +106,8 @@ impl FamilyReport {
                 .map(|own| members.iter().cloned().zip(own).collect())
                 .collect(),
             shared: shared_text(reference, &marks),
-            savings: others
-                .iter()
-                .map(|own| {
-                    own.0
-                        .executable
-                        .size
-                        .lines
-                        .min(reference.executable.size.lines)
-                        .saturating_sub(2)
-                })
-                .sum(),
+            savings: others.iter().map(saved).sum(),
+            worth: others.iter().map(|own| own.1.share_of(saved(own))).sum(),
             members,
             odd_ones: Vec::new(),
             accepted: None,
@@ -145,12 +144,16 @@ fn places<'g>(gaps: impl Iterator<Item = &'g Gap>) -> Vec<Range<usize>> {
 }
 
 fn shared_text(reference: Member, marks: &[(Range<usize>, String)]) -> String {
-    let (source, range) = (&reference.outline.source, reference.definition.syntax.range());
+    let docstring = reference.definition.documentation.clone().map(|range| (range, String::new()));
+    let edits = marks.iter().cloned().chain(docstring).collect_vec();
+    dedented(&reference.outline.source, reference.definition.syntax.range(), &edits)
+}
+
+/// From the start of the range's first line, for a reader.
+pub fn dedented(source: &str, range: Range<usize>, edits: &[(Range<usize>, String)]) -> String {
     let start = source[..range.start].rfind('\n').map_or(0, |end| end + 1);
     let margin = source[start..].len() - source[start..].trim_start_matches([' ', '\t']).len();
-    let docstring = reference.definition.documentation.clone().map(|range| (range, String::new()));
-    let text =
-        edited(source, start..range.end, &marks.iter().cloned().chain(docstring).collect_vec());
+    let text = edited(source, start..range.end, edits);
     let lines = text.lines().filter(|line| !line.trim().is_empty()).take(SHARED_LINE_LIMIT);
     let dedented = lines
         .map(|line| &line[margin.min(line.len() - line.trim_start_matches([' ', '\t']).len())..]);

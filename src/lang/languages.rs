@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde::de::{Error, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::{Language, java, javascript, python, rust};
+use super::{Language, java, javascript, python, rust, textual};
 
 /// The only place outside a language's folder that names it.
 pub static LANGUAGES: &[Language] = &[
@@ -15,6 +15,8 @@ pub static LANGUAGES: &[Language] = &[
     javascript::JAVASCRIPT,
     javascript::TYPESCRIPT,
     rust::RUST,
+    textual::GO,
+    textual::CSHARP,
     #[cfg(test)]
     super::toy::TOY,
 ];

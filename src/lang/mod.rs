@@ -15,10 +15,12 @@ mod recording {
     pub mod scenario;
 }
 mod rust;
+mod textual;
 #[cfg(test)]
 #[path = "../../tests/unit/toy.rs"]
 mod toy;
 
+pub use adapter::extract::Extract;
 pub use adapter::files::Files;
 pub use adapter::listing_test::Check;
 pub use adapter::program::{CallText, Planting, Program, downcast};

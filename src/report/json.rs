@@ -11,7 +11,9 @@ use crate::detect::{Line, Status};
 use super::content::{Findings, Report};
 use super::coverage::Coverage;
 use crate::evolution::{History, Lineage, OwedFix, Review, Uncovered};
-use crate::findings::{Analysis, ClassReport, Entry, FamilyReport, Pair};
+use crate::findings::{
+    Analysis, BlockMember, BlockReport, ClassReport, Drift, Entry, FamilyReport, Pair, Ranked,
+};
 use crate::lang::Language;
 use crate::reason::Reason;
 
@@ -23,6 +25,9 @@ struct Document<'a> {
     executables: Vec<ExecutableRow<'a>>,
     classes: Vec<ClassRow<'a>>,
     families: &'a [FamilyReport],
+    blocks: Vec<Json>,
+    drift: &'a [Drift],
+    findings: Vec<Json>,
     pairs: Vec<&'a Pair>,
     unreadable: Vec<FileRow<'a>>,
     left_out: &'a std::collections::BTreeMap<crate::source::Exclusion, usize>,
@@ -49,6 +54,7 @@ struct HistoryDocument<'a> {
     commits: usize,
     lineages: &'a [Lineage],
     families: &'a [Lineage],
+    blocks: &'a [Lineage],
     left_behind: &'a [OwedFix],
     stats: Stats,
 }
@@ -120,18 +126,21 @@ pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
             let common = document(&review.analysis, members(&review.analysis), stats);
             marked(&Document { review: Some(review_rows(review)), ..common }, report, out)
         }
-        Findings::History(History { lineages, families, left_behind, commits, .. }) => marked(
-            &HistoryDocument {
-                schema: SCHEMA,
-                commits: *commits,
-                lineages,
-                families,
-                left_behind,
-                stats,
-            },
-            report,
-            out,
-        ),
+        Findings::History(History { lineages, families, blocks, left_behind, commits, .. }) => {
+            marked(
+                &HistoryDocument {
+                    schema: SCHEMA,
+                    commits: *commits,
+                    lineages,
+                    families,
+                    blocks,
+                    left_behind,
+                    stats,
+                },
+                report,
+                out,
+            )
+        }
     }
 }
 
@@ -198,6 +207,9 @@ fn document<'a>(
         executables: analysis.entries.iter().map(executable).collect(),
         classes: analysis.classes.iter().map(class).collect(),
         families: &analysis.families,
+        blocks: analysis.blocks.iter().map(blocks).collect(),
+        drift: &analysis.drifts,
+        findings: analysis.ranked().iter().map(ranked).collect(),
         pairs: pairs.into_iter().collect(),
         unreadable: problems.map(|(path, reason)| FileRow { path, reason }).collect(),
         left_out: &analysis.left_out,
@@ -206,6 +218,18 @@ fn document<'a>(
         review: None,
         stats,
     }
+}
+
+fn blocks(report: &BlockReport) -> Json {
+    let member = |BlockMember { span, whole, differences, .. }: &BlockMember| json!({"id": span.id, "first": span.first, "last": span.last, "whole": whole, "differences": differences});
+    let mut row = json!(report);
+    row["members"] = report.members.iter().map(member).collect();
+    row
+}
+
+fn ranked(ranked: &Ranked) -> Json {
+    let ids: Vec<_> = ranked.findings.iter().map(|own| own.id()).collect();
+    json!({"ids": ids, "owners": ranked.owners, "savings": ranked.savings()})
 }
 
 fn executable(Entry { executable, status }: &Entry) -> ExecutableRow<'_> {
@@ -228,7 +252,7 @@ fn executable(Entry { executable, status }: &Entry) -> ExecutableRow<'_> {
 fn class(class: &ClassReport) -> ClassRow<'_> {
     let ClassReport { id, reference, minor, savings, .. } = class;
     let (members, accepted) = (class.members().collect(), class.is_accepted());
-    ClassRow { id, reference, members, minor: *minor, accepted, savings: *savings }
+    ClassRow { id, reference, members, minor: *minor || *savings == 0, accepted, savings: *savings }
 }
 
 /// Times differ from run to run, so they stand under `stats`.

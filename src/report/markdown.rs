@@ -1,26 +1,29 @@
 //! A comment for a pull request.
 
 use itertools::Itertools;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
 use super::outline::{Group, Kind, Outline};
 use super::style::{counted, plain, shortened};
+use super::text::block;
 use super::text::family::{heading, place_name};
 use super::text::history::{kind_of, wait};
+use super::text::scan::cause_heading;
 use crate::evolution::Lineage;
-use crate::findings::{FamilyReport, WitnessText};
+use crate::findings::{BlockReport, Drift, FamilyReport, WitnessText};
 
 /// GitHub takes 65,536 characters. The rest is for the closing lines.
 const SIZE_LIMIT: usize = 60_000;
 const TEXT_LIMIT: usize = 600;
 const LISTED_PROBLEMS: usize = 5;
-const SHOWN_FAMILIES: usize = 10;
+const SHOWN_OF_A_KIND: usize = 10;
 
 pub fn write(outline: &Outline, verbose: bool, out: &mut dyn Write) -> io::Result<()> {
     let is_shown = |group: &&Group| {
         verbose || !matches!(group.kind, Kind::Minor | Kind::Accepted | Kind::Steady)
     };
-    let groups = outline.groups.iter().filter(is_shown).flat_map(|shown| group(outline, shown));
+    let groups = outline.groups.iter().filter(is_shown).map(|own| (own.id, group(outline, own)));
     let is_lively = |lineage: &&Lineage| {
         verbose
             || (!lineage.minor
@@ -28,7 +31,24 @@ pub fn write(outline: &Outline, verbose: bool, out: &mut dyn Write) -> io::Resul
     };
     let lively = outline.lineages.iter().copied().filter(is_lively);
     let families = outline.families.iter().filter(|own| verbose || own.accepted.is_none());
-    let families = families.take(if verbose { usize::MAX } else { SHOWN_FAMILIES }).map(family);
+    let repeated = outline.blocks.iter().filter(|own| verbose || own.accepted.is_none());
+    let limit = if verbose { usize::MAX } else { SHOWN_OF_A_KIND };
+    let findings = groups
+        .chain(families.take(limit).map(|own| (&*own.id, vec![family(own)])))
+        .chain(repeated.take(limit).map(|own| (&*own.id, vec![repeated_blocks(own)])));
+    let ranks =
+        outline.ranked.iter().flat_map(|own| own.findings.iter().map(move |one| (one.id(), own)));
+    let ranks: HashMap<_, _> = ranks.zip(0..).map(|((id, own), at)| (id, (at, own))).collect();
+    let mut said = HashSet::new();
+    let findings = findings.sorted_by_key(|own| ranks.get(own.0).map_or(usize::MAX, |own| own.0));
+    let findings = findings.flat_map(|(id, mut parts)| {
+        let cause = ranks.get(id).and_then(|own| cause_heading(own.1));
+        if let Some(heading) = cause.filter(|own| said.insert(own.clone())) {
+            parts.insert(0, format!("\n**One cause:** {}.\n", words(&heading)));
+        }
+        parts.extend(outline.drifts.iter().filter(|own| own.of == id).map(drift));
+        parts
+    });
     let owed = outline.left_behind.iter().map(|fix| {
         format!(
             "\n- **Left behind:** {} changed in {:.9}, and {} {}.\n",
@@ -38,8 +58,7 @@ pub fn write(outline: &Outline, verbose: bool, out: &mut dyn Write) -> io::Resul
             wait(fix)
         )
     });
-    let blocks: Vec<_> = groups
-        .chain(families)
+    let blocks: Vec<_> = findings
         .chain(lively.flat_map(|shown| lineage(shown, outline.start)))
         .chain(owed)
         .collect();
@@ -131,9 +150,6 @@ fn group(outline: &Outline, group: &Group) -> Vec<String> {
 
 /// A list, since a table's cell cannot hold every text.
 fn family(family: &FamilyReport) -> String {
-    let fence =
-        "`".repeat(3.max(1 + family.shared.split(|c| c != '`').map(str::len).max().unwrap_or(0)));
-    let shared = family.shared.lines().map(plain).join("\n");
     let rows = family.rows().map(|(id, texts)| {
         let cells = texts.iter().enumerate().map(|(at, text)| {
             format!(
@@ -154,10 +170,42 @@ fn family(family: &FamilyReport) -> String {
         )
     });
     format!(
-        "\n### {} ({})\n\n{fence}\n{shared}\n{fence}\n\n{}",
+        "\n### {} ({})\n\n{}\n\n{}",
         heading(family),
         family.id,
+        fenced(&family.shared),
         rows.chain(odd).format("")
+    )
+}
+
+fn fenced(text: &str) -> String {
+    let fence = "`".repeat(3.max(1 + text.split(|c| c != '`').map(str::len).max().unwrap_or(0)));
+    format!("{fence}\n{}\n{fence}", text.lines().map(plain).join("\n"))
+}
+
+fn repeated_blocks(own: &BlockReport) -> String {
+    let rows = own.members.iter().map(|member| {
+        let differences = member.differences.iter().take(LISTED_PROBLEMS);
+        let differences = differences.map(|own| format!("  - {}\n", code(&block::difference(own))));
+        let whole = if member.whole { ", which is this whole function" } else { "" };
+        format!("- {}{whole}\n{}", code(&block::place(&member.span)), differences.format(""))
+    });
+    let (heading, verdict, summary) =
+        (block::heading(own), own.verdict.name(), words(&block::summary(own)));
+    format!(
+        "\n### {heading} ({})\n\n{}\n\n**{verdict}**: {summary}\n\n{}",
+        own.id,
+        fenced(&own.shared),
+        rows.format("")
+    )
+}
+
+fn drift(own: &Drift) -> String {
+    let [a, b] = own.sides.each_ref().map(|side| code(&block::place(side)));
+    let history = own.history().map(|text| format!("  - {}\n", code(&text))).unwrap_or_default();
+    format!(
+        "- **Drifted apart:** {a} and {b}\n{}{history}",
+        witness(&own.witness, ["first", "second"])
     )
 }
 

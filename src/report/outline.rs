@@ -10,7 +10,7 @@ use super::style::counted;
 use super::text;
 use crate::detect::Verdict;
 use crate::evolution::{Lineage, OwedFix};
-use crate::findings::{ClassReport, Entry, FamilyReport, Pair};
+use crate::findings::{BlockReport, ClassReport, Drift, Entry, FamilyReport, Pair, Ranked};
 use crate::value::Executable;
 
 #[derive(Default)]
@@ -19,6 +19,10 @@ pub struct Outline<'a> {
     pub headline: String,
     pub groups: Vec<Group<'a>>,
     pub families: &'a [FamilyReport],
+    pub blocks: &'a [BlockReport],
+    pub drifts: &'a [Drift],
+    /// Of a scan: its findings, the best first.
+    pub ranked: Vec<Ranked<'a>>,
     pub lineages: Vec<&'a Lineage>,
     pub left_behind: &'a [OwedFix],
     /// The commit whose classes may be older than the history.
@@ -110,7 +114,12 @@ impl<'a> Outline<'a> {
                 return Outline {
                     title: "History of clones",
                     headline: text::history::headline(history),
-                    lineages: history.lineages.iter().chain(&history.families).collect(),
+                    lineages: history
+                        .lineages
+                        .iter()
+                        .chain(&history.families)
+                        .chain(&history.blocks)
+                        .collect(),
                     left_behind: &history.left_behind,
                     start: history.start.as_deref(),
                     ..Outline::default()
@@ -153,6 +162,9 @@ impl<'a> Outline<'a> {
             closing,
             entries: &analysis.entries,
             families: &analysis.families,
+            blocks: &analysis.blocks,
+            drifts: &analysis.drifts,
+            ranked: if let Findings::Scan(_) = findings { analysis.ranked() } else { Vec::new() },
             problems: Some(&analysis.problems),
             ..Outline::default()
         }

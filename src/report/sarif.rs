@@ -8,10 +8,11 @@ use serde_json::{Value as Json, json};
 
 use super::outline::{Group, Kind, Outline};
 use super::style::plain;
+use super::text::block;
 use super::text::family::heading;
 use super::text::history::{kind_of, wait};
 use crate::evolution::EventKind;
-use crate::findings::{Pair, WitnessText};
+use crate::findings::{Drift, Pair, Ranked, Span, WitnessText};
 use crate::value::Digest;
 
 const IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
@@ -23,7 +24,7 @@ const REUSE: &str =
 const ALIGN: &str =
     "Check whether the other copies need the same change, or let them all call one function.";
 /// The id, what it means, and what to do about it.
-const RULES: [(&str, &str, &str); 10] = [
+const RULES: [(&str, &str, &str); 12] = [
     ("equivalent", "Two functions gave the same outcome on every input tried.", REUSE),
     ("conditional", "Two functions are the same under a stated condition.", REUSE),
     ("partial", "Two functions are the same in a stated part of their outputs.", REUSE),
@@ -43,6 +44,12 @@ const RULES: [(&str, &str, &str); 10] = [
         "Some functions are one function with parameters.",
         "Write the shared part once, or run `scd accept` with the family's id.",
     ),
+    (
+        "block",
+        "A run of statements is repeated.",
+        "Call a function that does this, or run `scd accept` with the block's id.",
+    ),
+    ("drift", "Two near copies differ on a witness.", ALIGN),
     ("odd-one-out", "A function lacks a step that all of its siblings have.", ALIGN),
     ("diverged", "Some members of a clone class changed their behaviour.", ALIGN),
     (
@@ -94,6 +101,30 @@ pub fn write(outline: &Outline, out: &mut dyn Write) -> io::Result<()> {
                 result(outline, ("odd-one-out", "note"), text, &odd.id, others),
             ));
         }
+    }
+    for own in outline.blocks.iter().filter(|own| own.accepted.is_none()) {
+        let (first, summary) = (&own.members[0].span, escaped(&block::summary(own)));
+        for member in &own.members[1..] {
+            let text =
+                format!("These lines repeat [{}](1): {summary}.", escaped(&block::place(first)));
+            let level = if own.copies_a_function() { "warning" } else { "note" };
+            let found = between(outline, ("block", level), text, [first, &member.span]);
+            results.push((Digest::of(&(&own.id, &member.span.id)), found));
+        }
+    }
+    for own @ Drift { sides: [a, b], .. } in outline.drifts {
+        let is_open = |ranked: &Ranked| ranked.findings.iter().any(|one| one.id() == own.of);
+        let history = own.history().map(|words| format!(" {words}.")).unwrap_or_default();
+        let text = escaped(&(witness(Some(&own.witness)) + &history));
+        let found = between(
+            outline,
+            ("drift", "note"),
+            format!("This has drifted from [its copy](1).{text}"),
+            [a, b],
+        );
+        results.extend(
+            outline.ranked.iter().any(is_open).then(|| (Digest::of(&(&own.of, &b.id)), found)),
+        );
     }
     for fix in outline.left_behind.iter().filter(|fix| fix.until.is_none()) {
         let text = format!(
@@ -202,6 +233,16 @@ fn result<'i>(
     };
     let related: Vec<_> = related.into_iter().zip(1..LOCATION_LIMIT).map(numbered).collect();
     json!({"ruleId": rule, "level": level, "message": {"text": text}, "locations": [location(id)], "relatedLocations": related})
+}
+
+/// It stands at the second lines, and links the first.
+fn between(outline: &Outline, rule: (&str, &str), text: String, [a, b]: [&Span; 2]) -> Json {
+    let mut found = result(outline, rule, text, &b.id, [&a.id]);
+    for (key, span) in [("relatedLocations", a), ("locations", b)] {
+        let region = json!({"startLine": span.first, "startColumn": 1, "endLine": span.last});
+        found[key][0]["physicalLocation"]["region"] = region;
+    }
+    found
 }
 
 fn location(id: &str, line: u32) -> Json {

@@ -19,7 +19,7 @@ impl Workspace {
     }
 
     /// The content of a regular file that the revision has, whatever its kind.
-    pub(super) fn look_up_any(&self, origin: Origin, path: &str) -> Option<BlobId> {
+    pub fn look_up_any(&self, origin: Origin, path: &str) -> Option<BlobId> {
         let is_plain = !path.is_empty()
             && !path.split('/').any(|part| ["", ".", ".."].contains(&part))
             && !path.contains('\0');

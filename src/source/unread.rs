@@ -7,10 +7,9 @@ use super::{BlobId, Scope, Snapshot, Wanted, Workspace};
 
 const NOT_FETCHED: &str = "not fetched";
 const HIDDEN: &str = "hidden";
-const OTHER_LANGUAGES: [(&str, &[&str]); 25] = [
+const OTHER_LANGUAGES: [(&str, &[&str]); 23] = [
     ("Astro", &["astro"]),
     ("C", &["c"]),
-    ("C#", &["cs"]),
     ("C++", &["cc", "cpp", "cxx", "hpp"]),
     ("Clojure", &["clj", "cljs", "cljc"]),
     ("CoffeeScript", &["coffee"]),
@@ -20,7 +19,6 @@ const OTHER_LANGUAGES: [(&str, &[&str]); 25] = [
     ("Erlang", &["erl"]),
     ("F#", &["fs"]),
     ("Fortran", &["f90", "f95"]),
-    ("Go", &["go"]),
     ("Groovy", &["groovy"]),
     ("Haskell", &["hs"]),
     ("Julia", &["jl"]),

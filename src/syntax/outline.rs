@@ -1,6 +1,6 @@
 //! From a language's syntax tree to an `Outline`.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::copy::{Grammar, bind, is_local, locals};
@@ -9,13 +9,26 @@ use crate::value::{Definition, Outline, Syntax, SyntaxKind};
 
 const WAITING: [&str; 2] = ["async", "await"];
 const BRACES: [&str; 4] = ["{", "}", ":", "."];
-const TEXTS: [&str; 5] =
-    ["string", "string_literal", "raw_string_literal", "character_literal", "regex"];
+const TEXTS: [&str; 6] = [
+    "string",
+    "string_literal",
+    "raw_string_literal",
+    "interpreted_string_literal",
+    "character_literal",
+    "regex",
+];
 const INCIDENTAL: [&str; 10] =
     ["", "0", "1", "None", "null", "undefined", "True", "False", "true", "false"];
 const TEXT_PARTS: [&str; 2] = ["string_content", "string_fragment"];
-const BLOCKS: [&str; 4] = ["block", "statement_block", "constructor_body", "switch_body"];
-const LISTS: [&str; 10] = [
+const BLOCKS: [&str; 5] =
+    ["block", "statement_block", "constructor_body", "switch_body", "statement_list"];
+const LOOPS: [&str; 4] = ["for", "foreach", "while", "do"];
+const LISTS: [&str; 15] = [
+    "parameter_list",
+    "literal_value",
+    "jsx_element",
+    "jsx_opening_element",
+    "jsx_self_closing_element",
     "argument_list",
     "arguments",
     "parameters",
@@ -32,10 +45,14 @@ pub fn outline(source: &str, file: &Node, grammar: &Grammar) -> Outline {
     let mut found = Outline {
         source: source.into(),
         empty_statement: grammar.empty_statement,
+        line_starts: source.match_indices('\n').map(|own| own.0 as u32 + 1).collect(),
         ..Outline::default()
     };
+    let mut given = HashMap::new();
     file.walk(&mut |node| {
-        found.functions.extend(definition(node, grammar).map(Arc::new));
+        given.extend(node.field("value").map(|value| (value.start, node.field_text("name"))));
+        let name = node.field("name").map(|own| own.text).or(given.get(&node.start).copied());
+        found.functions.extend(definition(node, name.unwrap_or_default(), grammar).map(Arc::new));
         let is_text = TEXTS.contains(&node.kind) && node.named && !is_template(node);
         found.texts.extend(is_text.then(|| content(node)));
         !node.is_docstring()
@@ -43,7 +60,7 @@ pub fn outline(source: &str, file: &Node, grammar: &Grammar) -> Outline {
     found
 }
 
-fn definition(node: &Node, grammar: &Grammar) -> Option<Definition> {
+fn definition(node: &Node, name: &str, grammar: &Grammar) -> Option<Definition> {
     let body = node.field("body").filter(|_| !node.broken)?;
     let listed = node.field("parameters").or(node.field("parameter"))?;
     let builder = Builder { grammar, locals: locals(node, grammar) };
@@ -58,7 +75,7 @@ fn definition(node: &Node, grammar: &Grammar) -> Option<Definition> {
     });
     parameters.extend((listed.role == "parameter").then_some(listed.text));
     Some(Definition {
-        name: node.field_text("name").into(),
+        name: name.into(),
         line: node.field("name").unwrap_or(node).row as u32 + 1,
         parameters: parameters.into_iter().map(String::from).collect(),
         is_async: node.child("async").is_some(),
@@ -121,7 +138,16 @@ impl Builder<'_, '_> {
         let grammar = self.grammar;
         if !node.named {
             let is_mark = WAITING.contains(&node.kind) || BRACES.contains(&node.kind);
-            return (!is_mark).then(|| leaf(SyntaxKind::Token, node, node.kind));
+            let kind = match node.kind {
+                "<" | "<=" => SyntaxKind::Below,
+                ">" | ">=" => SyntaxKind::Above,
+                _ => SyntaxKind::Token,
+            };
+            return (!is_mark && !parent.kind.starts_with("jsx_"))
+                .then(|| leaf(kind, node, node.kind));
+        } else if node.kind == "jsx_text" {
+            let words = node.text.split_whitespace().collect::<Vec<_>>().join(" ");
+            return (!words.is_empty()).then(|| leaf(SyntaxKind::Text, node, &words));
         } else if TEXTS.contains(&node.kind) && !is_template(node) {
             return Some(leaf(SyntaxKind::Text, node, &content(node)));
         } else if TEXT_PARTS.contains(&node.kind) {
@@ -132,12 +158,17 @@ impl Builder<'_, '_> {
             let kind = match grammar.is_variable(parent, node) {
                 _ if is_local(parent, node, grammar, &self.locals) => SyntaxKind::Local,
                 _ if matches!(node.kind, "this" | "self" | "super") => SyntaxKind::Local,
-                _ if node.kind == "type_identifier" => SyntaxKind::Type,
+                _ if node.kind == "type_identifier" || node.role == "type" => SyntaxKind::Type,
                 true => SyntaxKind::Free,
                 false if node.kind.ends_with("identifier") => SyntaxKind::Member,
                 false => SyntaxKind::Constant,
             };
-            return Some(leaf(kind, node, node.text));
+            // `{a}` also names a property.
+            let parts = [SyntaxKind::Member, kind].map(|kind| leaf(kind, node, node.text));
+            return Some(match node.kind.starts_with("shorthand") {
+                true => branch(SyntaxKind::Other, node, parts.into()),
+                false => leaf(kind, node, node.text),
+            });
         }
         let mut children: Vec<_> =
             grammar.significant(node).filter_map(|child| self.build(node, child)).collect();
@@ -149,7 +180,16 @@ impl Builder<'_, '_> {
         }
         let is_wrapper = grammar.transparent.contains(&node.kind) || node.kind.starts_with("await");
         let kind = match () {
+            () if node.kind == "block" && node.child("statement_list").is_some() => {
+                return children.pop();
+            }
+            () if node.role == "type" => SyntaxKind::Type,
             () if BLOCKS.contains(&node.kind) => SyntaxKind::Block,
+            () if node.kind.ends_with("_statement")
+                && LOOPS.iter().any(|own| node.child(own).is_some()) =>
+            {
+                SyntaxKind::Loop
+            }
             () if LISTS.contains(&node.kind) => SyntaxKind::List,
             () if is_wrapper && children.len() == 1 => return children.pop(),
             () if parent.has_statement(node) => SyntaxKind::Statement,

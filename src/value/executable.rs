@@ -6,6 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::{Call, Digest, Outcome, Scenario, Signature, Type, Value};
 
 const BARE_LENGTH: usize = 40;
+const MIGRATION_FOLDERS: [&str; 4] = ["migrations", "migration", "migrate", "alembic"];
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Executable {
@@ -102,6 +103,15 @@ impl Executable {
         ours.is_some() && ours == theirs
     }
 
+    /// Whether it is a step in the history of a database, which repeats other steps on purpose.
+    pub fn is_migration(&self) -> bool {
+        let is_folder =
+            |part: &str| MIGRATION_FOLDERS.iter().any(|own| part.eq_ignore_ascii_case(own));
+        let is_numbered = |part: &str| part.chars().take(2).any(|own| own.is_ascii_digit());
+        let mut below = self.path.split('/').skip_while(|part| !is_folder(part));
+        below.any(|part| part == "versions" || is_numbered(part))
+    }
+
     /// Without its classes and its parameter types.
     pub fn short_name(&self) -> &str {
         let name = self.name.split('(').next().unwrap_or_default();
@@ -156,6 +166,11 @@ pub struct Size {
 }
 
 impl Size {
+    /// Its lines, if its heading and each statement had one to itself.
+    pub fn length(self) -> u32 {
+        self.lines.max(self.statements + 1)
+    }
+
     pub fn is_one_operation(self) -> bool {
         self.operations <= 1
     }

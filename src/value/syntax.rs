@@ -14,11 +14,13 @@ pub struct Outline {
     pub texts: Vec<String>,
     /// A statement that does nothing.
     pub empty_statement: &'static str,
+    /// Where each line but the first starts.
+    pub line_starts: Vec<u32>,
 }
 
 #[derive(Debug)]
 pub struct Definition {
-    /// Empty if it has none of its own.
+    /// Its own, or that of the variable that it is given to. Empty if it has neither.
     pub name: String,
     pub line: u32,
     pub parameters: Vec<String>,
@@ -59,7 +61,11 @@ pub enum SyntaxKind {
     Constant,
     /// An operator or a keyword.
     Token,
+    /// The operators `<` and `<=`, and `>` and `>=`. One in place of its like moves a boundary.
+    Below,
+    Above,
     Statement,
+    Loop,
     /// Its children are statements.
     Block,
     /// Its children are arguments, parameters or items.
@@ -71,6 +77,11 @@ impl Outline {
     pub fn of(&self, executable: &Executable) -> Option<&Arc<Definition>> {
         let on_line = self.functions.iter().filter(|function| function.line == executable.line);
         on_line.min_by_key(|function| function.name != executable.short_name())
+    }
+
+    /// Counted from 1.
+    pub fn line_at(&self, offset: usize) -> u32 {
+        1 + self.line_starts.partition_point(|start| *start as usize <= offset) as u32
     }
 
     pub fn text(&self, syntax: &Syntax) -> &str {

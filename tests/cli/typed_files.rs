@@ -44,18 +44,18 @@ fn classes_that_differ_only_in_spelling_are_one() {
 fn source_files_that_are_not_read_are_said() {
     let project = project();
     project.change(&[
-        ("main.go", "package main"),
-        ("vendor/x.go", ""),
+        ("main.rb", "puts 1"),
+        ("vendor/x.rb", ""),
         ("OLD.PY", DIGIT_SUM),
         ("App.kt", ""),
     ]);
     for command in ["scan", "scan --rev HEAD", "scan --format markdown"] {
         let out = project.scd(command).out.replace('`', "");
-        assert!(out.contains("Not read: 1 .PY file, 1 Go file, 1 Kotlin file."), "{out}");
+        assert!(out.contains("Not read: 1 .PY file, 1 Kotlin file, 1 Ruby file."), "{out}");
     }
     assert!(project.scd("scan OLD.PY").out.contains("OLD.PY is passed over"));
-    project.write("main.go", "package other");
-    assert_eq!(project.json("diff")["not_read"], serde_json::json!({"Go": 1}));
+    project.write("main.rb", "puts 2");
+    assert_eq!(project.json("diff")["not_read"], serde_json::json!({"Ruby": 1}));
 }
 
 #[test]

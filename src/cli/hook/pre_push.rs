@@ -93,6 +93,8 @@ fn check_all(engine: &mut Engine, options: &Options, updates: &[Update]) -> Resu
                 review.accept(&options.acceptances_at(&workspace, Origin::Commit(tip)));
                 stopped
                     .extend(review.new.iter().map(|pair| [&pair.a, &pair.b].map(|id| quoted(id))));
+                let copies = review.copied_functions();
+                stopped.extend(copies.map(|own| [0, 1].map(|at| quoted(&own.members[at].within))));
                 if options.format == Format::Text && !review.is_worth_a_word() {
                     return Ok(Exit::Clean);
                 }

@@ -9,7 +9,7 @@ use super::uri;
 use crate::detect::{Basis, Status, Verdict};
 use crate::evolution::Review;
 use crate::findings::Pair;
-use crate::report::{counted, difference_text};
+use crate::report::{difference_text, differing};
 use crate::source::Workspace;
 use crate::value::Executable;
 
@@ -30,6 +30,8 @@ struct Mark<'a> {
     /// Other functions, and what each is to this one.
     links: Vec<(&'a String, &'static str)>,
     offers: Vec<Json>,
+    /// Unless it is about the whole function.
+    lines: Option<[u32; 2]>,
 }
 
 /// By path.
@@ -51,10 +53,13 @@ pub fn of(review: &Review, workspace: &Workspace) -> HashMap<String, Vec<Json>> 
             json!({"uri": uri::of(&workspace.root.join(&other.path)), "range": range(other)});
         Some(json!({"location": location, "message": format!("{} {message}", other.name)}))
     };
-    let diagnostic = |Mark { id, code, severity, message, links, offers }| {
+    let diagnostic = |Mark { id, code, severity, message, links, offers, lines }| {
         let executable = &units.get(id)?.executable;
         let links = links.iter().filter_map(link).take(LINK_LIMIT).collect_vec();
-        let shown = json!({"range": range(executable), "severity": severity, "code": code, "source": "scd", "message": message, "relatedInformation": links, "data": offers});
+        let block = lines.map(|[first, last]| {
+            json!({"start": {"line": first - 1, "character": 0}, "end": {"line": last, "character": 0}})
+        });
+        let shown = json!({"range": block.unwrap_or_else(|| range(executable)), "severity": severity, "code": code, "source": "scd", "message": message, "relatedInformation": links, "data": offers});
         Some((executable.path.clone(), shown))
     };
     marks(review, &ids).into_iter().filter_map(diagnostic).into_group_map()
@@ -69,6 +74,7 @@ fn marks<'a>(review: &'a Review, ids: &'a [String]) -> Vec<Mark<'a>> {
         message,
         links: Vec::new(),
         offers: Vec::new(),
+        lines: None,
     };
     let mut marks = Vec::new();
     for pair in &review.new {
@@ -125,13 +131,23 @@ fn marks<'a>(review: &'a Review, ids: &'a [String]) -> Vec<Mark<'a>> {
         }
     }
     for family in review.analysis.families.iter().filter(|family| family.accepted.is_none()) {
-        let message = format!(
-            "Repeats {}, but for {}",
-            family.members[1],
-            counted(family.differences.len(), "place")
-        );
+        let message = format!("Repeats {}, but for {}", family.members[1], differing(family));
         let links = family.members[1..].iter().map(|id| (id, "is a sibling")).collect();
         marks.push(Mark { links, ..plain(&family.members[0], "new-sibling", message) });
+    }
+    for blocks in review.analysis.blocks.iter().filter(|own| own.accepted.is_none()) {
+        let [old, new] = [0, 1].map(|at| &blocks.members[at]);
+        let advice = if blocks.helper().is_some() { "Call" } else { "Repeats lines of" };
+        let message =
+            format!("{advice} {} ({}): {}", old.span.id, blocks.verdict.name(), blocks.summary);
+        let arguments = [&old.within, &new.within];
+        marks.push(Mark {
+            severity: if blocks.copies_a_function() { WARNING } else { INFORMATION },
+            links: vec![(&old.within, "does this too")],
+            offers: vec![json!({"title": "Accept this block in scd.toml", "command": ACCEPT, "arguments": arguments})],
+            lines: Some([new.span.first, new.span.last]),
+            ..plain(&new.within, "new-block", message)
+        });
     }
     let former = review.inventories[0].by_id();
     for (id, entry) in

@@ -76,7 +76,7 @@ pub fn all() -> Vec<Tool> {
         tool(
             "explain",
             "Call this for the evidence behind a finding: both sources, inputs that were tried, and a regression test. With one function, it gives its clones or why it could not be run; that scans the project, which is slow the first time.",
-            json!({"id": text("A function as path::name, a class as c-…, or a family as f-…"), "other": id()}),
+            json!({"id": text("A function as path::name, a class as c-…, a family as f-…, or a block as b-…"), "other": id()}),
             &["id"],
         ),
     ]

@@ -9,13 +9,18 @@ use crate::value::{Syntax, SyntaxKind, align};
 
 /// An expression with more leaves than this is no mere parameter.
 const PLACE_WEIGHT: u32 = 8;
+/// Each difference must be paid for with shared leaves: least for one name or literal in place of another.
+const LEAVES_A_WORD: u32 = 4;
+const LEAVES_AN_EXPRESSION: u32 = 9;
+const LEAVES_A_STEP: u32 = 16;
+const LEAVES_A_LINE: u32 = 4;
 
 /// Where two functions differ. One of the ranges is empty if that side has nothing there.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Gap {
     pub ranges: [Range<usize>; 2],
     pub weights: [u32; 2],
-    /// Whole statements, as opposed to a constant, a name or an argument.
+    /// Statements, an operation or a boundary, as opposed to a constant, a name or an argument.
     pub is_step: bool,
     /// Equal for the gaps that one parameter would fill.
     pub key: [u32; 2],
@@ -28,6 +33,8 @@ pub struct Alignment {
     /// The leaves that both have, and how many of those are names or literals.
     pub shared: u32,
     pub shared_words: u32,
+    /// By the label of each local variable of the first side, that of its partner.
+    pub partners: HashMap<u32, u32>,
     /// The local variables that stand in each other's place, with those places.
     locals: Vec<([u32; 2], Gap)>,
 }
@@ -58,6 +65,16 @@ impl Alignment {
                 ..Alignment::default()
             }));
         }
+        found.with_partners()
+    }
+
+    /// Likewise of two runs of statements.
+    pub fn of_statements(sides: [&[Syntax]; 2]) -> Alignment {
+        compare_lists(sides, sides.map(|side| side[0].range().start), true).with_partners()
+    }
+
+    fn with_partners(self) -> Alignment {
+        let mut found = self;
         let locals = std::mem::take(&mut found.locals);
         let counts = locals.iter().map(|local| local.0).counts();
         let mut partners: [HashMap<u32, u32>; 2] = Default::default();
@@ -76,7 +93,30 @@ impl Alignment {
             }
         }
         found.gaps.sort_by_key(|gap| (gap.ranges[0].start, gap.ranges[0].end));
-        found
+        let [partners, _] = partners;
+        Alignment { partners, ..found }
+    }
+
+    /// The shared leaves that it takes to make up for the differences.
+    pub fn price(&self) -> u32 {
+        let price = |gap: &Gap| match (gap.is_step, gap.weights) {
+            (_, [1, 1]) => LEAVES_A_WORD,
+            (true, _) => LEAVES_A_STEP,
+            (false, _) => LEAVES_AN_EXPRESSION,
+        };
+        self.gaps.iter().unique_by(|gap| gap.key).map(price).sum()
+    }
+
+    /// The leaves that a merge saves. A parameter is written once, and its value at each call.
+    pub fn worth(&self) -> u32 {
+        self.shared.saturating_sub(self.price() / 2)
+    }
+
+    /// What is left of some saved lines when the differences are paid for. Lines of one word, as
+    /// data and markup have them, count for less.
+    pub fn share_of(&self, lines: u32) -> u32 {
+        let left = self.shared.saturating_sub(self.price());
+        (lines * left / self.shared.max(1)).min(left / LEAVES_A_LINE)
     }
 
     /// How many parameters it would take to fill the places.
@@ -84,8 +124,9 @@ impl Alignment {
         self.gaps.iter().filter(|gap| !gap.is_step).unique_by(|gap| gap.key).count()
     }
 
+    /// One that is repeated counts once.
     pub fn steps(&self) -> impl Iterator<Item = &Gap> {
-        self.gaps.iter().filter(|gap| gap.is_step)
+        self.gaps.iter().filter(|gap| gap.is_step).unique_by(|gap| gap.key)
     }
 
     fn add(&mut self, other: Alignment) {
@@ -98,10 +139,10 @@ impl Alignment {
 
 /// It names or spells a value, and computes nothing with operators of its own.
 fn is_operand(syntax: &Syntax) -> bool {
-    let is_inert = |leaf: &&Syntax| !matches!(leaf.kind, SyntaxKind::Token | SyntaxKind::Block);
+    use SyntaxKind::{Block, Loop, Statement};
     syntax.weight <= PLACE_WEIGHT
-        && syntax.kind != SyntaxKind::Statement
-        && syntax.leaves().iter().all(is_inert)
+        && !matches!(syntax.kind, Statement | Loop)
+        && !syntax.leaves().iter().any(|leaf| is_token(leaf) || leaf.kind == Block)
 }
 
 /// `None` if they are not the same code with other values in some places.
@@ -114,7 +155,18 @@ fn compare(sides @ [a, b]: [&Syntax; 2]) -> Option<Alignment> {
         && matches!(a.kind, SyntaxKind::Block | SyntaxKind::List)
         && a.hash != b.hash
     {
-        return Some(compare_lists(sides));
+        let starts = sides.map(|side| side.children.first().unwrap_or(side).range().start);
+        return Some(compare_lists(
+            [&a.children, &b.children],
+            starts,
+            a.kind == SyntaxKind::Block,
+        ));
+    } else if a.kind == b.kind
+        && a.label != b.label
+        && matches!(a.kind, SyntaxKind::Below | SyntaxKind::Above)
+    {
+        found.gaps.push(Gap { is_step: true, ..Gap::place(sides) });
+        return Some(found);
     } else if a.label == b.label && a.children.len() == b.children.len() {
         let is_word = matches!(a.kind, SyntaxKind::Free | SyntaxKind::Member | SyntaxKind::Text);
         let own = Alignment {
@@ -124,15 +176,28 @@ fn compare(sides @ [a, b]: [&Syntax; 2]) -> Option<Alignment> {
         };
         let mut parts = a.children.iter().zip(&b.children);
         let whole = parts.try_fold(own, |mut whole, (x, y)| {
-            whole.add(compare([x, y])?);
+            whole.add(compare([x, y]).or_else(|| replaced([x, y]))?);
             Some(whole)
         });
-        if whole.is_some() {
+        // A small operand is one place, however its parts differ.
+        let is_one_place =
+            |found: &Alignment| found.steps().next().is_some() && sides.into_iter().all(is_operand);
+        if whole.as_ref().is_some_and(|found| !is_one_place(found)) {
             return whole;
         }
     }
     found.gaps.push(Gap::place(sides));
     sides.into_iter().all(is_operand).then_some(found).or_else(|| compare_with_operand(sides))
+}
+
+/// Another expression is another step. With another operator, the whole operation is.
+fn replaced(sides: [&Syntax; 2]) -> Option<Alignment> {
+    let gaps = vec![Gap { is_step: true, ..Gap::place(sides) }];
+    (!sides.into_iter().any(is_token)).then(|| Alignment { gaps, ..Alignment::default() })
+}
+
+fn is_token(syntax: &Syntax) -> bool {
+    matches!(syntax.kind, SyntaxKind::Token | SyntaxKind::Below | SyntaxKind::Above)
 }
 
 /// One side has one operand more, as `a && b` has beside `a`. That operand is a place.
@@ -159,11 +224,10 @@ fn compare_with_operand(sides: [&Syntax; 2]) -> Option<Alignment> {
 }
 
 /// Of statements, or of arguments. What one side has more is a step, or a place.
-fn compare_lists([a, b]: [&Syntax; 2]) -> Alignment {
-    let is_step = a.kind == SyntaxKind::Block;
+fn compare_lists([a, b]: [&[Syntax]; 2], starts: [usize; 2], is_step: bool) -> Alignment {
     let mut tried = HashMap::new();
-    let order = align([a.children.len(), b.children.len()], |x, y| {
-        let sides = [&a.children[x], &b.children[y]];
+    let order = align([a.len(), b.len()], |x, y| {
+        let sides = [&a[x], &b[y]];
         let longer = sides[0].weight.max(sides[1].weight);
         let found = compare(sides).filter(|found| !is_step || 3 * found.shared >= longer);
         // Any local variable fits any other, so its name decides among equals.
@@ -173,10 +237,10 @@ fn compare_lists([a, b]: [&Syntax; 2]) -> Alignment {
         score
     });
     let mut found = Alignment::default();
-    let mut ends = [a, b].map(|side| side.children.first().unwrap_or(side).range().start);
+    let mut ends = starts;
     for run in order.chunk_by(|x, y| [x, y].iter().all(|step| step.contains(&None))) {
         let parts = [0, 1].map(|side| {
-            run.iter().filter_map(|step| Some(&[a, b][side].children[step[side]?])).collect_vec()
+            run.iter().filter_map(|step| Some(&[a, b][side][step[side]?])).collect_vec()
         });
         let ranges = [0, 1].map(|side| match &parts[side][..] {
             [] => ends[side]..ends[side],

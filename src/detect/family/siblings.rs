@@ -14,11 +14,7 @@ const PARTNERS: usize = 5;
 const LEAST_SIMILARITY: f64 = 0.2;
 /// Less is not worth sharing. In leaves.
 const LEAST_SHARED: u32 = 8;
-const PLACE_LIMIT: usize = 5;
-/// Each difference must be paid for with shared leaves: least for one name or literal in place of another.
-const LEAVES_A_WORD: u32 = 4;
-const LEAVES_AN_EXPRESSION: u32 = 9;
-const LEAVES_A_STEP: u32 = 16;
+pub const PLACE_LIMIT: usize = 5;
 /// Two functions that mention nothing in common are alike by chance.
 const LEAST_SHARED_WORDS: u32 = 2;
 const REWRITTEN_PLACE_LIMIT: usize = 3;
@@ -31,7 +27,10 @@ pub struct SiblingIndex {
 impl SiblingIndex {
     pub fn new<'e>(executables: impl Iterator<Item = &'e Executable>) -> SiblingIndex {
         let features = |executable: &Executable| {
-            let text = executable.text.as_ref().filter(|_| executable.size.operations > 0);
+            let text = executable
+                .text
+                .as_ref()
+                .filter(|_| executable.size.operations > 0 && !executable.is_migration());
             text.map(|text| [&text.words[..], &text.patterns].concat()).unwrap_or_default()
         };
         SiblingIndex { features: executables.map(features).collect() }
@@ -59,22 +58,26 @@ pub fn as_siblings(sides @ [a, b]: [&Syntax; 2]) -> Option<Alignment> {
     let steps = found.steps().collect_vec();
     // Where both do something else, they may do opposite things.
     let is_replaced = steps.iter().any(|step| !step.weights.contains(&0));
-    let price = |gap: &Gap| match (gap.is_step, gap.weights) {
-        (true, _) => LEAVES_A_STEP,
-        (false, [1, 1]) => LEAVES_A_WORD,
-        (false, _) => LEAVES_AN_EXPRESSION,
-    };
-    let price = found.gaps.iter().unique_by(|gap| gap.key).map(price).sum();
     let is_mostly_shared = match is_replaced {
         true => 5 * found.shared >= 4 * longer,
         false => 4 * found.shared >= 3 * shorter && 5 * found.shared >= 3 * longer,
     };
     let holds = is_mostly_shared
-        && found.shared >= LEAST_SHARED.max(price)
+        && found.shared >= LEAST_SHARED.max(found.price())
         && found.shared_words >= LEAST_SHARED_WORDS.min(2 * found.places() as u32)
         && found.places() <= PLACE_LIMIT
         && steps.len() <= 1 + usize::from(10 * found.shared >= 8 * longer);
     holds.then_some(found)
+}
+
+/// For two that have one name, which makes it likely that one was copied from the other.
+pub fn as_namesakes(sides: [&Syntax; 2]) -> Option<Alignment> {
+    let is_one_job = |found: &Alignment| {
+        found.shared >= 3 * LEAST_SHARED
+            && found.places() <= PLACE_LIMIT
+            && 2 * found.shared >= found.price()
+    };
+    as_siblings(sides).or_else(|| as_relatives(sides).filter(is_one_job))
 }
 
 /// Two that share most of their text. Only a run can show that they share a behaviour.
@@ -118,6 +121,19 @@ pub fn with_values_of(first: &str, alignment: &Alignment) -> Vec<(Range<usize>, 
 
 /// Whether an edit changes a part that a sibling shares. `own` holds the gaps between the old version
 /// and each of its siblings. What one of those has in another form is the member's own business.
-pub fn touches_shared_part(edit: &Alignment, own: &[&Gap]) -> bool {
-    edit.gaps.iter().any(|changed| !own.iter().any(|gap| gap.meets(&changed.ranges[0])))
+/// An edit around such a value that keeps the value is not.
+pub fn touches_shared_part(edit: &Alignment, own: &[&Gap], after: &Syntax) -> bool {
+    let is_kept = |gap: &Gap, changed: &Gap| {
+        let mut now = after
+            .leaves()
+            .into_iter()
+            .filter(|leaf| changed.ranges[1].contains(&leaf.range().start));
+        changed.ranges[0] != gap.ranges[0]
+            && !gap.is_step
+            && now.any(|leaf| leaf.hash == gap.key[0])
+    };
+    let is_own = |changed: &Gap| {
+        own.iter().any(|gap| gap.meets(&changed.ranges[0]) && !is_kept(gap, changed))
+    };
+    !edit.gaps.iter().all(is_own)
 }

@@ -15,5 +15,6 @@ pub fn is_relevant(judgement: &Judgement) -> bool {
 /// Likewise, where one text on both sides makes up for runs that showed little.
 pub fn is_relevant_between(judgement: &Judgement, [a, b]: [&Executable; 2]) -> bool {
     let is_unrefuted = judgement.verdict().is_clone() && judgement.witness.is_none();
-    is_relevant(judgement) || (is_unrefuted && a.is_copy_of(b))
+    let is_history = a.is_migration() || b.is_migration();
+    !is_history && (is_relevant(judgement) || (is_unrefuted && a.is_copy_of(b)))
 }

@@ -25,6 +25,7 @@ pub fn may_be_shared(sides: [(&Executable, &Interface); 2]) -> bool {
     let [ours, theirs] = sides.map(|side| side.1.fields());
     let is_short = sides.map(|side| side.0.size.is_one_operation());
     match (ours.is_empty(), theirs.is_empty()) {
+        _ if sides.iter().any(|side| side.0.is_migration()) => false,
         (true, true) => true,
         (false, false) => (owners[0] != owners[1] || ours == theirs) && is_short[0] == is_short[1],
         _ => is_short == [false; 2],

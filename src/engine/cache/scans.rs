@@ -24,13 +24,15 @@ struct CommitEntry {
     executables: Vec<Digest>,
     classes: Vec<Digest>,
     families: Vec<Digest>,
+    blocks: Vec<Digest>,
+    drifts: Digest,
     problems: BTreeMap<String, String>,
     left_out: BTreeMap<Exclusion, usize>,
 }
 
 impl Cache {
     pub fn get_scan(&self, key: Digest, holds: impl Fn(&ScanReads) -> bool) -> Option<Analysis> {
-        let CommitEntry { executables, classes, families, problems, left_out } =
+        let CommitEntry { executables, classes, families, blocks, drifts, problems, left_out } =
             self.get_checked(Section::Commit, true, key, holds)?.1;
         let (store, mut entries) = (self.store(true), Vec::new());
         for piece in executables {
@@ -46,6 +48,11 @@ impl Cache {
             entries,
             classes,
             families,
+            blocks: blocks
+                .into_iter()
+                .map(|own| store.get(Section::CommitPiece, own))
+                .collect::<Option<_>>()?,
+            drifts: store.get(Section::CommitPiece, drifts)?,
             problems,
             left_out,
             unread: Default::default(),
@@ -69,6 +76,12 @@ impl Cache {
                 .iter()
                 .map(|own| store.share(Section::CommitPiece, own))
                 .collect(),
+            blocks: analysis
+                .blocks
+                .iter()
+                .map(|own| store.share(Section::CommitPiece, own))
+                .collect(),
+            drifts: store.share(Section::CommitPiece, &analysis.drifts),
             problems: analysis.problems.clone(),
             left_out: analysis.left_out.clone(),
         };

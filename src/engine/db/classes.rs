@@ -17,6 +17,9 @@ use crate::findings::{ClassReport, Pair};
 use crate::lang::Unit;
 use crate::value::{Executable, Uses};
 
+/// A helper that is pasted into so many files is worth sharing, however small it is.
+const WIDESPREAD: usize = 3;
+
 #[salsa::tracked]
 pub fn classes(db: &dyn Db, listing: Listing) -> Result<Vec<ClassReport>, Halt> {
     let population = population(db, listing).as_ref().map_err(Clone::clone)?;
@@ -40,6 +43,14 @@ pub fn classes(db: &dyn Db, listing: Listing) -> Result<Vec<ClassReport>, Halt> 
     let mut reports =
         classes.members.keys().map(|&reference| report(units, &classes, reference)).collect_vec();
     let by_id: HashMap<_, _> = units.iter().map(|unit| (unit.executable.id(), unit)).collect();
+    let used: HashSet<_> = units.iter().flat_map(|unit| unit.executable.uses.hashes()).collect();
+    for class in reports.iter_mut().filter(|class| class.minor) {
+        let helpers = class.members().map(|id| &by_id[id].executable).filter(|own| {
+            let is_copy = own.is_copy_of(&by_id[&class.reference].executable);
+            is_copy && !own.name.contains('.') && used.contains(&Uses::hash(&own.id()))
+        });
+        class.minor = helpers.unique_by(|own| &own.path).count() < WIDESPREAD;
+    }
     let pairs = reports.iter_mut().flat_map(|class| &mut class.pairs);
     add_distances(db, pairs.map(|pair| ([by_id[&pair.a], by_id[&pair.b]], pair)))?;
     Ok(reports)

@@ -30,6 +30,9 @@ fn try_runtime(db: &Database, language: &Language) -> Result<String> {
     let description = runtime.describe();
     let problem = match run_sample(db, language) {
         Ok(Ending::Returned(Value::Int(42))) => return Ok(description),
+        Err(Halt::Unavailable(reason)) if reason.cause == Cause::TextLanguage => {
+            return Ok(description);
+        }
         Ok(other) => format!("{other:?}"),
         Err(halt) => halt.into_reason().map_err(Halt::into_error)?.to_string(),
     };

@@ -1,7 +1,7 @@
 //! The families of a scan, and those that new functions join.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
@@ -10,8 +10,8 @@ use super::engine::Engine;
 use super::inventory::Inventory;
 use super::variants::{Variant, Written};
 use crate::detect::{
-    Alignment, Families, Gap, Purpose, SiblingIndex, Status, Verdict, as_siblings, proposed_places,
-    with_values_of,
+    Alignment, Families, Gap, Purpose, SiblingIndex, Status, Verdict, as_namesakes, as_siblings,
+    proposed_places, with_values_of,
 };
 use crate::engine::db::verdicts::{PairQuery, judge_each};
 use crate::error::Halt;
@@ -56,7 +56,10 @@ impl<'a> Texts<'a> {
     }
 
     fn compare(&self, pair: [usize; 2]) -> Option<Alignment> {
-        as_siblings(self.both(pair)?.map(|side| &side.definition.syntax))
+        let sides = self.both(pair)?;
+        let [a, b] = sides.map(|side| &side.unit.executable);
+        let relation = if a.short_name() == b.short_name() { as_namesakes } else { as_siblings };
+        relation(sides.map(|side| &side.definition.syntax))
     }
 
     /// For each of `wanted`, those that `relation` lines up with it, the most similar first.
@@ -79,12 +82,17 @@ impl<'a> Texts<'a> {
         let others =
             others.filter_map(|(at, alignment)| Some((self.get(*at)?.member(), alignment)));
         let report = FamilyReport::new(self.get(reference)?.member(), &others.collect_vec());
-        Some(report).filter(|report| !report.differences.is_empty())
+        // What stands in for each member would be as long as one short statement is.
+        let is_idiom = members.iter().map(|own| own.0).chain([reference]).all(|at| {
+            let size = self.inventory.units[at].executable.size;
+            size.is_boilerplate() && (size.statements <= 1 || report.differences.is_empty())
+        });
+        (report.savings > 0 && !is_idiom).then_some(report)
     }
 }
 
 impl Engine {
-    /// Those that could save most code first.
+    /// Those that are worth most first.
     pub fn families(
         &self,
         inventory: &Inventory,
@@ -112,9 +120,10 @@ impl Engine {
         };
         self.add_rewritten(&texts, &mut families, proposed.filter(is_open))?;
         families.members.retain(|&reference, members| {
-            let kind = |at: usize| (class(at), texts.get(at).map(|own| own.definition.is_async));
-            class(reference).is_none()
-                || members.iter().any(|member| kind(member.0) != kind(reference))
+            // One member of a class stands for all of them.
+            let mut listed: HashSet<_> = class(reference).into_iter().collect();
+            members.retain(|member| class(member.0).is_none_or(|own| listed.insert(own)));
+            !members.is_empty()
         });
         let (mut reports, mut lacking) = (Vec::new(), Vec::new());
         for (&reference, members) in &families.members {
@@ -130,7 +139,7 @@ impl Engine {
         for (at, odd) in places.into_iter().zip(self.odd_ones(inventory, lacking)?) {
             reports[at].odd_ones.extend(odd);
         }
-        reports.sort_by_key(|report| Reverse(report.savings));
+        reports.sort_by_key(|report| Reverse(report.worth));
         Ok(reports)
     }
 

@@ -63,7 +63,9 @@ impl Engine {
                     continue;
                 };
                 let gaps = own.iter().copied().chain(&alignment.gaps).collect_vec();
-                if Unit::is_edited(&[&sibling.unit, now]) || !touches_shared_part(&edit, &gaps) {
+                if Unit::is_edited(&[&sibling.unit, now])
+                    || !touches_shared_part(&edit, &gaps, &after.definition.syntax)
+                {
                     continue;
                 }
                 let needs_run = alignment.steps().next().is_some() || !is_sibling(*at);

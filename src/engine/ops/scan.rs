@@ -43,10 +43,14 @@ impl Engine {
         let (mut analysis, context) = (self.analyse(&inventory)?, self.db.context());
         if context.settings.paper.is_none() {
             analysis.families = self.families(&inventory, &analysis)?;
+            (analysis.blocks, analysis.drifts) = self.blocks(&inventory, &analysis)?;
+            analysis.complete_causes();
+            analysis.drifts.extend(self.drifted_functions(&inventory, &analysis)?);
         }
         // A shard leaves its verdicts in the store. Its findings would be only parts of the real ones.
         if context.settings.shard.is_some() {
-            (analysis.classes, analysis.families) = Default::default();
+            (analysis.classes, analysis.families, analysis.blocks, analysis.drifts) =
+                Default::default();
         }
         let is_partial = self.is_late()
             || context.runtimes.may_do_better()

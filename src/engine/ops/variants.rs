@@ -55,29 +55,48 @@ impl Engine {
                 !others.any(|other| other == this || other.calls(this) || this.calls(other));
             chosen.extend(is_free.then_some((at, variant)));
         }
+        let named = chosen.iter().map(|own| (own.1, own.1.0.unit.executable.name.as_str()));
+        let mut made = vec![None; variants.len()];
+        for ((at, _), unit) in
+            chosen.iter().zip(self.units_in_copy(inventory, &named.collect_vec()))
+        {
+            made[*at] = unit;
+        }
+        made
+    }
+
+    /// Makes all edits in one copy of the revision, and gives the unit there that has each name.
+    /// Of two edits for one name, only the first is made.
+    pub fn units_in_copy(
+        &self,
+        inventory: &Inventory,
+        named: &[(&Variant, &str)],
+    ) -> Vec<Option<Arc<Unit>>> {
         let by_file =
-            chosen.iter().into_group_map_by(|(_, variant)| &variant.0.unit.executable.path);
-        let by_file = by_file.into_iter().collect_vec();
-        let workspace = self.workspace();
+            named.iter().enumerate().into_group_map_by(|(_, own)| &own.0.0.unit.executable.path);
+        let by_file = by_file
+            .into_iter()
+            .sorted_by_key(|own| own.0)
+            .map(|(path, own)| (path, own.into_iter().unique_by(|(_, own)| own.1).collect_vec()));
+        let (by_file, workspace) = (by_file.collect_vec(), self.workspace());
         let files = by_file.iter().filter_map(|(path, own)| {
-            let source = &own[0].1.0.outline.source;
-            let edits = own.iter().flat_map(|(_, variant)| variant.1.clone()).collect_vec();
+            let source = &own[0].1.0.0.outline.source;
+            let edits = own.iter().flat_map(|(_, (variant, _))| variant.1.clone()).collect_vec();
             let text = edited(source, 0..source.len(), &edits);
             Some((path.to_string(), workspace.keep(text.into_bytes().into())?))
         });
         let snapshot = Arc::new(inventory.snapshot.with_files(files));
         let revision = self.db.revision.variant(snapshot);
         let units = self.db.each("Following imports", &by_file, |db, (path, own)| {
-            let names = own.iter().map(|(_, (of, _))| &*of.unit.executable.name).collect_vec();
+            let names = own.iter().map(|(_, own)| own.1).collect_vec();
             let adapter = Language::of(path).map(|language| language.adapter);
             let list = || Ok(adapter.map(|adapter| adapter.named_units(&revision, path, &names)));
             db.attempt(list).ok().flatten().unwrap_or_default()
         });
-        let mut made = vec![None; variants.len()];
+        let mut made = vec![None; named.len()];
         for ((_, own), units) in by_file.iter().zip(units) {
-            for (at, (original, _)) in own {
-                let found =
-                    units.iter().find(|unit| unit.executable.name == original.unit.executable.name);
+            for (at, (_, name)) in own {
+                let found = units.iter().find(|unit| unit.executable.name == *name);
                 made[*at] = found.filter(|unit| unit.subject.is_ok()).cloned().map(Arc::new);
             }
         }

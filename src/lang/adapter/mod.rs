@@ -3,6 +3,7 @@
 //! An adapter makes units, whose subjects know their language, which has the adapter. So these types
 //! share this file.
 
+pub mod extract;
 pub mod files;
 pub mod listing_test;
 pub mod program;
@@ -25,6 +26,7 @@ use crate::error::{Deadline, Halt, Result};
 use crate::reason::Reason;
 use crate::syntax::definitions::Definitions;
 use crate::value::{Contents, Digest, Executable, Fault, Interface, Outline, Packed, Value};
+use extract::Extract;
 use files::Files;
 use program::Program;
 use runtimes::{Runtime, RuntimeFinder, Runtimes};
@@ -63,6 +65,12 @@ pub trait Adapter: RuntimeFinder {
 
     /// For comparing functions place by place. Without it, a language has no families.
     fn outline(&self, _name: &str, _bytes: &[u8]) -> Option<Outline> {
+        None
+    }
+
+    /// A block as a function: where that goes in the block's file, its qualified name, and its text.
+    /// Without it, blocks are compared by their text alone.
+    fn extracted(&self, _block: &Extract) -> Option<(usize, String, String)> {
         None
     }
 

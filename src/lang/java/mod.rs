@@ -47,8 +47,9 @@ use serde_json::{Value as Json, json};
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::adapter::test_case::Test;
 use crate::lang::{
-    Adapter, CallText, Check, Derived, FileFacts, Files, Language, Planting, Program, RecorderPlan,
-    Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit, downcast,
+    Adapter, CallText, Check, Derived, Extract, FileFacts, Files, Language, Planting, Program,
+    RecorderPlan, Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
+    downcast,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
@@ -111,6 +112,20 @@ impl Adapter for Java {
     fn test_file(&self, path: &str) -> String {
         let folder = &path[..path.rfind('/').map_or(0, |at| at + 1)];
         folder.replacen("src/main/", "src/test/", 1) + "WitnessTest.java"
+    }
+
+    fn extracted(&self, block: &Extract) -> Option<(usize, String, String)> {
+        let declared = block.parameters.iter().map(|(name, declared)| {
+            format!("{} {name}", declared.filter(|own| *own != "var").unwrap_or("Object"))
+        });
+        let (name, declared) = (&block.name, declared.collect::<Vec<_>>().join(", "));
+        let end = block.result(|all| format!("java.util.Arrays.asList({all})"));
+        let end =
+            end.or((!block.ends_itself).then(|| "null".into())).map(|own| format!("return {own};"));
+        let (body, end) = ((block.body)("", ""), end.unwrap_or_default());
+        let class = block.owner.split('(').next()?.rsplit_once('.')?.0;
+        let text = format!("\nObject {name}({declared}) throws Exception {{\n{body}\n{end}\n}}\n");
+        Some((block.ends[0], format!("{class}.{name}"), text))
     }
 
     fn outline(&self, _: &str, bytes: &[u8]) -> Option<Outline> {

@@ -50,8 +50,9 @@ use serde_json::Value as Json;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::adapter::test_case::Test;
 use crate::lang::{
-    Adapter, CallText, Check, FileFacts, Files, Language, Lookup, Planting, Program, RecorderPlan,
-    Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit, downcast,
+    Adapter, CallText, Check, Extract, FileFacts, Files, Language, Lookup, Planting, Program,
+    RecorderPlan, Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
+    downcast,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
@@ -139,6 +140,23 @@ impl Adapter for JavaScript {
 
     fn test_file(&self, _: &str) -> String {
         "witness.test.mjs".into()
+    }
+
+    fn extracted(&self, block: &Extract) -> Option<(usize, String, String)> {
+        let receiver = block.words.contains(&"this").then_some("that");
+        let names = receiver.into_iter().chain(block.parameters.iter().map(|own| own.0.as_str()));
+        let (name, names) = (&block.name, names.collect::<Vec<_>>().join(", "));
+        let (body, start) =
+            ((block.body)("this", "that"), if block.is_async { "async " } else { "" });
+        let end = block.result(|all| format!("[{all}]")).map(|own| format!("return {own};"));
+        // The inner braces let it declare a name that a parameter has.
+        let text = format!(
+            "\n{start}function {name}({names}) {{{{\n{body};\n{}\n}}}}\n",
+            end.unwrap_or_default()
+        );
+        // A private name would keep the whole file from loading.
+        (!block.words.iter().any(|word| word.starts_with('#')))
+            .then(|| (block.ends[1], name.clone(), text))
     }
 
     fn outline(&self, name: &str, bytes: &[u8]) -> Option<Outline> {

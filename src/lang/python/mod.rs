@@ -53,8 +53,9 @@ use serde_json::Value as Json;
 use crate::error::{Deadline, Halt, Result};
 use crate::lang::adapter::test_case::Test;
 use crate::lang::{
-    Adapter, CallText, FileFacts, Files, Language, Lookup, Planting, Program, RecorderPlan,
-    Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit, downcast,
+    Adapter, CallText, Extract, FileFacts, Files, Language, Lookup, Planting, Program,
+    RecorderPlan, Runtime, RuntimeFinder, Runtimes, Setting, Summary, TestPlan, TestWorker, Unit,
+    downcast,
 };
 use crate::reason::Cause;
 use crate::source::Checkout;
@@ -119,6 +120,20 @@ impl Adapter for Python {
 
     fn test_file(&self, _: &str) -> String {
         "test_witness.py".into()
+    }
+
+    fn extracted(&self, block: &Extract) -> Option<(usize, String, String)> {
+        let Extract { name, margin, .. } = block;
+        let names: Vec<_> = block.parameters.iter().map(|own| own.0.as_str()).collect();
+        let (body, start) =
+            ((block.body)("", ""), if block.is_async { "async def" } else { "def" });
+        let end = block.result(|all| all).map(|own| format!("{margin}return {own}\n"));
+        let (names, end) = (names.join(", "), end.unwrap_or_default());
+        Some((
+            block.ends[1],
+            name.clone(),
+            format!("\n{start} {name}({names}):\n{margin}{body}\n{end}"),
+        ))
     }
 
     fn outline(&self, _: &str, bytes: &[u8]) -> Option<Outline> {

@@ -5,20 +5,23 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
+use serde_json::{Value as Json, json};
 
 use super::outline::{Group, Outline};
+use super::text::block;
 use super::text::family::heading;
 use super::text::history::wait;
 use crate::detect::Status;
 use crate::evolution::{Lineage, OwedFix};
-use crate::findings::{Explanation, FamilyReport};
+use crate::findings::{BlockReport, Drift, Explanation, FamilyReport};
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
-const SCRIPTS: [&str; 4] = [
+const SCRIPTS: [&str; 5] = [
     include_str!("elements.js"),
     include_str!("pair.js"),
     include_str!("family.js"),
+    include_str!("block.js"),
     include_str!("page.js"),
 ];
 
@@ -29,12 +32,31 @@ struct Data<'a> {
     closing: &'a [String],
     groups: &'a [Group<'a>],
     families: Vec<(String, &'a FamilyReport)>,
+    blocks: Vec<Json>,
+    drifts: Vec<Json>,
+    /// The ids of a scan's findings, the best first.
+    order: Vec<&'a str>,
     lineages: &'a [&'a Lineage],
     left_behind: Vec<(String, &'a OwedFix)>,
     lines: BTreeMap<&'a str, u32>,
     /// The ids, or the paths, that were passed over for each reason.
     skipped: BTreeMap<String, Vec<String>>,
     explanation: &'a Explanation,
+}
+
+fn blocks(own: &BlockReport) -> Json {
+    let members = own.members.iter().map(|member| {
+        let differences: Vec<_> = member.differences.iter().map(block::difference).collect();
+        json!({"place": block::place(&member.span), "differences": differences})
+    });
+    let (ids, members): (Vec<_>, Json) = (own.functions().collect(), members.collect());
+    let BlockReport { id, verdict, shared, accepted, .. } = own;
+    json!({"id": id, "heading": block::heading(own), "verdict": verdict, "summary": block::summary(own), "shared": shared, "accepted": accepted, "ids": ids, "members": members})
+}
+
+fn drift(own: &Drift) -> Json {
+    let places = own.sides.each_ref().map(block::place);
+    json!({"of": own.of, "places": places, "witness": own.witness, "history": own.history()})
 }
 
 pub fn write(outline: &Outline, explanation: &Explanation, out: &mut dyn Write) -> io::Result<()> {
@@ -63,6 +85,9 @@ pub fn write(outline: &Outline, explanation: &Explanation, out: &mut dyn Write) 
         closing,
         groups,
         families,
+        blocks: outline.blocks.iter().map(blocks).collect(),
+        drifts: outline.drifts.iter().map(drift).collect(),
+        order: outline.ranked.iter().flat_map(|own| &own.findings).map(|own| own.id()).collect(),
         lineages,
         left_behind,
         lines,

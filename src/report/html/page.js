@@ -12,6 +12,8 @@ const LANGUAGES = {
     py: "Python",
     java: "Java",
     rs: "Rust",
+    go: "Go",
+    cs: "C#",
     ts: "TypeScript",
     tsx: "TypeScript",
     mts: "TypeScript",
@@ -43,6 +45,7 @@ function groupItem({ id, kind, heading, pairs, left_behind, callers }) {
             make("p.body", "Left behind: ", ...place(other), " still has the old behaviour."),
         ),
         ...pairs.map(member),
+        ...driftsOf(id),
         ...callers.map((other) =>
             make("p.body", "Its caller ", ...place(other), " changes with it."),
         ),
@@ -76,7 +79,27 @@ function familyItem([heading, family]) {
             verdict: [],
             language: members.map(languageOf),
         },
-        render: (isOpen) => fold(summary(), () => [familyBody(family)], isOpen),
+        render: (isOpen) => fold(summary(), () => [familyBody(family), ...driftsOf(id)], isOpen),
+    };
+}
+
+/** @param {Blocks} blocks @returns {Item} */
+function blocksItem(blocks) {
+    const { id, ids, heading, verdict, accepted, members } = blocks;
+    const summary = () => [
+        make("code", members[0].place),
+        make("span", heading),
+        badge(verdict),
+        make("span.faint", id),
+    ];
+    return {
+        ids: [id, ...ids],
+        facets: {
+            kind: [accepted ? "accepted" : "block"],
+            verdict: [verdict],
+            language: ids.map(languageOf),
+        },
+        render: (isOpen) => fold(summary(), () => [blocksBody(blocks), ...driftsOf(id)], isOpen),
     };
 }
 
@@ -233,9 +256,15 @@ function main() {
         .sort();
     const span = [days[0], days[days.length - 1]].map(Date.parse);
     if (days.length > 0) byId("headline").prepend(`From ${days[0]} to ${days[days.length - 1]}: `);
-    showList([
+    const ranks = new Map(/** @type {string[]} */ (data.order).map((id, at) => [id, at]));
+    const rank = (/** @type {Item} */ item) => ranks.get(item.ids[0]) ?? ranks.size;
+    const findings = [
         ...data.groups.map(groupItem),
         ...data.families.map(familyItem),
+        ...data.blocks.map(blocksItem),
+    ];
+    showList([
+        ...findings.sort((a, b) => rank(a) - rank(b)),
         ...data.left_behind.map(owedItem),
         ...data.lineages.map((/** @type {Lineage} */ own) => lineageItem(own, span)),
     ]);

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use std::io::{self, Write};
 
+use super::block::blocks;
 use super::family::family;
 use super::pair::{Places, compared};
 use crate::detect::Status;
@@ -26,8 +27,12 @@ pub fn write(
         explanation.on(pair).into_iter().try_for_each(|found| evidence(found, out))?;
         writeln!(out)?;
     }
-    analysis.families.iter().try_for_each(|own| family(own, &places, true, out))?;
-    let is_alone = pairs.is_empty() && analysis.families.is_empty();
+    analysis
+        .families
+        .iter()
+        .try_for_each(|own| family(own, &analysis.drifts, &places, true, out))?;
+    analysis.blocks.iter().try_for_each(|own| blocks(own, &analysis.drifts, true, out))?;
+    let is_alone = pairs.is_empty() && analysis.findings().next().is_none();
     for Entry { executable, status } in
         analysis.entries.iter().filter(|entry| is_alone || entry.status != Status::Traced)
     {

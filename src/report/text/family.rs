@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
+use super::block::drifted;
 use super::pair::{Places, witness};
-use crate::findings::{FamilyReport, PLACE_MARKS};
+use crate::findings::{Drift, FamilyReport, PLACE_MARKS};
 use crate::report::style::{BOLD, DIM, counted, painted, plain, shortened};
 
-const SHOWN_FAMILIES: usize = 3;
 const SHOWN_LINES: usize = 14;
 const SHOWN_MEMBERS: usize = 8;
 const CELL_WIDTH: usize = 36;
@@ -18,41 +18,24 @@ pub fn heading(family: &FamilyReport) -> String {
         Some(_) => "accepted".into(),
         None => format!("could save {}", counted(family.savings as usize, "line")),
     };
-    let places = counted(family.differences.len(), "place");
+    let places = differing(family);
     format!("{} that differ in {places}, {worth}", counted(family.members.len(), "sibling"))
+}
+
+pub fn differing(family: &FamilyReport) -> String {
+    match family.differences.len() {
+        0 => "what their names mean".into(),
+        count => counted(count, "place"),
+    }
 }
 
 pub fn place_name(at: usize) -> String {
     format!("{}{}{}", PLACE_MARKS[0], at + 1, PLACE_MARKS[1])
 }
 
-/// The first few that nobody has accepted.
-pub fn first_families(
-    families: &[FamilyReport],
-    places: &Places,
-    verbose: bool,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let open = families.iter().filter(|family| verbose || family.accepted.is_none());
-    open.take(if verbose { usize::MAX } else { SHOWN_FAMILIES })
-        .try_for_each(|one| family(one, places, verbose, out))
-}
-
-pub fn summary(families: &[FamilyReport], verbose: bool) -> Option<String> {
-    let open = families.iter().filter(|family| family.accepted.is_none()).collect_vec();
-    let savings = counted(open.iter().map(|family| family.savings as usize).sum(), "line");
-    let rest = if !verbose && open.len() > SHOWN_FAMILIES {
-        " --verbose and --format html show them all."
-    } else {
-        ""
-    };
-    let noun = if open.len() == 1 { "family" } else { "families" };
-    (!open.is_empty())
-        .then(|| format!("{} {noun} of siblings could save {savings}.{rest}", open.len()))
-}
-
 pub fn family(
     family: &FamilyReport,
+    drifts: &[Drift],
     places: &Places,
     in_full: bool,
     out: &mut dyn Write,
@@ -73,7 +56,7 @@ pub fn family(
     let names = (0..family.differences.len()).map(place_name).collect();
     let rows = [(String::new(), names)].into_iter().chain(rows).collect_vec();
     let width = |at: usize| rows.iter().map(|row| row.1[at].chars().count()).max().unwrap_or(0);
-    for (place, cells) in &rows {
+    for (place, cells) in &rows[usize::from(family.differences.is_empty())..] {
         let cells = cells.iter().enumerate().map(|(at, text)| format!("{text:0$}", width(at)));
         writeln!(out, "  {}", cells.chain([place.clone()]).join("  ").trim_end())?;
     }
@@ -95,5 +78,6 @@ pub fn family(
             witness(shown, [&odd.id; 2], ["with it", "without it"], 4, out)
         })?;
     }
+    drifted(&family.id, drifts, out)?;
     writeln!(out)
 }

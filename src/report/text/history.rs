@@ -19,7 +19,8 @@ pub fn write(history: &History, verbose: bool, out: &mut dyn Write) -> io::Resul
         .lineages
         .iter()
         .map(|own| (own, ""))
-        .chain(history.families.iter().map(|own| (own, "the family of ")));
+        .chain(history.families.iter().map(|own| (own, "the family of ")))
+        .chain(history.blocks.iter().map(|own| (own, "a block in ")));
     for (lineage, kind) in all.filter(|(l, _)| verbose || !(l.minor || is_still(l))) {
         let name = lineage.name();
         writeln!(out, "{kind}{}  {}", painted(BOLD, plain(name)), painted(DIM, &lineage.id))?;

@@ -1,5 +1,6 @@
 //! The report for a terminal: one file for each kind of finding.
 
+pub mod block;
 mod closing;
 mod evaluation;
 mod explain;

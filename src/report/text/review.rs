@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use super::block;
 use super::closing::{problems, skipped};
-use super::pair::{Places, difference};
+use super::pair::{Places, difference, witness};
 use crate::detect::{Basis, Status, Verdict};
 use crate::evolution::{Review, Uncovered};
 use crate::findings::Pair;
@@ -55,12 +56,24 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
     section("New siblings", &joined, out, |family, out| {
         let (new, others) = (places.show(&family.members[0]), family.members.len() - 2);
         let more = if others > 0 { format!(" and {others} more") } else { String::new() };
-        let differing = counted(family.differences.len(), "place");
+        let differing = super::family::differing(family);
         writeln!(
             out,
             "  {new} repeats {}{more}, but for {differing}",
             places.show(&family.members[1])
         )
+    })?;
+    let blocks: Vec<_> =
+        review.analysis.blocks.iter().filter(|own| own.accepted.is_none()).collect();
+    section("New repeated blocks", &blocks, out, |own, out| {
+        let verdict = painted(of_verdict(own.verdict), format!("{:<12}", own.verdict.name()));
+        let (new, summary) =
+            (plain(&block::place(&own.members[1].span)), plain(&block::summary(own)));
+        writeln!(out, "  {verdict} {new}  {}", painted(DIM, summary))?;
+        let advice = if own.helper().is_some() { "call" } else { "repeats" };
+        writeln!(out, "{:15}{advice} {}", "", plain(&block::place(&own.members[0].span)))?;
+        let ids = [0, 1].map(|at| &own.members[at].span.id);
+        own.witness.iter().try_for_each(|shown| witness(shown, ids, ["existing", "new"], 17, out))
     })?;
     let former = Places::of(&review.former);
     section("Clones removed", &review.gone, out, |pair, out| {
@@ -188,7 +201,8 @@ fn line(pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
 }
 
 pub fn headline(review: &Review) -> String {
-    let found = counted(review.new.len(), "new clone");
+    let count = review.new.len() + review.copied_functions().count();
+    let found = counted(count, "new clone");
     let edited = counted(review.touched.saturating_sub(review.callers.len()), "function");
     let touched = match review.callers.len() {
         0 => format!("{edited} added or changed"),
@@ -197,7 +211,7 @@ pub fn headline(review: &Review) -> String {
         }
         count => format!("{edited} added or changed and {}", counted(count, "caller")),
     };
-    let clones = match (review.new.len(), review.unchecked.is_empty()) {
+    let clones = match (count, review.unchecked.is_empty()) {
         (0, true) => format!("No new clones in {touched}"),
         (_, true) => format!("{found} in {touched}"),
         (0, false) => {

@@ -35,6 +35,11 @@ pub trait Backend: Send + Sync {
     /// What `tip` reaches and none of `hidden` does, parents before children.
     fn walk(&self, tip: ObjectId, hidden: &[ObjectId], all_parents: bool) -> Result<Vec<ObjectId>>;
 
+    /// The latest commit from `tip` on that changed these lines. libgit2 cannot follow lines.
+    fn last_change(&self, _tip: ObjectId, _path: &str, _lines: [u32; 2]) -> Option<ObjectId> {
+        None
+    }
+
     /// Local and remote branches, by their full names.
     fn branches(&self) -> Result<Vec<(String, ObjectId)>>;
 

@@ -190,6 +190,14 @@ impl Backend for Program {
         Ok(lines.iter().filter_map(|line| ObjectId::parse(line)).collect())
     }
 
+    fn last_change(&self, tip: ObjectId, path: &str, [first, last]: [u32; 2]) -> Option<ObjectId> {
+        // Without these, git's settings could have it start other programs.
+        let plain = ["--no-textconv", "--no-ext-diff", "--no-show-signature"];
+        let (lines, tip) = (format!("-L{first},{last}:{path}"), tip.to_string());
+        let arguments = [&["log", "-1", "-s", "--format=%H"], &plain[..], &[&lines, &tip]].concat();
+        ObjectId::parse(self.ask("follow lines", &arguments, "", '\n').ok()?.first()?)
+    }
+
     fn branches(&self) -> Result<Vec<(String, ObjectId)>> {
         let format = "--format=%(objectname) %(refname)";
         let arguments = ["for-each-ref", format, "refs/heads", "refs/remotes"];

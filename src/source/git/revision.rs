@@ -53,6 +53,19 @@ impl Git {
         }
     }
 
+    /// `None` if git cannot tell, as at the end of a shallow clone.
+    pub fn last_change(&self, tip: CommitId, path: &str, lines: [u32; 2]) -> Option<CommitId> {
+        let found = self.backend.last_change(tip.0, path, lines).map(CommitId);
+        found.filter(|id| !self.shallow_ends().contains(&id.to_string()))
+    }
+
+    /// By ancestry, or else by the day.
+    pub fn is_later(&self, a: CommitId, b: CommitId) -> bool {
+        let base = self.backend.merge_base(a.0, b.0).ok().flatten();
+        let date = |id| self.describe(id).map(|own| own.date).ok();
+        base == Some(b.0) || (base != Some(a.0) && date(a) > date(b))
+    }
+
     /// The head, and the tips of local and remote branches.
     pub fn tips(&self) -> HashSet<CommitId> {
         let branches = self.backend.branches().into_iter().flatten().map(|(_, tip)| tip);

@@ -91,14 +91,9 @@ impl Function {
     }
 }
 
-/// A test asserts something, or at least returns nothing.
+/// A name alone makes no test.
 fn asserts(function: &Node) -> bool {
-    let mut returns = false;
-    function.walk(&mut |node| {
-        returns |= node.kind == "return_statement" && node.first().is_some();
-        true
-    });
-    !returns || function.text.contains("assert")
+    function.text.contains("assert") || function.text.contains("pytest.")
 }
 
 fn parameters(function: &Node) -> Vec<(Parameter, Annotation)> {

@@ -1,0 +1,204 @@
+//! The adapter for a language whose code is never run.
+
+use std::sync::LazyLock;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::lang::paths::parent;
+use crate::lang::{Adapter, FileFacts, Files, Runtime, RuntimeFinder, Setting, Summary, Unit};
+use crate::reason::Cause;
+use crate::syntax::copy::{Grammar, MEANING_DEPTH, Normalized};
+use crate::syntax::outline::outline;
+use crate::syntax::text::{heading, is_generated, is_ignore_comment, utf8_source};
+use crate::syntax::tree::{self, DEPTH_LIMIT, Node};
+use crate::value::{Digest, Executable, Outline, Packed, Size, Text, Value};
+
+pub struct Table {
+    pub title: &'static str,
+    pub parser: LazyLock<tree_sitter::Language>,
+    pub grammar: Grammar,
+    /// The kinds of node that are functions, and those that hold them under a name.
+    pub functions: &'static [&'static str],
+    pub classes: &'static [&'static str],
+    /// Other kinds that define a name for the rest of the code.
+    pub definitions: &'static [&'static str],
+    /// The kinds that count as an operation.
+    pub operations: &'static [&'static str],
+    /// Whether a name that a file does not define can only come from its own folder.
+    pub has_folder_scope: bool,
+    /// By the name and the text of a file.
+    pub is_test: fn(&str, &str) -> bool,
+    pub is_generated: fn(&str, &str) -> bool,
+}
+
+/// A function, or another definition. The latter has no size.
+#[derive(Serialize, Deserialize)]
+struct Defined {
+    own_name: String,
+    name: String,
+    /// Those of its parameters, which tell overloads apart.
+    types: String,
+    line: u32,
+    size: Option<Size>,
+    text: Normalized,
+    is_broken: bool,
+    is_ignored: bool,
+}
+
+struct NoRuntime;
+
+impl Runtime for NoRuntime {
+    fn environment(&self) -> Digest {
+        Digest::default()
+    }
+
+    fn describe(&self) -> String {
+        "is compared by its text alone, which needs no runtime".into()
+    }
+}
+
+impl RuntimeFinder for &'static Table {
+    fn title(&self) -> &'static str {
+        self.title
+    }
+
+    fn find_runtime(&self, _: &Setting) -> Result<Box<dyn Runtime>> {
+        Ok(Box::new(NoRuntime))
+    }
+}
+
+impl Table {
+    fn parse<'a>(&'static self, source: &'a str) -> Result<Node<'a>, String> {
+        tree::parse(&self.parser, source).ok_or(format!("nests deeper than {DEPTH_LIMIT} levels"))
+    }
+
+    fn read(&self, node: &Node, owner: &str, source: &str, all: &mut Vec<Defined>) {
+        let own_name = node.field_text("name");
+        let is_function = self.functions.contains(&node.kind) && node.field("body").is_some();
+        if is_function || self.definitions.contains(&node.kind) {
+            let mut name = owner.to_string();
+            node.field("receiver").iter().for_each(|receiver| {
+                receiver.walk(&mut |own| {
+                    let is_first_type = own.kind == "type_identifier" && name.is_empty();
+                    name.extend(is_first_type.then_some([own.text, "."]).into_iter().flatten());
+                    true
+                })
+            });
+            name += own_name;
+            let types =
+                node.parts_of("parameters").map(|own| own.field_text("type").replace(' ', ""));
+            let named = node.field("name").unwrap_or(node);
+            all.push(Defined {
+                own_name: own_name.into(),
+                name,
+                types: format!("({})", types.format(",")),
+                line: named.row as u32 + 1,
+                size: is_function.then(|| self.size(node)),
+                text: Normalized::of(node, own_name, &self.grammar),
+                is_broken: node.broken,
+                is_ignored: is_ignore_comment(heading(source, node.start)),
+            });
+        } else {
+            let inner = match self.classes.contains(&node.kind) {
+                true => format!("{owner}{own_name}."),
+                false => owner.into(),
+            };
+            node.parts().for_each(|part| self.read(part, &inner, source, all));
+        }
+    }
+
+    fn size(&self, function: &Node) -> Size {
+        let mut operations = 0;
+        function.walk(&mut |node| {
+            operations += u32::from(self.operations.contains(&node.kind));
+            true
+        });
+        Size { operations, formula: false, ..function.size(|_| true) }
+    }
+
+    /// Covers the definitions of all that a function names, in its file or else in the others.
+    fn meaning(&self, files: &dyn Files, path: &str, own: &Defined, depth: usize) -> Vec<Digest> {
+        let Some(here) = defined_in(files, path).filter(|_| depth > 0) else { return Vec::new() };
+        let digest = |path: &str, other: &Defined| {
+            Digest::of(&(other.text.shape, self.meaning(files, path, other, depth - 1)))
+        };
+        let is_named = |other: &&Defined| {
+            other.own_name != own.own_name && own.text.words.contains(&Text::word(&other.own_name))
+        };
+        let mut found = here.iter().filter(is_named).map(|other| digest(path, other)).collect_vec();
+        for name in
+            own.text.free.iter().filter(|name| here.iter().all(|own| own.own_name != **name))
+        {
+            let homes = files.declaring(&format!("{} {name}", self.title));
+            for home in
+                homes.iter().filter(|own| !self.has_folder_scope || parent(own) == parent(path))
+            {
+                let there = defined_in(files, home).unwrap_or_default();
+                found
+                    .extend(there.iter().filter(|own| own.name == *name).map(|own| own.text.shape));
+            }
+        }
+        found.into_iter().sorted().collect()
+    }
+}
+
+fn defined_in(files: &dyn Files, path: &str) -> Option<std::sync::Arc<Vec<Defined>>> {
+    files.summary(path)?.syntax()
+}
+
+impl Adapter for &'static Table {
+    fn summarize(&self, name: &str, bytes: &[u8]) -> Result<Summary, String> {
+        let (source, mut all) = (utf8_source(bytes)?, Vec::new());
+        let file = self.parse(&source)?;
+        self.read(&file, "", &source, &mut all);
+        let plain = all.iter().filter(|own| own.name == own.own_name);
+        let facts = FileFacts {
+            is_test: (self.is_test)(name, &source),
+            is_generated: is_generated(&source) || (self.is_generated)(name, &source),
+            declarations: plain
+                .map(|own| format!("{} {}", self.title, own.name))
+                .unique()
+                .collect(),
+            problem: file
+                .broken
+                .then(|| format!("has a syntax error on line {}", file.first_error() + 1)),
+            banner: None,
+        };
+        Ok(Summary::new(facts, all))
+    }
+
+    fn units(&self, files: &dyn Files, path: &str, _: &[Packed]) -> Vec<Unit> {
+        let all = defined_in(files, path).unwrap_or_default();
+        let counts = all.iter().filter(|own| own.size.is_some()).counts_by(|own| &own.name);
+        let unit = |own: &Defined| {
+            let name =
+                own.name.clone() + if counts.get(&own.name) > Some(&1) { &own.types } else { "" };
+            let mut executable = Executable::new(path, name, own.line, own.size?, own.text.shape);
+            let reason = match own {
+                Defined { is_broken: true, .. } => Cause::DoesNotParse.into(),
+                Defined { is_ignored: true, .. } => Cause::Ignored.into(),
+                _ => {
+                    let meaning = self.meaning(files, path, own, MEANING_DEPTH);
+                    let text = own.text.text(|_| ());
+                    executable.text =
+                        text.map(|text| Text { copy: Digest::of(&(text.copy, meaning)), ..text });
+                    Cause::TextLanguage.with(self.title)
+                }
+            };
+            Some(Unit::skipped(executable, reason))
+        };
+        // Of two with one name and no types, as Go's `init` allows, an id could name only the first.
+        all.iter().filter_map(unit).unique_by(|own| own.executable.name.clone()).collect()
+    }
+
+    fn outline(&self, _: &str, bytes: &[u8]) -> Option<Outline> {
+        let source = utf8_source(bytes).ok()?;
+        Some(outline(&source, &self.parse(&source).ok()?, &self.grammar))
+    }
+
+    fn render(&self, value: &Value) -> String {
+        format!("{value:?}")
+    }
+}
