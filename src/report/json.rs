@@ -252,7 +252,7 @@ fn executable(Entry { executable, status }: &Entry) -> ExecutableRow<'_> {
 fn class(class: &ClassReport) -> ClassRow<'_> {
     let ClassReport { id, reference, minor, savings, .. } = class;
     let (members, accepted) = (class.members().collect(), class.is_accepted());
-    ClassRow { id, reference, members, minor: *minor || *savings == 0, accepted, savings: *savings }
+    ClassRow { id, reference, members, minor: *minor, accepted, savings: *savings }
 }
 
 /// Times differ from run to run, so they stand under `stats`.

@@ -59,10 +59,13 @@ pub fn matches<'s>(lists: &[List<'s>], is_wanted: impl Fn(u32) -> bool) -> Vec<M
     let mut starts = Vec::new();
     for alike in places.chunk_by(|a, b| a.0 == b.0) {
         for (turn, &(_, later)) in alike.iter().enumerate().skip(1) {
-            match alike.len() <= FEW_PLACES {
-                true => starts.extend(alike[..turn].iter().map(|earlier| [earlier.1, later])),
-                false => starts.extend([0, turn - 1].map(|earlier| [alike[earlier].1, later])),
-            }
+            let earlier = match alike[turn - 1].1 {
+                _ if alike.len() <= FEW_PLACES => alike[..turn].iter().map(|own| own.1).collect(),
+                // In a long run of like statements, every shift would match.
+                previous if previous.list == later.list => vec![previous],
+                previous => vec![alike[0].1, previous],
+            };
+            starts.extend(earlier.into_iter().map(|earlier| [earlier, later]));
         }
     }
     let (mut tried, mut found) = (HashSet::new(), Vec::new());
@@ -171,6 +174,13 @@ mod tests {
             node(SyntaxKind::Statement, 1, 5 * at, names.collect())
         };
         node(SyntaxKind::Block, 2, 0, statements.iter().zip(0..).map(statement).collect())
+    }
+
+    #[test]
+    fn two_long_runs_of_one_statement_do_not_match_at_every_shift() {
+        let function = body(&[1; 500]);
+        let found = matches(&lists([(0, &function), (1, &function)].into_iter()), |_| true);
+        assert!((1..=2).contains(&found.len()), "{}", found.len());
     }
 
     #[test]
