@@ -203,7 +203,7 @@ function attempt(place, real, name, given) {
     } catch (error) {
         const isCallbacks = run.fuel < entries && given.some(isProjects);
         if (error === STOP || run.deliberate.has(error) || isCallbacks) throw error;
-        if (rejectsHeaderName(error)) throw rejection(error);
+        if (rejectsHeader(error, given)) throw rejection(error);
         observations.parsed(given);
         // A package that finds nothing where it looks needs its framework to be running.
         const lacksFramework =
@@ -221,9 +221,12 @@ function rejection(error) {
     return error;
 }
 
-/** It does so in every way to set a header, whatever the value. @param {any} error */
-function rejectsHeaderName(error) {
-    return /is an invalid header name/.test(error?.message) && !holdsStandIn(error.message, true);
+/** Every way to set a header rejects the same texts. @param {any} error @param {unknown} given */
+function rejectsHeader(error, given) {
+    const { message = "" } = Object(error);
+    const isOfRealName = /invalid header name/.test(message) && !holdsStandIn(message, true);
+    const isOfText = /invalid header|to a ByteString/.test(message) && !holdsStandIn(given, false);
+    return isOfRealName || isOfText;
 }
 
 /** One form for all that the platform takes as headers. @param {any} given */
@@ -238,7 +241,7 @@ function headers(given) {
     try {
         return new Headers(listed);
     } catch (error) {
-        if (rejectsHeaderName(error)) throw rejection(error);
+        if (rejectsHeader(error, listed)) throw rejection(error);
         return given;
     }
 }
