@@ -4,15 +4,15 @@
 /** @typedef {{id: string, heading: string, verdict: string, summary: string, shared: string, accepted: ?string, ids: string[], members: BlockMember[]}} Blocks */
 /** @typedef {{of: string, places: string[], witness: Witness, history: ?string}} Drift */
 
-/** @param {string} finding */
-function driftsOf(finding) {
+/** A class shows the witness with its pair. @param {string} finding */
+function driftsOf(finding, withWitness = true) {
     return /** @type {Drift[]} */ (data.drifts)
         .filter((drift) => drift.of === finding)
         .map(({ places, witness, history }) =>
             make(
                 "div.body",
                 make("p", `Drifted apart: ${places.join(" and ")}`),
-                witnessBlock(witness, ["first", "second"]),
+                withWitness && witnessBlock(witness, ["first", "second"]),
                 history && make("p", history),
             ),
         );

@@ -45,7 +45,7 @@ function groupItem({ id, kind, heading, pairs, left_behind, callers }) {
             make("p.body", "Left behind: ", ...place(other), " still has the old behaviour."),
         ),
         ...pairs.map(member),
-        ...driftsOf(id),
+        ...driftsOf(id, false),
         ...callers.map((other) =>
             make("p.body", "Its caller ", ...place(other), " changes with it."),
         ),
