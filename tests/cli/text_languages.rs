@@ -72,3 +72,29 @@ fn tests_and_generated_files_are_left_out() {
     ]);
     assert_eq!(project.json("scan")["left_out"], serde_json::json!({"test": 2, "generated": 2}));
 }
+
+#[test]
+fn a_name_that_another_import_or_base_class_gives_makes_no_copy() {
+    let go = |import: &str| format!("{}\n", GO.replace("const", &format!("import {import}\nconst")));
+    let sharp = |using: &str, base: &str| {
+        let text = CSHARP.replace("this.log.Record", "Record").replace("price *", "Tax.On(price) *");
+        format!("using {using};\n{}", text.replace("class Cart", &format!("class Cart : {base}")))
+    };
+    let tax = |space: &str| format!("namespace {space};\nclass Tax {{ const int {space} = 1; }}\n");
+    let project = Project::new(&[
+        ("a/cart.go", &go("\"fmt\"")),
+        ("b/cart.go", &go("\"fmt\"")),
+        ("c/cart.go", &go("fmt \"shop/errors\"")),
+        ("d/cart.go", &go("\"shop/fmt\"")),
+        ("a/Cart.cs", &sharp("North", "Basket")),
+        ("b/Cart.cs", &sharp("North", "Basket")),
+        ("c/Cart.cs", &sharp("South", "Basket")),
+        ("d/Cart.cs", &sharp("North", "Trolley")),
+        ("North.cs", &tax("North")),
+        ("South.cs", &tax("South")),
+    ]);
+    let scan = project.json("scan");
+    let sides = scan["pairs"].as_array().unwrap().iter().flat_map(|pair| [&pair["a"], &pair["b"]]);
+    let folders: String = sides.map(|id| &id.as_str().unwrap()[..1]).collect();
+    assert_eq!(folders, "abab");
+}

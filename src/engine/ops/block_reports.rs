@@ -149,7 +149,12 @@ pub fn has_other_steps(texts: &[Written], found: &Match) -> bool {
         let prefixed = quoted.filter(|leaf| {
             outline.text(leaf).split_once(['"', '\'']).is_some_and(|own| own.0.contains(['r', 'b']))
         });
-        (outline.source[side.range()].matches("await").count(), prefixed.count())
+        // Places may hold more leaves on one side, and then only the number can be compared.
+        let leaves = side.leaves().filter(|_| found.alignment.gaps.is_empty()).collect_vec();
+        let waits = outline.source[side.range()].match_indices("await").map(|(at, _)| {
+            leaves.partition_point(|leaf| leaf.range().start < side.range().start + at)
+        });
+        (waits.collect_vec(), prefixed.count())
     });
     found.alignment.steps().next().is_some() || ours != theirs
 }

@@ -1,6 +1,7 @@
 //! The adapter for a language whose code is never run.
 
-use std::sync::LazyLock;
+use std::collections::BTreeSet;
+use std::sync::{Arc, LazyLock};
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -24,6 +25,8 @@ pub struct Table {
     pub classes: &'static [&'static str],
     /// Other kinds that define a name for the rest of the code.
     pub definitions: &'static [&'static str],
+    /// The kinds that bring in another package, or say in which one the file is.
+    pub imports: &'static [&'static str],
     /// The kinds that count as an operation.
     pub operations: &'static [&'static str],
     /// Whether a name that a file does not define can only come from its own folder.
@@ -43,8 +46,34 @@ struct Defined {
     line: u32,
     size: Option<Size>,
     text: Normalized,
+    mentions: BTreeSet<String>,
+    /// The base classes of its class, if it calls a method that it may have inherited.
+    bases: String,
     is_broken: bool,
     is_ignored: bool,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct File {
+    defined: Vec<Defined>,
+    imports: Vec<Import>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Import {
+    text: String,
+    /// The words by which code may name it. With none, any name may come from it.
+    names: Vec<String>,
+}
+
+impl Import {
+    fn of(node: &Node) -> Import {
+        let named = node.field("name").or(node.field("path"));
+        let named = named.filter(|own| own.kind != "dot" && !node.kind.contains("namespace"));
+        let words = named.into_iter().flat_map(|own| own.text.split(|c: char| !c.is_alphanumeric()));
+        let heading = node.children.iter().filter(|own| own.role != "body").map(|own| own.text);
+        Import { text: heading.collect(), names: words.map(String::from).collect() }
+    }
 }
 
 struct NoRuntime;
@@ -74,10 +103,20 @@ impl Table {
         tree::parse(&self.parser, source).ok_or(format!("nests deeper than {DEPTH_LIMIT} levels"))
     }
 
-    fn read(&self, node: &Node, owner: &str, source: &str, all: &mut Vec<Defined>) {
+    fn read(&self, node: &Node, [owner, bases]: [&str; 2], source: &str, file: &mut File) {
         let own_name = node.field_text("name");
         let is_function = self.functions.contains(&node.kind) && node.field("body").is_some();
-        if is_function || self.definitions.contains(&node.kind) {
+        let is_class = self.classes.contains(&node.kind);
+        file.imports.extend(self.imports.contains(&node.kind).then(|| Import::of(node)));
+        if is_function || is_class || self.definitions.contains(&node.kind) {
+            let (mut mentions, mut may_inherit) = (BTreeSet::new(), false);
+            node.walk(&mut |own| {
+                mentions.extend(own.kind.ends_with("identifier").then(|| own.text.into()));
+                let callee = own.field("function").map(|own| own.field("expression").unwrap_or(own));
+                may_inherit |= callee.is_some_and(|own| ["this", "base"].contains(&own.text))
+                    || own.field("function").is_some_and(|own| own.children.is_empty());
+                true
+            });
             let mut name = owner.to_string();
             node.field("receiver").iter().for_each(|receiver| {
                 receiver.walk(&mut |own| {
@@ -90,22 +129,24 @@ impl Table {
             let types =
                 node.parts_of("parameters").map(|own| own.field_text("type").replace(' ', ""));
             let named = node.field("name").unwrap_or(node);
-            all.push(Defined {
+            file.defined.push(Defined {
                 own_name: own_name.into(),
                 name,
                 types: format!("({})", types.format(",")),
                 line: named.row as u32 + 1,
                 size: is_function.then(|| self.size(node)),
                 text: Normalized::of(node, own_name, &self.grammar),
+                mentions,
+                bases: if may_inherit { bases } else { "" }.into(),
                 is_broken: node.broken,
                 is_ignored: is_ignore_comment(heading(source, node.start)),
             });
-        } else {
-            let inner = match self.classes.contains(&node.kind) {
-                true => format!("{owner}{own_name}."),
-                false => owner.into(),
-            };
-            node.parts().for_each(|part| self.read(part, &inner, source, all));
+        }
+        if is_class {
+            let around = [&*format!("{owner}{own_name}."), node.child("base_list").map_or("", |own| own.text)];
+            node.parts().for_each(|part| self.read(part, around, source, file));
+        } else if !is_function && !self.definitions.contains(&node.kind) {
+            node.parts().for_each(|part| self.read(part, [owner, bases], source, file));
         }
     }
 
@@ -120,45 +161,48 @@ impl Table {
 
     /// Covers the definitions of all that a function names, in its file or else in the others.
     fn meaning(&self, files: &dyn Files, path: &str, own: &Defined, depth: usize) -> Vec<Digest> {
-        let Some(here) = defined_in(files, path).filter(|_| depth > 0) else { return Vec::new() };
-        let digest = |path: &str, other: &Defined| {
-            Digest::of(&(other.text.shape, self.meaning(files, path, other, depth - 1)))
-        };
-        let is_named = |other: &&Defined| {
-            other.own_name != own.own_name && own.text.words.contains(&Text::word(&other.own_name))
-        };
-        let mut found = here.iter().filter(is_named).map(|other| digest(path, other)).collect_vec();
-        for name in
-            own.text.free.iter().filter(|name| here.iter().all(|own| own.own_name != **name))
-        {
-            let homes = files.declaring(&format!("{} {name}", self.title));
-            for home in
-                homes.iter().filter(|own| !self.has_folder_scope || parent(own) == parent(path))
-            {
-                let there = defined_in(files, home).unwrap_or_default();
-                found
-                    .extend(there.iter().filter(|own| own.name == *name).map(|own| own.text.shape));
+        let Some(here) = file_at(files, path).filter(|_| depth > 0) else { return Vec::new() };
+        let (mut found, mut is_ambiguous) = (vec![Digest::of(&own.bases)], false);
+        for name in own.mentions.iter().filter(|name| **name != own.own_name) {
+            let mut homes = files.declaring(&format!("{} {name}", self.title));
+            homes.retain(|home| !self.has_folder_scope || parent(home) == parent(path));
+            if here.defined.iter().any(|other| other.own_name == *name) {
+                homes.retain(|home| self.has_folder_scope && home != path);
+                homes.push(path.into());
+            }
+            is_ambiguous |= homes.len() > 1 && !self.has_folder_scope;
+            for home in &homes {
+                let there = file_at(files, home).unwrap_or_default();
+                let named = there.defined.iter().filter(|other| other.own_name == *name);
+                found.extend(named.map(|other| {
+                    Digest::of(&(other.text.shape, self.meaning(files, home, other, depth - 1)))
+                }));
             }
         }
+        let is_used = |import: &&Import| match &import.names[..] {
+            [] => is_ambiguous || self.has_folder_scope || import.text.contains("static"),
+            names => is_ambiguous || names.iter().any(|name| own.mentions.contains(name)),
+        };
+        found.extend(here.imports.iter().filter(is_used).map(|own| Digest::of(&own.text)));
         found.into_iter().sorted().collect()
     }
 }
 
-fn defined_in(files: &dyn Files, path: &str) -> Option<std::sync::Arc<Vec<Defined>>> {
+fn file_at(files: &dyn Files, path: &str) -> Option<Arc<File>> {
     files.summary(path)?.syntax()
 }
 
 impl Adapter for &'static Table {
     fn summarize(&self, name: &str, bytes: &[u8]) -> Result<Summary, String> {
-        let (source, mut all) = (utf8_source(bytes)?, Vec::new());
+        let (source, mut all) = (utf8_source(bytes)?, File::default());
         let file = self.parse(&source)?;
-        self.read(&file, "", &source, &mut all);
-        let plain = all.iter().filter(|own| own.name == own.own_name);
+        self.read(&file, ["", ""], &source, &mut all);
+        let plain = all.defined.iter().filter(|own| self.has_folder_scope || own.name == own.own_name);
         let facts = FileFacts {
             is_test: (self.is_test)(name, &source),
             is_generated: is_generated(&source) || (self.is_generated)(name, &source),
             declarations: plain
-                .map(|own| format!("{} {}", self.title, own.name))
+                .map(|own| format!("{} {}", self.title, own.own_name))
                 .unique()
                 .collect(),
             problem: file
@@ -170,7 +214,7 @@ impl Adapter for &'static Table {
     }
 
     fn units(&self, files: &dyn Files, path: &str, _: &[Packed]) -> Vec<Unit> {
-        let all = defined_in(files, path).unwrap_or_default();
+        let all = &file_at(files, path).unwrap_or_default().defined;
         let counts = all.iter().filter(|own| own.size.is_some()).counts_by(|own| &own.name);
         let unit = |own: &Defined| {
             let name =

@@ -51,6 +51,7 @@ static TABLE: Table = Table {
         "interface_declaration",
     ],
     definitions: &["variable_declarator", "property_declaration", "enum_declaration"],
+    imports: &["using_directive", "namespace_declaration", "file_scoped_namespace_declaration"],
     operations: &[
         "invocation_expression",
         "object_creation_expression",

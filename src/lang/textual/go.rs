@@ -38,6 +38,7 @@ static TABLE: Table = Table {
     functions: &["function_declaration", "method_declaration"],
     classes: &[],
     definitions: &["type_spec", "const_spec", "var_spec"],
+    imports: &["import_spec"],
     operations: &[
         "call_expression",
         "binary_expression",
