@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::compare::{from_root, inventory_for};
 use super::exit::Exit;
-use super::explain::{is_group_id, members_of};
+use super::explain::{finding_of, is_group_id};
 use super::notices::say;
 use super::options::{Options, scope};
 use crate::engine::{Config, Engine};
@@ -46,7 +46,7 @@ impl Accept {
                 [group] if is_group_id(group) => {
                     let analysis =
                         engine.scan(workspace.work_tree(&scope, Engine::wants)?, &scope)?;
-                    members_of(&analysis, group)?
+                    finding_of(&analysis, group)?.members().into_iter().cloned().collect()
                 }
                 [_] => {
                     let hint = "give the id of its class, or that of the other function too";

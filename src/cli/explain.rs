@@ -12,6 +12,7 @@ use crate::detect::{Purpose, Status};
 use crate::engine::{Engine, Inventory};
 use crate::error::{Error, Halt};
 use crate::findings::{Analysis, Explanation, Finding, Pair};
+use crate::fix::preview;
 use crate::report::Findings;
 use crate::source::{Scope, Snapshot, Workspace};
 
@@ -74,6 +75,10 @@ impl Explain {
         analysis.unread.0.clear();
         let mut explanation = Explanation::default();
         engine.document(&mut explanation, [&inventory; 2], &pairs, Some(purpose))?;
+        let open: Vec<_> = analysis.findings().filter(|own| own.is_open()).collect();
+        if !open.is_empty() {
+            explanation.fixes = preview(engine, &inventory, &analysis, &open)?;
+        }
         options.report_with(engine, Findings::Explain(&analysis, &pairs), &explanation)?;
         Ok(Exit::Clean)
     }
@@ -89,9 +94,8 @@ pub fn is_group_id(id: &str) -> bool {
     digits.is_some_and(|digits| digits.chars().all(|digit| digit.is_ascii_hexdigit()))
 }
 
-pub fn members_of(analysis: &Analysis, id: &str) -> Result<Vec<String>, Error> {
-    let found = analysis.findings().find(|finding| finding.id() == id);
-    found.map(|own| own.members().into_iter().cloned().collect()).ok_or_else(|| {
+pub fn finding_of<'a>(analysis: &'a Analysis, id: &str) -> Result<Finding<'a>, Error> {
+    analysis.findings().find(|finding| finding.id() == id).ok_or_else(|| {
         let [_, one, all] =
             KINDS.into_iter().find(|kind| id.starts_with(kind[0])).unwrap_or(KINDS[0]);
         let hint =
@@ -136,7 +140,7 @@ fn around(
     let (mut analysis, inventory) = engine.scan_with_inventory(snapshot, scope)?;
     analysis.accept(options.acceptances());
     let wanted = entries.first().map(|entry| entry.executable.id());
-    wanted.is_none().then(|| members_of(&analysis, id)).transpose()?;
+    wanted.is_none().then(|| finding_of(&analysis, id)).transpose()?;
     let Analysis { entries, mut classes, mut families, mut blocks, mut drifts, .. } = analysis;
     let is_wanted = |member: &String| Some(member) == wanted.as_ref();
     classes.retain(|class| class.id == id || class.members().any(is_wanted));

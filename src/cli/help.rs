@@ -8,15 +8,21 @@ use clap::{Arg, Command};
 
 /// Each list of options, with the commands whose help shows it.
 const SHOWN: [(&str, &str); 12] = [
-    ("format output", "scd scan find diff history compare explain model eval cache doctor"),
+    ("format output", "scd scan find diff fix history compare explain model eval cache doctor"),
     ("verbose", "scd scan find diff history"),
     ("fail_on", "scd scan diff hook compare"),
-    ("budget", "scan find diff hook history compare explain accept model eval lsp mcp"),
-    ("no_sandbox", "scan find diff hook history compare explain accept model eval"),
+    ("budget", "scan find diff fix hook history compare explain accept model eval lsp mcp"),
+    ("no_sandbox", "scan find diff fix hook history compare explain accept model eval"),
     ("text_only", "scan find diff hook history compare explain lsp mcp"),
-    ("cache", "scd scan find diff history compare explain model eval cache record doctor lsp mcp"),
-    ("no_cache seed jobs class_path", "scan find diff history compare explain model eval lsp mcp"),
-    ("exclude include languages", "scan find diff history"),
+    (
+        "cache",
+        "scd scan find diff fix history compare explain model eval cache record doctor lsp mcp",
+    ),
+    (
+        "no_cache seed jobs class_path",
+        "scan find diff fix history compare explain model eval lsp mcp",
+    ),
+    ("exclude include languages", "scan find diff fix history"),
     ("shard", "scan"),
     ("method programs inputs", "scan compare eval"),
     ("evaluation dynamic_rate model_rate pooling particles links", "eval"),

@@ -9,6 +9,7 @@ mod eval;
 mod exit;
 mod explain;
 mod find;
+mod fix;
 mod help;
 mod history;
 mod hook;
@@ -48,6 +49,7 @@ use options::Options;
   scd scan                             find the clones of this project
   scd scan --format html -o scd.html   the same, as a page
   scd explain c-3f9a12                 the evidence on one class
+  scd fix c-3f9a12                     a checked patch that removes it
   scd find --file draft.py             do we already have this?
   scd diff main..feature               what a branch brings
   scd hook install                     stop pushes that bring a clone
@@ -65,6 +67,7 @@ struct Arguments {
 enum Command {
     Scan(scan::Scan),
     Explain(explain::Explain),
+    Fix(fix::Fix),
     Accept(accept::Accept),
     Compare(compare::Compare),
     Find(find::Find),
@@ -129,7 +132,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     };
     options.shows_distances = match command {
         Command::Compare(_) | Command::Explain(_) | Command::Mcp(_) => true,
-        Command::History(_) => false,
+        Command::History(_) | Command::Fix(_) => false,
         _ => matches!(options.format, Format::Json | Format::Html),
     };
     let outcome = match command {
@@ -137,6 +140,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         | Command::Eval(_)
         | Command::Cache(_)
         | Command::Find(_)
+        | Command::Fix(_)
         | Command::Doctor
             if !matches!(options.format, Format::Text | Format::Json) =>
         {
@@ -150,6 +154,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         | Command::Hook(_)
         | Command::History(_)
         | Command::Explain(_)
+        | Command::Fix(_)
         | Command::Find(_)
         | Command::Lsp
         | Command::Mcp(_)
@@ -163,6 +168,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         | Command::History(_)
         | Command::Eval(_)
         | Command::Explain(_)
+        | Command::Fix(_)
         | Command::Accept(_)
         | Command::Find(_)
         | Command::Lsp
@@ -172,6 +178,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             Err(Error::new("only a scan can be split into shards", "leave --shard out").into())
         }
         Command::Explain(explain) => explain.run(&options),
+        Command::Fix(fix) => fix.run(&options),
         Command::Accept(accept) => accept.run(&options),
         Command::Find(find) => find.run(&options),
         Command::Lsp => lsp::run(&options),

@@ -1,7 +1,7 @@
 //! The options that all commands share, and what follows from them.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -14,14 +14,14 @@ use parking_lot::Mutex;
 
 use super::hook::Status;
 use super::method::MethodOptions;
-use super::notices::warn;
+use super::notices::{say, warn};
 use super::progress;
 use crate::detect::Verdict;
 use crate::engine::{Config, Engine, LiveEngine, Settings};
 use crate::error::{CancelFlag, Error, Halt, Result};
 use crate::findings::{Analysis, Explanation, Pair};
 use crate::lang::{LANGUAGES, Language};
-use crate::report::{Findings, Format, Report};
+use crate::report::{Findings, Format, Report, plain};
 use crate::source::{Acceptance, Check, Filter, Origin, Scope, Task, Workspace, duration};
 use crate::store::RecordingFolder;
 
@@ -267,6 +267,14 @@ impl Options {
         outcome
     }
 
+    /// A line beside the report, which is a part of it only where that is captured.
+    pub fn remark(&self, label: &str, line: &str) {
+        match &self.captured {
+            Some(captured) => captured.lock().extend(format!("{label}: {}\n", plain(line)).bytes()),
+            None => say(label, line),
+        }
+    }
+
     /// The text report lists them itself.
     pub fn warn_of_problems(&self, analysis: &Analysis) {
         let problems = analysis.problems.iter().filter(|_| self.format != Format::Text);
@@ -296,7 +304,22 @@ impl Options {
         };
         // JSON holds no colours, and stripping would also drop control characters of its texts.
         let written = match (&self.output, self.format) {
+            _ if let (Some(captured), Findings::Fixes(own)) =
+                (&self.captured, &report.findings) =>
+            {
+                captured.lock().write_all(&own.patch())
+            }
             _ if let Some(captured) = &self.captured => write(&mut *captured.lock()),
+            // `git apply` needs every byte.
+            (Some(path), Format::Text) if let Findings::Fixes(own) = report.findings => {
+                std::fs::write(path, own.patch())
+            }
+            (None, Format::Text)
+                if let Findings::Fixes(own) = report.findings
+                    && !io::stdout().is_terminal() =>
+            {
+                io::stdout().write_all(&own.patch())
+            }
             (Some(path), Format::Text) => {
                 File::create(path).and_then(|f| write(&mut StripStream::new(f)))
             }

@@ -10,6 +10,7 @@ use super::options::{Options, scope};
 use crate::engine::Engine;
 use crate::error::Halt;
 use crate::findings::Explanation;
+use crate::fix::preview;
 use crate::report::{Findings, Format};
 use crate::source::{Scope, Snapshot, Workspace};
 
@@ -51,6 +52,9 @@ impl Scan {
             if let Some(inventory) = &inventory {
                 let pairs = analysis.classes.iter().flat_map(|class| &class.pairs);
                 engine.document(&mut explanation, [inventory; 2], pairs, None)?;
+                let ranked: Vec<_> =
+                    analysis.ranked().into_iter().flat_map(|own| own.findings).collect();
+                explanation.fixes = preview(engine, inventory, &analysis, &ranked)?;
             }
             options.warn_of_problems(&analysis);
             if engine.is_late() {

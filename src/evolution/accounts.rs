@@ -8,18 +8,22 @@ use itertools::Itertools;
 use super::changes::Changes;
 use super::edits::Edit;
 use super::reach::{Reach, surroundings};
-use crate::detect::{Judgement, Line, Verdict};
+use super::texts::{Readings, Unchanged};
+use crate::detect::{Agreement, Basis, Judgement, Line, Status, Verdict};
 use crate::engine::{Engine, Inventory, Located, Unshared};
 use crate::error::Halt;
-use crate::lang::Unit;
+use crate::findings::{Entry, Pair};
+use crate::lang::{Language, Unit};
+use crate::reason::Cause;
 use crate::value::{ItemKind, Role};
 
 pub struct Accounts<'a> {
     pub engine: &'a Engine,
     pub inventories: [&'a Inventory; 2],
     pub changes: Changes,
-    /// By the id of the new version.
+    /// By the id of the old version.
     pub reaches: HashMap<String, Reach>,
+    pub readings: Readings,
 }
 
 impl Accounts<'_> {
@@ -49,15 +53,17 @@ impl Accounts<'_> {
     }
 
     fn reach(&mut self, edit: Edit) -> &Reach {
-        let id = edit[1].executable.id();
+        let id = edit[0].executable.id();
         if !self.reaches.contains_key(&id) {
             // Most callers of an edit stand in other files, which then need not even be parsed.
             let is_apart = self.changes.items.is_empty()
                 && self.changes.data.is_empty()
+                && !self.readings.rebound.contains_key(&id)
                 && !self.has_other_text(edit);
             let own = if is_apart && !Unit::is_edited(&edit) { None } else { self.own(edit) };
-            let reach = own.map(|own| Reach::of(&self.changes, own, edit));
-            self.reaches.insert(id.clone(), reach.unwrap_or_default());
+            let mut reach = own.map(|own| Reach::of(&self.changes, own, edit)).unwrap_or_default();
+            reach.unshared.rebound.extend(self.readings.rebound.get(&id).into_iter().flatten());
+            self.reaches.insert(id.clone(), reach);
         }
         &self.reaches[&id]
     }
@@ -94,9 +100,37 @@ impl Accounts<'_> {
                     Arc::new(judged[at].doubted("no fault can be planted in its text".into()));
             }
         }
+        let mut doubtful = Vec::new();
+        for ((edit, reach), judgement) in edits.iter().zip(&reaches).zip(&mut *judged) {
+            let id = edit[0].executable.id();
+            if let Some((own, is_explained)) =
+                self.without_made_up_witness(*edit, reach, judgement, edits)
+            {
+                doubtful.extend((!is_explained).then_some(*edit));
+                *judgement = Arc::new(own);
+            }
+            if let Some(dangling) =
+                self.readings.dangling.get(&id).filter(|_| judgement.witness.is_none())
+            {
+                *judgement = Arc::new(judgement.doubted(dangling.cause()));
+            } else if self.readings.inherited.contains(&id) && !judgement.claims_sameness() {
+                *judgement = Arc::new(Judgement::obstructed(
+                    "its class now inherits it, and scd cannot run it there",
+                ));
+            }
+        }
         let raw = judged.to_vec();
-        let own = (0..edits.len()).map(|at| (at, reaches[at].unshared.clone()));
+        let is_read = (0..edits.len())
+            .map(|at| {
+                !doubtful.contains(&edits[at])
+                    && self.is_unchanged(edits[at], &reaches[at], &raw[at])
+            })
+            .collect_vec();
+        let own = (0..edits.len())
+            .filter(|&at| !is_read[at])
+            .map(|at| (at, reaches[at].unshared.clone()));
         self.earn(edits, &raw, judged, own.collect())?;
+        self.settle_by_text(edits, judged, &is_read);
 
         let is_sound = judged
             .iter()
@@ -115,7 +149,8 @@ impl Accounts<'_> {
                 .iter()
                 .filter(|(other, is_sound)| !is_sound && self.has_changed_itself(*other));
             let open = open.map(|own| own.0).collect_vec();
-            let is_explained = self.has_changed_itself(edit)
+            let is_explained = is_read[at]
+                || self.has_changed_itself(edit)
                 || Unit::is_edited(&edit)
                 || used.iter().any(|own| Unit::is_edited(&own.0) || self.has_changed_itself(own.0));
             if let (Some(helper), false) = (open.first(), Unit::is_edited(&edit)) {
@@ -125,6 +160,7 @@ impl Accounts<'_> {
                 );
                 judged[at] = Arc::new(raw[at].doubted(reason));
             } else if !open.is_empty() {
+                judged[at] = raw[at].clone();
                 further.push((at, self.joined(&reaches[at], &open)));
             } else if !is_explained && self.may_hide_a_change(&reaches[at].changes) {
                 judged[at] =
@@ -134,6 +170,133 @@ impl Accounts<'_> {
             }
         }
         self.earn(edits, &raw, judged, further)
+    }
+
+    /// A helper in between can change which calls stand-ins make up. So a witness on those does not count
+    /// against a text that says what it said, and uses nothing that has changed. Also tells whether
+    /// the witness shows the helper itself as made up, and so leaves no doubt.
+    fn without_made_up_witness(
+        &self,
+        edit: Edit,
+        reach: &Reach,
+        judgement: &Judgement,
+        others: &[Edit],
+    ) -> Option<(Judgement, bool)> {
+        let witness = judgement.witness.as_ref()?.scenario.as_ref().filter(|own| !own.is_real)?;
+        let Unchanged { helpers, assumed } =
+            self.readings.unchanged.get(&edit[0].executable.id())?;
+        let is_read = |other: &&Edit| {
+            self.readings.unchanged.contains_key(&other[0].executable.id())
+                && other[0].executable.id() == other[1].executable.id()
+        };
+        let uses_edit = others.iter().any(|other| {
+            Unit::is_edited(other)
+                && !is_read(&other)
+                && edit[0].executable.calls(&other[0].executable)
+        });
+        let reason = "its text says what it said, but runs on stand-ins differ";
+        let cleared = Judgement { witness: None, differing: 0, ..judgement.doubted(reason.into()) };
+        let names = helpers.iter().filter_map(|id| id.split('(').next()?.rsplit([':', '.']).next());
+        let shows_helper = names
+            .into_iter()
+            .any(|name| witness.actions.iter().any(|own| own.contains(&format!("{name}("))));
+        let holds = assumed.is_empty() && !uses_edit && self.is_unchanged(edit, reach, &cleared);
+        holds.then_some((cleared, shows_helper))
+    }
+
+    /// Whether its new text says what the old one did, and neither a run nor another change speaks against that.
+    fn is_unchanged(&self, edit: Edit, reach: &Reach, judgement: &Judgement) -> bool {
+        let id = edit[0].executable.id();
+        let Some(Unchanged { helpers, .. }) = self.readings.unchanged.get(&id) else {
+            return false;
+        };
+        let is_harmless = |at: &usize| {
+            let change = &self.changes.items[*at];
+            let is_helper =
+                change.unit.as_ref().is_some_and(|own| helpers.contains(&own.executable.id()));
+            let item = change.latest().item();
+            let is_named = item.outer.is_none() && item.kind != ItemKind::Statement;
+            item.kind == ItemKind::Import
+                || (change.only_side() == Some(1) && (is_helper || is_named))
+        };
+        // Only a run shows that it still compiles.
+        let is_built = || {
+            let units = self.inventories[1]
+                .units
+                .iter()
+                .filter(|own| *own == edit[1] || helpers.contains(&own.executable.id()));
+            let is_sound = |own: &Entry| !matches!(&own.status, Status::Skipped(own) if own.cause == Cause::DoesNotCompile);
+            self.engine
+                .run(units.cloned().collect())
+                .is_ok_and(|own| own.entries().iter().all(is_sound))
+                && (judgement.inputs > 0 || self.readings.inherited.contains(&id))
+        };
+        let compiles =
+            Language::of(&edit[1].executable.path).is_some_and(|own| own.adapter.compiles());
+        let may_run = edit[1].subject.is_ok() || edit[0].subject.is_err();
+        let has_other_surroundings = id == edit[1].executable.id()
+            && self.own(edit).is_some_and(|own| !surroundings(&own).is_empty());
+        (judgement.claims_sameness() || (judgement.witness.is_none() && may_run))
+            && !self.readings.dangling.contains_key(&id)
+            && !self.has_other_decorators(edit)
+            && !has_other_surroundings
+            && reach.data.is_empty()
+            && reach.changes.iter().all(is_harmless)
+            && (!compiles || is_built())
+    }
+
+    /// Those that `is_read` marks are as before, unless they now call a function that is not.
+    fn settle_by_text(&self, edits: &[Edit], judged: &mut [Arc<Judgement>], is_read: &[bool]) {
+        let ids = edits.iter().map(|edit| edit.map(|own| own.executable.id())).collect_vec();
+        for (judgement, _) in judged
+            .iter_mut()
+            .zip(is_read)
+            .filter(|own| *own.1 && own.0.verdict() != Verdict::Equivalent)
+        {
+            *judgement = Arc::new(Judgement::on(Basis::Text, Agreement::Broad));
+        }
+        let unit = |side: usize, id: &String| {
+            self.inventories[side].units.iter().find(|own| own.executable.id() == *id)
+        };
+        let is_sound = |pair: &[String; 2], judged: &[Arc<Judgement>]| match ids
+            .iter()
+            .position(|own| own == pair)
+        {
+            Some(at) => judged[at].verdict() == Verdict::Equivalent,
+            // It has only moved, with all that it uses.
+            None => unit(0, &pair[0])
+                .zip(unit(1, &pair[1]))
+                .is_some_and(|(a, b)| a.executable.fingerprint == b.executable.fingerprint),
+        };
+        let unsound = |judged: &[Arc<Judgement>]| {
+            let mut open = (0..edits.len())
+                .filter(|&at| is_read[at] && judged[at].verdict() == Verdict::Equivalent);
+            open.find_map(|at| {
+                Some((
+                    at,
+                    self.readings.unchanged[&ids[at][0]]
+                        .assumed
+                        .iter()
+                        .find(|own| !is_sound(own, judged))?,
+                ))
+            })
+        };
+        while let Some((at, [old, new])) = unsound(judged) {
+            judged[at] = Arc::new(
+                judged[at].doubted(format!("it calls {new} in place of {old}, which may differ")),
+            );
+        }
+    }
+
+    /// Puts what the text showed into words.
+    pub fn add_readings(&self, pair: &mut Pair) {
+        match self.readings.dangling.get(&pair.a) {
+            Some(dangling) if pair.witness.is_none() => *pair = dangling.verdict(pair),
+            _ if pair.basis == Some(Basis::Text) && pair.verdict == Verdict::Equivalent => {
+                pair.summary = "it says what it said, with its helpers written out".into()
+            }
+            _ => {}
+        }
     }
 
     /// An edit may have moved work between a function and its helpers, which then change only together.

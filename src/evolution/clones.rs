@@ -197,7 +197,7 @@ impl<'e> Reviewer<'e> {
         let altered: HashSet<&String> = altered.map(|pair| &pair.a).collect();
         let mut trials = Vec::new();
         for (&id, siblings) in altered.iter().filter_map(|id| Some((id, suspects.get(*id)?))) {
-            let new = &self.after[id];
+            let Some(new) = self.after.get(id) else { continue };
             let old = &self.before[&new.executable.id()];
             let stayed =
                 siblings.iter().filter(|sibling| !altered.contains(&sibling.executable.id()));

@@ -11,12 +11,14 @@ mod matching;
 mod owed;
 mod reach;
 mod review;
+mod texts;
 mod uncovered;
+mod verdicts;
 mod versions;
 
 pub use draft::find_draft;
 pub use history::{History, Walk, history};
 pub use lineage::{Event, EventKind, Lineage};
 pub use owed::OwedFix;
-pub use review::{Review, review};
+pub use review::{Review, check, review};
 pub use uncovered::Uncovered;

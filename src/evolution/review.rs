@@ -6,10 +6,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::accounts::Accounts;
-use super::changes::Changes;
 use super::clones::{Reviewer, Units};
 use super::uncovered::Uncovered;
+use super::verdicts::{Verdicts, verdicts};
 use super::versions::Edits;
 use crate::detect::{Basis, Status, Verdict};
 use crate::engine::{Engine, Inventory, Suspects};
@@ -28,7 +27,7 @@ pub struct Review {
     /// The executables that the branch touched or that a finding names, and the classes of
     /// its new clones, wrappers and minor ones included.
     pub analysis: Analysis,
-    /// The executables of the base that `gone` names.
+    /// The executables of the base that `gone` or `changed` names.
     pub former: Vec<Entry>,
     /// `b` is the side that the branch added or changed.
     pub new: Vec<Pair>,
@@ -44,6 +43,8 @@ pub struct Review {
     pub unchecked: Vec<String>,
     /// The changes that no verdict speaks for.
     pub uncovered: Vec<Uncovered>,
+    /// For each deleted function among `changed`, the one that answers in its place.
+    pub successors: BTreeMap<String, String>,
     /// How many executables the branch added or changed.
     pub touched: usize,
     /// Of the base and of the head.
@@ -124,7 +125,8 @@ pub fn review(
     let mut reviewer = Reviewer::new(engine, &old, &new);
     let (touched, mut removed) = touched_and_removed(&reviewer, inventories, scope);
     reviewer.match_by_behaviour(&touched, &mut removed)?;
-    let (mut edits, uncovered) = judge_edits(&reviewer, inventories, scope)?;
+    let Verdicts { mut edits, uncovered, successors, missed } =
+        verdicts(&reviewer, inventories, &removed, scope, false)?;
 
     let seekers = may_have_gained_clones(&reviewer, &touched, &edits);
     let brought = reviewer.brought(&new, &seekers)?;
@@ -132,9 +134,19 @@ pub fn review(
     let seeker_ids = seekers.iter().map(|unit| unit.executable.id());
     let unchecked = seeker_ids.filter(|id| engine.is_late() && has_no_clone(id)).collect();
 
-    let former = [removed, may_have_lost_clones(&edits)].concat();
+    let former = [removed.clone(), may_have_lost_clones(&edits)]
+        .concat()
+        .into_iter()
+        .unique_by(|own| own.executable.id())
+        .collect_vec();
     let former_suspects = engine.suspects(&old.units, &former)?;
-    let gone = reviewer.gone(&former, &former_suspects)?;
+    let mut gone = reviewer.gone(&former, &former_suspects)?;
+    let has_changed = |id: &String| {
+        edits.changed.iter().any(|own| own.a == *id && own.verdict != Verdict::Equivalent)
+    };
+    gone.retain(|pair| {
+        [&pair.a, &pair.b].iter().all(|id| !missed.contains(id) && !has_changed(id))
+    });
     let left_behind = left_behind(&reviewer, inventories, &edits, &former_suspects)?;
 
     let added = touched.iter().filter(|unit| reviewer.old(unit).is_none());
@@ -153,7 +165,11 @@ pub fn review(
         .chain(brought.iter().map(|(pair, _)| pair.a.clone()))
         .chain(left_behind.values().flatten().chain(siblings).cloned());
     let entries_now = entries(engine, &new, named.collect(), &edits)?;
-    let named = gone.iter().flat_map(|pair| [pair.a.clone(), pair.b.clone()]);
+    let deleted = removed
+        .iter()
+        .map(|own| own.executable.id())
+        .filter(|id| edits.changed.iter().any(|own| own.b == *id));
+    let named = gone.iter().flat_map(|pair| [pair.a.clone(), pair.b.clone()]).chain(deleted);
     let former = entries(engine, &old, named.collect(), &edits)?;
 
     let mut problems = new.problems.clone();
@@ -183,8 +199,36 @@ pub fn review(
         left_behind,
         unchecked,
         uncovered,
+        successors,
         touched: touched.len() + unseen.len(),
         inventories: [old, new],
+    })
+}
+
+/// Only what a change does to behaviour. It looks for no clones.
+pub fn check(
+    engine: &mut Engine,
+    old: &Inventory,
+    head: Snapshot,
+    tests_all: bool,
+) -> Result<Review, Halt> {
+    let scope = old.scope.clone();
+    let new = engine.inventory(head, &scope)?;
+    let reviewer = Reviewer::new(engine, old, &new);
+    let (touched, removed) = touched_and_removed(&reviewer, [old, &new], &scope);
+    let Verdicts { edits, uncovered, successors, .. } =
+        verdicts(&reviewer, [old, &new], &removed, &scope, tests_all)?;
+    let Edits { changed, callers, through, .. } = edits;
+    let (touched, inventories) = (touched.len(), [old.clone(), new.clone()]);
+    Ok(Review {
+        changed,
+        callers,
+        through,
+        uncovered,
+        successors,
+        touched,
+        inventories,
+        ..Review::default()
     })
 }
 
@@ -208,24 +252,6 @@ fn touched_and_removed(
         new.units.iter().filter(in_scope).filter(is_touched).cloned().collect(),
         old.units.iter().filter(in_scope).filter(is_removed).cloned().collect(),
     )
-}
-
-/// Also gives the changes that no verdict speaks for.
-fn judge_edits<'u>(
-    reviewer: &'u Reviewer,
-    inventories: [&'u Inventory; 2],
-    scope: &Scope,
-) -> Result<(Edits<'u>, Vec<Uncovered>), Halt> {
-    let engine = reviewer.engine;
-    let partner =
-        |side: usize, unit: &Unit| if side == 0 { reviewer.now(unit) } else { reviewer.old(unit) };
-    let changes = Changes::of(engine, inventories, partner);
-    let mut accounts = Accounts { engine, inventories, changes, reaches: HashMap::new() };
-    let in_scope = inventories[1].units.iter().filter(|unit| scope.contains(&unit.executable.path));
-    let versions = in_scope.filter_map(|unit| Some([reviewer.old(unit)?, unit]));
-    let edits = Edits::judge(&mut accounts, versions.collect())?;
-    let uncovered = accounts.uncovered(&edits.changed, scope);
-    Ok((edits, uncovered))
 }
 
 /// Whether the new version can have no clone that the old one lacked.
@@ -271,7 +297,11 @@ fn left_behind(
 ) -> Result<BTreeMap<String, Vec<String>>, Halt> {
     let mut left = reviewer.left_behind(&edits.changed, former_suspects)?;
     let is_fix = |pair: &Pair| pair.witness.is_some() && !edits.callers.contains(&pair.b);
-    let fixes = edits.edits.iter().zip(&edits.changed).filter(|(_, pair)| is_fix(pair));
+    let fixes = edits
+        .edits
+        .iter()
+        .zip(&edits.changed)
+        .filter(|(edit, pair)| is_fix(pair) && reviewer.now(edit[0]).is_some());
     let fixes = fixes.map(|(units, _)| *units).collect_vec();
     let siblings =
         reviewer.engine.siblings_left_behind(inventories, &fixes, |unit| reviewer.now(unit))?;

@@ -28,7 +28,7 @@ impl Accounts<'_> {
     pub fn uncovered(&self, changed: &[Pair], scope: &Scope) -> Vec<Uncovered> {
         let (mut items, mut data) = (BTreeSet::<usize>::new(), BTreeSet::<usize>::new());
         for (pair, reach) in
-            changed.iter().filter_map(|pair| Some((pair, self.reaches.get(&pair.b)?)))
+            changed.iter().filter_map(|pair| Some((pair, self.reaches.get(&pair.a)?)))
         {
             let names = |path: &str, lines: std::ops::RangeInclusive<u32>| {
                 pair.blind

@@ -25,18 +25,31 @@ pub struct Edits<'u> {
 }
 
 impl<'u> Edits<'u> {
-    /// `versions` holds each function that both revisions have.
-    pub fn judge(accounts: &mut Accounts, versions: Vec<Edit<'u>>) -> Result<Edits<'u>, Halt> {
+    /// `versions` holds each function that both revisions have, and `replaced` each deleted one with its successor.
+    pub fn judge(
+        accounts: &mut Accounts,
+        versions: Vec<Edit<'u>>,
+        replaced: &[Edit<'u>],
+        tests_all: bool,
+    ) -> Result<Edits<'u>, Halt> {
         let (engine, inventories) = (accounts.engine, accounts.inventories);
         let (touched, mut steady): (Vec<_>, Vec<_>) = versions
             .into_iter()
             .partition(|[old, new]| old.executable.fingerprint != new.executable.fingerprint);
         let (mut edits, mut passed_over) =
             worth_running(touched, |edit| accounts.has_other_decorators(edit));
-        let mut judged = engine.revisions(inventories, &edits)?;
+        edits.splice(..0, replaced.iter().copied());
+        let is_read = |edit: Edit| {
+            accounts
+                .readings
+                .unchanged
+                .get(&edit[0].executable.id())
+                .is_some_and(|own| own.assumed.is_empty())
+        };
+        let mut judged = engine.revisions(inventories, &edits, is_read)?;
         edits.extend(further_callers(&edits, &judged, &mut passed_over));
         if edits.len() > judged.len() {
-            judged = engine.revisions(inventories, &edits)?;
+            judged = engine.revisions(inventories, &edits, is_read)?;
         }
         steady.retain(|edit| accounts.has_other_text(*edit));
         let unseen: Vec<_> =
@@ -45,7 +58,8 @@ impl<'u> Edits<'u> {
             [&passed_over[..], &unseen.iter().map(|own| own.0).collect::<Vec<_>>()].concat();
         accounts.settle(&edits, &mut judged, &unrun)?;
         let mut changed = engine.describe_revisions(&edits, judged)?;
-        engine.revisions_on_tests(inventories, &edits, &mut changed)?;
+        engine.revisions_on_tests(inventories, &edits, &mut changed, tests_all)?;
+        changed.iter_mut().for_each(|pair| accounts.add_readings(pair));
         let through = causes(&edits, &mut changed);
 
         let describe = |edit: &Edit, judgement| {
@@ -61,7 +75,8 @@ impl<'u> Edits<'u> {
             ));
         }
         changed.extend(unseen.iter().map(|(edit, doubt)| describe(edit, doubt.clone())));
-        let all = edits.iter().chain(&passed_over);
+        changed[edits.len()..].iter_mut().for_each(|pair| accounts.add_readings(pair));
+        let all = edits[replaced.len()..].iter().chain(&passed_over);
         let callers = all.filter(|edit| !Unit::is_edited(edit) && !accounts.has_other_text(**edit));
         let callers = callers.map(|[_, new]| new.executable.id()).collect();
         let unseen = unseen.into_iter().map(|([_, new], _)| new.clone()).collect();

@@ -22,6 +22,18 @@ pub struct Explanation {
     pub former: BTreeMap<String, Excerpt>,
     /// By the two ids of a pair, with a tab between them.
     pub evidence: BTreeMap<String, Evidence>,
+    /// By the id of a finding.
+    pub fixes: BTreeMap<String, Proposal>,
+}
+
+/// How a finding could be removed.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Proposal {
+    /// The ids of the functions that call a member.
+    pub callers: Vec<String>,
+    pub patch: Option<String>,
+    /// Why there is no patch, or why it leaves some members.
+    pub reason: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -13,7 +13,7 @@ mod wording;
 
 pub use block::{BlockMember, BlockReport, Drift, LastChange, Span};
 pub use class::{Analysis, ClassReport, Entry};
-pub use explanation::{Evidence, Excerpt, Explanation, RegressionTest};
+pub use explanation::{Evidence, Excerpt, Explanation, Proposal, RegressionTest};
 pub use explanation::{evidence_of, later_stages};
 pub use family::{FamilyReport, Member, OddOne, PLACE_MARKS, dedented, one_line};
 pub use pair::Pair;

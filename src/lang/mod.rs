@@ -4,7 +4,7 @@ mod adapter;
 mod java;
 mod javascript;
 mod languages;
-mod paths;
+pub mod paths;
 mod policy;
 mod python;
 /// Real calls, which `scd record` collects.
@@ -24,6 +24,7 @@ pub use adapter::extract::Extract;
 pub use adapter::files::Files;
 pub use adapter::listing_test::Check;
 pub use adapter::program::{CallText, Planting, Program, downcast};
+pub use adapter::rewriter;
 pub use adapter::runtimes::{Lazy, Runtime, RuntimeFinder, Runtimes, Setting, runtime_name};
 pub use adapter::summary::{Derived, FileFacts, Summary};
 pub use adapter::test_plan::{TestPlan, TestWorker};

@@ -3,6 +3,7 @@
 use crate::engine::{Evaluation, Stats};
 use crate::evolution::{History, Review};
 use crate::findings::{Analysis, Explanation, Pair, Search};
+use crate::fix::Fixes;
 use crate::model::Cell;
 
 pub struct Report<'a> {
@@ -21,6 +22,7 @@ pub enum Findings<'a> {
     Compare(&'a Analysis, &'a [Pair]),
     Explain(&'a Analysis, &'a [Pair]),
     Review(&'a Review),
+    Fixes(&'a Fixes),
     History(&'a History),
     Search(&'a Search),
     Evaluation(&'a Evaluation),

@@ -14,6 +14,7 @@ use crate::evolution::{History, Lineage, OwedFix, Review, Uncovered};
 use crate::findings::{
     Analysis, BlockMember, BlockReport, ClassReport, Drift, Entry, FamilyReport, Pair, Ranked,
 };
+use crate::fix::Fixed;
 use crate::lang::Language;
 use crate::reason::Reason;
 
@@ -99,12 +100,27 @@ pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
         Findings::Explain(analysis, pairs) => {
             let mut whole = json!(document(analysis, pairs, stats));
             whole["sources"] = json!(report.explanation.sources);
+            whole["fixes"] = json!(report.explanation.fixes);
             whole["evidence"] =
                 json!(pairs.iter().map(|pair| report.explanation.on(pair)).collect::<Vec<_>>());
             let remedy =
                 |entry: &Entry| Some((entry.executable.id(), entry.status.reason()?.remedy()));
             whole["remedies"] = analysis.entries.iter().filter_map(remedy).collect();
             marked(&whole, report, out)
+        }
+        Findings::Fixes(fixes) => {
+            let fixed = |own: &Fixed| json!({"id": own.id, "members": own.members, "files": own.paths, "lines_removed": own.lines_removed});
+            let declined =
+                fixes.declined.iter().map(|(id, reason)| json!({"id": id, "reason": reason}));
+            let document = json!({
+                "schema": SCHEMA,
+                "patch": String::from_utf8_lossy(&fixes.patch()),
+                "fixed": fixes.fixed.iter().map(fixed).collect::<Json>(),
+                "declined": declined.collect::<Json>(),
+                "changed": review_rows(&fixes.review).changed,
+                "stats": stats,
+            });
+            marked(&document, report, out)
         }
         Findings::Evaluation(evaluation) => marked(&study(evaluation, stats), report, out),
         Findings::Search(search) => {
@@ -178,7 +194,7 @@ fn review_rows(review: &Review) -> ReviewRows<'_> {
             blind,
             ..
         } = pair;
-        json!({"id": b, "verdict": verdict, "basis": basis, "edited": !review.callers.contains(b), "through": review.through.get(b), "witness": witness, "suspects": suspects, "typical": typical, "was": a, "inputs": inputs, "planted": planted, "blind": blind, "summary": summary})
+        json!({"id": b, "verdict": verdict, "basis": basis, "edited": !review.callers.contains(b), "through": review.through.get(b), "witness": witness, "suspects": suspects, "typical": typical, "was": a, "successor": review.successors.get(b), "inputs": inputs, "planted": planted, "blind": blind, "summary": summary})
     };
     let deleted = review.uncovered.iter().filter_map(|own| {
         let blind = Some(Line { path: own.path.clone(), line: own.line });

@@ -17,6 +17,7 @@ use outline::Outline;
 pub use content::{Findings, Report, Table};
 pub use style::{counted, plain};
 pub use text::family::differing;
+pub use text::fix::summary as fix_summary;
 pub use text::pair::difference_text;
 
 pub const TEXT_ONLY: &str =

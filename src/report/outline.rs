@@ -125,7 +125,10 @@ impl<'a> Outline<'a> {
                     ..Outline::default()
                 };
             }
-            Findings::Evaluation(_) | Findings::Search(_) | Findings::Table(_) => {
+            Findings::Evaluation(_)
+            | Findings::Fixes(_)
+            | Findings::Search(_)
+            | Findings::Table(_) => {
                 return Outline::default();
             }
         };

@@ -98,6 +98,12 @@ impl Scope {
         self.below(path).is_some()
     }
 
+    /// The whole project, in which what it names still counts as named.
+    pub fn widened(&self) -> Scope {
+        let rest = (!self.0.is_empty() && !self.0.contains(&String::new())).then(String::new);
+        Scope(self.0.iter().cloned().chain(rest).collect())
+    }
+
     /// Naming a file overrides every reason to leave it out.
     pub fn names(&self, path: &str) -> bool {
         self.below(path) == Some("")
@@ -109,11 +115,12 @@ impl Scope {
     }
 
     /// Whether it is a copy of a library for browsers: it is served, and its banner or its path
-    /// from there on names a release.
+    /// from there on names a release or a folder `libs`.
     pub fn is_served_library(&self, path: &str, banner: &str) -> bool {
         let parts = self.below(path).unwrap_or(path).split('/');
         let mut served = parts.skip_while(|part| !SERVED_FOLDERS.contains(part)).skip(1).peekable();
-        served.peek().is_some() && served.chain([banner]).any(names_release)
+        served.peek().is_some()
+            && served.chain([banner]).any(|own| own == "libs" || names_release(own))
     }
 
     /// Whether a folder between the named path and the file sets it aside.

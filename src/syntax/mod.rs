@@ -10,6 +10,9 @@ pub mod contents {
 }
 pub mod copy;
 pub mod definitions;
+pub mod editing;
+pub mod flow;
 pub mod outline;
+pub mod scopes;
 pub mod text;
 pub mod tree;

@@ -122,7 +122,7 @@ fn leaf(kind: SyntaxKind, node: &Node, text: &str) -> Syntax {
 }
 
 fn branch(kind: SyntaxKind, node: &Node, children: Box<[Syntax]>) -> Syntax {
-    let label = hash(node.kind);
+    let label = hash(if kind == SyntaxKind::Block { "block" } else { node.kind });
     let hash = hash((label, children.iter().map(|child| child.hash).collect::<Vec<_>>()));
     let weight = children.iter().map(|child| child.weight).sum();
     Syntax { kind, is_incidental: false, label, hash, weight, span: span(node), children }
@@ -134,6 +134,14 @@ struct Builder<'g, 'a> {
 }
 
 impl Builder<'_, '_> {
+    /// A body of one statement is a block, with or without braces.
+    fn braced(&self, parent: &Node, node: &Node) -> Option<Syntax> {
+        let built = self.build(parent, node)?;
+        let is_body =
+            matches!(node.role, "body" | "consequence") && built.kind == SyntaxKind::Statement;
+        Some(if is_body { branch(SyntaxKind::Block, node, [built].into()) } else { built })
+    }
+
     fn build(&self, parent: &Node, node: &Node) -> Option<Syntax> {
         let grammar = self.grammar;
         if !node.named {
@@ -171,7 +179,7 @@ impl Builder<'_, '_> {
             });
         }
         let mut children: Vec<_> =
-            grammar.significant(node).filter_map(|child| self.build(node, child)).collect();
+            grammar.significant(node).filter_map(|child| self.braced(node, child)).collect();
         let is_call = node.field("arguments").is_some();
         if let Some(callee) = children.iter_mut().rev().nth(1).filter(|_| is_call) {
             let is_member = callee.kind == SyntaxKind::Member;

@@ -65,7 +65,8 @@ pub fn parse_around<'a>(
     parse_as(grammar, source, &filled)
 }
 
-fn parse_as<'a>(grammar: &'static Language, source: &'a str, seen: &[u8]) -> Option<Node<'a>> {
+/// The parser sees other bytes, and the nodes keep their real text.
+pub fn parse_as<'a>(grammar: &'static Language, source: &'a str, seen: &[u8]) -> Option<Node<'a>> {
     let tree = PARSER.with_borrow_mut(|parser| {
         parser.set_language(grammar).expect("the grammar fits this version of tree-sitter");
         parser.parse(seen, None)
@@ -137,6 +138,11 @@ impl<'a> Node<'a> {
         self.parts().next()
     }
 
+    /// That of its name, or else its first, counted from 1.
+    pub fn name_line(&self) -> u32 {
+        self.field("name").unwrap_or(self).row as u32 + 1
+    }
+
     pub fn first_error(&self) -> usize {
         self.children.iter().find(|child| child.broken).map_or(self.row, Node::first_error)
     }
@@ -169,6 +175,26 @@ impl<'a> Node<'a> {
         if visit(self) {
             self.children.iter().for_each(|child| child.walk(visit));
         }
+    }
+
+    /// Like `walk`, with the nodes around each, the outermost first.
+    pub fn walk_with_ancestors<'n>(
+        &'n self,
+        around: &mut Vec<&'n Node<'a>>,
+        visit: &mut impl FnMut(&'n Node<'a>, &[&'n Node<'a>]),
+    ) {
+        visit(self, around);
+        around.push(self);
+        self.children.iter().for_each(|child| child.walk_with_ancestors(around, visit));
+        around.pop();
+    }
+
+    /// From itself down to the parent of a node inside it.
+    pub fn ancestors_of<'n>(&'n self, inner: &Node) -> Vec<&'n Node<'a>> {
+        let next =
+            |own: &&'n Node<'a>| own.children.iter().find(|own| own.range().contains(&inner.start));
+        let way = std::iter::successors(Some(self), next);
+        way.take_while(|own| !std::ptr::addr_eq(*own, inner)).collect()
     }
 
     /// Whether this child of the node is a statement that a harness can report.

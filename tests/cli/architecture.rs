@@ -7,7 +7,7 @@ use std::path::Path;
 use tree_sitter::{Node, Parser};
 
 /// Each may use only those before it.
-const FOLDERS: &str = "reason error value source sandbox worker syntax lang trigger model detect findings store engine evolution report cli api";
+const FOLDERS: &str = "reason error value source sandbox worker syntax lang names trigger model detect findings store engine evolution fix report cli api";
 const STAGES: &str = "types verdict judgement trace sketch candidates compare search judge faults relevance cluster family block paper";
 
 /// For each file, as a module's path from `crate`, the other files that define what it names.

@@ -76,3 +76,25 @@ fn a_change_gets_its_witness_and_a_test_and_a_clone_can_be_accepted() {
     client.send(None, "exit", Json::Null);
     assert_eq!(client.leave(), 0);
 }
+
+#[test]
+fn a_pasted_block_is_marked_and_a_code_action_calls_the_helper_instead() {
+    let steps = "    words = title.lower().split()\n    short = [word for word in words if len(word) < 12]\n    ordered = sorted(set(short), key=len)\n    name = '-'.join(ordered[:5]) or 'untitled'\n";
+    let helper = format!("def slug(title: str) -> str:\n{steps}    return name\n");
+    let project = Project::repository(&[("a.py", &helper)]);
+    let (mut client, uri) =
+        (Client::start(&project, "lsp"), format!("file://{}/a.py", project.root.display()));
+    client.initialize();
+    let text = format!(
+        "{helper}\n\ndef page(title: str, n: int) -> str:\n{steps}    return name * n + '/'\n"
+    );
+    client.send(None, "textDocument/didOpen", json!({"textDocument": {"uri": uri, "text": text}}));
+    let shown = client.receive()["params"]["diagnostics"].take();
+    let block = rows(&shown)
+        .iter()
+        .find(|own| own["code"] == "new-block")
+        .unwrap_or_else(|| panic!("{shown}"));
+    assert_eq!([&block["range"]["start"]["line"], &block["range"]["end"]["line"]], [9, 13]);
+    let edit = choose(&mut client, block, "Remove")["params"]["edit"]["documentChanges"].take();
+    assert_eq!(edit[0]["edits"][0]["newText"], "    name = slug(title)\n", "{edit}");
+}

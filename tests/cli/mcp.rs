@@ -17,6 +17,7 @@ fn the_official_client_lists_and_calls_every_tool() {
         (json!(["review", {}]), "reuse a.py:1 fact"),
         (json!(["compare", {"a": "fact", "b": "digit_sum"}]), "distinct"),
         (json!(["explain", {"id": "product_to"}]), "product *= i"),
+        (json!(["fix", {"ids": ["fact"]}]), "+++ b/"),
         (json!(["compare", {"a": "fact", "b": "nothing"}]), "no executable has the id nothing"),
         (json!(["find", {"code": "x"}]), "give either"),
         (json!(["review", {"bsae": "main"}]), "unknown field `bsae`"),
@@ -25,11 +26,11 @@ fn the_official_client_lists_and_calls_every_tool() {
     let mut client = project.command(PACKAGES.join("bin/python"));
     client.args([concat!(env!("CARGO_MANIFEST_DIR"), "/tests/clients/mcp_client.py"), SCD]);
     let seen = Run::of(client.arg(json!(asked).to_string())).json();
-    assert_eq!(seen["tools"], json!(["find", "review", "compare", "explain"]));
+    assert_eq!(seen["tools"], json!(["find", "review", "compare", "explain", "fix"]));
     assert_eq!(rows(&seen["answers"]).len(), calls.len());
     for (at, (answer, (call, expected))) in rows(&seen["answers"]).iter().zip(&calls).enumerate() {
         assert!(
-            text(&answer["text"]).contains(expected) && answer["failed"] == (at >= 5),
+            text(&answer["text"]).contains(expected) && answer["failed"] == (at >= 6),
             "{call}: {answer}"
         );
     }

@@ -75,9 +75,11 @@ fn tests_and_generated_files_are_left_out() {
 
 #[test]
 fn a_name_that_another_import_or_base_class_gives_makes_no_copy() {
-    let go = |import: &str| format!("{}\n", GO.replace("const", &format!("import {import}\nconst")));
+    let go =
+        |import: &str| format!("{}\n", GO.replace("const", &format!("import {import}\nconst")));
     let sharp = |using: &str, base: &str| {
-        let text = CSHARP.replace("this.log.Record", "Record").replace("price *", "Tax.On(price) *");
+        let text =
+            CSHARP.replace("this.log.Record", "Record").replace("price *", "Tax.On(price) *");
         format!("using {using};\n{}", text.replace("class Cart", &format!("class Cart : {base}")))
     };
     let tax = |space: &str| format!("namespace {space};\nclass Tax {{ const int {space} = 1; }}\n");

@@ -14,6 +14,7 @@ use crate::source::Workspace;
 use crate::value::Executable;
 
 pub const ACCEPT: &str = "scd.accept";
+pub const FIX: &str = "scd.fix";
 pub const INSERT_TEST: &str = "scd.insertTest";
 
 const WARNING: u8 = 2;
@@ -98,6 +99,7 @@ fn marks<'a>(review: &'a Review, ids: &'a [String]) -> Vec<Mark<'a>> {
             offers: [offer("Accept this clone in scd.toml", ACCEPT, pair)]
                 .into_iter()
                 .chain(test_offer(pair))
+                .chain(pair.witness.is_none().then(|| fix_offer([&pair.a, &pair.b])))
                 .collect(),
             ..plain(&pair.b, "new-clone", message)
         });
@@ -133,7 +135,8 @@ fn marks<'a>(review: &'a Review, ids: &'a [String]) -> Vec<Mark<'a>> {
     for family in review.analysis.families.iter().filter(|family| family.accepted.is_none()) {
         let message = format!("Repeats {}, but for {}", family.members[1], differing(family));
         let links = family.members[1..].iter().map(|id| (id, "is a sibling")).collect();
-        marks.push(Mark { links, ..plain(&family.members[0], "new-sibling", message) });
+        let offers = vec![fix_offer([&family.members[1], &family.members[0]])];
+        marks.push(Mark { links, offers, ..plain(&family.members[0], "new-sibling", message) });
     }
     for blocks in review.analysis.blocks.iter().filter(|own| own.accepted.is_none()) {
         let [old, new] = [0, 1].map(|at| &blocks.members[at]);
@@ -144,7 +147,7 @@ fn marks<'a>(review: &'a Review, ids: &'a [String]) -> Vec<Mark<'a>> {
         marks.push(Mark {
             severity: if blocks.copies_a_function() { WARNING } else { INFORMATION },
             links: vec![(&old.within, "does this too")],
-            offers: vec![json!({"title": "Accept this block in scd.toml", "command": ACCEPT, "arguments": arguments})],
+            offers: vec![json!({"title": "Accept this block in scd.toml", "command": ACCEPT, "arguments": arguments}), fix_offer(arguments)],
             lines: Some([new.span.first, new.span.last]),
             ..plain(&new.within, "new-block", message)
         });
@@ -164,6 +167,10 @@ fn marks<'a>(review: &'a Review, ids: &'a [String]) -> Vec<Mark<'a>> {
 
 fn offer(title: &str, command: &str, pair: &Pair) -> Json {
     json!({"title": title, "command": command, "arguments": [pair.a, pair.b]})
+}
+
+fn fix_offer(ids: [&String; 2]) -> Json {
+    json!({"title": "Remove this duplicate", "command": FIX, "arguments": ids})
 }
 
 fn test_offer(pair: &Pair) -> Option<Json> {

@@ -1,6 +1,7 @@
 //! `scd lsp`. This thread answers the editor at once, and another reviews what it holds.
 
 mod diagnostics;
+mod edits;
 mod reviewer;
 mod stdio;
 mod uri;
@@ -17,7 +18,7 @@ use super::options::{Options, STACK_BYTES};
 use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::source::Workspace;
-use diagnostics::{ACCEPT, INSERT_TEST};
+use diagnostics::{ACCEPT, FIX, INSERT_TEST};
 use reviewer::{Job, Reviewer};
 
 const WHOLE_TEXTS: u8 = 1;
@@ -43,7 +44,7 @@ fn serve(connection: &Connection, options: &Options) -> Result<Exit, Halt> {
         "capabilities": {
             "textDocumentSync": {"openClose": true, "change": WHOLE_TEXTS, "save": true},
             "codeActionProvider": true,
-            "executeCommandProvider": {"commands": [ACCEPT, INSERT_TEST]},
+            "executeCommandProvider": {"commands": [ACCEPT, FIX, INSERT_TEST]},
         },
     });
     let send = |message: Message| _ = connection.sender.send(message);

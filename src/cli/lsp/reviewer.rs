@@ -8,8 +8,8 @@ use std::time::Duration;
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value as Json, json};
 
-use super::diagnostics::{self, ACCEPT, INSERT_TEST};
-use super::uri;
+use super::diagnostics::{self, ACCEPT, FIX, INSERT_TEST};
+use super::{edits, uri};
 use crate::cli::accept::write_acceptance;
 use crate::cli::diff::Diff;
 use crate::cli::options::Options;
@@ -18,6 +18,7 @@ use crate::engine::{Config, Engine, LiveEngine};
 use crate::error::{Error, Halt};
 use crate::evolution::{Review, review};
 use crate::findings::{Explanation, RegressionTest};
+use crate::fix::fix;
 use crate::lang::Language;
 use crate::report::TEXT_ONLY;
 use crate::source::{Scope, Workspace};
@@ -164,6 +165,16 @@ impl<'a> Reviewer<'a> {
                 );
                 Ok(())
             }
+            (Some(FIX), Ok(ids)) => {
+                let edit =
+                    self.engine.work(|engine, config| self.editor.removal(engine, config, &ids))?;
+                let edit = json!({"label": "Remove a duplicate", "edit": edit});
+                (self.send)(
+                    Request::new(format!("fix-{id}").into(), "workspace/applyEdit".into(), edit)
+                        .into(),
+                );
+                Ok(())
+            }
             _ => Err(Error::new(
                 "there is no such command",
                 "choose one of a diagnostic's code actions",
@@ -190,6 +201,35 @@ impl Editor {
         let mut review = review(engine, base, saved.with_files(texts), &open)?;
         review.accept(&config.accept);
         Ok(review)
+    }
+
+    fn removal(
+        &self,
+        engine: &mut Engine,
+        config: &Config,
+        ids: &[String; 2],
+    ) -> Result<Json, Halt> {
+        let Review { analysis, inventories: [_, inventory], .. } = self.review(engine, config)?;
+        let found =
+            analysis.findings().find(|own| ids.iter().all(|id| own.members().contains(&id)));
+        let finding = found
+            .ok_or_else(|| Error::new("that duplicate is gone", "wait for the next review"))?;
+        let fixes = fix(engine, &inventory, &analysis, &[finding])?;
+        if let Some(reason) =
+            fixes.declined.into_values().next().filter(|_| fixes.changes.is_empty())
+        {
+            return Err(Error::new(
+                format!("scd declines: {reason}"),
+                "merge them by hand, and scd reviews that",
+            )
+            .into());
+        }
+        let uri = |path: &String| {
+            self.documents
+                .get(path)
+                .map_or_else(|| uri::of(&self.workspace.root.join(path)), |own| own.uri.clone())
+        };
+        Ok(edits::of(&fixes.changes, uri))
     }
 
     fn test(

@@ -9,6 +9,7 @@ use crate::cli::compare::Compare;
 use crate::cli::diff::Diff;
 use crate::cli::explain::Explain;
 use crate::cli::find::{Query, wanted};
+use crate::cli::fix::Fix;
 use crate::cli::options::Options;
 use crate::engine::LiveEngine;
 use crate::error::{Error, Halt, Result};
@@ -25,6 +26,7 @@ pub enum Call {
     Review { base: Option<String> },
     Compare { a: String, b: String },
     Explain { id: String, other: Option<String> },
+    Fix { ids: Vec<String> },
 }
 
 #[derive(Deserialize)]
@@ -79,6 +81,12 @@ pub fn all() -> Vec<Tool> {
             json!({"id": text("A function as path::name, a class as c-…, a family as f-…, or a block as b-…"), "other": id()}),
             &["id"],
         ),
+        tool(
+            "fix",
+            "Call this to remove a duplicate. It writes the clean-up, checks by running that nothing changes, and gives a patch for `git apply` or the reason why it declines. It changes no file. It scans the project, which is slow the first time.",
+            json!({"ids": {"type": "array", "items": text("A class as c-…, a family as f-…, a block as b-…, or one of its functions as path::name")}}),
+            &["ids"],
+        ),
     ]
 }
 
@@ -91,6 +99,7 @@ impl Call {
     }
 
     pub fn answer(self, options: &Options, live: &mut LiveEngine) -> Result<String> {
+        let is_patch = matches!(self, Call::Fix { .. });
         let report = live.work(|engine, config| {
             let report = options.capture(config, |options| match self {
                 Call::Find { examples: Some(examples), code: None, .. } if !examples.is_empty() => {
@@ -108,13 +117,15 @@ impl Call {
                 .into()),
                 Call::Review { base } => Diff::of(base).answer(options, engine),
                 Call::Compare { a, b } => Compare::of(a, b).answer(options, engine, None),
+                Call::Fix { ids } => Fix::of(ids).answer(options, engine),
                 Call::Explain { id, other } => Explain::of(id, other).answer(options, engine),
             })?;
             let late = "The time budget ran out, so this is incomplete. Call again to go on.\n";
             Ok(report + if engine.is_late() { late } else { "" })
         });
         let warnings = live.warnings().into_iter().map(|warning| format!("warning: {warning}"));
-        Ok(shortened(&(report.map_err(Halt::into_error)? + &warnings.format("\n").to_string())))
+        let text = report.map_err(Halt::into_error)? + &warnings.format("\n").to_string();
+        Ok(if is_patch { text } else { shortened(&text) })
     }
 }
 

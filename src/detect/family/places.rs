@@ -9,7 +9,7 @@ use crate::value::{Syntax, SyntaxKind, align};
 
 /// An expression with more leaves than this is no mere parameter.
 const PLACE_WEIGHT: u32 = 8;
-/// Each difference must be paid for with shared leaves: least for one name or literal in place of another.
+/// Each difference must be paid for with shared leaves: least for one name, field or literal in place of another.
 const LEAVES_A_WORD: u32 = 4;
 const LEAVES_AN_EXPRESSION: u32 = 9;
 const LEAVES_A_STEP: u32 = 16;
@@ -100,7 +100,7 @@ impl Alignment {
     /// The shared leaves that it takes to make up for the differences.
     pub fn price(&self) -> u32 {
         let price = |gap: &Gap| match (gap.is_step, gap.weights) {
-            (_, [1, 1]) => LEAVES_A_WORD,
+            (_, [1, 1]) | (false, [1, 2] | [2, 1]) => LEAVES_A_WORD,
             (true, _) => LEAVES_A_STEP,
             (false, _) => LEAVES_AN_EXPRESSION,
         };

@@ -30,9 +30,13 @@ pub fn is_long_enough(texts: &[Written], found: &Match) -> bool {
 /// To call a function that is there already costs nothing.
 pub fn is_worth_merging(texts: &[Written], group: &[Match]) -> bool {
     let [a, b] = group[0].sides.map(|side| is_whole(texts, &side));
-    (a && !b)
-        || group.iter().map(|own| own.alignment.worth()).sum::<u32>() >= LEAST_SAVED
-        || group.iter().map(|own| saved_lines(texts, own)).sum::<u32>() >= LEAST_SAVED_LINES
+    let lines = group.iter().map(|own| saved_lines(texts, own)).sum::<u32>();
+    let differences =
+        group.iter().map(|own| own.alignment.places() + own.alignment.steps().count()).max();
+    // Its heading, its end and each difference cost a line.
+    let pays = (a && b) || lines as usize > 2 + differences.unwrap_or(0);
+    let leaves = group.iter().map(|own| own.alignment.worth()).sum::<u32>();
+    (a && !b) || (pays && (leaves >= LEAST_SAVED || lines >= LEAST_SAVED_LINES))
 }
 
 fn saved_lines(texts: &[Written], found: &Match) -> u32 {

@@ -79,6 +79,10 @@ impl Engine {
         self.db.request.deadline.check() == Err(Halt::OutOfTime)
     }
 
+    pub fn check_interruption(&self) -> Result<(), Halt> {
+        self.db.request.deadline.check().or_else(|halt| halt.into_reason().map(drop))
+    }
+
     pub fn run(&self, units: Vec<Arc<Unit>>) -> Result<Population, Halt> {
         self.unless_runtime_failed(Population::run(&self.db, units)?)
     }

@@ -11,7 +11,7 @@ use crate::engine::db::files::contents_of;
 use crate::engine::db::planter::{Claim, Located};
 use crate::engine::db::verdicts::Units;
 use crate::error::Halt;
-use crate::lang::Unit;
+use crate::lang::{Files, Unit};
 use crate::source::Scope;
 use crate::value::Contents;
 
@@ -25,6 +25,10 @@ impl Engine {
         self.db.each("Reading changes", paths, |db, path| {
             inventories.map(|own| contents_of(db, &own.snapshot, path))
         })
+    }
+
+    pub fn files(&self, inventory: &Inventory) -> impl Files + use<> {
+        self.db.revision.at(inventory.snapshot.clone())
     }
 
     pub fn locate(&self, inventory: &Inventory, unit: &Unit) -> Option<Located> {

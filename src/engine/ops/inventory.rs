@@ -24,6 +24,7 @@ pub struct Inventory {
     pub left_out: BTreeMap<Exclusion, usize>,
     pub unread: Unread,
     pub snapshot: Arc<Snapshot>,
+    pub scope: Scope,
 }
 
 impl Inventory {
@@ -43,7 +44,8 @@ impl Engine {
         let (mut problems, unread) =
             (snapshot.problems.clone(), self.unread(&snapshot, scope, |_| true));
         problems.retain(|path, _| scope.contains(path));
-        let mut inventory = Inventory { problems, unread, snapshot, ..Inventory::default() };
+        let mut inventory =
+            Inventory { problems, unread, snapshot, scope: scope.clone(), ..Inventory::default() };
         self.list_files(&mut inventory, scope)?;
         let (units, fits) = scanned_units(&self.db, self.db.listing());
         inventory.units = units.clone();

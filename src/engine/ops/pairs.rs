@@ -35,13 +35,17 @@ impl Engine {
     }
 
     /// What the runs show of the edits of a review, before any fault is planted. The input on which a helper has changed is also tried
-    /// on its callers, whose own inputs may never get past its checks.
+    /// on its callers, whose own inputs may never get past its checks. An edit that `is_read` as unchanged gets a short search.
     pub fn revisions(
         &self,
         inventories: [&Inventory; 2],
         edits: &[Units],
+        is_read: impl Fn(Units) -> bool,
     ) -> Result<Vec<Arc<Judgement>>, Halt> {
-        let query = |units: &Units| self.revision_query(inventories, *units);
+        let query = |units: &Units| match is_read(*units) {
+            true => PairQuery::brief(Purpose::Revision),
+            false => self.revision_query(inventories, *units),
+        };
         let edited = edits.iter().filter(|units| Unit::is_edited(units)).collect_vec();
         // Traced side by side, the two revisions also load their modules at the same time.
         self.run(edited.iter().copied().flatten().map(|unit| (*unit).clone()).collect())?;

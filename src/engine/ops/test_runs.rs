@@ -26,12 +26,14 @@ const FILE_LIMIT: usize = 8;
 
 impl Engine {
     /// Gives a witness to those edits that have none, if a test shows one, and marks those whose
-    /// own tests miss theirs. Both versions run the head's tests.
+    /// own tests miss theirs. Both versions run the head's tests. Without `tests_all`, tests that
+    /// the head left as they were run only for what is still unknown.
     pub fn revisions_on_tests(
         &self,
         inventories @ [old, new]: [&Inventory; 2],
         edits: &[Units],
         pairs: &mut [Pair],
+        tests_all: bool,
     ) -> Result<(), Halt> {
         let is_open = |at: &usize, pairs: &[Pair]| {
             let edit = &edits[*at];
@@ -46,7 +48,7 @@ impl Engine {
         let mut wishes: Vec<(ChosenTests, Vec<usize>)> = Vec::new();
         let changed =
             open.iter().map(|&at| (at, self.changed_tests(inventories, &edits[at][1].executable)));
-        let unknown = open.iter().filter(|&&at| pairs[at].verdict == Verdict::Unknown);
+        let unknown = open.iter().filter(|&&at| tests_all || pairs[at].verdict == Verdict::Unknown);
         let naming = unknown.map(|&at| (at, self.naming_tests(new, &edits[at][1].executable)));
         for (at, tests) in
             changed.chain(naming).flat_map(|(at, all)| all.into_iter().map(move |one| (at, one)))

@@ -8,6 +8,7 @@ pub mod files;
 pub mod listing_test;
 pub mod program;
 mod regression;
+pub mod rewriter;
 pub mod runtimes;
 mod sessions;
 mod subject;
@@ -29,6 +30,7 @@ use crate::value::{Contents, Digest, Executable, Fault, Interface, Outline, Pack
 use extract::Extract;
 use files::Files;
 use program::Program;
+use rewriter::Rewriter;
 use runtimes::{Runtime, RuntimeFinder, Runtimes};
 use summary::{Derived, Summary};
 use test_plan::{TestPlan, TestWorker};
@@ -71,6 +73,11 @@ pub trait Adapter: RuntimeFinder {
     /// A block as a function: where that goes in the block's file, its qualified name, and its text.
     /// Without it, blocks are compared by their text alone.
     fn extracted(&self, _block: &Extract) -> Option<(usize, String, String)> {
+        None
+    }
+
+    /// Without it, `scd fix` leaves the language alone, and reviews do not follow a deleted function.
+    fn rewriter(&self) -> Option<&'static dyn Rewriter> {
         None
     }
 

@@ -22,6 +22,11 @@ mod resolve {
     pub mod units;
 }
 
+mod rewrite {
+    pub mod reading;
+    pub mod writing;
+}
+
 mod run {
     pub mod application;
     pub mod class_folders;
@@ -45,6 +50,7 @@ use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
 use crate::error::{Deadline, Halt, Result};
+use crate::lang::adapter::rewriter::Rewriter;
 use crate::lang::adapter::test_case::Test;
 use crate::lang::{
     Adapter, CallText, Check, Derived, Extract, FileFacts, Files, Language, Planting, Program,
@@ -126,6 +132,10 @@ impl Adapter for Java {
         let class = block.owner.split('(').next()?.rsplit_once('.')?.0;
         let text = format!("\nObject {name}({declared}) throws Exception {{\n{body}\n{end}\n}}\n");
         Some((block.ends[0], format!("{class}.{name}"), text))
+    }
+
+    fn rewriter(&self) -> Option<&'static dyn Rewriter> {
+        Some(&rewrite::writing::JavaRewriter)
     }
 
     fn outline(&self, _: &str, bytes: &[u8]) -> Option<Outline> {

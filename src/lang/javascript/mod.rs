@@ -25,6 +25,12 @@ mod resolve {
     pub mod units;
 }
 
+mod rewrite {
+    pub mod imports;
+    pub mod reading;
+    pub mod writing;
+}
+
 mod run {
     pub mod application;
     pub mod hooks;
@@ -48,6 +54,7 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 
 use crate::error::{Deadline, Halt, Result};
+use crate::lang::adapter::rewriter::Rewriter;
 use crate::lang::adapter::test_case::Test;
 use crate::lang::{
     Adapter, CallText, Check, Extract, FileFacts, Files, Language, Lookup, Planting, Program,
@@ -99,6 +106,10 @@ struct JavaScript;
 
 fn language(path: &str) -> &'static Language {
     if TYPESCRIPT.reads(path) { &TYPESCRIPT } else { &JAVASCRIPT }
+}
+
+fn node(files: &dyn Files) -> Option<&Node> {
+    files.runtimes().get(&JavaScript).ok()
 }
 
 impl RuntimeFinder for JavaScript {
@@ -157,6 +168,10 @@ impl Adapter for JavaScript {
         // A private name would keep the whole file from loading.
         (!block.words.iter().any(|word| word.starts_with('#')))
             .then(|| (block.ends[1], name.clone(), text))
+    }
+
+    fn rewriter(&self) -> Option<&'static dyn Rewriter> {
+        Some(&rewrite::writing::JavaScriptRewriter(node))
     }
 
     fn outline(&self, name: &str, bytes: &[u8]) -> Option<Outline> {

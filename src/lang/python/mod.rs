@@ -28,6 +28,12 @@ mod resolve {
     pub mod units;
 }
 
+mod rewrite {
+    pub mod imports;
+    pub mod reading;
+    pub mod writing;
+}
+
 mod run {
     pub mod application;
     pub mod bytecode;
@@ -51,6 +57,7 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 
 use crate::error::{Deadline, Halt, Result};
+use crate::lang::adapter::rewriter::Rewriter;
 use crate::lang::adapter::test_case::Test;
 use crate::lang::{
     Adapter, CallText, Extract, FileFacts, Files, Language, Lookup, Planting, Program,
@@ -134,6 +141,10 @@ impl Adapter for Python {
             name.clone(),
             format!("\n{start} {name}({names}):\n{margin}{body}\n{end}"),
         ))
+    }
+
+    fn rewriter(&self) -> Option<&'static dyn Rewriter> {
+        Some(&rewrite::writing::PythonRewriter(interpreter))
     }
 
     fn outline(&self, _: &str, bytes: &[u8]) -> Option<Outline> {

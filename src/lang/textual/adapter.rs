@@ -70,7 +70,8 @@ impl Import {
     fn of(node: &Node) -> Import {
         let named = node.field("name").or(node.field("path"));
         let named = named.filter(|own| own.kind != "dot" && !node.kind.contains("namespace"));
-        let words = named.into_iter().flat_map(|own| own.text.split(|c: char| !c.is_alphanumeric()));
+        let words =
+            named.into_iter().flat_map(|own| own.text.split(|c: char| !c.is_alphanumeric()));
         let heading = node.children.iter().filter(|own| own.role != "body").map(|own| own.text);
         Import { text: heading.collect(), names: words.map(String::from).collect() }
     }
@@ -112,7 +113,8 @@ impl Table {
             let (mut mentions, mut may_inherit) = (BTreeSet::new(), false);
             node.walk(&mut |own| {
                 mentions.extend(own.kind.ends_with("identifier").then(|| own.text.into()));
-                let callee = own.field("function").map(|own| own.field("expression").unwrap_or(own));
+                let callee =
+                    own.field("function").map(|own| own.field("expression").unwrap_or(own));
                 may_inherit |= callee.is_some_and(|own| ["this", "base"].contains(&own.text))
                     || own.field("function").is_some_and(|own| own.children.is_empty());
                 true
@@ -143,7 +145,10 @@ impl Table {
             });
         }
         if is_class {
-            let around = [&*format!("{owner}{own_name}."), node.child("base_list").map_or("", |own| own.text)];
+            let around = [
+                &*format!("{owner}{own_name}."),
+                node.child("base_list").map_or("", |own| own.text),
+            ];
             node.parts().for_each(|part| self.read(part, around, source, file));
         } else if !is_function && !self.definitions.contains(&node.kind) {
             node.parts().for_each(|part| self.read(part, [owner, bases], source, file));
@@ -197,7 +202,8 @@ impl Adapter for &'static Table {
         let (source, mut all) = (utf8_source(bytes)?, File::default());
         let file = self.parse(&source)?;
         self.read(&file, ["", ""], &source, &mut all);
-        let plain = all.defined.iter().filter(|own| self.has_folder_scope || own.name == own.own_name);
+        let plain =
+            all.defined.iter().filter(|own| self.has_folder_scope || own.name == own.own_name);
         let facts = FileFacts {
             is_test: (self.is_test)(name, &source),
             is_generated: is_generated(&source) || (self.is_generated)(name, &source),

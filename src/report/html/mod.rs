@@ -17,11 +17,12 @@ use crate::findings::{BlockReport, Drift, Explanation, FamilyReport};
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 6] = [
     include_str!("elements.js"),
     include_str!("pair.js"),
     include_str!("family.js"),
     include_str!("block.js"),
+    include_str!("fix.js"),
     include_str!("page.js"),
 ];
 

@@ -46,6 +46,7 @@ function groupItem({ id, kind, heading, pairs, left_behind, callers }) {
         ),
         ...pairs.map(member),
         ...driftsOf(id, false),
+        ...fixOf(id),
         ...callers.map((other) =>
             make("p.body", "Its caller ", ...place(other), " changes with it."),
         ),
@@ -79,7 +80,7 @@ function familyItem([heading, family]) {
             verdict: [],
             language: members.map(languageOf),
         },
-        render: (isOpen) => fold(summary(), () => [familyBody(family), ...driftsOf(id)], isOpen),
+        render: (isOpen) => fold(summary(), () => [familyBody(family), ...driftsOf(id), ...fixOf(id)], isOpen),
     };
 }
 
@@ -99,7 +100,7 @@ function blocksItem(blocks) {
             verdict: [verdict],
             language: ids.map(languageOf),
         },
-        render: (isOpen) => fold(summary(), () => [blocksBody(blocks), ...driftsOf(id)], isOpen),
+        render: (isOpen) => fold(summary(), () => [blocksBody(blocks), ...driftsOf(id), ...fixOf(id)], isOpen),
     };
 }
 

@@ -32,6 +32,7 @@ pub fn write(
         .iter()
         .try_for_each(|own| family(own, &analysis.drifts, &places, true, out))?;
     analysis.blocks.iter().try_for_each(|own| blocks(own, &analysis.drifts, true, out))?;
+    explanation.fixes.iter().try_for_each(|(id, own)| super::fix::proposal(id, own, out))?;
     let is_alone = pairs.is_empty() && analysis.findings().next().is_none();
     for Entry { executable, status } in
         analysis.entries.iter().filter(|entry| is_alone || entry.status != Status::Traced)

@@ -5,6 +5,7 @@ mod closing;
 mod evaluation;
 mod explain;
 pub mod family;
+pub mod fix;
 pub mod history;
 pub mod pair;
 pub mod review;
@@ -26,6 +27,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             explain::write(analysis, pairs, report.explanation, out)
         }
         Findings::Review(review) => review::write(review, report.verbose, out),
+        Findings::Fixes(fixes) => fix::patch(&String::from_utf8_lossy(&fixes.patch()), out),
         Findings::History(history) => history::write(history, report.verbose, out),
         Findings::Evaluation(evaluation) => evaluation::write(evaluation, out),
         Findings::Search(search) => search::write(search, report.verbose, out),

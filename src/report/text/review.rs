@@ -16,7 +16,7 @@ const LISTED: usize = 10;
 const LISTED_IN_A_FILE: usize = 3;
 
 pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<()> {
-    let places = Places::of(&review.analysis.entries);
+    let places = Places::of(review.former.iter().chain(&review.analysis.entries));
     section("New clones", &review.new, out, |pair, out| {
         line(pair, &places, out)?;
         writeln!(out, "{:15}reuse {}", "", places.show(&pair.a))?;
@@ -91,6 +91,9 @@ pub fn write(review: &Review, verbose: bool, out: &mut dyn Write) -> io::Result<
 /// "same", "conditional", "differs" or "not checked", and why.
 fn edited(review: &Review, pair: &Pair, places: &Places, out: &mut dyn Write) -> io::Result<()> {
     let (word, remark) = match pair.verdict {
+        Verdict::Equivalent if pair.basis == Some(Basis::Text) => {
+            ("same", pair.summary_with_basis())
+        }
         Verdict::Equivalent => {
             let evidence = match pair.basis {
                 Some(Basis::StandIns) => {
@@ -117,6 +120,9 @@ fn edited(review: &Review, pair: &Pair, places: &Places, out: &mut dyn Write) ->
     };
     let word = painted(of_verdict(pair.verdict), format!("{word:<12}"));
     writeln!(out, "  {word} {}  {}", places.show(&pair.b), painted(DIM, plain(&remark)))?;
+    if let Some(successor) = review.successors.get(&pair.b) {
+        writeln!(out, "{:15}is deleted, and {} answers in its place", "", places.show(successor))?;
+    }
     difference(pair, ["before", "now"], 17, out)?;
     let warning = painted(of_verdict(Verdict::NearMiss), "left behind");
     for id in review.left_behind.get(&pair.b).into_iter().flatten() {

@@ -15,6 +15,19 @@ pub fn scripts(source: &str) -> (String, bool) {
     (code, has_markup)
 }
 
+/// Like `scripts`, but each byte stays where it is.
+pub fn blanked(source: &str) -> Vec<u8> {
+    let mut seen: Vec<_> =
+        source.bytes().map(|own| if own == b'\n' { own } else { b' ' }).collect();
+    let mut done = 0;
+    while let Some((_, start, end)) = next_block(&source[done..]) {
+        seen[done + start..done + end]
+            .copy_from_slice(&source.as_bytes()[done + start..done + end]);
+        done += end;
+    }
+    seen
+}
+
 /// An item for each line outside the scripts, which no run sees.
 pub fn markup(whole: &str, scripts: &str) -> Vec<Item> {
     let code = scripts.lines().chain(std::iter::repeat(""));

@@ -44,6 +44,14 @@ impl Dialect {
         }
     }
 
+    pub fn parse_as<'a>(self, source: &'a str, seen: &[u8]) -> Option<Node<'a>> {
+        tree::parse_as(
+            if self == Dialect::WithMarkup { &WITH_MARKUP } else { &TYPESCRIPT },
+            source,
+            seen,
+        )
+    }
+
     pub fn parse(self, source: &str) -> Option<Node<'_>> {
         match self {
             Dialect::WithMarkup => tree::parse_around(&WITH_MARKUP, source, patches),

@@ -19,6 +19,16 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     }
 }
 
+/// A line for this file. `None` if its encoding lacks a letter.
+pub fn encode(file: &[u8], line: &str) -> Option<Vec<u8>> {
+    let name = declared_encoding(file).unwrap_or("utf-8".into());
+    if is_latin_1(&name) {
+        return line.chars().map(|letter| u8::try_from(letter).ok()).collect();
+    }
+    let (bytes, _, has_gaps) = by_name(&name).ok()?.encode(line);
+    (!has_gaps).then(|| bytes.into())
+}
+
 fn declared_encoding(bytes: &[u8]) -> Option<String> {
     bytes.split(|&byte| byte == b'\n').take(2).find_map(|line| {
         let line = String::from_utf8_lossy(line);

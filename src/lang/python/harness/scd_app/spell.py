@@ -8,6 +8,7 @@ import functools
 import inspect
 import io
 import itertools
+import logging
 import pathlib
 import re
 import types
@@ -194,6 +195,9 @@ class Speller:
             return f"{getattr(value, 'label', kind.__name__)}({content})"
         if isinstance(value, (types.TracebackType, types.FrameType, types.CodeType)):
             return str(kind.__name__)
+        if isinstance(value, logging.Logger):
+            # Its handlers belong to the process, and outlive a run.
+            return f"Logger({text(value.name)})"
         if isinstance(value, re.Match):
             return f"Match({self.spell(value.group())})"
         if isinstance(value, BaseException):
