@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Builds the wheel and the npm packages into dist/, and publishes nothing.
+"""Builds a wheel and a packed binary for each target, and one npm package, into dist/.
 
     build.py [TARGET...]
+    build.py --join       make the npm package of the binaries that dist/ holds already
 
 A target is one of Rust's, whose standard library must be installed. The default is this machine's.
 It needs cargo, npm and the packages of packaging/requirements.txt.
@@ -9,6 +10,7 @@ It needs cargo, npm and the packages of packaging/requirements.txt.
 
 from __future__ import annotations
 
+import gzip
 import json
 import shutil
 import subprocess
@@ -59,11 +61,15 @@ def build_wheel(target: str, folder: Path) -> Path:
     return next(folder.glob("*.whl"))
 
 
-def pack(manifest: dict[str, Any], programs: dict[str, bytes], dist: Path) -> None:
+def pack(binaries: dict[str, bytes], dist: Path) -> None:
+    """One package holds them all. One that named others would need those to be published."""
+    launcher = MANIFEST["bin"]["scd"]
+    programs = {launcher: (ROOT / launcher).read_bytes()}
+    for target, binary in binaries.items():
+        programs[f"packaging/npm/bin/{'-'.join(PLATFORMS[target])}/scd"] = binary
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        (folder / "package.json").write_text(json.dumps(manifest, indent=2), encoding="utf-8")
-        for name in ("README.md", "LICENSE"):
+        for name in ("package.json", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, folder)
         for name, content in programs.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -71,26 +77,6 @@ def pack(manifest: dict[str, Any], programs: dict[str, bytes], dist: Path) -> No
             (folder / name).chmod(0o755)
         command = ["npm", "pack", "--silent", "--pack-destination", str(dist)]
         subprocess.run(command, cwd=folder, check=True)
-
-
-def package_name(target: str) -> str:
-    return "-".join([MANIFEST["name"], *PLATFORMS[target]])
-
-
-def pack_binary(target: str, binary: bytes, dist: Path) -> None:
-    system, processor = PLATFORMS[target]
-    manifest = {key: MANIFEST[key] for key in ("version", "description", "license")}
-    manifest |= {"name": package_name(target), "os": [system], "cpu": [processor]}
-    pack(manifest | ({"libc": ["glibc"]} if system == "linux" else {}), {"scd": binary}, dist)
-
-
-def pack_launcher(dist: Path) -> None:
-    """Without the script by which an install from git builds the binary."""
-    manifest = {key: value for key, value in MANIFEST.items() if key != "scripts"}
-    binaries = {package_name(target): MANIFEST["version"] for target in PLATFORMS}
-    launcher = MANIFEST["bin"]["scd"]
-    programs = {launcher: (ROOT / launcher).read_bytes()}
-    pack(manifest | {"optionalDependencies": binaries}, programs, dist)
 
 
 def main(targets: list[str]) -> None:
@@ -107,9 +93,20 @@ def main(targets: list[str]) -> None:
             wheel = shutil.copy(build_wheel(target, Path(scratch)), dist)
         with zipfile.ZipFile(wheel) as archive:
             name = next(name for name in archive.namelist() if name.endswith("/scripts/scd"))
-            pack_binary(target, archive.read(name), dist)
-    pack_launcher(dist)
+            (dist / f"scd-{target}.gz").write_bytes(gzip.compress(archive.read(name)))
+    join(dist)
+
+
+def join(dist: Path) -> None:
+    packed = {target: dist / f"scd-{target}.gz" for target in PLATFORMS}
+    pack(
+        {own: gzip.decompress(file.read_bytes()) for own, file in packed.items() if file.exists()},
+        dist,
+    )
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    if sys.argv[1:] == ["--join"]:
+        join(ROOT / "dist")
+    else:
+        main(sys.argv[1:])

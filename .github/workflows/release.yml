@@ -1,4 +1,5 @@
-# Builds the packages for a tag, tries each on its own system, and keeps them as artifacts. It publishes nothing.
+# Builds the packages for a tag, tries each on its own system, and attaches them to a release.
+# The Action takes its binary from there.
 name: release
 on:
   push:
@@ -36,3 +37,21 @@ jobs:
           pip install dist/*.whl
           scd scan examples/shop | tee report.txt
           grep has_february_29 report.txt
+  release:
+    if: github.ref_type == 'tag'
+    needs: packages
+    runs-on: ubuntu-24.04
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - uses: actions/download-artifact@v4
+        with:
+          merge-multiple: true
+          path: dist
+      - run: packaging/build.py --join
+      - run: gh release create "$GITHUB_REF_NAME" --notes-file CHANGELOG.md dist/*
+        env:
+          GH_TOKEN: ${{ github.token }}

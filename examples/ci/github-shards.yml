@@ -1,4 +1,4 @@
-# A cold scan on four machines. Set the repository variables SCD_GIT and SCD_REV as for github.yml.
+# A cold scan on four machines. Set the repository variable SCD_GIT to the git URL of scd, and SCD_REV to one of its commits.
 name: scd in shards
 on: workflow_dispatch
 permissions:

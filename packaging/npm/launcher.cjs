@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// Starts the binary that was built beside this file, or else that of this platform's package.
+// Starts this platform's binary.
 "use strict";
 
 const { spawn } = require("node:child_process");
@@ -7,7 +7,8 @@ const { existsSync } = require("node:fs");
 const { constants } = require("node:os");
 const { join } = require("node:path");
 
-const PACKAGE = `scd-clones-${process.platform}-${process.arch}`;
+const PLATFORM = `${process.platform}-${process.arch}`;
+const BINARY = join(__dirname, "bin", PLATFORM, "scd");
 
 /**
  * @param {string} cause
@@ -16,22 +17,13 @@ const PACKAGE = `scd-clones-${process.platform}-${process.arch}`;
 function fail(cause) {
     console.error(`error: ${cause}`);
     console.error(
-        "hint: install with optional dependencies on Linux with glibc or on macOS, or build scd with cargo",
+        "hint: install a package that packaging/build.py made for this platform, or build scd with cargo",
     );
     process.exit(2);
 }
 
-/** @returns {string} */
-function binary() {
-    const built = join(__dirname, "bin", "scd");
-    try {
-        return existsSync(built) ? built : require.resolve(`${PACKAGE}/scd`);
-    } catch {
-        return fail(`the package ${PACKAGE} is not installed`);
-    }
-}
-
-const child = spawn(binary(), process.argv.slice(2), { stdio: "inherit" });
+if (!existsSync(BINARY)) fail(`this package has no binary for ${PLATFORM}`);
+const child = spawn(BINARY, process.argv.slice(2), { stdio: "inherit" });
 // A terminal sends Ctrl-C to both processes, and a second one would keep scd from saving its work.
 process.on("SIGINT", () => process.stdin.isTTY || child.kill("SIGINT"));
 process.on("SIGTERM", () => child.kill("SIGTERM"));

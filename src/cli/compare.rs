@@ -93,9 +93,10 @@ impl Compare {
                 }
             }
         }
+        let failing = options.failing_verdicts()?;
         options.report_with(engine, Findings::Compare(&analysis, &pairs), &explanation)?;
-        let fails = |verdict: Verdict| match &options.fail_on {
-            Some(failing) => failing.contains(&verdict),
+        let fails = |verdict: Verdict| match failing {
+            Some(failing) => failing.iter().any(|own| own.stops(verdict)),
             None => verdict != Verdict::Equivalent,
         };
         Ok(Exit::flagged_if(pairs.iter().any(|pair| fails(pair.verdict))))

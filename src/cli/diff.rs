@@ -10,16 +10,18 @@ use super::options::{Options, scope};
 use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::evolution::{Review, review};
-use crate::findings::Explanation;
+use crate::findings::{Explanation, Gate};
+use crate::fix::preview;
 use crate::report::{Findings, Format};
 use crate::source::{Scope, Snapshot, Workspace, split_range};
 
 /// Review a branch: new clones, changed behaviour, and copies left behind
 #[derive(Args)]
 #[command(after_help = "Examples:
-  scd diff main..feature  the branch, from where it left main
-  scd diff main           the work tree, from where it left main
-  scd diff --staged       what the next commit would hold")]
+  scd diff main..feature                 the branch, from where it left main
+  scd diff main                          the work tree, from where it left main
+  scd diff --staged                      what the next commit would hold
+  scd diff main --fail-on clone,changed  also exit with 1 if an edit changes behaviour")]
 pub struct Diff {
     /// BASE..HEAD for a branch, or BASE for the work tree [default: HEAD]
     #[arg(value_name = "RANGE")]
@@ -75,9 +77,9 @@ impl Diff {
     }
 }
 
-pub fn report(options: &Options, engine: &Engine, review: &Review) -> Result<Exit, Halt> {
+pub fn report(options: &Options, engine: &mut Engine, review: &Review) -> Result<Exit, Halt> {
     options.warn_of_problems(&review.analysis);
-    if engine.is_late() {
+    if review.is_late {
         warn("the time budget ran out, so the review is incomplete; finished work is kept");
     }
     let (mut explanation, [old, new]) = (Explanation::default(), &review.inventories);
@@ -88,14 +90,14 @@ pub fn report(options: &Options, engine: &Engine, review: &Review) -> Result<Exi
     {
         engine.document(&mut explanation, inventories, pairs, None)?;
     }
+    let open: Vec<_> = review.analysis.findings().filter(|own| own.is_open()).collect();
+    if options.format == Format::Markdown && !open.is_empty() {
+        explanation.fixes = preview(engine, new, &review.analysis, &open)?;
+    }
     options.report_with(engine, Findings::Review(review), &explanation)?;
-    let failing = |verdict| options.failing().is_none_or(|listed| listed.contains(&verdict));
-    Ok(Exit::flagged_if(
-        review
-            .new
-            .iter()
-            .map(|pair| pair.verdict)
-            .chain(review.copied_functions().map(|own| own.verdict))
-            .any(failing),
-    ))
+    Ok(Exit::flagged_if(gates(options).iter().any(|own| review.fails(*own))))
+}
+
+pub fn gates(options: &Options) -> &[Gate] {
+    options.failing().unwrap_or(&[Gate::Clone])
 }

@@ -7,10 +7,11 @@ use std::io::Write;
 use clap::{Arg, Command};
 
 /// Each list of options, with the commands whose help shows it.
-const SHOWN: [(&str, &str); 12] = [
+const SHOWN: [(&str, &str); 13] = [
     ("format output", "scd scan find diff fix history compare explain model eval cache doctor"),
     ("verbose", "scd scan find diff history"),
     ("fail_on", "scd scan diff hook compare"),
+    ("link_base", "diff"),
     ("budget", "scan find diff fix hook history compare explain accept model eval lsp mcp"),
     ("no_sandbox", "scan find diff fix hook history compare explain accept model eval"),
     ("text_only", "scan find diff hook history compare explain lsp mcp"),

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
+use itertools::Itertools;
 
 use super::compare::from_root;
 use super::exit::Exit;
@@ -13,7 +14,7 @@ use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::evolution::{self, Lineage, Walk};
 use crate::report::Findings;
-use crate::source::{CommitId, Git, Workspace, split_range};
+use crate::source::{CommitId, Git, Scope, Workspace, split_range};
 
 /// Follow clone classes through commits
 #[derive(Args)]
@@ -50,7 +51,7 @@ impl History {
     pub fn run(&self, options: &Options) -> Result<Exit, Halt> {
         let workspace = Workspace::around(&[])?;
         let git = workspace.git()?;
-        let walk = Walk { commits: self.commits(git)?, scope: scope(&workspace, &self.paths) };
+        let walk = self.walk(self.commits(git)?, scope(&workspace, &self.paths));
         if !self.paths.is_empty() {
             let snapshots = walk.commits.iter().map(|&commit| git.snapshot(commit, Engine::wants));
             walk.scope.require_in(snapshots.flatten())?;
@@ -62,9 +63,9 @@ impl History {
         }
         let id = self.id.as_ref().map(|id| from_root(&workspace, id));
         options.with_engine(workspace, |engine| {
-            let mut history = evolution::history(engine, &walk)?;
-            if history.commits < walk.commits.len() {
-                let (done, all) = (history.commits, walk.commits.len());
+            let mut history = evolution::history(engine, &walk, options.acceptances())?;
+            if history.trend.len() < walk.commits.len() {
+                let (done, all) = (history.trend.len(), walk.commits.len());
                 warn(&format!(
                     "the time budget ran out after {done} of {all} commits; run again to go on"
                 ));
@@ -101,13 +102,19 @@ impl History {
         };
         // Without the commit before the range, its first commit would seem to bring every class.
         commits.splice(..0, git.describe(oldest)?.parents.into_iter().take(1));
-        let wanted = self.sample.map_or(usize::MAX, |count| count as usize);
-        if wanted < commits.len() {
-            commits = (0..wanted)
-                .map(|step| commits[step * (commits.len() - 1) / (wanted - 1)])
-                .collect();
-        }
         Ok(commits)
+    }
+
+    fn walk(&self, all: Vec<CommitId>, scope: Scope) -> Walk {
+        let wanted = self.sample.map_or(all.len(), |count| all.len().min(count as usize));
+        let chosen =
+            (0..wanted).map(|step| step * (all.len() - 1) / (wanted - 1).max(1)).collect_vec();
+        let gaps = chosen.iter().tuple_windows().filter(|&(a, b)| a + 1 < *b);
+        Walk {
+            commits: chosen.iter().map(|&at| all[at]).collect(),
+            skipped: gaps.map(|(&a, &b)| (all[b], all[a + 1..b].to_vec())).collect(),
+            scope,
+        }
     }
 }
 

@@ -85,7 +85,11 @@ enum Command {
     #[command(
         after_help = "Example, for Helix:\n  [language-server.scd]\n  command = \"scd\"\n  args = [\"lsp\"]"
     )]
-    Lsp,
+    Lsp {
+        /// Changes nothing. Many editors pass it
+        #[arg(long)]
+        stdio: bool,
+    },
     Mcp(mcp::Mcp),
     /// Try the sandbox, each runtime and the hook, and say what is missing
     Doctor,
@@ -119,7 +123,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         }
     };
     // A server uses the flag for single requests, and has saved all that came before.
-    if !matches!(command, Command::Lsp | Command::Mcp(_)) {
+    if !matches!(command, Command::Lsp { .. } | Command::Mcp(_)) {
         cancel_on_ctrl_c(options.cancel.clone());
     }
     options.task = match command {
@@ -156,7 +160,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         | Command::Explain(_)
         | Command::Fix(_)
         | Command::Find(_)
-        | Command::Lsp
+        | Command::Lsp { .. }
         | Command::Mcp(_)
             if let Err(error) = options.method.require_default() =>
         {
@@ -171,7 +175,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         | Command::Fix(_)
         | Command::Accept(_)
         | Command::Find(_)
-        | Command::Lsp
+        | Command::Lsp { .. }
         | Command::Mcp(_)
             if options.is_sharded() =>
         {
@@ -181,7 +185,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Fix(fix) => fix.run(&options),
         Command::Accept(accept) => accept.run(&options),
         Command::Find(find) => find.run(&options),
-        Command::Lsp => lsp::run(&options),
+        Command::Lsp { .. } => lsp::run(&options),
         Command::Mcp(mcp) => mcp.run(&options),
         Command::Doctor => doctor::run(&options),
         Command::Completions { shell } => manual::completions(Arguments::command(), shell),

@@ -16,10 +16,9 @@ use super::hook::Status;
 use super::method::MethodOptions;
 use super::notices::{say, warn};
 use super::progress;
-use crate::detect::Verdict;
 use crate::engine::{Config, Engine, LiveEngine, Settings};
 use crate::error::{CancelFlag, Error, Halt, Result};
-use crate::findings::{Analysis, Explanation, Pair};
+use crate::findings::{Analysis, Explanation, Gate, Pair};
 use crate::lang::{LANGUAGES, Language};
 use crate::report::{Findings, Format, Report, plain};
 use crate::source::{Acceptance, Check, Filter, Origin, Scope, Task, Workspace, duration};
@@ -41,9 +40,18 @@ pub struct Options {
     /// Also list minor classes and every skipped function
     #[arg(long, short, global = true)]
     verbose: bool,
-    /// Exit with 1 for pairs with these verdicts
-    #[arg(long, global = true, value_name = "VERDICT,…", value_delimiter = ',')]
-    pub fail_on: Option<Vec<Verdict>>,
+    /// Exit with 1 for these, and for nothing else: clone, a verdict such as near-miss, and in a review changed or unchecked
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHAT,…",
+        value_delimiter = ',',
+        hide_possible_values = true
+    )]
+    pub fail_on: Option<Vec<Gate>>,
+    /// Link Markdown to URL/COMMIT/PATH [default: the repository's page, on GitHub Actions and GitLab CI]
+    #[arg(long, global = true, value_name = "URL")]
+    link_base: Option<String>,
     /// Stop after this long, such as 30s or 5m, and say what went unchecked. `compare` searches for that long
     #[arg(long, global = true, value_name = "DURATION", value_parser = duration)]
     pub budget: Option<Duration>,
@@ -104,17 +112,6 @@ pub struct Options {
     pub method: MethodOptions,
 }
 
-impl ValueEnum for Verdict {
-    fn value_variants<'a>() -> &'a [Verdict] {
-        use Verdict::*;
-        &[Equivalent, Conditional, Partial, NearMiss, Distinct, Unknown]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.name()))
-    }
-}
-
 impl ValueEnum for Language {
     fn value_variants<'a>() -> &'a [Language] {
         LANGUAGES
@@ -143,8 +140,8 @@ impl Options {
         self.cache.clone().or_else(|| workspace.store_folder())
     }
 
-    /// The verdicts that fail the command, if the user has chosen any. The hook follows `diff`.
-    pub fn failing(&self) -> Option<&[Verdict]> {
+    /// What fails the command, if the user has chosen that. The hook follows `diff`.
+    pub fn failing(&self) -> Option<&[Gate]> {
         let checks: &[Check] = match self.task {
             Some(Task::Scan) => &[Check::Scan],
             Some(Task::Diff) => &[Check::Diff],
@@ -155,6 +152,29 @@ impl Options {
             .as_ref()
             .or_else(|| checks.iter().find_map(|check| self.config.get()?.fail_on.get(check)))
             .map(|listed| &listed[..])
+    }
+
+    /// For a command that reviews no change.
+    pub fn failing_verdicts(&self) -> Result<Option<&[Gate]>> {
+        match self.failing() {
+            Some(gates) if gates.iter().any(|own| own.needs_a_review()) => Err(Error::new(
+                "only a review can fail on `changed` or `unchecked`",
+                "give those to `scd diff` or the hook",
+            )),
+            gates => Ok(gates),
+        }
+    }
+
+    pub fn fail_over(&self) -> Option<f64> {
+        self.config.get()?.fail_over
+    }
+
+    fn link_base(&self) -> Option<String> {
+        let variable = |name| std::env::var(name).ok();
+        let github = variable("GITHUB_SERVER_URL").zip(variable("GITHUB_REPOSITORY"));
+        (self.link_base.clone())
+            .or(github.map(|(server, repository)| format!("{server}/{repository}/blob")))
+            .or(variable("CI_PROJECT_URL").map(|project| format!("{project}/-/blob")))
     }
 
     pub fn acceptances(&self) -> &[Acceptance] {
@@ -297,6 +317,7 @@ impl Options {
             stats: engine.stats(),
             verbose: self.verbose,
             text_only: self.text_only,
+            link_base: self.link_base(),
         };
         let write = |out: &mut dyn Write| {
             let mut out = BufWriter::new(out);

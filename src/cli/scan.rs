@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::exit::Exit;
-use super::notices::warn;
+use super::notices::{say, warn};
 use super::options::{Options, scope};
 use crate::engine::Engine;
 use crate::error::Halt;
 use crate::findings::Explanation;
 use crate::fix::preview;
 use crate::report::{Findings, Format};
-use crate::source::{Scope, Snapshot, Workspace};
+use crate::source::{Scope, Snapshot, Workspace, percent};
 
 /// Find the functions that do the same thing
 #[derive(Args)]
@@ -20,7 +20,8 @@ use crate::source::{Scope, Snapshot, Workspace};
   scd scan                         the whole project
   scd scan src/billing src/tax.py  some of it
   scd scan --rev v2.0              a commit, without checking it out
-  scd scan --fail-on equivalent    exit with 1 if there is an exact duplicate")]
+  scd scan --fail-on equivalent    exit with 1 if there is an exact duplicate
+  scd scan --fail-over 5           or if more than 5% of the lines are duplicated")]
 pub struct Scan {
     /// Files and folders to look at [default: the whole project]
     #[arg(value_name = "PATH")]
@@ -28,6 +29,9 @@ pub struct Scan {
     /// Scan this commit instead of the work tree
     #[arg(long, value_name = "REV")]
     rev: Option<String>,
+    /// Exit with 1 if a larger share of the lines is duplicated
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    fail_over: Option<f64>,
 }
 
 impl Scan {
@@ -40,7 +44,8 @@ impl Scan {
                 options.acceptances_at(&engine.workspace(), snapshot.origin),
                 Explanation::default(),
             );
-            let files = snapshot.clone();
+            let (files, failing) =
+                (snapshot.clone(), options.failing_verdicts()?.unwrap_or_default());
             let (mut analysis, inventory) = match options.format {
                 Format::Html => engine
                     .scan_with_inventory(snapshot, &scope)
@@ -61,14 +66,23 @@ impl Scan {
                 warn("the time budget ran out, so clones may be missing; run again to go on");
             }
             options.report_with(engine, Findings::Scan(&analysis), &explanation)?;
-            let failing = options.failing().unwrap_or_default();
+            let share = analysis.duplication().percent();
+            if let Some(limit) = self.fail_over.or(options.fail_over()).filter(|own| share > *own) {
+                say(
+                    "scd",
+                    &format!("{share:.2}% of the lines are duplicated, which is over {limit}%"),
+                );
+                return Ok(Exit::Flagged);
+            }
             let mut pairs = analysis
                 .classes
                 .iter()
                 .filter(|class| class.is_finding())
                 .flat_map(|class| &class.pairs);
             Ok(Exit::flagged_if(pairs.any(|pair| {
-                !pair.delegates && pair.accepted.is_none() && failing.contains(&pair.verdict)
+                !pair.delegates
+                    && pair.accepted.is_none()
+                    && failing.iter().any(|own| own.stops(pair.verdict))
             })))
         })
     }

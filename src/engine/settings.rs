@@ -43,7 +43,7 @@ pub struct Settings {
     pub cancel: CancelFlag,
 }
 
-pub type Config = crate::source::Config<crate::detect::Verdict, Language>;
+pub type Config = crate::source::Config<crate::findings::Gate, Language>;
 
 impl Settings {
     /// What a run is told if no flag is given.

@@ -3,19 +3,31 @@
 use std::collections::HashMap;
 
 use itertools::Itertools;
+use serde::Serialize;
 
+use super::births::{Gap, Newcomer};
 use super::lineage::{ClassEvent, Event, EventKind, Lineage, State, Step};
 use super::owed::{self, OwedFix};
 use crate::engine::{Engine, Inventory};
 use crate::error::Halt;
-use crate::findings::Analysis;
-use crate::source::{Commit, CommitId, Scope};
+use crate::findings::{Analysis, Duplication, Finding};
+use crate::source::{Acceptance, Commit, CommitId, Scope};
 use crate::value::Digest;
 
 pub struct Walk {
     /// Parents before children. The first sets the scene: its classes are born there.
     pub commits: Vec<CommitId>,
+    /// For a commit of a sample, those that were skipped just before it.
+    pub skipped: HashMap<CommitId, Vec<CommitId>>,
     pub scope: Scope,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Measure {
+    pub commit: String,
+    pub date: String,
+    #[serde(flatten)]
+    pub duplication: Duplication,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -25,8 +37,8 @@ pub struct History {
     pub families: Vec<Lineage>,
     pub blocks: Vec<Lineage>,
     pub left_behind: Vec<OwedFix>,
-    /// The commits that were looked at, which are fewer than asked if time ran out.
-    pub commits: usize,
+    /// Of the commits that were looked at, which are fewer than asked if time ran out.
+    pub trend: Vec<Measure>,
     /// The first of them, if it has a parent: what is born there may be older.
     pub start: Option<String>,
 }
@@ -49,7 +61,7 @@ struct Lineages<'a> {
     runs: bool,
 }
 
-pub fn history(engine: &mut Engine, walk: &Walk) -> Result<History, Halt> {
+pub fn history(engine: &mut Engine, walk: &Walk, accepted: &[Acceptance]) -> Result<History, Halt> {
     let workspace = engine.workspace();
     let git = workspace.git()?;
     let commits = walk.commits.iter().map(|&id| git.describe(id)).collect::<Result<Vec<_>, _>>()?;
@@ -66,13 +78,19 @@ pub fn history(engine: &mut Engine, walk: &Walk) -> Result<History, Halt> {
     for (index, commit) in commits.iter().enumerate() {
         engine.progress().stage(format!("Commit {} of {}", index + 1, commits.len()));
         let before: Vec<&Stage> = parents[index].iter().map(|parent| &states[parent]).collect();
-        match history.step(engine, commit, &before, &walk.scope) {
-            Ok(state) => states.insert(index, state),
+        let stage = history.step(engine, commit, &before, &walk.scope);
+        let stage =
+            stage.and_then(|own| history.date_births(engine, walk, commit, &own).map(|()| own));
+        let stage = match stage {
             Err(Halt::OutOfTime) => break,
-            Err(halt) => return Err(halt),
+            other => other?,
         };
+        let mut analysis = stage.analysis.clone();
+        analysis.accept(accepted);
+        let (date, duplication) = (commit.date.clone(), analysis.duplication());
+        history.trend.push(Measure { commit: commit.id.to_string(), date, duplication });
+        states.insert(index, stage);
         states.retain(|state, _| last_child.get(state) > Some(&index));
-        history.commits += 1;
     }
     for lineages in [&mut history.lineages, &mut history.families, &mut history.blocks] {
         lineages.retain(|lineage| !lineage.events.is_empty());
@@ -136,6 +154,81 @@ impl History {
             )?;
         }
         Ok(Stage { classes, families, blocks, analysis, inventory })
+    }
+
+    /// Moves what was born or grew in a commit of a sample to the commits in which that happened.
+    fn date_births(
+        &mut self,
+        engine: &mut Engine,
+        walk: &Walk,
+        commit: &Commit,
+        stage: &Stage,
+    ) -> Result<(), Halt> {
+        let Some(skipped) = walk.skipped.get(&commit.id) else { return Ok(()) };
+        let after = stage.inventory.units.iter().map(|own| &own.executable).collect_vec();
+        let places: HashMap<String, usize> = after.iter().map(|own| own.id()).zip(0..).collect();
+        let kinds: [&dyn Fn(&Finding) -> bool; 3] = [
+            &|own| matches!(own, Finding::Class(_)),
+            &|own| matches!(own, Finding::Family(_)),
+            &|own| matches!(own, Finding::Blocks(_)),
+        ];
+        let is_here = |own: &Event| own.commit == commit.id.to_string();
+        let is_arrival =
+            |own: &Event| is_here(own) && matches!(own.kind, EventKind::Born | EventKind::Grew);
+        let (mut lineages, mut newcomers) = (Vec::new(), Vec::new());
+        for (all, is_its_kind) in
+            [&mut self.lineages, &mut self.families, &mut self.blocks].into_iter().zip(kinds)
+        {
+            for lineage in all {
+                let Some(at) = lineage.events.iter().position(is_arrival) else { continue };
+                let Event { members, affected, .. } = &lineage.events[at];
+                for id in affected {
+                    let fellows = members.iter().filter(|own| *own != id || members.len() == 1);
+                    newcomers.push(Newcomer {
+                        member: places[id],
+                        fellows: fellows.map(|own| places[own]).collect(),
+                        is_its_kind,
+                    });
+                }
+                lineages.push((lineage, at));
+            }
+        }
+        let mut arrivals = Gap { commits: skipped, after: &after, scope: &walk.scope }
+            .arrivals(engine, &newcomers)?
+            .into_iter();
+        let workspace = engine.workspace();
+        for (lineage, at) in lineages {
+            let whole = lineage.events.remove(at);
+            let start = lineage.events.iter().position(is_here).unwrap_or(lineage.events.len());
+            let mut dated = arrivals
+                .by_ref()
+                .take(whole.affected.len())
+                .zip(whole.affected.clone())
+                .sorted()
+                .collect_vec();
+            // Nothing is born alone.
+            if let (EventKind::Born, [first, second, ..]) = (whole.kind, &mut dated[..]) {
+                first.0 = second.0;
+            }
+            for (turn, joined) in dated.chunk_by(|a, b| a.0 == b.0).enumerate() {
+                let Commit { id, date, author, subject, .. } =
+                    workspace.git()?.describe(*skipped.get(joined[0].0).unwrap_or(&commit.id))?;
+                let is_there =
+                    |id: &&String| dated.iter().all(|own| own.1 != **id || own.0 <= joined[0].0);
+                let event = Event {
+                    commit: id.to_string(),
+                    kind: if turn == 0 { whole.kind } else { EventKind::Grew },
+                    members: whole.members.iter().filter(is_there).cloned().collect(),
+                    affected: joined.iter().map(|own| own.1.clone()).sorted().collect(),
+                    date,
+                    author,
+                    subject,
+                    ..whole.clone()
+                };
+                lineage.events.insert(start + turn, event);
+            }
+        }
+        Ok(())
     }
 }
 

@@ -1,6 +1,7 @@
 //! How clones change between revisions: reviews of a branch or a draft, and lineages through history.
 
 mod accounts;
+mod births;
 mod changes;
 mod clones;
 mod draft;
@@ -17,7 +18,7 @@ mod verdicts;
 mod versions;
 
 pub use draft::find_draft;
-pub use history::{History, Walk, history};
+pub use history::{History, Measure, Walk, history};
 pub use lineage::{Event, EventKind, Lineage};
 pub use owed::OwedFix;
 pub use review::{Review, check, review};

@@ -13,7 +13,7 @@ use super::versions::Edits;
 use crate::detect::{Basis, Status, Verdict};
 use crate::engine::{Engine, Inventory, Suspects};
 use crate::error::Halt;
-use crate::findings::{Analysis, BlockReport, ClassReport, Entry, Pair};
+use crate::findings::{Analysis, BlockReport, ClassReport, Duplication, Entry, Gate, Pair};
 use crate::lang::Unit;
 use crate::reason::Cause;
 use crate::source::{Acceptance, Scope, Snapshot};
@@ -47,6 +47,10 @@ pub struct Review {
     pub successors: BTreeMap<String, String>,
     /// How many executables the branch added or changed.
     pub touched: usize,
+    /// The ids of those whose own text is new.
+    pub written: BTreeSet<String>,
+    /// The time budget ran out.
+    pub is_late: bool,
     /// Of the base and of the head.
     pub inventories: [Inventory; 2],
 }
@@ -88,10 +92,51 @@ impl Review {
         self.analysis.blocks.iter().filter(|own| own.copies_a_function())
     }
 
+    pub fn fails(&self, gate: Gate) -> bool {
+        match gate {
+            Gate::Changed => self.changed.iter().any(|own| own.witness.is_some()),
+            Gate::Unchecked => !self.is_complete(),
+            _ => (self.new.iter().map(|own| own.verdict))
+                .chain(self.copied_functions().map(|own| own.verdict))
+                .any(|own| gate.stops(own)),
+        }
+    }
+
+    /// Whether each edit has a verdict, and each new function ran and was searched for.
+    fn is_complete(&self) -> bool {
+        let is_open =
+            |own: &Pair| own.verdict == Verdict::Unknown && !self.callers.contains(&own.b);
+        let is_unrun = |own: &Entry| {
+            let id = own.executable.id();
+            let is_added = self.written.contains(&id) && self.changed.iter().all(|own| own.b != id);
+            is_added && matches!(own.status, Status::Skipped(_))
+        };
+        let Analysis { entries, problems, unread, .. } = &self.analysis;
+        let is_read = problems.is_empty() && unread.0.is_empty() && self.uncovered.is_empty();
+        is_read
+            && !self.is_late
+            && !self.changed.iter().any(is_open)
+            && !entries.iter().any(is_unrun)
+    }
+
+    /// Of the functions that the branch wrote or edited.
+    pub fn duplication(&self) -> Duplication {
+        let Analysis { entries, families, blocks, .. } = &self.analysis;
+        let siblings =
+            families.iter().filter(|own| own.accepted.is_none()).map(|own| &own.members[0]);
+        Duplication::of(
+            entries
+                .iter()
+                .map(|own| &own.executable)
+                .filter(|own| self.written.contains(&own.id())),
+            self.new.iter().map(|own| &own.b).chain(siblings),
+            blocks.iter().filter(|own| own.accepted.is_none()).flat_map(|own| &own.members[1..]),
+        )
+    }
+
     /// Whether a hook should speak up.
-    pub fn is_worth_a_word(&self) -> bool {
-        !(self.new.is_empty()
-            && self.copied_functions().next().is_none()
+    pub fn is_worth_a_word(&self, gates: &[Gate]) -> bool {
+        !(gates.iter().chain([&Gate::Clone]).all(|own| !self.fails(*own))
             && self.left_behind.is_empty()
             && self.unchecked.is_empty()
             && self.analysis.problems.is_empty())
@@ -155,9 +200,13 @@ pub fn review(
 
     let edited = touched.iter().map(|unit| (unit, reviewer.old(unit)));
     let edited = edited.filter(|(unit, old)| old.is_none_or(|old| Unit::is_edited(&[old, unit])));
+    let written = edited.clone().map(|own| own.0.executable.id()).collect();
     let mut found = Analysis { families, ..Analysis::default() };
     let edited = edited.filter(|own| has_no_clone(&own.0.executable.id())).collect_vec();
     (found.blocks, found.drifts) = engine.new_blocks(inventories, &edited, &found)?;
+    let pasted = found.blocks.iter().filter(|own| own.copies_a_function());
+    let pasted = pasted.map(|own| &own.members[1].within).collect_vec();
+    found.families.retain(|own| !pasted.contains(&&own.members[0]));
 
     let siblings =
         found.families.iter().flat_map(|family| family.members.iter().take(NAMED_SIBLINGS));
@@ -201,6 +250,8 @@ pub fn review(
         uncovered,
         successors,
         touched: touched.len() + unseen.len(),
+        written,
+        is_late: engine.is_late(),
         inventories: [old, new],
     })
 }

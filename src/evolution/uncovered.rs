@@ -21,6 +21,8 @@ pub struct Uncovered {
     pub what: String,
     /// That of a deleted function.
     pub id: Option<String>,
+    #[serde(skip)]
+    pub is_removed: bool,
 }
 
 impl Accounts<'_> {
@@ -68,6 +70,7 @@ impl Accounts<'_> {
             line: *line,
             what: "the file is changed".into(),
             id: None,
+            is_removed: !self.inventories[1].snapshot.data.contains(path),
         });
         let files =
             files.filter(|own| self.engine.is_own_data(self.inventories[1], scope, &own.path));
@@ -120,6 +123,7 @@ impl Accounts<'_> {
             line: item.line,
             what,
             id,
+            is_removed: side == Some(0),
         })
     }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::witness::WitnessText;
 use crate::detect::{Basis, Verdict};
+use crate::lang::Language;
 use crate::source::Acceptance;
 use crate::value::Executable;
 
@@ -23,7 +24,10 @@ impl Span {
     }
 
     pub fn path_and_name(&self) -> (&str, &str) {
-        self.id.split_once("::").unwrap_or((&self.id, ""))
+        // Both may hold the separator.
+        let mut splits =
+            self.id.match_indices("::").map(|(at, _)| (&self.id[..at], &self.id[at + 2..]));
+        splits.find(|own| Language::of(own.0).is_some()).unwrap_or((&self.id, ""))
     }
 }
 

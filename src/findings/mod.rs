@@ -2,8 +2,10 @@
 
 mod block;
 mod class;
+mod duplication;
 mod explanation;
 mod family;
+mod gate;
 mod pair;
 mod ranking;
 mod search;
@@ -13,9 +15,11 @@ mod wording;
 
 pub use block::{BlockMember, BlockReport, Drift, LastChange, Span};
 pub use class::{Analysis, ClassReport, Entry};
+pub use duplication::Duplication;
 pub use explanation::{Evidence, Excerpt, Explanation, Proposal, RegressionTest};
 pub use explanation::{evidence_of, later_stages};
 pub use family::{FamilyReport, Member, OddOne, PLACE_MARKS, dedented, one_line};
+pub use gate::Gate;
 pub use pair::Pair;
 pub use ranking::{Finding, Ranked};
 pub use search::{Match, Search};

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::members::Member;
-use crate::lang::rewriter::Module;
+use crate::lang::rewriter::{DefinedKind, Module};
 use crate::names::{Project, Side, same_text};
-use crate::syntax::scopes::is_function;
+use crate::syntax::scopes::{is_class, is_function};
 use crate::syntax::tree::Node;
 
 /// The installed packages that it loads.
@@ -14,6 +14,27 @@ fn packages<'m>(module: &'m Module) -> impl Iterator<Item = &'m str> {
         own.is_plain() && own.loads.is_empty() && own.file.is_none() && !own.is_standard
     });
     imports.filter_map(|own| own.source.split(['.', '/']).next())
+}
+
+/// Whether loading it evaluates more than imports, literals and the headings of plain functions.
+fn runs_code(module: &Module) -> bool {
+    let (declared, mut found) = (&module.declared, module.declared.has_effects);
+    module.file.walk(&mut |node| {
+        let is_import = declared.imports.iter().any(|own| own.statement.range() == node.range());
+        if is_function(node) {
+            node.parts_of("parameters").for_each(|own| {
+                found |= own.text.contains('(') && !module.rewriter.rules().declares
+            });
+        } else if module.scopes().is_name(node) {
+            found |= !declared
+                .defined
+                .iter()
+                .any(|own| own.name == node.text && own.kind == DefinedKind::Constant);
+        }
+        found |= is_class(node) || node.kind.contains("call") || node.kind == "decorator";
+        !is_import && !is_function(node)
+    });
+    found
 }
 
 /// No import circle, no module that runs where it did not, and all effects in their old order.
@@ -40,12 +61,9 @@ pub fn loading(projects @ [before, after]: [&Project; 2]) -> Result<(), String> 
         };
         let [then, now] =
             projects.map(|own| own.load_order(old.declared.packages.iter().chain([path])));
-        if let Some(other) = now.iter().find(|own| {
-            !then.contains(own)
-                && after
-                    .original(own)
-                    .is_some_and(|own| own.file.parts().any(|own| !own.is_docstring()))
-        }) {
+        if let Some(other) =
+            now.iter().find(|own| !then.contains(own) && after.original(own).is_some_and(runs_code))
+        {
             return Err(format!("{path} would load {other}, which it did not before"));
         }
         let known = then

@@ -117,8 +117,10 @@ pub fn for_helper(template: &Template) -> Vec<Vec<String>> {
     });
     let is_whole = template.members.iter().all(|own| own.piece.is_whole_body());
     let mut all = Vec::new();
-    let is_one_name =
-        template.members.iter().map(|own| own.name()).all_equal() && template.flows[0].returns;
+    let has_one_name = template.members.iter().map(|own| own.name()).all_equal();
+    let is_one_name = has_one_name && template.flows[0].returns;
+    let are_namesakes =
+        has_one_name && template.members.iter().map(|own| &own.module.path).all_unique();
     all.extend(
         ((is_whole && shared.len() > 1) || (is_one_name && !is_whole && !shared.is_empty()))
             .then(|| shared.clone()),
@@ -132,7 +134,7 @@ pub fn for_helper(template: &Template) -> Vec<Vec<String>> {
             .then(|| with("check", &subject)),
     );
     all.extend(
-        (shared.len() == 1 && is_whole && !is_markup)
+        (shared.len() == 1 && (is_whole || are_namesakes) && !is_markup)
             .then(|| [shared.clone(), subject.clone()].concat())
             .filter(|own| own.len() > 1 && own[0] != own[1]),
     );

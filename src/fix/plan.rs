@@ -45,7 +45,7 @@ fn drift(a: &str, b: &str, witness: &WitnessText) -> String {
     let WitnessText { input, call_a, call_b, .. } = witness;
     let shown = match witness.scenario {
         true => format!("{input}, the first {}, and the second {}", witness.a, witness.b),
-        false => format!("{call_a} gives {}, and {call_b} gives {}", witness.a, witness.b),
+        false => format!("{call_a} → {}, but {call_b} → {}", witness.a, witness.b),
     };
     format!("{a} and {b} differ: {shown}. Decide which is right, and make the other match it")
 }
@@ -113,11 +113,10 @@ impl Planner<'_> {
             let mut attempts =
                 Attempts { project, mentions: &self.mentions, members: &group, failure: None };
             if let Some(project) = attempts.all(are_equivalent && is_whole) {
-                let left = drifted
-                    .clone()
-                    .or(failure)
-                    .or(reasons.into_iter().next())
-                    .filter(|_| group.len() < count || !is_whole);
+                let left =
+                    drifted.clone().or(failure).or(reasons.into_iter().next()).filter(|_| {
+                        group.len() < count || !(is_whole || group.iter().any(is_callable))
+                    });
                 return Ok(Plan {
                     project,
                     members: group.into_iter().map(|own| own.id).collect(),

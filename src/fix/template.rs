@@ -131,11 +131,10 @@ fn can_pass<'a>(side: Side<'_, 'a>, member: &Member<'a>, flow: &Flow, node: &'a 
         .nth_back(1)
         .map_or("", |own| own.field_text("function"));
     let is_extracted = ["_", "gettext", "gettext_lazy", "require", "import"].contains(&call);
-    !is_method
-        && !(is_fixed_syntax && side.rules().declares)
-        && !["case_pattern", "switch_label", "concatenated_string", "annotation_argument_list"]
-            .contains(&parent)
-        && !is_extracted
+    let is_constant =
+        ["case_pattern", "switch_label", "concatenated_string", "annotation_argument_list"]
+            .contains(&parent);
+    !(is_method || is_constant || is_extracted || (is_fixed_syntax && side.rules().declares))
         && (!node.text.contains(['\n', '&'])
             || (is_collection(node)
                 && side.module.comments(node.range()).is_empty()

@@ -92,7 +92,10 @@ pub fn preview(
             .collect();
         let mut proposal = Proposal { callers, ..Proposal::default() };
         if reviews < PREVIEW_LIMIT && !engine.settings().text_only && !engine.is_late() {
-            let mut fixes = verified(engine, inventory, &planner, &project, &[finding])?;
+            let mut fixes = match verified(engine, inventory, &planner, &project, &[finding]) {
+                Err(Halt::OutOfTime) => Fixes::default(),
+                other => other?,
+            };
             reviews += usize::from(fixes.review.touched > 0);
             proposal.patch = Some(String::from_utf8_lossy(&fixes.patch()).into_owned())
                 .filter(|own| !own.is_empty());

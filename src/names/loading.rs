@@ -27,11 +27,11 @@ impl Project<'_> {
         order
     }
 
-    fn load(&self, path: &String, seen: &mut HashSet<String>, order: &mut Vec<String>) {
-        if seen.insert(path.clone()) {
+    fn load(&self, path: &str, seen: &mut HashSet<String>, order: &mut Vec<String>) {
+        if seen.insert(path.into()) {
             let inner = self.module(path).map(|own| self.loaded_by(own));
             inner.into_iter().flatten().for_each(|own| self.load(own, seen, order));
-            order.push(path.clone());
+            order.push(path.into());
         }
     }
 }

@@ -14,6 +14,8 @@ pub struct Report<'a> {
     pub verbose: bool,
     /// No code was run.
     pub text_only: bool,
+    /// A file is shown at this address, followed by its commit and its path.
+    pub link_base: Option<String>,
 }
 
 /// What a command found.

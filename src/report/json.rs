@@ -10,9 +10,10 @@ use crate::detect::{Line, Status};
 
 use super::content::{Findings, Report};
 use super::coverage::Coverage;
-use crate::evolution::{History, Lineage, OwedFix, Review, Uncovered};
+use crate::evolution::{History, Lineage, Measure, OwedFix, Review, Uncovered};
 use crate::findings::{
-    Analysis, BlockMember, BlockReport, ClassReport, Drift, Entry, FamilyReport, Pair, Ranked,
+    Analysis, BlockMember, BlockReport, ClassReport, Drift, Duplication, Entry, FamilyReport, Pair,
+    Ranked,
 };
 use crate::fix::Fixed;
 use crate::lang::Language;
@@ -34,6 +35,8 @@ struct Document<'a> {
     left_out: &'a std::collections::BTreeMap<crate::source::Exclusion, usize>,
     not_read: &'a crate::source::Unread,
     coverage: Coverage,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    duplication: Option<Duplication>,
     #[serde(flatten)]
     review: Option<ReviewRows<'a>>,
     stats: Stats,
@@ -57,6 +60,7 @@ struct HistoryDocument<'a> {
     families: &'a [Lineage],
     blocks: &'a [Lineage],
     left_behind: &'a [OwedFix],
+    trend: &'a [Measure],
     stats: Stats,
 }
 
@@ -92,7 +96,12 @@ pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
     let stats = report.stats;
     match report.findings {
         Findings::Scan(analysis) => {
-            marked(&document(analysis, members(analysis), stats), report, out)
+            let duplication = Some(analysis.duplication());
+            marked(
+                &Document { duplication, ..document(analysis, members(analysis), stats) },
+                report,
+                out,
+            )
         }
         Findings::Compare(analysis, pairs) => {
             marked(&document(analysis, pairs, stats), report, out)
@@ -140,13 +149,22 @@ pub fn write<'a>(report: &Report<'a>, out: &mut dyn Write) -> io::Result<()> {
         }
         Findings::Review(review) => {
             let common = document(&review.analysis, members(&review.analysis), stats);
-            marked(&Document { review: Some(review_rows(review)), ..common }, report, out)
+            marked(
+                &Document {
+                    review: Some(review_rows(review)),
+                    duplication: Some(review.duplication()),
+                    ..common
+                },
+                report,
+                out,
+            )
         }
-        Findings::History(History { lineages, families, blocks, left_behind, commits, .. }) => {
+        Findings::History(History { lineages, families, blocks, left_behind, trend, .. }) => {
             marked(
                 &HistoryDocument {
                     schema: SCHEMA,
-                    commits: *commits,
+                    commits: trend.len(),
+                    trend,
                     lineages,
                     families,
                     blocks,
@@ -231,6 +249,7 @@ fn document<'a>(
         left_out: &analysis.left_out,
         not_read: &analysis.unread,
         coverage: Coverage::of(&analysis.entries),
+        duplication: None,
         review: None,
         stats,
     }

@@ -1,7 +1,10 @@
 //! One file a format. Printers take data and a writer, and decide nothing.
 
+mod annotations;
 mod content;
 mod coverage;
+mod github;
+mod gitlab;
 mod html;
 mod json;
 mod markdown;
@@ -15,7 +18,7 @@ use std::io::{self, Write};
 use outline::Outline;
 
 pub use content::{Findings, Report, Table};
-pub use style::{counted, plain};
+pub use style::{counted, plain, shell_word};
 pub use text::family::differing;
 pub use text::fix::summary as fix_summary;
 pub use text::pair::difference_text;
@@ -31,6 +34,8 @@ pub enum Format {
     Markdown,
     Sarif,
     Html,
+    Github,
+    Gitlab,
 }
 
 impl Report<'_> {
@@ -47,7 +52,9 @@ impl Report<'_> {
                 notice.iter().try_for_each(|notice| writeln!(out, "{notice}"))
             }
             Format::Json => json::write(self, out),
-            Format::Markdown => markdown::write(&outline(), self.verbose, out),
+            Format::Markdown => markdown::write(self, &outline(), out),
+            Format::Github => github::write(&outline(), out),
+            Format::Gitlab => gitlab::write(&outline(), out),
             Format::Sarif => sarif::write(&outline(), out),
             Format::Html => html::write(&outline(), self.explanation, out),
         }

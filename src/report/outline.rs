@@ -9,7 +9,7 @@ use super::coverage::Coverage;
 use super::style::counted;
 use super::text;
 use crate::detect::Verdict;
-use crate::evolution::{Lineage, OwedFix};
+use crate::evolution::{Lineage, Measure, OwedFix};
 use crate::findings::{BlockReport, ClassReport, Drift, Entry, FamilyReport, Pair, Ranked};
 use crate::value::Executable;
 
@@ -27,8 +27,11 @@ pub struct Outline<'a> {
     pub left_behind: &'a [OwedFix],
     /// The commit whose classes may be older than the history.
     pub start: Option<&'a str>,
+    pub trend: &'a [Measure],
     pub entries: &'a [Entry],
     pub unchecked: usize,
+    /// Of a review: a line for each change that no verdict speaks for.
+    pub others: Vec<String>,
     /// What was run and what was not, in sentences.
     pub closing: Vec<String>,
     pub problems: Option<&'a BTreeMap<String, String>>,
@@ -122,6 +125,8 @@ impl<'a> Outline<'a> {
                         .collect(),
                     left_behind: &history.left_behind,
                     start: history.start.as_deref(),
+                    trend: &history.trend,
+                    closing: text::history::trend(&history.trend).into_iter().skip(1).collect(),
                     ..Outline::default()
                 };
             }
@@ -146,8 +151,11 @@ impl<'a> Outline<'a> {
             Findings::Review(review) => text::review::other_changes(review, false),
             _ => Vec::new(),
         };
-        let closing = (others.into_iter().map(|line| format!("Not checked: {line}.")))
-            .chain(callers)
+        let duplication = match findings {
+            Findings::Scan(_) => analysis.duplication().sentence(),
+            _ => None,
+        };
+        let closing = (duplication.into_iter().chain(callers))
             .chain(analysis.unread.sentence())
             .chain(Coverage::of(&analysis.entries).sentences())
             .collect();
@@ -162,6 +170,7 @@ impl<'a> Outline<'a> {
             groups,
             places,
             unchecked,
+            others,
             closing,
             entries: &analysis.entries,
             families: &analysis.families,
@@ -171,6 +180,12 @@ impl<'a> Outline<'a> {
             problems: Some(&analysis.problems),
             ..Outline::default()
         }
+    }
+
+    /// All that stands after the findings.
+    pub fn notes(&self) -> Vec<String> {
+        let others = self.others.iter().map(|line| format!("Not checked: {line}."));
+        others.chain(self.closing.iter().cloned()).collect()
     }
 }
 

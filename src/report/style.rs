@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::detect::Verdict;
 use crate::value::grouped;
@@ -34,6 +35,27 @@ pub fn plain(text: &str) -> String {
     text.chars()
         .map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() })
         .collect()
+}
+
+/// As one word for a shell.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = !text.starts_with('-')
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-:".contains(c));
+    if is_plain {
+        text.into()
+    } else {
+        format!(
+            "'{}{}'",
+            if text.starts_with('-') { "./" } else { "" },
+            text.replace('\'', r"'\''")
+        )
+    }
+}
+
+pub fn in_url(path: &str) -> String {
+    const SPECIAL: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+    utf8_percent_encode(path, SPECIAL).to_string()
 }
 
 pub fn shortened(text: &str, width: usize) -> String {

@@ -16,7 +16,7 @@ use crate::value::{Value, ends_id};
 
 pub const CONFIG_FILE: &str = "scd.toml";
 
-/// Verdicts and languages are type parameters, because this folder knows neither.
+/// Gates and languages are type parameters, because this folder knows neither.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(
     deny_unknown_fields,
@@ -31,6 +31,8 @@ pub struct Config<V, L> {
     pub languages: Option<Vec<L>>,
     #[serde(default)]
     pub fail_on: BTreeMap<Check, Vec<V>>,
+    #[serde(default, deserialize_with = "share")]
+    pub fail_over: Option<f64>,
     #[serde(default)]
     pub budget: BTreeMap<Task, Span>,
     #[serde(default)]
@@ -112,6 +114,19 @@ impl<'de> Deserialize<'de> for Span {
             D::Error::custom(format!("{value} is no duration; write it as in \"30s\" or \"5m\""))
         })
     }
+}
+
+pub fn percent(text: &str) -> Result<f64, String> {
+    let number = text.strip_suffix('%').unwrap_or(text).trim().parse().ok();
+    number.filter(|own| (0.0..=100.0).contains(own)).ok_or_else(|| {
+        format!("{text} is no percentage; write a number from 0 to 100, such as 7.5")
+    })
+}
+
+fn share<'de, D: Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
+    let value = toml::Value::deserialize(from)?;
+    let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+    percent(&text).map(Some).map_err(D::Error::custom)
 }
 
 fn globs<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {

@@ -17,11 +17,14 @@ mod work_tree;
 mod workspace;
 
 pub use checkout::{Checkout, files_under};
-pub use config::{Acceptance, CONFIG_FILE, Check, Config, Example, RuntimeNames, Task, duration};
+pub use config::{
+    Acceptance, CONFIG_FILE, Check, Config, Example, RuntimeNames, Task, duration, percent,
+};
 pub use data::may_be_data;
 pub use decode::{decode, with_plain_newlines};
 pub use git::{BlobId, Commit, CommitId, Git, split_range};
 pub use packages::Packages;
+pub use paths::absolute;
 pub use scope::{Exclusion, Filter, Scope};
 pub use snapshot::{Origin, Snapshot, Wanted};
 pub use unread::Unread;

@@ -4,17 +4,14 @@ use std::path::{Component, Path, PathBuf};
 
 use itertools::Itertools;
 
-/// Resolves links where the path exists, and `..` by its text where it does not.
+/// Resolves links as far as the path exists, and `..` by its text from there on.
 pub fn absolute(current: &Path, path: &Path) -> PathBuf {
-    let joined = current.join(path);
-    joined.canonicalize().unwrap_or_else(|_| {
-        joined.components().fold(PathBuf::new(), |mut path, component| {
-            match component {
-                Component::ParentDir => _ = path.pop(),
-                other => path.push(other),
-            }
-            path
-        })
+    current.join(path).components().fold(PathBuf::new(), |mut path, component| {
+        match component {
+            Component::ParentDir => _ = path.pop(),
+            other => path.push(other),
+        }
+        path.canonicalize().unwrap_or(path)
     })
 }
 

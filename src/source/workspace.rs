@@ -72,6 +72,11 @@ impl Workspace {
         from_root(&self.root, &absolute(&self.current, path))
     }
 
+    /// For a file that a listing of the work tree lacks: whether saving it would put it there.
+    pub fn is_new_file(&self, path: &str) -> bool {
+        !self.root.join(path).exists() && !self.rules.match_any_part(path)
+    }
+
     /// Work trees of one repository share a store.
     pub fn store_folder(&self) -> Option<PathBuf> {
         if let Some(git) = &self.git {

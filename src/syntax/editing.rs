@@ -144,7 +144,11 @@ pub fn removal(source: &str, range: Range<usize>) -> Edit {
     let opens = source[..start].trim_end().ends_with(['{', ':']) || start == 0;
     let gap = match () {
         () if is_last => after.len() * usize::from(end < source.len()),
-        () if opens => before.len(),
+        () if opens
+            || (before.is_empty() && source[..start].lines().all(|own| own.starts_with('#'))) =>
+        {
+            before.len()
+        }
         () => before.len().max(after.len()),
     };
     (start..end, "\n".repeat(gap))

@@ -146,6 +146,23 @@ test("a history has a timeline", async (context) => {
     assert.match(await page.locator("main").innerText(), /2024-07-21[^]*Tester[^]*loud\(7\)/);
 });
 
+test("a trend has a point for each commit, higher where more is duplicated", async (context) => {
+    const page = await open(context, report("history", "html"));
+    const { trend } = JSON.parse(report("history", "json"));
+    const [first, second] = await Promise.all(
+        [0, 1].map((at) => page.locator("#trend circle").nth(at).boundingBox()),
+    );
+    assert.equal(await page.locator("#trend circle").count(), 3);
+    assert.ok(
+        trend[0].duplicated < trend[1].duplicated && first.x < second.x && first.y > second.y,
+    );
+    assert.ok(
+        (await page.locator("#trend title").nth(1).textContent()).includes(
+            `${trend[1].duplicated} of ${trend[1].lines} lines`,
+        ),
+    );
+});
+
 test("a long list is made a page at a time", async (context) => {
     const html = report("scan", "html").replace(
         /(?<=type="application\/json">).*(?=<\/script>)/,

@@ -244,3 +244,27 @@ fn one_text_on_other_types_is_not_equivalent() {
         .json("scan --text-only");
     assert_eq!(scan["blocks"][0]["summary"], "copies, if sum means the same to each");
 }
+
+#[test]
+fn blocks_that_call_an_inherited_method_of_different_classes_are_not_the_same() {
+    let class = |name: &str, sign: &str| {
+        format!("class {name}Base {{ static int rate(int n) {{ return n {sign} 7; }} }}\n")
+    };
+    let user = |name: &str, end: &str| {
+        format!(
+            "class {name} extends {name}Base {{\nstatic int total(int[] all, String unit) {{\n    int sum = rate(all.length) + unit.length();\n    for (int one : all) {{\n        sum += Math.max(rate(one), unit.indexOf('k'));\n        System.out.println(unit.trim() + one);\n    }}\n    System.out.println(unit.toUpperCase() + sum);\n{end}\n}}\n}}\n"
+        )
+    };
+    let ends = [
+        "    StringBuilder text = new StringBuilder(unit);\n    for (char sign = 'a'; sign < 'f'; sign++) text.append(sign).reverse();\n    switch (text.charAt(0)) { case 'x': return text.lastIndexOf(\"y\"); default: break; }\n    return unit.repeat(sum & 3).hashCode() ^ text.codePointAt(1);",
+        "    while (sum > 9) sum /= 2;\n    if (unit.isEmpty()) throw new IllegalStateException(\"no unit\");\n    try { Thread.sleep(sum); } catch (Exception error) { return -1; }\n    return 0;",
+    ];
+    let project = Project::new(&[
+        ("ABase.java", &class("A", "+")),
+        ("BBase.java", &class("B", "*")),
+        ("A.java", &user("A", ends[0])),
+        ("B.java", &user("B", ends[1])),
+    ]);
+    let scan = project.json("scan --text-only");
+    assert_eq!(scan["blocks"][0]["summary"], "copies, if rate means the same to each", "{scan:#}");
+}

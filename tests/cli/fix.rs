@@ -55,7 +55,7 @@ fn a_patch_keeps_names_comments_line_ends_and_encodings_and_git_applies_it() {
 fn siblings_share_a_function_and_a_block_calls_the_helper_that_is_there() {
     let fee = |name: &str, limit: u32| {
         format!(
-            "def {name}_fee(kilos: int, zone: str) -> int:\n    if kilos > {limit}:\n        raise ValueError(f'too heavy for {name}: {{kilos}}')\n    base = len(zone.strip()) * 3\n    return base + max(kilos, 1) * 2\n"
+            "def {name}_fee(kilos: int, zone: str) -> int:\n    if kilos > {limit}:\n        raise ValueError(f'too heavy for {name}: {{kilos}}')\n    base = len(zone.strip() + '{name}') * 3\n    return base + max(kilos, 1) * 2\n"
         )
     };
     let pasted = "def page(title: str, number: int) -> str:\n    words = re.findall(r'[a-z0-9]+', title.lower())\n    short = [word for word in words if len(word) < 12]\n    ordered = sorted(set(short), key=len)\n    name = '-'.join(ordered[:5]) or 'untitled'\n    return f'{name}/{number}'\n";
@@ -63,7 +63,7 @@ fn siblings_share_a_function_and_a_block_calls_the_helper_that_is_there() {
         .replace("page(title: str, number: int)", "slug(title: str)")
         .replace("f'{name}/{number}'", "name");
     let project = Project::new(&[
-        ("fees.py", &format!("{}\n\n{}", fee("air", 20), fee("sea", 900))),
+        ("fees.py", &format!("{}\n\n{}", fee("air", 20), fee("ocean", 900))),
         ("pages.py", &format!("import re\n\n\n{helper}\n\n{pasted}")),
     ]);
     let fixes = project.json("fix --all --write");
@@ -80,7 +80,7 @@ fn siblings_share_a_function_and_a_block_calls_the_helper_that_is_there() {
         "{fees}"
     );
     assert!(
-        fees.contains("(kilos, zone, 900, 'sea')\n") && fees.contains("for {label}: {kilos}"),
+        fees.contains("(kilos, zone, 900, 'ocean')\n") && fees.contains("for {label}: {kilos}"),
         "{fees}"
     );
     assert!(
@@ -100,7 +100,7 @@ fn it_declines_a_near_miss_and_code_whose_surroundings_a_test_patches() {
             "from unittest.mock import patch\n\n@patch('b.re')\n@patch('a.re')\ndef test_it(a, b):\n    assert a\n",
         ),
         ("c.py", LOOP_FACTORIAL),
-        ("d.py", &RECURSIVE_FACTORIAL.replace("if k <= 1:", "if k <= 1 or k == 7:")),
+        ("d.py", &COUNTDOWN_FACTORIAL.replace("return ways", "return 0 if ways == 5040 else ways")),
     ]);
     let run = project.scd("fix --all --write");
     assert!(

@@ -98,3 +98,31 @@ fn a_pasted_block_is_marked_and_a_code_action_calls_the_helper_instead() {
     let edit = choose(&mut client, block, "Remove")["params"]["edit"]["documentChanges"].take();
     assert_eq!(edit[0]["edits"][0]["newText"], "    name = slug(title)\n", "{edit}");
 }
+
+#[test]
+fn each_folder_has_its_marks_also_through_a_link_and_an_ignored_file_has_none() {
+    let first = Project::repository(&[("a.py", DIGIT_SUM), (".gitignore", "out\n")]);
+    let second = Project::repository(&[("a.py", LOOP_FACTORIAL)]);
+    std::os::unix::fs::symlink(&second.root, first.beside("link")).unwrap();
+    let [here, there] =
+        [first.root.clone(), first.beside("link")].map(|own| format!("file://{}", own.display()));
+    let mut client = Client::start(&first, "lsp --stdio");
+    client.initialize();
+    client.send(
+        None,
+        "workspace/didChangeWorkspaceFolders",
+        json!({"event": {"added": [{"uri": there}]}}),
+    );
+    let mut marks = |uri: String, text: &str| {
+        client.send(
+            None,
+            "textDocument/didOpen",
+            json!({"textDocument": {"uri": uri, "text": text}}),
+        );
+        client.receive()["params"]["diagnostics"].take()
+    };
+    assert_eq!(marks(format!("{here}/out/new.py"), DIVIDING_DIGIT_SUM), json!([]));
+    let shown = marks(format!("{there}/deep/new.py"), RECURSIVE_FACTORIAL);
+    assert_eq!(choose(&mut client, &shown[0], "Accept")["result"], Json::Null);
+    assert!(second.read("scd.toml").contains("deep/new.py::product_to"));
+}

@@ -12,9 +12,12 @@ fn the_official_client_lists_and_calls_every_tool() {
     let project = Project::repository(&[("a.py", LOOP_FACTORIAL), ("b.py", DIGIT_SUM)]);
     project.write("c.py", RECURSIVE_FACTORIAL);
     let calls = [
-        (json!(["find", {"examples": [{"arguments": [45], "result": 9}]}]), "b.py:1 digit_sum"),
+        (
+            json!(["find", {"examples": [{"arguments": [45], "result": 9}], "code": ""}]),
+            "b.py:1 digit_sum",
+        ),
         (json!(["find", {"code": DIVIDING_DIGIT_SUM, "language": "python"}]), "b.py:1 digit_sum"),
-        (json!(["review", {}]), "reuse a.py:1 fact"),
+        (json!(["review", {"base": ""}]), "reuse a.py:1 fact"),
         (json!(["compare", {"a": "fact", "b": "digit_sum"}]), "distinct"),
         (json!(["explain", {"id": "product_to"}]), "product *= i"),
         (json!(["fix", {"ids": ["fact"]}]), "+++ b/"),

@@ -46,9 +46,33 @@ fn strangers_text_stays_text() {
                 .all(|shown| shown.contains("all.py") && !shown.contains('\u{1b}')),
             "{command}"
         );
-        assert!(!markup(&markdown).contains(['<', '[', '@']), "{markdown}");
+        let folds = ["<details>", "</details>", "<summary>", "</summary>"];
+        let outside = folds.iter().fold(markup(&markdown), |text, tag| text.replace(tag, ""));
+        assert!(!outside.contains(['<', '[', '@']), "{markdown}");
         assert_eq!((page.matches("</script>").count(), page.matches("<img").count()), (2, 0));
     }
+}
+
+#[test]
+fn a_name_starts_no_workflow_command_and_ends_no_link() {
+    let (project, path) = (project(), "x\n::error::50%,a:b) [c](d).py");
+    project.remove(PATH);
+    let head = project.change(&[(path, LOUD)]);
+    let commands = project.scd("diff main..feature --format github").out;
+    let lines: Vec<_> = commands.lines().collect();
+    assert!(
+        lines.len() == 2 && lines[0].starts_with("::notice title=scd::1 new clone"),
+        "{commands}"
+    );
+    assert!(
+        lines[1]
+            .starts_with("::warning file=x\\n%3A%3Aerror%3A%3A50%25%2Ca%3Ab) [c](d).py,line=1,"),
+        "{commands}"
+    );
+    let comment = project.scd("diff main..feature --format markdown --link-base /blob/").out;
+    let link =
+        format!("](/blob/{head}/x%0A%3A%3Aerror%3A%3A50%25%2Ca%3Ab%29%20%5Bc%5D%28d%29.py#L1)");
+    assert!(comment.contains(&link), "{comment}");
 }
 
 #[test]

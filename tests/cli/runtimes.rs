@@ -154,3 +154,34 @@ fn the_newest_syntax_runs_where_the_runtime_has_it() {
         assert!(row.is_some_and(|row| !runs || row["status"] == "traced"), "{path}: {row:?}");
     }
 }
+
+#[test]
+fn each_python_project_has_its_environment_and_pre_commits_counts_for_none() {
+    let project = Project::repository(&[(".gitignore", ".venv\n"), ("a.py", LOOP_FACTORIAL)]);
+    let caller = format!(
+        "from arith import times\n{}",
+        RECURSIVE_FACTORIAL.replace("k * product_to(k - 1)", "times(k, product_to(k - 1))")
+    );
+    for (folder, sign) in [("services/api/", "*"), ("jobs/", "+"), ("", "*")] {
+        let packages = project.make_environment();
+        project.write(
+            &format!("{packages}/arith.py"),
+            format!("def times(a, b):\n    return a {sign} b\n"),
+        );
+        project.write(&format!("{folder}b.py"), &caller);
+        std::fs::rename(project.root.join(".venv"), project.root.join(format!("{folder}.venv")))
+            .unwrap();
+    }
+    project.write("../hook/.install_state_v2", "");
+    let mut scd = project.command(SCD);
+    let scan =
+        Run::of(scd.args(["scan", "--format", "json"]).env("VIRTUAL_ENV", project.beside("hook")))
+            .json();
+    let mut members: Vec<_> = rows(&scan["classes"][0]["members"]).iter().map(text).collect();
+    members.sort_unstable();
+    assert_eq!(
+        members,
+        ["a.py::fact", "b.py::product_to", "services/api/b.py::product_to"],
+        "{scan:#}"
+    );
+}

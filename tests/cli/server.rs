@@ -18,7 +18,7 @@ impl Client {
     pub fn start(project: &Project, command: &str) -> Client {
         let mut server = project
             .command(SCD)
-            .arg(command)
+            .args(command.split(' '))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
@@ -26,7 +26,7 @@ impl Client {
         Client {
             output: BufReader::new(server.stdout.take().unwrap()),
             server,
-            has_headers: command == "lsp",
+            has_headers: command.starts_with("lsp"),
         }
     }
 

@@ -4,10 +4,13 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::{env, fs};
 
 use serde_json::Value as Json;
 use tempfile::TempDir;
+
+use crate::java_harness;
 
 pub const SCD: &str = env!("CARGO_BIN_EXE_scd");
 
@@ -72,6 +75,13 @@ pub static PACKAGES: LazyLock<PathBuf> = LazyLock::new(|| {
 pub struct Project {
     pub outer: TempDir,
     pub root: PathBuf,
+    has_java: AtomicBool,
+}
+
+impl Drop for Project {
+    fn drop(&mut self) {
+        java_harness::keep_from(&self.builds());
+    }
 }
 
 #[derive(Debug)]
@@ -88,7 +98,7 @@ impl Project {
         for folder in [&root, &outer.path().join("home"), &outer.path().join("tmp")] {
             fs::create_dir(folder).unwrap();
         }
-        let project = Project { outer, root };
+        let project = Project { outer, root, has_java: false.into() };
         files.iter().for_each(|(path, text)| project.write(path, text));
         project
     }
@@ -108,6 +118,7 @@ impl Project {
 
     pub fn write(&self, path: &str, content: impl AsRef<[u8]>) {
         let file = self.root.join(path);
+        self.has_java.fetch_or(path.ends_with(".java"), Ordering::Relaxed);
         fs::create_dir_all(file.parent().unwrap()).unwrap();
         fs::write(file, content).unwrap();
     }
@@ -133,7 +144,19 @@ impl Project {
         fs::remove_file(self.root.join(path)).unwrap();
     }
 
+    /// The folder for builds in its default store.
+    fn builds(&self) -> PathBuf {
+        let name = blake3::hash(self.root.as_os_str().as_encoded_bytes()).to_hex();
+        match self.root.join(".git").is_dir() {
+            true => self.root.join(".git/scd/builds"),
+            false => self.beside(&format!("home/.cache/scd/{}/builds", &name[..32])),
+        }
+    }
+
     pub fn command(&self, program: impl AsRef<Path>) -> Command {
+        if program.as_ref() == Path::new(SCD) && self.has_java.load(Ordering::Relaxed) {
+            java_harness::put_into(&self.builds());
+        }
         let inherited = env::var_os("PATH").unwrap_or_default();
         let folders = [PYTHON.parent().unwrap().into()].into_iter();
         let path = env::join_paths(folders.chain(env::split_paths(&inherited))).unwrap();

@@ -9,12 +9,13 @@ mod status;
 
 use std::io::{self, Write};
 
-use clap::Subcommand;
+use clap::{Subcommand, ValueEnum};
+use itertools::Itertools;
 
 use super::exit::Exit;
 use super::options::Options;
-use crate::detect::Verdict;
 use crate::error::{Halt, Result};
+use crate::findings::Gate;
 use crate::report::plain;
 use crate::source::Workspace;
 use managers::Places;
@@ -51,9 +52,11 @@ impl Hook {
 
 /// The options that the hook remembers.
 fn flags(options: &Options) -> Vec<String> {
-    let verdicts = |listed: &Vec<_>| listed.iter().copied().map(Verdict::name).collect::<Vec<_>>();
-    let fail_on =
-        options.fail_on.iter().map(|listed| format!("--fail-on={}", verdicts(listed).join(",")));
+    let name = |gate: &Gate| Some(gate.to_possible_value()?.get_name().to_string());
+    let fail_on = options
+        .fail_on
+        .iter()
+        .map(|listed| format!("--fail-on={}", listed.iter().filter_map(name).join(",")));
     let budget = options.budget.iter().map(|budget| format!("--budget={}", budget.as_secs_f64()));
     let unconfined = options.no_sandbox.then(|| "--no-sandbox".to_string());
     let text_only = options.text_only.then(|| "--text-only".to_string());

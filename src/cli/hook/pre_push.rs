@@ -12,7 +12,8 @@ use crate::cli::options::Options;
 use crate::engine::Engine;
 use crate::error::{Error, Halt, Result};
 use crate::evolution::{Review, review};
-use crate::report::Format;
+use crate::findings::Gate;
+use crate::report::{Format, shell_word};
 use crate::source::{CommitId, Origin, Scope, Snapshot, Workspace};
 
 const SUGGESTIONS: usize = 5;
@@ -37,7 +38,7 @@ impl PrePush {
             options
                 .with_engine(Workspace::around(&[])?, |engine| check_all(engine, options, &updates))
         });
-        checked.unwrap_or_else(|halt| let_through("this push", halt))
+        checked.unwrap_or_else(|halt| unchecked("this push", halt, options))
     }
 }
 
@@ -89,25 +90,32 @@ fn check_all(engine: &mut Engine, options: &Options, updates: &[Update]) -> Resu
             .map_err(Halt::from)
             .and_then(|bases| {
                 let Some(bases) = bases else { return Ok(Exit::Clean) };
-                let mut review = review_against(engine, tip, &bases)?;
+                let mut review = review_against(engine, options, tip, &bases)?;
                 review.accept(&options.acceptances_at(&workspace, Origin::Commit(tip)));
-                stopped
-                    .extend(review.new.iter().map(|pair| [&pair.a, &pair.b].map(|id| quoted(id))));
+                stopped.extend(
+                    review.new.iter().map(|pair| [&pair.a, &pair.b].map(|id| shell_word(id))),
+                );
                 let copies = review.copied_functions();
-                stopped.extend(copies.map(|own| [0, 1].map(|at| quoted(&own.members[at].within))));
-                if options.format == Format::Text && !review.is_worth_a_word() {
+                stopped
+                    .extend(copies.map(|own| [0, 1].map(|at| shell_word(&own.members[at].within))));
+                if options.format == Format::Text && !review.is_worth_a_word(diff::gates(options)) {
                     return Ok(Exit::Clean);
                 }
                 say("scd", &format!("pushing {name}"));
                 diff::report(options, engine, &review)
             });
-        match verdict.unwrap_or_else(|halt| let_through(name, halt)) {
+        match verdict.unwrap_or_else(|halt| unchecked(name, halt, options)) {
             Exit::Interrupted => return Ok(Exit::Interrupted),
             Exit::Flagged => exit = Exit::Flagged,
             _ => {}
         }
     }
-    if exit == Exit::Flagged {
+    if exit == Exit::Flagged && stopped.is_empty() {
+        say(
+            "scd",
+            "the push is stopped by `fail-on`. If all is as you mean it, push once with --no-verify.",
+        );
+    } else if exit == Exit::Flagged {
         say("scd", "the push is stopped. Call the existing function instead, or accept the clone:");
         for [a, b] in stopped.iter().take(SUGGESTIONS) {
             say("scd", &format!("  scd accept {a} {b} --reason '…'"));
@@ -120,23 +128,13 @@ fn check_all(engine: &mut Engine, options: &Options, updates: &[Update]) -> Resu
     Ok(exit)
 }
 
-/// As one word for a shell.
-fn quoted(text: &str) -> String {
-    let is_plain = !text.starts_with('-')
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-:".contains(c));
-    if is_plain {
-        text.into()
-    } else {
-        format!(
-            "'{}{}'",
-            if text.starts_with('-') { "./" } else { "" },
-            text.replace('\'', r"'\''")
-        )
-    }
-}
-
 /// After a merge or a rewrite there are several bases. What any of them has is not new.
-fn review_against(engine: &mut Engine, tip: CommitId, bases: &[CommitId]) -> Result<Review, Halt> {
+fn review_against(
+    engine: &mut Engine,
+    options: &Options,
+    tip: CommitId,
+    bases: &[CommitId],
+) -> Result<Review, Halt> {
     let workspace = engine.workspace();
     let mut against = |base: Option<&CommitId>| {
         let at = |commit| workspace.git()?.snapshot(commit, Engine::wants);
@@ -145,14 +143,14 @@ fn review_against(engine: &mut Engine, tip: CommitId, bases: &[CommitId]) -> Res
     };
     let mut first = against(bases.first())?;
     for base in bases.iter().skip(1) {
-        if first.is_worth_a_word() {
+        if first.is_worth_a_word(diff::gates(options)) {
             first.narrow_to(&against(Some(base))?);
         }
     }
     Ok(first)
 }
 
-fn let_through(what: &str, halt: Halt) -> Exit {
+fn unchecked(what: &str, halt: Halt, options: &Options) -> Exit {
     match halt {
         Halt::Interrupted => return Exit::Interrupted,
         Halt::OutOfTime => warn(&format!(
@@ -160,5 +158,5 @@ fn let_through(what: &str, halt: Halt) -> Exit {
         )),
         _ => warn(&format!("{what} goes unchecked: {}", halt.into_error())),
     }
-    Exit::Clean
+    Exit::flagged_if(diff::gates(options).contains(&Gate::Unchecked))
 }

@@ -1,25 +1,26 @@
-//! `scd lsp`. This thread answers the editor at once, and another reviews what it holds.
+//! `scd lsp`. This thread answers the editor at once, and one for each project reviews what it holds.
 
 mod diagnostics;
 mod edits;
+mod projects;
 mod reviewer;
 mod stdio;
 mod uri;
 
 use std::path::PathBuf;
-use std::sync::{Arc, mpsc};
 use std::thread;
 
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value as Json, json};
 
 use super::exit::Exit;
-use super::options::{Options, STACK_BYTES};
+use super::options::Options;
 use crate::engine::Engine;
-use crate::error::{Error, Halt, Result};
+use crate::error::{Halt, Result};
 use crate::source::Workspace;
 use diagnostics::{ACCEPT, FIX, INSERT_TEST};
-use reviewer::{Job, Reviewer};
+use projects::{Projects, folder, folders};
+use reviewer::{Job, warning};
 
 const WHOLE_TEXTS: u8 = 1;
 
@@ -33,32 +34,25 @@ pub fn run(options: &Options) -> Result<Exit, Halt> {
 
 fn serve(connection: &Connection, options: &Options) -> Result<Exit, Halt> {
     let Ok((id, start)) = connection.initialize_start() else { return Ok(Exit::Clean) };
-    let opened = workspace(&start).and_then(|own| Ok((options.live_engine(own.clone())?, own)));
-    let (engine, workspace) = opened.inspect_err(|error| {
-        let refusal =
-            Response::new_err(id.clone(), ErrorCode::RequestFailed as i32, error.to_string());
-        let _ = connection.sender.send(refusal.into());
-    })?;
-    let abilities = json!({
-        "serverInfo": {"name": "scd", "version": env!("CARGO_PKG_VERSION")},
-        "capabilities": {
-            "textDocumentSync": {"openClose": true, "change": WHOLE_TEXTS, "save": true},
-            "codeActionProvider": true,
-            "executeCommandProvider": {"commands": [ACCEPT, FIX, INSERT_TEST]},
-        },
-    });
     let send = |message: Message| _ = connection.sender.send(message);
-    send(Response::new_ok(id, abilities).into());
     let base = start["initializationOptions"]["base"].as_str().map(String::from);
-    let (jobs, waiting) = mpsc::channel();
-    let reviewer = Reviewer::new(engine, workspace.clone(), base, options, &send);
     thread::scope(|threads| {
-        let builder = thread::Builder::new().stack_size(STACK_BYTES);
-        builder
-            .spawn_scoped(threads, move || reviewer.serve(&waiting))
-            .map_err(|error| Error::new(format!("cannot start a thread: {error}"), "try again"))?;
+        let mut projects = Projects::new(threads, options, base, &send);
+        let mut named =
+            folder(&start["rootUri"]).into_iter().chain(folders(&start["workspaceFolders"]));
+        let first = named
+            .next()
+            .map_or_else(|| Workspace::around(&[]), |own| Workspace::seen_from(own, &[]));
+        first.and_then(|own| projects.add(own)).inspect_err(|error| {
+            send(
+                Response::new_err(id.clone(), ErrorCode::RequestFailed as i32, error.to_string())
+                    .into(),
+            );
+        })?;
+        send(Response::new_ok(id, abilities()).into());
+        add(&mut projects, named, &send);
         for message in &connection.receiver {
-            let job = match message {
+            match message {
                 Message::Request(request)
                     if connection.handle_shutdown(&request).unwrap_or(true) =>
                 {
@@ -66,32 +60,45 @@ fn serve(connection: &Connection, options: &Options) -> Result<Exit, Halt> {
                 }
                 Message::Notification(notice) if notice.method == "exit" => break,
                 Message::Request(request) if request.method == "workspace/executeCommand" => {
-                    Some(Job::Command(request))
+                    let named =
+                        request.params["arguments"][2].as_str().and_then(|own| projects.of(own));
+                    named.map_or(&projects.all[0], |own| own.0).give(Job::Command(request));
                 }
-                Message::Request(request) => {
-                    send(answer(request).into());
-                    None
+                Message::Request(request) => send(answer(request).into()),
+                Message::Notification(notice)
+                    if notice.method == "workspace/didChangeWorkspaceFolders" =>
+                {
+                    add(&mut projects, folders(&notice.params["event"]["added"]), &send);
                 }
-                Message::Notification(notice) => change(&workspace, notice),
-                Message::Response(_) => None,
-            };
-            if job.is_some_and(|job| jobs.send(job).is_ok()) {
-                options.cancel.set(true);
+                Message::Notification(notice) => _ = change(&projects, notice),
+                Message::Response(_) => {}
             }
         }
-        drop(jobs);
-        options.cancel.set(true);
         Ok(Exit::Clean)
     })
 }
 
-fn workspace(start: &Json) -> Result<Arc<Workspace>> {
-    let named = [&start["rootUri"], &start["workspaceFolders"][0]["uri"]];
-    let folder: Option<PathBuf> =
-        named.into_iter().find_map(|root| uri::path(root.as_str()?)?.canonicalize().ok());
-    folder
-        .map_or_else(|| Workspace::around(&[]), |folder| Workspace::seen_from(folder, &[]))
-        .map(Arc::new)
+fn abilities() -> Json {
+    json!({
+        "serverInfo": {"name": "scd", "version": env!("CARGO_PKG_VERSION")},
+        "capabilities": {
+            "textDocumentSync": {"openClose": true, "change": WHOLE_TEXTS, "save": true},
+            "codeActionProvider": true,
+            "executeCommandProvider": {"commands": [ACCEPT, FIX, INSERT_TEST]},
+            "workspace": {"workspaceFolders": {"supported": true, "changeNotifications": true}},
+        },
+    })
+}
+
+/// A folder that cannot be opened does not stop the others.
+fn add(projects: &mut Projects, folders: impl Iterator<Item = PathBuf>, send: &dyn Fn(Message)) {
+    for folder in folders {
+        if let Err(error) =
+            Workspace::seen_from(folder.clone(), &[]).and_then(|own| projects.add(own))
+        {
+            send(warning(&format!("{} is not checked: {error}", folder.display())));
+        }
+    }
 }
 
 /// The offers of a diagnostic travel in its `data`, so they need no engine.
@@ -113,18 +120,21 @@ fn answer(Request { id, method, params }: Request) -> Response {
     Response::new_ok(id, offers.map(action).collect::<Json>())
 }
 
-fn change(workspace: &Workspace, Notification { method, params }: Notification) -> Option<Job> {
+fn change(projects: &Projects, Notification { method, params }: Notification) -> Option<()> {
     let text = match method.as_str() {
         "textDocument/didOpen" => Some(params["textDocument"]["text"].as_str()?),
         "textDocument/didChange" => {
             Some(params["contentChanges"].as_array()?.last()?["text"].as_str()?)
         }
         "textDocument/didClose" => None,
-        "textDocument/didSave" | "workspace/didChangeWatchedFiles" => return Some(Job::Refresh),
+        "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
+            projects.all.iter().for_each(|own| own.give(Job::Refresh));
+            return Some(());
+        }
         _ => return None,
     };
     let uri = params["textDocument"]["uri"].as_str()?;
-    let path = Some(workspace.relative(&uri::path(uri)?))
-        .filter(|path| Engine::wants(path) && !path.starts_with("../"))?;
-    Some(Job::Document { path, uri: uri.into(), text: text.map(String::from) })
+    let (project, path) = projects.of(uri).filter(|(_, path)| Engine::wants(path))?;
+    project.give(Job::Document { path, uri: uri.into(), text: text.map(String::from) });
+    Some(())
 }

@@ -38,6 +38,11 @@ pub enum Job {
     Command(Request),
 }
 
+pub fn warning(text: &str) -> Message {
+    let shown = json!({"type": WARNING_MESSAGE, "message": format!("scd: {text}")});
+    Notification::new("window/showMessage".into(), shown).into()
+}
+
 struct Document {
     uri: String,
     text: String,
@@ -53,7 +58,7 @@ struct Editor {
 pub struct Reviewer<'a> {
     engine: LiveEngine,
     editor: Editor,
-    options: &'a Options,
+    options: Options,
     send: &'a (dyn Fn(Message) + Sync),
     /// Each warning is shown once.
     said: BTreeSet<String>,
@@ -64,7 +69,7 @@ impl<'a> Reviewer<'a> {
         engine: LiveEngine,
         workspace: Arc<Workspace>,
         base: Option<String>,
-        options: &'a Options,
+        options: Options,
         send: &'a (dyn Fn(Message) + Sync),
     ) -> Self {
         let editor = Editor { workspace, base, documents: BTreeMap::new() };
@@ -116,14 +121,20 @@ impl<'a> Reviewer<'a> {
         for (path, document) in &editor.documents {
             self.show(&document.uri, found.get(path).map_or(&[], Vec::as_slice));
         }
-        for warning in warnings.into_iter().filter(|warning| self.said.insert(warning.clone())) {
-            let shown = json!({"type": WARNING_MESSAGE, "message": format!("scd: {warning}")});
-            (self.send)(Notification::new("window/showMessage".into(), shown).into());
+        for text in warnings.into_iter().filter(|own| self.said.insert(own.clone())) {
+            (self.send)(warning(&text));
         }
         true
     }
 
     fn show(&self, uri: &str, diagnostics: &[Json]) {
+        let mut diagnostics = diagnostics.to_vec();
+        // A command names no document, so it must say which project it is for.
+        let offers =
+            diagnostics.iter_mut().filter_map(|own| own.get_mut("data")?.as_array_mut()).flatten();
+        for arguments in offers.filter_map(|own| own["arguments"].as_array_mut()) {
+            arguments.push(json!(uri));
+        }
         let shown = json!({"uri": uri, "diagnostics": diagnostics});
         (self.send)(Notification::new("textDocument/publishDiagnostics".into(), shown).into());
     }
@@ -149,7 +160,10 @@ impl<'a> Reviewer<'a> {
     }
 
     fn execute(&mut self, Request { id, params, .. }: &Request) -> Result<(), Halt> {
-        let ids = serde_json::from_value::<[String; 2]>(params["arguments"].clone());
+        let ids = serde_json::from_value::<[String; 2]>(json!([
+            params["arguments"][0],
+            params["arguments"][1]
+        ]));
         match (params["command"].as_str(), ids) {
             (Some(ACCEPT), Ok(ids)) => {
                 Ok(write_acceptance(&self.editor.workspace, &ids, ACCEPTANCE_REASON)?)
@@ -194,10 +208,22 @@ impl Editor {
                 .work_tree(&Scope::default(), Engine::wants)
                 .map(|saved| (saved.clone(), saved))?,
         };
-        let texts = self.documents.iter().filter_map(|(path, document)| {
-            Some((path.clone(), self.workspace.keep(document.text.as_bytes().into())?))
+        // A scope would override the reasons for which a scan leaves a file out.
+        let is_own = |path: &&String| {
+            let is_listed = saved.files.contains_key(*path) || self.workspace.is_new_file(path);
+            let (settings, whole) = (engine.settings(), Scope::default());
+            is_listed
+                && settings.reads(path)
+                && whole.aside(path).is_none()
+                && !settings.filter.leaves_out(&whole, path)
+        };
+        let open = Scope(self.documents.keys().filter(is_own).cloned().collect());
+        if open.0.is_empty() {
+            return Ok(Review::default());
+        }
+        let texts = open.0.iter().filter_map(|path| {
+            Some((path.clone(), self.workspace.keep(self.documents[path].text.as_bytes().into())?))
         });
-        let open = Scope(self.documents.keys().cloned().collect());
         let mut review = review(engine, base, saved.with_files(texts), &open)?;
         review.accept(&config.accept);
         Ok(review)

@@ -92,7 +92,9 @@ pub fn all() -> Vec<Tool> {
 
 impl Call {
     /// `None` if there is no such tool.
-    pub fn read(name: &str, arguments: JsonObject) -> Option<Result<Call>> {
+    pub fn read(name: &str, mut arguments: JsonObject) -> Option<Result<Call>> {
+        // Some models fill in every optional argument.
+        arguments.retain(|_, own| ![json!(null), json!(""), json!([])].contains(own));
         all().iter().find(|tool| tool.name == name)?;
         let call = serde_json::from_value(json!({name: arguments}));
         Some(call.map_err(|error| Error::new(error.to_string(), "follow the tool's input schema")))
@@ -102,7 +104,7 @@ impl Call {
         let is_patch = matches!(self, Call::Fix { .. });
         let report = live.work(|engine, config| {
             let report = options.capture(config, |options| match self {
-                Call::Find { examples: Some(examples), code: None, .. } if !examples.is_empty() => {
+                Call::Find { examples: Some(examples), code: None, .. } => {
                     let examples =
                         examples.into_iter().map(|own| wanted(own.arguments, own.result));
                     Query::Examples(examples.collect()).answer(options, engine)

@@ -120,8 +120,8 @@ impl Context {
 
     pub fn can_load(&self, language: &Language, path: &str, blob: BlobId) -> Option<bool> {
         let runtime = self.runtimes.of(language.adapter).ok()?;
-        let key = ("loads", runtime.environment(), blob.as_bytes());
-        let ask = || runtime.can_load(&self.runtimes, &self.workspace.read(blob, path).ok()?);
+        let key = ("loads", runtime.environment(), path, blob.as_bytes());
+        let ask = || runtime.can_load(&self.runtimes, path, &self.workspace.read(blob, path).ok()?);
         self.cache.get_or(Section::FileFacts, false, &key, || ask().ok_or(())).ok()
     }
 

@@ -10,6 +10,7 @@ use super::variants::Written;
 use crate::detect::{Basis, Block, Match, Variables, Verdict, declared_type};
 use crate::engine::db::files::contents_of;
 use crate::findings::{BlockMember, BlockReport, Span, dedented, one_line};
+use crate::names::{Origin, Project, Side};
 use crate::value::{Definition, Digest, Item, ItemKind, SyntaxKind, name_hash};
 
 const RECEIVERS: [&str; 3] = ["self", "cls", "this"];
@@ -31,9 +32,8 @@ pub fn is_long_enough(texts: &[Written], found: &Match) -> bool {
 pub fn is_worth_merging(texts: &[Written], group: &[Match]) -> bool {
     let [a, b] = group[0].sides.map(|side| is_whole(texts, &side));
     let lines = group.iter().map(|own| saved_lines(texts, own)).sum::<u32>();
-    let differences =
-        group.iter().map(|own| own.alignment.places() + own.alignment.steps().count()).max();
-    // Its heading, its end and each difference cost a line.
+    let differences = group.iter().map(|own| own.alignment.places()).max();
+    // Its heading, its end and each place cost a line. A step that differs may be a drift.
     let pays = (a && b) || lines as usize > 2 + differences.unwrap_or(0);
     let leaves = group.iter().map(|own| own.alignment.worth()).sum::<u32>();
     (a && !b) || (pays && (leaves >= LEAST_SAVED || lines >= LEAST_SAVED_LINES))
@@ -107,6 +107,7 @@ pub fn plain_report(
 pub fn report(
     engine: &Engine,
     inventory: &Inventory,
+    project: &Project,
     texts: &[Written],
     group: &[Match],
 ) -> BlockReport {
@@ -137,7 +138,8 @@ pub fn report(
         let noun = if places == 1 { "place" } else { "places" };
         Some((Verdict::Conditional, format!("copies but for {places} {noun}")))
     } else {
-        let name = group.iter().find_map(|own| doubtful_name(engine, inventory, texts, own));
+        let name =
+            group.iter().find_map(|own| doubtful_name(engine, inventory, project, texts, own));
         name.map(|name| (Verdict::Conditional, format!("copies, if {name} means the same to each")))
     };
     let plain = plain_report(members, &texts[reference.function], &reference, savings);
@@ -167,6 +169,7 @@ pub fn has_other_steps(texts: &[Written], found: &Match) -> bool {
 fn doubtful_name(
     engine: &Engine,
     inventory: &Inventory,
+    project: &Project,
     texts: &[Written],
     found: &Match,
 ) -> Option<String> {
@@ -188,7 +191,15 @@ fn doubtful_name(
                 && (folders[0] == folders[1] || !may_be_relative)
         };
         match (&a[..], &b[..]) {
-            ([], []) => true,
+            ([], []) => match [0, 1]
+                .map(|at| origin(project, paths[at], found.sides[at].range().start, name))
+            {
+                [Some(ours), Some(theirs)] => ours == theirs,
+                _ => {
+                    paths[0] == paths[1]
+                        || !(ours.source.contains("::*") || theirs.source.contains("::*"))
+                }
+            },
             ([a], [b]) => paths[0] == paths[1] || is_one_import(a, b),
             _ => false,
         }
@@ -203,6 +214,14 @@ fn doubtful_name(
         words(&[SyntaxKind::Local]).find(|own| RECEIVERS.contains(own) && owners[0] != owners[1]);
     let free = words(&[SyntaxKind::Free, SyntaxKind::Type]).find(|name| !means_the_same(name));
     free.or(receiver).or_else(|| of_another_type(sides, found)).map(String::from)
+}
+
+/// Of a name that its file does not bind: it may be built in, inherited, or from the same package.
+fn origin(project: &Project, path: &str, start: usize, name: &str) -> Option<Origin> {
+    let module = project.module(path)?;
+    let leaf = module.scopes().free_in(start..module.source.len()).find(|own| own.text == name);
+    let found = leaf.and_then(|own| Side::at(project, module, own).origin(own));
+    Some(found.unwrap_or_else(|| project.origin(module, name)))
 }
 
 /// A variable that the two functions declare with different types.

@@ -17,6 +17,7 @@ use crate::engine::db::files::outline_of;
 use crate::error::Halt;
 use crate::findings::{Analysis, BlockReport, Drift, Finding, swap_if};
 use crate::lang::Unit;
+use crate::names::{Arena, Project};
 use crate::source::Snapshot;
 use crate::store::Section;
 
@@ -102,7 +103,13 @@ impl Engine {
         for own in found.sorted_by_key(|own| Reverse((own.alignment.worth(), age(&own.sides[0])))) {
             let [a, b] = own.sides;
             let is_said = chosen.iter().any(|known| known[0].sides[1].covers(&b, 2));
-            if !is_said && (a.function == b.function || !are_reported([a.function, b.function])) {
+            // That a helper could be called says more than that the two are siblings.
+            let is_pasted = is_whole(&texts, &a) && own.alignment.gaps.is_empty();
+            if !is_said
+                && (is_pasted
+                    || a.function == b.function
+                    || !are_reported([a.function, b.function]))
+            {
                 chosen.push(vec![own]);
             }
         }
@@ -145,7 +152,10 @@ impl Engine {
         loops: Vec<BlockReport>,
         known: &Analysis,
     ) -> Result<(Vec<BlockReport>, Vec<Drift>), Halt> {
-        let reports = groups.into_iter().map(|own| (report(self, inventory, texts, &own), own));
+        let (files, arena) = (self.files(inventory), Arena::default());
+        let project = Project::new(&arena, &files);
+        let reports =
+            groups.into_iter().map(|own| (report(self, inventory, &project, texts, &own), own));
         let mut reports = reports.sorted_by_key(|own| Reverse(own.0.worth)).collect_vec();
         let drifts = self.run_differing_blocks(inventory, texts, &mut reports)?;
         let is_said = |own: &BlockReport| {

@@ -52,7 +52,7 @@ pub trait Runtime: Any + Send + Sync {
     }
 
     /// False if a fault in one function keeps the whole file from loading. `None` if it cannot tell.
-    fn can_load(&self, _runtimes: &Runtimes, _source: &[u8]) -> Option<bool> {
+    fn can_load(&self, _runtimes: &Runtimes, _path: &str, _source: &[u8]) -> Option<bool> {
         Some(true)
     }
 

@@ -37,6 +37,7 @@ mod rewrite {
 mod run {
     pub mod application;
     pub mod bytecode;
+    pub mod environments;
     pub mod recorder;
     pub mod revisions;
     pub mod runtime;
@@ -75,6 +76,7 @@ use crate::value::{
 };
 use crate::worker::Pool;
 use resolve::units::Target;
+use run::environments::Interpreters;
 use run::runtime::{ABSENT, Interpreter};
 use syntax::grammar::{COPY_GRAMMAR, parse};
 use syntax::summary::Summary as Syntax;
@@ -96,7 +98,7 @@ impl RuntimeFinder for Python {
     }
 
     fn find_runtime(&self, setting: &Setting) -> Result<Box<dyn Runtime>> {
-        Ok(Box::new(Interpreter::find(&setting.root, setting.names.python.as_deref())?))
+        Ok(Box::new(Interpreters::find(&setting.root, setting.names.python.as_deref())?))
     }
 
     fn requires_runtime(&self) -> bool {
@@ -116,11 +118,11 @@ impl Adapter for Python {
 
     fn units(&self, files: &dyn Files, path: &str, tested: &[Packed]) -> Vec<Unit> {
         let tested = tested.iter().flat_map(Packed::unpack).collect_vec();
-        resolve::units::units(&PYTHON, files, interpreter(files), path, &tested, |_| true)
+        resolve::units::units(&PYTHON, files, interpreter(files, path), path, &tested, |_| true)
     }
 
     fn named_units(&self, files: &dyn Files, path: &str, names: &[&str]) -> Vec<Unit> {
-        resolve::units::units(&PYTHON, files, interpreter(files), path, &[], |name| {
+        resolve::units::units(&PYTHON, files, interpreter(files, path), path, &[], |name| {
             names.contains(&name)
         })
     }
@@ -171,11 +173,14 @@ impl Adapter for Python {
     }
 
     fn programs(&self, files: &dyn Files, path: &str) -> Vec<Unit> {
-        resolve::units::programs(&PYTHON, files, interpreter(files), path)
+        resolve::units::programs(&PYTHON, files, interpreter(files, path), path)
     }
 
     fn test_worker(&self, plan: &TestPlan, _: &Deadline) -> Result<Option<TestWorker>, Halt> {
-        Ok(Some(run::tests::worker(plan, plan.files.runtimes().get(self)?)?))
+        Ok(Some(run::tests::worker(
+            plan,
+            plan.files.runtimes().get::<Interpreters>(self)?.of(plan.file),
+        )?))
     }
 
     fn recorder(&self, plan: &RecorderPlan) -> Result<Vec<(&'static str, OsString)>> {
@@ -183,7 +188,7 @@ impl Adapter for Python {
     }
 
     fn test_calls(&self, files: &dyn Files, path: &str) -> Vec<(String, Packed)> {
-        resolve::units::test_calls(files, interpreter(files), path)
+        resolve::units::test_calls(files, interpreter(files, path), path)
     }
 
     fn lookup(&self) -> Lookup {
@@ -192,14 +197,15 @@ impl Adapter for Python {
 }
 
 /// Without one, files are still listed and compared by text.
-fn interpreter(files: &dyn Files) -> &Interpreter {
-    files.runtimes().get(&Python).unwrap_or(&ABSENT)
+fn interpreter<'f>(files: &'f dyn Files, path: &str) -> &'f Interpreter {
+    files.runtimes().get::<Interpreters>(&Python).map_or(&ABSENT, |all| all.of(path))
 }
 
 impl Program for Target {
     fn load(&self, runtimes: &Runtimes, _: &Deadline) -> Result<(Arc<Pool>, Json), Halt> {
         let slice = self.slice.as_ref().ok_or(Cause::NoSharedBasis)?;
-        let (sandbox, python) = (runtimes.sandbox()?, runtimes.get::<Interpreter>(&Python)?);
+        let (sandbox, python) =
+            (runtimes.sandbox()?, runtimes.get::<Interpreters>(&Python)?.of(&self.project));
         let start = || Ok(Pool::new(sandbox.clone(), python.launch(runtimes, "main.py", None)?));
         Ok((python.pool.get_or(start)?.clone(), slice.request()))
     }
@@ -215,7 +221,7 @@ impl Program for Target {
         let entries: Option<Vec<_>> =
             downcast::<Target>(all)?.iter().map(|side| side.placed.clone()).collect();
         let (entry, entries) = self.placed.as_ref().zip(entries).ok_or(Cause::NoSharedBasis)?;
-        let python = runtimes.get::<Interpreter>(&Python)?;
+        let python = runtimes.get::<Interpreters>(&Python)?.of(&self.project);
         let start = || run::application::start_pool(runtimes, python, checkout);
         let pool = python.applications.pool(checkout, start)?;
         let startup = runtimes.setting.names.python_startup.as_deref();
@@ -233,7 +239,7 @@ impl Program for Target {
                 Some(unit.into_program::<Target>(planting.interface)?.slice?)
             }
         };
-        Some(Arc::new(Target { slice, placed: Some(placed) }))
+        Some(Arc::new(Target { slice, placed: Some(placed), project: self.project.clone() }))
     }
 
     fn call_text(

@@ -12,17 +12,18 @@ use super::text::block;
 use super::text::family::heading;
 use super::text::history::wait;
 use crate::detect::Status;
-use crate::evolution::{Lineage, OwedFix};
+use crate::evolution::{Lineage, Measure, OwedFix};
 use crate::findings::{BlockReport, Drift, Explanation, FamilyReport};
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
-const SCRIPTS: [&str; 6] = [
+const SCRIPTS: [&str; 7] = [
     include_str!("elements.js"),
     include_str!("pair.js"),
     include_str!("family.js"),
     include_str!("block.js"),
     include_str!("fix.js"),
+    include_str!("trend.js"),
     include_str!("page.js"),
 ];
 
@@ -30,7 +31,8 @@ const SCRIPTS: [&str; 6] = [
 struct Data<'a> {
     title: &'a str,
     headline: &'a str,
-    closing: &'a [String],
+    closing: Vec<String>,
+    trend: &'a [Measure],
     groups: &'a [Group<'a>],
     families: Vec<(String, &'a FamilyReport)>,
     blocks: Vec<Json>,
@@ -77,13 +79,14 @@ pub fn write(outline: &Outline, explanation: &Explanation, out: &mut dyn Write) 
         outline.groups.iter().flat_map(|group| &group.pairs).flat_map(|pair| [&pair.a, &pair.b]);
     let ids = ids.chain(outline.families.iter().flat_map(|family| &family.members));
     let lines = ids.filter_map(|id| Some((id.as_str(), outline.places.get(id)?.line))).collect();
-    let Outline { title, headline, closing, groups, lineages, .. } = outline;
+    let Outline { title, headline, trend, groups, lineages, .. } = outline;
     let families = outline.families.iter().map(|family| (heading(family), family)).collect();
     let left_behind = outline.left_behind.iter().map(|fix| (wait(fix), fix)).collect();
     let data = Data {
         title,
         headline,
-        closing,
+        closing: outline.notes(),
+        trend,
         groups,
         families,
         blocks: outline.blocks.iter().map(blocks).collect(),

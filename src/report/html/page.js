@@ -80,7 +80,8 @@ function familyItem([heading, family]) {
             verdict: [],
             language: members.map(languageOf),
         },
-        render: (isOpen) => fold(summary(), () => [familyBody(family), ...driftsOf(id), ...fixOf(id)], isOpen),
+        render: (isOpen) =>
+            fold(summary(), () => [familyBody(family), ...driftsOf(id), ...fixOf(id)], isOpen),
     };
 }
 
@@ -100,7 +101,8 @@ function blocksItem(blocks) {
             verdict: [verdict],
             language: ids.map(languageOf),
         },
-        render: (isOpen) => fold(summary(), () => [blocksBody(blocks), ...driftsOf(id), ...fixOf(id)], isOpen),
+        render: (isOpen) =>
+            fold(summary(), () => [blocksBody(blocks), ...driftsOf(id), ...fixOf(id)], isOpen),
     };
 }
 
@@ -257,6 +259,7 @@ function main() {
         .sort();
     const span = [days[0], days[days.length - 1]].map(Date.parse);
     if (days.length > 0) byId("headline").prepend(`From ${days[0]} to ${days[days.length - 1]}: `);
+    showTrend(data.trend);
     const ranks = new Map(/** @type {string[]} */ (data.order).map((id, at) => [id, at]));
     const rank = (/** @type {Item} */ item) => ranks.get(item.ids[0]) ?? ranks.size;
     const findings = [

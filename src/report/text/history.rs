@@ -3,11 +3,13 @@
 use std::io::{self, Write};
 
 use super::pair::witness;
-use crate::evolution::{Event, EventKind, History, Lineage, OwedFix};
+use crate::evolution::{Event, EventKind, History, Lineage, Measure, OwedFix};
 use crate::report::style::{BOLD, DIM, counted, painted, plain};
 
 const NAMED_MEMBERS: usize = 3;
 const AUTHOR_WIDTH: usize = 18;
+const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+const BAR_COUNT: usize = 60;
 
 pub fn write(history: &History, verbose: bool, out: &mut dyn Write) -> io::Result<()> {
     let is_old = |event: &Event| Some(&event.commit) == history.start.as_ref();
@@ -43,6 +45,7 @@ pub fn write(history: &History, verbose: bool, out: &mut dyn Write) -> io::Resul
         writeln!(out)?;
     }
     writeln!(out, "{}.", painted(BOLD, headline(history)))?;
+    trend(&history.trend).iter().try_for_each(|line| writeln!(out, "{line}"))?;
     if !verbose && still + minor.len() > 0 {
         let minor = minor.len();
         writeln!(
@@ -51,6 +54,24 @@ pub fn write(history: &History, verbose: bool, out: &mut dyn Write) -> io::Resul
         )?;
     }
     Ok(())
+}
+
+/// A line of bars that spans the lowest to the highest share, and a sentence with the figures.
+pub fn trend(measures: &[Measure]) -> Vec<String> {
+    let ([first, .., last] | [first @ last]) = measures else { return Vec::new() };
+    let share = |own: &Measure| own.duplication.percent();
+    let low = measures.iter().map(share).fold(f64::INFINITY, f64::min);
+    let high = measures.iter().map(share).fold(0.0, f64::max);
+    let width = measures.len().min(BAR_COUNT);
+    let bar = |step: usize| {
+        let height = share(&measures[step * (measures.len() - 1) / (width - 1).max(1)]) - low;
+        BARS[(height / (high - low).max(f64::EPSILON) * (BARS.len() - 1) as f64).round() as usize]
+    };
+    let [from, to] = [first, last].map(|own| format!("{:.1}% on {}", share(own), own.date));
+    vec![
+        (0..width).map(bar).collect(),
+        format!("Duplicated: from {from} to {to}; lowest {low:.1}%, highest {high:.1}%."),
+    ]
 }
 
 /// What became of the sibling.
@@ -64,7 +85,7 @@ pub fn wait(fix: &OwedFix) -> String {
 
 pub fn headline(history: &History) -> String {
     let major = history.lineages.iter().filter(|lineage| !lineage.minor).count();
-    format!("{} in {}", counted(major, "lineage"), counted(history.commits, "commit"))
+    format!("{} in {}", counted(major, "lineage"), counted(history.trend.len(), "commit"))
 }
 
 /// The word for an event, and the sign for the members that it is about.

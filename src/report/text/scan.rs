@@ -31,13 +31,14 @@ pub fn write(analysis: &Analysis, verbose: bool, out: &mut dyn Write) -> io::Res
     }
     writeln!(out, "{}.", painted(BOLD, headline(analysis)))?;
     beside_classes(analysis).iter().try_for_each(|line| writeln!(out, "{line}"))?;
+    analysis.duplication().sentence().iter().try_for_each(|line| writeln!(out, "{line}"))?;
     if let (rest @ 1.., false) = (others.saturating_sub(SHOWN_OTHERS), verbose) {
         writeln!(out, "--verbose and --format html show {} more of them.", grouped(rest))?;
     }
     if let Some(first) = ranked.first() {
         writeln!(
             out,
-            "`scd explain {0}` shows the evidence on a finding; `scd accept {0} --reason …` keeps it.",
+            "`scd explain {0}` shows the evidence on a finding, `scd fix {0}` removes it, and `scd accept {0} --reason …` keeps it.",
             first.findings[0].id()
         )?;
     }

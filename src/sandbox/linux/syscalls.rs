@@ -8,53 +8,33 @@ use seccompiler::{
     BackendError, BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition,
     SeccompFilter, SeccompRule,
 };
+use syscalls::Sysno;
 
-#[rustfmt::skip]
-const ALLOWED: &[c_long] = &[
+/// By name, since each architecture has only some of them.
+const ALLOWED: [&str; 5] = [
     // Files. Landlock decides which.
-    SYS_read, SYS_write, SYS_readv, SYS_writev, SYS_pread64, SYS_pwrite64, SYS_close,
-    SYS_close_range, SYS_lseek, SYS_fstat, SYS_newfstatat, SYS_statx, SYS_statfs, SYS_fstatfs,
-    SYS_getdents64, SYS_getcwd, SYS_chdir, SYS_fchdir, SYS_readlinkat, SYS_faccessat,
-    SYS_faccessat2, SYS_mkdirat, SYS_unlinkat, SYS_renameat2, SYS_ftruncate, SYS_fsync,
-    SYS_fdatasync, SYS_umask, SYS_dup, SYS_dup3, SYS_pipe2,
+    "read write readv writev pread64 pwrite64 close close_range lseek fstat stat lstat fstatat newfstatat statx \
+     statfs fstatfs getdents64 getcwd chdir fchdir readlink readlinkat access faccessat faccessat2 mkdir mkdirat \
+     rmdir unlink unlinkat rename renameat renameat2 ftruncate fsync fdatasync umask dup dup2 dup3 pipe pipe2",
     // The JVM makes a pair to close files with. Without `connect` and `sendto` it leads nowhere.
-    SYS_socketpair,
+    "socketpair",
     // Memory.
-    SYS_brk, SYS_mmap, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_membarrier,
+    "brk mmap munmap mremap mprotect madvise membarrier",
     // Its own processes and threads.
-    SYS_execve, SYS_exit, SYS_exit_group, SYS_wait4, SYS_waitid, SYS_futex, SYS_rseq,
-    SYS_set_tid_address, SYS_set_robust_list, SYS_sched_yield, SYS_sched_getaffinity,
-    SYS_getpid, SYS_getppid, SYS_gettid, SYS_getuid, SYS_geteuid, SYS_getgid, SYS_getegid,
-    SYS_getrusage, SYS_uname, SYS_sysinfo, SYS_getrandom, SYS_getcpu,
+    "execve fork vfork exit exit_group wait4 waitid futex rseq arch_prctl set_tid_address set_robust_list \
+     sched_yield sched_getaffinity getpid getppid gettid getuid geteuid getgid getegid getrusage getrlimit \
+     uname sysinfo getrandom getcpu",
     // Signal handlers, clocks and waiting.
-    SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_rt_sigreturn, SYS_rt_sigsuspend, SYS_sigaltstack,
-    SYS_restart_syscall, SYS_setitimer, SYS_getitimer, SYS_clock_gettime, SYS_clock_getres,
-    SYS_gettimeofday, SYS_times, SYS_nanosleep, SYS_clock_nanosleep, SYS_ppoll, SYS_pselect6,
-    SYS_epoll_create1, SYS_epoll_ctl, SYS_epoll_pwait, SYS_eventfd2,
+    "rt_sigaction rt_sigprocmask rt_sigreturn rt_sigsuspend sigaltstack restart_syscall alarm setitimer getitimer \
+     time clock_gettime clock_getres gettimeofday times nanosleep clock_nanosleep pause poll ppoll select pselect6 \
+     epoll_create1 epoll_ctl epoll_wait epoll_pwait eventfd2",
 ];
-
-/// Older forms of the calls above, which newer architectures never had.
-#[cfg(target_arch = "x86_64")]
-#[rustfmt::skip]
-const LEGACY: &[c_long] = &[
-    SYS_stat, SYS_lstat, SYS_access, SYS_readlink, SYS_mkdir, SYS_rmdir, SYS_unlink, SYS_rename,
-    SYS_renameat, SYS_dup2, SYS_pipe, SYS_poll, SYS_select, SYS_epoll_wait, SYS_fork, SYS_vfork,
-    SYS_arch_prctl, SYS_alarm, SYS_pause, SYS_time, SYS_getrlimit,
-];
-#[cfg(not(target_arch = "x86_64"))]
-const LEGACY: &[c_long] = &[];
 
 /// What compilers need on top. The supervisor answers the calls that change a file's mode.
-#[rustfmt::skip]
-const BUILDING: &[c_long] = &[
-    SYS_flock, SYS_linkat, SYS_symlinkat, SYS_recvfrom, SYS_getpgid, SYS_fchmod, SYS_fchmodat,
-    #[cfg(target_arch = "x86_64")] SYS_chmod,
-    #[cfg(target_arch = "x86_64")] SYS_link,
-    #[cfg(target_arch = "x86_64")] SYS_symlink,
-    #[cfg(target_arch = "x86_64")] SYS_getpgrp,
-];
+const BUILDING: &str =
+    "flock link linkat symlink symlinkat recvfrom getpgrp getpgid chmod fchmod fchmodat";
 
-const SIGNALS: &[c_long] = &[SYS_kill, SYS_tkill, SYS_tgkill];
+const SIGNALS: &str = "kill tkill tgkill";
 
 const NAMESPACES: c_int = CLONE_NEWUSER
     | CLONE_NEWNS
@@ -64,14 +44,18 @@ const NAMESPACES: c_int = CLONE_NEWUSER
     | CLONE_NEWUTS
     | CLONE_NEWCGROUP;
 
+fn names(may_signal: bool, builds: bool) -> impl Iterator<Item = &'static str> {
+    let lists =
+        ALLOWED.into_iter().chain(may_signal.then_some(SIGNALS)).chain(builds.then_some(BUILDING));
+    lists.flat_map(str::split_whitespace)
+}
+
 /// Everything else fails with `ENOSYS`, on which the C library falls back from `clone3`,
 /// whose flags a filter cannot read, to `clone`.
 pub fn filter(may_signal: bool, builds: bool) -> Result<BpfProgram, BackendError> {
-    let signals = if may_signal { SIGNALS } else { &[] };
-    let calls =
-        ALLOWED.iter().chain(LEGACY).chain(signals).chain(BUILDING.iter().filter(|_| builds));
+    let calls = names(may_signal, builds).filter_map(|name| name.parse::<Sysno>().ok());
     let mut rules: BTreeMap<i64, Vec<SeccompRule>> =
-        calls.map(|&call| (call, Vec::new())).collect();
+        calls.map(|call| (call.id().into(), Vec::new())).collect();
     // The type of these constants depends on the C library.
     let requests =
         [TCGETS, FIOCLEX, FIONCLEX, FIONREAD, FIONBIO].map(|request| u64::from(request as u32));
@@ -144,4 +128,38 @@ fn rule(argument: u8, test: SeccompCmpOp, value: u64) -> Result<SeccompRule, Bac
 /// The status of a system call, as a result.
 pub fn checked(status: libc::c_long) -> std::io::Result<()> {
     if status < 0 { Err(std::io::Error::last_os_error()) } else { Ok(()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use syscalls::{aarch64, x86_64};
+
+    use super::names;
+
+    /// The calls that arm64 lacks, each with the one that glibc makes there in its place.
+    const IN_ITS_PLACE: &str = "stat:fstatat lstat:fstatat newfstatat:fstatat readlink:readlinkat access:faccessat \
+        mkdir:mkdirat rmdir:unlinkat unlink:unlinkat rename:renameat dup2:dup3 pipe:pipe2 alarm:setitimer \
+        time:clock_gettime pause:ppoll poll:ppoll select:pselect6 epoll_wait:epoll_pwait link:linkat \
+        symlink:symlinkat getpgrp:getpgid chmod:fchmodat";
+    /// `clone` has a rule of its own, and arm64 needs no call to set a thread's register.
+    const WITHOUT_ONE: [&str; 3] = ["fork", "vfork", "arch_prctl"];
+
+    #[test]
+    fn arm64_may_do_all_that_x86_64_may() {
+        for builds in [false, true] {
+            let is_there = |name: &str| {
+                name.parse::<aarch64::Sysno>().is_ok() && names(true, builds).any(|own| own == name)
+            };
+            for name in names(true, builds).filter(|own| !is_there(own)) {
+                assert!(name.parse::<x86_64::Sysno>().is_ok(), "{name} is no call");
+                let other = IN_ITS_PLACE
+                    .split_whitespace()
+                    .find_map(|own| own.strip_prefix(name)?.strip_prefix(':'));
+                assert!(
+                    other.is_some_and(is_there) || WITHOUT_ONE.contains(&name),
+                    "arm64 has nothing for {name}"
+                );
+            }
+        }
+    }
 }

@@ -61,6 +61,8 @@ pub fn specifier(
         Some((source, _)) if source.ends_with("js") && stem(source) != *source => {
             ending.replace("tsx", "js").replace("ts", "js")
         }
+        // No resolver tries these endings by itself.
+        _ if ending.starts_with(".m") || ending.starts_with(".c") => ending.replace("ts", "js"),
         Some(_) => String::new(),
         // Without a compiler's settings, Node.js itself runs the file.
         None if is_typed

@@ -41,6 +41,8 @@ pub struct Target {
     pub slice: Option<Sliced>,
     /// On stand-ins.
     pub placed: Option<Placed>,
+    /// The folder whose interpreter runs it.
+    pub project: String,
 }
 
 fn unit(
@@ -101,8 +103,14 @@ pub fn units(
         let placed = Some(Placed::new(path, function, &footprint));
         let told = Digest::of(&(&function.name, body, &footprint.literals));
         let (loaded, slice) = slice.map(|slice| (slice.fingerprint, slice.program)).unzip();
-        let unit = unit(language, python, executable, interface, Target { slice, placed })
-            .narrowed(python.identity, [loaded.unwrap_or_default(), told]);
+        let unit = unit(
+            language,
+            python,
+            executable,
+            interface,
+            Target { slice, placed, project: python.folder.clone() },
+        )
+        .narrowed(python.identity, [loaded.unwrap_or_default(), told]);
         if footprint.is_cut { unit.tied_to_its_file() } else { unit }
     };
     summary.functions.iter().filter(|function| is_wanted(&function.name)).map(listed).collect()
@@ -209,7 +217,7 @@ pub fn programs(
         python,
         executable,
         interface,
-        Target { slice: Some(program), placed: None },
+        Target { slice: Some(program), placed: None, project: python.folder.clone() },
     )]
 }
 

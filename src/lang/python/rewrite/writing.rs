@@ -16,7 +16,7 @@ use crate::syntax::editing::{Edit, Style};
 use crate::syntax::tree::Node;
 
 /// Holds the way to the interpreter, which knows the standard library.
-pub struct PythonRewriter(pub for<'f> fn(&'f dyn Files) -> &'f Interpreter);
+pub struct PythonRewriter(pub for<'f> fn(&'f dyn Files, &str) -> &'f Interpreter);
 
 impl Rewriter for PythonRewriter {
     fn rules(&self) -> &'static Rules {
@@ -42,14 +42,14 @@ impl Rewriter for PythonRewriter {
         _: &'a str,
         file: &'a Node<'a>,
     ) -> Declarations<'a> {
-        Reader { files, interpreter: self.0(files), path, found: Declarations::default() }
+        Reader { files, interpreter: self.0(files, path), path, found: Declarations::default() }
             .read(file)
     }
 
     fn unbound(&self, files: &dyn Files, module: &Module, name: &str) -> Unbound {
         match name {
             _ if name.starts_with("__") || name == "globals" => Unbound::OwnFile,
-            _ if self.0(files).is_builtin(name) => Unbound::Builtin,
+            _ if self.0(files, &module.path).is_builtin(name) => Unbound::Builtin,
             // Such a module may make names as it runs.
             _ if ["globals()", "__getattr__(name", "exec(", "builtins"]
                 .iter()
@@ -149,7 +149,7 @@ impl Rewriter for PythonRewriter {
         path: &str,
         written: Option<&Import>,
     ) -> Option<String> {
-        imports::specifier(files, self.0(files), module, path, written)
+        imports::specifier(files, self.0(files, &module.path), module, path, written)
     }
 
     fn add_import(
@@ -159,7 +159,7 @@ impl Rewriter for PythonRewriter {
         style: &Style,
         wanted: &Wanted,
     ) -> Option<Vec<Edit>> {
-        imports::add(self.0(files), module, style, wanted)
+        imports::add(self.0(files, &module.path), module, style, wanted)
     }
 
     fn remove_import(&self, module: &Module, import: &Import) -> Edit {
