@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::homes::{Class, Home, is_same_class};
 use super::imports::{Draft, Need, postpones_annotations};
+use super::lints;
 use super::members::Member;
 use super::naming::{first_free, for_helper, spelled};
 use super::signature::Signature;
@@ -273,6 +274,7 @@ impl<'a> Draft<'_, 'a> {
         let (before, members) = (self.project.clone(), &template.members);
         let (reference, side) = (&members[0], members[0].side(&before));
         let signature = Signature::of(&before, template, matches!(home, Home::Method(_)))?;
+        lints::check(&before, template, &signature, matches!(home, Home::Method(_)))?;
         let is_shared = match home {
             Home::Module(module) => members.iter().any(|own| own.module.path != module.path),
             Home::NewFile(..) => true,

@@ -7,6 +7,7 @@ mod extraction;
 mod groups;
 mod homes;
 mod imports;
+mod lints;
 mod members;
 mod mentions;
 mod merging;

@@ -8,7 +8,7 @@ use super::template::{Place, Template};
 use crate::lang::Files;
 use crate::lang::paths::{above, join};
 use crate::lang::rewriter::Module;
-use crate::names::{Project, Type, assignment};
+use crate::names::{Project, Side, Type};
 use crate::syntax::editing::{Edit, has_word};
 use crate::syntax::scopes::is_class;
 use crate::syntax::tree::Node;
@@ -45,8 +45,9 @@ fn typing(project: &Project, Member { module, function, .. }: &Member) -> Typing
         above(&module.path).find_map(|folder| project.read(&join(folder, "tsconfig.json")));
     let settings: String =
         String::from_utf8_lossy(&settings.unwrap_or_default()).split_whitespace().collect();
+    // The setting may stand in a file that this one extends or refers to, so only a "no" counts.
     let is_lenient = settings.contains("\"noImplicitAny\":false")
-        || !(settings.contains("\"strict\":true") || settings.contains("\"extends\""));
+        || (settings.contains("\"strict\":false") && !settings.contains("\"noImplicitAny\":true"));
     let is_annotated = function.field("return_type").is_some()
         || function.parts_of("parameters").any(|own| own.field("type").is_some());
     match module.rewriter.rules() {
@@ -101,6 +102,21 @@ fn union<'a>(
         .then(|| Type { text, names: all.iter().flat_map(|own| own.names.clone()).collect() })
 }
 
+/// In TypeScript a constant is its own type, and a callee may take no wider one.
+fn literal_type<'a>(side: Side<'_, 'a>, node: &'a Node<'a>) -> Option<Type<'a>> {
+    let around =
+        side.module.file.ancestors_of(side.variable(node).map_or(node, |own| own.uses[0].leaf));
+    let value = match around[..] {
+        [.., statement, own] if own.kind == "variable_declarator" && node.kind != "number" => own
+            .field("value")
+            .filter(|_| statement.text.starts_with("const") && own.field("type").is_none())?,
+        [.., own] if node.kind == "number" && ["arguments", "pair"].contains(&own.kind) => node,
+        _ => None?,
+    };
+    let is_short = value.kind == "number" || (value.kind == "string" && !value.text.contains(' '));
+    is_short.then(|| Type::plain(value.text))
+}
+
 /// That of a variable or a value, as the member has it where its code starts.
 fn type_at<'a>(
     project: &Project<'a>,
@@ -109,7 +125,7 @@ fn type_at<'a>(
     at: usize,
 ) -> Option<Type<'a>> {
     let side = member.side(project);
-    let own = side.type_of(node)?;
+    let own = literal_type(side, node).or_else(|| side.type_of(node))?;
     let is_test = |leaf: &Node| {
         let around = member.module.file.ancestors_of(leaf);
         let leaves_or_holds = |own: &&Node| {
@@ -303,7 +319,6 @@ impl<'a> Signature<'a> {
                 found => found,
             };
         }
-        signature.check_unknowns(project, template)?;
         let texts = signature.types().map(|own| own.text.clone()).join(" ");
         let is_around = |scope: &Node| {
             scope.range().contains(&reference.piece.range().start)
@@ -324,62 +339,6 @@ impl<'a> Signature<'a> {
             }
         }
         Ok(signature)
-    }
-
-    /// A strict type checker rejects a function of a declared type that returns `Any`.
-    fn check_unknowns(&self, project: &Project<'a>, template: &Template<'a>) -> Result<(), String> {
-        let is_any = |own: &Option<Type>| own.as_ref().is_some_and(|own| own.text == "Any");
-        for (at, member) in template.members.iter().enumerate() {
-            let (scopes, range) = (member.module.scopes(), member.piece.range());
-            let arguments = self
-                .parameters
-                .iter()
-                .zip(&self.arguments[at])
-                .filter(|own| is_any(&own.0.1))
-                .map(|own| own.1.as_str());
-            let results = self
-                .results
-                .iter()
-                .zip(&template.outputs)
-                .filter(|own| is_any(&own.0.1))
-                .map(|own| scopes.variables[own.1[at]].name);
-            let (mut unknown, results, mut found) =
-                (arguments.collect_vec(), results.collect_vec(), None);
-            member.function.walk(&mut |node| {
-                let names = if range.contains(&node.start) { &unknown } else { &results };
-                let source = |value: &Node| {
-                    names.iter().copied().find(|name| {
-                        value.text.trim_start_matches("await ").strip_prefix(name).is_some_and(
-                            |rest| {
-                                !rest.starts_with([' ', ',', '_'])
-                                    && !rest.starts_with(char::is_alphanumeric)
-                            },
-                        )
-                    })
-                };
-                let is_checked = node.kind == "return_statement" && node.start >= range.start;
-                found = found.or(node.first().filter(|_| is_checked).and_then(source));
-                let set = assignment(node)
-                    .filter(|own| source(own.1).is_some() && range.contains(&node.start));
-                unknown.extend(
-                    set.into_iter()
-                        .flat_map(|own| scopes.variables_in(own.0.range()))
-                        .map(|own| scopes.variables[own].name),
-                );
-                true
-            });
-            let is_declared = member
-                .side(project)
-                .result_type(member.function)
-                .is_some_and(|own| !["Any", "object"].contains(&own.text.as_str()));
-            if let Some(name) = found.filter(|_| is_declared) {
-                return Err(format!(
-                    "the type of `{name}` in {} is not declared, and what it returns depends on that",
-                    member.id
-                ));
-            }
-        }
-        Ok(())
     }
 
     fn add(

@@ -130,7 +130,9 @@ fn can_pass<'a>(side: Side<'_, 'a>, member: &Member<'a>, flow: &Flow, node: &'a 
         .into_iter()
         .nth_back(1)
         .map_or("", |own| own.field_text("function"));
-    let is_extracted = ["_", "gettext", "gettext_lazy", "require", "import"].contains(&call);
+    let is_extracted =
+        ["_", "gettext", "gettext_lazy", "require", "import", "isinstance", "issubclass", "cast"]
+            .contains(&call);
     let is_constant =
         ["case_pattern", "switch_label", "concatenated_string", "annotation_argument_list"]
             .contains(&parent);

@@ -28,6 +28,17 @@ pub fn is_collection(node: &Node) -> bool {
     node.named && matches!(node.kind, "list" | "tuple" | "dictionary" | "array" | "object")
 }
 
+/// In Python, a decorator may call a function of a class with any first argument, as a validator of fields does.
+fn is_method(module: &Module, index: usize) -> bool {
+    let own = &module.declared.defined[index];
+    let first = own.node.parts_of("parameters").next().map(|own| own.first().unwrap_or(own).text);
+    let is_plain = !module.rewriter.rules().declares
+        && is_function(own.node)
+        && !own.is_static
+        && !matches!(first, Some("self" | "cls"));
+    own.owner.is_some() && !is_plain
+}
+
 impl<'p, 'a> Side<'p, 'a> {
     pub fn at(project: &'p Project<'a>, module: &'a Module<'a>, node: &'a Node<'a>) -> Self {
         let mut around = module.file.ancestors_of(node);
@@ -47,11 +58,11 @@ impl<'p, 'a> Side<'p, 'a> {
                 .iter()
                 .position(|own| own.owner.is_some() && std::ptr::eq(own.node, *function))
         });
-        Side { project, module, method }
+        Side { project, module, method: method.filter(|own| is_method(module, *own)) }
     }
 
     pub fn of(project: &'p Project<'a>, (module, index): (&'a Module<'a>, usize)) -> Self {
-        Side { project, module, method: module.declared.defined[index].owner.map(|_| index) }
+        Side { project, module, method: Some(index).filter(|own| is_method(module, *own)) }
     }
 
     pub fn rules(&self) -> &'static Rules {

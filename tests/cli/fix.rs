@@ -289,3 +289,76 @@ fn fuzz_a_generated_program_prints_the_same_after_all_fixes() {
     }
     assert!(fixed >= rounds, "{fixed}");
 }
+
+#[test]
+fn a_typescript_patch_declares_each_type_as_narrowly_as_the_compiler_infers_it() {
+    let reply = |name: &str, start: &str| {
+        format!(
+            "export function {name}(text: string, tags: string[]) {{\n  const status = 401\n  {start}\n  const body = JSON.stringify({{ error: text.trim(), tags: tags.join(',') }})\n  const headers = new Map([['content-length', String(body.length)]])\n  headers.set('x-reason', text.toUpperCase().slice(0, 20))\n  console.log(status, body, [...headers.keys()].sort())\n  return [status, body, headers.size]\n}}\n"
+        )
+    };
+    let starts = [
+        "for (const tag of tags) if (tag === text) throw new RangeError(`twice ${tag} ${status}`)\n  while (tags.length > 3) tags.pop()\n  if (tags[0]?.startsWith('#')) tags.reverse()",
+        "try { console.warn(JSON.parse(text).user.name) } catch { console.error(new Date(0).toISOString()) }\n  switch (text.length) { case 0: console.info('none'); break; default: console.info('some') }",
+    ];
+    let project = Project::new(&[
+        ("tsconfig.json", r#"{"references": [{"path": "./strict.json"}]}"#),
+        ("a.ts", &(reply("deny", starts[0]) + "\n" + &reply("refuse", starts[1]))),
+    ]);
+    let fixes = project.json("fix --all");
+    assert!(
+        ["text: string", "status: 401"].iter().all(|own| text(&fixes["patch"])
+            .lines()
+            .any(|line| line.starts_with('+') && line.contains(own))),
+        "{fixes:#}"
+    );
+}
+
+#[test]
+fn the_first_argument_of_a_plain_function_in_a_class_is_no_receiver() {
+    let method = |name: &str, sign: &str| {
+        format!(
+            "    @register\n    def {name}(items):\n        if isinstance(items, list) and items and isinstance(items[0], str):\n            names = [item.strip().lower() for item in items if item.strip()]\n            return ['{sign}' + name.replace(' ', '-') for name in sorted(set(names))]\n        return items\n"
+        )
+    };
+    let source = format!(
+        "CHECKS = []\n\n\ndef register(check):\n    CHECKS.append(check)\n    return check\n\n\nclass Recipe:\n{}\n{}\n\nprint([check(['A b']) for check in CHECKS])\n",
+        method("tags", "#"),
+        method("people", "@")
+    );
+    let project = Project::new(&[("main.py", &source)]);
+    let before = output(&project, "python3", &["main.py"]);
+    let fixes = project.json("fix --all --write");
+    assert_eq!(rows(&fixes["fixed"]).len(), 1, "{fixes:#}");
+    assert_eq!(output(&project, "python3", &["main.py"]), before);
+}
+
+#[test]
+fn a_guard_that_a_type_checker_needs_stays() {
+    let guard = "(user: dict | None, path: str):
+    if user is None:
+        print('nobody asked for', path.strip('/').lower())
+        print('parts', [part.upper() for part in path.split('/') if part])
+        print('tried', path.count('/'), path.startswith('/admin'))
+        raise PermissionError(path.upper(), len(path), 'sign in first')";
+    let source = format!(
+        "def show{guard}
+    rows = []
+    for key, value in sorted(user.items()):
+        rows.append(f'{{key}}={{value!r}}'.ljust(20, '.'))
+    return ' | '.join(rows).title() or 'empty'
+
+
+def drop{guard}
+    try:
+        count = int(user.pop(path)) + 1
+    except (KeyError, ValueError) as error:
+        count = -len(error.args)
+    while count > 9:
+        count //= 2
+    return {{'left': count, 'size': len(user)}}
+"
+    );
+    let run = Project::new(&[("a.py", &source)]).scd("fix --all");
+    assert!(run.out.is_empty() && run.err.contains("would hide from a type checker"), "{run:?}");
+}

@@ -33,6 +33,8 @@ struct Data<'a> {
     headline: &'a str,
     closing: Vec<String>,
     trend: &'a [Measure],
+    /// The commit whose classes may be older than the history.
+    start: Option<&'a str>,
     groups: &'a [Group<'a>],
     families: Vec<(String, &'a FamilyReport)>,
     blocks: Vec<Json>,
@@ -87,6 +89,7 @@ pub fn write(outline: &Outline, explanation: &Explanation, out: &mut dyn Write) 
         headline,
         closing: outline.notes(),
         trend,
+        start: outline.start,
         groups,
         families,
         blocks: outline.blocks.iter().map(blocks).collect(),

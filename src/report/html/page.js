@@ -260,6 +260,8 @@ function main() {
     const span = [days[0], days[days.length - 1]].map(Date.parse);
     if (days.length > 0) byId("headline").prepend(`From ${days[0]} to ${days[days.length - 1]}: `);
     showTrend(data.trend);
+    for (const { events } of data.lineages)
+        for (const event of events) if (event.commit === data.start) event.kind = "present";
     const ranks = new Map(/** @type {string[]} */ (data.order).map((id, at) => [id, at]));
     const rank = (/** @type {Item} */ item) => ranks.get(item.ids[0]) ?? ranks.size;
     const findings = [

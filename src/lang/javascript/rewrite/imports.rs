@@ -49,6 +49,9 @@ pub fn specifier(
         .collect_vec();
     let ending = &path[stem(path).len()..];
     let is_typed = ending.contains("ts");
+    // No resolver tries these endings by itself.
+    let is_needed = ending.starts_with(".m") || ending.starts_with(".c");
+    let shortest = if is_needed { ending.replace("ts", "js") } else { String::new() };
     let example = own.iter().find(|own| own.1.ends_with(['s', 'x']) && !own.1.ends_with("css"));
     let ending = match example {
         Some((source, file))
@@ -61,14 +64,12 @@ pub fn specifier(
         Some((source, _)) if source.ends_with("js") && stem(source) != *source => {
             ending.replace("tsx", "js").replace("ts", "js")
         }
-        // No resolver tries these endings by itself.
-        _ if ending.starts_with(".m") || ending.starts_with(".c") => ending.replace("ts", "js"),
-        Some(_) => String::new(),
+        Some(_) => shortest,
         // Without a compiler's settings, Node.js itself runs the file.
         None if is_typed
             && above(path).any(|folder| files.exists(&join(folder, SETTINGS_FILE))) =>
         {
-            String::new()
+            shortest
         }
         None => ending.into(),
     };

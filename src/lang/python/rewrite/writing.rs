@@ -84,7 +84,9 @@ impl Rewriter for PythonRewriter {
         let parameters = receiver.into_iter().chain(typed).collect_vec();
         let returned = match &results[..] {
             _ if helper.returned.is_some() => helper.returned.clone(),
-            [] => helper.like.field("return_type").map(|_| "None".into()),
+            [] => (helper.like.field("return_type").is_some()
+                || helper.parameters.iter().any(|own| own.1.is_some()))
+            .then(|| "None".into()),
             [only] => only.1.clone(),
             _ => results
                 .iter()
