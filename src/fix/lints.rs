@@ -5,9 +5,13 @@ use itertools::Itertools;
 use super::members::Member;
 use super::signature::Signature;
 use super::template::Template;
-use crate::names::{Project, Type, assignment, member_parts};
+use crate::names::{Project, Type, assignment, is_call, member_parts};
 use crate::syntax::editing::has_word;
+use crate::syntax::scopes::{Use, Variable};
 use crate::syntax::tree::Node;
+
+/// A function with more results is harder to read than the code that it replaces.
+const RESULT_LIMIT: usize = 3;
 
 pub fn check<'a>(
     project: &Project<'a>,
@@ -29,6 +33,11 @@ pub fn check<'a>(
             reference.place()
         ));
     }
+    if template.outputs.len() > RESULT_LIMIT {
+        return Err(format!("{} leaves too many variables behind", reference.place()));
+    } else if side.rules().declares && !side.rules().is_compiled {
+        in_scripts(project, template, signature)?;
+    }
     for member in &template.members {
         if let Some(name) =
             guarded(project, member).filter(|_| is_typed && !side.rules().is_compiled)
@@ -42,6 +51,39 @@ pub fn check<'a>(
         }
     }
     unknowns(project, template, signature)
+}
+
+fn in_scripts<'a>(
+    project: &Project<'a>,
+    template: &Template<'a>,
+    signature: &Signature<'a>,
+) -> Result<(), String> {
+    let reference = &template.members[0];
+    let (range, variables) = (reference.piece.range(), &reference.module.scopes().variables);
+    let could_be_constant = |own: &&Variable| {
+        let (inside, later): (Vec<&Use>, Vec<_>) = own
+            .uses
+            .iter()
+            .filter(|own| own.writes())
+            .partition(|own| range.contains(&own.leaf.start));
+        matches!(inside[..], [only] if only.declares()) && !later.is_empty()
+    };
+    if let Some(own) = template.outputs.iter().map(|own| &variables[own[0]]).find(could_be_constant)
+    {
+        return Err(format!(
+            "a linter would want `{}` to be a constant in the shared function",
+            own.name
+        ));
+    }
+    // A generic callee takes its type from the place that its result goes to.
+    let returns_a_call =
+        |own: &&Node| own.kind == "return_statement" && own.first().is_some_and(is_call);
+    let is_declared = reference.side(project).result_type(reference.function).is_some();
+    match is_declared && signature.returned.is_none() && template.nodes().iter().any(returns_a_call)
+    {
+        true => Err(format!("a shared function cannot declare what {} returns", reference.id)),
+        false => Ok(()),
+    }
 }
 
 /// A variable that the code tests in order to raise, and that is used after it.
