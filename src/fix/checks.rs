@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::members::Member;
-use crate::lang::rewriter::{DefinedKind, Module};
+use crate::lang::rewriter::{DefinedKind, Import, Module};
 use crate::names::{Project, Side, same_text};
 use crate::syntax::scopes::{is_class, is_function};
 use crate::syntax::tree::Node;
@@ -46,9 +46,20 @@ pub fn loading(projects @ [before, after]: [&Project; 2]) -> Result<(), String> 
     for module in changed {
         let (path, old) = (&module.path, before.module(&module.path));
         let known = old.map(|own| before.loaded_by(own)).unwrap_or_default();
-        let gained =
-            after.loaded_by(module).into_iter().filter(|own| !known.contains(own)).collect_vec();
-        if let Some(other) = gained.iter().find(|own| after.load_order([**own]).contains(path)) {
+        // In a circle that was there already, a further name may not have arrived yet.
+        let is_old = |own: &Import| {
+            let mut imports = old.into_iter().flat_map(|old| &old.declared.imports);
+            imports.any(|other| {
+                other.is_plain() && (&other.loads, other.member) == (&own.loads, own.member)
+            })
+        };
+        let added = module.declared.imports.iter().filter(|own| own.is_plain() && !is_old(own));
+        let named = added
+            .filter_map(|own| own.loads.last())
+            .filter(|_| !module.rewriter.rules().is_compiled);
+        let gained = after.loaded_by(module).into_iter().filter(|own| !known.contains(own));
+        if let Some(other) = gained.chain(named).find(|own| after.load_order([*own]).contains(path))
+        {
             return Err(format!("{path} and {other} would import each other"));
         }
         let is_same = |old: &&Module| {

@@ -334,6 +334,19 @@ fn the_first_argument_of_a_plain_function_in_a_class_is_no_receiver() {
 }
 
 #[test]
+fn no_name_is_imported_across_a_circle_that_is_there() {
+    let project = Project::new(&[
+        ("a.py", &format!("import re\n\nimport b\n\n\n{SLUG}")),
+        ("b.py", &format!("import re\n\nimport a\n\n\n{SLUG}")),
+    ]);
+    project.scd("fix --all --write");
+    for first in ["a", "b"] {
+        let program = format!("import {first}, a, b; print(a.slug('A b'), b.slug('C'))");
+        assert_eq!(output(&project, "python3", &["-c", &program]).split_whitespace().count(), 2);
+    }
+}
+
+#[test]
 fn a_guard_that_a_type_checker_needs_stays() {
     let guard = "(user: dict | None, path: str):
     if user is None:
