@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::extraction::insertion;
 use super::homes::Home;
 use super::imports::{Draft, Need, Usage, usage};
 use super::members::Member;
+use super::placement::insertion;
 use crate::lang::rewriter::{Defined, ImportMode, Module, Wanted};
 use crate::names::Side;
 use crate::syntax::editing::{Edit, has_word, moved, removal, with_comments};

@@ -2,13 +2,14 @@
 
 use itertools::Itertools;
 
-use super::extraction::{end_of_class, method_callee};
+use super::calls::method_callee;
 use super::homes::{
     Class, ancestry, common_class, is_same_class, lacking_member, receiver_members,
 };
 use super::imports::Draft;
 use super::members::Member;
 use super::merging::{needs, uses};
+use super::placement::end_of_class;
 use crate::lang::paths::parent;
 use crate::lang::rewriter::{Defined, DefinedKind, Wanted};
 use crate::names::{Lookup, Origin, Side};

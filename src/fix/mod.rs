@@ -2,7 +2,9 @@
 //!
 //! An error that is a `String` is the reason for which a finding stays, in words for its user.
 
+mod calls;
 mod checks;
+mod delegation;
 mod extraction;
 mod groups;
 mod homes;
@@ -14,6 +16,7 @@ mod merging;
 mod methods;
 mod naming;
 mod patch;
+mod placement;
 mod plan;
 mod signature;
 mod template;
